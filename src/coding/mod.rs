@@ -3,9 +3,11 @@
 //! Everything above is written once, generic over a [`Coder`] that either writes or reads. Each
 //! call takes the value to write, which a reader ignores, and returns the value coded.
 
+mod adaptive;
 mod elias;
 mod range;
 
+pub use adaptive::{Choices, Flags, Numbers};
 pub use elias::code_elias_delta;
 pub use range::{Reader, Writer};
 
@@ -38,6 +40,9 @@ pub trait Coder {
         find: impl FnOnce(u32) -> u32,
         share: impl FnOnce(u32) -> Share,
     ) -> u32;
+
+    /// Codes a `value` of up to 24 `bits` as it is, which is much quicker than [`Coder::uniform`].
+    fn raw(&mut self, value: u32, bits: u32) -> u32;
 
     /// The bits coded so far. For reports only: no stream depends on it.
     fn position(&self) -> f64;

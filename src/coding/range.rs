@@ -1,6 +1,7 @@
 //! A range coder with 64 bits of state that moves 32 bits at a time.
 //!
-//! Between calls the range is at least 2³², so any `u32` total leaves every share some room.
+//! Between calls the range is at least 2³², so any `u32` total leaves every share some room. Raw
+//! bits skip the coder: they fill the same bytes from the other end.
 
 use super::{Coder, Share};
 
@@ -23,22 +24,35 @@ pub struct Writer {
     low: u64,
     range: u64,
     words: Vec<u32>,
+    raw: Vec<u8>,
+    /// Raw bits that do not yet fill four bytes.
+    pending: u64,
+    pending_bits: u32,
 }
 
 impl Default for Writer {
     fn default() -> Self {
-        Self { low: 0, range: u64::MAX, words: Vec::new() }
+        Self {
+            low: 0,
+            range: u64::MAX,
+            words: Vec::new(),
+            raw: Vec::new(),
+            pending: 0,
+            pending_bits: 0,
+        }
     }
 }
 
 impl Writer {
-    /// Ends the code with the fewest bytes, given that a reader sees zeros after them.
+    /// Ends the code with enough bytes that those after them do not matter, then the raw bits.
     pub fn finish(mut self) -> Vec<u8> {
-        let spare = (1u64 << self.range.ilog2()) - 1;
-        self.narrow(self.low.wrapping_neg() & spare, LEAST_RANGE);
-        self.words.push((self.low >> 32) as u32);
-        let mut bytes: Vec<u8> = self.words.iter().flat_map(|word| word.to_be_bytes()).collect();
-        bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+        let spare_bits = self.range.ilog2() - 1;
+        self.narrow(self.low.wrapping_neg() & ((1 << spare_bits) - 1), LEAST_RANGE);
+        let mut bytes = Vec::with_capacity(self.words.len() * 4 + self.raw.len() + 12);
+        bytes.extend(self.words.iter().flat_map(|word| word.to_be_bytes()));
+        bytes.extend(&self.low.to_be_bytes()[..(64 - spare_bits).div_ceil(8) as usize]);
+        self.raw.extend(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
+        bytes.extend(self.raw.iter().rev());
         bytes
     }
 
@@ -95,8 +109,22 @@ impl Coder for Writer {
         symbol
     }
 
+    #[inline(always)]
+    fn raw(&mut self, value: u32, bits: u32) -> u32 {
+        self.pending |= u64::from(value) << self.pending_bits;
+        self.pending_bits += bits;
+        if self.pending_bits >= 32 {
+            self.raw.extend((self.pending as u32).to_le_bytes());
+            self.pending >>= 32;
+            self.pending_bits -= 32;
+        }
+        value
+    }
+
     fn position(&self) -> f64 {
         bits_spent(self.words.len(), self.range)
+            + (self.raw.len() * 8) as f64
+            + f64::from(self.pending_bits)
     }
 }
 
@@ -107,12 +135,19 @@ pub struct Reader<'a> {
     range: u64,
     bytes: &'a [u8],
     words_read: usize,
+    raw_bits_read: usize,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let offset = word_at(bytes, 0) << 32 | word_at(bytes, 1);
-        Self { offset: offset.min(u64::MAX - 1), range: u64::MAX, bytes, words_read: 2 }
+        Self {
+            offset: offset.min(u64::MAX - 1),
+            range: u64::MAX,
+            bytes,
+            words_read: 2,
+            raw_bits_read: 0,
+        }
     }
 
     #[inline(always)]
@@ -167,8 +202,20 @@ impl Coder for Reader<'_> {
         symbol
     }
 
+    #[inline(always)]
+    fn raw(&mut self, _: u32, bits: u32) -> u32 {
+        let rest = &self.bytes[..self.bytes.len().saturating_sub(self.raw_bits_read / 8)];
+        let word = match rest.last_chunk() {
+            Some(whole) => u32::from_be_bytes(*whole),
+            None => rest.iter().fold(0, |word, &byte| word << 8 | u32::from(byte)),
+        };
+        let value = word >> (self.raw_bits_read % 8) & ((1 << bits) - 1);
+        self.raw_bits_read += bits as usize;
+        value
+    }
+
     fn position(&self) -> f64 {
-        bits_spent(self.words_read - 2, self.range)
+        bits_spent(self.words_read - 2, self.range) + self.raw_bits_read as f64
     }
 }
 
@@ -177,14 +224,18 @@ mod tests {
     use super::*;
     use crate::random::Random;
 
-    /// Codes a seeded mix of bits and uniform values, and returns them with their ideal length.
+    /// Codes a seeded mix of bits, uniform values and raw ones, and returns them with their ideal length.
     fn code_mix(coder: &mut impl Coder, seed: u64) -> (Vec<u32>, f64) {
         let mut random = Random::new(seed);
         let (mut values, mut ideal) = (Vec::new(), 0.0);
         for _ in 0..random.below(400) {
             let total = (random.word() as u32 >> random.below(32)).max(2);
             let value = random.below(total as usize) as u32;
-            if random.chance(0.5) {
+            if random.chance(0.2) {
+                let bits = random.below(25) as u32;
+                values.push(coder.raw(value & ((1 << bits) - 1), bits));
+                ideal += f64::from(bits);
+            } else if random.chance(0.5) {
                 values.push(coder.uniform(value, total));
                 ideal += f64::from(total).log2();
             } else {
@@ -204,7 +255,7 @@ mod tests {
             let (written, ideal) = code_mix(&mut writer, seed);
             let bytes = writer.finish();
             assert_eq!(code_mix(&mut Reader::new(&bytes), seed).0, written, "seed {seed}");
-            assert!((bytes.len() * 8) as f64 <= ideal * 1.002 + 12.0, "seed {seed}");
+            assert!((bytes.len() * 8) as f64 <= ideal * 1.002 + 17.0, "seed {seed}");
         }
     }
 
