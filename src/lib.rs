@@ -19,6 +19,7 @@
 
 mod coding;
 mod container;
+mod cse;
 mod error;
 mod formats;
 mod models;

@@ -1,0 +1,43 @@
+//! A block, known by the names of its parts. Its pixels are never stored.
+
+/// The height and width of a block: the paper's |b|r and |b|c.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct BlockShape {
+    pub rows: usize,
+    pub columns: usize,
+}
+
+impl BlockShape {
+    pub const PIXEL: Self = Self { rows: 1, columns: 1 };
+
+    pub fn area(self) -> usize {
+        self.rows * self.columns
+    }
+}
+
+/// The place of a block among those of its shape that occur, in the paper's order: lexicographic,
+/// column by column.
+pub type Name = u32;
+
+/// The part of a block without its last column: the paper's πc, or a:w.
+pub const LEFT: usize = 0;
+/// Without its first column: σc, or w:c.
+pub const RIGHT: usize = 1;
+/// Without its last row: πr, or e/v.
+pub const TOP: usize = 2;
+/// Without its first row: σr, or v/g.
+pub const BOTTOM: usize = 3;
+pub const SIDES: [usize; 4] = [LEFT, RIGHT, TOP, BOTTOM];
+
+/// The left part, the top part and the corner cover a block, and sort it into the paper's order.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Block {
+    /// The names of its four parts, by side.
+    pub parts: [Name; 4],
+    /// N(b).
+    pub count: u32,
+    /// The bottom right pixel.
+    pub corner: u16,
+    /// By side: whether that part occurs only as that part of this block.
+    pub sole: [bool; 4],
+}

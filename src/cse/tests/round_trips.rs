@@ -1,0 +1,90 @@
+//! What is written comes back, and what was never written does no harm.
+
+use super::{all_images, random_image, raster_of, shapes_up_to};
+use crate::coding::{Reader, Writer};
+use crate::cse::torus::Torus;
+use crate::cse::{BlockShape, Scheme, code_root, decode, encode, tile_side};
+use crate::random::Random;
+use crate::raster::Raster;
+
+fn assert_round_trip(raster: &Raster, scheme: Scheme, tile: usize) {
+    let payload = encode(raster, scheme, tile);
+    let back = decode(raster.shape(), scheme, tile, &payload);
+    assert_eq!(back.as_ref(), Ok(raster), "{scheme:?}, tile {tile}");
+}
+
+#[test]
+fn every_binary_image_up_to_4x4_comes_back() {
+    for image in shapes_up_to(4, 4).flat_map(|shape| all_images(shape, 2)) {
+        assert_round_trip(&raster_of(&image), Scheme::Full, 4);
+    }
+}
+
+#[test]
+fn every_ternary_image_up_to_3x3_comes_back() {
+    for image in shapes_up_to(3, 3).flat_map(|shape| all_images(shape, 3)) {
+        assert_round_trip(&raster_of(&image), Scheme::Full, 3);
+        assert_round_trip(&raster_of(&image), Scheme::Lines, 3);
+    }
+}
+
+#[test]
+fn seeded_images_come_back_at_any_depth_and_tile() {
+    let mut random = Random::new(2);
+    for alphabet in [2, 2, 2, 3, 5, 17, 256, 1000, 65_536].repeat(12) {
+        let longest = if alphabet > 17 { 10 } else { 40 };
+        let raster = raster_of(&random_image(&mut random, longest, alphabet));
+        assert_round_trip(&raster, Scheme::Full, 1 + random.below(24));
+        let fitting = tile_side(Scheme::Lines, raster.shape(), None).unwrap();
+        assert_round_trip(&raster, Scheme::Lines, 1 + random.below(fitting));
+    }
+}
+
+/// Adds the blocks of a torus to a table in the layout of `code_root`.
+fn tabulate(torus: &Torus, shape: BlockShape, counts: &mut [u32]) {
+    let BlockShape { rows, columns } = torus.shape;
+    for at in 0..torus.shape.area() {
+        let pixel = |offset: usize| {
+            let (y, x) = (at / columns + offset / shape.columns, at + offset % shape.columns);
+            usize::from(torus.pixels[y % rows * columns + x % columns])
+        };
+        let digits = (0..shape.area()).map(pixel);
+        counts[digits.fold(0, |index, digit| index * torus.alphabet as usize + digit)] += 1;
+    }
+}
+
+fn root_kinds() -> impl Iterator<Item = (u32, BlockShape)> {
+    let others = [(1, BlockShape::PIXEL), (300, BlockShape::PIXEL)];
+    let ternary = shapes_up_to(2, 2).map(|shape| (3, shape));
+    shapes_up_to(3, 3).map(|shape| (2, shape)).chain(ternary).chain(others)
+}
+
+#[test]
+fn the_root_counts_of_several_tori_come_back() {
+    let mut random = Random::new(3);
+    for (alphabet, shape) in root_kinds().flat_map(|kind| [kind; 60]) {
+        let mut counts = vec![0; alphabet.pow(shape.area() as u32) as usize];
+        for _ in 0..random.below(4) {
+            tabulate(&random_image(&mut random, 20, alphabet), shape, &mut counts);
+        }
+        let (positions, mut writer) = (counts.iter().sum(), Writer::default());
+        code_root(&mut writer, alphabet, shape, positions, &mut counts).unwrap();
+        let mut back = vec![0; counts.len()];
+        code_root(&mut Reader::new(&writer.finish()), alphabet, shape, positions, &mut back)
+            .unwrap();
+        assert_eq!(back, counts);
+    }
+}
+
+#[test]
+fn any_bytes_give_root_counts_with_the_right_sum_or_an_error() {
+    let mut random = Random::new(4);
+    for (alphabet, shape) in root_kinds().flat_map(|kind| [kind; 200]) {
+        let bytes: Vec<u8> = (0..random.below(60)).map(|_| random.word() as u8).collect();
+        let positions = [u32::MAX, random.word() as u32][random.below(2)] >> random.below(32);
+        let mut counts = vec![0; alphabet.pow(shape.area() as u32) as usize];
+        if code_root(&mut Reader::new(&bytes), alphabet, shape, positions, &mut counts).is_ok() {
+            assert_eq!(counts.iter().sum::<u32>(), positions);
+        }
+    }
+}
