@@ -17,6 +17,8 @@
 //! # Ok::<(), cse2d::Error>(())
 //! ```
 
+#[cfg(unix)]
+mod cli;
 mod coding;
 mod container;
 mod cse;
@@ -27,6 +29,9 @@ mod pipeline;
 mod random;
 mod raster;
 
+#[cfg(unix)]
+#[doc(hidden)]
+pub use cli::run_command_line;
 pub use container::Method;
 pub use error::Error;
 pub use models::Effort;

@@ -1,0 +1,203 @@
+//! The command line as typed. The help, the man page and the completions all come from here.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use super::help;
+
+/// A command line that parses but makes no sense. Nothing is done, and the exit status is 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub &'static str);
+
+#[derive(Parser)]
+#[command(name = "cse2d", version, about = help::ABOUT, long_about = help::DESCRIPTION, after_help = help::OVERVIEW)]
+#[command(args_override_self = true, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compress images: a.pgm becomes a.pgm.cse
+    #[command(after_help = help::COMPRESS)]
+    Compress(CompressArgs),
+    /// Restore images: a.pgm.cse becomes a.pgm
+    #[command(after_help = help::DECOMPRESS)]
+    Decompress(DecompressArgs),
+    /// Decode .cse files and check them; write nothing
+    #[command(after_help = help::TEST)]
+    Test(TestArgs),
+    /// Describe .cse files without decoding them
+    #[command(after_help = help::INFO)]
+    Info(InfoArgs),
+    /// Print a completion script for a shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = help::MAN)]
+    Man,
+}
+
+#[derive(Args)]
+pub struct CompressArgs {
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    #[command(flatten)]
+    pub outputs: OutputArgs,
+    #[command(flatten)]
+    pub coding: CodingArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
+    #[command(flatten)]
+    pub reports: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct DecompressArgs {
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    #[command(flatten)]
+    pub outputs: OutputArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
+    #[command(flatten)]
+    pub reports: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct TestArgs {
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
+    #[command(flatten)]
+    pub reports: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct InfoArgs {
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    #[command(flatten)]
+    pub reports: ReportArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Inputs")]
+pub struct InputArgs {
+    /// Files to read; - is standard input
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Search folders and their sub-folders; links inside are not followed
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Read more paths from FILE, one a line; - is standard input
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files_from: Option<PathBuf>,
+    /// Paths in --files-from end with NUL, as from find -print0
+    #[arg(short = '0', long, requires = "files_from")]
+    pub null: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Outputs")]
+pub struct OutputArgs {
+    /// Write the one input to FILE; - is standard output
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath, group = "place")]
+    pub output: Option<PathBuf>,
+    /// The same as -o -
+    #[arg(short = 'c', long, group = "place")]
+    pub stdout: bool,
+    /// Write below DIR, mirroring the tree of the inputs
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, group = "place")]
+    pub output_dir: Option<PathBuf>,
+    /// Replace outputs that exist; an input is never replaced
+    #[arg(short, long)]
+    pub force: bool,
+    /// Pass over inputs whose output exists, to resume a batch
+    #[arg(long, conflicts_with = "force")]
+    pub skip_existing: bool,
+    /// Read each output back and compare it with its input
+    #[arg(long)]
+    pub verify: bool,
+    /// Remove each input once its output is verified and synced to disk; ignored for standard output
+    #[arg(long = "rm", overrides_with = "keep")]
+    pub remove: bool,
+    /// Keep the inputs (the default); undoes an earlier --rm
+    #[arg(short, long)]
+    pub keep: bool,
+    /// Let --rm remove an input whose pixels can come back, but not its exact bytes
+    #[arg(long)]
+    pub pixels_only: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Compression")]
+pub struct CodingArgs {
+    /// Least time, larger files
+    #[arg(long, overrides_with = "best")]
+    pub fast: bool,
+    /// Smallest files, slow to compress and to restore
+    #[arg(long)]
+    pub best: bool,
+    /// How to code the pixels
+    #[arg(long, value_enum, default_value_t = MethodName::Census)]
+    pub method: MethodName,
+    /// Side of a tile for full (default 16) and lines (default: the largest that fits)
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub tile: Option<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum MethodName {
+    /// Counts of subblocks while they pay, then the pixels drawn from them
+    Census,
+    /// The paper's complete 2D enumeration; for study, usually expands
+    Full,
+    /// Conventional CSE, a column as one symbol; for study, usually expands
+    Lines,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Resources")]
+pub struct ResourceArgs {
+    /// Threads, across files and within an image; 0 is one for each core. The bytes never depend on it
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    #[arg(value_parser = clap::value_parser!(u16).range(..=1024))]
+    pub threads: u16,
+    /// Raise or lower the limit on the pixels of an image; k, M and G are powers of 1000
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    pub max_pixels: Option<u64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reports")]
+pub struct ReportArgs {
+    /// No progress, summary or warnings; errors still show
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// A line for each file and a summary, even in a pipe
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// A line of JSON for each file, on standard output
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// Reads a positive count such as `5000000` or `5M`.
+fn parse_count(text: &str) -> Result<u64, &'static str> {
+    let scales = [(['k', 'K'], 1_000), (['m', 'M'], 1_000_000), (['g', 'G'], 1_000_000_000)];
+    let scaled =
+        scales.into_iter().find_map(|(suffix, scale)| Some((text.strip_suffix(suffix)?, scale)));
+    let (digits, scale) = scaled.unwrap_or((text, 1));
+    let count = digits.parse::<u64>().ok().and_then(|count| count.checked_mul(scale));
+    count
+        .filter(|&count| count > 0)
+        .ok_or("expected a positive whole number, such as 5000000 or 5M")
+}

@@ -1,0 +1,64 @@
+//! Where bytes come from or go to.
+
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+
+use crate::cli::escape;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Stdin,
+    Stdout,
+    Path(PathBuf),
+}
+
+/// Whether a path on the command line stands for a standard stream.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+impl Place {
+    /// An input as typed on the command line.
+    pub fn input(path: &Path) -> Self {
+        if is_dash(path) { Self::Stdin } else { Self::Path(path.into()) }
+    }
+
+    /// An output as typed on the command line.
+    pub fn output(path: &Path) -> Self {
+        if is_dash(path) { Self::Stdout } else { Self::Path(path.into()) }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Path(path) => Some(path),
+            Self::Stdin | Self::Stdout => None,
+        }
+    }
+
+    /// Opens a path with `options`. A standard stream becomes a file too, which has no line buffer.
+    pub(super) fn open(&self, options: &fs::OpenOptions) -> io::Result<File> {
+        match self {
+            Self::Stdin => io::stdin().as_fd().try_clone_to_owned().map(File::from),
+            Self::Stdout => io::stdout().as_fd().try_clone_to_owned().map(File::from),
+            Self::Path(path) => options.open(path),
+        }
+    }
+
+    /// Of what the place leads to, through any links.
+    pub fn metadata(&self) -> io::Result<Metadata> {
+        self.path().map_or_else(|| self.open(&File::options())?.metadata(), fs::metadata)
+    }
+}
+
+/// Safe to print, whatever the name holds.
+impl std::fmt::Display for Place {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Stdin => out.pad("standard input"),
+            Self::Stdout => out.pad("standard output"),
+            Self::Path(path) => out.pad(&escape::path(path)),
+        }
+    }
+}

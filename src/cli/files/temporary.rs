@@ -1,0 +1,98 @@
+//! Named temporary files, for where a file cannot be written without a name.
+//!
+//! Every such name is listed for as long as it exists, so that a signal can remove it.
+
+use std::ffi::OsStr;
+use std::fs::{self, Permissions};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+use tempfile::{Builder, TempPath};
+
+const PREFIX: &str = ".cse2d-";
+const SUFFIX: &str = ".part";
+
+static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn live() -> MutexGuard<'static, Vec<PathBuf>> {
+    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Whether this is the name of a temporary file: another run's, or one that a kill left behind.
+pub fn is_temporary(name: &OsStr) -> bool {
+    name.as_bytes().starts_with(PREFIX.as_bytes()) && name.as_bytes().ends_with(SUFFIX.as_bytes())
+}
+
+/// Makes random names that do not grow with the output's, which may be as long as a name can be.
+pub fn names() -> Builder<'static, 'static> {
+    let mut builder = Builder::new();
+    builder.prefix(PREFIX).rand_bytes(12).suffix(SUFFIX);
+    builder
+}
+
+/// A name that is removed when dropped, or on SIGINT, SIGTERM or SIGHUP.
+pub struct TemporaryName {
+    path: TempPath,
+    _listed: Listed,
+}
+
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        live().retain(|path| *path != self.0);
+    }
+}
+
+impl TemporaryName {
+    pub fn create(folder: &Path, mode: u32) -> io::Result<(fs::File, Self)> {
+        static WATCH: Once = Once::new();
+        // Without the watcher the output is still whole or absent; only this name may stay behind.
+        WATCH.call_once(|| _ = watch_signals());
+        let mut live = live();
+        let (file, path) =
+            names().permissions(Permissions::from_mode(mode)).tempfile_in(folder)?.into_parts();
+        live.push(path.to_path_buf());
+        Ok((file, Self { _listed: Listed(path.to_path_buf()), path }))
+    }
+
+    /// Moves the file to `target` in one step. Fails if `target` exists, unless it may be replaced.
+    pub fn rename(self, target: &Path, replace: bool) -> io::Result<()> {
+        let renamed =
+            if replace { self.path.persist(target) } else { self.path.persist_noclobber(target) };
+        renamed.map_err(|failure| failure.error)
+    }
+}
+
+fn watch_signals() -> io::Result<()> {
+    let ignored = ignored_signals();
+    let mut signals = Signals::new(
+        [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| ignored & bit(signal) == 0),
+    )?;
+    std::thread::Builder::new().spawn(move || {
+        for signal in &mut signals {
+            // The lock is held until the process ends, so that no worker makes another name.
+            let live = live();
+            live.iter().for_each(|path| _ = fs::remove_file(path));
+            _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    })?;
+    Ok(())
+}
+
+/// The signals that the caller, such as `nohup`, told us to ignore. Only Linux lists them; elsewhere
+/// SIGHUP is left as it is.
+fn ignored_signals() -> u64 {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(bit(SIGHUP))
+}
+
+fn bit(signal: i32) -> u64 {
+    1 << (signal - 1)
+}

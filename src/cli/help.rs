@@ -1,0 +1,70 @@
+//! The prose of the help and of the man page.
+//!
+//! A block is a series of sections: a heading that ends in a colon, then indented lines.
+
+pub const ABOUT: &str = "Lossless image compression by two-dimensional subblock enumeration";
+
+pub const DESCRIPTION: &str = "\
+cse2d compresses Netpbm (PBM, PGM, PPM, PAM), PNG, TIFF and BMP images without loss. Netpbm files \
+come back byte for byte; the others come back with the same pixels.
+
+An output appears whole or not at all, with its input's permissions and modification time. Nothing \
+is overwritten without -f, no input is ever overwritten, and inputs are kept unless --rm is given.";
+
+pub const OVERVIEW: &str = "\
+Examples:
+  cse2d compress page.pbm          write page.pbm.cse
+  cse2d decompress page.pbm.cse    write page.pbm
+  cse2d compress -r --rm scans     compress a tree; remove what is verified
+  cse2d compress --help            show the options of a command
+
+Exit status:
+  0    success
+  1    a file failed; the others were still done
+  2    wrong usage; nothing was done
+  141  standard output was a pipe that closed early";
+
+pub const COMPRESS: &str = "\
+Paths:
+  Two paths are an input and an output only if the second is - or ends in
+  .cse. Otherwise every path is an input.
+
+Examples:
+  cse2d compress *.pgm                 write a .cse beside each
+  cse2d compress in.pgm out.cse        name the output
+  cse2d compress --best --rm page.pbm  smallest file; verify, then remove
+  cse2d compress -r scans --output-dir packed --skip-existing
+  find . -name '*.tif' -print0 | cse2d compress --files-from - -0
+  pngtopnm a.png | cse2d compress - a.cse";
+
+pub const DECOMPRESS: &str = "\
+Paths:
+  Two paths are an input and an output unless the second ends in .cse.
+  If you name the output and its extension is that of another format, the
+  image is converted. A conversion that would lose samples or pages is refused.
+
+Examples:
+  cse2d decompress *.cse               restore each beside its .cse
+  cse2d decompress a.pgm.cse a.png     convert to PNG
+  cse2d decompress a.pgm.cse - | pamfile
+  cse2d decompress -r packed --output-dir restored";
+
+pub const TEST: &str = "\
+Examples:
+  cse2d test a.pgm.cse && echo sound
+  cse2d test -r packed --json";
+
+pub const INFO: &str = "\
+Examples:
+  cse2d info a.pgm.cse
+  cse2d info -r packed --json";
+
+pub const COMPLETIONS: &str = "\
+Examples:
+  source <(cse2d completions bash)
+  cse2d completions fish > ~/.config/fish/completions/cse2d.fish";
+
+pub const MAN: &str = "\
+Examples:
+  cse2d man | man -l -
+  cse2d man > ~/.local/share/man/man1/cse2d.1";

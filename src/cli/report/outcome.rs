@@ -1,0 +1,107 @@
+//! What became of one input, as a line for people and as JSON.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use crate::cli::files::Place;
+use crate::pipeline::Summary;
+
+/// An input that did not fail.
+#[derive(Default)]
+pub struct Done {
+    /// None if the input was skipped because its output exists.
+    pub summary: Option<Summary>,
+    pub verified: bool,
+    pub removed: bool,
+    pub warnings: Vec<String>,
+}
+
+impl From<Summary> for Done {
+    fn from(mut summary: Summary) -> Self {
+        Self {
+            warnings: std::mem::take(&mut summary.warnings),
+            summary: Some(summary),
+            ..Self::default()
+        }
+    }
+}
+
+impl Done {
+    pub fn line(&self) -> String {
+        let what =
+            self.summary.as_ref().map_or_else(|| "skipped, as the output exists".into(), sizes);
+        let flag = |is_set, words| if is_set { words } else { "" };
+        format!(
+            "{what}{}{}",
+            flag(self.verified, ", verified"),
+            flag(self.removed, ", input removed")
+        )
+    }
+
+    /// The fields for a command that only reads, or also `writes`.
+    pub fn json(&self, writes: bool) -> Value {
+        let mut fields = match &self.summary {
+            None => json!({ "status": "skipped" }),
+            Some(summary) => summary_json(summary),
+        };
+        fields["warnings"] = json!(self.warnings);
+        if writes {
+            fields["verified"] = json!(self.verified);
+            fields["removed"] = json!(self.removed);
+        }
+        fields
+    }
+}
+
+/// The fields that every command gives for a file that it has read to the end.
+pub fn summary_json(summary: &Summary) -> Value {
+    json!({
+        "status": "ok",
+        "image_bytes": summary.image_bytes,
+        "compressed_bytes": summary.compressed_bytes,
+        "images": summary.images,
+        "pixels": summary.pixels,
+        "bits_per_pixel": bits_per_pixel(summary),
+        "exact": summary.exact,
+    })
+}
+
+/// The fields that name a place. A JSON string must be Unicode, so any other name is also given in hex.
+pub fn name_json(key: &str, place: &Place) -> Map<String, Value> {
+    let path = place.path().unwrap_or(Path::new("-"));
+    let mut fields = Map::from_iter([(key.into(), path.to_string_lossy().into())]);
+    if path.to_str().is_none() {
+        let hex: String =
+            path.as_os_str().as_bytes().iter().map(|byte| format!("{byte:02x}")).collect();
+        fields.insert(format!("{key}_hex"), hex.into());
+    }
+    fields
+}
+
+fn bits_per_pixel(summary: &Summary) -> f64 {
+    8.0 * summary.compressed_bytes as f64 / summary.pixels.max(1) as f64
+}
+
+/// Such as `36.0 kB as 4.1 kB (11.4%, 0.114 bits a pixel)`.
+pub fn sizes(summary: &Summary) -> String {
+    let percent = 100.0 * summary.compressed_bytes as f64 / summary.image_bytes.max(1) as f64;
+    let (image, compressed) = (bytes(summary.image_bytes), bytes(summary.compressed_bytes));
+    format!("{image} as {compressed} ({percent:.1}%, {:.3} bits a pixel)", bits_per_pixel(summary))
+}
+
+fn bytes(count: u64) -> String {
+    let units = [("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)];
+    let unit = units.into_iter().find(|&(_, size)| count as f64 >= size);
+    unit.map_or_else(
+        || format!("{count} B"),
+        |(name, size)| format!("{:.1} {name}", count as f64 / size),
+    )
+}
+
+/// Such as `1 file` or `2 files`.
+pub fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}

@@ -1,0 +1,81 @@
+//! `--rm` removes an input only when a verified file can give it back.
+
+use crate::common::Sandbox;
+
+#[test]
+fn removal_implies_verification_in_both_directions() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm"]);
+    let original = sandbox.read("a.pgm");
+    for (line, left) in
+        [("compress --rm --json a.pgm", "a.pgm.cse"), ("decompress --rm --json a.pgm.cse", "a.pgm")]
+    {
+        let report = &sandbox.run(line).succeeds().json()[0];
+        assert!(report["verified"] == true && report["removed"] == true);
+        assert_eq!(sandbox.files(), [left]);
+    }
+    assert_eq!(sandbox.read("a.pgm"), original);
+}
+
+#[test]
+fn an_input_is_kept_when_its_output_is_not_a_file() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm"]);
+    for output in ["- > out", "-c | cat", "-o /dev/null", "-o /dev/fd/1 > out", "--keep"] {
+        sandbox.shell(&format!("cse2d compress --rm a.pgm {output}")).succeeds();
+        assert!(sandbox.has("a.pgm"), "{output}");
+    }
+}
+
+#[test]
+fn an_input_that_fails_is_kept() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm", "a.pgm.cse"]);
+    sandbox.run("compress --rm a.pgm").fails("already exists");
+    sandbox.run("decompress --rm -f a.pgm.cse").fails("not a .cse file");
+    assert_eq!(sandbox.files(), ["a.pgm", "a.pgm.cse"]);
+}
+
+#[test]
+fn a_symbolic_link_is_read_and_kept() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm"]);
+    sandbox
+        .shell("ln -s a.pgm link.pgm; cse2d compress --rm link.pgm")
+        .succeeds()
+        .says("link.pgm: warning: kept");
+    assert_eq!(sandbox.files(), ["a.pgm", "link.pgm", "link.pgm.cse"]);
+}
+
+#[test]
+fn each_hard_link_is_a_file_of_its_own() {
+    let sandbox = Sandbox::with_pictures(&["a"]);
+    sandbox.shell("ln a b; ln a c; ln a d; cse2d compress --rm -T3 a b c").succeeds_silently();
+    assert_eq!(sandbox.files(), ["a.cse", "b.cse", "c.cse", "d"]);
+}
+
+#[test]
+fn a_resumed_run_removes_an_input_only_if_the_existing_output_holds_it() {
+    let sandbox = Sandbox::with_pictures(&["cut.pgm", "done.pgm", "other.pgm"]);
+    let script = "cse2d compress done.pgm; cp done.pgm.cse other.pgm.cse
+        head -c 40 <(cse2d compress -c cut.pgm) > cut.pgm.cse
+        cse2d compress --rm --skip-existing *.pgm";
+    sandbox.shell(script).fails("other.pgm: kept").says("cut.pgm: kept");
+    assert_eq!(
+        sandbox.files(),
+        ["cut.pgm", "cut.pgm.cse", "done.pgm.cse", "other.pgm", "other.pgm.cse"]
+    );
+
+    sandbox.run("decompress --rm --skip-existing other.pgm.cse").fails("other.pgm.cse: kept");
+    sandbox
+        .shell("cse2d decompress done.pgm.cse; cse2d decompress --rm --skip-existing done.pgm.cse")
+        .succeeds_silently();
+    assert_eq!(
+        sandbox.files(),
+        ["cut.pgm", "cut.pgm.cse", "done.pgm", "other.pgm", "other.pgm.cse"]
+    );
+}
+
+#[test]
+fn a_resumed_run_does_not_trust_a_link() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm"]);
+    let script = "cse2d compress a.pgm scratch.cse; ln -s scratch.cse a.pgm.cse; cse2d compress --rm --skip-existing a.pgm";
+    sandbox.shell(script).fails("not a regular file");
+    assert!(sandbox.has("a.pgm"));
+}

@@ -1,0 +1,81 @@
+//! What a run says when it is not on a terminal.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use serde_json::json;
+
+use crate::common::{Run, Sandbox, images};
+
+#[test]
+fn verbose_gives_a_line_a_file_and_a_summary() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm", "b.pgm"]);
+    let run = sandbox.run("compress -v --verify a.pgm b.pgm missing.pgm").exits(1);
+    assert_eq!((run.stderr.lines().count(), run.stdout.len()), (4, 0));
+    run.says("a.pgm -> a.pgm.cse: 1.5 kB as")
+        .says("verified")
+        .says("compressed 2 files")
+        .says("1 failed");
+}
+
+#[test]
+fn quiet_still_shows_errors() {
+    Sandbox::new().run("compress -q missing.pgm").fails("missing.pgm");
+}
+
+#[test]
+fn json_gives_a_line_for_every_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.pgm", images::picture(32, 32));
+    sandbox.write("b.txt", "words");
+    let lines = sandbox.run("compress --json -T1 a.pgm b.txt").exits(1).json();
+    let size = sandbox.read("a.pgm.cse").len();
+    let done = json!({
+        "input": "a.pgm", "output": "a.pgm.cse", "status": "ok", "image_bytes": 1037, "compressed_bytes": size,
+        "images": 1, "pixels": 1024, "bits_per_pixel": size as f64 / 128.0, "exact": true,
+        "verified": false, "removed": false, "warnings": [],
+    });
+    let error = "not a Netpbm, PNG, TIFF or BMP image";
+    assert_eq!(
+        lines,
+        [
+            done,
+            json!({ "input": "b.txt", "output": "b.txt.cse", "status": "failed", "error": error })
+        ]
+    );
+}
+
+#[test]
+fn a_name_that_is_not_unicode_is_given_in_hex_as_well() {
+    let arguments = ["info".as_ref(), "--json".as_ref(), OsStr::from_bytes(b"\xe9.cse")];
+    let lines = Run::from(Sandbox::new().command(arguments).output().unwrap()).exits(1).json();
+    assert_eq!(
+        (&lines[0]["input"], &lines[0]["input_hex"]),
+        (&json!("\u{fffd}.cse"), &json!("e92e637365"))
+    );
+}
+
+#[test]
+fn control_characters_in_names_are_never_printed_raw() {
+    let name = "\u{1b}]0;title\u{7}\u{9b}2J\r\u{7f}\u{202e}.pgm";
+    let (packed, option) = (format!("{name}.cse"), format!("--{name}"));
+    let sandbox = Sandbox::with_pictures(&[name]);
+    let lines: [&[&str]; 7] = [
+        &["compress", "-v", name],
+        &["compress", "--json", name],
+        &["info", &packed],
+        &["info", "--json", &packed],
+        &["test", name],
+        &["compress", &option],
+        &[name],
+    ];
+    for arguments in lines {
+        let run = Run::from(sandbox.command(arguments).output().unwrap());
+        let printed = format!("{}{}", run.text(), run.stderr);
+        assert!(printed.contains("2J"), "{arguments:?}: {printed}");
+        assert!(
+            printed.chars().all(|shown| matches!(shown, ' '..='~' | '\n')),
+            "{arguments:?}: {printed:?}"
+        );
+    }
+}
