@@ -3,19 +3,28 @@
 //! Each format has a [`Source`] and a [`Sink`]. Reading what a sink wrote gives the same samples and
 //! side data again, and for Netpbm the sink writes the very bytes that the source read.
 
+mod bmp;
+mod convert;
+mod look;
 mod netpbm;
+mod pages;
+mod png;
 pub mod samples;
 mod sniff;
 mod streams;
 mod target;
+mod tiff;
 
+pub use convert::Converter;
 pub use sniff::{Content, SNIFFED, sniff};
 pub use streams::Output;
 pub use target::Target;
 
 use crate::container::{Format, Image, Record};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::raster::Raster;
+use look::Look;
+use pages::{PageSink, PageSource};
 use std::io::Read;
 use streams::Input;
 
@@ -69,13 +78,47 @@ pub fn open<'a>(
 ) -> Result<(Format, Box<dyn Source + 'a>)> {
     let mut input = Input::new(input);
     let format = Content::of(input.peek(SNIFFED)?).format()?;
-    let source = match format {
+    let source: Box<dyn Source> = match format {
         Format::Netpbm => Box::new(netpbm::Reader::new(input, length, max_pixels)),
-        _ => return Err(Error::unsupported("this format is not available")),
+        Format::Png => PageSource::open(input, format, |file| png::Reader::open(file, max_pixels))?,
+        Format::Tiff => {
+            PageSource::open(input, format, |file| tiff::Reader::open(file, max_pixels))?
+        }
+        Format::Bmp => {
+            PageSource::open(input, format, |file| Ok(bmp::Reader::new(file, max_pixels)))?
+        }
     };
     Ok((format, source))
 }
 
-pub fn sink(_format: Format) -> Box<dyn Sink> {
-    Box::new(netpbm::Writer::default())
+pub fn sink(format: Format) -> Box<dyn Sink> {
+    match format {
+        Format::Netpbm => Box::new(netpbm::Writer::default()),
+        Format::Png => Box::new(PageSink::<png::Writer>::new(format)),
+        Format::Tiff => Box::new(PageSink::<tiff::Writer>::new(format)),
+        Format::Bmp => Box::new(PageSink::<bmp::Writer>::new(format)),
+    }
+}
+
+/// Finds the look of each image of a file from its side data. It must see them in order.
+struct Looks {
+    format: Format,
+    first: Option<Look>,
+}
+
+impl Looks {
+    fn new(format: Format) -> Self {
+        Self { format, first: None }
+    }
+
+    fn of(&mut self, image: &Image) -> Result<Look> {
+        let look = match self.format {
+            Format::Netpbm => netpbm::look(image),
+            Format::Png => png::look(image, self.first.as_ref()),
+            Format::Tiff => tiff::look(image),
+            Format::Bmp => bmp::look(image),
+        }?;
+        self.first.get_or_insert_with(|| look.clone());
+        Ok(look)
+    }
 }

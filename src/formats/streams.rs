@@ -46,6 +46,14 @@ impl<'a> Input<'a> {
         self.position += length as u64;
     }
 
+    /// All of a file of which nothing is consumed.
+    pub fn into_file(mut self) -> Result<Vec<u8>> {
+        if !self.ended {
+            self.reader.read_to_end(&mut self.buffer).map_err(Error::Read)?;
+        }
+        Ok(self.buffer)
+    }
+
     /// The bytes consumed so far.
     pub fn position(&self) -> u64 {
         self.position

@@ -2,6 +2,7 @@
 
 use crate::container::Format;
 use crate::error::{Error, Result};
+use crate::raster::Shape;
 use std::path::Path;
 
 /// Extensions of image formats that are not written. A file of another format must not get one.
@@ -43,6 +44,25 @@ impl Target {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// The shape in which this kind of file would hold a picture, if its pixels turn out to fit.
+    pub(super) fn nearest_shape(self, picture: Shape) -> Result<Shape> {
+        let (channels, maxval) = match (self, picture.channels, picture.maxval) {
+            (Self::Pbm, ..) => (1, 1),
+            (Self::Pgm, _, maxval) => (1, maxval),
+            (Self::Ppm, _, maxval) => (3, maxval),
+            (Self::Pam | Self::Pnm, ..) | (_, 1, 1) | (Self::Png | Self::Tiff, 1, 3 | 15) => {
+                return Ok(picture);
+            }
+            (Self::Bmp, _, 256..) => {
+                return Err(Error::Conversion("BMP holds no more than 8 bits a sample".into()));
+            }
+            (Self::Bmp, 2, _) => (4, 255),
+            (_, channels, ..=255) => (channels, 255),
+            (_, channels, _) => (channels, 65535),
+        };
+        Ok(Shape { channels, maxval, ..picture })
     }
 
     pub fn format(self) -> Format {

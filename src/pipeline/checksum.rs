@@ -9,23 +9,28 @@ use crate::raster::Raster;
 use crc32fast::Hasher;
 
 #[derive(Default)]
-pub struct ContentChecksum(Hasher);
+pub struct ContentChecksum {
+    hasher: Hasher,
+    /// Of the current image.
+    depth: usize,
+}
 
 impl ContentChecksum {
     pub fn add(&mut self, record: &Record<Raster>) {
         if let Some(Image { shape, header }) = &record.image {
             for number in [shape.width, shape.height, shape.channels, shape.maxval.into()] {
-                self.0.update(&(number as u32).to_be_bytes());
+                self.hasher.update(&(number as u32).to_le_bytes());
             }
-            self.0.update(header);
+            self.hasher.update(header);
+            self.depth = samples::depth(shape.maxval);
         }
-        self.0.update(&record.side);
+        self.hasher.update(&record.side);
         if let Some(raster) = &record.rows {
-            self.0.update(&samples::pack(raster, samples::depth(raster.shape().maxval)));
+            self.hasher.update(&samples::pack(raster, self.depth));
         }
     }
 
     pub fn value(self) -> u32 {
-        self.0.finalize()
+        self.hasher.finalize()
     }
 }

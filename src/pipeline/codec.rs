@@ -2,16 +2,35 @@
 
 use super::{Method, Options};
 use crate::container::Segment;
+use crate::cse::{self, Scheme};
 use crate::error::{Error, Result};
 use crate::models;
 use crate::raster::{Raster, Samples, Shape};
 
+/// About how many samples a segment of tiles has: few, since they are slow to code.
+const TILED_SAMPLES: usize = 1 << 15;
+
+/// The enumeration behind a method, unless it is the census.
+pub fn scheme(method: Method) -> Option<Scheme> {
+    match method {
+        Method::Census => None,
+        Method::Full => Some(Scheme::Full),
+        Method::Lines => Some(Scheme::Lines),
+    }
+}
+
+fn tile_side(scheme: Scheme, image: Shape, options: &Options) -> Result<usize> {
+    cse::tile_side(scheme, image, options.tile).map_err(Error::unsupported)
+}
+
 /// How many rows of an image to read at once. The bands of an image are about equal.
 pub fn band_height(image: Shape, options: &Options) -> Result<usize> {
-    if options.method != Method::Census {
-        return Err(Error::unsupported("this method is not available"));
-    }
-    Ok(image.height.div_ceil(image.height.div_ceil(models::band_rows(image))))
+    let most = models::band_rows(image);
+    let Some(scheme) = scheme(options.method) else {
+        return Ok(image.height.div_ceil(image.height.div_ceil(most)));
+    };
+    let tile = tile_side(scheme, image, options)?;
+    Ok((TILED_SAMPLES / image.channels / image.width).max(1).next_multiple_of(tile).min(most))
 }
 
 /// Cuts a band into the rasters of its segments.
@@ -21,10 +40,20 @@ pub fn split(band: Raster, options: &Options) -> Vec<Raster> {
 
 /// Codes some rows of an image.
 pub fn encode(mut raster: Raster, image: Shape, options: &Options) -> Result<Segment> {
+    if let Some(scheme) = scheme(options.method) {
+        let shape = raster.shape();
+        let tile = tile_side(scheme, Shape { maxval: shape.maxval, ..image }, options)?;
+        return Ok(Segment {
+            shape,
+            tile,
+            swapped: false,
+            payload: cse::encode(&raster, scheme, tile),
+        });
+    }
     let swapped = match &mut raster {
         Raster::Samples(samples) if image.maxval > 255 && is_smoother_swapped(samples) => {
-            let largest = swap_bytes(samples);
-            samples.shape.maxval = largest.max(image.maxval);
+            // The header's maxval says little about samples that it was not read against.
+            samples.shape.maxval = u16::MAX >> swap_bytes(samples).max(255).leading_zeros();
             true
         }
         _ => false,
@@ -33,8 +62,11 @@ pub fn encode(mut raster: Raster, image: Shape, options: &Options) -> Result<Seg
     Ok(Segment { shape: raster.shape(), tile: 0, swapped, payload })
 }
 
-pub fn decode(segment: Segment, _method: Method) -> Result<Raster> {
-    let mut raster = models::decode(segment.shape, &segment.payload)?;
+pub fn decode(segment: Segment, method: Method) -> Result<Raster> {
+    let mut raster = match scheme(method) {
+        Some(scheme) => cse::decode(segment.shape, scheme, segment.tile, &segment.payload),
+        None => models::decode(segment.shape, &segment.payload),
+    }?;
     if let (true, Raster::Samples(samples)) = (segment.swapped, &mut raster) {
         swap_bytes(samples);
         samples.shape.maxval = u16::MAX;

@@ -3,9 +3,10 @@
 use super::checksum::ContentChecksum;
 use super::ordered::map_in_order;
 use super::{Job, Summary, Target, codec};
-use crate::container::Reader;
+use crate::container::{Preamble, Reader, Record};
 use crate::error::{Error, Result};
-use crate::formats::{self, Output};
+use crate::formats::{self, Converter, Output, Sink};
+use crate::raster::Raster;
 use std::io::{self, Read, Write};
 
 /// Restores the original format, or converts if `target` is of another family. Pass a target only
@@ -17,12 +18,63 @@ pub fn decompress(
     job: Job,
 ) -> Result<Summary> {
     let mut reader = Reader::open(input, job.options.max_pixels)?;
-    let (format, method) = (reader.preamble.format, reader.preamble.method);
-    if target.is_some_and(|target| target.format() != format) {
-        return Err(Error::Conversion("not available".into()));
+    let format = reader.preamble.format;
+    let Some(target) = target.filter(|target| target.format() != format) else {
+        return restore(&mut reader, output, job, |_| Ok(()));
+    };
+    let (mut converter, mut output) = (Converter::new(format, target), Output::new(output));
+    let summary = check(&mut reader, job, |record| converter.write(record, &mut output))?;
+    converter.finish(&mut output)?;
+    let image_bytes = output.finish()?.length;
+    Ok(Summary { image_bytes, exact: false, warnings: converter.warnings(), ..summary })
+}
+
+/// Decodes a file and checks it against the original's checksum.
+pub fn test(input: &mut dyn Read, job: Job) -> Result<Summary> {
+    check(&mut Reader::open(input, job.options.max_pixels)?, job, |_| Ok(()))
+}
+
+/// Writes the original format and checks it, showing `visit` each record on the way.
+fn restore(
+    reader: &mut Reader,
+    output: &mut dyn Write,
+    job: Job,
+    mut visit: impl FnMut(&Record<Raster>) -> Result<()>,
+) -> Result<Summary> {
+    let format = reader.preamble.format;
+    let (mut sink, mut output) = (formats::sink(format), Output::new(output));
+    let summary = decode(reader, job, |record| {
+        visit(record)?;
+        sink.write(record, &mut output)
+    })?;
+    sink.finish(&mut output)?;
+    let written = output.finish()?;
+    if format.is_exact() && written != reader.original()? {
+        return Err(wrong_checksum());
     }
-    let mut output = Output::new(output);
-    let mut sink = formats::sink(format);
+    Ok(Summary { image_bytes: written.length, ..summary })
+}
+
+/// Shows `visit` each record, and checks them. Only an exact format must be restored for that.
+fn check(
+    reader: &mut Reader,
+    job: Job,
+    visit: impl FnMut(&Record<Raster>) -> Result<()>,
+) -> Result<Summary> {
+    if reader.preamble.format.is_exact() {
+        restore(reader, &mut io::sink(), job, visit)
+    } else {
+        decode(reader, job, visit)
+    }
+}
+
+/// Decodes all records, in order, and checks their content unless the format is exact.
+fn decode(
+    reader: &mut Reader,
+    job: Job,
+    mut visit: impl FnMut(&Record<Raster>) -> Result<()>,
+) -> Result<Summary> {
+    let Preamble { format, method, .. } = reader.preamble;
     let mut summary = Summary { exact: format.is_exact(), ..Summary::default() };
     let mut content = ContentChecksum::default();
     let mut reported = 0;
@@ -38,20 +90,16 @@ pub fn decompress(
             if !format.is_exact() {
                 content.add(&record);
             }
-            sink.write(&record, &mut output)
+            visit(&record)
         },
     )?;
-    sink.finish(&mut output)?;
-    let (written, original) = (output.finish()?, reader.original()?);
-    let restored =
-        if format.is_exact() { written == original } else { content.value() == original.checksum };
-    if !restored {
-        return Err(Error::damaged("the decoded image does not match the original's checksum"));
+    let original = reader.original()?;
+    if !format.is_exact() && content.value() != original.checksum {
+        return Err(wrong_checksum());
     }
-    Ok(Summary { image_bytes: written.length, compressed_bytes: reader.position(), ..summary })
+    Ok(Summary { image_bytes: original.length, compressed_bytes: reader.position(), ..summary })
 }
 
-/// Decodes a file and checks it against the original's checksum.
-pub fn test(input: &mut dyn Read, job: Job) -> Result<Summary> {
-    decompress(input, &mut io::sink(), None, job)
+fn wrong_checksum() -> Error {
+    Error::damaged("the decoded image does not match the original's checksum")
 }

@@ -1,14 +1,16 @@
 //! The header of a Netpbm image. The usual spelling costs no side data; any other is kept whole.
 
+use crate::container::Image;
 use crate::container::limits::checked_shape;
 use crate::error::{Error, Result};
 use crate::raster::Shape;
+use std::borrow::Cow;
 
 /// What Windows editors put before a text.
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// How the samples are written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     /// P1: a digit each, with or without spaces.
     PlainBits,
@@ -17,7 +19,6 @@ pub enum Encoding {
     /// P4.
     RawBits,
     /// P5, P6 and P7: a byte each, or two if the maxval needs them.
-    #[default]
     RawBytes,
 }
 
@@ -81,7 +82,18 @@ pub fn spell_header(kind: u8, shape: Shape, tuple_type: Option<&str>) -> Vec<u8>
     text.into_bytes()
 }
 
-/// A place in a header.
+/// The text of a stored image's header, and what it says.
+pub fn restore_header(image: &Image) -> Result<(Cow<'_, [u8]>, Header)> {
+    let is_usual = image.header.is_empty();
+    let text: Cow<[u8]> =
+        if is_usual { usual_header(image.shape).into() } else { image.header.as_slice().into() };
+    match Text::new(&text).header(u64::MAX) {
+        Ok(header) if header.shape == image.shape => Ok((text, header)),
+        _ => Err(Error::damaged("a Netpbm header does not fit its image")),
+    }
+}
+
+/// A place in the text of a file.
 pub struct Text<'a> {
     bytes: &'a [u8],
     at: usize,
@@ -140,7 +152,8 @@ impl<'a> Text<'a> {
     }
 
     /// Passes white space and comments, and returns their length.
-    fn blanks(&mut self) -> usize {
+    #[inline]
+    pub fn blanks(&mut self) -> usize {
         let start = self.at;
         while self.next().is_some_and(|byte| is_space(byte) || byte == b'#') {
             self.comment();

@@ -1,6 +1,7 @@
 //! Takes a Netpbm file apart: images while there are any, then whatever bytes remain.
 
 use super::header::{Encoding, Header, Text, is_netpbm, usual_header};
+use super::plain::Scanner;
 use super::raw;
 use crate::container::Image;
 use crate::container::limits::check_side_data;
@@ -21,13 +22,23 @@ pub struct Reader<'a> {
     max_pixels: u64,
     /// Of the current image.
     header: Option<Header>,
+    /// If it is plain.
+    scanner: Option<Scanner>,
     rows_read: usize,
     trailing: bool,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(input: Input<'a>, length: Option<u64>, max_pixels: u64) -> Self {
-        Self { input, length, max_pixels, header: None, rows_read: 0, trailing: false }
+        Self {
+            input,
+            length,
+            max_pixels,
+            header: None,
+            scanner: None,
+            rows_read: 0,
+            trailing: false,
+        }
     }
 
     /// Parses the header that comes next, and consumes nothing.
@@ -79,6 +90,7 @@ impl<'a> Reader<'a> {
         {
             return Err(truncated(header.shape, samples_in(available, &header)));
         }
+        self.scanner = raw_depth(&header).is_none().then(|| Scanner::new(&header));
         (self.header, self.rows_read) = (Some(header), 0);
         Ok(image)
     }
@@ -102,7 +114,7 @@ impl Source for Reader<'_> {
 
     fn band(&mut self, height: usize) -> Result<Band> {
         let header = self.header.as_ref().expect("an image has begun");
-        let shape = Shape { height, ..header.shape };
+        let mut shape = Shape { height, ..header.shape };
         let stride = shape.width * shape.channels;
         let ends_after =
             |samples| truncated(header.shape, (self.rows_read * stride) as u64 + samples);
@@ -116,9 +128,9 @@ impl Source for Reader<'_> {
             self.input.consume(length);
             Band { raster: Raster::Bits(bitmap), layout }
         } else {
-            let (values, layout) = match header.encoding {
-                Encoding::RawBytes => (raw::read_bytes(&mut self.input, shape)?, Vec::new()),
-                _ => return Err(Error::unsupported("plain Netpbm is not available")),
+            let (values, layout) = match &mut self.scanner {
+                Some(scanner) => scanner.read(&mut self.input, &mut shape)?,
+                None => (raw::read_bytes(&mut self.input, shape)?, Vec::new()),
             };
             if values.len() < shape.samples() {
                 return Err(ends_after(values.len() as u64));

@@ -1,31 +1,26 @@
 //! Puts a Netpbm file together again.
 
-use super::header::{Encoding, Header, Text, usual_header};
+use super::header::{Encoding, restore_header};
+use super::plain::Printer;
 use super::raw;
-use crate::container::{Image, Record};
-use crate::error::{Error, Result};
-use crate::formats::{Output, Sink};
+use crate::container::Record;
+use crate::error::Result;
+use crate::formats::{Output, Sink, samples};
 use crate::raster::Raster;
-use std::borrow::Cow;
 
+/// How the rows of the current image are written.
 #[derive(Default)]
-pub struct Writer {
-    /// Of the current image.
-    encoding: Encoding,
-    maxval: u16,
-    /// The padding bits of the rows to come.
-    padding: std::vec::IntoIter<u8>,
-}
-
-/// The text of an image's header, and what it says.
-pub fn restore_header(image: &Image) -> Result<(Cow<'_, [u8]>, Header)> {
-    let is_usual = image.header.is_empty();
-    let text: Cow<[u8]> =
-        if is_usual { usual_header(image.shape).into() } else { image.header.as_slice().into() };
-    match Text::new(&text).header(u64::MAX) {
-        Ok(header) if header.shape == image.shape => Ok((text, header)),
-        _ => Err(Error::damaged("a Netpbm header does not fit its image")),
-    }
+pub enum Writer {
+    #[default]
+    Idle,
+    Plain(Box<Printer>),
+    RawBits {
+        /// For the rows to come.
+        padding: std::vec::IntoIter<u8>,
+    },
+    RawBytes {
+        maxval: u16,
+    },
 }
 
 impl Sink for Writer {
@@ -33,18 +28,27 @@ impl Sink for Writer {
         if let Some(image) = &record.image {
             let (text, header) = restore_header(image)?;
             output.put(&text)?;
-            *self =
-                Self { encoding: header.encoding, maxval: image.shape.maxval, ..Self::default() };
+            *self = match header.encoding {
+                Encoding::RawBits => Self::RawBits { padding: Default::default() },
+                Encoding::RawBytes => Self::RawBytes { maxval: image.shape.maxval },
+                _ => Self::Plain(Box::new(Printer::new(image.shape))),
+            };
         }
-        let Some(raster) = &record.rows else { return output.put(&record.side) };
-        match self.encoding {
-            Encoding::RawBits => {
+        match (self, &record.rows) {
+            (Self::Idle, _) | (_, None) => output.put(&record.side),
+            (Self::Plain(printer), Some(raster)) => {
                 if !record.side.is_empty() {
-                    self.padding = record.side.clone().into_iter();
+                    printer.expect(&record.side)?;
                 }
-                output.put(&raw::pack_bits(raster, &mut self.padding))
+                printer.print(&samples::values(raster), output)
             }
-            _ => raw::write_bytes(raster, self.maxval, output),
+            (Self::RawBits { padding }, Some(raster)) => {
+                if !record.side.is_empty() {
+                    *padding = record.side.clone().into_iter();
+                }
+                output.put(&raw::pack_bits(raster, padding))
+            }
+            (Self::RawBytes { maxval }, Some(raster)) => raw::write_bytes(raster, *maxval, output),
         }
     }
 

@@ -1,0 +1,132 @@
+//! A rule for the gap before each sample, wide enough for what programs write: a row, a pixel or
+//! any number of samples to a line, lines wrapped at a column, and numbers padded to a width.
+
+use crate::container::{Fields, PutFields};
+use crate::error::{Error, Result};
+use crate::formats::netpbm::header::is_line_end;
+use crate::raster::Shape;
+
+/// The ways to measure how full a line is. See [`Spot::fullness`].
+pub const MEASURES: usize = 5;
+/// The most digits in a sample.
+pub const DIGITS: usize = 5;
+/// A layout has a gap for each place, on a full line or not, and each number of digits.
+pub const SLOTS: usize = 3 * 2 * DIGITS;
+/// The longest gap that a layout may predict.
+pub const LONGEST_GAP: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    InsidePixel,
+    PixelStart,
+    RowStart,
+}
+
+/// All that a layout may know about a sample.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    pub place: Place,
+    digits: usize,
+    /// The samples on the line; its length; its length with this sample; and, where a pixel
+    /// starts, its length without and with that pixel.
+    pub fullness: [u64; MEASURES],
+}
+
+pub fn digits(value: u16) -> usize {
+    1 + [9, 99, 999, 9999].iter().filter(|&&limit| value > limit).count()
+}
+
+/// The place in the text and in the image that a scanner or a printer has reached.
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    shape: Shape,
+    x: usize,
+    channel: usize,
+    line_length: u64,
+    line_samples: u64,
+}
+
+impl Cursor {
+    pub fn new(shape: Shape) -> Self {
+        Self { shape, x: 0, channel: 0, line_length: 0, line_samples: 0 }
+    }
+
+    /// The spot of the first of `values`, which run at least to the end of its pixel.
+    #[inline]
+    pub fn spot(&self, values: &[u16]) -> Spot {
+        let (length, own) = (self.line_length, digits(values[0]));
+        let mut fullness = [self.line_samples, length, length + own as u64, 0, 0];
+        let place = if self.channel > 0 {
+            Place::InsidePixel
+        } else {
+            let others: usize = values[1..self.shape.channels].iter().copied().map(digits).sum();
+            fullness[3..].copy_from_slice(&[length, length + (own + others) as u64]);
+            if self.x == 0 { Place::RowStart } else { Place::PixelStart }
+        };
+        Spot { place, digits: own, fullness }
+    }
+
+    /// Moves past a gap and its sample.
+    #[inline]
+    pub fn advance(&mut self, gap: &[u8], spot: &Spot) {
+        let after_line_end = gap.iter().rev().position(|&byte| is_line_end(byte));
+        if after_line_end.is_some() {
+            (self.line_length, self.line_samples) = (0, 0);
+        }
+        self.line_length += (after_line_end.unwrap_or(gap.len()) + spot.digits) as u64;
+        self.line_samples += 1;
+        self.channel += 1;
+        if self.channel == self.shape.channels {
+            self.channel = 0;
+            self.x = if self.x + 1 == self.shape.width { 0 } else { self.x + 1 };
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Layout {
+    pub measure: usize,
+    /// A line is full once its measure is at least this.
+    pub limit: u64,
+    pub gaps: [Vec<u8>; SLOTS],
+}
+
+/// A row to a line, with single spaces.
+impl Default for Layout {
+    fn default() -> Self {
+        let starts_row = |slot| slot / (2 * DIGITS) == Place::RowStart as usize;
+        let gaps = std::array::from_fn(|slot| vec![if starts_row(slot) { b'\n' } else { b' ' }]);
+        Self { measure: 0, limit: 0, gaps }
+    }
+}
+
+impl Layout {
+    #[inline]
+    pub fn slot(&self, spot: &Spot) -> usize {
+        let is_full = spot.fullness[self.measure] >= self.limit;
+        (spot.place as usize * 2 + usize::from(is_full)) * DIGITS + spot.digits - 1
+    }
+
+    #[inline]
+    pub fn gap(&self, spot: &Spot) -> &[u8] {
+        &self.gaps[self.slot(spot)]
+    }
+
+    pub fn write(&self, output: &mut Vec<u8>) {
+        output.put_number(self.measure as u64);
+        output.put_number(self.limit);
+        self.gaps.iter().for_each(|gap| output.put_string(gap));
+    }
+
+    pub fn read(input: &mut impl Fields) -> Result<Self> {
+        let mut layout =
+            Self { measure: input.small()?, limit: input.number()?, ..Self::default() };
+        for gap in &mut layout.gaps {
+            *gap = input.string()?;
+        }
+        if layout.measure >= MEASURES || layout.gaps.iter().any(|gap| gap.len() > LONGEST_GAP) {
+            return Err(Error::damaged("a plain Netpbm layout is out of range"));
+        }
+        Ok(layout)
+    }
+}
