@@ -5,6 +5,8 @@ use crate::raster::Shape;
 
 /// The longest side of an image.
 pub const MAX_SIDE: u64 = 1 << 24;
+/// The most samples in a row, and so in any segment.
+const MAX_ROW_SAMPLES: u64 = 4 * MAX_SIDE;
 /// The most pixels in one image, unless the options say otherwise.
 pub const DEFAULT_MAX_PIXELS: u64 = 1 << 34;
 /// The most bytes in one header or other block of side data.
@@ -26,6 +28,8 @@ pub fn checked_shape(
         format!("{}; the limit is {max_pixels} pixels, and --max-pixels raises it", size())
     } else if channels > Shape::MAX_CHANNELS as u64 {
         format!("the image has {channels} channels; the limit is {}", Shape::MAX_CHANNELS)
+    } else if width * channels > MAX_ROW_SAMPLES {
+        format!("{}×{channels}; the limit is {MAX_ROW_SAMPLES} samples in a row", size())
     } else {
         let [width, height, channels] = [width, height, channels].map(|number| number as usize);
         return Ok(Shape { width, height, channels, maxval });

@@ -7,7 +7,7 @@ pub use reader::Reader;
 use super::look::{Colours, Look};
 use super::pages::{Page, PageWriter, stride};
 use super::{Output, samples};
-use crate::container::{Fields, Image};
+use crate::container::{Fields, Image, PutFields};
 use crate::error::{Error, Result};
 use crate::raster::Shape;
 
@@ -21,11 +21,16 @@ const V4: usize = 108;
 const UNCOMPRESSED: u32 = 0;
 const BIT_FIELDS: u32 = 3;
 
+/// Where red, green, blue and alpha lie in a pixel of 16 or 32 bits.
+type Masks = [u32; 4];
+const NO_MASKS: Masks = [0; 4];
+const BYTE_MASKS: Masks = [0xff_0000, 0xff00, 0xff, 0xff00_0000];
+
 /// The side data of a BMP image.
-#[derive(Default)]
 struct Header {
-    /// Whether a fourth channel is alpha, and not a spare byte.
-    has_alpha: bool,
+    /// Of a pixel in the file.
+    bits: usize,
+    masks: Masks,
     /// Pixels to a metre, or zeros.
     resolution: [u32; 2],
     /// Blue, green and red.
@@ -34,46 +39,67 @@ struct Header {
 
 impl Header {
     fn to_bytes(&self) -> Vec<u8> {
-        let resolution = self.resolution.map(u32::to_le_bytes);
-        [&[self.has_alpha.into()], resolution.as_flattened(), self.palette.as_flattened()].concat()
+        let mut bytes = vec![self.bits as u8];
+        self.masks.iter().chain(&self.resolution).for_each(|&word| bytes.put_number(word.into()));
+        bytes.extend(self.palette.as_flattened());
+        bytes
     }
 
     fn of(image: &Image) -> Result<Self> {
         let mut bytes = &image.header[..];
-        let has_alpha = bytes.byte()? != 0;
-        let resolution = [bytes.array()?, bytes.array()?].map(u32::from_le_bytes);
-        match (image.shape.channels, image.shape.maxval, has_alpha) {
-            (1, 1 | 3 | 15 | 255, false) | (3, 255, false) | (4, 255, _) => {
-                Ok(Self { has_alpha, resolution, palette: bytes.as_chunks().0.to_vec() })
+        let bits = usize::from(bytes.byte()?);
+        let masks = [bytes.small()?, bytes.small()?, bytes.small()?, bytes.small()?];
+        let resolution = [bytes.small()?, bytes.small()?];
+        let fits = match (image.shape.channels, samples::depth(image.shape.maxval), masks) {
+            (1, depth @ (1 | 2 | 4 | 8), NO_MASKS) | (3 | 4, depth @ 8, NO_MASKS) => {
+                bits == depth * image.shape.channels
             }
-            _ => Err(Error::damaged("an image does not fit BMP")),
-        }
+            (3 | 4, 8, _) => {
+                matches!(bits, 16 | 32) && masks.iter().all(|mask| mask.count_ones() <= 8)
+            }
+            _ => false,
+        };
+        let header = Self { bits, masks, resolution, palette: bytes.as_chunks().0.to_vec() };
+        if fits { Ok(header) } else { Err(Error::damaged("an image does not fit BMP")) }
     }
 
     /// All that a file has before its pixels, which take `length` bytes.
-    fn spell(
-        &self,
-        size: [i32; 2],
-        bits: usize,
-        compression: u32,
-        length: usize,
-    ) -> Result<Vec<u8>> {
-        let version = if self.has_alpha { V4 } else { INFO };
+    fn spell(&self, size: [i32; 2], compression: u32, length: usize) -> Result<Vec<u8>> {
+        let has_masks = self.masks != NO_MASKS;
+        let (version, compression) = if has_masks { (V4, BIT_FIELDS) } else { (INFO, compression) };
         let offset = FILE_HEADER + version + 4 * self.palette.len();
         let total = u32::try_from(offset + length)
             .map_err(|_| Error::TooLarge("a BMP file cannot pass 4 GiB".into()))?;
-        let compression = if self.has_alpha { BIT_FIELDS } else { compression };
         let mut words = vec![total, 0, offset as u32, version as u32];
         words.extend(size.map(i32::cast_unsigned));
-        words.extend([(bits as u32) << 16 | 1, compression, length as u32]);
+        words.extend([(self.bits as u32) << 16 | 1, compression, length as u32]);
         words.extend(self.resolution);
         words.extend([self.palette.len() as u32, 0]);
-        if self.has_alpha {
-            words.extend([0xff_0000, 0xff00, 0xff, 0xff00_0000, u32::from_be_bytes(*b"sRGB")]);
-            words.extend([0; 12]);
+        if has_masks {
+            words.extend(
+                self.masks.into_iter().chain([u32::from_be_bytes(*b"sRGB")]).chain([0; 12]),
+            );
         }
         words.extend(self.palette.iter().map(|&[b, g, r]| u32::from_le_bytes([b, g, r, 0])));
         Ok(b"BM".iter().copied().chain(words.into_iter().flat_map(u32::to_le_bytes)).collect())
+    }
+
+    /// Appends a row as the file has it, with its padding.
+    fn put_row(&self, row: &[u8], shape: Shape, file: &mut Vec<u8>) {
+        let end = file.len() + padded_stride(shape.width, self.bits);
+        if shape.channels == 1 {
+            file.extend(row);
+        } else {
+            let masks = if self.masks == NO_MASKS { BYTE_MASKS } else { self.masks };
+            let place = |(&sample, mask): (&u8, u32)| {
+                (u64::from(sample) >> (8 - mask.count_ones())) << mask.trailing_zeros()
+            };
+            for pixel in row.chunks(shape.channels) {
+                let word: u64 = pixel.iter().zip(masks).map(place).sum();
+                file.extend(&word.to_le_bytes()[..self.bits / 8]);
+            }
+        }
+        file.resize(end, 0);
     }
 }
 
@@ -88,7 +114,7 @@ pub fn look(image: &Image) -> Result<Look> {
             let colour = |&[blue, green, red]: &[u8; 3]| [red, green, blue, 255].map(u16::from);
             Colours::Palette { colours: header.palette.iter().map(colour).collect(), maxval: 255 }
         }
-        4 if !header.has_alpha => Colours::PaddedRgb,
+        4 if header.masks[3] == 0 => Colours::PaddedRgb,
         _ => Colours::Direct,
     };
     let metadata = (colours == Colours::PaddedRgb).then(|| "each pixel's spare byte".into());
@@ -100,7 +126,9 @@ pub fn new_header(shape: Shape, resolution: Option<[u32; 2]>) -> Vec<u8> {
     let levels = (0..=255).step_by(255 / usize::from(shape.maxval));
     let palette = if shape.channels == 1 { grey_palette(levels) } else { Vec::new() };
     let resolution = resolution.unwrap_or_default();
-    Header { has_alpha: shape.channels == 4, resolution, palette }.to_bytes()
+    let masks = if shape.channels == 4 { BYTE_MASKS } else { NO_MASKS };
+    Header { bits: samples::depth(shape.maxval) * shape.channels, masks, resolution, palette }
+        .to_bytes()
 }
 
 /// The length of a row in a file.
@@ -112,23 +140,15 @@ fn padded_stride(width: usize, bits: usize) -> usize {
 pub struct Writer;
 
 impl PageWriter for Writer {
-    fn page(&mut self, Page { image, mut rows }: Page, output: &mut Output) -> Result<()> {
-        let shape = image.shape;
-        let bits = samples::depth(shape.maxval) * shape.channels;
-        let (padded, size) =
-            (padded_stride(shape.width, bits), [shape.width as i32, shape.height as i32]);
-        output.put(&Header::of(&image)?.spell(
-            size,
-            bits,
+    fn page(&mut self, Page { image, rows }: Page, output: &mut Output) -> Result<()> {
+        let (shape, header) = (image.shape, Header::of(&image)?);
+        let length = padded_stride(shape.width, header.bits) * shape.height;
+        output.put(&header.spell(
+            [shape.width as i32, shape.height as i32],
             UNCOMPRESSED,
-            padded * shape.height,
+            length,
         )?)?;
-        if shape.channels > 1 {
-            rows.chunks_mut(shape.channels).for_each(|pixel| pixel.swap(0, 2));
-        }
-        rows.chunks(stride(shape)).rev().try_for_each(|row| {
-            output.put(row)?;
-            output.put(&[0; 3][..padded - row.len()])
-        })
+        let mut upwards = rows.chunks(stride(shape)).rev();
+        upwards.try_for_each(|row| output.put_with(|file| header.put_row(row, shape, file)))
     }
 }

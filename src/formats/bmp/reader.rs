@@ -1,7 +1,8 @@
 //! Reads a BMP file through `image`, and from its headers what that crate would drop.
 
 use super::{
-    BIT_FIELDS, CORE, FILE_HEADER, Header, INFO, UNCOMPRESSED, V4, grey_palette, padded_stride,
+    BIT_FIELDS, BYTE_MASKS, CORE, FILE_HEADER, Header, INFO, Masks, NO_MASKS, UNCOMPRESSED, V4,
+    grey_palette, padded_stride,
 };
 use crate::container::Image;
 use crate::container::limits::checked_shape;
@@ -12,6 +13,9 @@ use crate::raster::Shape;
 use image::ImageDecoder;
 use image::codecs::bmp::BmpDecoder;
 use std::io::Cursor;
+
+/// A run takes two bytes for at most 255 pixels. This leaves ample room for codes that skip more.
+const MOST_PIXELS_PER_BYTE: usize = 1 << 16;
 
 pub struct Reader {
     /// Until its one page is read.
@@ -76,11 +80,13 @@ impl Headers<'_> {
         self.field(16)
     }
 
-    /// The masks of red, green, blue and alpha.
-    fn masks(&self) -> [u32; 4] {
+    fn masks(&self) -> Masks {
         let colour = |index: usize| self.word(FILE_HEADER + INFO + 4 * index);
-        let masks = [colour(0), colour(1), colour(2), self.field(INFO + 12)];
-        if self.compression() == BIT_FIELDS { masks } else { [0; 4] }
+        match (self.compression(), self.bits()) {
+            (BIT_FIELDS, _) => [colour(0), colour(1), colour(2), self.field(INFO + 12)],
+            (_, 16) => [0x7c00, 0x3e0, 0x1f, 0],
+            _ => NO_MASKS,
+        }
     }
 
     fn has_colour_space(&self) -> bool {
@@ -94,53 +100,57 @@ impl Headers<'_> {
 
 fn read(file: &[u8], max_pixels: u64, warnings: &mut Warnings) -> Result<Page> {
     let (opened, headers) = (decoder(file)?, Headers(file));
-    let (bits, compression) = (headers.bits(), headers.compression());
-    let has_alpha = opened.color_type().has_alpha();
-    let has_spare_byte = bits == 32 && compression == UNCOMPRESSED;
-    let channels = if bits <= 8 { 1 } else { 3 + u64::from(has_alpha || has_spare_byte) };
+    let (bits, masks) = (headers.bits(), headers.masks());
+    let has_spare_byte = bits == 32 && masks == NO_MASKS;
+    let channels = if bits <= 8 { 1 } else { 3 + u64::from(masks[3] != 0 || has_spare_byte) };
     let (width, height) = opened.dimensions();
     let size = [width.into(), height.into(), channels];
     let shape = checked_shape(size, samples::maxval(bits.min(8)), max_pixels)?;
-    page_bytes(Shape { channels: shape.channels.max(3), maxval: 255, ..shape })?;
-
     let pixels = file.get(headers.word(10) as usize..).unwrap_or_default();
-    let is_run_coded = !matches!(compression, UNCOMPRESSED | BIT_FIELDS);
-    // A run is two bytes and at most 255 pixels. Codes that skip pixels get a generous allowance.
-    let least = if is_run_coded {
-        shape.pixels() >> 16
-    } else {
-        padded_stride(shape.width, bits) * shape.height
-    };
-    if pixels.len() < least {
-        return Err(truncated());
-    }
-    if headers.masks().iter().any(|mask| mask.count_ones() > 8) {
-        return Err(Error::unsupported("BMP with more than 8 bits a sample is not supported"));
-    }
-    let losses = [
-        (bits == 16, "the 16-bit pixels are widened to 8 bits a sample"),
-        (headers.has_colour_space(), "the colour profile is not kept"),
-        (!is_run_coded && pixels.len() > least + 3, "the bytes after the pixels are not kept"),
-    ];
-    warnings
-        .extend(losses.iter().filter(|(applies, _)| *applies).map(|(_, loss)| loss.to_string()));
+    check(&headers, shape, pixels, warnings)?;
 
     let used = if headers.field(32) == 0 { 1 << bits.min(8) } else { headers.field(32) as usize };
     let entries = opened.get_palette().unwrap_or_default().iter().take(used);
     let palette = entries.map(|&[red, green, blue]| [blue, green, red]).collect();
-    let header = Header { has_alpha, resolution: [headers.field(24), headers.field(28)], palette };
+    let resolution = [headers.field(24), headers.field(28)];
     let rows = if bits <= 8 || has_spare_byte {
         // Under another header, `image` gives each index as a grey, or the spare byte as alpha.
-        let palette = grey_palette((0..=255).take(if bits <= 8 { 1 << bits } else { 0 }));
-        let revealing = Header { has_alpha: has_spare_byte, palette, ..Header::default() };
+        let (masks, greys) = if has_spare_byte { (BYTE_MASKS, 0) } else { (NO_MASKS, 1 << bits) };
+        let revealing =
+            Header { bits, masks, resolution, palette: grey_palette((0..=255).take(greys)) };
         let direction = if headers.field(8).cast_signed() < 0 { -1 } else { 1 };
         let size = [width as i32, height as i32 * direction];
-        let file = [&revealing.spell(size, bits, compression, 0)?, pixels].concat();
+        let file = [&revealing.spell(size, headers.compression(), 0)?, pixels].concat();
         decode(decoder(&file)?, shape)?
     } else {
         decode(opened, shape)?
     };
-    Ok(Page { image: Image { shape, header: header.to_bytes() }, rows })
+    let header = Header { bits, masks, resolution, palette }.to_bytes();
+    Ok(Page { image: Image { shape, header }, rows })
+}
+
+/// Refuses pixels that cannot all be there or cannot be kept, and warns of what else will not be.
+fn check(headers: &Headers, shape: Shape, pixels: &[u8], warnings: &mut Warnings) -> Result<()> {
+    page_bytes(Shape { channels: shape.channels.max(3), maxval: 255, ..shape })?;
+    let is_run_coded = !matches!(headers.compression(), UNCOMPRESSED | BIT_FIELDS);
+    let stored = padded_stride(shape.width, headers.bits()) * shape.height;
+    if pixels.len() < if is_run_coded { shape.pixels() / MOST_PIXELS_PER_BYTE } else { stored } {
+        return Err(truncated());
+    }
+    let masks = headers.masks();
+    let all_bits = masks.iter().fold(0, |all, mask| all | mask).count_ones();
+    let widths = masks.map(u32::count_ones);
+    if widths.iter().any(|&width| width > 8) || widths.iter().sum::<u32>() != all_bits {
+        return Err(Error::unsupported(
+            "BMP channels that overlap or pass 8 bits are not supported",
+        ));
+    }
+    if headers.has_colour_space() {
+        warnings.insert("the colour profile is not kept".into());
+    } else if !is_run_coded && pixels.len() > stored + 3 {
+        warnings.insert("the bytes after the pixels are not kept".into());
+    }
+    Ok(())
 }
 
 /// The packed rows of a page. For one channel, they are the first of the decoder's three.
