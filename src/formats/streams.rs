@@ -21,7 +21,7 @@ pub struct Input<'a> {
 
 impl<'a> Input<'a> {
     pub fn new(reader: &'a mut dyn Read) -> Self {
-        let buffer = Vec::with_capacity(2 * CHUNK);
+        let buffer = Vec::with_capacity(CHUNK);
         Self { reader, buffer, start: 0, ended: false, position: 0, checksum: Hasher::new() }
     }
 
@@ -31,7 +31,7 @@ impl<'a> Input<'a> {
         if held < length && !self.ended {
             self.buffer.drain(..self.start);
             self.start = 0;
-            let wanted = (length - held).max(CHUNK);
+            let wanted = length.max(CHUNK) - held;
             let read = self.reader.take(wanted as u64).read_to_end(&mut self.buffer);
             self.ended = read.map_err(Error::Read)? < wanted;
             self.checksum.update(&self.buffer[held..]);
@@ -44,6 +44,13 @@ impl<'a> Input<'a> {
     pub fn consume(&mut self, length: usize) {
         self.start += length;
         self.position += length as u64;
+    }
+
+    /// Consumes the next `length` bytes and shows them, or consumes the rest if the file has fewer.
+    pub fn take(&mut self, length: usize) -> Result<Option<&[u8]>> {
+        let found = self.peek(length)?.len();
+        self.consume(found);
+        Ok((found == length).then(|| &self.buffer[self.start - length..self.start]))
     }
 
     /// All of a file of which nothing is consumed.

@@ -9,8 +9,7 @@ mod compress;
 mod decompress;
 mod inspect;
 mod ordered;
-#[cfg(test)]
-mod tests;
+
 mod verify;
 
 pub use crate::container::limits::DEFAULT_MAX_PIXELS;

@@ -70,3 +70,62 @@ pub fn map_in_order<Task: Send, Done: Send>(
         outcome
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+    use rayon::prelude::*;
+    use std::cell::Cell;
+
+    fn pool(threads: usize) -> rayon::ThreadPool {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap()
+    }
+
+    /// Squares `0..200`. Returns the results, how the run ended and the most tasks ever in flight.
+    fn squares(weight: usize, failing: Option<u64>) -> (Vec<u64>, Result<()>, usize) {
+        let (mut numbers, mut results) = (0..200u64, Vec::new());
+        let (in_flight, most) = (Cell::new(0), Cell::new(0));
+        let outcome = map_in_order(
+            || {
+                let number = numbers.next();
+                in_flight.set(in_flight.get() + usize::from(number.is_some()));
+                most.set(most.get().max(in_flight.get()));
+                Ok(number)
+            },
+            |_| weight,
+            |number| {
+                if Some(number) == failing { Err(Error::Mismatch) } else { Ok(number * number) }
+            },
+            |square| {
+                in_flight.set(in_flight.get() - 1);
+                results.push(square);
+                Ok(())
+            },
+        );
+        (results, outcome, most.get())
+    }
+
+    #[test]
+    fn results_keep_their_order_however_calls_are_nested() {
+        let expected: Vec<u64> = (0..200).map(|number| number * number).collect();
+        assert_eq!(squares(1, None).0, expected);
+        for threads in [1, 2, 5] {
+            let nested = || (0..20).into_par_iter().all(|_| squares(1, None).0 == expected);
+            assert!(pool(threads).install(nested));
+        }
+    }
+
+    #[test]
+    fn an_error_ends_the_stream_at_its_place() {
+        let (results, outcome, _) = pool(3).install(|| squares(1, Some(77)));
+        assert!(matches!(outcome, Err(Error::Mismatch)));
+        assert_eq!(results.len(), 77);
+    }
+
+    #[test]
+    fn fewer_tasks_are_in_flight_when_they_are_heavy() {
+        assert_eq!(pool(2).install(|| squares(1, None).2), 2 * TASKS_PER_THREAD);
+        assert_eq!(pool(2).install(|| squares(2 * WEIGHT_PER_THREAD, None).2), 3);
+    }
+}

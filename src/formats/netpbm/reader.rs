@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::samples::row_bytes;
 use crate::formats::streams::Input;
 use crate::formats::{Band, Ending, Next, SNIFFED, Source};
-use crate::raster::{Raster, Shape};
+use crate::raster::Shape;
 
 /// Bytes after the last image go in blocks of this length, so that any number can.
 const TRAILING_BLOCK: usize = 1 << 20;
@@ -24,7 +24,7 @@ pub struct Reader<'a> {
     header: Option<Header>,
     /// If it is plain.
     scanner: Option<Scanner>,
-    rows_read: usize,
+    raster_start: u64,
     trailing: bool,
 }
 
@@ -36,7 +36,7 @@ impl<'a> Reader<'a> {
             max_pixels,
             header: None,
             scanner: None,
-            rows_read: 0,
+            raster_start: 0,
             trailing: false,
         }
     }
@@ -91,7 +91,7 @@ impl<'a> Reader<'a> {
             return Err(truncated(header.shape, samples_in(available, &header)));
         }
         self.scanner = raw_depth(&header).is_none().then(|| Scanner::new(&header));
-        (self.header, self.rows_read) = (Some(header), 0);
+        (self.header, self.raster_start) = (Some(header), self.input.position());
         Ok(image)
     }
 }
@@ -114,32 +114,19 @@ impl Source for Reader<'_> {
 
     fn band(&mut self, height: usize) -> Result<Band> {
         let header = self.header.as_ref().expect("an image has begun");
-        let mut shape = Shape { height, ..header.shape };
-        let stride = shape.width * shape.channels;
-        let ends_after =
-            |samples| truncated(header.shape, (self.rows_read * stride) as u64 + samples);
-        let band = if header.encoding == Encoding::RawBits {
-            let length = row_bytes(shape, 1) * height;
-            let bytes = self.input.peek(length)?;
-            if bytes.len() < length {
-                return Err(ends_after(samples_in(bytes.len() as u64, header)));
-            }
-            let (bitmap, layout) = raw::unpack_bits(bytes, shape);
-            self.input.consume(length);
-            Band { raster: Raster::Bits(bitmap), layout }
-        } else {
-            let (values, layout) = match &mut self.scanner {
-                Some(scanner) => scanner.read(&mut self.input, &mut shape)?,
-                None => (raw::read_bytes(&mut self.input, shape)?, Vec::new()),
-            };
-            if values.len() < shape.samples() {
-                return Err(ends_after(values.len() as u64));
-            }
-            let maxval = covering_maxval(&values, header);
-            Band { raster: Raster::from_values(Shape { maxval, ..shape }, values), layout }
-        };
-        self.rows_read += band.raster.shape().height;
-        Ok(band)
+        let shape = Shape { height, ..header.shape };
+        let band = match (&mut self.scanner, header.encoding) {
+            (Some(scanner), _) => scanner.read(&mut self.input, shape),
+            (None, Encoding::RawBits) => raw::read_bits(&mut self.input, shape),
+            (None, _) => raw::read_bytes(&mut self.input, shape),
+        }?;
+        band.ok_or_else(|| {
+            let raw_samples = || samples_in(self.input.position() - self.raster_start, header);
+            truncated(
+                header.shape,
+                self.scanner.as_ref().map_or_else(raw_samples, Scanner::samples_read),
+            )
+        })
     }
 
     fn position(&self) -> u64 {
@@ -149,14 +136,6 @@ impl Source for Reader<'_> {
     fn finish(self: Box<Self>) -> Ending {
         let length = self.input.position();
         Ending { length, checksum: Some(self.input.checksum()), warnings: Vec::new() }
-    }
-}
-
-/// The header's maxval, or the largest sample if that breaks it.
-fn covering_maxval(values: &[u16], header: &Header) -> u16 {
-    match (header.shape.maxval, header.encoding) {
-        (maxval @ (255 | 65535), Encoding::RawBytes) => maxval,
-        (maxval, _) => values.iter().fold(maxval, |largest, &value| largest.max(value)),
     }
 }
 

@@ -46,7 +46,7 @@ impl Sink for Writer {
                 if !record.side.is_empty() {
                     *padding = record.side.clone().into_iter();
                 }
-                output.put(&raw::pack_bits(raster, padding))
+                raw::write_bits(raster, padding, output)
             }
             (Self::RawBytes { maxval }, Some(raster)) => raw::write_bytes(raster, *maxval, output),
         }

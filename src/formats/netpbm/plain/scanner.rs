@@ -1,13 +1,14 @@
 //! Reads a plain raster, a window of text at a time, into samples and changes of layout.
 
 use super::fit::{Seen, better_layout};
-use super::layout::{Cursor, Layout};
+use super::layout::{Cursor, Layout, digits};
 use super::{NEW_LAYOUT, ODD_GAP};
 use crate::container::PutFields;
 use crate::container::limits::{MAX_SIDE_DATA, check_side_data};
 use crate::error::{Error, Result};
+use crate::formats::Band;
 use crate::formats::netpbm::header::{Encoding, Header, Text, is_space, quote};
-use crate::formats::netpbm::raw::room_for;
+use crate::formats::netpbm::raw::{covering_band, room_for};
 use crate::formats::streams::{CHUNK, Input};
 use crate::raster::Shape;
 use std::ops::Range;
@@ -17,6 +18,7 @@ pub struct Scanner {
     is_bits: bool,
     cursor: Cursor,
     layout: Layout,
+    samples_read: u64,
     /// Of the current band.
     changes: Vec<u8>,
     since_change: u64,
@@ -28,15 +30,19 @@ impl Scanner {
             is_bits: header.encoding == Encoding::PlainBits,
             cursor: Cursor::new(header.shape),
             layout: Layout::default(),
+            samples_read: 0,
             changes: Vec::new(),
             since_change: 0,
         }
     }
 
-    /// Reads the samples of a band, or as many as the file has, and their side data. Makes the
-    /// band shorter if that side data would near its limit.
-    pub fn read(&mut self, input: &mut Input, band: &mut Shape) -> Result<(Vec<u16>, Vec<u8>)> {
-        let (mut values, mut window) = (room_for(*band), CHUNK);
+    pub fn samples_read(&self) -> u64 {
+        self.samples_read
+    }
+
+    /// Reads a band, unless the file ends. Makes it shorter if its side data would near the limit.
+    pub fn read(&mut self, input: &mut Input, mut band: Shape) -> Result<Option<Band>> {
+        let (mut values, mut window) = (room_for(band), CHUNK);
         self.since_change = 0;
         while values.len() < band.samples() {
             let (start, offset) = (values.len(), input.position());
@@ -52,7 +58,8 @@ impl Scanner {
                 ends.push(tokens.at);
             }
             if is_last && values.len() < band.samples() {
-                break;
+                self.samples_read += gaps.len() as u64;
+                return Ok(None);
             }
             // A layout may look at a whole pixel, so a part of one waits for the next window.
             let whole = gaps.len() - gaps.len() % band.channels;
@@ -64,13 +71,14 @@ impl Scanner {
             }
             self.note_gaps(&values[start..], &gaps[..whole]);
             input.consume(ends[whole - 1]);
+            self.samples_read += whole as u64;
             window = CHUNK;
             if self.changes.len() > MAX_SIDE_DATA / 4 {
                 band.height = values.len().div_ceil(band.width * band.channels);
             }
             check_side_data(self.changes.len())?;
         }
-        Ok((values, std::mem::take(&mut self.changes)))
+        Ok(Some(covering_band(band, values, std::mem::take(&mut self.changes))))
     }
 
     fn note_gaps(&mut self, values: &[u16], gaps: &[&[u8]]) {
@@ -132,7 +140,7 @@ impl Tokens<'_> {
         let (Some(value), 1..) = (value, length) else {
             return Err(self.not_a_sample(first, "a whole number from 0 to 65535"));
         };
-        let gap = self.at..first + length - super::layout::digits(value);
+        let gap = self.at..first + length - digits(value);
         self.at = first + length;
         Ok(Some((gap, value)))
     }
