@@ -1,6 +1,10 @@
 //! Generated images for the tests, the benchmarks and `samples/`.
 //!
 //! They use seeded integers only, so the same call gives the same bytes everywhere.
+#![allow(dead_code, reason = "each program uses a part")]
+
+/// Makes a Netpbm file of a given width and height.
+pub type Generator = fn(usize, usize) -> Vec<u8>;
 
 /// A SplitMix64 generator.
 pub struct Random(pub u64);

@@ -1,0 +1,158 @@
+//! The codecs that are compared, and how each is run. To add one, add a line to [`CODECS`].
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+
+use crate::picture::Picture;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Takes {
+    Any,
+    /// Any, but declared as 8 or 16 bits deep: cjxl 0.7 loses samples at other depths.
+    Widened,
+    Bilevel,
+    /// Only maxval 255.
+    EightBits,
+}
+
+/// In a command, `IN` and `OUT` stand for files. One without `OUT` writes to standard output.
+pub struct Codec {
+    pub name: &'static str,
+    takes: Takes,
+    encode: &'static str,
+    decode: &'static str,
+}
+
+const fn codec(
+    name: &'static str,
+    takes: Takes,
+    encode: &'static str,
+    decode: &'static str,
+) -> Codec {
+    Codec { name, takes, encode, decode }
+}
+
+const CSE2D: &str = "cse2d decompress -T1 IN -";
+const DJXL: &str = "djxl --num_threads=0 IN OUT";
+
+#[rustfmt::skip]
+pub const CODECS: [Codec; 13] = [
+    codec("cse2d --fast", Takes::Any,       "cse2d compress -T1 --fast IN -",         CSE2D),
+    codec("cse2d",        Takes::Any,       "cse2d compress -T1 IN -",                CSE2D),
+    codec("cse2d --best", Takes::Any,       "cse2d compress -T1 --best IN -",         CSE2D),
+    codec("G4",           Takes::Bilevel,   "pamtotiff -g4 -rowsperstrip 1000000 IN", "tifftopnm IN"),
+    codec("JBIG",         Takes::Bilevel,   "pbmtojbg -q IN OUT",                     "jbgtopbm IN OUT"),
+    codec("JBIG2",        Takes::Bilevel,   "jbig2 IN",                               "jbig2dec -t pbm -o OUT IN"),
+    codec("DjVu",         Takes::Bilevel,   "cjb2 -lossless IN OUT",                  "ddjvu -format=pbm IN OUT"),
+    codec("JPEG XL 3",    Takes::Widened,   "cjxl -d 0 -e 3 --num_threads=0 IN OUT",  DJXL),
+    codec("JPEG XL 7",    Takes::Widened,   "cjxl -d 0 -e 7 --num_threads=0 IN OUT",  DJXL),
+    codec("JPEG XL 9",    Takes::Widened,   "cjxl -d 0 -e 9 --num_threads=0 IN OUT",  DJXL),
+    codec("WebP",         Takes::EightBits, "cwebp -z 9 IN -o OUT",                   "dwebp -ppm IN -o OUT"),
+    codec("PNG",          Takes::Any,       "pnmtopng -compression 9 IN",             "pngtopnm IN"),
+    codec("xz",           Takes::Any,       "xz -9 -T1 -c IN",                        "xz -dc -T1 IN"),
+];
+
+/// The sums over some pictures.
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub bytes: u64,
+    pub encode_seconds: f64,
+    pub decode_seconds: f64,
+}
+
+impl Codec {
+    pub fn is_ours(&self) -> bool {
+        self.decode == CSE2D
+    }
+
+    pub fn is_installed(&self) -> bool {
+        let search_path = std::env::var_os("PATH").unwrap_or_default();
+        let is_found = |command| {
+            std::env::split_paths(&search_path)
+                .any(|folder| folder.join(program(command)).is_file())
+        };
+        is_found(self.encode) && is_found(self.decode)
+    }
+
+    pub fn takes(&self, picture: &Picture) -> bool {
+        match self.takes {
+            Takes::Any | Takes::Widened => true,
+            Takes::Bilevel => picture.is_bilevel(),
+            Takes::EightBits => picture.maxval == 255,
+        }
+    }
+
+    /// Adds one picture to `totals`. Fails unless it comes back.
+    pub fn measure(&self, picture: &Picture, runs: u32, totals: &mut Totals) -> Result<()> {
+        let work = tempfile::tempdir()?;
+        let widened = (self.takes == Takes::Widened).then(|| picture.widened());
+        let picture = widened.as_ref().unwrap_or(picture);
+        let (extension, file) = picture.to_file();
+        let [original, restored] =
+            ["original", "restored"].map(|name| work.path().join(name).with_extension(extension));
+        let packed = work.path().join("packed");
+        fs::write(&original, file)?;
+        totals.encode_seconds += least_seconds(self.encode, &original, &packed, runs)?;
+        totals.decode_seconds += least_seconds(self.decode, &packed, &restored, runs)?;
+        totals.bytes += fs::metadata(packed)?.len();
+        ensure!(
+            picture.is_restored_by(&Picture::parse(&fs::read(restored)?)?),
+            "it came back with other pixels"
+        );
+        Ok(())
+    }
+}
+
+/// Any image that cse2d reads, as pixels.
+pub fn load(path: &Path) -> Result<Picture> {
+    Picture::parse(&fs::read(path)?).or_else(|_| {
+        let work = tempfile::tempdir()?;
+        let (packed, converted) = (work.path().join("packed"), work.path().join("converted.pnm"));
+        run("cse2d compress --fast IN -", path, &packed)?;
+        run("cse2d decompress IN -o OUT", &packed, &converted)?;
+        Picture::parse(&fs::read(converted)?)
+    })
+}
+
+/// The shortest of `runs` runs. Noise matters little to a long run, so none starts after 2 s in all.
+fn least_seconds(command: &str, input: &Path, output: &Path, runs: u32) -> Result<f64> {
+    let started = Instant::now();
+    let mut least = run(command, input, output)?;
+    for _ in (1..runs).take_while(|_| started.elapsed().as_secs() < 2) {
+        least = least.min(run(command, input, output)?);
+    }
+    Ok(least)
+}
+
+/// Returns the wall time of the whole process.
+fn run(command: &str, input: &Path, output: &Path) -> Result<f64> {
+    _ = fs::remove_file(output);
+    let mut process = Command::new(program(command));
+    process.args(command.split(' ').skip(1).map(|word| match word {
+        "IN" => input,
+        "OUT" => output,
+        word => Path::new(word),
+    }));
+    process.stdout(if command.contains("OUT") {
+        Stdio::null()
+    } else {
+        File::create(output)?.into()
+    });
+    let started = Instant::now();
+    let done = process.output()?;
+    let seconds = started.elapsed().as_secs_f64();
+    let errors = String::from_utf8_lossy(&done.stderr);
+    ensure!(done.status.success(), "{}", errors.lines().last().unwrap_or(command));
+    Ok(seconds)
+}
+
+fn program(command: &str) -> &str {
+    match command.split_once(' ').map_or(command, |(program, _)| program) {
+        "cse2d" => env!("CARGO_BIN_EXE_cse2d"),
+        program => program,
+    }
+}

@@ -1,0 +1,218 @@
+//! How time and memory grow with the image and the threads. Every run goes through the real binary
+//! between two pipes, and every round trip is checked.
+//!
+//!     cargo bench --bench scale                                 all sections, at small sizes
+//!     cargo bench --bench scale -- stream --megapixels 1000     a gigapixel
+
+#[path = "../../tests/common/images.rs"]
+mod images;
+mod measure;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::{Parser, ValueEnum};
+
+use images::Generator;
+use measure::{Cost, RoundTrip, Tool};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Section {
+    /// A large PBM and PGM on 2 threads, against a tenth of the pixels and beside gzip (default: 50 megapixels)
+    Stream,
+    /// The speed-up from 1 thread to 2 (default: 16 megapixels)
+    Threads,
+    /// Hard inputs at two sizes, one 4 times the other (default: 6.4 megapixels, or 100,000 specks)
+    Cliffs,
+    /// The peak memory of --best on 1 thread (default: 2 megapixels)
+    Memory,
+}
+
+#[derive(Parser)]
+struct Args {
+    /// The sections to run (default: all)
+    sections: Vec<Section>,
+    /// The size of a section's largest generated image
+    #[arg(long)]
+    megapixels: Option<f64>,
+    /// A Netpbm file for `threads` and `memory`, in place of the generated ones
+    #[arg(long)]
+    image: Option<PathBuf>,
+    /// The effort for all sections but `memory`
+    #[arg(long, default_value = "default", value_parser = ["fast", "default", "best"])]
+    effort: String,
+    /// `threads` and `cliffs` keep the best of this many runs
+    #[arg(long, default_value_t = 3)]
+    runs: u32,
+    /// Passed by `cargo bench`, and not by `cargo test --benches`
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() -> Result<()> {
+    if let [_, flag, report, command @ ..] = &std::env::args_os().collect::<Vec<_>>()[..]
+        && flag == measure::WATCH
+    {
+        return measure::watch(report, command);
+    }
+    let args = Args::parse();
+    let sections = if args.sections.is_empty() && args.bench {
+        Section::value_variants()
+    } else {
+        &args.sections
+    };
+    sections.iter().try_for_each(|section| match section {
+        Section::Stream => stream(&args),
+        Section::Threads => threads(&args),
+        Section::Cliffs => cliffs(&args),
+        Section::Memory => memory(&args),
+    })
+}
+
+fn stream(args: &Args) -> Result<()> {
+    let side = args.side(50.0);
+    let strip_height = side.div_ceil(10);
+    heading("Streaming on 2 threads (gzip has 1). The tall image is the short one 10 times over.");
+    let inputs: [(&str, Generator, usize); 2] =
+        [("PBM", images::page, side.div_ceil(8)), ("PGM", images::picture, side)];
+    for (name, generate, row_bytes) in inputs {
+        let short = generate(side, strip_height);
+        let (header, raster) = short.split_at(short.len() - row_bytes * strip_height);
+        let header = str::from_utf8(header)?
+            .replace(&format!(" {strip_height}\n"), &format!(" {}\n", 10 * strip_height));
+        let tall = [&[header.as_bytes()], &[raster; 10][..]].concat();
+        for (tool, is_ours) in [(Tool::cse2d(&args.effort, 2), true), (Tool::gzip(), false)] {
+            let label = |height| format!("{name} {side}x{height}, {}", tool.name);
+            let small = row(&label(strip_height), tool.round_trip(&[&short])?);
+            let large = row(&label(10 * strip_height), tool.round_trip(&tall)?);
+            if is_ours {
+                at_most(
+                    "time for 10 times the pixels",
+                    ratios(large, small, |cost| cost.seconds),
+                    12.0,
+                );
+                at_most("peak MiB", large.map(|cost| cost.peak_mib), 512.0);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn threads(args: &Args) -> Result<()> {
+    heading("1 thread against 2, within one image.");
+    for (name, file) in args.inputs(16.0, &[("grey", images::picture)])? {
+        let run = |threads| Tool::cse2d(&args.effort, threads).best_of(args.runs, &file);
+        let one = row(&format!("{name}, 1 thread"), run(1)?);
+        let two = row(&format!("{name}, 2 threads"), run(2)?);
+        let speed_up = ratios(one, two, |cost| cost.seconds);
+        verdict("speed-up", speed_up, "at least 1.7", speed_up.iter().all(|&ratio| ratio >= 1.7));
+    }
+    Ok(())
+}
+
+fn cliffs(args: &Args) -> Result<()> {
+    heading(
+        "Hard inputs on 1 thread, after a page of text for comparison. Linear time gives 4, quadratic 16.",
+    );
+    let side = args.side(6.4).next_multiple_of(16);
+    let tool = Tool::cse2d(&args.effort, 1);
+    let inputs: [(&str, Generator); 6] = [
+        ("text", images::page),
+        ("bilevel noise", images::bilevel_noise),
+        ("grey noise", images::grey_noise),
+        ("a speck in 64 pixels", images::specks),
+        ("halftone", images::halftone),
+        ("one component", images::maze),
+    ];
+    for (name, generate) in inputs {
+        let run = |side| {
+            tool.best_of(args.runs, &generate(side, side))
+                .map(|trip| row(&format!("{name} {side}x{side}"), trip))
+        };
+        let (small, large) = (run(side / 2)?, run(side)?);
+        at_most(
+            "CPU time for 4 times the pixels",
+            ratios(large, small, |cost| cost.cpu_seconds),
+            6.0,
+        );
+    }
+    Ok(())
+}
+
+fn memory(args: &Args) -> Result<()> {
+    heading("--best on 1 thread.");
+    let generators: [(&str, Generator); 5] = [
+        ("text", images::page),
+        ("halftone", images::halftone),
+        ("grey", images::picture),
+        ("deep", images::deep_picture),
+        ("colour", images::colour_picture),
+    ];
+    for (name, file) in args.inputs(2.0, &generators)? {
+        let costs = row(&name, Tool::cse2d("best", 1).round_trip(&[&file])?);
+        at_most("peak MiB", costs.map(|cost| cost.peak_mib), 256.0);
+    }
+    Ok(())
+}
+
+impl Args {
+    /// The side of a square of the size asked for.
+    fn side(&self, default_megapixels: f64) -> usize {
+        (self.megapixels.unwrap_or(default_megapixels) * 1e6).sqrt().ceil().max(16.0) as usize
+    }
+
+    /// The image that was given, or else the generated ones, with their names.
+    fn inputs(
+        &self,
+        default_megapixels: f64,
+        generators: &[(&str, Generator)],
+    ) -> Result<Vec<(String, Vec<u8>)>> {
+        if let Some(path) = &self.image {
+            let file = std::fs::read(path).with_context(|| path.display().to_string())?;
+            return Ok(vec![(path.file_name().unwrap_or_default().display().to_string(), file)]);
+        }
+        let side = self.side(default_megapixels);
+        Ok(generators
+            .iter()
+            .map(|(name, generate)| (format!("{name} {side}x{side}"), generate(side, side)))
+            .collect())
+    }
+}
+
+fn heading(title: &str) {
+    println!("\n{title}\n{:48}{:>27}{:>27}", "", "compress", "decompress");
+    println!(
+        "{:36}{:>12}{}",
+        "",
+        "bytes",
+        format!("{:>9}{:>9}{:>9}", "s", "CPU s", "MiB").repeat(2)
+    );
+}
+
+fn row(label: &str, trip: RoundTrip) -> [Cost; 2] {
+    let costs = trip
+        .costs
+        .map(|cost| format!("{:9.3}{:9.3}{:9.1}", cost.seconds, cost.cpu_seconds, cost.peak_mib));
+    println!("{label:36}{:12}{}", trip.packed_bytes, costs.concat());
+    trip.costs
+}
+
+fn ratios(above: [Cost; 2], below: [Cost; 2], figure: fn(Cost) -> f64) -> [f64; 2] {
+    [0, 1].map(|direction| figure(above[direction]) / figure(below[direction]))
+}
+
+fn at_most(what: &str, figures: [f64; 2], limit: f64) {
+    verdict(
+        what,
+        figures,
+        &format!("at most {limit}"),
+        figures.iter().all(|&figure| figure <= limit),
+    );
+}
+
+fn verdict(what: &str, [compress, decompress]: [f64; 2], goal: &str, is_met: bool) {
+    println!(
+        "  {what}: {compress:.2} and {decompress:.2} ({goal}: {})",
+        if is_met { "met" } else { "MISSED" }
+    );
+}
