@@ -10,16 +10,19 @@ mod bounds;
 mod candidates;
 mod dictionary;
 mod enumeration;
+mod heat;
 mod level;
 mod naming;
 mod root;
 mod scheme;
+mod survey;
 mod tiles;
 mod torus;
 
 pub use block::BlockShape;
 pub use root::code_root;
-pub use scheme::{Scheme, TileRefused, tile_side};
+pub use scheme::{OpeningCounts, Scheme, TileRefused, alphabet, tile_side};
+pub use survey::{ShapeTally, Survey};
 pub use tiles::{decode, encode};
 
 #[cfg(test)]

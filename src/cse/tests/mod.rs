@@ -1,6 +1,10 @@
 //! The enumeration against a naive reading of the paper, and through round trips.
 
+mod definitions;
+mod limits;
+mod paper;
 mod round_trips;
+mod type_classes;
 
 use super::BlockShape;
 use super::torus::Torus;

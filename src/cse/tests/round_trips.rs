@@ -1,9 +1,10 @@
 //! What is written comes back, and what was never written does no harm.
 
 use super::{all_images, random_image, raster_of, shapes_up_to};
-use crate::coding::{Reader, Writer};
+use crate::coding::{Coder, Reader, Writer};
+use crate::cse::tiles::{Tile, code_tile};
 use crate::cse::torus::Torus;
-use crate::cse::{BlockShape, Scheme, code_root, decode, encode, tile_side};
+use crate::cse::{BlockShape, Scheme, Survey, code_root, decode, encode, tile_side};
 use crate::random::Random;
 use crate::raster::Raster;
 
@@ -37,6 +38,53 @@ fn seeded_images_come_back_at_any_depth_and_tile() {
         assert_round_trip(&raster, Scheme::Full, 1 + random.below(24));
         let fitting = tile_side(Scheme::Lines, raster.shape(), None).unwrap();
         assert_round_trip(&raster, Scheme::Lines, 1 + random.below(fitting));
+    }
+}
+
+#[test]
+fn a_white_deep_image_comes_back_though_its_code_is_all_zeros() {
+    let white = Torus { shape: BlockShape::PIXEL, alphabet: 65_536, pixels: vec![65_535] };
+    assert!(encode(&raster_of(&white), Scheme::Lines, 1).iter().all(|&byte| byte == 0));
+    assert_round_trip(&raster_of(&white), Scheme::Lines, 1);
+}
+
+#[test]
+fn a_damaged_payload_gives_an_error_or_samples_in_range() {
+    let mut random = Random::new(6);
+    for alphabet in [2, 2, 3, 40].repeat(300) {
+        let raster = raster_of(&random_image(&mut random, 12, alphabet));
+        let (scheme, tile) = [(Scheme::Full, 8), (Scheme::Lines, 2)][random.below(2)];
+        let mut payload = encode(&raster, scheme, tile);
+        payload.push(0);
+        let at = random.below(payload.len());
+        payload[at] ^= 1 << random.below(8);
+        if let Ok(other) = decode(raster.shape(), scheme, tile, &payload) {
+            assert_eq!(other.shape(), raster.shape());
+            assert!(other.into_values().iter().all(|&value| u32::from(value) < alphabet));
+        }
+    }
+}
+
+#[test]
+fn a_survey_and_its_heat_add_up_to_the_payload() {
+    let mut random = Random::new(7);
+    for alphabet in [2, 2, 3, 40].repeat(20) {
+        let raster = raster_of(&random_image(&mut random, 20, alphabet));
+        for (scheme, tile) in [(Scheme::Full, 8), (Scheme::Lines, 2)] {
+            let (survey, heat) = Survey::of(&raster, scheme, tile);
+            let bits = survey.frame_bits + survey.shapes.values().map(|s| s.bits).sum::<f64>();
+            assert!((heat.iter().copied().map(f64::from).sum::<f64>() - bits).abs() < bits * 1e-5);
+            assert!(heat.iter().all(|&bits| bits > 0.0));
+            let payload = encode(&raster, scheme, tile);
+            // The coder drops zeros at the end, of which there can be many.
+            assert!((payload.len() * 8) as f64 <= bits + 10.0);
+            let mut writer = Writer::default();
+            for tile in Tile::all(raster.shape(), tile) {
+                let mut torus = tile.cut(&raster.clone().into_values());
+                code_tile(&mut writer, scheme, &mut torus, &mut ()).unwrap();
+            }
+            assert!((writer.position() - bits).abs() < 0.01);
+        }
     }
 }
 

@@ -1,0 +1,168 @@
+//! Where the bits of `full` and `lines` go: by block shape, and by pixel.
+//!
+//! A survey watches the real writer. It also visits the shapes that the writer skips as settled,
+//! so that its table is whole; they cost no bits.
+
+use std::collections::BTreeMap;
+
+use super::block::{BOTTOM, Block, BlockShape, LEFT, Name, RIGHT, TOP};
+use super::bounds::CountRange;
+use super::enumeration::Observer;
+use super::heat::TileHeat;
+use super::level::Level;
+use super::scheme::Scheme;
+use super::tiles::{Tile, code_tile};
+use crate::coding::{Coder, Writer};
+use crate::raster::Raster;
+
+/// The figures of one block shape, summed over tiles.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ShapeTally {
+    /// Blocks that occur.
+    pub distinct: u64,
+    /// Blocks with two or more columns both before and after them.
+    pub c_cores: u64,
+    /// Blocks with two or more rows both above and below them.
+    pub r_cores: u64,
+    /// Candidates whose count had more than one possible value.
+    pub coded: u64,
+    /// Candidates whose count followed from the others.
+    pub forced: u64,
+    pub bits: f64,
+}
+
+/// The figures of any number of segments. Each channel of a tile counts as a tile.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    /// For `lines` a block has one row, of columns taken as symbols.
+    pub shapes: BTreeMap<BlockShape, ShapeTally>,
+    pub tiles: u64,
+    /// Tiles whose shifts all differ.
+    pub primitive_tiles: u64,
+    /// E(m), E(n) and the ranks: the paper's ℓ₀.
+    pub frame_bits: f64,
+}
+
+impl Survey {
+    /// Surveys a segment, and returns the bits spent at each of its pixels too.
+    pub fn of(segment: &Raster, scheme: Scheme, side: usize) -> (Self, Vec<f32>) {
+        let (shape, values) = (segment.shape(), segment.clone().into_values());
+        let (mut survey, mut heat) = (Self::default(), vec![0.0; shape.pixels()]);
+        for tile in Tile::all(shape, side) {
+            let rows = if scheme == Scheme::Full { tile.shape.rows } else { 1 };
+            let torus = BlockShape { rows, ..tile.shape };
+            let (mut writer, mut watcher) = (Writer::default(), Watcher::new(&mut survey, torus));
+            let shifts = code_tile(&mut writer, scheme, &mut tile.cut(&values), &mut watcher)
+                .expect("the counts of a torus agree with each other");
+            let by_position = watcher.heat.finish();
+            let frame_bits = writer.position() - by_position.iter().sum::<f64>();
+            survey.frame_bits += frame_bits;
+            survey.tiles += 1;
+            survey.primitive_tiles += u64::from(shifts as usize == torus.area());
+
+            // A position of `lines` is a whole column of pixels.
+            let pixels_per_position = (tile.shape.rows / rows) as f64;
+            let frame_share = frame_bits / tile.shape.area() as f64;
+            for (at, bits) in tile.samples().zip(by_position.iter().cycle()) {
+                heat[at / shape.channels] += (bits / pixels_per_position + frame_share) as f32;
+            }
+        }
+        (survey, heat)
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.tiles += other.tiles;
+        self.primitive_tiles += other.primitive_tiles;
+        self.frame_bits += other.frame_bits;
+        for (shape, more) in other.shapes {
+            let tally = self.tally(shape);
+            tally.distinct += more.distinct;
+            tally.c_cores += more.c_cores;
+            tally.r_cores += more.r_cores;
+            tally.coded += more.coded;
+            tally.forced += more.forced;
+            tally.bits += more.bits;
+        }
+    }
+
+    fn tally(&mut self, shape: BlockShape) -> &mut ShapeTally {
+        self.shapes.entry(shape).or_default()
+    }
+}
+
+/// Adds one tile to a survey.
+struct Watcher<'a> {
+    survey: &'a mut Survey,
+    heat: TileHeat,
+    /// The counts of the current shape so far.
+    coded: u64,
+    forced: u64,
+    /// For each coded count that was not zero: its block, and the bits since the one before.
+    charges: Vec<(Block, f64)>,
+    uncharged: f64,
+}
+
+impl<'a> Watcher<'a> {
+    fn new(survey: &'a mut Survey, torus: BlockShape) -> Self {
+        let heat = TileHeat::new(torus);
+        Self { survey, heat, coded: 0, forced: 0, charges: Vec::new(), uncharged: 0.0 }
+    }
+}
+
+impl Observer for Watcher<'_> {
+    const SEES_ALL: bool = true;
+
+    #[inline]
+    fn count(&mut self, _: BlockShape, candidate: &Block, range: CountRange) {
+        if range.choices() == 1 {
+            self.forced += 1;
+        } else {
+            self.coded += 1;
+            self.uncharged += f64::from(range.choices()).log2();
+        }
+        // An absent block has no place to show its bits, so the next one in order takes them.
+        if candidate.count > 0 && self.uncharged > 0.0 {
+            self.charges.push((*candidate, std::mem::take(&mut self.uncharged)));
+        }
+    }
+
+    fn level(&mut self, shape: BlockShape, level: &Level, names: &[Name]) {
+        let tally = self.survey.tally(shape);
+        tally.distinct += level.len() as u64;
+        tally.coded += std::mem::take(&mut self.coded);
+        tally.forced += std::mem::take(&mut self.forced);
+        if !self.charges.is_empty() || self.uncharged > 0.0 {
+            let mut bits_by_name = vec![0.0; level.len()];
+            bits_by_name[level.len() - 1] = std::mem::take(&mut self.uncharged);
+            for (Block { parts, corner, .. }, bits) in self.charges.drain(..) {
+                bits_by_name[level.name_of(parts[LEFT], parts[TOP], corner) as usize] += bits;
+            }
+            tally.bits += bits_by_name.iter().sum::<f64>();
+            let share =
+                |&name: &Name| bits_by_name[name as usize] / f64::from(level.block(name).count);
+            self.heat.spread(shape, names.iter().map(share));
+        }
+
+        // A core shows in the next shape, where it has several extensions on both sides.
+        if shape.columns > 1 {
+            let narrower = BlockShape { columns: shape.columns - 1, ..shape };
+            self.survey.tally(narrower).c_cores += count_cores(level, [LEFT, RIGHT]);
+        }
+        if shape.rows > 1 {
+            let shorter = BlockShape { rows: shape.rows - 1, ..shape };
+            self.survey.tally(shorter).r_cores += count_cores(level, [TOP, BOTTOM]);
+        }
+    }
+}
+
+/// How many blocks are a part of several of these on each of two opposite sides.
+fn count_cores(level: &Level, sides: [usize; 2]) -> u64 {
+    let [near, far] = sides.map(|side| {
+        let shared = level.blocks().iter().filter(|block| !block.sole[side]);
+        let mut names: Vec<Name> = shared.map(|block| block.parts[side]).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    });
+    near.iter().filter(|name| far.binary_search(name).is_ok()).count() as u64
+}
