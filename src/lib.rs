@@ -18,6 +18,8 @@
 //! ```
 
 #[cfg(unix)]
+mod analysis;
+#[cfg(unix)]
 mod cli;
 mod coding;
 mod container;

@@ -33,6 +33,9 @@ pub enum Command {
     /// Describe .cse files without decoding them
     #[command(after_help = help::INFO)]
     Info(InfoArgs),
+    /// Show where the bits of an image go when it is compressed
+    #[command(after_help = help::ANALYZE)]
+    Analyze(AnalyzeArgs),
     /// Print a completion script for a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions {
@@ -86,6 +89,29 @@ pub struct InfoArgs {
     pub inputs: InputArgs,
     #[command(flatten)]
     pub reports: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct AnalyzeArgs {
+    /// The image to analyze; - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub image: PathBuf,
+    /// Print the figures as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Draw the bits spent at each pixel of the first image, as a PNG
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub heatmap: Option<PathBuf>,
+    /// Replace the heat map if it exists; the input is never replaced
+    #[arg(short, long)]
+    pub force: bool,
+    /// No progress or warnings; errors still show
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub coding: CodingArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
 }
 
 #[derive(Args)]

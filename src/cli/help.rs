@@ -59,6 +59,12 @@ Examples:
   cse2d info a.pgm.cse
   cse2d info -r packed --json";
 
+pub const ANALYZE: &str = "\
+Examples:
+  cse2d analyze page.pbm                     the bytes of each part of the file
+  cse2d analyze page.pbm --heatmap heat.png  see where the bits are spent
+  cse2d analyze small.pbm --method full      the paper's figures, by block shape";
+
 pub const COMPLETIONS: &str = "\
 Examples:
   source <(cse2d completions bash)

@@ -38,6 +38,7 @@ fn run(command: Command) -> Result<Status> {
         Command::Decompress(args) => commands::decompress::run(&args),
         Command::Test(args) => commands::decompress::test(&args),
         Command::Info(args) => commands::info::run(&args),
+        Command::Analyze(args) => commands::analyze::run(&args),
         Command::Completions { shell } => {
             // The generator panics if its writer fails, so it writes to memory.
             let mut script = Vec::new();

@@ -44,21 +44,21 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// Surveys a segment, and returns the bits spent at each of its pixels too.
-    pub fn of(segment: &Raster, scheme: Scheme, side: usize) -> (Self, Vec<f32>) {
+    /// Adds a segment, and returns the bits spent at each of its pixels.
+    pub fn add(&mut self, segment: &Raster, scheme: Scheme, side: usize) -> Vec<f32> {
         let (shape, values) = (segment.shape(), segment.clone().into_values());
-        let (mut survey, mut heat) = (Self::default(), vec![0.0; shape.pixels()]);
+        let mut heat = vec![0.0; shape.pixels()];
         for tile in Tile::all(shape, side) {
             let rows = if scheme == Scheme::Full { tile.shape.rows } else { 1 };
             let torus = BlockShape { rows, ..tile.shape };
-            let (mut writer, mut watcher) = (Writer::default(), Watcher::new(&mut survey, torus));
+            let (mut writer, mut watcher) = (Writer::default(), Watcher::new(self, torus));
             let shifts = code_tile(&mut writer, scheme, &mut tile.cut(&values), &mut watcher)
                 .expect("the counts of a torus agree with each other");
             let by_position = watcher.heat.finish();
             let frame_bits = writer.position() - by_position.iter().sum::<f64>();
-            survey.frame_bits += frame_bits;
-            survey.tiles += 1;
-            survey.primitive_tiles += u64::from(shifts as usize == torus.area());
+            self.frame_bits += frame_bits;
+            self.tiles += 1;
+            self.primitive_tiles += u64::from(shifts as usize == torus.area());
 
             // A position of `lines` is a whole column of pixels.
             let pixels_per_position = (tile.shape.rows / rows) as f64;
@@ -67,22 +67,19 @@ impl Survey {
                 heat[at / shape.channels] += (bits / pixels_per_position + frame_share) as f32;
             }
         }
-        (survey, heat)
+        heat
     }
 
-    pub fn add(&mut self, other: Self) {
-        self.tiles += other.tiles;
-        self.primitive_tiles += other.primitive_tiles;
-        self.frame_bits += other.frame_bits;
-        for (shape, more) in other.shapes {
-            let tally = self.tally(shape);
-            tally.distinct += more.distinct;
-            tally.c_cores += more.c_cores;
-            tally.r_cores += more.r_cores;
-            tally.coded += more.coded;
-            tally.forced += more.forced;
-            tally.bits += more.bits;
-        }
+    /// The sums over all shapes.
+    pub fn total(&self) -> ShapeTally {
+        self.shapes.values().fold(ShapeTally::default(), |sum, tally| ShapeTally {
+            distinct: sum.distinct + tally.distinct,
+            c_cores: sum.c_cores + tally.c_cores,
+            r_cores: sum.r_cores + tally.r_cores,
+            coded: sum.coded + tally.coded,
+            forced: sum.forced + tally.forced,
+            bits: sum.bits + tally.bits,
+        })
     }
 
     fn tally(&mut self, shape: BlockShape) -> &mut ShapeTally {

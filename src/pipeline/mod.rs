@@ -15,6 +15,7 @@ mod verify;
 pub use crate::container::limits::DEFAULT_MAX_PIXELS;
 pub use crate::container::{Format, Method};
 pub use crate::formats::{Content, Target, sniff};
+pub use codec::scheme;
 pub use compress::compress;
 pub use decompress::{decompress, test};
 pub use inspect::{Info, inspect, walk};

@@ -32,7 +32,7 @@ fn inspect(place: &Place) -> Result<Info> {
     Ok(pipeline::inspect(&mut Input::open(place)?.file())?)
 }
 
-fn lines(place: &Place, info: &Info, every_image: bool) -> Vec<String> {
+pub fn lines(place: &Place, info: &Info, every_image: bool) -> Vec<String> {
     let first = info.images[0];
     let restores = if info.format.is_exact() {
         "comes back byte for byte"
@@ -65,7 +65,7 @@ fn describe(shape: Shape) -> String {
 }
 
 /// The first image's shape stands at the top level, as most files have no other.
-fn fields(info: &Info) -> Value {
+pub fn fields(info: &Info) -> Value {
     let mut fields = report::summary_json(&summary(info));
     let shape_fields = |shape: Shape| {
         let Shape { width, height, channels, maxval } = shape;

@@ -205,7 +205,8 @@ fn a_survey_counts_the_papers_blocks_and_cores() {
     for Case { paper, transcript, .. } in
         CASES.iter().filter(|case| case.paper.image.shape.area() < 30)
     {
-        let (survey, _) = Survey::of(&raster_of(&paper.image), Scheme::Full, 8);
+        let mut survey = Survey::default();
+        survey.add(&raster_of(&paper.image), Scheme::Full, 8);
         assert_eq!(survey.primitive_tiles == 1, paper.is_primitive());
         assert_eq!(survey.shapes.len(), paper.image.shape.area());
         for (&shape, tally) in &survey.shapes {

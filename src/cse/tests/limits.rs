@@ -1,6 +1,7 @@
 //! The tiles that each method takes, and those that it refuses.
 
-use crate::cse::{Scheme, TileRefused, decode, tile_side};
+use crate::cse::scheme::TileRefused;
+use crate::cse::{Scheme, decode, tile_side};
 use crate::raster::Shape;
 
 fn image(width: usize, height: usize, maxval: u16) -> Shape {

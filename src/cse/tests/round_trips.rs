@@ -66,18 +66,16 @@ fn a_damaged_payload_gives_an_error_or_samples_in_range() {
 }
 
 #[test]
-fn a_survey_and_its_heat_add_up_to_the_payload() {
+fn a_survey_and_its_heat_add_up_to_the_length_of_the_code() {
     let mut random = Random::new(7);
     for alphabet in [2, 2, 3, 40].repeat(20) {
         let raster = raster_of(&random_image(&mut random, 20, alphabet));
         for (scheme, tile) in [(Scheme::Full, 8), (Scheme::Lines, 2)] {
-            let (survey, heat) = Survey::of(&raster, scheme, tile);
-            let bits = survey.frame_bits + survey.shapes.values().map(|s| s.bits).sum::<f64>();
+            let mut survey = Survey::default();
+            let heat = survey.add(&raster, scheme, tile);
+            let bits = survey.frame_bits + survey.total().bits;
             assert!((heat.iter().copied().map(f64::from).sum::<f64>() - bits).abs() < bits * 1e-5);
             assert!(heat.iter().all(|&bits| bits > 0.0));
-            let payload = encode(&raster, scheme, tile);
-            // The coder drops zeros at the end, of which there can be many.
-            assert!((payload.len() * 8) as f64 <= bits + 10.0);
             let mut writer = Writer::default();
             for tile in Tile::all(raster.shape(), tile) {
                 let mut torus = tile.cut(&raster.clone().into_values());

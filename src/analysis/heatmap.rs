@@ -1,0 +1,83 @@
+//! A picture of the bits spent at each pixel.
+//!
+//! A pixel holds the logarithm of its bits in one byte, and the palette fits the colours to the
+//! image. So the scale can be chosen last, and the figures can be read back from the PNG.
+
+use std::io::{self, Write};
+
+const STEPS_PER_DOUBLING: f32 = 8.0;
+/// The index of a cost of one bit. Index 0 is for nothing, or next to it.
+const ONE_BIT: f32 = 96.0;
+/// The dearest pixels that together hold this share of the bits all take the brightest colour.
+const SATURATED_SHARE: f64 = 0.03;
+/// Below 1, so that cheap pixels, which are most, still differ.
+const CONTRAST: f32 = 0.75;
+/// Black through violet, red and orange to pale yellow, in about equal steps of lightness.
+const RAMP: [[f32; 3]; 6] = [
+    [0.0, 0.0, 0.0],
+    [56.0, 20.0, 104.0],
+    [148.0, 40.0, 112.0],
+    [224.0, 84.0, 60.0],
+    [250.0, 166.0, 32.0],
+    [255.0, 252.0, 190.0],
+];
+
+#[derive(Default)]
+pub struct Heatmap {
+    width: usize,
+    indices: Vec<u8>,
+}
+
+impl Heatmap {
+    pub fn add_rows(&mut self, width: usize, bits: &[f32]) {
+        let index = |bits: &f32| (bits.log2() * STEPS_PER_DOUBLING + ONE_BIT).round() as u8;
+        self.width = width;
+        self.indices.extend(bits.iter().map(index));
+    }
+
+    /// The bits a pixel from which on the colour is the brightest. Never below 1, so that a blank
+    /// image is dark.
+    pub fn brightest_bits(&self) -> f32 {
+        let mut pixels = [0u64; 256];
+        self.indices.iter().for_each(|&index| pixels[usize::from(index)] += 1);
+        let spent = |index: u8| pixels[usize::from(index)] as f64 * f64::from(bits_of(index));
+        let mut allowance = (0..=u8::MAX).map(spent).sum::<f64>() * SATURATED_SHARE;
+        let brightest = (0..=u8::MAX).rev().find(|&index| {
+            allowance -= spent(index);
+            allowance < 0.0
+        });
+        brightest.map_or(0.0, bits_of).max(1.0)
+    }
+
+    pub fn write_png(&self, output: impl Write) -> io::Result<()> {
+        let brightest = self.brightest_bits();
+        let palette =
+            (0..=u8::MAX).flat_map(|index| colour((bits_of(index) / brightest).powf(CONTRAST)));
+        let height = self.indices.len() / self.width;
+        let mut encoder = png::Encoder::new(output, self.width as u32, height as u32);
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(palette.collect::<Vec<u8>>());
+        let written = encoder.write_header().and_then(|mut writer| {
+            writer.write_image_data(&self.indices)?;
+            writer.finish()
+        });
+        // A closed pipe must stay recognisable as one.
+        written.map_err(|error| match error {
+            png::EncodingError::IoError(cause) => cause,
+            other => io::Error::other(other),
+        })
+    }
+}
+
+fn bits_of(index: u8) -> f32 {
+    if index == 0 { 0.0 } else { ((f32::from(index) - ONE_BIT) / STEPS_PER_DOUBLING).exp2() }
+}
+
+/// The colour at a brightness from 0 to 1, or above.
+fn colour(brightness: f32) -> [u8; 3] {
+    let along = brightness.min(1.0) * (RAMP.len() - 1) as f32;
+    let step = (along as usize).min(RAMP.len() - 2);
+    let (from, to, fraction) = (RAMP[step], RAMP[step + 1], along - step as f32);
+    [0, 1, 2]
+        .map(|channel| (from[channel] + (to[channel] - from[channel]) * fraction).round() as u8)
+}

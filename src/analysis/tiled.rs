@@ -1,0 +1,97 @@
+//! The paper's figures for an image coded by `full` or `lines`.
+
+use super::periods::is_primitive;
+use crate::container::Segment;
+use crate::cse::{self, BlockShape, OpeningCounts, Scheme, Survey};
+use crate::error::Result;
+use crate::raster::{Samples, Shape};
+
+pub struct Tiled {
+    pub scheme: Scheme,
+    /// The paper's m and n: a tile that no edge cuts shorter than the image is.
+    pub tile: BlockShape,
+    /// The paper's J.
+    pub alphabet: u32,
+    pub image_rows: usize,
+    /// Whether the shifts of the whole image all differ.
+    pub is_primitive: bool,
+    pub survey: Survey,
+}
+
+impl Tiled {
+    /// The largest shape in B₂: the paper's K×L, or for `lines` the limit of eq:PC1. A side is 0
+    /// where its formula has no value.
+    pub fn small_limit(&self) -> BlockShape {
+        // ⌊log ⌊x⌋⌋ = ⌊log x⌋, and likewise for the root, so integers give the exact values.
+        let log_log = |side: usize, base| side.ilog(base).checked_ilog(base as u32).unwrap_or(0);
+        let root = |side| log_log(side, self.alphabet as usize).isqrt() as usize;
+        let BlockShape { rows, columns } = self.tile;
+        match self.scheme {
+            Scheme::Full => BlockShape { rows: root(rows), columns: root(columns) },
+            Scheme::Lines => BlockShape { rows: 1, columns: log_log(columns, 2) as usize },
+        }
+    }
+
+    /// ℓ₀ to ℓ₃: the bits for sizes and ranks, single symbols, small blocks and large blocks.
+    pub fn lengths(&self) -> [f64; 4] {
+        let small = self.small_limit();
+        let mut lengths = [self.survey.frame_bits, 0.0, 0.0, 0.0];
+        for (&shape, tally) in &self.survey.shapes {
+            let is_small = shape.rows <= small.rows && shape.columns <= small.columns;
+            let part = match (shape, is_small) {
+                (BlockShape::PIXEL, _) => 1,
+                (_, true) => 2,
+                (_, false) => 3,
+            };
+            lengths[part] += tally.bits;
+        }
+        lengths
+    }
+
+    /// The counts that open a tile: by the paper's method, by conventional CSE, and by conventional
+    /// CSE if the whole image were one tile.
+    pub fn opening_counts(&self) -> [OpeningCounts; 3] {
+        [1, self.tile.rows, self.image_rows]
+            .map(|rows| OpeningCounts { alphabet: self.alphabet, rows })
+    }
+}
+
+/// Gathers the segments of one image.
+pub struct TiledBuilder {
+    scheme: Scheme,
+    side: usize,
+    image: Samples,
+    survey: Survey,
+}
+
+impl TiledBuilder {
+    /// An image with no rows yet, whose first segment is like this one.
+    pub fn new(scheme: Scheme, first: &Segment) -> Self {
+        let image = Samples { shape: Shape { height: 0, ..first.shape }, values: Vec::new() };
+        Self { scheme, side: first.tile, image, survey: Survey::default() }
+    }
+
+    /// Returns the bits at each pixel of the segment.
+    pub fn add(&mut self, segment: &Segment) -> Result<Vec<f32>> {
+        let raster = cse::decode(segment.shape, self.scheme, segment.tile, &segment.payload)?;
+        let heat = self.survey.add(&raster, self.scheme, segment.tile);
+        self.image.shape.height += segment.shape.height;
+        self.image.values.extend(raster.into_values());
+        Ok(heat)
+    }
+
+    pub fn finish(self) -> Tiled {
+        let shape = self.image.shape;
+        Tiled {
+            scheme: self.scheme,
+            tile: BlockShape {
+                rows: self.side.min(shape.height),
+                columns: self.side.min(shape.width),
+            },
+            alphabet: cse::alphabet(shape),
+            image_rows: shape.height,
+            is_primitive: is_primitive(&self.image),
+            survey: self.survey,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! `cse2d analyze`: where the bits of an image go. It writes no file but the heat map.
+
+mod json;
+mod text;
+
+use std::time::SystemTime;
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+use super::{compress, job, limits};
+use crate::Options;
+use crate::analysis::{self, Analysis, Heatmap};
+use crate::cli::args::{AnalyzeArgs, ReportArgs, Usage};
+use crate::cli::files::{Input, Occupied, Output, Outputs, Place};
+use crate::cli::report::{Console, Status};
+use crate::cli::workers;
+use crate::models::Part;
+
+pub fn run(args: &AnalyzeArgs) -> Result<Status> {
+    let options = compress::options(&args.coding, limits(&args.resources))?;
+    let (image, heatmap) = (Place::input(&args.image), args.heatmap.as_deref().map(Place::output));
+    ensure!(
+        heatmap != Some(Place::Stdout),
+        Usage("the report takes standard output; name a file for --heatmap")
+    );
+    let reports = ReportArgs { quiet: args.quiet, verbose: false, json: args.json };
+    let console = Console::new(&reports);
+    match analyze(&image, heatmap.as_ref(), &options, args, &reports) {
+        Ok(analysis) => {
+            analysis
+                .warnings
+                .iter()
+                .for_each(|text| console.warn(&format!("{image}: warning: {text}")));
+            if args.json {
+                console.json(&image, heatmap.as_ref(), || json::fields(&analysis));
+            } else {
+                let lines = text::lines(&image, heatmap.as_ref(), &analysis);
+                lines
+                    .iter()
+                    .take_while(|_| console.status() == Status::Success)
+                    .for_each(|line| console.print(line));
+            }
+        }
+        Err(error) => console.failure(&image, heatmap.as_ref(), error),
+    }
+    Ok(console.status())
+}
+
+fn analyze(
+    image: &Place,
+    heatmap: Option<&Place>,
+    options: &Options,
+    args: &AnalyzeArgs,
+    reports: &ReportArgs,
+) -> Result<Analysis> {
+    let input = Input::open(image)?;
+    let outputs = Outputs::new([], args.force);
+    // Opened first, so that a name that is taken fails before the work and not after it.
+    let open = |place: &Place| naming_output(place, outputs.open(place, &input, false));
+    let output = heatmap.map(open).transpose()?;
+
+    let meter = Console::new(reports).with_progress(input.metadata().map_or(0, |file| file.len()));
+    let analysis = workers::on_pool(workers::thread_count(args.resources.threads), || {
+        let progress = |bytes| meter.advance(bytes);
+        analysis::analyze(&mut input.file(), job(options, &input, &progress), output.is_some())
+    })??;
+    input.check_unchanged()?;
+
+    if let (Some(place), Some(output), Some(picture)) = (heatmap, output, &analysis.heatmap) {
+        naming_output(
+            place,
+            draw(picture, &input, &output).and_then(|()| outputs.publish(output)),
+        )?;
+    }
+    Ok(analysis)
+}
+
+fn draw(picture: &Heatmap, input: &Input, output: &Output) -> Result<()> {
+    picture.write_png(output.file())?;
+    // It shows the image, so it is as private as the image. A file system that has no permissions
+    // or times is no reason to go without it.
+    if let (Some(model), true) = (input.metadata(), output.is_file()) {
+        _ = output.copy_metadata(model);
+        _ = output.file().set_modified(SystemTime::now());
+    }
+    Ok(())
+}
+
+/// Adds the heat map's name to an error, and advises only what this command offers.
+fn naming_output<T>(place: &Place, result: Result<T>) -> Result<T> {
+    let reword = |error: anyhow::Error| match error.downcast_ref() {
+        Some(Occupied) => anyhow!("already exists; use -f to replace it"),
+        None => error,
+    };
+    result.map_err(reword).with_context(|| place.clone())
+}
+
+/// A part of a `.cse` file.
+struct FilePart {
+    key: &'static str,
+    meaning: &'static str,
+    bytes: u64,
+}
+
+/// The parts add up to the length of the file.
+fn file_parts(analysis: &Analysis) -> Vec<FilePart> {
+    const CENSUS: [(Part, &str, &str); 6] = [
+        (Part::Model, "model", "choice of model, palettes, value maps, predictors"),
+        (Part::Twins, "twins", "places of repeated shapes"),
+        (Part::Root, "root", "enumerated counts of the K x L blocks"),
+        (Part::Tree, "tree", "tests of the tree"),
+        (Part::Counts, "counts", "counts below the root"),
+        (Part::Pixels, "pixels", "pixels, given the counts"),
+    ];
+    let info = &analysis.info;
+    let mut parts = Vec::new();
+    let mut add = |key, meaning, bytes| parts.push(FilePart { key, meaning, bytes });
+    if info.method == crate::Method::Census {
+        for (part, key, meaning) in CENSUS {
+            add(key, meaning, analysis.census_bytes.get(&part).copied().unwrap_or(0));
+        }
+    } else {
+        add("tiles", "sizes, counts and ranks", info.payload_bytes);
+    }
+    add("side_data", "the original's headers and metadata", info.side_bytes);
+    add("framing", "the container and its checksums", info.framing_bytes());
+    parts
+}
