@@ -118,7 +118,7 @@ pub struct AnalyzeArgs {
 #[command(next_help_heading = "Inputs")]
 pub struct InputArgs {
     /// Files to read; - is standard input
-    #[arg(value_name = "PATH")]
+    #[arg(value_name = "PATH", help_heading = None)]
     pub paths: Vec<PathBuf>,
     /// Search folders and their sub-folders; links inside are not followed
     #[arg(short, long)]

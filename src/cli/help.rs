@@ -15,24 +15,25 @@ pub const OVERVIEW: &str = "\
 Examples:
   cse2d compress page.pbm          write page.pbm.cse
   cse2d decompress page.pbm.cse    write page.pbm
-  cse2d compress -r --rm scans     compress a tree; remove what is verified
+  cse2d compress -r --rm scans     compress, verify, remove images
   cse2d compress --help            show the options of a command
 
 Exit status:
   0    success
   1    a file failed; the others were still done
   2    wrong usage; nothing was done
-  141  standard output was a pipe that closed early";
+  141  the reader of a pipe went away";
 
 pub const COMPRESS: &str = "\
 Paths:
-  Two paths are an input and an output only if the second is - or ends in
-  .cse. Otherwise every path is an input.
+  Two paths are an input and an output only if the second is - or ends
+  in .cse. Otherwise every path is an input. With --output-dir, an input
+  keeps its path below DIR; a folder given alone is mirrored onto DIR.
 
 Examples:
   cse2d compress *.pgm                 write a .cse beside each
   cse2d compress in.pgm out.cse        name the output
-  cse2d compress --best --rm page.pbm  smallest file; verify, then remove
+  cse2d compress --best --rm page.pbm  smallest; verify, then remove
   cse2d compress -r scans --output-dir packed --skip-existing
   find . -name '*.tif' -print0 | cse2d compress --files-from - -0
   pngtopnm a.png | cse2d compress - a.cse";
@@ -40,8 +41,8 @@ Examples:
 pub const DECOMPRESS: &str = "\
 Paths:
   Two paths are an input and an output unless the second ends in .cse.
-  If you name the output and its extension is that of another format, the
-  image is converted. A conversion that would lose samples or pages is refused.
+  If you name the output with the extension of another format, the
+  image is converted, unless that would lose samples or pages.
 
 Examples:
   cse2d decompress *.cse               restore each beside its .cse

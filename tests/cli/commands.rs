@@ -89,6 +89,34 @@ fn the_last_effort_given_is_the_one_recorded() {
 }
 
 #[test]
+fn the_papers_methods_say_that_they_are_for_study() {
+    let sandbox = Sandbox::new();
+    let page = images::page(64, 64);
+    for method in ["full", "lines"] {
+        let run = sandbox.pipe(&format!("compress --method {method}"), &page).succeeds();
+        let packed = run.says("for study, and usually expands").stdout;
+        assert_eq!(sandbox.pipe("info --json -", &packed).succeeds().json()[0]["method"], method);
+        assert!(sandbox.round_trip(&page, &format!("--method {method} --tile 4")) != packed);
+    }
+}
+
+#[test]
+fn only_an_output_that_the_user_names_is_converted() {
+    let (sandbox, original) = (Sandbox::new(), images::deep_picture(20, 20));
+    sandbox.write("misnamed.png", &original);
+    sandbox.run("compress --rm misnamed.png").succeeds_silently();
+    sandbox.run("decompress misnamed.png.cse").succeeds_silently();
+    sandbox.run("decompress misnamed.png.cse same.pnm").succeeds_silently();
+    assert!(sandbox.read("misnamed.png") == original && sandbox.read("same.pnm") == original);
+    sandbox.run("decompress misnamed.png.cse real.png").succeeds().says("warning: PNG");
+    assert!(sandbox.read("real.png").starts_with(b"\x89PNG"));
+    for refused in ["shallow.bmp", "lossy.jpg"] {
+        sandbox.run(&format!("decompress misnamed.png.cse {refused}")).fails("cannot convert");
+        assert!(!sandbox.has(refused));
+    }
+}
+
+#[test]
 fn the_bytes_do_not_depend_on_the_threads() {
     let sandbox = Sandbox::new();
     let file =
@@ -171,12 +199,12 @@ fn the_help_the_man_page_and_the_completions_know_every_option() {
     let print = |line: &str| sandbox.run(line).succeeds().text().replace(r"\-", "-");
     let (man, bash, zsh) = (print("man"), print("completions bash"), print("completions zsh"));
     assert!(man.contains("EXIT STATUS") && man.contains("for study, usually expands"));
-    for command in ["compress", "decompress", "test", "info"] {
+    for command in ["compress", "decompress", "test", "info", "analyze"] {
         let help = print(&format!("{command} --help"));
         assert!(help.contains("Examples:") && man.contains(&format!(".SS {command}")));
         let options: Vec<_> =
             help.split([' ', '\n', ';', ',']).filter(|word| word.starts_with("--")).collect();
-        assert!(options.contains(&"--files-from"));
+        assert!(options.contains(&"--json"));
         for option in options.into_iter().filter(|&option| option != "--help") {
             assert!([&man, &bash, &zsh].iter().all(|text| text.contains(option)), "{option}");
         }

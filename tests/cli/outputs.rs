@@ -130,3 +130,10 @@ fn a_descriptor_that_leads_to_a_file_is_written_like_a_stream() {
         cmp both <(echo first; cat a.pgm); test -L stdout";
     sandbox.shell(script).succeeds_silently();
 }
+
+#[test]
+fn a_stream_that_only_happens_to_have_the_outputs_name_gets_nothing() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm", "b.pgm"]);
+    let script = "ln -s /dev/null a.pgm.cse; mkfifo b.pgm.cse; cse2d compress a.pgm b.pgm";
+    sandbox.shell(script).fails("a.pgm.cse: already exists").says("b.pgm.cse: already exists");
+}

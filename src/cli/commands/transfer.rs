@@ -104,10 +104,14 @@ impl<T: Transform> Steps<'_, T> {
     }
 
     fn open_output(&self, task: &Transfer, input: &Input) -> Result<Output> {
-        if let (Some(_), Some(path)) = (&self.args.output_dir, task.output.path()) {
-            fs::create_dir_all(files::folder_of(path)).context("cannot make its folder")?;
+        // In a batch, a FIFO or a link to /dev/null that has an output's name must not swallow a file.
+        let Some(derived) = task.output.path().filter(|_| !task.is_named) else {
+            return self.outputs.open(&task.output, input, self.args.verify);
+        };
+        if self.args.output_dir.is_some() {
+            fs::create_dir_all(files::folder_of(derived)).context("cannot make its folder")?;
         }
-        self.outputs.open(&task.output, input, self.args.verify)
+        self.outputs.open_file(derived, input)
     }
 
     /// Leaves an output that exists. An earlier run may have stopped just short of removing the

@@ -66,3 +66,22 @@ impl Input {
         Ok(fs::remove_file(path)?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_that_was_given_other_bytes_is_not_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, other) = (folder.path().join("a"), folder.path().join("b"));
+        let append = || fs::write(&path, "old and more");
+        let replace = || fs::write(&other, "new").and_then(|()| fs::rename(&other, &path));
+        for change in [&append as &dyn Fn() -> _, &replace] {
+            fs::write(&path, "old").unwrap();
+            let input = Input::open(&Place::Path(path.clone())).unwrap();
+            change().unwrap();
+            assert!(input.remove().is_err() && path.exists());
+        }
+    }
+}

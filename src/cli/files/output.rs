@@ -38,51 +38,54 @@ impl Outputs {
         Self { inputs: inputs.into_iter().collect(), written: Mutex::default(), replace }
     }
 
-    /// Opens the output for `input`. One that is to be read back must say so now.
+    /// Opens a file or a stream for `input`. One that is to be read back must say so now.
     pub fn open(&self, place: &Place, input: &Input, read_back: bool) -> Result<Output> {
-        let existing = place.metadata().ok();
-        if let Some(existing) = &existing {
-            ensure!(!existing.is_dir(), "is a folder; use --output-dir to write into it");
-            // A socket or a terminal may rightly be both read and written.
-            let holds_data = existing.is_file() || existing.file_type().is_block_device();
-            let is_own_input = FileId::of(existing) == FileId::of(&input.file().metadata()?);
-            ensure!(
-                !(holds_data && is_own_input),
-                "is the input itself, which is never overwritten"
-            );
-            ensure!(
-                self.replace || !existing.file_type().is_block_device(),
-                "is a disk; use -f to write over it"
-            );
+        let existing = place.metadata();
+        let is_stream =
+            |path| existing.as_ref().is_ok_and(|file| !file.is_file() || names_descriptor(path));
+        if let Some(path) = place.path().filter(|path| !is_stream(path)) {
+            return self.open_file(path, input);
         }
-        let is_input =
-            existing.as_ref().is_some_and(|existing| self.inputs.contains(&FileId::of(existing)));
-        let is_stream = |path| {
-            existing.as_ref().is_some_and(|existing| !existing.is_file() || names_descriptor(path))
-        };
-        let name = place.path().filter(|path| !is_stream(path));
-        if !self.replace && name.is_some_and(|path| path.symlink_metadata().is_ok()) {
-            bail!(Occupied);
-        }
-        ensure!(!is_input, "is another input of this run, which is never overwritten");
-        if let Some(path) = name {
-            // Until it has the input's permissions, nobody else may read it.
-            let mode = if input.metadata().is_some() { 0o600 } else { 0o666 };
-            return Ok(Output::File {
-                staged: Staged::create(folder_of(path), mode)?,
-                path: path.into(),
-            });
-        }
+        let existing = existing?;
+        self.check_kind(&existing, input)?;
+        self.check_other_inputs(&existing)?;
         let stream = place.open(File::options().append(true))?;
         ensure!(
             !stream.is_terminal(),
             "is a terminal, which gets no binary data; redirect it, or use -o"
         );
-        let spool = read_back
-            .then(tempfile::tempfile)
-            .transpose()
-            .context("cannot make a temporary file")?;
-        Ok(Output::Stream { stream, spool })
+        let spool = read_back.then(tempfile::tempfile).transpose();
+        Ok(Output::Stream { stream, spool: spool.context("cannot make a temporary file")? })
+    }
+
+    /// Opens a regular file for `input`. A stream that has the name is in the way, like any other file.
+    pub fn open_file(&self, path: &Path, input: &Input) -> Result<Output> {
+        let existing = fs::metadata(path).ok();
+        existing.iter().try_for_each(|existing| self.check_kind(existing, input))?;
+        ensure!(self.replace || path.symlink_metadata().is_err(), Occupied);
+        existing.iter().try_for_each(|existing| self.check_other_inputs(existing))?;
+        // Until it has the input's permissions, nobody else may read it.
+        let mode = if input.metadata().is_some() { 0o600 } else { 0o666 };
+        Ok(Output::File { staged: Staged::create(folder_of(path), mode)?, path: path.into() })
+    }
+
+    /// Refuses what can be neither an output nor, for `--skip-existing`, the sign of one.
+    fn check_kind(&self, existing: &Metadata, input: &Input) -> Result<()> {
+        ensure!(!existing.is_dir(), "is a folder; use --output-dir to write into it");
+        let is_disk = existing.file_type().is_block_device();
+        ensure!(self.replace || !is_disk, "is a disk; use -f to write over it");
+        // A socket may rightly be both read and written.
+        if existing.is_file() || is_disk {
+            let is_own_input = FileId::of(existing) == FileId::of(&input.file().metadata()?);
+            ensure!(!is_own_input, "is the input itself, which is never overwritten");
+        }
+        Ok(())
+    }
+
+    fn check_other_inputs(&self, existing: &Metadata) -> Result<()> {
+        let is_input = self.inputs.contains(&FileId::of(existing));
+        ensure!(!is_input, "is another input of this run, which is never overwritten");
+        Ok(())
     }
 
     /// Makes a finished output appear. Fails with [`Occupied`] if another run took its name meanwhile.

@@ -3,10 +3,10 @@
 //! Every such name is listed for as long as it exists, so that a signal can remove it.
 
 use std::ffi::OsStr;
-use std::fs::{self, Permissions};
+use std::fs::{self, File};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
@@ -50,13 +50,15 @@ impl Drop for Listed {
 }
 
 impl TemporaryName {
-    pub fn create(folder: &Path, mode: u32) -> io::Result<(fs::File, Self)> {
+    pub fn create(folder: &Path, mode: u32) -> io::Result<(File, Self)> {
         static WATCH: Once = Once::new();
         // Without the watcher the output is still whole or absent; only this name may stay behind.
         WATCH.call_once(|| _ = watch_signals());
         let mut live = live();
-        let (file, path) =
-            names().permissions(Permissions::from_mode(mode)).tempfile_in(folder)?.into_parts();
+        let open = |path: &Path| {
+            File::options().read(true).write(true).create_new(true).mode(mode).open(path)
+        };
+        let (file, path) = names().make_in(folder, open)?.into_parts();
         live.push(path.to_path_buf());
         Ok((file, Self { _listed: Listed(path.to_path_buf()), path }))
     }

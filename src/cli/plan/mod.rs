@@ -36,7 +36,8 @@ pub trait Task: Sync {
 pub struct Transfer {
     pub input: Found,
     pub output: Place,
-    /// Whether the user spelt out the output's name. Only such a name can ask for a conversion.
+    /// Whether the user spelt out the output's name. Only such a name can be a stream, or ask
+    /// for a conversion.
     pub is_named: bool,
 }
 
