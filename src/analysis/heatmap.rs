@@ -8,8 +8,8 @@ use std::io::{self, Write};
 const STEPS_PER_DOUBLING: f32 = 8.0;
 /// The index of a cost of one bit. Index 0 is for nothing, or next to it.
 const ONE_BIT: f32 = 96.0;
-/// The dearest pixels that together hold this share of the bits all take the brightest colour.
-const SATURATED_SHARE: f64 = 0.03;
+/// The dearest one in this many pixels take the brightest colour, so that no outlier sets the scale.
+const SATURATED_ONE_IN: usize = 200;
 /// Below 1, so that cheap pixels, which are most, still differ.
 const CONTRAST: f32 = 0.75;
 /// Black through violet, red and orange to pale yellow, in about equal steps of lightness.
@@ -38,13 +38,12 @@ impl Heatmap {
     /// The bits a pixel from which on the colour is the brightest. Never below 1, so that a blank
     /// image is dark.
     pub fn brightest_bits(&self) -> f32 {
-        let mut pixels = [0u64; 256];
+        let mut pixels = [0; 256];
         self.indices.iter().for_each(|&index| pixels[usize::from(index)] += 1);
-        let spent = |index: u8| pixels[usize::from(index)] as f64 * f64::from(bits_of(index));
-        let mut allowance = (0..=u8::MAX).map(spent).sum::<f64>() * SATURATED_SHARE;
+        let mut saturated = 0;
         let brightest = (0..=u8::MAX).rev().find(|&index| {
-            allowance -= spent(index);
-            allowance < 0.0
+            saturated += pixels[usize::from(index)];
+            saturated > self.indices.len() / SATURATED_ONE_IN
         });
         brightest.map_or(0.0, bits_of).max(1.0)
     }

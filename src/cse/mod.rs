@@ -21,7 +21,7 @@ mod torus;
 
 pub use block::BlockShape;
 pub use root::code_root;
-pub use scheme::{OpeningCounts, Scheme, alphabet, tile_side};
+pub use scheme::{OpeningCounts, Scheme, alphabet, segment_rows, tile_side};
 pub use survey::{ShapeTally, Survey};
 pub use tiles::{decode, encode};
 

@@ -105,3 +105,15 @@ pub fn tile_side(
         Ok(tile.min(limit))
     }
 }
+
+/// How many rows to put in a segment, in whole tiles: few, since tiles are slow to code, and fewer
+/// still where their opening counts alone would make a payload of many megabytes.
+pub fn segment_rows(scheme: Scheme, image: Shape, tile: usize) -> usize {
+    const SAMPLES: usize = 1 << 15;
+    const OPENING_COUNTS: usize = 1 << 24;
+    let symbol_rows = if scheme == Scheme::Lines { tile.min(image.height) } else { 1 };
+    let symbols = (alphabet(image) as usize).pow(symbol_rows as u32);
+    let by_counts = OPENING_COUNTS / symbols / (image.width.div_ceil(tile) * image.channels);
+    let by_samples = (SAMPLES / image.channels / image.width).div_ceil(tile);
+    by_samples.min(by_counts).max(1) * tile
+}

@@ -94,15 +94,29 @@ struct Watcher<'a> {
     /// The counts of the current shape so far.
     coded: u64,
     forced: u64,
-    /// For each coded count that was not zero: its block, and the bits since the one before.
-    charges: Vec<(Block, f64)>,
-    uncharged: f64,
+    /// The bits of those that were not zero, with their blocks.
+    present_bits: Vec<(Block, f64)>,
+    /// The bits of the zeros. An absent block has no place, so the whole tile shares them.
+    absent_bits: f64,
 }
 
 impl<'a> Watcher<'a> {
     fn new(survey: &'a mut Survey, torus: BlockShape) -> Self {
         let heat = TileHeat::new(torus);
-        Self { survey, heat, coded: 0, forced: 0, charges: Vec::new(), uncharged: 0.0 }
+        Self { survey, heat, coded: 0, forced: 0, present_bits: Vec::new(), absent_bits: 0.0 }
+    }
+
+    /// Adds the bits of the current shape to the heat, and returns their sum.
+    fn spread_bits(&mut self, shape: BlockShape, level: &Level, names: &[Name]) -> f64 {
+        let mut sum = std::mem::take(&mut self.absent_bits);
+        let mut shares = vec![sum / names.len() as f64; level.len()];
+        for (Block { parts, corner, count, .. }, bits) in self.present_bits.drain(..) {
+            shares[level.name_of(parts[LEFT], parts[TOP], corner) as usize] +=
+                bits / f64::from(count);
+            sum += bits;
+        }
+        self.heat.spread(shape, names.iter().map(|&name| shares[name as usize]));
+        sum
     }
 }
 
@@ -113,32 +127,24 @@ impl Observer for Watcher<'_> {
     fn count(&mut self, _: BlockShape, candidate: &Block, range: CountRange) {
         if range.choices() == 1 {
             self.forced += 1;
-        } else {
-            self.coded += 1;
-            self.uncharged += f64::from(range.choices()).log2();
+            return;
         }
-        // An absent block has no place to show its bits, so the next one in order takes them.
-        if candidate.count > 0 && self.uncharged > 0.0 {
-            self.charges.push((*candidate, std::mem::take(&mut self.uncharged)));
+        self.coded += 1;
+        let bits = f64::from(range.choices()).log2();
+        if candidate.count > 0 {
+            self.present_bits.push((*candidate, bits));
+        } else {
+            self.absent_bits += bits;
         }
     }
 
     fn level(&mut self, shape: BlockShape, level: &Level, names: &[Name]) {
+        let bits = if self.coded > 0 { self.spread_bits(shape, level, names) } else { 0.0 };
         let tally = self.survey.tally(shape);
         tally.distinct += level.len() as u64;
         tally.coded += std::mem::take(&mut self.coded);
         tally.forced += std::mem::take(&mut self.forced);
-        if !self.charges.is_empty() || self.uncharged > 0.0 {
-            let mut bits_by_name = vec![0.0; level.len()];
-            bits_by_name[level.len() - 1] = std::mem::take(&mut self.uncharged);
-            for (Block { parts, corner, .. }, bits) in self.charges.drain(..) {
-                bits_by_name[level.name_of(parts[LEFT], parts[TOP], corner) as usize] += bits;
-            }
-            tally.bits += bits_by_name.iter().sum::<f64>();
-            let share =
-                |&name: &Name| bits_by_name[name as usize] / f64::from(level.block(name).count);
-            self.heat.spread(shape, names.iter().map(share));
-        }
+        tally.bits += bits;
 
         // A core shows in the next shape, where it has several extensions on both sides.
         if shape.columns > 1 {

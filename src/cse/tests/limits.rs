@@ -1,7 +1,7 @@
 //! The tiles that each method takes, and those that it refuses.
 
 use crate::cse::scheme::TileRefused;
-use crate::cse::{Scheme, decode, tile_side};
+use crate::cse::{Scheme, decode, segment_rows, tile_side};
 use crate::raster::Shape;
 
 fn image(width: usize, height: usize, maxval: u16) -> Shape {
@@ -45,6 +45,14 @@ fn the_limits_apply_to_the_tiles_as_cut() {
     assert_eq!(tile_side(Scheme::Full, image(64, 9, 1), Some(usize::MAX)), Ok(64));
     assert_eq!(tile_side(Scheme::Lines, image(500, 16, 1), Some(500)), Ok(500));
     assert!(tile_side(Scheme::Lines, image(5000, 1, 1), Some(5000)).is_err());
+}
+
+#[test]
+fn a_segment_is_whole_tiles_and_shrinks_as_its_opening_counts_grow() {
+    assert_eq!(segment_rows(Scheme::Full, image(256, 999, 65_535), 16), 128);
+    assert_eq!(segment_rows(Scheme::Lines, image(256, 999, 255), 2), 4);
+    assert_eq!(segment_rows(Scheme::Lines, image(256, 999, 65_535), 1), 1);
+    assert_eq!(segment_rows(Scheme::Full, image(1 << 20, 999, 1), 7), 7);
 }
 
 #[test]

@@ -42,6 +42,13 @@ fn seeded_images_come_back_at_any_depth_and_tile() {
 }
 
 #[test]
+fn the_example_of_the_specification_has_its_bytes() {
+    let shape = BlockShape { rows: 3, columns: 3 };
+    let image = raster_of(&Torus { shape, alphabet: 2, pixels: vec![0, 1, 1, 1, 1, 0, 0, 1, 0] });
+    assert_eq!(encode(&image, Scheme::Full, 16), [0xaa, 0x6b, 0xe5, 0x35, 0x84]);
+}
+
+#[test]
 fn a_white_deep_image_comes_back_though_its_code_is_all_zeros() {
     let white = Torus { shape: BlockShape::PIXEL, alphabet: 65_536, pixels: vec![65_535] };
     assert!(encode(&raster_of(&white), Scheme::Lines, 1).iter().all(|&byte| byte == 0));
