@@ -11,13 +11,20 @@ pub type Seen<'a> = (Spot, &'a [u8]);
 
 /// A layout that is worth changing to, if there is one.
 pub fn better_layout(current: &Layout, text: &[Seen]) -> Option<Layout> {
-    let to_beat = misses(current, text).checked_sub(LAYOUT_COST)?;
+    let to_beat = misses(current, text).saturating_sub(LAYOUT_COST);
+    if to_beat == 0 {
+        return None;
+    }
     let (measure, (_, limit)) = (0..MEASURES)
         .map(|measure| (measure, best_limit(measure, text)))
         .min_by_key(|&(_, (errors, _))| errors)?;
-    let mut layout = Layout { measure, limit, ..current.clone() };
-    elect_gaps(&mut layout, text);
-    (misses(&layout, text) < to_beat).then_some(layout)
+    let candidates = [false, true].map(|pads_right| {
+        let mut layout = Layout { pads_right, measure, limit, ..current.clone() };
+        elect_gaps(&mut layout, text);
+        (misses(&layout, text), layout)
+    });
+    let (misses, layout) = candidates.into_iter().min_by_key(|&(misses, _)| misses)?;
+    (misses < to_beat).then_some(layout)
 }
 
 fn misses(layout: &Layout, text: &[Seen]) -> usize {

@@ -26,7 +26,8 @@ pub enum Place {
 #[derive(Clone, Copy)]
 pub struct Spot {
     pub place: Place,
-    digits: usize,
+    /// Of this sample, and of the one before.
+    digits: [usize; 2],
     /// The samples on the line; its length; its length with this sample; and, where a pixel
     /// starts, its length without and with that pixel.
     pub fullness: [u64; MEASURES],
@@ -44,11 +45,12 @@ pub struct Cursor {
     channel: usize,
     line_length: u64,
     line_samples: u64,
+    last_digits: usize,
 }
 
 impl Cursor {
     pub fn new(shape: Shape) -> Self {
-        Self { shape, x: 0, channel: 0, line_length: 0, line_samples: 0 }
+        Self { shape, x: 0, channel: 0, line_length: 0, line_samples: 0, last_digits: 1 }
     }
 
     /// The spot of the first of `values`, which run at least to the end of its pixel.
@@ -63,7 +65,7 @@ impl Cursor {
             fullness[3..].copy_from_slice(&[length, length + (own + others) as u64]);
             if self.x == 0 { Place::RowStart } else { Place::PixelStart }
         };
-        Spot { place, digits: own, fullness }
+        Spot { place, digits: [own, self.last_digits], fullness }
     }
 
     /// Moves past a gap and its sample.
@@ -73,7 +75,8 @@ impl Cursor {
         if after_line_end.is_some() {
             (self.line_length, self.line_samples) = (0, 0);
         }
-        self.line_length += (after_line_end.unwrap_or(gap.len()) + spot.digits) as u64;
+        self.last_digits = spot.digits[0];
+        self.line_length += (after_line_end.unwrap_or(gap.len()) + self.last_digits) as u64;
         self.line_samples += 1;
         self.channel += 1;
         if self.channel == self.shape.channels {
@@ -85,6 +88,8 @@ impl Cursor {
 
 #[derive(Clone)]
 pub struct Layout {
+    /// Whether a gap depends on the digits before it, and not on those after.
+    pub pads_right: bool,
     pub measure: usize,
     /// A line is full once its measure is at least this.
     pub limit: u64,
@@ -96,7 +101,7 @@ impl Default for Layout {
     fn default() -> Self {
         let starts_row = |slot| slot / (2 * DIGITS) == Place::RowStart as usize;
         let gaps = std::array::from_fn(|slot| vec![if starts_row(slot) { b'\n' } else { b' ' }]);
-        Self { measure: 0, limit: 0, gaps }
+        Self { pads_right: false, measure: 0, limit: 0, gaps }
     }
 }
 
@@ -104,7 +109,8 @@ impl Layout {
     #[inline]
     pub fn slot(&self, spot: &Spot) -> usize {
         let is_full = spot.fullness[self.measure] >= self.limit;
-        (spot.place as usize * 2 + usize::from(is_full)) * DIGITS + spot.digits - 1
+        let digits = spot.digits[usize::from(self.pads_right)];
+        (spot.place as usize * 2 + usize::from(is_full)) * DIGITS + digits - 1
     }
 
     #[inline]
@@ -113,14 +119,15 @@ impl Layout {
     }
 
     pub fn write(&self, output: &mut Vec<u8>) {
-        output.put_number(self.measure as u64);
+        output.push((self.measure as u8) << 1 | u8::from(self.pads_right));
         output.put_number(self.limit);
         self.gaps.iter().for_each(|gap| output.put_string(gap));
     }
 
     pub fn read(input: &mut impl Fields) -> Result<Self> {
-        let mut layout =
-            Self { measure: input.small()?, limit: input.number()?, ..Self::default() };
+        let (kind, limit) = (input.byte()?, input.number()?);
+        let (pads_right, measure) = (kind & 1 != 0, usize::from(kind >> 1));
+        let mut layout = Self { pads_right, measure, limit, ..Self::default() };
         for gap in &mut layout.gaps {
             *gap = input.string()?;
         }

@@ -1,35 +1,12 @@
-//! The fax codings of ITU-T T.4 and T.6. The `fax` crate has the code tables and writes group 4;
-//! it does not read two-dimensional group 3, so all four are read here by one decoder.
-//!
-//! A line is the places where its colour changes, in rising order, starting from white.
+//! Reads all four fax codings. Every step takes at least a bit, so a short strip ends soon.
 
+use super::{Coding, changes_above};
 use crate::error::{Error, Result};
 use crate::formats::pages::{reserve, stride};
 use crate::raster::Shape;
+use fax::BitReader;
 use fax::maps::{Mode, black, mode, white};
-use fax::{BitReader, Color, VecWriter};
 use std::convert::Infallible;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Coding {
-    /// Runs alone, with each line in whole bytes.
-    Huffman,
-    Group3,
-    Group3TwoDimensional,
-    Group4,
-}
-
-/// Codes packed rows in group 4.
-pub fn encode(rows: &[u8], shape: Shape) -> Vec<u8> {
-    let mut encoder = fax::encoder::Encoder::new(VecWriter::new());
-    for row in rows.chunks(stride(shape)) {
-        let colour =
-            |x: usize| if row[x / 8] << (x % 8) >= 0x80 { Color::Black } else { Color::White };
-        let Ok(()) = encoder.encode_line((0..shape.width).map(colour), shape.width as u32);
-    }
-    let Ok(writer) = encoder.finish();
-    writer.finish()
-}
 
 /// Decodes packed rows. A damaged line is an error: to patch it would be to invent pixels.
 pub fn decode(bytes: &[u8], shape: Shape, coding: Coding) -> Result<Vec<u8>> {
@@ -138,9 +115,7 @@ impl Bits<'_> {
         // The standard's a0, which starts to the left of the first pixel.
         let (mut line, mut reached) = (Vec::new(), None);
         while reached < Some(width) {
-            let passed = above.partition_point(|&x| Some(x) <= reached);
-            let first = passed + (passed + line.len()) % 2;
-            let [b1, b2] = [first, first + 1].map(|index| *above.get(index).unwrap_or(&width));
+            let [b1, b2] = changes_above(above, reached, line.len(), width);
             let x = reached.unwrap_or(0);
             reached = Some(match mode::decode(self)? {
                 Mode::Pass => b2,

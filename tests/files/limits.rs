@@ -1,0 +1,120 @@
+//! A header past a limit, or with no data behind it, is refused without memory for it.
+
+use crate::common::Sandbox;
+use crate::fixtures::cse::{File, Record};
+use crate::fixtures::tiff::{COMPRESSION, Dialect, Page};
+use crate::fixtures::{Picture, bmp, png, tiff};
+
+/// Asserts a refusal from a file and from a pipe, with far less memory than the header asks for.
+#[track_caller]
+fn assert_refused_in_little_memory(command: &str, file: &[u8], cause: &str) {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", file);
+    let run = format!("cse2d {command} --threads 1 -o b");
+    for line in [format!("{run} a"), format!("cat a | {run} -")] {
+        sandbox.shell(&format!("ulimit -v 300000; {line}")).fails(cause);
+    }
+    assert_eq!(sandbox.files(), ["a"]);
+}
+
+/// A tiny grey picture in each format, under a header that gives another size.
+fn files_that_claim(width: u32, height: u32) -> Vec<Vec<u8>> {
+    let picture = Picture::new(4, 4, 1, 8);
+    let mut chunks = png::chunks(&picture, 0, false);
+    chunks[0].1[..8].copy_from_slice(&[width, height].map(u32::to_be_bytes).concat());
+    let mut files = vec![png::file(&chunks)];
+    files.extend(
+        ["P2", "P4", "P5", "P6"]
+            .map(|kind| format!("{kind} {width} {height} 255\n1 2").into_bytes()),
+    );
+    for compression in [1, 5, 8, 32773] {
+        let mut page = Page::new(&picture).with(&[(COMPRESSION, compression)]);
+        page.tags.extend(
+            [(256, width), (257, height), (278, height)]
+                .map(|(tag, side)| (tag, (4, vec![side as usize]))),
+        );
+        files.push(tiff::file(&[page], Dialect::default()));
+    }
+    files
+}
+
+fn cse_that_claims(image: [u64; 4]) -> Vec<u8> {
+    let record = Record {
+        image: Some(image),
+        rows: Some(1),
+        payload: Some(Vec::new()),
+        end: Some((0, 0)),
+        ..Record::default()
+    };
+    File { preamble: *b"\x89CSE\x01\x01", records: vec![record] }.to_bytes()
+}
+
+#[test]
+fn a_header_that_promises_absent_data_is_refused() {
+    for file in files_that_claim(60_000, 60_000) {
+        assert_refused_in_little_memory("compress", &file, "truncated");
+    }
+    for storage in [bmp::Storage::BottomUp, bmp::Storage::Runs] {
+        let mut file = bmp::file(&Picture::new(4, 4, 1, 8), storage);
+        file[18..26].copy_from_slice(&30_000u32.to_le_bytes().repeat(2));
+        assert_refused_in_little_memory("compress", &file, "truncated");
+    }
+    assert_refused_in_little_memory(
+        "decompress",
+        &cse_that_claims([60_000, 60_000, 1, 255]),
+        "lacks rows",
+    );
+    let long_payload = b"\x89CSE\x01\x01\x89\x01\x01\x01\x01\xff\xff\xff\xff\x7f";
+    assert_refused_in_little_memory("decompress", long_payload, "truncated");
+}
+
+#[test]
+fn a_header_past_a_limit_is_refused_with_the_limit() {
+    for (width, height, limit) in
+        [(1 << 25, 1, "16777216 pixels a side"), (1 << 18, 1 << 18, "--max-pixels")]
+    {
+        for file in files_that_claim(width, height) {
+            assert_refused_in_little_memory("compress", &file, limit);
+        }
+        assert_refused_in_little_memory(
+            "decompress",
+            &cse_that_claims([width.into(), height.into(), 1, 1]),
+            limit,
+        );
+    }
+    assert_refused_in_little_memory("compress", &files_that_claim(70_000, 70_000)[0], "4 GiB");
+    assert_refused_in_little_memory(
+        "decompress",
+        &cse_that_claims([1, 1, 17, 1]),
+        "the limit is 16",
+    );
+    assert_refused_in_little_memory(
+        "decompress",
+        &cse_that_claims([1 << 24, 1, 5, 1]),
+        "samples in a row",
+    );
+}
+
+#[test]
+fn max_pixels_raises_the_limit() {
+    let run =
+        Sandbox::new().pipe("compress --max-pixels 99999999999 - -", b"P5 262144 262144 255\n");
+    run.fails("ends after 0 of 68719476736 samples");
+}
+
+#[test]
+fn side_data_past_its_limit_is_refused() {
+    let endless = "(printf 'P5 #'; cat /dev/zero || true) | cse2d compress - a.cse";
+    Sandbox::new().shell(endless).fails("64 MiB");
+
+    let mut deflater = flate2::Compress::new(flate2::Compression::fast(), false);
+    let mut piece = Vec::with_capacity(1 << 16);
+    deflater.compress_vec(&vec![0; 1 << 20], &mut piece, flate2::FlushCompress::Full).unwrap();
+    let bomb = piece.repeat(400);
+    let mut file = b"\x89CSE\x01\x01\x8b\x01\x01\x01\x01".to_vec();
+    file.extend(
+        [crate::fixtures::cse::number(2 * bomb.len() as u64 + 1), bomb, vec![0; 6]].concat(),
+    );
+    file.extend(crc32fast::hash(&file).to_le_bytes());
+    assert_refused_in_little_memory("decompress", &file, "64 MiB");
+}

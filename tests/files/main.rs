@@ -1,0 +1,55 @@
+//! What comes back for each kind of file, through the real binary.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../fixtures/mod.rs"]
+mod fixtures;
+
+mod bmp;
+mod container;
+mod conversions;
+mod limits;
+mod netpbm;
+mod png;
+mod tiff;
+
+use common::{Run, Sandbox};
+
+/// Compresses a file with `--verify` as `a.cse`, in a new sandbox.
+fn compress(file: &[u8]) -> (Sandbox, Run) {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", file);
+    let run = sandbox.run("compress --fast --verify a a.cse");
+    (sandbox, run)
+}
+
+/// The file that comes back under a name with this extension. Nothing may be lost on the way in.
+#[track_caller]
+fn restore_as(extension: &str, file: &[u8]) -> Vec<u8> {
+    let (sandbox, run) = compress(file);
+    run.succeeds_silently();
+    sandbox.run(&format!("decompress a.cse b.{extension}")).succeeds();
+    sandbox.read(format!("b.{extension}"))
+}
+
+#[track_caller]
+fn assert_warns(file: &[u8], warning: &str) {
+    compress(file).1.succeeds().says(warning);
+}
+
+/// Asserts one line that names the file and the cause, and no output.
+#[track_caller]
+fn assert_refused(file: &[u8], cause: &str) {
+    let (sandbox, run) = compress(file);
+    assert_eq!(run.fails(cause).says("a: ").stderr.lines().count(), 1);
+    assert_eq!(sandbox.files(), ["a"]);
+}
+
+/// Asserts that the library refuses every file that is a true start of this one.
+#[track_caller]
+fn assert_no_truncation_is_taken(file: &[u8]) {
+    for length in 0..file.len() {
+        let outcome = cse2d::compress(&file[..length], Vec::new(), &cse2d::Options::default());
+        assert!(outcome.is_err(), "{length} of {} bytes were taken", file.len());
+    }
+}

@@ -1,0 +1,132 @@
+//! Mutations. Those of checksummed formats mend the checksums, so that they reach what lies behind.
+
+use crate::common::images::Random;
+use crate::fixtures::cse::{File, Record};
+use crate::fixtures::png;
+
+const NUMBERS: [u64; 16] =
+    [0, 1, 2, 3, 4, 8, 16, 17, 127, 255, 256, 32768, 65535, 1 << 24, 0x7fff_ffff, 0xffff_ffff];
+const WORDS: [&[u8]; 12] = [
+    b" ",
+    b"\n",
+    b"\r",
+    b"\r\n",
+    b"#",
+    b"0",
+    b"65535",
+    b"16777216",
+    b"P1 3 2 ",
+    b"P5 2 2 1\r\n",
+    b"\nENDHDR\n",
+    b"\nDEPTH 16",
+];
+
+fn pick<T: Copy>(choices: &[T], random: &mut Random) -> T {
+    choices[random.below(choices.len())]
+}
+
+/// One to a few changes. Half fall near an end, where headers and directories are.
+fn change_bytes(bytes: &mut Vec<u8>, random: &mut Random) {
+    for _ in 0..=random.below(4).min(random.below(4)) {
+        let reach = pick(&[24, 200, usize::MAX, usize::MAX], random).min(bytes.len());
+        let offset = random.below(reach + 1);
+        let at = if random.below(3) == 0 { bytes.len() - offset } else { offset };
+        let (rest, span) = (bytes.len() - at, 1 + random.below(32));
+        let (removed, added) = match random.below(12) {
+            0..=2 if rest > 0 => (1, vec![bytes[at] ^ 1 << random.below(8)]),
+            3 if rest > 0 => (1, vec![bytes[at].wrapping_add(pick(&[1, 255], random))]),
+            4 | 5 => {
+                let mut number =
+                    pick(&NUMBERS, random).to_le_bytes()[..pick(&[1, 2, 4], random)].to_vec();
+                if random.below(2) == 0 {
+                    number.reverse();
+                }
+                (number.len(), number)
+            }
+            6 => (random.below(2), pick(&WORDS, random).to_vec()),
+            7 => (pick(&[span, span, rest], random), Vec::new()),
+            8 => {
+                (0, bytes.iter().skip(random.below(bytes.len() + 1)).take(span).copied().collect())
+            }
+            9 => (span, vec![pick(&[0, 255], random); span]),
+            _ => {
+                let count = pick(&[1, 1, span, rest], random);
+                (count, (0..count).map(|_| random.below(256) as u8).collect())
+            }
+        };
+        bytes.splice(at..at + removed.min(rest), added);
+    }
+}
+
+fn change_number(number: &mut u64, random: &mut Random) {
+    *number = match random.below(3) {
+        0 => pick(&NUMBERS, random),
+        1 => (*number + random.below(5) as u64).saturating_sub(2),
+        _ => random.below(2 * *number as usize + 2) as u64,
+    };
+}
+
+pub fn bytes(file: &[u8], random: &mut Random) -> Vec<u8> {
+    let mut file = file.to_vec();
+    change_bytes(&mut file, random);
+    file
+}
+
+/// Changes any image file, and for PNG mostly one chunk or their order.
+pub fn image(file: &[u8], random: &mut Random) -> Vec<u8> {
+    if !file.starts_with(b"\x89PNG") || random.below(8) == 0 {
+        return bytes(file, random);
+    }
+    let mut chunks = png::chunks_of(file);
+    let (one, other) = (random.below(chunks.len()), random.below(chunks.len()));
+    match random.below(8) {
+        0 => _ = chunks.remove(one),
+        1 => chunks.insert(one, chunks[other].clone()),
+        2 => chunks[one].0 = chunks[other].0,
+        _ => change_bytes(&mut chunks[one].1, random),
+    }
+    png::file(&chunks)
+}
+
+/// Changes anything in a `.cse` file but, for the most part, its payloads.
+pub fn container(file: &[u8], random: &mut Random) -> Vec<u8> {
+    if random.below(8) == 0 {
+        return bytes(file, random);
+    }
+    let mut file = File::parse(file);
+    for _ in 0..=random.below(2) {
+        let (one, other) = (random.below(file.records.len()), random.below(file.records.len()));
+        let (donor, record) = (file.records[other].clone(), &mut file.records[one]);
+        match random.below(16) {
+            0..=4 => change_bytes(record.header.get_or_insert_default(), random),
+            5..=8 => change_bytes(record.side.get_or_insert_default(), random),
+            9..=11 => change_shape(record, random),
+            12 => (record.swapped, record.end) = (!record.swapped, donor.end),
+            13 => (record.image, record.payload) = (donor.image, donor.payload),
+            14 => file.records.insert(one, donor),
+            _ => file.preamble[5] ^= 1 << random.below(6),
+        }
+    }
+    file.to_bytes()
+}
+
+/// Changes what a decoder is given: a payload, or now and then the shape that goes with it.
+pub fn segment(file: &[u8], random: &mut Random) -> Vec<u8> {
+    let mut file = File::parse(file);
+    let record = &mut file.records[0];
+    if random.below(8) == 0 {
+        change_shape(record, random);
+    } else {
+        change_bytes(record.payload.get_or_insert_default(), random);
+    }
+    file.to_bytes()
+}
+
+fn change_shape(record: &mut Record, random: &mut Random) {
+    match (random.below(7), &mut record.image, &mut record.tile) {
+        (index @ 0..4, Some(image), _) => change_number(&mut image[index], random),
+        (4, _, Some(tile)) => change_number(tile, random),
+        (5, ..) => change_number(record.rows.get_or_insert(4), random),
+        _ => change_number(record.maxval.get_or_insert(255), random),
+    }
+}
