@@ -36,6 +36,8 @@ fn runs_come_back_as_plain_rows() {
 #[test]
 fn whatever_is_not_kept_is_named() {
     let mut original = file(&Picture::new(4, 4, 4, 8), RGBA);
+    let without_alpha = [&original[..66], &[0; 4], &original[70..]].concat();
+    assert_warns(&without_alpha, "in no channel");
     assert_warns(&[&original[..], b"trailing"].concat(), "bytes after the pixels");
     original[70..74].copy_from_slice(b"DEBM");
     assert_warns(&original, "colour profile");

@@ -138,12 +138,22 @@ fn check(headers: &Headers, shape: Shape, pixels: &[u8], warnings: &mut Warnings
         return Err(truncated());
     }
     let masks = headers.masks();
-    let all_bits = masks.iter().fold(0, |all, mask| all | mask).count_ones();
+    let covered = masks.iter().fold(0, |all, mask| all | mask);
     let widths = masks.map(u32::count_ones);
-    if widths.iter().any(|&width| width > 8) || widths.iter().sum::<u32>() != all_bits {
+    if widths.iter().any(|&width| width > 8) || widths.iter().sum::<u32>() != covered.count_ones() {
         return Err(Error::unsupported(
             "BMP channels that overlap or pass 8 bits are not supported",
         ));
+    }
+    let has_stray_bits = |row: &[u8]| {
+        let outside = (!covered).to_le_bytes().into_iter().take(headers.bits() / 8).cycle();
+        row.iter()
+            .zip(outside)
+            .take(shape.width * headers.bits() / 8)
+            .any(|(byte, mask)| byte & mask != 0)
+    };
+    if masks != NO_MASKS && pixels[..stored].chunks(stored / shape.height).any(has_stray_bits) {
+        warnings.insert("the bits of a pixel that lie in no channel are not kept".into());
     }
     if headers.has_colour_space() {
         warnings.insert("the colour profile is not kept".into());
