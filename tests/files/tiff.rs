@@ -124,6 +124,16 @@ fn whatever_is_not_kept_is_named() {
 }
 
 #[test]
+fn only_a_private_tag_is_dropped_for_having_the_type_of_a_directory() {
+    let picture = Picture::new(8, 8, 1, 4);
+    let mut page = Page::new(&picture);
+    page.tags.insert(258, (13, vec![4]));
+    assert_eq!(restore_as("pgm", &restore_as("tif", &one_page(page.clone()))), picture.pnm());
+    page.tags.insert(40000, (13, vec![8]));
+    assert_warns(&one_page(page), "directory under tag 40000");
+}
+
+#[test]
 fn a_file_that_is_broken_or_cannot_be_kept_is_refused_with_its_cause() {
     let page = Page::new(&Picture::new(8, 8, 1, 8));
     for (tag, number, cause) in [

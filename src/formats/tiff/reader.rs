@@ -113,7 +113,8 @@ fn pointer_target(tag: u16, kind: u16) -> Option<String> {
         (tags::EXIF | tags::INTEROPERABILITY, _) => "the Exif directory".into(),
         (tags::GPS, _) => "the GPS directory".into(),
         (tags::SUB_DIRECTORIES, _) => "the directory of reduced-size images".into(),
-        (tags::GLOBAL_PARAMETERS, _) | (_, tags::DIRECTORY | tags::DIRECTORY8) => {
+        (tags::GLOBAL_PARAMETERS, _)
+        | (tags::FIRST_PRIVATE.., tags::DIRECTORY | tags::DIRECTORY8) => {
             format!("the directory under tag {tag}")
         }
         _ => return None,

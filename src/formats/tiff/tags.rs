@@ -35,6 +35,7 @@ pub const EXTRA_SAMPLES: u16 = 338;
 pub const SAMPLE_FORMAT: u16 = 339;
 pub const GLOBAL_PARAMETERS: u16 = 400;
 pub const SUBSAMPLING: u16 = 530;
+pub const FIRST_PRIVATE: u16 = 32768;
 pub const IMAGE_DEPTH: u16 = 32997;
 pub const EXIF: u16 = 34665;
 pub const GPS: u16 = 34853;
