@@ -1,7 +1,7 @@
 //! Image files: bytes to samples and side data, and back.
 //!
-//! Each format has a [`Source`] and a [`Sink`]. Reading what a sink wrote gives the same samples and
-//! side data again, and for Netpbm the sink writes the very bytes that the source read.
+//! Each format has a [`Source`] and a [`Sink`]. Reading what a sink wrote gives the same samples
+//! and side data again, and for Netpbm the sink writes the very bytes that the source read.
 
 mod bmp;
 mod convert;

@@ -9,8 +9,8 @@ use std::io::Read;
 pub const SNIFFED: usize = 256;
 
 const NOT_AN_IMAGE: &str = "not a Netpbm, PNG, TIFF or BMP image";
-pub(super) const JPEG: &str = "JPEG is lossy and already compressed: its pixels would take more room than the \
-                    file does, and could not give the file back";
+pub(super) const JPEG: &str = "JPEG is lossy and already compressed: its pixels would take more room than \
+                    the file does, and could not give the file back";
 
 /// What a file seems to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

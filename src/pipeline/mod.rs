@@ -6,6 +6,7 @@
 mod checksum;
 mod codec;
 mod compress;
+mod cutter;
 mod decompress;
 mod inspect;
 mod ordered;
@@ -21,6 +22,7 @@ pub use decompress::{decompress, test};
 pub use inspect::{Info, inspect, walk};
 pub use verify::verify;
 
+use crate::container::Record;
 use crate::models::Effort;
 
 /// How to compress. Start from [`Options::default`] and set the fields that matter.
@@ -84,7 +86,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    fn count<Rows>(&mut self, record: &crate::container::Record<Rows>) {
+    fn count<Rows>(&mut self, record: &Record<Rows>) {
         if let Some(image) = &record.image {
             self.images += 1;
             self.pixels = self.pixels.saturating_add(image.shape.pixels() as u64);

@@ -1,6 +1,6 @@
 //! Checks a `.cse` file against its original, by restoring it as a user would.
 
-use super::compress::Cutter;
+use super::cutter::Cutter;
 use super::{Content, Job, Options, decompress, sniff};
 use crate::error::{Error, Result};
 use crate::formats;

@@ -6,8 +6,8 @@
 //! FUZZ_TARGET=netpbm FUZZ_SECONDS=600 FUZZ_SEED=7 cargo test --test fuzz -- --nocapture
 //! ```
 //!
-//! `FUZZ_TARGET` picks the targets whose names start with it. A panic, a wrong round trip, a hang or
-//! runaway allocation fails the run, and leaves the input in `target/tmp`.
+//! `FUZZ_TARGET` picks the targets whose names start with it. A panic, a wrong round trip, a hang
+//! or runaway allocation fails the run, and leaves the input in `target/tmp`.
 
 #[path = "../common/mod.rs"]
 mod common;

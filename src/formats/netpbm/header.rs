@@ -215,7 +215,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// Passes the white-space character before the samples, which may end a comment or, in P7, a line.
+    /// Passes the white-space character before the samples, which may end a comment or P7's line.
     fn end_raw_header(&mut self, kind: u8) -> Result<()> {
         if kind == 7 {
             self.take_while(|byte| !is_line_end(byte));
