@@ -19,6 +19,7 @@
 
 #[cfg(unix)]
 mod analysis;
+mod census;
 #[cfg(unix)]
 mod cli;
 mod coding;
@@ -30,6 +31,7 @@ mod models;
 mod pipeline;
 mod random;
 mod raster;
+mod vector;
 
 #[cfg(unix)]
 #[doc(hidden)]

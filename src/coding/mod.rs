@@ -5,11 +5,14 @@
 
 mod adaptive;
 mod elias;
+pub mod math;
 mod range;
+mod rans;
 
 pub use adaptive::{Choices, Flags, Numbers};
 pub use elias::code_elias_delta;
 pub use range::{Reader, Writer};
+pub use rans::{Step, StepReader, read_steps, write_steps};
 
 /// A stream that no encoder writes. The text says what is wrong with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,6 +34,9 @@ pub trait Coder {
     /// Codes a bit that is set with probability `ones / total`, where `ones <= total`, `0 < total`.
     fn bit(&mut self, bit: bool, ones: u32, total: u32) -> bool;
 
+    /// Codes a bit that is set with probability `chance / 2³²`.
+    fn chance(&mut self, bit: bool, chance: u32) -> bool;
+
     /// Codes one of several symbols whose shares divide `total`. `find` names the symbol that owns
     /// a point below `total`, and `share` gives that symbol's share, which must not be empty.
     fn symbol(
@@ -41,7 +47,7 @@ pub trait Coder {
         share: impl FnOnce(u32) -> Share,
     ) -> u32;
 
-    /// Codes a `value` of up to 24 `bits` as it is, which is much quicker than [`Coder::uniform`].
+    /// Codes a `value` of up to 32 `bits` as it is, which is much quicker than [`Coder::uniform`].
     fn raw(&mut self, value: u32, bits: u32) -> u32;
 
     /// The bits coded so far. For reports only: no stream depends on it.

@@ -15,11 +15,17 @@ fn unit(range: u64, total: u32) -> u64 {
     (((u128::from(range) * u128::from(reciprocal)) >> 64) as u64).max(1)
 }
 
+#[inline(always)]
+fn scaled(range: u64, chance: u32) -> u64 {
+    ((u128::from(range) * u128::from(u64::from(chance) << 32)) >> 64) as u64
+}
+
 fn bits_spent(words: usize, range: u64) -> f64 {
     (words * 32 + 64) as f64 - (range as f64).log2()
 }
 
 /// The writing end.
+#[derive(Clone)]
 pub struct Writer {
     low: u64,
     range: u64,
@@ -56,6 +62,36 @@ impl Writer {
         bytes
     }
 
+    /// Writes bits as [`Coder::chance`] does, with the state kept in registers.
+    #[inline(always)]
+    pub fn chances(&mut self, bits: impl Iterator<Item = (bool, u32)>) {
+        let (mut low, mut range) = (self.low, self.range);
+        for (bit, chance) in bits {
+            let split = scaled(range, chance);
+            let start;
+            (start, range) =
+                std::hint::select_unpredictable(bit, (0, split), (split, range - split));
+            match low.checked_add(start) {
+                Some(sum) if range >= LEAST_RANGE => low = sum,
+                _ => {
+                    self.low = low;
+                    self.narrow(start, range);
+                    (low, range) = (self.low, self.range);
+                }
+            }
+        }
+        (self.low, self.range) = (low, range);
+    }
+
+    /// A set bit takes the range below `split`.
+    #[inline(always)]
+    fn part_at(&mut self, bit: bool, split: u64) -> bool {
+        let (start, range) =
+            std::hint::select_unpredictable(bit, (0, split), (split, self.range - split));
+        self.narrow(start, range);
+        bit
+    }
+
     #[inline(always)]
     fn narrow(&mut self, start: u64, range: u64) {
         let carry;
@@ -87,13 +123,12 @@ impl Coder for Writer {
 
     #[inline(always)]
     fn bit(&mut self, bit: bool, ones: u32, total: u32) -> bool {
-        let split = unit(self.range, total) * u64::from(ones);
-        if bit {
-            self.narrow(0, split);
-        } else {
-            self.narrow(split, self.range - split);
-        }
-        bit
+        self.part_at(bit, unit(self.range, total) * u64::from(ones))
+    }
+
+    #[inline(always)]
+    fn chance(&mut self, bit: bool, chance: u32) -> bool {
+        self.part_at(bit, scaled(self.range, chance))
     }
 
     #[inline(always)]
@@ -129,6 +164,7 @@ impl Coder for Writer {
 }
 
 /// The reading end. Any bytes decode to something: callers check what they get.
+#[derive(Clone)]
 pub struct Reader<'a> {
     /// How far the code lies above the low end of the range.
     offset: u64,
@@ -148,6 +184,19 @@ impl<'a> Reader<'a> {
             words_read: 2,
             raw_bits_read: 0,
         }
+    }
+
+    #[inline(always)]
+    fn part_at(&mut self, split: u64) -> bool {
+        let bit = self.offset < split;
+        if bit {
+            // This keeps the branch, so that the processor can guess the bit and run ahead.
+            std::hint::black_box(());
+            self.narrow(0, split);
+        } else {
+            self.narrow(split, self.range - split);
+        }
+        bit
     }
 
     #[inline(always)]
@@ -177,14 +226,12 @@ impl Coder for Reader<'_> {
 
     #[inline(always)]
     fn bit(&mut self, _: bool, ones: u32, total: u32) -> bool {
-        let split = unit(self.range, total) * u64::from(ones);
-        let bit = self.offset < split;
-        if bit {
-            self.narrow(0, split);
-        } else {
-            self.narrow(split, self.range - split);
-        }
-        bit
+        self.part_at(unit(self.range, total) * u64::from(ones))
+    }
+
+    #[inline(always)]
+    fn chance(&mut self, _: bool, chance: u32) -> bool {
+        self.part_at(scaled(self.range, chance))
     }
 
     #[inline(always)]
@@ -206,12 +253,12 @@ impl Coder for Reader<'_> {
     fn raw(&mut self, _: u32, bits: u32) -> u32 {
         let rest = &self.bytes[..self.bytes.len().saturating_sub(self.raw_bits_read / 8)];
         let word = match rest.last_chunk() {
-            Some(whole) => u32::from_be_bytes(*whole),
-            None => rest.iter().fold(0, |word, &byte| word << 8 | u32::from(byte)),
+            Some(whole) => u64::from_be_bytes(*whole),
+            None => rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
         };
         let value = word >> (self.raw_bits_read % 8) & ((1 << bits) - 1);
         self.raw_bits_read += bits as usize;
-        value
+        value as u32
     }
 
     fn position(&self) -> f64 {
@@ -232,8 +279,8 @@ mod tests {
             let total = (random.word() as u32 >> random.below(32)).max(2);
             let value = random.below(total as usize) as u32;
             if random.chance(0.2) {
-                let bits = random.below(25) as u32;
-                values.push(coder.raw(value & ((1 << bits) - 1), bits));
+                let bits = random.below(33) as u32;
+                values.push(coder.raw(value & ((1u64 << bits) - 1) as u32, bits));
                 ideal += f64::from(bits);
             } else if random.chance(0.5) {
                 values.push(coder.uniform(value, total));

@@ -28,7 +28,7 @@ pub struct TreeSize {
 }
 
 /// The analysis of one segment.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Report {
     /// A word for the model that the encoder chose.
     pub model: &'static str,

@@ -85,6 +85,80 @@ impl Bitmap {
         self.row(y)[x / 64] >> (x % 64) & 1 != 0
     }
 
+    /// Adds `ink` to a pixel, which stays set if it was.
+    #[inline]
+    pub fn set(&mut self, x: usize, y: usize, ink: bool) {
+        self.row_mut(y)[x / 64] |= u64::from(ink) << (x % 64);
+    }
+
+    /// The eight pixels from `x`, the first in bit 0.
+    #[inline(always)]
+    pub fn get_byte(&self, x: usize, y: usize) -> u8 {
+        let row = self.row(y);
+        let pair =
+            u128::from(row.get(x / 64 + 1).copied().unwrap_or(0)) << 64 | u128::from(row[x / 64]);
+        (pair >> (x % 64)) as u8
+    }
+
+    /// Adds ink to the eight pixels from `x`, none of it past the right edge.
+    #[inline(always)]
+    pub fn set_byte(&mut self, x: usize, y: usize, ink: u8) {
+        let (row, pair) = (self.row_mut(y), u128::from(ink) << (x % 64));
+        row[x / 64] |= pair as u64;
+        if let Some(next) = row.get_mut(x / 64 + 1) {
+            *next |= (pair >> 64) as u64;
+        }
+    }
+
+    /// Eight pixels, one in the lowest bit of each byte.
+    #[inline(always)]
+    pub fn spread(pixels: u8) -> u64 {
+        let apart = u64::from_le_bytes([pixels; 8]) & 0x8040_2010_0804_0201;
+        (apart + 0x7f7f_7f7f_7f7f_7f7f) >> 7 & 0x0101_0101_0101_0101
+    }
+
+    /// All rows, one after another.
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// The first of some columns of row `y` whose pixel equals `value`.
+    #[inline]
+    pub fn find(&self, y: usize, columns: Range<usize>, value: bool) -> Option<usize> {
+        let (row, flip) = (self.row(y), if value { 0 } else { u64::MAX });
+        let mut x = columns.start;
+        while x < columns.end {
+            let rest = (row[x / 64] ^ flip) >> (x % 64);
+            if rest != 0 {
+                return Some(x + rest.trailing_zeros() as usize).filter(|&x| x < columns.end);
+            }
+            x = (x | 63) + 1;
+        }
+        None
+    }
+
+    /// Lays `patch` over this bitmap, clipped to it, and joins the words that meet with `join`,
+    /// which must leave a pixel alone where the patch is blank.
+    pub fn combine(&mut self, patch: &Self, left: i32, top: i32, join: impl Fn(u64, u64) -> u64) {
+        let (first, shift, last_mask) =
+            (left.div_euclid(64), left.rem_euclid(64), self.last_word_mask());
+        for (source, y) in (0..patch.height).zip(top..self.height as i32).filter(|&(_, y)| y >= 0) {
+            let row = self.row_mut(y as usize);
+            for (index, &word) in (first..).zip(patch.row(source)) {
+                let shifted = u128::from(word) << shift;
+                for (index, half) in [(index, shifted as u64), (index + 1, (shifted >> 64) as u64)]
+                {
+                    if let Some(target) = row.get_mut(index as usize) {
+                        *target = join(*target, half);
+                    }
+                }
+            }
+            if let Some(last) = row.last_mut() {
+                *last &= last_mask;
+            }
+        }
+    }
+
     /// All pixels, row by row.
     pub fn pixels(&self) -> impl Iterator<Item = bool> {
         (0..self.height).flat_map(move |y| (0..self.width).map(move |x| self.get(x, y)))
@@ -105,8 +179,12 @@ impl Bitmap {
         self.clear_padding();
     }
 
+    fn last_word_mask(&self) -> u64 {
+        u64::MAX >> (self.width.wrapping_neg() % 64)
+    }
+
     fn clear_padding(&mut self) {
-        let mask = u64::MAX >> (self.width.wrapping_neg() % 64);
+        let mask = self.last_word_mask();
         for y in 0..self.height {
             if let Some(last) = self.row_mut(y).last_mut() {
                 *last &= mask;

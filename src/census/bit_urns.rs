@@ -1,0 +1,100 @@
+//! Draws bits without replacement from the counts of a leaf.
+//!
+//! Every count of a sound stream ends at zero. A draw from an empty urn stays harmless, and
+//! shows in that check.
+
+use super::Census;
+use crate::coding::{Coder, Damaged};
+
+pub const COUNTS_LEFT_OVER: Damaged = Damaged("the pixels do not use up the counts");
+
+/// The bits that remain to be drawn at one leaf.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BitUrn {
+    ones: u32,
+    total: u32,
+    /// `ones / total` in parts of 2³², kept ready so that a draw need not wait.
+    chance: u32,
+}
+
+impl BitUrn {
+    /// One urn for each node of a census of bits. Those of inner nodes are empty.
+    pub fn for_leaves(census: &Census) -> Vec<Self> {
+        let urn = |id| match (census.tree.branch(id), census.counts(id)) {
+            (None, &[zeros, ones]) => Self::new(ones, zeros + ones),
+            _ => Self::default(),
+        };
+        (0..census.tree.nodes().len()).map(urn).collect()
+    }
+
+    #[inline(always)]
+    fn new(ones: u32, total: u32) -> Self {
+        Self {
+            ones,
+            total,
+            chance: ((u64::from(ones) << 32) / u64::from(total.max(1))).min(u32::MAX.into()) as u32,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.total == 0 && self.ones == 0
+    }
+
+    /// The chance that the next bit is set, in parts of 2³².
+    #[inline(always)]
+    pub fn chance(&self) -> u32 {
+        self.chance
+    }
+
+    /// Takes a bit out, and returns the chance that a set one had.
+    #[inline(always)]
+    pub fn take(&mut self, bit: bool) -> u32 {
+        std::mem::replace(
+            self,
+            Self::new(self.ones.wrapping_sub(bit.into()), self.total.wrapping_sub(1)),
+        )
+        .chance
+    }
+}
+
+/// The bits that remain to be drawn where ones are rare.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RunUrn {
+    pub ones: u32,
+    pub total: u32,
+}
+
+impl RunUrn {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Draws up to `length` bits, stopping after the first one. Takes and returns the number of
+    /// zeros drawn. Whole stretches are passed with one decision.
+    #[inline(always)]
+    pub fn draw(&mut self, coder: &mut impl Coder, zeros: u32, length: u32) -> u32 {
+        let mut done = 0;
+        while done < length {
+            // Short enough that a one is about as likely at any place in it.
+            let stretch = self
+                .total
+                .checked_div(self.ones)
+                .map_or(length, |gap| (gap / 16).max(1))
+                .min(length - done);
+            let ones = stretch * self.ones;
+            if self.ones >= self.total
+                || ones > 0 && coder.bit(zeros < done + stretch, ones, self.total)
+            {
+                let before = coder.uniform(zeros.saturating_sub(done), stretch);
+                *self = Self {
+                    ones: self.ones.wrapping_sub(1),
+                    total: self.total.wrapping_sub(before + 1),
+                };
+                return done + before;
+            }
+            self.total = self.total.wrapping_sub(stretch);
+            done += stretch;
+        }
+        length
+    }
+}

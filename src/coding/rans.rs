@@ -1,0 +1,163 @@
+//! Asymmetric numeral systems (rANS), for the many symbols of a plane.
+//!
+//! It needs no division to read, and its states take turns, so that a reader works on several
+//! symbols at once. Its words travel as the range coder's raw bits.
+
+use super::{Coder, Reader, Share, Writer};
+
+use std::hint::select_unpredictable;
+
+const STATES: usize = 4;
+/// How many steps are written between copies of their words.
+const BATCH: usize = 256;
+/// A state has from this many bits to 32 more. A step takes at most as many.
+const LEAST_BITS: u32 = 28;
+const LEAST_STATE: u64 = 1 << LEAST_BITS;
+
+/// A symbol's share of 2 to the power of the precision, and the raw bits that follow it.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub share: Share,
+    pub raw_bits: u32,
+}
+
+fn code_state(coder: &mut impl Coder, state: u64) -> u64 {
+    let top = LEAST_BITS + coder.raw(state.ilog2() - LEAST_BITS, 5);
+    let low = coder.raw((state % LEAST_STATE) as u32, LEAST_BITS);
+    let high = coder.raw(((state - (1 << state.ilog2())) >> LEAST_BITS) as u32, top - LEAST_BITS);
+    1 << top | u64::from(high) << LEAST_BITS | u64::from(low)
+}
+
+/// Writes `count` steps, each given with its raw bits. They are asked for from the last back.
+#[inline(always)]
+pub fn write_steps(
+    writer: &mut Writer,
+    precision: u32,
+    count: usize,
+    step: impl Fn(usize) -> (Step, u32),
+) {
+    let reciprocals: Vec<u64> =
+        (0..=1 << precision).map(|length: u64| u64::MAX / length.max(1)).collect();
+    let mut states = [LEAST_STATE; STATES];
+    let mut words = Vec::new();
+    for end in (1..=count).rev().step_by(BATCH) {
+        let (mut batch, mut used) = ([0; BATCH], 0);
+        for index in (end.saturating_sub(BATCH)..end).rev() {
+            let ([second, third, fourth, state], (Step { share, raw_bits }, raw)) =
+                (states, step(index));
+            let length = u64::from(share.length);
+            let is_full = state >> (LEAST_BITS + 32 - precision - raw_bits) >= length;
+            batch[used % BATCH] = state as u32;
+            used += usize::from(is_full);
+            let whole =
+                select_unpredictable(is_full, state >> 32, state) << raw_bits | u64::from(raw);
+            // The product is the quotient, or one less.
+            let nearly =
+                ((u128::from(whole) * u128::from(reciprocals[length as usize])) >> 64) as u64;
+            let quotient = nearly + u64::from(whole - nearly * length >= length);
+            states = [
+                whole + quotient * ((1 << precision) - length) + u64::from(share.start),
+                second,
+                third,
+                fourth,
+            ];
+        }
+        words.extend_from_slice(&batch[..used]);
+    }
+    writer.uniform(words.len() as u32, count as u32 + 1);
+    for state in states {
+        code_state(writer, state);
+    }
+    for &word in words.iter().rev() {
+        writer.raw(word, 32);
+    }
+}
+
+/// Reads the words and the states that [`write_steps`] left of `count` steps.
+pub fn read_steps(reader: &mut Reader, count: u32) -> (Vec<u32>, StepReader) {
+    let words = reader.uniform(0, count + 1);
+    let states = [(); STATES].map(|()| code_state(reader, LEAST_STATE));
+    ((0..words).map(|_| reader.raw(0, 32)).collect(), StepReader { states, words_read: 0 })
+}
+
+#[derive(Clone, Copy)]
+pub struct StepReader {
+    states: [u64; STATES],
+    words_read: usize,
+}
+
+impl StepReader {
+    /// A point in the share of the next symbol.
+    #[inline(always)]
+    pub fn point(&self, precision: u32) -> u32 {
+        (self.states[0] % (1 << precision)) as u32
+    }
+
+    /// Takes the step that owns the point, and returns its raw bits.
+    #[inline(always)]
+    pub fn take(&mut self, words: &[u32], precision: u32, Step { share, raw_bits }: Step) -> u32 {
+        let [state, second, third, fourth] = self.states;
+        let whole = (state >> precision)
+            .wrapping_mul(share.length.into())
+            .wrapping_add(self.point(precision).wrapping_sub(share.start).into());
+        let rest = whole >> raw_bits;
+        let (is_low, word) = (rest < LEAST_STATE, words.get(self.words_read).copied().unwrap_or(0));
+        self.states = [
+            second,
+            third,
+            fourth,
+            select_unpredictable(is_low, rest << 32 | u64::from(word), rest),
+        ];
+        self.words_read += usize::from(is_low);
+        whole as u32 & ((1 << raw_bits) - 1)
+    }
+
+    /// Whether every state is back where the writer began, as it is after a sound stream.
+    pub fn is_spent(&self, words: &[u32]) -> bool {
+        self.words_read == words.len() && self.states == [LEAST_STATE; STATES]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn steps_come_back_at_their_ideal_length() {
+        for seed in 0..200 {
+            let mut random = Random::new(seed);
+            let steps: Vec<(Step, u32)> = (0..random.below(500))
+                .map(|_| {
+                    let (length, raw_bits) =
+                        (1 + (random.below(1 << 15) >> random.below(15)), random.below(14));
+                    let share = Share {
+                        start: random.below((1 << 15) - length + 1) as u32,
+                        length: length as u32,
+                    };
+                    (Step { share, raw_bits: raw_bits as u32 }, random.below(1 << raw_bits) as u32)
+                })
+                .collect();
+            let mut writer = Writer::default();
+            write_steps(&mut writer, 15, steps.len(), |index| steps[index]);
+            let bytes = writer.finish();
+            let ideal: f64 = steps
+                .iter()
+                .map(|(step, _)| {
+                    f64::from(15 + step.raw_bits) - f64::from(step.share.length).log2()
+                })
+                .sum();
+            assert!((bytes.len() * 8) as f64 <= ideal * 1.002 + 180.0, "seed {seed}");
+
+            let (words, mut states) = read_steps(&mut Reader::new(&bytes), steps.len() as u32);
+            for &(step, raw) in &steps {
+                assert!(
+                    states.point(15).wrapping_sub(step.share.start) < step.share.length,
+                    "seed {seed}"
+                );
+                assert_eq!(states.take(&words, 15, step), raw, "seed {seed}");
+            }
+            assert!(states.is_spent(&words), "seed {seed}");
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! A page taken apart: where each glyph lies, whom it resembles, and the patches of pixels.
+
+use crate::models::ledger::Area;
+use crate::raster::Bitmap;
+
+/// A family's frame is its first glyph with this margin, which leaves room for bolder members.
+pub const MARGIN: usize = 2;
+/// The longest side of a family's first glyph.
+pub const MAX_SIDE: usize = 250;
+
+/// How a glyph relates to the family that it names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kinship {
+    /// It founds the family, and has no twin.
+    New,
+    /// It equals the founder.
+    Copy,
+    /// It is coded beside the family's votes, and then adds its own.
+    Join,
+    /// It is coded beside the family's votes, and founds another family in the same frame.
+    Fork,
+}
+
+/// How a glyph follows the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    Letter,
+    Word,
+    Line,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Glyph {
+    pub step: Step,
+    pub kinship: Kinship,
+    /// Families are numbered as they are founded.
+    pub family: usize,
+    /// Where the family's frame lies on the page.
+    pub frame: Area,
+}
+
+impl Glyph {
+    /// Where the glyph's own patch lies: a new glyph has no need of the margin.
+    pub fn patch_area(&self) -> Area {
+        let inset = if self.kinship == Kinship::New { MARGIN } else { 0 };
+        let Area { left, top, width, height } = self.frame;
+        Area {
+            left: left + inset as i32,
+            top: top + inset as i32,
+            width: width - 2 * inset,
+            height: height - 2 * inset,
+        }
+    }
+
+    pub fn founds_family(&self) -> bool {
+        matches!(self.kinship, Kinship::New | Kinship::Fork)
+    }
+}
+
+/// The glyphs of a page in reading order.
+pub type Layout = Vec<Glyph>;
+
+/// All frames together cover no more than this, which bounds a decoder's time and memory.
+pub fn frame_budget(pixels: usize) -> usize {
+    2 * pixels + 4096
+}
+
+/// What a glyph takes of the [`frame_budget`]. Even a speck has its record to be kept.
+pub fn frame_charge(width: usize, height: usize) -> usize {
+    width * height + 128
+}
+
+#[derive(Clone)]
+pub struct Page {
+    pub layout: Layout,
+    /// The pixels of each glyph in its [`Glyph::patch_area`]. Those of a copy are left empty.
+    pub patches: Vec<Bitmap>,
+    /// What remains when the glyphs are lifted off.
+    pub rest: Bitmap,
+}
+
+impl Page {
+    pub fn without_glyphs(rest: Bitmap) -> Self {
+        Self { layout: Layout::new(), patches: Vec::new(), rest }
+    }
+
+    /// A page for a reader to fill.
+    pub fn blank(width: usize, height: usize, layout: Layout) -> Self {
+        let patch = |glyph: &Glyph| match (glyph.kinship, glyph.patch_area()) {
+            (Kinship::Copy, _) => Bitmap::blank(0, 0),
+            (_, area) => Bitmap::blank(area.width, area.height),
+        };
+        Self {
+            patches: layout.iter().map(patch).collect(),
+            layout,
+            rest: Bitmap::blank(width, height),
+        }
+    }
+
+    /// Puts the glyphs back.
+    pub fn assemble(mut self) -> Bitmap {
+        let mut founders = Vec::new();
+        for (index, glyph) in self.layout.iter().enumerate() {
+            if glyph.founds_family() {
+                founders.push(index);
+            }
+            let source =
+                if glyph.kinship == Kinship::Copy { founders[glyph.family] } else { index };
+            let area = Glyph { frame: glyph.frame, ..self.layout[source] }.patch_area();
+            self.rest.combine(&self.patches[source], area.left, area.top, |page, ink| page | ink);
+        }
+        self.rest
+    }
+}
+
+/// The fields of a glyph's record.
+#[derive(Clone, Copy)]
+pub enum Field {
+    Step,
+    IsNew,
+    Family,
+    Kinship,
+    Height,
+    Width,
+    LineLeft,
+    WordGap,
+    LetterGap,
+    LineDrop,
+    Drop,
+}

@@ -1,0 +1,208 @@
+//! Codes the answer to a question about a pixel, by mixing its bell curves with the running
+//! counts of its contexts, and learns from it.
+
+use super::matches::NONE;
+use super::question::{HALVING, Pixel, Question};
+use super::subblocks::SUBBLOCKS;
+use crate::coding::Coder;
+use crate::coding::math::{bound, log2, nearest, squash};
+use crate::models::mixing::{Committee, LINE, RunningCounts, Surprises, code_bit, hash};
+use crate::vector::{LANES, lanes, lanes_above};
+use std::ops::Range;
+
+/// Where the inputs begin, after one for each curve.
+const SURPRISES: usize = LANES;
+const MIXTURE: usize = 2 * LANES;
+const COUNTS: usize = 3 * LANES;
+const LARGE_COUNTS: usize = COUNTS + 2 * LANES;
+const INPUTS: usize = LARGE_COUNTS + 2 * SUBBLOCKS;
+/// Each mixer but the first has this many sets of weights for each kind of question.
+const SETS: usize = 32;
+/// Beyond these log-odds, it is enough to learn how often the curves are right.
+const SURE: f32 = 7.0;
+
+pub struct Judge {
+    counts: RunningCounts<LANES>,
+    large_counts: RunningCounts<SUBBLOCKS>,
+    surprises: Surprises<LANES>,
+    committee: Committee<INPUTS, 5>,
+    /// By the whole bits of sure log-odds, how often they were wrong and how often they came.
+    when_sure: [[f32; 2]; 20],
+}
+
+#[inline(always)]
+fn log_odds(yes: f32, no: f32) -> f32 {
+    const FLOOR: f32 = 2e-6;
+    log2((yes.abs() + FLOOR) / (no.abs() + FLOOR))
+}
+
+/// The nearest whole number from zero to `most`.
+#[inline(always)]
+fn level(value: f32, most: usize) -> usize {
+    nearest(bound(value, 0.0, most as f32)) as usize
+}
+
+impl Judge {
+    pub fn new(pixels: usize, has_matches: bool) -> Self {
+        let size_bits = (pixels.ilog2() + 5).min(21);
+        let weights = std::array::from_fn(|input| match input {
+            SURPRISES..MIXTURE => 0.05,
+            MIXTURE if has_matches => 0.3,
+            MIXTURE => 0.9,
+            COUNTS.. if has_matches => 0.04,
+            _ => 0.0,
+        });
+        Self {
+            counts: RunningCounts::new(size_bits),
+            large_counts: RunningCounts::new(size_bits + 1),
+            surprises: Surprises::new(size_bits),
+            committee: Committee::new([3, 3 * SETS, 3 * SETS, 3 * SETS, 3 * SETS], weights),
+            when_sure: std::array::from_fn(|bits| [1.0, (1 << bits) as f32]),
+        }
+    }
+
+    #[inline(always)]
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        pixel: &Pixel,
+        question: &Question,
+        answer: bool,
+    ) -> bool {
+        let Question { kind, yes_shares, no_shares, .. } = question;
+        let mixture = log_odds(pixel.curves.mixture(yes_shares), pixel.curves.mixture(no_shares));
+        let has_offer = pixel.offers.values[0] != NONE;
+        if !has_offer && mixture.abs() > SURE {
+            return self.code_sure(coder, mixture, answer);
+        }
+        // How finely the question cuts, beside the error to expect.
+        let fineness = level(2.0 * (question.depth() as f32 - log2(pixel.scale)) + 4.0, 16);
+        self.aim(pixel, question, fineness as u64);
+
+        let (mut inputs, expected) = ([0.0; INPUTS], squash(mixture));
+        inputs[..LANES].copy_from_slice(&lanes(|lane| {
+            bound(log_odds(yes_shares[lane], no_shares[lane]) - mixture, -4.0, 4.0) * 0.5
+        }));
+        inputs[MIXTURE..][..2].copy_from_slice(&[mixture, 0.5]);
+        poll_neighbours(pixel, question, expected, &mut inputs[MIXTURE + 2..]);
+        self.surprises.predict(&mut inputs[SURPRISES..]);
+        self.counts.predict(&mut inputs[COUNTS..]);
+        let mut familiar = self.counts.familiar();
+        if pixel.contexts.large.is_some() {
+            self.large_counts.predict(&mut inputs[LARGE_COUNTS..]);
+            familiar += self.large_counts.familiar();
+        }
+
+        let standing =
+            if *kind == HALVING { fineness } else { pixel.offers.standing[*kind] as usize / 16 };
+        let unrest = if has_offer {
+            pixel.offers.miss_rate
+        } else {
+            2 * level(2.0 * log2(pixel.scale) + 4.0, 15) + usize::from(question.depth() > 1)
+        };
+        let first = kind * SETS;
+        let sets = [
+            *kind,
+            first + standing,
+            first + level(mixture * 1.5 + 15.5, SETS - 1),
+            first + familiar,
+            first + unrest,
+        ];
+        let answer = self.committee.code(coder, sets, &inputs, answer);
+        self.surprises.update(answer, expected);
+        self.counts.update(answer);
+        if pixel.contexts.large.is_some() {
+            self.large_counts.update(answer);
+        }
+        answer
+    }
+
+    #[inline(always)]
+    fn code_sure(&mut self, coder: &mut impl Coder, mixture: f32, answer: bool) -> bool {
+        let [wrong, all] = &mut self.when_sure[level(mixture.abs(), 19)];
+        let is_wrong = code_bit(coder, answer != (mixture > 0.0), *wrong / *all);
+        (*wrong, *all) = (*wrong + f32::from(u8::from(is_wrong)), *all + 1.0);
+        if *all > 1e6 {
+            (*wrong, *all) = (*wrong * 0.5 + 0.1, *all * 0.5);
+        }
+        is_wrong != (mixture > 0.0)
+    }
+
+    /// Names the contexts of a question in all three tables.
+    #[inline(always)]
+    fn aim(&mut self, pixel: &Pixel, question: &Question, fineness: u64) {
+        let (Pixel { contexts, offers, .. }, &Question { kind, ref open, ref yes, .. }) =
+            (pixel, question);
+        let depth = question.depth();
+        // Three halvings in a row share a line of each table.
+        let (line, slot) = if kind == HALVING {
+            let top = depth.next_multiple_of(3);
+            (
+                hash(top as u64, ((open.start >> top) as u64) << 8),
+                ((open.start as u64 % (1 << top)) | 1 << top) >> depth,
+            )
+        } else {
+            (hash(kind as u64, (yes.start as u64) << 8), 0)
+        };
+        // A context goes with this very question, or with any of its kind and depth.
+        let exact = |context: u64| hash(line, context) / LINE * LINE + slot;
+        let sort = hash((kind * 32 + depth) as u64, 0);
+        let alike = |context: u64| hash(sort, context);
+        let from = |anchor: usize| (yes.start - contexts.anchors[anchor]) as u64;
+        let off_centre =
+            level((yes.start as f32 - 0.5 - pixel.centre) / pixel.scale * 2.0 + 12.0, 24) as u64;
+        let (excluded, closest) =
+            (question.sides(&offers.values), question.sides(&contexts.near[0][..6]));
+
+        let mut names = [0; LANES];
+        for (name, &area) in names.iter_mut().zip(&contexts.areas) {
+            *name = exact(area);
+        }
+        for (anchor, name) in names[9..14].iter_mut().enumerate() {
+            *name = alike(from(anchor));
+        }
+        names[14] = hash(contexts.leaf << 16 | (kind as u64) << 13 | fineness << 8, off_centre);
+        names[15] = alike(closest << 8 | excluded);
+        self.surprises.aim(&names);
+
+        for (name, &subblock) in names.iter_mut().zip(&contexts.small) {
+            *name = exact(subblock);
+        }
+        let [west, north, north_west, ..] = contexts.near[0];
+        names[SUBBLOCKS..].copy_from_slice(&[
+            alike(contexts.leaf << 8 | if kind == HALVING { off_centre } else { 0 }),
+            alike(offers.standing[0] << 16 | offers.standing[1] << 8 | excluded),
+            alike(offers.standing[kind % 2] << 16 | offers.misses << 8 | excluded),
+            alike(question.sides(&contexts.near[0][..12]) << 8 | excluded),
+            alike(closest << 8 | offers.standing[0]),
+            alike(from(4)),
+            alike(from(0) ^ ((north - north_west) as u64) << 32),
+            alike(from(1) ^ ((west - north_west) as u64) << 32),
+        ]);
+        self.counts.aim(&names);
+        if let Some(large) = contexts.large {
+            self.large_counts.aim(&large.map(exact));
+        }
+    }
+}
+
+/// How the neighbours and the matches would answer, beside what the curves have `expected`.
+#[inline(always)]
+fn poll_neighbours(pixel: &Pixel, question: &Question, expected: f32, inputs: &mut [f32]) {
+    for (near, inputs) in pixel.contexts.near.iter().zip(inputs.chunks_exact_mut(3)) {
+        let (ayes, all) = (count_within(near, &question.yes), count_within(near, &question.open));
+        inputs[0] = (ayes - all * expected) / (all * expected * (1.0 - expected) + 1.0);
+        inputs[1] = log2((ayes + 0.4) / (all - ayes + 0.4));
+        inputs[2] = f32::from(u8::from(all == ayes)) - f32::from(u8::from(ayes == 0.0));
+    }
+    for (input, &value) in
+        inputs[6..].iter_mut().zip(pixel.offers.values.iter().chain(&pixel.contexts.near[0][..4]))
+    {
+        *input = [0.0, -1.0, 1.0][question.side(value) as usize];
+    }
+}
+
+#[inline(always)]
+fn count_within(values: &[i32; LANES], range: &Range<i32>) -> f32 {
+    (lanes_above(values, range.start - 1) & !lanes_above(values, range.end - 1)).count_ones() as f32
+}

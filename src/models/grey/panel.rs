@@ -1,0 +1,135 @@
+//! The predictions that `--best` weighs: the sent predictor's, and those of least squares
+//! refitted over three sizes of area, each with its own error nearby.
+
+use super::features::Sources;
+use super::neighbours::{AROUND, Floats};
+use super::predictor::{MAX_TAPS, Taps};
+use super::refit::Refit;
+use super::scan::{Group, Setting};
+use super::wavefront::{Trail, Wavefront};
+use crate::coding::math::bound;
+
+use crate::vector::{LANES, lanes};
+
+/// The sent predictor, two predictions from each refit, and a blend of them all, which is last.
+pub const MEMBERS: usize = 8;
+pub const BLEND: usize = MEMBERS - 1;
+
+pub struct Panel {
+    front: Wavefront,
+    max_value: f32,
+    layout: Taps,
+    /// The taps as they are read. The refits take the sent prediction, then these in `order`.
+    read: [Floats; MAX_TAPS],
+    order: Vec<usize>,
+    taps: [Floats; MAX_TAPS],
+    base: Floats,
+    refits: Vec<Refit>,
+    records: Vec<Trail<f32>>,
+    pub guesses: [Floats; MEMBERS],
+    /// The fading mean of each member's squared error.
+    pub variances: [Floats; MEMBERS],
+    /// The errors of the blend.
+    pub errors: Trail<f32>,
+}
+
+impl Panel {
+    /// Without `refits`, every member is the sent predictor.
+    pub fn new(setting: Setting, refits: bool) -> Self {
+        let (front, guides) = (setting.front, setting.guides.len());
+        let layout = Taps { near: 29, around: AROUND.len(), guides };
+        let mut order: Vec<usize> = (0..layout.count()).collect();
+        order.sort_by_key(|&tap| match tap.checked_sub(layout.near) {
+            None => 2 * tap + 2,
+            Some(tap) => 3 * (tap % (layout.around + 1)),
+        });
+        // Each refit's taps, how fast its area fades, and its ridge.
+        let sizes = [
+            (6 + 3 * guides, 0.8, 2.0),
+            (10 + 6 * guides, 0.94, 1.0),
+            (26 + 6 * guides, 0.985, 1.0),
+        ];
+        Self {
+            front,
+            max_value: setting.max_value.into(),
+            layout,
+            read: [[0.0; LANES]; MAX_TAPS],
+            order,
+            taps: [[0.0; LANES]; MAX_TAPS],
+            base: [0.0; LANES],
+            refits: sizes
+                .into_iter()
+                .filter(|_| refits)
+                .map(|(taps, fade, ridge)| Refit::new(front, taps, fade, ridge))
+                .collect(),
+            records: (0..MEMBERS).map(|_| Trail::new(front)).collect(),
+            guesses: Default::default(),
+            variances: Default::default(),
+            errors: Trail::new(front),
+        }
+    }
+
+    #[inline(always)]
+    pub fn predict(&mut self, group: &Group, sources: &Sources) {
+        let (sent, cells) = (sources.forecast.blend, &sources.neighbours.cells);
+        let base = self.layout.read(sources.neighbours, &mut self.read);
+        self.base = base;
+        self.taps[0] = lanes(|lane| sent[lane] - base[lane]);
+        for (tap, &index) in self.taps[1..].iter_mut().zip(&self.order) {
+            *tap = self.read[index];
+        }
+        self.guesses = [sent; MEMBERS];
+        let from = group.first_row - self.front.rows(group.diagonal.saturating_sub(1)).start;
+        for (refit, guesses) in self.refits.iter_mut().zip(self.guesses[1..].chunks_mut(2)) {
+            for (guess, change) in guesses.iter_mut().zip(refit.predict(from, &self.taps)) {
+                *guess = lanes(|lane| bound(base[lane] + change[lane], 0.0, self.max_value));
+            }
+        }
+        for (variance, record) in self.variances.iter_mut().zip(&self.records) {
+            let nearby = cells.nearby(record);
+            *variance = lanes(|lane| nearby[lane] + 0.02);
+        }
+        let (mut sum, mut total) = ([0.0; LANES], [0.0; LANES]);
+        for (guess, variance) in self.guesses[..BLEND].iter().zip(&self.variances) {
+            let say = lanes(|lane| {
+                let ratio = bound(self.variances[BLEND][lane] / variance[lane], 0.01, 100.0);
+                ratio * ratio * ratio
+            });
+            sum = lanes(|lane| sum[lane] + say[lane] * guess[lane]);
+            total = lanes(|lane| total[lane] + say[lane]);
+        }
+        self.guesses[BLEND] = lanes(|lane| sum[lane] / total[lane]);
+    }
+
+    #[inline(always)]
+    pub fn learn(&mut self, group: &Group, sources: &Sources, values: &[i32; LANES]) {
+        let (cells, values) = (&sources.neighbours.cells, lanes(|lane| values[lane] as f32));
+
+        for ((record, guess), variance) in
+            self.records.iter_mut().zip(&self.guesses).zip(&self.variances)
+        {
+            let squared = |lane: usize| (values[lane] - guess[lane]) * (values[lane] - guess[lane]);
+            record.put(cells.own(), lanes(|lane| squared(lane) * 0.25 + variance[lane] * 0.75));
+        }
+        let errors = lanes(|lane| values[lane] - self.guesses[BLEND][lane]);
+        self.errors.put(cells.own(), errors);
+
+        let target = lanes(|lane| values[lane] - self.base[lane]);
+
+        let weights = lanes(|lane| 1.0 / (self.variances[BLEND][lane] + 0.5));
+        let rows = self.front.rows(group.diagonal);
+        for refit in &mut self.refits {
+            refit.learn(group.first_row - rows.start, &self.taps, &target, &weights);
+        }
+
+        if group.first_row + group.count == rows.end {
+            let (first, length) = (self.front.first_cell(group.diagonal), rows.len());
+            for trail in self.records.iter_mut().chain([&mut self.errors]) {
+                trail.seal(first..first + length);
+            }
+            for refit in &mut self.refits {
+                refit.seal(length);
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! What is sent of a predictor: which neighbours it reads, and the weights of its experts.
+
+use super::neighbours::{AROUND, Floats, MAX_GUIDES, NORTH, Neighbours, WEST};
+use crate::coding::{Coder, Numbers};
+use crate::vector::lanes;
+
+const MAX_EXPERTS: usize = 16;
+const MAX_NEAR: usize = 29;
+pub const MAX_TAPS: usize = 64;
+/// Weights are multiples of the reciprocal of this.
+pub const WEIGHT_SCALE: f32 = 256.0;
+pub const HEAVIEST: u16 = 4095;
+
+const _: () = assert!(MAX_NEAR + MAX_GUIDES * (AROUND.len() + 1) < MAX_TAPS);
+
+/// Which neighbours a linear predictor reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Taps {
+    pub near: usize,
+    /// In each guide, beside the guide's error at the pixel itself.
+    pub around: usize,
+    pub guides: usize,
+}
+
+impl Taps {
+    pub fn count(self) -> usize {
+        self.near + self.guides * (self.around + 1)
+    }
+
+    /// Fills `taps` with differences, and returns the base that the plane's own are taken from.
+    #[inline(always)]
+    pub fn read(self, neighbours: &Neighbours, taps: &mut [Floats; MAX_TAPS]) -> Floats {
+        let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));
+        let base = lanes(|lane| (west[lane] + north[lane]) * 0.5);
+        // The western neighbour would only mirror the northern one.
+        for (index, tap) in taps[..MAX_NEAR].iter_mut().enumerate().take(self.near) {
+            let value = neighbours.value(index + 1);
+            *tap = lanes(|lane| value[lane] - base[lane]);
+        }
+        let mut next = self.near;
+        for guide in &neighbours.guides {
+            let centre = guide.values.get(neighbours.cells.own());
+            taps[next] = guide.errors.get(neighbours.cells.own());
+            for (index, tap) in taps[next + 1..][..self.around].iter_mut().enumerate() {
+                let value = guide.values.get(neighbours.cells.around(index));
+                *tap = lanes(|lane| centre[lane] - value[lane]);
+            }
+            next += self.around + 1;
+        }
+        base
+    }
+}
+
+/// How a plane is predicted. Without experts, it is by the median of W, N and W + N − NW.
+#[derive(Clone, Debug)]
+pub struct Predictor {
+    pub taps: Taps,
+    pub experts: Vec<Vec<i32>>,
+    /// Whether the prediction moves to the nearer of the western and northern values, which
+    /// suits values that lie on a lattice.
+    pub snaps: bool,
+}
+
+impl Predictor {
+    pub fn median(guides: usize) -> Self {
+        Self { taps: Taps { near: 0, around: 0, guides }, experts: Vec::new(), snaps: false }
+    }
+
+    pub fn code(&mut self, coder: &mut impl Coder) {
+        let mut code_count =
+            |count: usize, most: usize| coder.uniform(count as u32, most as u32 + 1) as usize;
+        let experts = code_count(self.experts.len(), MAX_EXPERTS);
+        if experts == 0 {
+            return;
+        }
+        self.taps.near = code_count(self.taps.near, MAX_NEAR);
+        self.taps.around = code_count(self.taps.around, AROUND.len());
+        self.snaps = coder.flag(self.snaps);
+        self.experts.resize(experts, vec![0; self.taps.count()]);
+        let mut sizes: [Numbers; 2] = Default::default();
+        for (tap, weight) in
+            self.experts.iter_mut().flat_map(|expert| expert.iter_mut().enumerate())
+        {
+            *weight = sizes[usize::from(tap < 5)].code_signed(coder, *weight, HEAVIEST);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! A quick look at some rows of a plane, to tell which recipes are worth measuring.
+
+use super::symbols::bin_bits;
+use crate::coding::math::log2;
+use crate::models::mixing::hash;
+
+/// About how many pixels are looked at.
+const PIXELS: usize = 1 << 14;
+
+pub struct Probe {
+    /// The share of pixels that equal the one to their left or the one above.
+    pub flat: f32,
+    /// The share of runs of four pixels ending in a clear change that occurred earlier.
+    pub repeated: f32,
+    /// The entropy of the median predictor's residuals, in bits a pixel.
+    pub entropy: f32,
+    /// How much more they would take in smooth bins. It is large if values lie on a lattice.
+    pub spikiness: f32,
+}
+
+impl Probe {
+    /// Looks at a plane in row order, with each value passed through `map`.
+    pub fn new(values: &[u16], width: usize, max_value: u16, map: impl Fn(u16) -> u16) -> Self {
+        let mut sizes = vec![0u32; (usize::from(max_value) + 1).next_power_of_two()];
+        let mut seen = vec![0u16; 4096];
+        let (mut flat, mut changing, mut repeated) = (0, 0, 0);
+        let rows = values.chunks_exact(width);
+        for (above, here) in rows.clone().zip(rows.skip(1)).step_by((values.len() / PIXELS) | 1) {
+            let mut run = 0u64;
+            for (above, here) in above.windows(2).zip(here.windows(2)) {
+                let [corner, north, west, value] =
+                    [above[0], above[1], here[0], here[1]].map(|value| i32::from(map(value)));
+                sizes[value
+                    .abs_diff((west + north - corner).clamp(west.min(north), west.max(north)))
+                    as usize] += 1;
+                flat += u32::from((value == west) | (value == north));
+                run = run << 16 | value as u64;
+                // Noise on a flat ground repeats by chance, so only clear changes count.
+                if value.abs_diff(west) > 8 {
+                    let name = hash(run, 0);
+                    repeated += u32::from(
+                        std::mem::replace(&mut seen[(name >> 52) as usize], name as u16)
+                            == name as u16,
+                    );
+                    changing += 1;
+                }
+            }
+        }
+        let total = sizes.iter().sum::<u32>().max(1) as f32;
+        let bits = |&count: &u32| count as f32 * log2(total / count as f32) / total;
+        let entropy = sizes.iter().filter(|&&count| count > 0).map(bits).sum::<f32>() + 1.0
+            - sizes[0] as f32 / total;
+        let (mut spikiness, mut start) = (0.0, 0);
+        while start < sizes.len() {
+            let bin = &sizes[start..][..1 << bin_bits(start as u32)];
+            // Small counts say nothing: a sparse bin looks spiky by chance.
+            let frequent = bin.iter().filter(|&&count| count > 8);
+            let even = bin.iter().sum::<u32>() as f32 / bin.len() as f32;
+            spikiness += frequent
+                .map(|&count| count as f32 * log2(count as f32 / even) / total)
+                .sum::<f32>();
+            start += bin.len();
+        }
+        Self {
+            flat: flat as f32 / total,
+            repeated: repeated as f32 / (changing + 16) as f32,
+            entropy,
+            spikiness,
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! How `--best` finds a value by questions: is it the first match, is it the second, and then in
+//! which half of what remains does it lie.
+
+use super::density::Curves;
+use super::features::Feature;
+use super::matches::{Matches, NONE};
+use super::neighbours::Floats;
+use super::scan::Group;
+use super::subblocks::Contexts;
+use crate::vector::{LANES, lanes};
+use std::ops::Range;
+
+/// All that is known of a pixel before the first question.
+pub struct Pixel {
+    pub contexts: Contexts,
+    pub curves: Curves,
+    /// The best prediction, and the size of error to expect.
+    pub centre: f32,
+    pub scale: f32,
+    pub offers: Offers,
+}
+
+/// The two matches of a pixel, and what is known of their worth.
+pub struct Offers {
+    pub values: [i32; 2],
+    /// The size of each one's subblock, and its trust.
+    pub standing: [u64; 2],
+    pub misses: u64,
+    pub miss_rate: usize,
+}
+
+impl Offers {
+    pub const NONE: Self = Self { values: [NONE; 2], standing: [0; 2], misses: 0, miss_rate: 0 };
+
+    #[inline(always)]
+    pub fn new(matches: &Matches, group: &Group, lane: usize) -> Self {
+        let (both, level) = ([&matches.first, &matches.second], |feature: Feature| {
+            group.features[feature as usize][lane]
+        });
+        Self {
+            values: both.map(|offer| offer.value[lane]),
+            standing: both.map(|offer| (offer.order[lane] * 32 + offer.trust[lane]) as u64),
+            misses: (level(Feature::NearMisses) * 4 + level(Feature::MatchIsNeighbour)).into(),
+            miss_rate: level(Feature::MissRate).into(),
+        }
+    }
+}
+
+/// The kinds of question are 0 and 1 for the two matches, and this for a halving.
+pub const HALVING: usize = 2;
+
+/// Asks whether the value lies in `yes` rather than in the rest of `open`.
+pub struct Question {
+    pub kind: usize,
+    pub open: Range<i32>,
+    pub yes: Range<i32>,
+    /// The share of each curve that lies on either side.
+    pub yes_shares: Floats,
+    pub no_shares: Floats,
+}
+
+impl Question {
+    /// How many halvings are left.
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.open.len().ilog2() as usize
+    }
+
+    /// 0 for a value that is ruled out, 1 for one that would answer no, and 2 for yes.
+    #[inline(always)]
+    pub fn side(&self, value: i32) -> u64 {
+        u64::from(self.open.contains(&value)) + u64::from(self.yes.contains(&value))
+    }
+
+    /// The sides of several values, as digits.
+    #[inline(always)]
+    pub fn sides(&self, values: &[i32]) -> u64 {
+        values.iter().fold(0, |sides, &value| sides * 3 + self.side(value))
+    }
+}
+
+#[inline(always)]
+pub fn find_value(pixel: &Pixel, max_value: u16, mut ask: impl FnMut(&Question) -> bool) -> i32 {
+    let mut open = 0..2 << max_value.ilog2();
+    // The share of each curve below either end of what is open.
+    let (mut low, mut high) = ([0.0; LANES], [1.0; LANES]);
+    let mut kind = 0;
+    while open.len() > 1 {
+        let offer = pixel.offers.values.get(kind).copied();
+        let yes = offer.map_or((open.start + open.end) / 2..open.end, |offer| offer..offer + 1);
+        if !(0..=i32::from(max_value)).contains(&yes.start) {
+            if offer.is_some() {
+                kind += 1
+            } else {
+                open.end = yes.start
+            }
+            continue;
+        }
+        let from = if yes.start == 0 { [0.0; LANES] } else { pixel.curves.below(yes.start) };
+        let to = if offer.is_some() { pixel.curves.below(yes.end) } else { high };
+        let yes_shares = lanes(|lane| to[lane] - from[lane]);
+        let no_shares = lanes(|lane| (from[lane] - low[lane]) + (high[lane] - to[lane]));
+        match (
+            ask(&Question { kind, open: open.clone(), yes: yes.clone(), yes_shares, no_shares }),
+            offer,
+        ) {
+            (true, _) => (open, low) = (yes, from),
+            (false, Some(_)) => kind += 1,
+            (false, None) => (open.end, high) = (yes.start, from),
+        }
+    }
+    open.start
+}

@@ -1,0 +1,90 @@
+//! Codes the fields of records, such as the places of glyphs, by mixing a few contexts for each.
+
+use super::{Mixer, RunningCounts, hash};
+use crate::coding::Coder;
+use crate::vector::{LANES, lanes, vectorised};
+
+const CONTEXTS: usize = 6;
+/// Flags, then a number's zero test, sign, length and digits, each have their own weights.
+const STAGES: usize = 4;
+
+/// What is known that bears on a field, from the most general context to the most specific.
+pub type Clues = [u64; CONTEXTS];
+
+pub struct Fields {
+    counts: RunningCounts<CONTEXTS>,
+    mixer: Mixer<LANES>,
+}
+
+impl Fields {
+    /// A coder for about `records` records of `fields` fields.
+    pub fn new(fields: usize, records: usize) -> Self {
+        let weights = lanes(|input| if input == 2 * CONTEXTS { 0.6 } else { 0.12 });
+        Self {
+            counts: RunningCounts::new((records.max(1).ilog2() + 8).min(20)),
+            mixer: Mixer::new(fields * STAGES, weights, 0.002),
+        }
+    }
+
+    /// Codes the decision named `step`, of which the caller expects the log-odds `prior`.
+    pub fn decision(
+        &mut self,
+        coder: &mut impl Coder,
+        field: usize,
+        clues: &Clues,
+        step: u64,
+        prior: f32,
+        bit: bool,
+    ) -> bool {
+        self.code(coder, field * STAGES, clues, step, prior, bit)
+    }
+
+    /// Codes a value below 2³⁰ in size.
+    pub fn number(
+        &mut self,
+        coder: &mut impl Coder,
+        field: usize,
+        clues: &Clues,
+        value: i32,
+    ) -> i32 {
+        let mut path = 0;
+        let mut decide = |stage: usize, bit: bool| {
+            let bit = self.code(coder, field * STAGES + stage, clues, path, 0.0, bit);
+            path = hash(path, bit.into());
+            bit
+        };
+        if !decide(0, value != 0) {
+            return 0;
+        }
+        let (negative, size) = (decide(1, value < 0), value.unsigned_abs());
+        let top = (0..29).find(|top| !decide(2, size >> top > 1)).unwrap_or(29);
+        let size = (0..top)
+            .rev()
+            .fold(1, |read, digit| read << 1 | i32::from(decide(3, size >> digit & 1 != 0)));
+        if negative { -size } else { size }
+    }
+
+    fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        set: usize,
+        clues: &Clues,
+        step: u64,
+        prior: f32,
+        bit: bool,
+    ) -> bool {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut inputs = [0.0; LANES];
+                let decision = hash(hash(0, set as u64), step);
+                self.counts.aim(&clues.map(|clue| hash(decision, clue)));
+                self.counts.predict(&mut inputs);
+                inputs[2 * CONTEXTS] = prior;
+                let bit = self.mixer.code(coder, set, &inputs, bit);
+                self.counts.update(bit);
+                bit
+            },
+        )
+    }
+}

@@ -1,0 +1,105 @@
+//! Weighs predictions by how well they have done: logistic mixing, learnt by gradient descent.
+
+use crate::coding::Coder;
+use crate::coding::math::{bound, nearest, squash};
+use crate::vector::{LANES, add_scaled, dot, lanes};
+
+/// No mixed prediction is surer than this, in log-odds.
+const SUREST: f32 = 18.0;
+
+/// Codes a bit that is set with the given probability.
+#[inline(always)]
+pub fn code_bit(coder: &mut impl Coder, bit: bool, probability: f32) -> bool {
+    const TOTAL: u32 = 1 << 20;
+    let ones = nearest(bound(probability * TOTAL as f32, 1.0, (TOTAL - 1) as f32));
+    coder.chance(bit, (ones as u32) << 12)
+}
+
+/// Sets of weights for `N` inputs, a multiple of the vector length. A context picks the set.
+pub struct Mixer<const N: usize> {
+    sets: Vec<WeightSet<N>>,
+    rate: f32,
+}
+
+#[derive(Clone)]
+struct WeightSet<const N: usize> {
+    weights: [f32; N],
+    /// A young set learns this much faster.
+    eagerness: f32,
+}
+
+impl<const N: usize> Mixer<N> {
+    pub fn new(sets: usize, weights: [f32; N], rate: f32) -> Self {
+        Self { sets: vec![WeightSet { weights, eagerness: 8.0 }; sets], rate }
+    }
+
+    /// Codes a bit with one set of weights, and learns from it.
+    #[inline(always)]
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        set: usize,
+        inputs: &[f32; N],
+        bit: bool,
+    ) -> bool {
+        let probability = squash(self.mix(set, inputs));
+        let bit = code_bit(coder, bit, probability);
+        self.learn(set, inputs, probability, bit);
+        bit
+    }
+
+    /// The mixed log-odds.
+    #[inline(always)]
+    fn mix(&self, set: usize, inputs: &[f32; N]) -> f32 {
+        bound(dot(&self.sets[set].weights, inputs), -SUREST, SUREST)
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, set: usize, inputs: &[f32; N], probability: f32, bit: bool) {
+        let (set, error) = (&mut self.sets[set], f32::from(u8::from(bit)) - probability);
+        // So small an error teaches nothing, and most are that small.
+        if error.abs() < 1.0 / 4096.0 {
+            return;
+        }
+        add_scaled(&mut set.weights, error * self.rate * (1.0 + set.eagerness), inputs);
+        set.eagerness = bound(set.eagerness * (1.0 - error.abs() * (1.0 / 256.0)), 1e-3, 1e3);
+    }
+}
+
+/// Several mixers of the same inputs, each with its own kind of context, and one that mixes them.
+pub struct Committee<const N: usize, const MEMBERS: usize> {
+    members: [Mixer<N>; MEMBERS],
+    chair: Mixer<LANES>,
+}
+
+impl<const N: usize, const MEMBERS: usize> Committee<N, MEMBERS> {
+    /// Each member has the given number of weight sets.
+    pub fn new(sets: [usize; MEMBERS], weights: [f32; N]) -> Self {
+        let even = lanes(|member| if member < MEMBERS { 1.0 / MEMBERS as f32 } else { 0.0 });
+        Self {
+            members: sets.map(|sets| Mixer::new(sets, weights, 0.0008)),
+            chair: Mixer::new(1, even, 0.0003),
+        }
+    }
+
+    /// Codes a bit, and learns from it.
+    #[inline(always)]
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        sets: [usize; MEMBERS],
+        inputs: &[f32; N],
+        bit: bool,
+    ) -> bool {
+        let mut opinions = [0.0; LANES];
+        for ((opinion, member), set) in opinions.iter_mut().zip(&self.members).zip(sets) {
+            *opinion = member.mix(set, inputs);
+        }
+        let probabilities = lanes(|member| squash(opinions[member]));
+        let bit = self.chair.code(coder, 0, &opinions, bit);
+        for ((member, set), probability) in self.members.iter_mut().zip(sets).zip(probabilities) {
+            member.learn(set, inputs, probability, bit);
+        }
+        bit
+    }
+}

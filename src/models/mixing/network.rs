@@ -1,0 +1,141 @@
+//! A small neural network that learns as it goes, for what no count of one context can show.
+//!
+//! It has two hidden layers of rectified units, and starts from the same weights every time.
+
+use super::hash;
+use crate::coding::math::bound;
+use crate::vector::{LANES, add_scaled, dot, lanes, turn_by_turn};
+
+const FIRST: usize = 64;
+const SECOND: usize = 32;
+/// After this many lessons, the rate has fallen half of its way.
+const HALFWAY: f32 = 20_000.0;
+
+/// The inputs of a layer that are not zero. Only their weights are read or changed.
+#[derive(Default)]
+pub struct Active(Vec<(usize, f32)>);
+
+impl Active {
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, index: usize, value: f32) {
+        self.0.push((index, value));
+    }
+
+    /// Takes the positive sums, and a last input of one as the bias.
+    #[inline(always)]
+    fn rectify<const N: usize>(&mut self, sums: &[f32; N]) {
+        self.0.resize(N + 1, (0, 0.0));
+        let mut count = 0;
+        for (index, &sum) in sums.iter().enumerate() {
+            self.0[count] = (index, bound(sum, 0.0, 64.0));
+            count += usize::from(sum > 1e-6);
+        }
+        self.0[count] = (N, 1.0);
+        self.0.truncate(count + 1);
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Row<const N: usize>([f32; N]);
+
+struct Layer<const N: usize> {
+    rows: Vec<Row<N>>,
+    inputs: Active,
+}
+
+impl<const N: usize> Layer<N> {
+    fn new(inputs: usize, spread: f32) -> Self {
+        let weight = |input: usize, unit: usize| {
+            ((hash(hash(N as u64, (input as u64) << 8), unit as u64) >> 48) as f32 / 32768.0 - 1.0)
+                * spread
+        };
+        Self {
+            rows: (0..inputs)
+                .map(|input| Row(std::array::from_fn(|unit| weight(input, unit))))
+                .collect(),
+            inputs: Active::default(),
+        }
+    }
+
+    #[inline(always)]
+    fn sums(&self) -> [f32; N] {
+        let mut sums = [0.0; N];
+        for &(index, value) in &self.inputs.0 {
+            turn_by_turn();
+            let row = &self.rows[index].0;
+            for unit in 0..N {
+                sums[unit] += value * row[unit];
+            }
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, steps: &[f32; N]) {
+        for &(index, value) in &self.inputs.0 {
+            add_scaled(&mut self.rows[index].0, value, steps);
+        }
+    }
+
+    /// Learns, and returns the steps for the `M` units below.
+    #[inline(always)]
+    fn learn_and_pass_down<const M: usize>(&mut self, steps: &[f32; N]) -> [f32; M] {
+        let mut below = [0.0; M];
+        for &(index, _) in &self.inputs.0[..self.inputs.0.len() - 1] {
+            below[index] = dot(&self.rows[index].0, steps);
+        }
+        self.learn(steps);
+        below
+    }
+}
+
+pub struct Network {
+    first: Layer<FIRST>,
+    second: Layer<SECOND>,
+    last: Layer<LANES>,
+    /// The rate falls from the first of these towards the second.
+    rates: (f32, f32),
+    lessons: f32,
+}
+
+impl Network {
+    pub fn new(inputs: usize, rates: (f32, f32)) -> Self {
+        Self {
+            first: Layer::new(inputs, 0.2),
+            second: Layer::new(FIRST + 1, 0.2),
+            last: Layer::new(SECOND + 1, 0.1),
+            rates,
+            lessons: 0.0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn inputs(&mut self) -> &mut Active {
+        &mut self.first.inputs
+    }
+
+    #[inline(always)]
+    pub fn outputs(&mut self) -> [f32; LANES] {
+        self.second.inputs.rectify(&self.first.sums());
+        self.last.inputs.rectify(&self.second.sums());
+        self.last.sums()
+    }
+
+    /// Moves the last outputs a little in the direction of `wishes`.
+    #[inline(always)]
+    pub fn learn(&mut self, wishes: [f32; LANES]) {
+        let (eager, settled) = self.rates;
+
+        let rate = settled + (eager - settled) * HALFWAY / (HALFWAY + self.lessons);
+        self.lessons += 1.0;
+        let steps = self.last.learn_and_pass_down(&lanes(|lane| wishes[lane] * rate));
+        let steps = self.second.learn_and_pass_down(&steps);
+        self.first.learn(&steps);
+    }
+}

@@ -1,0 +1,76 @@
+//! A hash table of small records by the name of their context. A newcomer takes over the slot.
+
+use crate::vector::{prefetch, turn_by_turn};
+
+/// Folds `value` into the name of a context.
+#[inline(always)]
+pub fn hash(name: u64, value: u64) -> u64 {
+    let mixed = (name ^ value).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    mixed ^ mixed >> 29
+}
+
+/// Names that differ only in their low bits, below this, share a cache line.
+pub const LINE: u64 = 8;
+
+/// Follows `N` contexts at a time. A record is 48 bits, and that of a new context is zero.
+pub struct Table<const N: usize> {
+    /// A record, below 16 bits of its name that tell it from most others.
+    slots: Vec<u64>,
+    /// The first slot that begins a cache line, and the number of slots from there.
+    first: usize,
+    size: usize,
+    places: [usize; N],
+    checks: [u64; N],
+}
+
+const CHECK: u64 = 0xffff << 48;
+
+impl<const N: usize> Table<N> {
+    /// A table of 2 to the power `size_bits` slots.
+    pub fn new(size_bits: u32) -> Self {
+        let slots = vec![0; (1 << size_bits) + LINE as usize];
+        Self {
+            first: slots.as_ptr().addr().wrapping_neg() / 8 % LINE as usize,
+            size: 1 << size_bits,
+            slots,
+            places: [0; N],
+            checks: [0; N],
+        }
+    }
+
+    /// Finds the slots of the next contexts, and starts to fetch them.
+    #[inline(always)]
+    pub fn aim(&mut self, names: &[u64; N]) {
+        for (index, &context) in names.iter().enumerate() {
+            let name = hash(context / LINE, (index as u64) << 56);
+            self.places[index] =
+                self.first + ((name ^ (context % LINE)) as usize & (self.size - 1));
+            self.checks[index] = name & CHECK;
+        }
+        for &place in &self.places {
+            prefetch(self.slots.as_ptr().wrapping_add(place));
+        }
+    }
+
+    /// The records aimed at.
+    #[inline(always)]
+    pub fn records(&self) -> [u64; N] {
+        let mut records = [0; N];
+        for (record, &place) in records.iter_mut().zip(&self.places) {
+            turn_by_turn();
+            *record = self.slots[place];
+        }
+        for (record, &check) in records.iter_mut().zip(&self.checks) {
+            *record = if *record & CHECK == check { *record & !CHECK } else { 0 };
+        }
+        records
+    }
+
+    /// Replaces the records aimed at.
+    #[inline(always)]
+    pub fn store(&mut self, records: [u64; N]) {
+        for (index, record) in records.into_iter().enumerate() {
+            self.slots[self.places[index]] = self.checks[index] | record;
+        }
+    }
+}

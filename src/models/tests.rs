@@ -1,0 +1,152 @@
+use super::*;
+use crate::random::Random;
+use crate::raster::Bitmap;
+use crate::vector::{CEILING, InstructionSet};
+
+const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Default, Effort::Best];
+
+/// Lines of six blobby letters, each pixel of whose edges is flipped with some probability.
+pub fn text(seed: u64, roughness: f64) -> Bitmap {
+    let mut random = Random::new(seed);
+    let letters: Vec<u64> = (0..6).map(|_| random.word() | 0x1111_111f).collect();
+    let typed: Vec<u64> = (0..200).map(|_| letters[random.below(6)]).collect();
+    let is_ink = |x: usize, y: usize| {
+        x % 20 < 16
+            && y % 30 < 24
+            && typed[y / 30 * 20 + x / 20] >> (y % 30 / 4 * 4 + x % 20 / 4) & 1 != 0
+    };
+    Bitmap::from_fn(390, 236, |x, y| {
+        is_ink(x, y) ^ (is_ink(x, y) != is_ink(x + 1, y) && random.chance(roughness))
+    })
+}
+
+fn raster(shape: Shape, mut sample: impl FnMut(usize, usize, usize) -> usize) -> Raster {
+    let value = |index: usize| {
+        let pixel = index / shape.channels;
+        sample(pixel % shape.width, pixel / shape.width, index % shape.channels)
+            .min(shape.maxval.into()) as u16
+    };
+    Raster::from_values(shape, (0..shape.samples()).map(value).collect())
+}
+
+/// One segment for each model, with the name that it should be given.
+fn specimens() -> Vec<(&'static str, Raster)> {
+    let mut random = Random::new(7);
+    let shape = |channels, maxval| Shape { width: 72, height: 56, channels, maxval };
+    let tile: Vec<usize> = (0..144).map(|_| random.below(5) * 50).collect();
+    vec![
+        ("bilevel with twins", Raster::Bits(text(2, 0.1))),
+        ("bilevel", raster(shape(1, 1), |x, y, _| usize::from((x * x + y * y) % 700 < 300))),
+        ("linear", raster(shape(1, 4095), |x, y, _| x * y / 2 + random.below(24))),
+        ("linear", raster(shape(3, 255), |x, y, channel| x + y * channel + random.below(9))),
+        ("median with matches", raster(shape(1, 255), |x, y, _| tile[y % 12 * 12 + x % 12])),
+        (
+            "median with matches",
+            raster(shape(4, 255), |x, y, channel| tile[y % 12 * 12 + x % 12] / (1 + channel)),
+        ),
+        ("constant", raster(shape(3, 255), |_, _, channel| channel)),
+        ("stored", raster(shape(1, 199), |_, _, _| random.below(200))),
+    ]
+}
+
+#[test]
+fn seeded_segments_come_back_at_every_effort() {
+    for seed in 0..120 {
+        let mut random = Random::new(seed);
+        let [width, height] = [(); 2].map(|()| [1, 2, 3, 17, 40, 65][random.below(6)]);
+        let (channels, maxval) =
+            ([1, 1, 1, 2, 3, 5][random.below(6)], [1, 1, 2, 5, 255, 1000, 65535][random.below(7)]);
+        let (noise, slope, step) =
+            (1 << random.below(17), random.below(4), 1 + random.below(2) * random.below(300));
+        let rarity = [1.0, 0.3, 0.01][random.below(3)];
+        let segment = raster(Shape { width, height, channels, maxval }, |x, y, channel| {
+            let sample = (x + y * channel) * slope / 3
+                + if random.chance(rarity) { random.below(noise) } else { 0 };
+            sample * step % (usize::from(maxval) + 1)
+        });
+        let [_, default, best] = EFFORTS.map(|effort| {
+            let payload = encode(&segment, effort);
+            assert_eq!(
+                decode(segment.shape(), &payload).as_ref(),
+                Ok(&segment),
+                "seed {seed}, {effort:?}"
+            );
+            payload.len()
+        });
+        assert!(best <= default, "seed {seed}");
+    }
+}
+
+#[test]
+fn every_instruction_set_writes_the_same_bytes_and_reads_them() {
+    for ((_, segment), effort) in
+        specimens().iter().flat_map(|specimen| EFFORTS.map(|effort| (specimen, effort)))
+    {
+        let payloads = [InstructionSet::Portable, InstructionSet::Avx2, InstructionSet::Avx512]
+            .map(|ceiling| {
+                CEILING.set(ceiling);
+                let payload = encode(segment, effort);
+                assert_eq!(
+                    decode(segment.shape(), &payload).as_ref(),
+                    Ok(segment),
+                    "{ceiling:?}, {effort:?}"
+                );
+                payload
+            });
+        assert!(payloads[0] == payloads[1] && payloads[0] == payloads[2], "{effort:?}");
+    }
+}
+
+#[test]
+fn measuring_picks_the_model_that_suits_and_its_parts_add_up() {
+    for (model, segment) in specimens() {
+        let payload = encode(&segment, Effort::Default);
+        let report = analyze(segment.shape(), &payload).unwrap();
+        assert_eq!(report.model, model);
+        assert_eq!(report.bytes.iter().map(|(_, bytes)| bytes).sum::<usize>(), payload.len());
+        let placed =
+            report.bytes.iter().filter(|(part, _)| matches!(part, Part::Pixels | Part::Twins));
+        let (placed, heat) = (
+            placed.map(|(_, bytes)| bytes).sum::<usize>() as f32,
+            report.heat.iter().sum::<f32>() / 8.0,
+        );
+        // The states that end the draws of a plane belong to no pixel.
+        assert!(
+            (placed - heat).abs() < (4 + 20 * report.trees.len()) as f32,
+            "{model}: {placed} bytes, and {heat} on the map"
+        );
+    }
+}
+
+#[test]
+fn an_exact_repeat_of_a_glyph_costs_only_its_place() {
+    let page = Raster::Bits(text(3, 0.0));
+    let report = analyze(page.shape(), &encode(&page, Effort::Default)).unwrap();
+    let bytes = |wanted| {
+        report.bytes.iter().find(|(part, _)| *part == wanted).map_or(0, |&(_, bytes)| bytes)
+    };
+    // The page has 160 letters of six shapes.
+    assert!(bytes(Part::Twins) < 2 * 160 && bytes(Part::Pixels) < 160, "{:?}", report.bytes);
+}
+
+#[test]
+fn a_damaged_payload_is_an_error_or_a_raster_of_the_right_shape() {
+    let (mut random, mut errors) = (Random::new(9), 0);
+    for ((_, segment), effort) in
+        specimens().iter().flat_map(|specimen| EFFORTS.map(|effort| (specimen, effort)))
+    {
+        let sound = encode(segment, effort);
+        for _ in 0..12 {
+            let mut payload = sound.clone();
+            payload[random.below(sound.len())] ^= 1 << random.below(8);
+            match decode(segment.shape(), &payload) {
+                Ok(read) => assert!(
+                    read.shape() == segment.shape()
+                        && read.into_values().iter().all(|&value| value <= segment.shape().maxval)
+                ),
+                Err(_) => errors += 1,
+            }
+        }
+    }
+    assert!(errors > 50, "only {errors} flips were noticed without a checksum");
+}

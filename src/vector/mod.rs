@@ -1,0 +1,77 @@
+//! Vector kernels: plain Rust on small arrays, compiled once for each instruction set.
+//!
+//! The compiler never reorders or fuses floating-point operations, so all the copies give the
+//! same results.
+
+mod dispatch;
+#[cfg_attr(target_arch = "x86_64", cfg(test))]
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod sse2;
+
+pub use dispatch::vectorised;
+#[cfg(test)]
+pub use dispatch::{CEILING, InstructionSet};
+#[cfg(not(target_arch = "x86_64"))]
+pub use portable::{count_below, lane_sum, lanes_above, prefetch};
+#[cfg(target_arch = "x86_64")]
+pub use sse2::{count_below, lane_sum, lanes_above, prefetch};
+
+/// How many values a kernel works on at once.
+pub const LANES: usize = 16;
+
+/// An array of `make(lane)`. Unlike `array::from_fn`, it is always inlined into the kernel.
+#[inline(always)]
+pub fn lanes<T: Copy + Default>(mut make: impl FnMut(usize) -> T) -> [T; LANES] {
+    let mut made = [T::default(); LANES];
+    for (lane, value) in made.iter_mut().enumerate() {
+        *value = make(lane);
+    }
+    made
+}
+
+/// `this` in the lanes that are `chosen`, and `other` in the rest.
+#[inline(always)]
+pub fn pick<T: Copy + Default>(
+    chosen: [bool; LANES],
+    this: [T; LANES],
+    other: [T; LANES],
+) -> [T; LANES] {
+    lanes(|lane| std::hint::select_unpredictable(chosen[lane], this[lane], other[lane]))
+}
+
+/// Marks a loop whose body already works on whole vectors. Without it, the compiler may vectorise
+/// across the turns of the loop instead, with slow gathers.
+#[inline(always)]
+pub fn turn_by_turn() {
+    std::hint::black_box(());
+}
+
+/// Passes `values` through memory, which makes the compiler treat them as one whole vector where
+/// it would otherwise cut them up.
+#[inline(always)]
+pub fn whole<T>(values: [T; LANES]) -> [T; LANES] {
+    std::hint::black_box(values)
+}
+
+/// The dot product of two slices of whole vectors: summed lane by lane, then by [`lane_sum`].
+#[inline(always)]
+pub fn dot(left: &[f32], right: &[f32]) -> f32 {
+    let mut sums = [0.0; LANES];
+    for (left, right) in left.as_chunks::<LANES>().0.iter().zip(right.as_chunks::<LANES>().0) {
+        turn_by_turn();
+        sums = lanes(|lane| sums[lane] + left[lane] * right[lane]);
+    }
+    lane_sum(sums)
+}
+
+/// `target += scale * source`, for slices of whole vectors.
+#[inline(always)]
+pub fn add_scaled(target: &mut [f32], scale: f32, source: &[f32]) {
+    for (target, source) in
+        target.as_chunks_mut::<LANES>().0.iter_mut().zip(source.as_chunks::<LANES>().0)
+    {
+        turn_by_turn();
+        *target = lanes(|lane| target[lane] + scale * source[lane]);
+    }
+}

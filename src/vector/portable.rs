@@ -1,0 +1,24 @@
+//! The operations that work across the lanes of a vector, the plain way.
+
+use super::LANES;
+
+/// One bit for each lane that exceeds `limit`.
+pub fn lanes_above(values: &[i32; LANES], limit: i32) -> u32 {
+    values.iter().rev().fold(0, |bits, &value| bits << 1 | u32::from(value > limit))
+}
+
+/// How many lanes lie below `limit`.
+pub fn count_below(values: &[i16; LANES], limit: i16) -> usize {
+    values.iter().filter(|&&value| value < limit).count()
+}
+
+/// The sum of all lanes, by halves.
+pub fn lane_sum(values: [f32; LANES]) -> f32 {
+    let four =
+        |lane: usize| (values[lane] + values[lane + 8]) + (values[lane + 4] + values[lane + 12]);
+    (four(0) + four(2)) + (four(1) + four(3))
+}
+
+/// May ask for the cache line at `address`, which need not be valid.
+#[cfg(not(target_arch = "x86_64"))]
+pub fn prefetch<T>(_address: *const T) {}
