@@ -7,9 +7,6 @@ use crate::error::{Error, Result};
 use crate::models;
 use crate::raster::{Raster, Samples, Shape};
 
-/// About how many samples a segment of tiles has: few, since they are slow to code.
-const TILED_SAMPLES: usize = 1 << 15;
-
 /// The enumeration behind a method, unless it is the census.
 pub fn scheme(method: Method) -> Option<Scheme> {
     match method {
@@ -30,7 +27,7 @@ pub fn band_height(image: Shape, options: &Options) -> Result<usize> {
         return Ok(image.height.div_ceil(image.height.div_ceil(most)));
     };
     let tile = tile_side(scheme, image, options)?;
-    Ok((TILED_SAMPLES / image.channels / image.width).max(1).next_multiple_of(tile).min(most))
+    Ok(cse::segment_rows(scheme, image, tile).min(most))
 }
 
 /// Cuts a band into the rasters of its segments.
