@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod escape;
 mod files;
+mod heap;
 mod help;
 mod manual;
 mod plan;
@@ -21,6 +22,7 @@ use report::Status;
 
 /// Runs the `cse2d` program on the arguments of this process. It is not part of the library's interface.
 pub fn run_command_line() -> ExitCode {
+    heap::prefer_huge_pages();
     let result = match Cli::try_parse() {
         Ok(cli) => run(cli.command),
         Err(message) => explain(&message),

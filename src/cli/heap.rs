@@ -1,0 +1,27 @@
+//! Asks the allocator and the kernel to back the heap with huge pages.
+//!
+//! A short run touches each of its pages once, and at `--fast` the faults for 4 kB pages took a
+//! fifth of the time. Nothing depends on this: where it does not apply, it does nothing.
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+pub fn prefer_huge_pages() {
+    const HUGE_PAGE: usize = 2 << 20;
+    /// The most that glibc will serve from the heap rather than from a mapping of its own.
+    const BLOCK: usize = 32 << 20;
+    // SAFETY: `mallopt` takes any values. The advice covers only memory that `malloc` has just
+    // handed out, and changes none of its contents; the blocks are freed once, and never read.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, BLOCK as i32);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * BLOCK as i32);
+        let block = std::hint::black_box(libc::malloc(BLOCK - HUGE_PAGE));
+        if !block.is_null() {
+            let skipped = block.addr().wrapping_neg() % 4096;
+            libc::madvise(block.byte_add(skipped), BLOCK - HUGE_PAGE - 4096, libc::MADV_HUGEPAGE);
+            libc::free(block);
+        }
+    }
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub fn prefer_huge_pages() {}
