@@ -10,7 +10,7 @@ pub fn prefer_huge_pages() {
     /// The most that glibc will serve from the heap rather than from a mapping of its own.
     const BLOCK: usize = 32 << 20;
     // SAFETY: `mallopt` takes any values. The advice covers only memory that `malloc` has just
-    // handed out, and changes none of its contents; the blocks are freed once, and never read.
+    // handed out, and changes none of its contents; no block is read, or freed twice.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, BLOCK as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * BLOCK as i32);
@@ -19,6 +19,8 @@ pub fn prefer_huge_pages() {
             let skipped = block.addr().wrapping_neg() % 4096;
             libc::madvise(block.byte_add(skipped), BLOCK - HUGE_PAGE - 4096, libc::MADV_HUGEPAGE);
             libc::free(block);
+            // Give up the small pages before the first huge one. They are never touched.
+            std::hint::black_box(libc::malloc(block.addr().wrapping_neg() % HUGE_PAGE));
         }
     }
 }

@@ -188,15 +188,15 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     fn part_at(&mut self, split: u64) -> bool {
-        let bit = self.offset < split;
-        if bit {
-            // This keeps the branch, so that the processor can guess the bit and run ahead.
-            std::hint::black_box(());
+        // Hiding each result keeps it from being worked out from the comparison. The processor
+        // can then guess the branch and run ahead, where otherwise it would wait.
+        if self.offset < split {
             self.narrow(0, split);
+            std::hint::black_box(true)
         } else {
             self.narrow(split, self.range - split);
+            std::hint::black_box(false)
         }
-        bit
     }
 
     #[inline(always)]

@@ -54,6 +54,9 @@ impl Outputs {
             !stream.is_terminal(),
             "is a terminal, which gets no binary data; redirect it, or use -o"
         );
+        // A roomy pipe lets a short run end without waiting for its reader. Any size works.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::pipe::fcntl_setpipe_size(&stream, 1 << 20);
         let spool = read_back.then(tempfile::tempfile).transpose();
         Ok(Output::Stream { stream, spool: spool.context("cannot make a temporary file")? })
     }

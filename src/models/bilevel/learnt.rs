@@ -2,7 +2,7 @@
 //! those of nested subblocks and with a network's view of the whole window.
 
 use super::classifier::Classifier;
-use super::scan::{Pen, Sight, Surround};
+use super::scan::{Pen, Stride, Surround};
 use super::sent::Model;
 use super::sheet::Sheet;
 use super::subblocks::{SUBBLOCKS, Subblocks};
@@ -115,15 +115,12 @@ impl<C: Coder> Learner<'_, C> {
 
 impl<C: Coder> Pen for Learner<'_, C> {
     #[inline(always)]
-    fn pixel(
-        &mut self,
-        sight: Sight<impl Surround>,
-        pixel: bool,
-        at: impl FnOnce() -> Area,
-    ) -> bool {
-        let pixel = self.code_pixel(&sight.window(), self.classifier.leaf(&sight), pixel);
-        self.ledger.book_at(self.coder, Part::Pixels, at);
-        pixel
+    fn stride(&mut self, stride: Stride<impl Surround>) -> u8 {
+        stride.visit(|sight, pixel| {
+            let pixel = self.code_pixel(&sight.window(), self.classifier.leaf(sight), pixel);
+            self.ledger.book_at(self.coder, Part::Pixels, || sight.area());
+            pixel
+        })
     }
 
     fn quiet_run(&mut self, blank: usize, at: Area) -> usize {

@@ -63,7 +63,8 @@ pub fn read(
     for sheet in sheets(&page, reach) {
         match counting {
             Counting::Learnt => learnt::code(reader, ledger, &mut page, sheet, None)?,
-            _ => sent::read(reader, ledger, &mut page, sheet, counting)?,
+            Counting::Sent => sent::read::<true>(reader, ledger, &mut page, sheet)?,
+            Counting::Fixed => sent::read::<false>(reader, ledger, &mut page, sheet)?,
         }
     }
     let mut bitmap = page.assemble();

@@ -22,12 +22,8 @@ pub trait Pen {
         true
     }
 
-    fn pixel(
-        &mut self,
-        sight: Sight<impl Surround>,
-        pixel: bool,
-        at: impl FnOnce() -> Area,
-    ) -> bool;
+    /// Visits a few pixels, and returns what [`Stride::visit`] does.
+    fn stride(&mut self, stride: Stride<impl Surround>) -> u8;
 
     /// Visits quiet pixels, up to and with the first that is set. Takes and returns the number
     /// of blank ones before it, which is the whole width of `at` if there is none.
@@ -92,31 +88,59 @@ pub fn scan<S: Surround>(
                 }
             }
             let ahead = if shaded == Some(x) {
-                STRIDE
+                1
             } else {
                 (shades, shaded) = (shader.of_columns(&surround, &above, x, row), Some(x + STRIDE));
                 0
             };
-            let (mut pixels, corners) = (patch.get_byte(x, y), corners(&above[x + PAD - 2..]));
-            for (step, &shade) in shades[ahead..][..STRIDE.min(width - x)].iter().enumerate() {
-                let shade = shader.finish(shade, left as u16, surround.place(x + step));
-                let sight = Sight {
-                    shade,
-                    corner: corners[step] | left as u8 & 3,
-                    surround: &surround,
-                    above: &above,
-                    x: x + step,
-                    left: left as u16,
-                    row,
-                };
-                let pixel = pen.pixel(sight, pixels >> step & 1 != 0, || at(x + step, 1));
-                pixels |= u8::from(pixel) << step;
-                left = left << 1 | u32::from(pixel);
-            }
+            let (shades, pixels, count) =
+                (shades.as_chunks().0[ahead], patch.get_byte(x, y), STRIDE.min(width - x));
+            let first = Sight {
+                shade: 0,
+                corner: 0,
+                surround: &surround,
+                above: &above,
+                x,
+                left: left as u16,
+                row,
+                row_start: at(0, 1),
+            };
+            let pixels = pen.stride(Stride { first, shader, shades, pixels, count });
             patch.set_byte(x, y, pixels);
+            left = left << STRIDE | u32::from(pixels.reverse_bits());
             x += STRIDE;
         }
         push_row(&mut above[PAD..], patch.row(y));
+    }
+}
+
+/// Up to [`STRIDE`] pixels of a row that are taken one by one.
+pub struct Stride<'a, S> {
+    first: Sight<'a, S>,
+    shader: &'a Shader,
+    /// What the columns give each pixel's shade.
+    shades: [i16; STRIDE],
+    pixels: u8,
+    count: usize,
+}
+
+impl<S: Surround> Stride<'_, S> {
+    /// Hands `code` each pixel, and returns those that it gives back, the first in bit 0.
+    #[inline(always)]
+    pub fn visit(self, mut code: impl FnMut(&Sight<S>, bool) -> bool) -> u8 {
+        let (mut sight, mut pixels) = (self.first, 0);
+        let corners = corners(&sight.above[sight.x + PAD - 2..]);
+        for (step, (shade, corner)) in self.shades.into_iter().zip(corners).enumerate() {
+            if step == self.count {
+                break;
+            }
+            sight.shade = self.shader.finish(shade, sight.left, sight.surround.place(sight.x));
+            sight.corner = corner | sight.left as u8 & 3;
+            let pixel = code(&sight, self.pixels >> step & 1 != 0);
+            pixels |= u8::from(pixel) << step;
+            (sight.x, sight.left) = (sight.x + 1, sight.left << 1 | u16::from(pixel));
+        }
+        pixels
     }
 }
 
@@ -139,9 +163,14 @@ pub struct Sight<'a, S> {
     x: usize,
     left: u16,
     row: u8,
+    row_start: Area,
 }
 
 impl<S: Surround> Sight<'_, S> {
+    pub fn area(&self) -> Area {
+        Area { left: self.row_start.left + self.x as i32, ..self.row_start }
+    }
+
     #[inline(always)]
     pub fn window(&self) -> Window {
         let (mut window, mut next) = (Window::default(), 0);

@@ -2,7 +2,7 @@
 
 use super::classifier::Classifier;
 use super::root::{self, Aside, SHAPES};
-use super::scan::{Pen, Sight, Surround};
+use super::scan::{Pen, Stride, Surround};
 use super::shade::Weights;
 use super::sheet::Sheet;
 use super::window::vocabulary;
@@ -115,50 +115,58 @@ pub fn write(
     Ok(())
 }
 
-pub fn read(
+/// With `EMPTIES`, each draw takes its pixel out of the urn.
+pub fn read<const EMPTIES: bool>(
     reader: &mut Reader,
     ledger: &mut Ledger,
     page: &mut Page,
     sheet: Sheet,
-    counting: Counting,
 ) -> Result<(), Damaged> {
     let model = Model::code(reader, ledger, page, sheet, None)?;
-    let (classifier, urns) = (model.classifier(sheet), BitUrn::for_leaves(&model.census));
-    let mut drawer = Drawer {
-        counting,
+    let (classifier, mut urns) = (model.classifier(sheet), BitUrn::for_leaves(&model.census));
+    let mut drawer = Drawer::<EMPTIES> {
         reader: reader.clone(),
         ledger,
-        classifier,
-        urns,
+        classifier: &classifier,
+        urns: &mut urns,
         quiet: model.aside.quiet,
     };
     sheet.scan(page, &model.weights, &mut drawer);
     *reader = drawer.reader;
-    ((counting == Counting::Fixed || drawer.urns.iter().all(BitUrn::is_empty))
-        && drawer.quiet.is_empty())
-    .then_some(())
-    .ok_or(COUNTS_LEFT_OVER)
+    let is_spent = drawer.quiet.is_empty() && (!EMPTIES || urns.iter().all(BitUrn::is_empty));
+    is_spent.then_some(()).ok_or(COUNTS_LEFT_OVER)
 }
 
-struct Drawer<'a, 'b> {
-    counting: Counting,
+struct Drawer<'a, 'b, const EMPTIES: bool> {
     reader: Reader<'a>,
     ledger: &'b mut Ledger,
-    classifier: Classifier,
-    urns: Vec<BitUrn>,
+    classifier: &'b Classifier,
+    urns: &'b mut [BitUrn],
     quiet: RunUrn,
 }
 
-impl Pen for Drawer<'_, '_> {
+impl<const EMPTIES: bool> Pen for Drawer<'_, '_, EMPTIES> {
     #[inline(always)]
-    fn pixel(&mut self, sight: Sight<impl Surround>, _: bool, at: impl FnOnce() -> Area) -> bool {
-        let urn = &mut self.urns[usize::from(self.classifier.leaf(&sight))];
-        let pixel = self.reader.chance(false, urn.chance());
-        if self.counting == Counting::Sent {
-            urn.take(pixel);
+    fn stride(&mut self, stride: Stride<impl Surround>) -> u8 {
+        if self.ledger.is_open() {
+            return stride.visit(|sight, _| {
+                let pixel = draw::<EMPTIES>(
+                    &mut self.reader,
+                    &mut self.urns[usize::from(self.classifier.leaf(sight))],
+                );
+                self.ledger.book_at(&self.reader, Part::Pixels, || sight.area());
+                pixel
+            });
         }
-        self.ledger.book_at(&self.reader, Part::Pixels, at);
-        pixel
+        // Copies stay in registers.
+        let (mut reader, classifier, urns) =
+            (self.reader.clone(), self.classifier, &mut *self.urns);
+        let pixels = stride.visit(
+            #[inline(always)]
+            |sight, _| draw::<EMPTIES>(&mut reader, &mut urns[usize::from(classifier.leaf(sight))]),
+        );
+        self.reader = reader;
+        pixels
     }
 
     #[inline(always)]
@@ -168,6 +176,15 @@ impl Pen for Drawer<'_, '_> {
             .book_at(&self.reader, Part::Pixels, || Area { width: at.width.min(blank + 1), ..at });
         blank
     }
+}
+
+#[inline(always)]
+fn draw<const EMPTIES: bool>(reader: &mut Reader, urn: &mut BitUrn) -> bool {
+    let pixel = reader.chance(false, urn.chance());
+    if EMPTIES {
+        urn.take(pixel);
+    }
+    pixel
 }
 
 /// The draws of a sheet, noted while counting so that the writer need not walk the tree again.
@@ -199,7 +216,7 @@ impl Record {
         let pixels: usize = sheet.patches(page).map(|patch| patch.width() * patch.height()).sum();
         let mut recorder = Recorder {
             classifier,
-            record: Self { pixels: Vec::with_capacity(pixels), ..Self::default() },
+            record: Self { pixels: Vec::with_capacity(pixels + 8), ..Self::default() },
             at_last_run: 0,
         };
         sheet.scan(page, weights, &mut recorder);
@@ -225,14 +242,20 @@ struct Recorder<'a> {
 
 impl Pen for Recorder<'_> {
     #[inline(always)]
-    fn pixel(
-        &mut self,
-        sight: Sight<impl Surround>,
-        pixel: bool,
-        _: impl FnOnce() -> Area,
-    ) -> bool {
-        self.record.pixels.push(self.classifier.leaf(&sight) << 1 | u16::from(pixel));
-        pixel
+    fn stride(&mut self, stride: Stride<impl Surround>) -> u8 {
+        let (mut noted, mut count, classifier) = ([0; 8], 0, self.classifier);
+        let pixels = stride.visit(
+            #[inline(always)]
+            |sight, pixel| {
+                noted[count % 8] = classifier.leaf(sight) << 1 | u16::from(pixel);
+                count += 1;
+                pixel
+            },
+        );
+        let length = self.record.pixels.len() + count;
+        self.record.pixels.extend_from_slice(&noted);
+        self.record.pixels.truncate(length);
+        pixels
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use super::classifier::{Classifier, corner_bit};
 use super::fitting::fit;
 use super::root::{self, Aside, SHAPES};
-use super::scan::{Pen, Sight, Surround};
+use super::scan::{Pen, Stride, Surround};
 use super::sent::{Model, Record};
 use super::shade::{Shader, Weights};
 use super::sheet::Sheet;
@@ -172,6 +172,23 @@ struct Sampler {
     seen: u32,
 }
 
+/// Picks about one in 2 to the power `halvings` of the indices, with no period.
+fn is_kept(index: u32, halvings: u32) -> bool {
+    index.wrapping_mul(0x9e37_79b9).leading_zeros() >= halvings
+}
+
+impl Sampler {
+    #[inline(always)]
+    fn keep(&mut self, sample: Window) {
+        self.samples.push(sample);
+        if self.samples.len() == self.most {
+            let mut index = 0..;
+            self.samples.retain(|_| index.next().is_some_and(|index| is_kept(index, 1)));
+            self.halvings += 1;
+        }
+    }
+}
+
 impl Pen for Sampler {
     #[inline(always)]
     fn wants_row(&mut self) -> bool {
@@ -180,26 +197,19 @@ impl Pen for Sampler {
     }
 
     #[inline(always)]
-    fn pixel(
-        &mut self,
-        sight: Sight<impl Surround>,
-        pixel: bool,
-        _: impl FnOnce() -> Area,
-    ) -> bool {
-        let is_kept =
-            |index: u32, halvings| index.wrapping_mul(0x9e37_79b9).leading_zeros() >= halvings;
-        self.seen += 1;
-        if is_kept(self.seen, self.halvings) {
-            let mut sample = sight.window();
-            sample.0[PIXEL] = pixel.into();
-            self.samples.push(sample);
-            if self.samples.len() == self.most {
-                let mut index = 0..;
-                self.samples.retain(|_| index.next().is_some_and(|index| is_kept(index, 1)));
-                self.halvings += 1;
-            }
-        }
-        pixel
+    fn stride(&mut self, stride: Stride<impl Surround>) -> u8 {
+        stride.visit(
+            #[inline(always)]
+            |sight, pixel| {
+                self.seen += 1;
+                if is_kept(self.seen, self.halvings) {
+                    let mut sample = sight.window();
+                    sample.0[PIXEL] = pixel.into();
+                    self.keep(sample);
+                }
+                pixel
+            },
+        )
     }
 
     #[inline(always)]

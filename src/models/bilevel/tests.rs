@@ -2,7 +2,7 @@
 
 use super::classifier::Classifier;
 use super::root::{SHAPES, contexts_by_corner};
-use super::scan::{Pen, Sight, Surround};
+use super::scan::{Pen, Stride, Surround};
 use super::shade::{Shader, Weights};
 use super::sheet::Sheet;
 use super::survey::{Budget, survey};
@@ -23,15 +23,12 @@ struct Inspector<'a, F> {
 }
 
 impl<F: FnMut(Window, u16, Area)> Pen for Inspector<'_, F> {
-    fn pixel(
-        &mut self,
-        sight: Sight<impl Surround>,
-        pixel: bool,
-        at: impl FnOnce() -> Area,
-    ) -> bool {
-        (self.check)(sight.window(), self.classifier.leaf(&sight), at());
-        self.windows += 1;
-        pixel
+    fn stride(&mut self, stride: Stride<impl Surround>) -> u8 {
+        stride.visit(|sight, pixel| {
+            (self.check)(sight.window(), self.classifier.leaf(sight), sight.area());
+            self.windows += 1;
+            pixel
+        })
     }
 
     fn quiet_run(&mut self, blank: usize, at: Area) -> usize {

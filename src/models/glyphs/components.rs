@@ -83,9 +83,10 @@ pub fn find_components(page: &Bitmap) -> Vec<Component> {
     for run in &runs {
         if let Some(place) = places[run.link as usize] {
             let Component { left, top, bitmap } = &mut components[place as usize];
-            (run.start..run.end).for_each(|x| {
-                bitmap.set((x - *left as u32) as usize, (run.y - *top as u32) as usize, true)
-            });
+            for x in (run.start..run.end).step_by(8) {
+                let ink = u8::MAX >> (x + 8).saturating_sub(run.end);
+                bitmap.set_byte((x - *left as u32) as usize, (run.y - *top as u32) as usize, ink);
+            }
         }
     }
     components

@@ -77,7 +77,7 @@ struct Work {
 
 impl Work {
     const QUICK: Self = Self {
-        ambition: Ambition { near: 9, around: 2, experts: 3, rounds: 2, samples: 4_000 },
+        ambition: Ambition { near: 5, around: 2, experts: 3, rounds: 2, samples: 4_000 },
         deep_experts: 1,
         fitted: 24_000,
         surveyed: 24_000,
@@ -90,7 +90,7 @@ impl Work {
             },
         },
         match_orders: 0b1010,
-        match_calm: 13,
+        match_calm: 15,
         match_features: &[MatchOrder, MatchTrust, MatchIsNeighbour, NearMisses],
     };
     const TRIAL: Self = Self {

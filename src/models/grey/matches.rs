@@ -66,7 +66,7 @@ impl Matches {
         Self {
             orders,
             size_bits,
-            entries: vec![0; ORDERS << size_bits],
+            entries: vec![0; (orders.count_ones().next_power_of_two() as usize) << size_bits],
             pixels: Trail::new(front),
             rows: Trail::new(front),
             misses: Trail::new(front),
@@ -113,9 +113,10 @@ impl Matches {
         self.name_subblocks(&neighbours.cells);
         // Fetch for all sizes before using any, so that the cache misses overlap.
         let mut found = [[0; LANES]; ORDERS];
-        for order in (0..ORDERS).filter(|order| self.orders >> order & 1 != 0) {
+        for (order, table) in (0..ORDERS).filter(|order| self.orders >> order & 1 != 0).zip(0u32..)
+        {
             self.slots[order] = lanes(|lane| {
-                (order as u32) << self.size_bits
+                table << self.size_bits
                     | self.names[order][lane].wrapping_mul(MULTIPLIER) >> (32 - self.size_bits)
             });
             let last = self.entries.len() - 1;
