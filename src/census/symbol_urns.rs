@@ -2,7 +2,7 @@
 
 use super::{Census, Draw, NodeId, Pruned};
 use crate::coding::{Reader, Share, Step, StepReader, Writer, read_steps, write_steps};
-use crate::vector::{LANES, count_below};
+use crate::vector::{LANES, count_below, vectorised};
 
 /// How many raw bits follow each symbol.
 pub type RawBits = [u8; 256];
@@ -119,14 +119,20 @@ pub struct Lasting {
     owners: [u8; 1 << Self::PRECISION],
 }
 
+#[inline(always)]
+fn unpack([start, length, raw_bits, _]: [u16; 4]) -> Step {
+    Step { share: Share { start: start.into(), length: length.into() }, raw_bits: raw_bits.into() }
+}
+
 impl Lasting {
-    #[inline(always)]
-    fn step(&self, symbol: u8) -> Step {
-        let [start, length, raw_bits, _] = self.steps[usize::from(symbol)];
-        Step {
-            share: Share { start: start.into(), length: length.into() },
-            raw_bits: raw_bits.into(),
+    fn steps(counts: &[u32], raw_bits: &RawBits) -> [[u16; 4]; 256] {
+        let (mut steps, mut lasts) = ([[0; 4]; 256], [-1; 257]);
+        apportion(counts, Self::PRECISION, &mut lasts[1..]);
+        for symbol in 0..counts.len() {
+            let Share { start, length } = share(lasts[symbol], lasts[symbol + 1]);
+            steps[symbol] = [start as u16, length as u16, raw_bits[symbol].into(), 0];
         }
+        steps
     }
 }
 
@@ -134,13 +140,10 @@ impl Urn for Lasting {
     const PRECISION: u32 = 11;
 
     fn new(counts: &[u32], raw_bits: &RawBits) -> Self {
-        let (mut urn, mut lasts) =
-            (Self { steps: [[0; 4]; 256], owners: [0; 1 << Self::PRECISION] }, [-1; 257]);
-        apportion(counts, Self::PRECISION, &mut lasts[1..]);
-        for symbol in 0..counts.len() {
-            let Share { start, length } = share(lasts[symbol], lasts[symbol + 1]);
-            urn.steps[symbol] = [start as u16, length as u16, raw_bits[symbol].into(), 0];
-            urn.owners[start as usize..][..length as usize].fill(symbol as u8);
+        let mut urn =
+            Self { steps: Self::steps(counts, raw_bits), owners: [0; 1 << Self::PRECISION] };
+        for (symbol, &[start, length, ..]) in urn.steps[..counts.len()].iter().enumerate() {
+            urn.owners[start.into()..][..length.into()].fill(symbol as u8);
         }
         urn
     }
@@ -148,7 +151,7 @@ impl Urn for Lasting {
     #[inline(always)]
     fn draw(&mut self, point: u32, _: &RawBits) -> (u8, Step) {
         let symbol = self.owners[point as usize];
-        (symbol, self.step(symbol))
+        (symbol, unpack(self.steps[usize::from(symbol)]))
     }
 
     fn is_spent(&self) -> bool {
@@ -168,37 +171,30 @@ impl Pruned {
     /// Writes draws, which name the leaves as they were before pruning, from [`Emptying`] urns.
     pub fn write_emptying(&self, writer: &mut Writer, raw_bits: &RawBits, draws: &[Draw]) {
         let mut urns: Vec<Emptying> = urns(&self.census, raw_bits);
-        let mut take =
-            |draw: &Draw| urns[usize::from(self.renamed[draw.leaf()])].take(draw.symbol());
-        let shares: Vec<[u16; 2]> = draws
-            .iter()
-            .map(&mut take)
-            .map(|share| [share.start as u16, share.length as u16])
-            .collect();
-        write_steps(writer, Emptying::PRECISION, draws.len(), |index| {
-            let ([start, length], draw) = (shares[index].map(u32::from), draws[index]);
-            (
-                Step {
-                    share: Share { start, length },
-                    raw_bits: raw_bits[usize::from(draw.symbol())].into(),
-                },
-                draw.raw(),
-            )
-        });
+        let take = |&draw: &Draw| {
+            let Share { start, length } =
+                urns[usize::from(self.renamed[draw.leaf()])].take(draw.symbol());
+            [
+                start as u16,
+                length as u16,
+                raw_bits[usize::from(draw.symbol())].into(),
+                draw.raw() as u16,
+            ]
+        };
+        let steps: Vec<[u16; 4]> = draws.iter().map(take).collect();
+        write_steps(writer, Emptying::PRECISION, &steps, |&step| (unpack(step), step[3].into()));
     }
 
     /// The same from [`Lasting`] urns.
     pub fn write_lasting(&self, writer: &mut Writer, raw_bits: &RawBits, draws: &[Draw]) {
-        let urns: Vec<Lasting> = self
-            .renamed
-            .iter()
-            .map(|&leaf| Lasting::new(self.census.counts(leaf.into()), raw_bits))
-            .collect();
-        crate::vector::vectorised(
+        let steps_of = |&leaf: &NodeId| Lasting::steps(self.census.counts(leaf.into()), raw_bits);
+        let steps: Vec<_> = self.renamed.iter().map(steps_of).collect();
+        let steps = steps.as_flattened();
+        vectorised(
             #[inline(always)]
             || {
-                write_steps(writer, Lasting::PRECISION, draws.len(), |index| {
-                    (urns[draws[index].leaf()].step(draws[index].symbol()), draws[index].raw())
+                write_steps(writer, Lasting::PRECISION, draws, |draw| {
+                    (unpack(steps[draw.cell()]), draw.raw())
                 })
             },
         );

@@ -28,23 +28,24 @@ fn code_state(coder: &mut impl Coder, state: u64) -> u64 {
     1 << top | u64::from(high) << LEAST_BITS | u64::from(low)
 }
 
-/// Writes `count` steps, each given with its raw bits. They are asked for from the last back.
+/// Writes a step and its raw bits for each of `items`. They are asked for from the last back.
 #[inline(always)]
-pub fn write_steps(
+pub fn write_steps<T>(
     writer: &mut Writer,
     precision: u32,
-    count: usize,
-    step: impl Fn(usize) -> (Step, u32),
+    items: &[T],
+    step: impl Fn(&T) -> (Step, u32),
 ) {
-    let reciprocals: Vec<u64> =
-        (0..=1 << precision).map(|length: u64| u64::MAX / length.max(1)).collect();
+    // For each length from one.
+    let reciprocals: Vec<u64> = (1..=1 << precision).map(|length: u64| u64::MAX / length).collect();
+    let reciprocals = &reciprocals[..1 << precision];
     let mut states = [LEAST_STATE; STATES];
-    let mut words = Vec::new();
-    for end in (1..=count).rev().step_by(BATCH) {
+    let mut words = Vec::with_capacity(items.len() / 4);
+    for items in items.rchunks(BATCH) {
         let (mut batch, mut used) = ([0; BATCH], 0);
-        for index in (end.saturating_sub(BATCH)..end).rev() {
+        for item in items.iter().rev() {
             let ([second, third, fourth, state], (Step { share, raw_bits }, raw)) =
-                (states, step(index));
+                (states, step(item));
             let length = u64::from(share.length);
             let is_full = state >> (LEAST_BITS + 32 - precision - raw_bits) >= length;
             batch[used % BATCH] = state as u32;
@@ -52,8 +53,8 @@ pub fn write_steps(
             let whole =
                 select_unpredictable(is_full, state >> 32, state) << raw_bits | u64::from(raw);
             // The product is the quotient, or one less.
-            let nearly =
-                ((u128::from(whole) * u128::from(reciprocals[length as usize])) >> 64) as u64;
+            let reciprocal = reciprocals[(length as usize - 1) % (1 << precision)];
+            let nearly = ((u128::from(whole) * u128::from(reciprocal)) >> 64) as u64;
             let quotient = nearly + u64::from(whole - nearly * length >= length);
             states = [
                 whole + quotient * ((1 << precision) - length) + u64::from(share.start),
@@ -64,7 +65,7 @@ pub fn write_steps(
         }
         words.extend_from_slice(&batch[..used]);
     }
-    writer.uniform(words.len() as u32, count as u32 + 1);
+    writer.uniform(words.len() as u32, items.len() as u32 + 1);
     for state in states {
         code_state(writer, state);
     }
@@ -139,7 +140,7 @@ mod tests {
                 })
                 .collect();
             let mut writer = Writer::default();
-            write_steps(&mut writer, 15, steps.len(), |index| steps[index]);
+            write_steps(&mut writer, 15, &steps, |&step| step);
             let bytes = writer.finish();
             let ideal: f64 = steps
                 .iter()

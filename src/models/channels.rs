@@ -54,7 +54,7 @@ pub fn write(
     let is_several = code_sources(writer, &mut sources) > 1;
     let joint = if is_several { joint_layer(&planes, shape) } else { None };
     let separate =
-        || planes.into_iter().map(|plane| separate_layer(plane, shape)).collect::<Vec<_>>();
+        || planes.into_iter().map(|plane| separate_layer(plane, shape, effort)).collect::<Vec<_>>();
     let (is_joint, layers) = match joint {
         None => (false, separate()),
         Some(joint)
@@ -101,13 +101,20 @@ fn joint_layer(planes: &[Cow<[u16]>], shape: Shape) -> Option<Layer<'static>> {
 }
 
 /// A plane as it is or by the ranks of its values, whichever has the smaller residuals.
-fn separate_layer(mut values: Cow<[u16]>, shape: Shape) -> Layer {
-    let (mut palette, ranks) = Palette::of_values(&values, shape.maxval);
+fn separate_layer(mut values: Cow<[u16]>, shape: Shape, effort: Effort) -> Layer {
+    // A map gains little where most values are in use, and seeing that takes only a few rows.
+    let max_rank = if effort == Effort::Fast && shape.maxval > 15 {
+        shape.maxval / 4 * 3
+    } else {
+        shape.maxval - 1
+    };
+    let Some((mut palette, ranks)) = Palette::of_values(&values, shape.maxval, max_rank) else {
+        let probe = Probe::new(&values, shape.width, shape.maxval, |value| value);
+        return Layer { palette: None, values, probe };
+    };
     let rank = |value: u16| ranks[usize::from(value)];
     let ranked = Probe::new(&values, shape.width, palette.max_rank(), rank);
-    if palette.max_rank() == shape.maxval {
-        return Layer { palette: None, values, probe: ranked };
-    }
+
     if palette.max_rank() > 1 {
         let plain = Probe::new(&values, shape.width, shape.maxval, |value| value);
         let mut trial = Writer::default();

@@ -19,17 +19,21 @@ impl Palette {
         Self { channels: vec![Vec::new(); channels] }
     }
 
-    /// The values that a plane uses, and the rank of each.
-    pub fn of_values(plane: &[u16], maxval: u16) -> (Self, Vec<u16>) {
+    /// The values that a plane uses and the rank of each, unless a rank would exceed `max_rank`.
+    pub fn of_values(plane: &[u16], maxval: u16, max_rank: u16) -> Option<(Self, Vec<u16>)> {
         let mut ranks = vec![0; usize::from(maxval) + 1];
-        plane.iter().for_each(|&value| ranks[usize::from(value)] = 1);
-        let values: Vec<u16> =
-            (0..=maxval).filter(|&value| ranks[usize::from(value)] != 0).collect();
-        values
-            .iter()
-            .enumerate()
-            .for_each(|(rank, &value)| ranks[usize::from(value)] = rank as u16);
-        (Self { channels: vec![values] }, ranks)
+        for part in plane.chunks(16 * ranks.len().max(256)) {
+            part.iter().for_each(|&value| ranks[usize::from(value)] = 1);
+            if ranks.iter().map(|&used| u32::from(used)).sum::<u32>() > u32::from(max_rank) + 1 {
+                return None;
+            }
+        }
+        let mut values = Vec::new();
+        for (value, rank) in ranks.iter_mut().enumerate().filter(|(_, used)| **used != 0) {
+            *rank = values.len() as u16;
+            values.push(value as u16);
+        }
+        Some((Self { channels: vec![values] }, ranks))
     }
 
     /// The colours of up to four planes and the plane of their ranks, if there are at most `most`.

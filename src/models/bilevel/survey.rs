@@ -73,7 +73,7 @@ pub fn survey(page: &mut Page, sheet: Sheet, budget: Budget) -> (Model, Record) 
     sheet.scan(page, &Weights::default(), &mut sampler);
     let mut samples = sampler.samples;
 
-    let steps = budget.fitting_steps.min(8 * samples.len());
+    let steps = budget.fitting_steps.min(3 * samples.len());
     let weights =
         if samples.len() < FEW_SAMPLES { Weights::default() } else { fit(&samples, steps) };
     let shader = Shader::new(&weights, sheet.bands());

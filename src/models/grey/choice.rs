@@ -28,10 +28,12 @@ enum Style {
 }
 
 /// The styles worth measuring, the likeliest first.
-fn styles(probe: &Probe) -> Vec<Style> {
-    let mut styles = if probe.flat > 0.9 {
+fn styles(probe: &Probe, max_value: u16) -> Vec<Style> {
+    // A deep plane is often flat for the most part, and a measurement in the rest.
+    let looks_drawn = probe.repeated > 0.2 || probe.flat > if max_value > 255 { 0.95 } else { 0.8 };
+    let mut styles = if probe.flat > 0.9 && probe.repeated > 0.2 {
         vec![Style::Drawn]
-    } else if probe.flat > 0.7 || probe.repeated > 0.2 {
+    } else if looks_drawn {
         vec![Style::Drawn, Style::Mixed, Style::Smooth]
     } else if probe.flat > 0.45 || probe.repeated > 0.05 {
         vec![Style::Smooth, Style::Mixed, Style::Drawn]
@@ -45,7 +47,8 @@ fn styles(probe: &Probe) -> Vec<Style> {
 }
 
 pub fn choose(setting: Setting, plane: &mut Plane, probe: &Probe, effort: Effort) -> Classes {
-    let (setting, styles) = (Setting { is_guide: false, ..setting }, styles(probe));
+    let (setting, styles) =
+        (Setting { is_guide: false, ..setting }, styles(probe, setting.max_value));
     let mut length = |style| {
         let (mut classes, mut writer) =
             (study(setting, plane, probe, style, &Work::TRIAL), Writer::default());
@@ -83,7 +86,7 @@ impl Work {
         surveyed: 24_000,
         budget: Budget {
             features: &[Activity],
-            samples: 12_000,
+            samples: 8_000,
             growth: Growth {
                 thrift: Thrift { least_return: 0.2, bits_per_visit: 0.01 },
                 least_samples: 400,

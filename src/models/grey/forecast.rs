@@ -7,7 +7,7 @@ use super::neighbours::{
 use super::predictor::{MAX_TAPS, Predictor, Taps, WEIGHT_SCALE};
 use super::wavefront::{Trail, Wavefront};
 use crate::coding::math::bound;
-use crate::vector::{LANES, lanes, turn_by_turn, whole};
+use crate::vector::{LANES, lanes, turn_by_turn};
 use std::ops::Range;
 
 #[repr(C, align(64))]
@@ -16,9 +16,7 @@ pub struct Forecast {
     pub taps: [Floats; MAX_TAPS],
     /// Within the range of the plane.
     pub blend: Floats,
-    /// The blend's numerator and denominator.
-    sum: Floats,
-    total: Floats,
+    total_say: Floats,
     layout: Taps,
     experts: Vec<Expert>,
     max_value: f32,
@@ -52,8 +50,7 @@ impl Forecast {
             base: [0.0; LANES],
             taps: [[0.0; LANES]; MAX_TAPS],
             blend: [0.0; LANES],
-            sum: [0.0; LANES],
-            total: [0.0; LANES],
+            total_say: [0.0; LANES],
         }
     }
 
@@ -73,53 +70,64 @@ impl Forecast {
             });
             return;
         }
+        // The says come first: they take long, and the guesses need not wait for them.
+        if self.experts.len() > 1 {
+            self.weigh_experts(&neighbours.cells);
+        }
         self.base = self.layout.read(neighbours, &mut self.taps);
         let (taps, bounds) = (&self.taps[..self.layout.count()], (self.base, self.max_value));
         let (fours, rest) = self.experts.as_chunks_mut::<4>();
-        let (twos, rest) = rest.as_chunks_mut::<2>();
         for experts in fours {
             guess(experts, taps, bounds);
         }
-        for experts in twos {
-            guess(experts, taps, bounds);
-        }
-        for expert in rest {
-            guess(std::array::from_mut(expert), taps, bounds);
-        }
-        self.blend = if let [only] = &self.experts[..] {
-            only.guess
+        if let Some(three) = rest.first_chunk_mut::<3>() {
+            guess(three, taps, bounds);
         } else {
-            self.weigh_experts(&neighbours.cells)
-        };
+            for expert in rest {
+                guess(std::array::from_mut(expert), taps, bounds);
+            }
+        }
+        if let [only] = &self.experts[..] {
+            self.blend = only.guess;
+            return;
+        }
+        self.blend = [0.0; LANES];
+        for Expert { say, guess, .. } in &self.experts {
+            turn_by_turn();
+            self.blend = lanes(|lane| self.blend[lane] + say[lane] * guess[lane]);
+        }
+        turn_by_turn();
+        self.blend =
+            lanes(|lane| bound(self.blend[lane] / self.total_say[lane], 0.0, self.max_value));
     }
 
     #[inline(always)]
-    fn weigh_experts(&mut self, cells: &Cells) -> Floats {
+    fn weigh_experts(&mut self, cells: &Cells) {
         let closest =
             [cells.near(WEST), cells.near(NORTH), cells.near(NORTH_WEST), cells.near(NORTH_EAST)];
-        let yardstick = whole(cells.nearby(&self.experts[0].record));
-        (self.sum, self.total) = ([0.0; LANES], [0.0; LANES]);
-        for expert in &mut self.experts {
+        for Expert { record, nearby, .. } in &mut self.experts {
             turn_by_turn();
-            let record = &expert.record;
-            let nearby = fading_mean([
+            *nearby = fading_mean([
                 record.get(closest[0]),
                 record.get(closest[1]),
                 record.get(closest[2]),
                 record.get(closest[3]),
             ]);
+        }
+        // The others are measured against the first, whose own say is thus one.
+        let [first, others @ ..] = &mut self.experts[..] else { return };
+        self.total_say = [1.0; LANES];
+        for Expert { nearby, say, .. } in others {
+            turn_by_turn();
             let ratios = lanes(|lane| {
-                bound((yardstick[lane] + 0.001) / (nearby[lane] + 0.001), 0.01, 1000.0)
+                bound((first.nearby[lane] + 0.001) / (nearby[lane] + 0.001), 0.01, 1000.0)
             });
             let squares = lanes(|lane| ratios[lane] * ratios[lane]);
-            let say =
+            let eighths =
                 lanes(|lane| (squares[lane] * squares[lane]) * (squares[lane] * squares[lane]));
-            (expert.nearby, expert.say) = (nearby, say);
-            self.sum = lanes(|lane| self.sum[lane] + say[lane] * expert.guess[lane]);
-            self.total = lanes(|lane| self.total[lane] + say[lane]);
+            self.total_say = lanes(|lane| self.total_say[lane] + eighths[lane]);
+            *say = eighths;
         }
-        turn_by_turn();
-        lanes(|lane| bound(self.sum[lane] / self.total[lane], 0.0, self.max_value))
     }
 
     /// Notes how each expert did on the group.

@@ -60,6 +60,7 @@ pub struct Symbols {
     count: usize,
     meanings: [u32; 256],
     pub raw_bits: [u8; 256],
+    has_spikes: bool,
 
     /// The symbol of each positive residual, and above it the number of raw bits.
     by_size: Vec<u16>,
@@ -101,6 +102,7 @@ impl Symbols {
         meanings.resize(256, 0);
         Self {
             count,
+            has_spikes: !spelling.spikes.is_empty(),
             raw_bits: std::array::from_fn(|symbol| Self::raw_bits_of(meanings[symbol]) as u8),
             meanings: std::array::from_fn(|symbol| meanings[symbol]),
             by_size,
@@ -126,9 +128,21 @@ impl Symbols {
     pub fn name_group(&self, group: &SpeltGroup) -> ([u32; LANES], [u32; LANES]) {
         let sizes = lanes(|lane| group.residuals[lane].unsigned_abs());
         let mut found = [0; LANES];
-        for (found, &size) in found.iter_mut().zip(&sizes) {
-            turn_by_turn();
-            *found = u32::from(self.by_size[size as usize]);
+        if self.has_spikes {
+            for (found, &size) in found.iter_mut().zip(&sizes) {
+                turn_by_turn();
+                *found = u32::from(self.by_size[size as usize]);
+            }
+        } else {
+            // From four up, the bin is the exponent and the top two bits of the size as a float.
+            let quarters = lanes(|lane| {
+                ((sizes[lane].max(4) as i32 as f32).to_bits() >> 21) - (4f32.to_bits() >> 21)
+            });
+            let zero = u32::from(self.by_size[0]);
+            found = lanes(|lane| {
+                (quarters[lane] / 4) << 8
+                    | (zero + 2 * (quarters[lane] + sizes[lane].min(4)) - sizes[lane].min(1))
+            });
         }
         let mut outright = lanes(|lane| group.offers[lane] as u32);
         if !self.by_value.is_empty() {

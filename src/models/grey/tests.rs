@@ -5,10 +5,11 @@ use super::classifier::Classifier;
 use super::features::{FEATURES, Sources};
 use super::neighbours::{AROUND, NEAR, Plane};
 use super::scan::{Group, Pen, Setting, scan};
+use super::symbols::{Spelling, SpeltGroup, Symbols};
 use super::wavefront::{Offset, SKEW, Wavefront};
 use super::{Classes, Effort, Probe};
 use crate::random::Random;
-use crate::vector::LANES;
+use crate::vector::{LANES, lanes};
 
 /// Hands each pixel to a check.
 struct Inspector<F>(F);
@@ -93,4 +94,37 @@ fn the_interleaved_walk_finds_the_leaf_that_a_plain_one_does() {
         assert_eq!(classifier.leaves(group)[lane], plain);
     });
     scan(setting, &classes.recipe, &FEATURES, &mut plane, &mut inspector);
+}
+
+#[test]
+fn a_group_is_named_as_each_of_its_values_is_and_the_names_lead_back() {
+    let mut random = Random::new(3);
+    let spellings =
+        [Spelling::default(), Spelling { spikes: vec![9, 140, 3000], favourites: vec![0, 77] }];
+    for (spelling, max_value) in
+        spellings.iter().flat_map(|spelling| [(spelling, 4000), (spelling, u16::MAX)])
+    {
+        let symbols = Symbols::new(spelling, true, max_value);
+        for _ in 0..500 {
+            let mut some_values =
+                || lanes(|_| (random.below(usize::from(max_value) + 1) >> random.below(14)) as i32);
+            let (values, prediction, offers) =
+                (some_values(), some_values(), [(); 4].map(|()| some_values()));
+            let sign = lanes(|lane| if lane % 3 == 0 { -1.0 } else { 1.0 });
+            let group = Group {
+                count: LANES,
+                diagonal: 0,
+                first_row: 0,
+                prediction,
+                sign,
+                offers,
+                features: Default::default(),
+            };
+            let spelt = SpeltGroup::new(&group, &values);
+            let (names, raws) = symbols.name_group(&spelt);
+            assert_eq!(names, lanes(|lane| symbols.name(spelt.lane(lane)).into()));
+            let meanings = lanes(|lane| symbols.meaning(names[lane] as u8) + raws[lane]);
+            assert_eq!(Symbols::values(&group, &meanings, max_value), values);
+        }
+    }
 }
