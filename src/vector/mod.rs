@@ -30,6 +30,15 @@ pub fn lanes<T: Copy + Default>(mut make: impl FnMut(usize) -> T) -> [T; LANES] 
     made
 }
 
+/// Sets each value of some vectors to `make` of its place among them all.
+#[inline(always)]
+pub fn fill<const N: usize>(vectors: &mut [[f32; LANES]; N], make: impl Fn(usize) -> f32) {
+    for (index, vector) in vectors.iter_mut().enumerate() {
+        turn_by_turn();
+        *vector = lanes(|lane| make(index * LANES + lane));
+    }
+}
+
 /// `this` in the lanes that are `chosen`, and `other` in the rest.
 #[inline(always)]
 pub fn pick<T: Copy + Default>(

@@ -4,7 +4,7 @@
 use super::scan::{Band, PAD, Surround};
 
 pub struct Plain {
-    /// A pixel is quiet if all within this many pixels is blank. From 2 to 8.
+    /// A pixel is quiet if all is blank this far left and up, and one less to the right. From 2 to 8.
     reach: usize,
     /// The size of a glyph, whose ink touches all four edges. The rest of a page has none.
     glyph: Option<(usize, usize)>,

@@ -130,7 +130,7 @@ impl Sources<'_> {
     #[inline(always)]
     pub fn measure(&self, feature: Feature, group: &Group) -> [i32; LANES] {
         let Self { scales, neighbours, .. } = *self;
-        let blend = &self.forecast.blend;
+        let blend = self.forecast.blend();
         match (feature, self.matches) {
             (Activity, _) => scales.size(self.activity()),
             (NearError, _) => scales.size(self.near_error()),
@@ -218,9 +218,9 @@ impl Sources<'_> {
 
     #[inline(always)]
     fn dissent(&self) -> Floats {
-        let (mut sum, blend) = ([0.0; LANES], &self.forecast.blend);
-        for expert in self.forecast.experts() {
-            sum = lanes(|lane| sum[lane] + (expert.guess[lane] - blend[lane]).abs() * 0.25);
+        let (mut sum, blend) = ([0.0; LANES], self.forecast.blend());
+        for (guess, _) in self.forecast.opinions() {
+            sum = lanes(|lane| sum[lane] + (guess[lane] - blend[lane]).abs() * 0.25);
         }
         sum
     }

@@ -62,13 +62,11 @@ impl Pen for Fitter {
     fn group(&mut self, group: &Group, sources: &Sources, values: &mut [i32; LANES]) {
         let forecast = sources.forecast;
         let (mut loudest, mut most_say) = ([0; LANES], [0.0; LANES]);
-        for (index, expert) in forecast.experts().iter().enumerate() {
+        for (index, (_, &say)) in forecast.opinions().enumerate() {
             turn_by_turn();
-            let is_louder = lanes(|lane| expert.say[lane] > most_say[lane]);
-            (loudest, most_say) = (
-                pick(is_louder, [index as u32; LANES], loudest),
-                pick(is_louder, expert.say, most_say),
-            );
+            let is_louder = lanes(|lane| say[lane] > most_say[lane]);
+            (loudest, most_say) =
+                (pick(is_louder, [index as u32; LANES], loudest), pick(is_louder, say, most_say));
         }
         while self.next < group.count {
             let (lane, taps) = (self.next, self.sums[0].taps);
@@ -77,19 +75,21 @@ impl Pen for Fitter {
                 continue;
             }
             let mut row = [0.0; MAX_TAPS];
-            row[..taps].iter_mut().zip(&forecast.taps).for_each(|(value, tap)| *value = tap[lane]);
-            row[taps] = values[lane] as f32 - forecast.base[lane];
+            row[..taps].iter_mut().zip(forecast.taps()).for_each(|(value, tap)| *value = tap[lane]);
+            row[taps] = values[lane] as f32 - forecast.base()[lane];
             // Weighing by the inverse variance makes least squares minimise bits, not errors.
             let scale = sources.wide_error[lane] + 1.0;
-            let experts = forecast.experts();
-            let chosen = if experts.len() < self.sums.len() {
+            let experts = forecast.opinions().len();
+            let chosen = if experts < self.sums.len() {
                 direction(sources, lane) % self.sums.len()
             } else {
                 loudest[lane] as usize
             };
-            if experts.len() > 1 {
+            if experts > 1
+                && let Some((guess, _)) = forecast.opinions().nth(chosen)
+            {
                 // An expert answers for the error of the blend, not only for its own.
-                row[taps] += experts[chosen].guess[lane] - forecast.blend[lane];
+                row[taps] += guess[lane] - forecast.blend()[lane];
             }
             self.sums[chosen].add(&row, 1.0 / (scale * scale));
         }

@@ -1,140 +1,164 @@
-//! A predictor at work: blends its experts' guesses for a group of pixels. Each expert has the
-//! more say, the better it did on the pixels nearby.
+//! A predictor at work: blends its experts' guesses. Each expert has the more say, the better it
+//! did on the pixels nearby.
+//!
+//! A few groups of a diagonal are predicted together, step by step, so that no step waits.
 
 use super::neighbours::{
     Cells, Floats, NORTH, NORTH_EAST, NORTH_WEST, Neighbours, WEST, fading_mean,
 };
-use super::predictor::{MAX_TAPS, Predictor, Taps, WEIGHT_SCALE};
-use super::wavefront::{Trail, Wavefront};
+use super::predictor::{Predictor, Taps, WEIGHT_SCALE};
+use super::wavefront::{BATCH, Trail, Wavefront};
 use crate::coding::math::bound;
-use crate::vector::{LANES, lanes, turn_by_turn};
+use crate::vector::{LANES, fill, lanes, turn_by_turn};
 use std::ops::Range;
+
+type Batch = [Floats; BATCH];
 
 #[repr(C, align(64))]
 pub struct Forecast {
-    pub base: Floats,
-    pub taps: [Floats; MAX_TAPS],
-    /// Within the range of the plane.
-    pub blend: Floats,
-    total_say: Floats,
+    bases: Batch,
+    blends: Batch,
+    total_says: Batch,
+    taps: Vec<Batch>,
     layout: Taps,
     experts: Vec<Expert>,
     max_value: f32,
+    /// The group of the batch that is being coded.
+    pub current: usize,
 }
 
 #[repr(C, align(64))]
-pub struct Expert {
-    weights: [f32; MAX_TAPS],
-    nearby: Floats,
-    pub guess: Floats,
-    pub say: Floats,
+struct Expert {
+    nearby: Batch,
+    guesses: Batch,
+    says: Batch,
+    weights: Vec<f32>,
     /// A fading sum of squared errors.
     record: Trail<f32>,
 }
 
 impl Forecast {
     pub fn new(predictor: &Predictor, front: Wavefront, max_value: u16) -> Self {
+        let zeros = Batch::default();
         let expert = |weights: &Vec<i32>| Expert {
-            weights: std::array::from_fn(|tap| {
-                weights.get(tap).map_or(0.0, |&weight| weight as f32 / WEIGHT_SCALE)
-            }),
+            nearby: zeros,
+            guesses: zeros,
+            says: [[1.0; LANES]; BATCH],
+            weights: weights.iter().map(|&weight| weight as f32 / WEIGHT_SCALE).collect(),
             record: Trail::new(front),
-            nearby: [0.0; LANES],
-            guess: [0.0; LANES],
-            say: [1.0; LANES],
         };
         Self {
+            bases: zeros,
+            blends: zeros,
+            total_says: zeros,
+            taps: vec![zeros; predictor.taps.count()],
             layout: predictor.taps,
             experts: predictor.experts.iter().map(expert).collect(),
             max_value: max_value.into(),
-            base: [0.0; LANES],
-            taps: [[0.0; LANES]; MAX_TAPS],
-            blend: [0.0; LANES],
-            total_say: [0.0; LANES],
+            current: 0,
         }
     }
 
+    /// The prediction of the current group, within the range of the plane.
     #[inline(always)]
-    pub fn experts(&self) -> &[Expert] {
-        &self.experts
+    pub fn blend(&self) -> &Floats {
+        &self.blends[self.current % BATCH]
     }
 
+    /// What the experts add their weighted taps to.
+    #[inline(always)]
+    pub fn base(&self) -> &Floats {
+        &self.bases[self.current % BATCH]
+    }
+
+    #[inline(always)]
+    pub fn taps(&self) -> impl Iterator<Item = &Floats> {
+        self.taps.iter().map(|tap| &tap[self.current % BATCH])
+    }
+
+    /// Each expert's guess and say.
+    #[inline(always)]
+    pub fn opinions(&self) -> impl ExactSizeIterator<Item = (&Floats, &Floats)> {
+        self.experts.iter().map(|expert| {
+            (&expert.guesses[self.current % BATCH], &expert.says[self.current % BATCH])
+        })
+    }
+
+    /// Predicts a batch that begins with the group that `neighbours` is at.
     #[inline(always)]
     pub fn predict(&mut self, neighbours: &Neighbours) {
+        let (cells, max_value) = (&neighbours.cells, self.max_value);
         if self.experts.is_empty() {
-            let [west, north, corner, _] = neighbours.cells.closest(&neighbours.values);
-            self.blend = lanes(|lane| {
-                let (west, north) = (west[lane], north[lane]);
+            let [wests, norths, corners, _] = closest(cells, &neighbours.values);
+            return fill(&mut self.blends, |index| {
+                let (west, north) = (wests[index], norths[index]);
                 let (low, high) = if west < north { (west, north) } else { (north, west) };
-                bound(west + north - corner[lane], low, high)
+                bound(west + north - corners[index], low, high)
             });
-            return;
         }
-        // The says come first: they take long, and the guesses need not wait for them.
-        if self.experts.len() > 1 {
-            self.weigh_experts(&neighbours.cells);
-        }
-        self.base = self.layout.read(neighbours, &mut self.taps);
-        let (taps, bounds) = (&self.taps[..self.layout.count()], (self.base, self.max_value));
-        let (fours, rest) = self.experts.as_chunks_mut::<4>();
-        for experts in fours {
-            guess(experts, taps, bounds);
-        }
-        if let Some(three) = rest.first_chunk_mut::<3>() {
-            guess(three, taps, bounds);
-        } else {
-            for expert in rest {
-                guess(std::array::from_mut(expert), taps, bounds);
+        self.layout.read(neighbours, &mut self.bases, &mut self.taps);
+        for Expert { weights, guesses, .. } in &mut self.experts {
+            let [mut first, mut second, mut third, mut fourth] = self.bases;
+            for (weight, tap) in weights.iter().zip(&self.taps) {
+                turn_by_turn();
+                first = lanes(|lane| first[lane] + weight * tap[0][lane]);
+                second = lanes(|lane| second[lane] + weight * tap[1][lane]);
+                third = lanes(|lane| third[lane] + weight * tap[2][lane]);
+                fourth = lanes(|lane| fourth[lane] + weight * tap[3][lane]);
             }
-        }
-        if let [only] = &self.experts[..] {
-            self.blend = only.guess;
-            return;
-        }
-        self.blend = [0.0; LANES];
-        for Expert { say, guess, .. } in &self.experts {
+            *guesses = [first, second, third, fourth];
             turn_by_turn();
-            self.blend = lanes(|lane| self.blend[lane] + say[lane] * guess[lane]);
+            guesses
+                .as_flattened_mut()
+                .iter_mut()
+                .for_each(|guess| *guess = bound(*guess, 0.0, max_value));
         }
-        turn_by_turn();
-        self.blend =
-            lanes(|lane| bound(self.blend[lane] / self.total_say[lane], 0.0, self.max_value));
+        match &self.experts[..] {
+            [only] => self.blends = only.guesses,
+            _ => self.weigh_experts(cells),
+        }
     }
 
     #[inline(always)]
     fn weigh_experts(&mut self, cells: &Cells) {
-        let closest =
-            [cells.near(WEST), cells.near(NORTH), cells.near(NORTH_WEST), cells.near(NORTH_EAST)];
         for Expert { record, nearby, .. } in &mut self.experts {
-            turn_by_turn();
-            *nearby = fading_mean([
-                record.get(closest[0]),
-                record.get(closest[1]),
-                record.get(closest[2]),
-                record.get(closest[3]),
-            ]);
+            let [west, north, north_west, north_east] = closest(cells, record);
+            fill(nearby, |index| {
+                fading_mean(west[index], north[index], north_west[index], north_east[index])
+            });
         }
         // The others are measured against the first, whose own say is thus one.
         let [first, others @ ..] = &mut self.experts[..] else { return };
-        self.total_say = [1.0; LANES];
-        for Expert { nearby, say, .. } in others {
-            turn_by_turn();
-            let ratios = lanes(|lane| {
-                bound((first.nearby[lane] + 0.001) / (nearby[lane] + 0.001), 0.01, 1000.0)
+        (self.blends, self.total_says) = (first.guesses, first.says);
+        let (sums, totals) = (self.blends.as_flattened_mut(), self.total_says.as_flattened_mut());
+        for Expert { nearby, says, guesses, .. } in others {
+            let (yardstick, nearby) = (first.nearby.as_flattened(), nearby.as_flattened());
+            fill(says, |index| {
+                let ratio =
+                    bound((yardstick[index] + 0.001) / (nearby[index] + 0.001), 0.01, 1000.0);
+                let fourth = (ratio * ratio) * (ratio * ratio);
+                fourth * fourth
             });
-            let squares = lanes(|lane| ratios[lane] * ratios[lane]);
-            let eighths =
-                lanes(|lane| (squares[lane] * squares[lane]) * (squares[lane] * squares[lane]));
-            self.total_say = lanes(|lane| self.total_say[lane] + eighths[lane]);
-            *say = eighths;
+            for (index, (say, guess)) in
+                says.as_flattened().iter().zip(guesses.as_flattened()).enumerate()
+            {
+                sums[index] += say * guess;
+                totals[index] += say;
+            }
         }
+        turn_by_turn();
+        sums.iter_mut()
+            .zip(totals)
+            .for_each(|(sum, total)| *sum = bound(*sum / *total, 0.0, self.max_value));
     }
 
-    /// Notes how each expert did on the group.
+    /// Notes how each expert did on the current group.
     #[inline(always)]
     pub fn learn(&mut self, cells: &Cells, values: &Floats) {
         if self.experts.len() > 1 {
-            for Expert { record, nearby, guess, .. } in &mut self.experts {
+            for Expert { record, nearby, guesses, .. } in &mut self.experts {
+                let (guess, nearby) =
+                    (&guesses[self.current % BATCH], &nearby[self.current % BATCH]);
                 let squared =
                     |lane: usize| (values[lane] - guess[lane]) * (values[lane] - guess[lane]);
                 record.put(cells.own(), lanes(|lane| squared(lane) + 0.125 + 0.75 * nearby[lane]));
@@ -150,23 +174,9 @@ impl Forecast {
     }
 }
 
-/// Works out several experts together, which share the loads of the taps.
+/// A trail at the four closest neighbours of a batch.
 #[inline(always)]
-fn guess<const N: usize>(
-    experts: &mut [Expert; N],
-    taps: &[Floats],
-    (base, max_value): (Floats, f32),
-) {
-    let mut sums = [base; N];
-    for (index, tap) in taps.iter().enumerate().take(MAX_TAPS) {
-        turn_by_turn();
-        for (sum, expert) in sums.iter_mut().zip(&*experts) {
-            turn_by_turn();
-            *sum = lanes(|lane| sum[lane] + expert.weights[index] * tap[lane]);
-        }
-    }
-    for (sum, expert) in sums.iter().zip(experts) {
-        turn_by_turn();
-        expert.guess = lanes(|lane| bound(sum[lane], 0.0, max_value));
-    }
+fn closest<'a>(cells: &Cells, trail: &'a Trail<f32>) -> [&'a [f32]; 4] {
+    let span = |index| trail.span(cells.near(index), BATCH * LANES);
+    [span(WEST), span(NORTH), span(NORTH_WEST), span(NORTH_EAST)]
 }

@@ -39,7 +39,7 @@ pub const MAX_GUIDES: usize = 2;
 #[derive(Clone, Default)]
 pub struct Plane {
     pub values: Vec<u16>,
-    /// Each value less its prediction. Only a guide keeps them.
+    /// Each value less its unrounded prediction. Only a guide keeps them.
     pub errors: Vec<f32>,
 }
 
@@ -116,16 +116,15 @@ impl Cells {
 
     #[inline(always)]
     pub fn nearby(&self, trail: &Trail<f32>) -> Floats {
-        fading_mean(self.closest(trail))
+        let [west, north, north_west, north_east] = self.closest(trail);
+        lanes(|lane| fading_mean(west[lane], north[lane], north_west[lane], north_east[lane]))
     }
 }
 
 /// A mean of the closest neighbours. A trail that is fed with it holds one that fades with distance.
 #[inline(always)]
-pub fn fading_mean([west, north, north_west, north_east]: [Floats; 4]) -> Floats {
-    lanes(|lane| {
-        (west[lane] + north[lane]) * 0.3125 + north_east[lane] * 0.25 + north_west[lane] * 0.125
-    })
+pub fn fading_mean(west: f32, north: f32, north_west: f32, north_east: f32) -> f32 {
+    (west + north) * 0.3125 + north_east * 0.25 + north_west * 0.125
 }
 
 /// The trails of a guide, which run ahead of the plane.
@@ -174,7 +173,7 @@ impl<'a> Guide<'a> {
 pub struct Neighbours<'a> {
     pub cells: Cells,
     pub values: Trail<f32>,
-    /// Each value less its prediction.
+    /// Each value less its unrounded prediction.
     pub errors: Trail<f32>,
     pub guides: Vec<Guide<'a>>,
 }

@@ -71,9 +71,14 @@ impl Panel {
 
     #[inline(always)]
     pub fn predict(&mut self, group: &Group, sources: &Sources) {
-        let (sent, cells) = (sources.forecast.blend, &sources.neighbours.cells);
-        let base = self.layout.read(sources.neighbours, &mut self.read);
-        self.base = base;
+        let (sent, cells) = (*sources.forecast.blend(), &sources.neighbours.cells);
+        self.layout.read(
+            sources.neighbours,
+            std::array::from_mut(&mut self.base),
+            self.read.as_chunks_mut().0,
+        );
+        let base = self.base;
+
         self.taps[0] = lanes(|lane| sent[lane] - base[lane]);
         for (tap, &index) in self.taps[1..].iter_mut().zip(&self.order) {
             *tap = self.read[index];

@@ -2,7 +2,7 @@
 
 use super::neighbours::{AROUND, Floats, MAX_GUIDES, NORTH, Neighbours, WEST};
 use crate::coding::{Coder, Numbers};
-use crate::vector::lanes;
+use crate::vector::{LANES, fill};
 
 const MAX_EXPERTS: usize = 16;
 const MAX_NEAR: usize = 29;
@@ -27,27 +27,36 @@ impl Taps {
         self.near + self.guides * (self.around + 1)
     }
 
-    /// Fills `taps` with differences, and returns the base that the plane's own are taken from.
+    /// For `N` groups from the one that `neighbours` is at, fills `taps` with differences, and
+    /// `bases` with what the plane's own are taken from.
     #[inline(always)]
-    pub fn read(self, neighbours: &Neighbours, taps: &mut [Floats; MAX_TAPS]) -> Floats {
-        let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));
-        let base = lanes(|lane| (west[lane] + north[lane]) * 0.5);
+    pub fn read<const N: usize>(
+        self,
+        neighbours: &Neighbours,
+        bases: &mut [Floats; N],
+        taps: &mut [[Floats; N]],
+    ) {
+        let (cells, length) = (&neighbours.cells, N * LANES);
+        let near = |index| neighbours.values.span(cells.near(index), length);
+        let (west, north) = (near(WEST), near(NORTH));
+        fill(bases, |index| (west[index] + north[index]) * 0.5);
+        let (bases, (own, mut rest)) = (bases.as_flattened(), taps.split_at_mut(self.near));
         // The western neighbour would only mirror the northern one.
-        for (index, tap) in taps[..MAX_NEAR].iter_mut().enumerate().take(self.near) {
-            let value = neighbours.value(index + 1);
-            *tap = lanes(|lane| value[lane] - base[lane]);
+        for (tap, neighbour) in own.iter_mut().zip(1..=MAX_NEAR) {
+            let values = near(neighbour);
+            fill(tap, |index| values[index] - bases[index]);
         }
-        let mut next = self.near;
         for guide in &neighbours.guides {
-            let centre = guide.values.get(neighbours.cells.own());
-            taps[next] = guide.errors.get(neighbours.cells.own());
-            for (index, tap) in taps[next + 1..][..self.around].iter_mut().enumerate() {
-                let value = guide.values.get(neighbours.cells.around(index));
-                *tap = lanes(|lane| centre[lane] - value[lane]);
+            let taps;
+            (taps, rest) = rest.split_at_mut(self.around + 1);
+            let (centres, errors) =
+                (guide.values.span(cells.own(), length), guide.errors.span(cells.own(), length));
+            fill(&mut taps[0], |index| errors[index]);
+            for (neighbour, tap) in taps[1..].iter_mut().enumerate() {
+                let values = guide.values.span(cells.around(neighbour), length);
+                fill(tap, |index| centres[index] - values[index]);
             }
-            next += self.around + 1;
         }
-        base
     }
 }
 

@@ -5,7 +5,7 @@ use super::forecast::Forecast;
 use super::matches::{Matches, NONE};
 use super::neighbours::{Cells, Floats, Guide, NORTH, Neighbours, Plane, WEST};
 use super::predictor::Predictor;
-use super::wavefront::{Cell, Trail, Wavefront};
+use super::wavefront::{BATCH, Cell, Trail, Wavefront};
 use crate::coding::math::nearest;
 use crate::vector::{LANES, lanes, lanes_above, pick, vectorised, whole};
 
@@ -28,7 +28,8 @@ pub struct Recipe {
     pub predictor: Predictor,
     /// One bit for each size of subblock to match.
     pub match_orders: u8,
-    /// A group is calm if all its errors nearby are below 2 to the power of this, less 13. With zero, none is.
+    /// A group is calm if no pixel's mean error nearby, with its guides' errors, reaches
+    /// 2^(calm − 13). With zero, none is.
     pub calm: u8,
 }
 
@@ -125,6 +126,7 @@ pub fn scan(
                 let rows = front.rows(diagonal);
                 scanner.start_diagonal(front, diagonal);
                 for along in (0..rows.len()).step_by(LANES) {
+                    scanner.forecast.current = along / LANES % BATCH;
                     scanner.neighbours.cells.row = (rows.start + along) as Cell;
                     (scanner.group.first_row, scanner.group.count) =
                         (rows.start + along, LANES.min(rows.len() - along));
@@ -175,8 +177,10 @@ impl Scanner<'_> {
         pen: &mut impl Pen,
     ) -> Floats {
         let Self { neighbours, forecast, group, .. } = self;
-        forecast.predict(neighbours);
-        let blend = forecast.blend;
+        if forecast.current == 0 {
+            forecast.predict(neighbours);
+        }
+        let blend = *forecast.blend();
         let prediction = if self.snaps { snap(&blend, neighbours) } else { blend };
         group.prediction = lanes(|lane| nearest(prediction[lane]));
         group.sign =

@@ -7,6 +7,8 @@ use crate::vector::LANES;
 use std::ops::Range;
 
 pub const SKEW: usize = 3;
+/// How many groups of a diagonal are predicted together.
+pub const BATCH: usize = 4;
 /// How many diagonals a trail keeps.
 pub const DEPTH: usize = 16;
 /// How far the ends of a diagonal are repeated, which stands in for all that is off the plane.
@@ -139,7 +141,7 @@ pub struct Trail<T>(Vec<T>);
 
 impl<T: Copy + Default> Trail<T> {
     pub fn new(front: Wavefront) -> Self {
-        Self(vec![T::default(); DEPTH * front.stride() + LANES])
+        Self(vec![T::default(); DEPTH * front.stride() + BATCH * LANES])
     }
 
     #[inline(always)]
@@ -147,6 +149,12 @@ impl<T: Copy + Default> Trail<T> {
         let (cell, mut values) = (cell as usize, [T::default(); LANES]);
         values.copy_from_slice(&self.0[cell..cell + LANES]);
         values
+    }
+
+    /// Several vectors at once. What lies past the diagonal's end means nothing.
+    #[inline(always)]
+    pub fn span(&self, cell: Cell, length: usize) -> &[T] {
+        &self.0[cell as usize..cell as usize + length]
     }
 
     #[inline(always)]
