@@ -20,6 +20,12 @@ pub use sse2::{count_below, lane_sum, lanes_above, prefetch};
 /// How many values a kernel works on at once.
 pub const LANES: usize = 16;
 
+/// A value that begins a cache line. A vector that lies across two is slow to load, and much
+/// slower to load just after it was stored.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub struct Aligned<T>(pub T);
+
 /// An array of `make(lane)`. Unlike `array::from_fn`, it is always inlined into the kernel.
 #[inline(always)]
 pub fn lanes<T: Copy + Default>(mut make: impl FnMut(usize) -> T) -> [T; LANES] {
@@ -60,7 +66,7 @@ pub fn turn_by_turn() {
 /// it would otherwise cut them up.
 #[inline(always)]
 pub fn whole<T>(values: [T; LANES]) -> [T; LANES] {
-    std::hint::black_box(values)
+    std::hint::black_box(Aligned(values)).0
 }
 
 /// The dot product of two slices of whole vectors: summed lane by lane, then by [`lane_sum`].

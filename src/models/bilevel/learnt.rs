@@ -14,7 +14,7 @@ use crate::models::Part;
 use crate::models::glyphs::Page;
 use crate::models::ledger::{Area, Ledger};
 use crate::models::mixing::{Committee, Network, RunningCounts};
-use crate::vector::{LANES, lanes, vectorised};
+use crate::vector::{Aligned, LANES, lanes, vectorised};
 
 const CONTEXTS: usize = SUBBLOCKS + 1;
 const INPUTS: usize = 2 * CONTEXTS + LANES;
@@ -84,11 +84,11 @@ impl<C: Coder> Learner<'_, C> {
             || {
                 let mut names = [leaf.into(); CONTEXTS];
                 self.subblocks.name(window, &mut names);
-                let mut inputs = [0.0; INPUTS];
+                let Aligned(inputs) = &mut Aligned([0.0; INPUTS]);
                 self.counts.aim(&names);
                 let shade = (f32::from(window.0[SHADE]) - f32::from(SHADE_LEVELS - 1) / 2.0) / 3.0;
                 let opinion = self.consult_network(window, shade);
-                self.counts.predict(&mut inputs);
+                self.counts.predict(inputs);
                 inputs[2 * CONTEXTS..][..3].copy_from_slice(&[opinion, shade, 1.0]);
 
                 let sureness = nearest(opinion + 15.5).clamp(0, 31) as usize;
@@ -97,7 +97,7 @@ impl<C: Coder> Learner<'_, C> {
                 let pixel = self.committee.code(
                     self.coder,
                     [0, sureness, corner, place, self.counts.familiar(), row],
-                    &inputs,
+                    inputs,
                     pixel,
                 );
 

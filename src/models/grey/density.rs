@@ -17,6 +17,7 @@ const MAX_CLUES: usize =
     3 + 2 * MEMBERS + NEAR_VALUES + 2 * NEAR_ERRORS + MAX_GUIDES * (3 + GUIDE_ERRORS);
 
 /// Logistic curves, one to a lane.
+#[repr(C, align(64))]
 pub struct Curves {
     centres: Floats,
     /// Log-odds gained with each step in value.
@@ -144,7 +145,8 @@ impl Density {
     #[inline(always)]
     pub fn learn(&mut self, curves: &Curves, lane: usize, value: i32) {
         let (low, high) = (curves.below(value), curves.below(value + 1));
-        let masses = lanes(|lane| high[lane] - low[lane] + 1e-6 * curves.slopes[lane].min(1.0));
+        let masses =
+            lanes(|lane| (high[lane] - low[lane]).abs() + 1e-6 * curves.slopes[lane].min(1.0));
         let total = curves.mixture(&masses);
         let mut wishes = [0.0; LANES];
         for part in 0..PARTS {

@@ -7,23 +7,23 @@ use super::subblocks::SUBBLOCKS;
 use crate::coding::Coder;
 use crate::coding::math::{bound, log2, nearest, squash};
 use crate::models::mixing::{Committee, LINE, RunningCounts, Surprises, code_bit, hash};
-use crate::vector::{LANES, lanes, lanes_above};
+use crate::vector::{Aligned, LANES, lanes, lanes_above};
 use std::ops::Range;
 
+/// The subblocks, and eight classes of pixel.
+const COUNTED: usize = SUBBLOCKS + 8;
 /// Where the inputs begin, after one for each curve.
 const SURPRISES: usize = LANES;
 const MIXTURE: usize = 2 * LANES;
 const COUNTS: usize = 3 * LANES;
-const LARGE_COUNTS: usize = COUNTS + 2 * LANES;
-const INPUTS: usize = LARGE_COUNTS + 2 * SUBBLOCKS;
+const INPUTS: usize = COUNTS + 2 * COUNTED;
 /// Each mixer but the first has this many sets of weights for each kind of question.
 const SETS: usize = 32;
 /// Beyond these log-odds, it is enough to learn how often the curves are right.
-const SURE: f32 = 7.0;
+const SURE: f32 = 6.0;
 
 pub struct Judge {
-    counts: RunningCounts<LANES>,
-    large_counts: RunningCounts<SUBBLOCKS>,
+    counts: RunningCounts<COUNTED>,
     surprises: Surprises<LANES>,
     committee: Committee<INPUTS, 5>,
     /// By the whole bits of sure log-odds, how often they were wrong and how often they came.
@@ -43,7 +43,7 @@ fn level(value: f32, most: usize) -> usize {
 }
 
 impl Judge {
-    pub fn new(pixels: usize, has_matches: bool) -> Self {
+    pub fn new(pixels: usize, has_matches: bool, recur: bool) -> Self {
         let size_bits = (pixels.ilog2() + 5).min(21);
         let weights = std::array::from_fn(|input| match input {
             SURPRISES..MIXTURE => 0.05,
@@ -53,8 +53,7 @@ impl Judge {
             _ => 0.0,
         });
         Self {
-            counts: RunningCounts::new(size_bits),
-            large_counts: RunningCounts::new(size_bits + 1),
+            counts: RunningCounts::new(if recur { size_bits + 1 } else { 3 }),
             surprises: Surprises::new(size_bits),
             committee: Committee::new([3, 3 * SETS, 3 * SETS, 3 * SETS, 3 * SETS], weights),
             when_sure: std::array::from_fn(|bits| [1.0, (1 << bits) as f32]),
@@ -79,19 +78,18 @@ impl Judge {
         let fineness = level(2.0 * (question.depth() as f32 - log2(pixel.scale)) + 4.0, 16);
         self.aim(pixel, question, fineness as u64);
 
-        let (mut inputs, expected) = ([0.0; INPUTS], squash(mixture));
+        let (Aligned(inputs), expected) = (&mut Aligned([0.0; INPUTS]), squash(mixture));
         inputs[..LANES].copy_from_slice(&lanes(|lane| {
             bound(log_odds(yes_shares[lane], no_shares[lane]) - mixture, -4.0, 4.0) * 0.5
         }));
         inputs[MIXTURE..][..2].copy_from_slice(&[mixture, 0.5]);
         poll_neighbours(pixel, question, expected, &mut inputs[MIXTURE + 2..]);
         self.surprises.predict(&mut inputs[SURPRISES..]);
-        self.counts.predict(&mut inputs[COUNTS..]);
-        let mut familiar = self.counts.familiar();
-        if pixel.contexts.large.is_some() {
-            self.large_counts.predict(&mut inputs[LARGE_COUNTS..]);
-            familiar += self.large_counts.familiar();
+        let has_counts = pixel.contexts.subblocks.is_some();
+        if has_counts {
+            self.counts.predict(&mut inputs[COUNTS..]);
         }
+        let familiar = if has_counts { self.counts.familiar() } else { question.depth() };
 
         let standing =
             if *kind == HALVING { fineness } else { pixel.offers.standing[*kind] as usize / 16 };
@@ -108,11 +106,15 @@ impl Judge {
             first + familiar,
             first + unrest,
         ];
-        let answer = self.committee.code(coder, sets, &inputs, answer);
+        let answer = self.committee.code(
+            coder,
+            sets,
+            &inputs[..if has_counts { INPUTS } else { COUNTS }],
+            answer,
+        );
         self.surprises.update(answer, expected);
-        self.counts.update(answer);
-        if pixel.contexts.large.is_some() {
-            self.large_counts.update(answer);
+        if has_counts {
+            self.counts.update(answer);
         }
         answer
     }
@@ -128,7 +130,7 @@ impl Judge {
         is_wrong != (mixture > 0.0)
     }
 
-    /// Names the contexts of a question in all three tables.
+    /// Names the contexts of a question in both tables.
     #[inline(always)]
     fn aim(&mut self, pixel: &Pixel, question: &Question, fineness: u64) {
         let (Pixel { contexts, offers, .. }, &Question { kind, ref open, ref yes, .. }) =
@@ -165,7 +167,9 @@ impl Judge {
         names[15] = alike(closest << 8 | excluded);
         self.surprises.aim(&names);
 
-        for (name, &subblock) in names.iter_mut().zip(&contexts.small) {
+        let Some(subblocks) = &contexts.subblocks else { return };
+        let mut names = [0; COUNTED];
+        for (name, &subblock) in names.iter_mut().zip(subblocks.as_flattened()) {
             *name = exact(subblock);
         }
         let [west, north, north_west, ..] = contexts.near[0];
@@ -180,9 +184,6 @@ impl Judge {
             alike(from(1) ^ ((west - north_west) as u64) << 32),
         ]);
         self.counts.aim(&names);
-        if let Some(large) = contexts.large {
-            self.large_counts.aim(&large.map(exact));
-        }
     }
 }
 

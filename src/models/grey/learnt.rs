@@ -28,6 +28,8 @@ pub fn code(
     let classifier = Classifier::new(&classes.tree);
     let mut features = classifier.features();
     features.extend([Feature::NearMisses, Feature::MissRate, Feature::MatchIsNeighbour]);
+    let has_matches = classes.recipe.match_orders != 0;
+    let recur = has_matches || classes.recipe.predictor.snaps;
     let mut learner = Learner {
         coder,
         ledger,
@@ -35,7 +37,8 @@ pub fn code(
         classifier,
         panel: Panel::new(setting, !classes.recipe.predictor.experts.is_empty()),
         density: Density::new(),
-        judge: Judge::new(setting.front.pixels(), classes.recipe.match_orders != 0),
+        judge: Judge::new(setting.front.pixels(), has_matches, recur),
+        recur,
     };
     scan(setting, &classes.recipe, &features, plane, &mut learner);
     Ok(())
@@ -49,6 +52,8 @@ struct Learner<'a, C> {
     panel: Panel,
     density: Density,
     judge: Judge,
+    /// Whether exact subblocks recur often enough to be counted.
+    recur: bool,
 }
 
 impl<C: Coder> Learner<'_, C> {
@@ -57,7 +62,8 @@ impl<C: Coder> Learner<'_, C> {
         let Setting { front, max_value, .. } = self.setting;
         self.panel.predict(group, sources);
         self.density.start_group(&self.panel, sources, max_value);
-        let (leaves, surroundings) = (self.classifier.leaves(group), Surroundings::new(sources));
+        let (leaves, surroundings) =
+            (self.classifier.leaves(group), Surroundings::new(sources, self.recur));
         for (lane, value) in values.iter_mut().enumerate().take(group.count) {
             let pixel = Pixel {
                 contexts: surroundings.contexts(group, sources, lane, leaves[lane]),

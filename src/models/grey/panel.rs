@@ -47,7 +47,7 @@ impl Panel {
         let sizes = [
             (6 + 3 * guides, 0.8, 2.0),
             (10 + 6 * guides, 0.94, 1.0),
-            (26 + 6 * guides, 0.985, 1.0),
+            (22 + 6 * guides, 0.985, 1.0),
         ];
         Self {
             front,

@@ -50,13 +50,14 @@ impl Offers {
 pub const HALVING: usize = 2;
 
 /// Asks whether the value lies in `yes` rather than in the rest of `open`.
+#[repr(C, align(64))]
 pub struct Question {
-    pub kind: usize,
-    pub open: Range<i32>,
-    pub yes: Range<i32>,
     /// The share of each curve that lies on either side.
     pub yes_shares: Floats,
     pub no_shares: Floats,
+    pub kind: usize,
+    pub open: Range<i32>,
+    pub yes: Range<i32>,
 }
 
 impl Question {

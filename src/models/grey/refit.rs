@@ -7,7 +7,7 @@
 use super::neighbours::Floats;
 use super::wavefront::Wavefront;
 use crate::coding::math::bound;
-use crate::vector::{LANES, lanes, turn_by_turn};
+use crate::vector::{Aligned, LANES, lanes, turn_by_turn};
 
 pub struct Refit {
     taps: usize,
@@ -20,9 +20,9 @@ pub struct Refit {
     before: Vec<f32>,
     after: Vec<f32>,
     /// The sums of the current group, and their Cholesky factor with the taps as one more row.
-    sums: Vec<Floats>,
-    factor: Vec<Floats>,
-    reciprocals: Vec<Floats>,
+    sums: Vec<Aligned<Floats>>,
+    factor: Vec<Aligned<Floats>>,
+    reciprocals: Vec<Aligned<Floats>>,
 }
 
 fn triangle(rows: usize) -> usize {
@@ -33,7 +33,7 @@ impl Refit {
     pub fn new(front: Wavefront, taps: usize, fade: f32, ridge: f32) -> Self {
         let (stride, entries) =
             (front.breadth().next_multiple_of(LANES) + LANES + 2, triangle(taps + 1));
-        let (before, sums) = (vec![0.0; stride * entries], vec![[0.0; LANES]; entries]);
+        let (before, sums) = (vec![0.0; stride * entries], vec![Aligned::default(); entries]);
         Self {
             taps,
             fade,
@@ -42,8 +42,8 @@ impl Refit {
             after: before.clone(),
             before,
             sums,
-            factor: vec![[0.0; LANES]; entries + taps],
-            reciprocals: vec![[0.0; LANES]; taps],
+            factor: vec![Aligned::default(); entries + taps],
+            reciprocals: vec![Aligned::default(); taps],
         }
     }
 
@@ -55,23 +55,23 @@ impl Refit {
         for (sums, cells) in self.sums.iter_mut().zip(self.before.chunks_exact(self.stride)) {
             turn_by_turn();
             let cells = &cells[from..from + LANES + 1];
-            *sums = lanes(|lane| cells[lane + 1] * own + cells[lane] * above);
+            sums.0 = lanes(|lane| cells[lane + 1] * own + cells[lane] * above);
         }
         let count = self.taps;
         for row in 0..count + 2 {
             let start = if row <= count { triangle(row) } else { self.sums.len() };
             let (done, rest) = self.factor.split_at_mut(start);
             for column in 0..count.min(row) {
-                let given = if row <= count { self.sums[start + column] } else { taps[column] };
+                let given = if row <= count { self.sums[start + column].0 } else { taps[column] };
                 let left = reduce(given, &rest[..column], &done[triangle(column)..]);
-                let reciprocal = self.reciprocals[column];
-                rest[column] = lanes(|lane| left[lane] * reciprocal[lane]);
+                let reciprocal = self.reciprocals[column].0;
+                rest[column].0 = lanes(|lane| left[lane] * reciprocal[lane]);
             }
             if row < count {
-                let given = self.sums[start + row];
+                let given = self.sums[start + row].0;
                 let left =
                     reduce(lanes(|lane| given[lane] * 1.0001 + self.ridge), &rest[..row], rest);
-                self.reciprocals[row] =
+                self.reciprocals[row].0 =
                     lanes(|lane| 1.0 / bound(left[lane], self.ridge, f32::MAX).sqrt());
             }
         }
@@ -93,7 +93,7 @@ impl Refit {
                 turn_by_turn();
                 // The small constant keeps a flat area from fading into subnormal numbers.
                 cells[along + 1..along + 1 + LANES].copy_from_slice(&lanes(|lane| {
-                    sums[lane] + (weighted[lane] * tap[lane] + 1e-9)
+                    sums.0[lane] + (weighted[lane] * tap[lane] + 1e-9)
                 }));
             }
         }
@@ -111,17 +111,17 @@ impl Refit {
 
 /// `start` less the products of the pairs, taken as two running sums so that they overlap.
 #[inline(always)]
-fn reduce(start: Floats, left: &[Floats], right: &[Floats]) -> Floats {
+fn reduce(start: Floats, left: &[Aligned<Floats>], right: &[Aligned<Floats>]) -> Floats {
     let (mut even, mut odd) = (start, [0.0; LANES]);
     let (pairs, last) = left.as_chunks::<2>();
     for (left, right) in pairs.iter().zip(right[..left.len()].as_chunks::<2>().0) {
         turn_by_turn();
-        even = lanes(|lane| even[lane] - left[0][lane] * right[0][lane]);
-        odd = lanes(|lane| odd[lane] - left[1][lane] * right[1][lane]);
+        even = lanes(|lane| even[lane] - left[0].0[lane] * right[0].0[lane]);
+        odd = lanes(|lane| odd[lane] - left[1].0[lane] * right[1].0[lane]);
     }
     if let [last] = last {
         let right = &right[left.len() - 1];
-        even = lanes(|lane| even[lane] - last[lane] * right[lane]);
+        even = lanes(|lane| even[lane] - last.0[lane] * right.0[lane]);
     }
     lanes(|lane| even[lane] + odd[lane])
 }

@@ -8,10 +8,12 @@ use crate::coding::math::nearest;
 use crate::models::mixing::hash;
 use crate::vector::{LANES, lanes};
 
-pub const SUBBLOCKS: usize = 8;
+pub const SUBBLOCKS: usize = 16;
 
 /// The known values around a group, as whole numbers.
 pub struct Surroundings {
+    /// Whether exact subblocks recur often enough to be counted.
+    recur: bool,
     near: [[i32; LANES]; 2 * LANES],
     /// The guides' values at the pixel, and to the west and north of it in the last guide.
     guides: [[i32; LANES]; 4],
@@ -22,9 +24,8 @@ pub struct Contexts {
     /// The neighbours' values, nearest first. The spare lanes hold −1.
     pub near: [[i32; LANES]; 2],
     /// Names that go with the exact value asked about.
-    pub small: [u64; SUBBLOCKS],
-    /// Only a plane with matches has large subblocks that recur.
-    pub large: Option<[u64; SUBBLOCKS]>,
+    /// The small ones and the large ones, in a plane where they recur.
+    pub subblocks: Option<[[u64; SUBBLOCKS / 2]; 2]>,
     /// Names for how the curves have erred about the exact value.
     pub areas: [u64; 9],
     /// Values that the one asked about is measured from.
@@ -39,9 +40,9 @@ fn whole(values: Floats) -> [i32; LANES] {
 
 impl Surroundings {
     #[inline(always)]
-    pub fn new(sources: &Sources) -> Self {
+    pub fn new(sources: &Sources, recur: bool) -> Self {
         let neighbours = sources.neighbours;
-        let mut around = Self { near: [[-1; LANES]; 2 * LANES], guides: [[0; LANES]; 4] };
+        let mut around = Self { recur, near: [[-1; LANES]; 2 * LANES], guides: [[0; LANES]; 4] };
         for index in 0..NEAR.len() {
             around.near[index] = whole(neighbours.value(index));
         }
@@ -73,32 +74,35 @@ impl Surroundings {
             hash(((x + shift) / side) as u64, (((y + shift) / side) as u64) << 32)
         };
 
-        let small = [
-            guides,
-            of(&[0]),
-            of(&[1]),
-            of(&[0, 1]),
-            of(&[0, 1, 2]),
-            of(&[0, 4]),
-            hash(area(16, 0), guides),
-            of(&[2, 3]),
-        ];
-        let large = sources.matches.map(|matches| {
-            let twelve = hash(matches.names[1][lane].into(), 0);
-            let twenty_one = near[0][12..]
-                .iter()
-                .chain(&near[1][..5])
-                .fold(twelve, |name, &value| hash(name, value as u64));
-            [
-                of(&[0, 1, 2, 3]),
-                matches.names[2][lane].into(),
-                twelve,
-                twenty_one,
-                matches.names[0][lane].into(),
-                of(&[0, 4, 12]),
-                of(&[1, 5, 13]),
-                of(&[1, 3, 7]),
-            ]
+        let subblocks = self.recur.then(|| {
+            let small = [
+                guides,
+                of(&[0]),
+                of(&[1]),
+                of(&[0, 1]),
+                of(&[0, 1, 2]),
+                of(&[0, 4]),
+                hash(area(16, 0), guides),
+                of(&[2, 3]),
+            ];
+            let large = sources.matches.map(|matches| {
+                let [largest, twelve, six, _] = matches.names.map(|names| u64::from(names[lane]));
+                let twenty_one = near[0][12..]
+                    .iter()
+                    .chain(&near[1][..5])
+                    .fold(hash(twelve, 0), |name, &value| hash(name, value as u64));
+                [
+                    of(&[0, 1, 2, 3]),
+                    six,
+                    twelve,
+                    twenty_one,
+                    largest,
+                    of(&[0, 4, 12]),
+                    of(&[1, 5, 13]),
+                    of(&[1, 3, 7]),
+                ]
+            });
+            [small, large.unwrap_or_default()]
         });
         let areas = [
             0,
@@ -118,6 +122,6 @@ impl Surroundings {
             near[0][1] + guide - guide_north,
             near[0][0] + near[0][1] - near[0][2],
         ];
-        Contexts { near, small, large, areas, anchors, leaf: leaf.into() }
+        Contexts { near, subblocks, areas, anchors, leaf: leaf.into() }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::coding::Coder;
 use crate::coding::math::{bound, nearest, squash};
-use crate::vector::{LANES, add_scaled, dot, lanes};
+use crate::vector::{Aligned, LANES, add_scaled, dot, lanes};
 
 /// No mixed prediction is surer than this, in log-odds.
 const SUREST: f32 = 18.0;
@@ -22,6 +22,7 @@ pub struct Mixer<const N: usize> {
 }
 
 #[derive(Clone)]
+#[repr(C, align(64))]
 struct WeightSet<const N: usize> {
     weights: [f32; N],
     /// A young set learns this much faster.
@@ -35,13 +36,7 @@ impl<const N: usize> Mixer<N> {
 
     /// Codes a bit with one set of weights, and learns from it.
     #[inline(always)]
-    pub fn code(
-        &mut self,
-        coder: &mut impl Coder,
-        set: usize,
-        inputs: &[f32; N],
-        bit: bool,
-    ) -> bool {
+    pub fn code(&mut self, coder: &mut impl Coder, set: usize, inputs: &[f32], bit: bool) -> bool {
         let probability = squash(self.mix(set, inputs));
         let bit = code_bit(coder, bit, probability);
         self.learn(set, inputs, probability, bit);
@@ -50,12 +45,12 @@ impl<const N: usize> Mixer<N> {
 
     /// The mixed log-odds.
     #[inline(always)]
-    fn mix(&self, set: usize, inputs: &[f32; N]) -> f32 {
+    fn mix(&self, set: usize, inputs: &[f32]) -> f32 {
         bound(dot(&self.sets[set].weights, inputs), -SUREST, SUREST)
     }
 
     #[inline(always)]
-    fn learn(&mut self, set: usize, inputs: &[f32; N], probability: f32, bit: bool) {
+    fn learn(&mut self, set: usize, inputs: &[f32], probability: f32, bit: bool) {
         let (set, error) = (&mut self.sets[set], f32::from(u8::from(bit)) - probability);
         // So small an error teaches nothing, and most are that small.
         if error.abs() < 1.0 / 4096.0 {
@@ -82,21 +77,21 @@ impl<const N: usize, const MEMBERS: usize> Committee<N, MEMBERS> {
         }
     }
 
-    /// Codes a bit, and learns from it.
+    /// Codes a bit, and learns from it. Inputs that are left out count as zero.
     #[inline(always)]
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
         sets: [usize; MEMBERS],
-        inputs: &[f32; N],
+        inputs: &[f32],
         bit: bool,
     ) -> bool {
-        let mut opinions = [0.0; LANES];
+        let Aligned(opinions) = &mut Aligned([0.0; LANES]);
         for ((opinion, member), set) in opinions.iter_mut().zip(&self.members).zip(sets) {
             *opinion = member.mix(set, inputs);
         }
         let probabilities = lanes(|member| squash(opinions[member]));
-        let bit = self.chair.code(coder, 0, &opinions, bit);
+        let bit = self.chair.code(coder, 0, opinions, bit);
         for ((member, set), probability) in self.members.iter_mut().zip(sets).zip(probabilities) {
             member.learn(set, inputs, probability, bit);
         }

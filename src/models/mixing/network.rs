@@ -4,7 +4,7 @@
 
 use super::hash;
 use crate::coding::math::bound;
-use crate::vector::{LANES, add_scaled, dot, lanes, turn_by_turn};
+use crate::vector::{Aligned, LANES, add_scaled, dot, lanes, turn_by_turn};
 
 const FIRST: usize = 64;
 const SECOND: usize = 32;
@@ -40,12 +40,8 @@ impl Active {
     }
 }
 
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Row<const N: usize>([f32; N]);
-
 struct Layer<const N: usize> {
-    rows: Vec<Row<N>>,
+    rows: Vec<Aligned<[f32; N]>>,
     inputs: Active,
 }
 
@@ -57,7 +53,7 @@ impl<const N: usize> Layer<N> {
         };
         Self {
             rows: (0..inputs)
-                .map(|input| Row(std::array::from_fn(|unit| weight(input, unit))))
+                .map(|input| Aligned(std::array::from_fn(|unit| weight(input, unit))))
                 .collect(),
             inputs: Active::default(),
         }
@@ -134,8 +130,9 @@ impl Network {
 
         let rate = settled + (eager - settled) * HALFWAY / (HALFWAY + self.lessons);
         self.lessons += 1.0;
-        let steps = self.last.learn_and_pass_down(&lanes(|lane| wishes[lane] * rate));
-        let steps = self.second.learn_and_pass_down(&steps);
-        self.first.learn(&steps);
+        let steps = Aligned(lanes(|lane| wishes[lane] * rate));
+        let steps = Aligned(self.last.learn_and_pass_down(&steps.0));
+        let steps = Aligned(self.second.learn_and_pass_down(&steps.0));
+        self.first.learn(&steps.0);
     }
 }
