@@ -92,14 +92,15 @@ impl Work {
                 least_samples: 400,
             },
         },
-        match_orders: 0b1010,
+        match_orders: 0b0100,
         match_calm: 15,
-        match_features: &[MatchOrder, MatchTrust, MatchIsNeighbour, NearMisses],
+        match_features: &[MatchTrust, MatchIsNeighbour, NearMisses],
     };
     const TRIAL: Self = Self {
         surveyed: 100_000,
         budget: Budget { samples: 30_000, ..Self::QUICK.budget },
         match_orders: 0b1011,
+        match_features: &[MatchOrder, MatchTrust, MatchIsNeighbour, NearMisses],
         ..Self::QUICK
     };
     const THOROUGH: Self = Self {

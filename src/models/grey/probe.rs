@@ -36,7 +36,7 @@ impl Probe {
                 flat += u32::from((value == west) | (value == north));
                 run = run << 16 | value as u64;
                 // Noise on a flat ground repeats by chance, so only clear changes count.
-                if value.abs_diff(west) > 8 {
+                if value.abs_diff(west) > u32::from(max_value / 16).min(8) {
                     let name = hash(run, 0);
                     repeated += u32::from(
                         std::mem::replace(&mut seen[(name >> 52) as usize], name as u16)
