@@ -54,7 +54,10 @@ fn models() -> Vec<(&'static str, &'static str, Vec<u8>)> {
     let wave = |x: usize, y: usize| (x * x / 90 + x * y / 70 + y) % 200;
     let window =
         |x: usize, y: usize| if (30..90).contains(&x) && y > 70 { 50 * tile(x, y) } else { 255 };
-    let scattered = |x: usize, y: usize| Random((x % 31 + y % 29 * 31) as u64).below(256);
+    let ripple = |x: usize, y: usize| {
+        (128.0 + (40.0 + y as f64 / 2.0) * (0.913 * x as f64 + 1.271 * y as f64).sin()) as usize
+    };
+    let scattered = |x: usize, y: usize| Random((x % 13 + y % 11 * 13) as u64).below(256);
     vec![
         ("copies", "bilevel with twins", images::page(400, 300)),
         ("twins", "bilevel with twins", rough_text()),
@@ -78,11 +81,8 @@ fn models() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         (
             "mixed",
             "linear with matches",
-            pgm(
-                96,
-                128,
-                255,
-                |x, y| if y < 48 { scattered(x, y) } else { x + y + random.below(12) } as u16,
+            pgm(96, 112, 255,
+                |x, y| if y < 64 { scattered(x, y) / 8 } else { ripple(x, y) + random.below(2) } as u16,
             ),
         ),
         (
