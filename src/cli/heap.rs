@@ -1,7 +1,7 @@
 //! Asks the allocator and the kernel to back the heap with huge pages.
 //!
-//! A short run touches each of its pages once, and at `--fast` the faults for 4 kB pages took a
-//! fifth of the time. Nothing depends on this: where it does not apply, it does nothing.
+//! A short run touches each of its pages once, and at `--fast` the faults for 4 kB pages take about
+//! a fifth of the time. Nothing depends on this: where it does not apply, it does nothing.
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]

@@ -1,4 +1,4 @@
-//! The arithmetic coder, and the codes for numbers that sit on it.
+//! The arithmetic coder, the codes that sit on it, and arithmetic that is the same everywhere.
 //!
 //! Everything above is written once, generic over a [`Coder`] that either writes or reads. Each
 //! call takes the value to write, which a reader ignores, and returns the value coded.

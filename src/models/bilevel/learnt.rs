@@ -2,8 +2,8 @@
 //! those of nested subblocks and with a network's view of the whole window.
 
 use super::classifier::Classifier;
+use super::model::Model;
 use super::scan::{Pen, Stride, Surround};
-use super::sent::Model;
 use super::sheet::Sheet;
 use super::subblocks::{SUBBLOCKS, Subblocks};
 use super::window::{BITS, BYTES, CORNER, PLACE, ROW, SHADE, SHADE_LEVELS, Window};

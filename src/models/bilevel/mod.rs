@@ -3,7 +3,9 @@
 mod classifier;
 mod fitting;
 mod learnt;
+mod model;
 mod plain;
+mod record;
 mod root;
 mod scan;
 mod sent;
@@ -22,7 +24,8 @@ use super::{Counting, Effort};
 use crate::census::Thrift;
 use crate::coding::{Coder, Damaged, Reader, Writer};
 use crate::raster::Bitmap;
-use sent::{Model, Record};
+use model::Model;
+use record::Record;
 use sheet::Sheet;
 use survey::Budget;
 

@@ -1,84 +1,15 @@
-//! Codes a sheet with counts that are sent first, and then drawn down to zero.
+//! Codes a sheet with counts that are sent first.
 
 use super::classifier::Classifier;
-use super::root::{self, Aside, SHAPES};
+use super::model::Model;
+use super::record::Record;
 use super::scan::{Pen, Stride, Surround};
-use super::shade::Weights;
 use super::sheet::Sheet;
-use super::window::vocabulary;
-use crate::census::{
-    BitUrn, COUNTS_LEFT_OVER, Census, NodeId, RunUrn, Tree, code_counts, code_tests,
-};
+use crate::census::{BitUrn, COUNTS_LEFT_OVER, RunUrn};
 use crate::coding::{Coder, Damaged, Reader, Writer};
-use crate::cse::BlockShape;
 use crate::models::glyphs::Page;
 use crate::models::ledger::{Area, Ledger};
-use crate::models::{Counting, Part, TreeSize};
-
-/// All that is sent about a sheet before its pixels.
-#[derive(Clone)]
-pub struct Model {
-    pub shape: BlockShape,
-    pub weights: Weights,
-    pub census: Census,
-    pub aside: Aside,
-}
-
-impl Model {
-    /// Codes what sorts the windows into leaves. For a reader, who knows no model, the counts
-    /// are left at zero.
-    pub fn code_classes(
-        coder: &mut impl Coder,
-        ledger: &mut Ledger,
-        known: Option<&Self>,
-    ) -> Result<Self, Damaged> {
-        let index =
-            SHAPES.iter().position(|&shape| known.is_some_and(|known| known.shape == shape));
-        let shape = SHAPES[coder.uniform(index.unwrap_or(0) as u32, SHAPES.len() as u32) as usize];
-        let mut weights = known.map(|known| known.weights.clone()).unwrap_or_default();
-        weights.code(coder);
-        ledger.book(coder, Part::Model);
-        let mut tree = known
-            .map_or_else(|| Tree::bare(root::contexts(shape)), |known| known.census.tree.clone());
-        code_tests(coder, &mut tree, &vocabulary())?;
-        ledger.book(coder, Part::Tree);
-        ledger.note_tree(TreeSize {
-            root_rows: shape.rows,
-            root_columns: shape.columns,
-            leaves: tree.leaves(),
-        });
-        Ok(known.cloned().unwrap_or_else(|| Self {
-            shape,
-            weights,
-            census: Census::new(tree, 2),
-            aside: Aside::unknown(shape),
-        }))
-    }
-
-    fn code(
-        coder: &mut impl Coder,
-        ledger: &mut Ledger,
-        page: &Page,
-        sheet: Sheet,
-        known: Option<&Self>,
-    ) -> Result<Self, Damaged> {
-        let mut model = Self::code_classes(coder, ledger, known)?;
-        model.aside.code_with_roots(
-            coder,
-            model.shape,
-            sheet.patches(page),
-            model.census.root_counts(),
-        )?;
-        ledger.book(coder, Part::Root);
-        code_counts(coder, &mut model.census)?;
-        ledger.book(coder, Part::Counts);
-        Ok(model)
-    }
-
-    pub fn classifier(&self, sheet: Sheet) -> Classifier {
-        Classifier::new(sheet, self.shape, &self.census.tree)
-    }
-}
+use crate::models::{Counting, Part};
 
 pub fn write(
     writer: &mut Writer,
@@ -185,84 +116,4 @@ fn draw<const EMPTIES: bool>(reader: &mut Reader, urn: &mut BitUrn) -> bool {
         urn.take(pixel);
     }
     pixel
-}
-
-/// The draws of a sheet, noted while counting so that the writer need not walk the tree again.
-#[derive(Default)]
-pub struct Record {
-    /// Each a leaf before pruning, with the pixel in the lowest bit.
-    pixels: Vec<u16>,
-    runs: Vec<Run>,
-    /// What pruning made of each leaf.
-    pub renamed: Vec<NodeId>,
-}
-
-struct Run {
-    /// Since the run before.
-    pixels_before: u32,
-    blank: u32,
-    length: u32,
-}
-
-impl Record {
-    /// Scans a sheet, and counts its pixels in `census`.
-    pub fn take(
-        page: &mut Page,
-        sheet: Sheet,
-        weights: &Weights,
-        classifier: &Classifier,
-        mut census: Census,
-    ) -> (Census, Self) {
-        let pixels: usize = sheet.patches(page).map(|patch| patch.width() * patch.height()).sum();
-        let mut recorder = Recorder {
-            classifier,
-            record: Self { pixels: Vec::with_capacity(pixels + 8), ..Self::default() },
-            at_last_run: 0,
-        };
-        sheet.scan(page, weights, &mut recorder);
-        recorder
-            .record
-            .pixels
-            .iter()
-            .for_each(|&pixel| census.count(pixel >> 1, usize::from(pixel & 1)));
-        (census, recorder.record)
-    }
-
-    pub fn quiet(&self) -> RunUrn {
-        let ones = self.runs.iter().filter(|run| run.blank < run.length).count() as u32;
-        RunUrn { ones, total: ones + self.runs.iter().map(|run| run.blank).sum::<u32>() }
-    }
-}
-
-struct Recorder<'a> {
-    classifier: &'a Classifier,
-    record: Record,
-    at_last_run: usize,
-}
-
-impl Pen for Recorder<'_> {
-    #[inline(always)]
-    fn stride(&mut self, stride: Stride<impl Surround>) -> u8 {
-        let (mut noted, mut count, classifier) = ([0; 8], 0, self.classifier);
-        let pixels = stride.visit(
-            #[inline(always)]
-            |sight, pixel| {
-                noted[count % 8] = classifier.leaf(sight) << 1 | u16::from(pixel);
-                count += 1;
-                pixel
-            },
-        );
-        let length = self.record.pixels.len() + count;
-        self.record.pixels.extend_from_slice(&noted);
-        self.record.pixels.truncate(length);
-        pixels
-    }
-
-    #[inline(always)]
-    fn quiet_run(&mut self, blank: usize, at: Area) -> usize {
-        let pixels = self.record.pixels.len();
-        let pixels_before = (pixels - std::mem::replace(&mut self.at_last_run, pixels)) as u32;
-        self.record.runs.push(Run { pixels_before, blank: blank as u32, length: at.width as u32 });
-        blank
-    }
 }

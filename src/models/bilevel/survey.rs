@@ -2,9 +2,10 @@
 
 use super::classifier::{Classifier, corner_bit};
 use super::fitting::fit;
+use super::model::Model;
+use super::record::Record;
 use super::root::{self, Aside, SHAPES};
 use super::scan::{Pen, Stride, Surround};
-use super::sent::{Model, Record};
 use super::shade::{Shader, Weights};
 use super::sheet::Sheet;
 use super::window::{BITS, CORNER, PIXEL, SHADE, Window, vocabulary};

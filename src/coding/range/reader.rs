@@ -1,0 +1,106 @@
+//! The reading end of the range coder. Any bytes decode to something: callers check what they get.
+
+use super::{LEAST_RANGE, bits_spent, scaled, unit};
+use crate::coding::{Coder, Share};
+
+#[derive(Clone)]
+pub struct Reader<'a> {
+    /// How far the code lies above the low end of the range.
+    offset: u64,
+    range: u64,
+    bytes: &'a [u8],
+    words_read: usize,
+    raw_bits_read: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let offset = word_at(bytes, 0) << 32 | word_at(bytes, 1);
+        Self {
+            offset: offset.min(u64::MAX - 1),
+            range: u64::MAX,
+            bytes,
+            words_read: 2,
+            raw_bits_read: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn part_at(&mut self, split: u64) -> bool {
+        // Hiding each result keeps it from being worked out from the comparison. The processor
+        // can then guess the branch and run ahead, where otherwise it would wait.
+        if self.offset < split {
+            self.narrow(0, split);
+            std::hint::black_box(true)
+        } else {
+            self.narrow(split, self.range - split);
+            std::hint::black_box(false)
+        }
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, start: u64, range: u64) {
+        self.offset = self.offset.wrapping_sub(start);
+        self.range = range;
+        if range < LEAST_RANGE {
+            self.offset = self.offset << 32 | word_at(self.bytes, self.words_read);
+            self.range <<= 32;
+            self.words_read += 1;
+        }
+    }
+}
+
+#[inline]
+fn word_at(bytes: &[u8], index: usize) -> u64 {
+    let rest = bytes.get(index * 4..).unwrap_or_default();
+    let word = match rest.first_chunk() {
+        Some(whole) => *whole,
+        None => std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)),
+    };
+    u32::from_be_bytes(word).into()
+}
+
+impl Coder for Reader<'_> {
+    const WRITES: bool = false;
+
+    #[inline(always)]
+    fn bit(&mut self, _: bool, ones: u32, total: u32) -> bool {
+        self.part_at(unit(self.range, total) * u64::from(ones))
+    }
+
+    #[inline(always)]
+    fn chance(&mut self, _: bool, chance: u32) -> bool {
+        self.part_at(scaled(self.range, chance))
+    }
+
+    #[inline(always)]
+    fn symbol(
+        &mut self,
+        _: u32,
+        total: u32,
+        find: impl FnOnce(u32) -> u32,
+        share: impl FnOnce(u32) -> Share,
+    ) -> u32 {
+        let unit = unit(self.range, total);
+        let symbol = find((self.offset / unit).min(u64::from(total) - 1) as u32);
+        let share = share(symbol);
+        self.narrow(unit * u64::from(share.start), unit * u64::from(share.length));
+        symbol
+    }
+
+    #[inline(always)]
+    fn raw(&mut self, _: u32, bits: u32) -> u32 {
+        let rest = &self.bytes[..self.bytes.len().saturating_sub(self.raw_bits_read / 8)];
+        let word = match rest.last_chunk() {
+            Some(whole) => u64::from_be_bytes(*whole),
+            None => rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        };
+        let value = word >> (self.raw_bits_read % 8) & ((1 << bits) - 1);
+        self.raw_bits_read += bits as usize;
+        value as u32
+    }
+
+    fn position(&self) -> f64 {
+        bits_spent(self.words_read - 2, self.range) + self.raw_bits_read as f64
+    }
+}
