@@ -122,7 +122,7 @@ fn a_group_is_named_as_each_of_its_values_is_and_the_names_lead_back() {
             };
             let spelt = SpeltGroup::new(&group, &values);
             let (names, raws) = symbols.name_group(&spelt);
-            assert_eq!(names, lanes(|lane| symbols.name(spelt.lane(lane)).into()));
+            assert_eq!(names, lanes(|lane| u32::from(symbols.name(spelt.lane(lane)))));
             let meanings = lanes(|lane| symbols.meaning(names[lane] as u8) + raws[lane]);
             assert_eq!(Symbols::values(&group, &meanings, max_value), values);
         }
