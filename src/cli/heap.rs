@@ -9,10 +9,15 @@ pub fn prefer_huge_pages() {
     const HUGE_PAGE: usize = 2 << 20;
     /// The most that glibc will serve from the heap rather than from a mapping of its own.
     const BLOCK: usize = 32 << 20;
-    // SAFETY: `mallopt` takes any values. The advice covers only memory that `malloc` has just
+    // SAFETY: `mallopt` and `sysconf` take any values. The advice covers only memory that `malloc` has just
     // handed out, and changes none of its contents; no block is read, or freed twice.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, BLOCK as i32);
+        // Only the first arena gets the advice, so a few threads had better share it.
+        libc::mallopt(
+            libc::M_ARENA_MAX,
+            (libc::sysconf(libc::_SC_NPROCESSORS_ONLN) / 4).max(1) as i32,
+        );
         libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * BLOCK as i32);
         let block = std::hint::black_box(libc::malloc(BLOCK - HUGE_PAGE));
         if !block.is_null() {
