@@ -34,15 +34,17 @@ fn specimens() -> Vec<(&'static str, Raster)> {
     let mut random = Random::new(7);
     let shape = |channels, maxval| Shape { width: 72, height: 56, channels, maxval };
     let tile: Vec<usize> = (0..144).map(|_| random.below(5) * 50).collect();
+    let screen =
+        |x: usize, y: usize| if y >= 48 && x < 36 { tile[y % 4 * 12 + x % 12] } else { 255 };
     vec![
         ("bilevel with twins", Raster::Bits(text(2, 0.1))),
         ("bilevel", raster(shape(1, 1), |x, y, _| usize::from((x * x + y * y) % 700 < 300))),
         ("linear", raster(shape(1, 4095), |x, y, _| x * y / 2 + random.below(24))),
         ("linear", raster(shape(3, 255), |x, y, channel| x + y * channel + random.below(9))),
-        ("median with matches", raster(shape(1, 255), |x, y, _| tile[y % 12 * 12 + x % 12])),
+        ("median with matches", raster(shape(1, 255), |x, y, _| screen(x, y))),
         (
             "median with matches",
-            raster(shape(4, 255), |x, y, channel| tile[y % 12 * 12 + x % 12] / (1 + channel)),
+            raster(shape(4, 255), |x, y, channel| screen(x, y) / (1 + channel)),
         ),
         ("constant", raster(shape(3, 255), |_, _, channel| channel)),
         ("stored", raster(shape(1, 199), |_, _, _| random.below(200))),

@@ -111,7 +111,8 @@ fn a_closed_pipe_ends_quietly() {
             .unwrap();
         assert_eq!(Run::from(output).exits(141).stderr, "", "{line}");
     }
-    sandbox.write("large.pgm", large_image());
+    // The output must be more than the pipe holds, which is a mebibyte.
+    sandbox.write("large.pgm", crate::common::images::grey_noise(1500, 1500));
     assert_eq!(
         sandbox.shell("cse2d compress --fast -c large.pgm | head -c 1").exits(141).stderr,
         ""
