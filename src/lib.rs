@@ -29,6 +29,7 @@ mod error;
 mod formats;
 mod models;
 mod pipeline;
+#[cfg(test)]
 mod random;
 mod raster;
 mod vector;

@@ -1,8 +1,10 @@
 //! Seeded pseudo-random numbers for the tests, so that every failure can be repeated.
-#![cfg(test)]
+//!
+//! The test programs and benchmarks include this file too. `samples/` and the originals of the golden
+//! files come from it, so its sequence cannot change.
 
-/// A SplitMix64 generator.
-pub struct Random(u64);
+/// A SplitMix64 generator, from its seed.
+pub struct Random(pub u64);
 
 impl Random {
     pub fn new(seed: u64) -> Self {

@@ -10,10 +10,8 @@ mod cutter;
 mod decompress;
 mod inspect;
 mod ordered;
-
 mod verify;
 
-pub use crate::container::limits::DEFAULT_MAX_PIXELS;
 pub use crate::container::{Format, Method};
 pub use crate::formats::{Content, Target, sniff};
 pub use codec::scheme;
@@ -23,6 +21,7 @@ pub use inspect::{Info, inspect, walk};
 pub use verify::verify;
 
 use crate::container::Record;
+use crate::container::limits::DEFAULT_MAX_PIXELS;
 use crate::models::Effort;
 
 /// How to compress. Start from [`Options::default`] and set the fields that matter.

@@ -3,21 +3,13 @@
 //! They use seeded integers only, so the same call gives the same bytes everywhere.
 #![allow(dead_code, reason = "each program uses a part")]
 
+#[path = "../../src/random.rs"]
+mod random;
+
+pub use random::Random;
+
 /// Makes a Netpbm file of a given width and height.
 pub type Generator = fn(usize, usize) -> Vec<u8>;
-
-/// A SplitMix64 generator.
-pub struct Random(pub u64);
-
-impl Random {
-    /// A number in `0..limit`.
-    pub fn below(&mut self, limit: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((mixed ^ (mixed >> 31)) % limit as u64) as usize
-    }
-}
 
 /// A raw PBM file. `is_black(x, y)` is called in reading order.
 pub fn pbm(width: usize, height: usize, mut is_black: impl FnMut(usize, usize) -> bool) -> Vec<u8> {

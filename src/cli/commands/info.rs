@@ -7,6 +7,7 @@ use crate::cli::args::InfoArgs;
 use crate::cli::files::{Input, Place};
 use crate::cli::plan;
 use crate::cli::report::{self, Console, Status, counted};
+use crate::formats::samples::depth;
 use crate::pipeline::{self, Info};
 use crate::raster::Shape;
 use crate::{Effort, Method, Summary};
@@ -60,7 +61,8 @@ pub fn lines(place: &Place, info: &Info, every_image: bool) -> Vec<String> {
 }
 
 fn describe(shape: Shape) -> String {
-    let (channels, bits) = (counted(shape.channels, "channel"), counted(depth(shape), "bit"));
+    let (channels, bits) =
+        (counted(shape.channels, "channel"), counted(depth(shape.maxval), "bit"));
     format!("{}x{}, {channels}, depth {bits} (maxval {})", shape.width, shape.height, shape.maxval)
 }
 
@@ -73,7 +75,7 @@ pub fn fields(info: &Info) -> Value {
             ("width", width),
             ("height", height),
             ("channels", channels),
-            ("depth", depth(shape)),
+            ("depth", depth(maxval)),
             ("maxval", maxval.into()),
         ]
     };
@@ -98,11 +100,6 @@ fn summary(info: &Info) -> Summary {
         exact: info.format.is_exact(),
         ..Summary::default()
     }
-}
-
-/// The bits of a sample.
-fn depth(shape: Shape) -> usize {
-    (u16::BITS - shape.maxval.leading_zeros()) as usize
 }
 
 fn method_name(method: Method) -> &'static str {
