@@ -4,6 +4,7 @@ mod header;
 mod plain;
 mod raw;
 mod reader;
+mod spelling;
 mod writer;
 
 pub use header::is_netpbm;
@@ -15,7 +16,8 @@ use super::look::{Colours, Look};
 use crate::container::Image;
 use crate::error::Result;
 use crate::raster::Shape;
-use header::{Encoding, restore_header, spell_header, usual_tuple_type};
+use header::Encoding;
+use spelling::{restore_header, spell_header, usual_tuple_type};
 
 pub fn look(image: &Image) -> Result<Look> {
     let (text, header) = restore_header(image)?;

@@ -1,8 +1,9 @@
 //! Takes a Netpbm file apart: images while there are any, then whatever bytes remain.
 
-use super::header::{Encoding, Header, Text, is_netpbm, usual_header};
+use super::header::{Encoding, Header, Text, is_netpbm};
 use super::plain::Scanner;
 use super::raw;
+use super::spelling::usual_header;
 use crate::container::Image;
 use crate::container::limits::check_side_data;
 use crate::error::{Error, Result};

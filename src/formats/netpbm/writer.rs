@@ -1,8 +1,9 @@
 //! Puts a Netpbm file together again.
 
-use super::header::{Encoding, restore_header};
+use super::header::Encoding;
 use super::plain::Printer;
 use super::raw;
+use super::spelling::restore_header;
 use crate::container::Record;
 use crate::error::Result;
 use crate::formats::{Output, Sink, samples};
