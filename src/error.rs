@@ -4,6 +4,8 @@ use crate::coding::Damaged;
 use std::io;
 
 /// Why a file could not be compressed or restored.
+///
+/// Match on the variant. A message is for people, and its wording may change.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -13,7 +15,7 @@ pub enum Error {
     /// Writing the output failed.
     #[error("cannot write: {0}")]
     Write(io::Error),
-    /// The input is not an image at all.
+    /// The input is not in any image format that is recognised.
     #[error("{0}")]
     NotAnImage(String),
     /// The image is truncated or breaks the rules of its format.
@@ -22,7 +24,7 @@ pub enum Error {
     /// The image is of a kind that is not taken, or not by the chosen method.
     #[error("{0}")]
     Unsupported(String),
-    /// The input is past a limit on side length, pixels or side data.
+    /// The input is past a limit on size or side data, or does not fit in memory.
     #[error("{0}")]
     TooLarge(String),
     /// The input is not a `.cse` file.
@@ -34,12 +36,6 @@ pub enum Error {
     /// The `.cse` file is truncated or altered.
     #[error("damaged .cse file: {0}")]
     Damaged(String),
-    /// The format asked for cannot hold the images.
-    #[error("cannot convert: {0}")]
-    Conversion(String),
-    /// A `.cse` file is sound, but does not hold the image that it was compared with.
-    #[error("the compressed file does not restore the original")]
-    Mismatch,
 }
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -51,6 +47,11 @@ impl Error {
 
     pub(crate) fn unsupported(cause: impl ToString) -> Self {
         Self::Unsupported(cause.to_string())
+    }
+
+    /// The format asked for cannot hold the images.
+    pub(crate) fn cannot_convert(cause: impl std::fmt::Display) -> Self {
+        Self::Unsupported(format!("cannot convert: {cause}"))
     }
 
     pub(crate) fn damaged(cause: impl ToString) -> Self {

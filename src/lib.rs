@@ -34,6 +34,7 @@ mod random;
 mod raster;
 mod vector;
 
+// Only `main.rs` may call this. It is no part of the interface.
 #[cfg(unix)]
 #[doc(hidden)]
 pub use cli::run_command_line;
@@ -58,7 +59,8 @@ pub fn compress(
 
 /// Restores a `.cse` file to its original format. Of the options, only the pixel limit applies.
 ///
-/// Neither stream needs a buffer. After an error, `output` may hold the start of a file.
+/// The input must end where the `.cse` file does. Neither stream needs a buffer. The last check comes
+/// after the last write, so after an error, discard whatever `output` has got.
 pub fn decompress(
     mut input: impl Read,
     mut output: impl Write,

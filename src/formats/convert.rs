@@ -8,10 +8,6 @@ use crate::container::{Format, Image, Record};
 use crate::error::{Error, Result};
 use crate::raster::{Raster, Shape};
 
-fn refusal(cause: impl ToString) -> Error {
-    Error::Conversion(cause.to_string())
-}
-
 pub struct Converter {
     source: Format,
     target: Target,
@@ -41,7 +37,7 @@ impl Converter {
         let format = self.target.format();
         let name = format.name();
         if self.plan.is_some() && matches!(format, Format::Png | Format::Bmp) {
-            return Err(refusal(format!(
+            return Err(Error::cannot_convert(format!(
                 "there are several images, and {name} holds one; use .tif"
             )));
         }
@@ -106,9 +102,11 @@ impl Plan {
     fn new(image: Shape, mut colours: Colours, target: Target) -> Result<Self> {
         let order = Order::to_file(&colours, image.maxval);
         let (channels, maxval) = match &mut colours {
-            Colours::Signed => return Err(refusal("only TIFF holds signed samples")),
+            Colours::Signed => return Err(Error::cannot_convert("only TIFF holds signed samples")),
             Colours::Other if !matches!(target, Target::Pam | Target::Pnm) => {
-                return Err(refusal("the channels are not plain grey, RGB or alpha; use .pam"));
+                return Err(Error::cannot_convert(
+                    "the channels are not plain grey, RGB or alpha; use .pam",
+                ));
             }
             Colours::Palette { colours, maxval } => narrow_palette(colours, maxval),
             Colours::PaddedRgb => (3, image.maxval),
@@ -149,10 +147,12 @@ impl Plan {
         for pixel in values.chunks_exact(raster.shape().channels) {
             let [red, green, blue, alpha] = self.colour(pixel);
             if self.to.channels < 3 && (red != green || red != blue) {
-                return Err(refusal("the image has colour, which would be lost"));
+                return Err(Error::cannot_convert("the image has colour, which would be lost"));
             }
             if self.to.channels % 2 == 1 && alpha != self.from.maxval {
-                return Err(refusal("the image has transparency, which would be lost"));
+                return Err(Error::cannot_convert(
+                    "the image has transparency, which would be lost",
+                ));
             }
             let second = if self.to.channels == 2 { alpha } else { green };
             for &value in &[red, second, blue, alpha][..self.to.channels] {
@@ -181,10 +181,13 @@ impl Plan {
         if self.to.maxval == 1 {
             let is_level = value == 0 || value == self.from.maxval;
             let bit = is_level.then_some(u16::from(value != 0));
-            return bit.ok_or_else(|| refusal("the image has more than black and white"));
+            return bit
+                .ok_or_else(|| Error::cannot_convert("the image has more than black and white"));
         }
         let scaled = value.checked_mul(self.scale).filter(|&scaled| scaled <= self.to.maxval);
-        scaled.ok_or_else(|| refusal(format!("a sample is {value}, which is above the maxval")))
+        scaled.ok_or_else(|| {
+            Error::cannot_convert(format!("a sample is {value}, which is above the maxval"))
+        })
     }
 }
 

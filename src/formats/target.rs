@@ -40,7 +40,7 @@ impl Target {
             "bmp" | "dib" => Self::Bmp,
             name if UNWRITTEN.contains(&name) => {
                 let cause = format!("only Netpbm, PNG, TIFF and BMP are written, not .{name}");
-                return Err(Error::Conversion(cause));
+                return Err(Error::cannot_convert(cause));
             }
             _ => return Ok(None),
         }))
@@ -56,7 +56,7 @@ impl Target {
                 return Ok(picture);
             }
             (Self::Bmp, _, 256..) => {
-                return Err(Error::Conversion("BMP holds no more than 8 bits a sample".into()));
+                return Err(Error::cannot_convert("BMP holds no more than 8 bits a sample"));
             }
             (Self::Bmp, 2, _) => (4, 255),
             (_, channels, ..=255) => (channels, 255),

@@ -18,21 +18,27 @@ pub use codec::scheme;
 pub use compress::compress;
 pub use decompress::{decompress, test};
 pub use inspect::{Info, inspect, walk};
-pub use verify::verify;
+pub use verify::restores;
 
 use crate::container::Record;
 use crate::container::limits::DEFAULT_MAX_PIXELS;
 use crate::models::Effort;
 
 /// How to compress. Start from [`Options::default`] and set the fields that matter.
+///
+/// ```
+/// let mut options = cse2d::Options::default();
+/// options.effort = cse2d::Effort::Best;
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// How the pixels are coded.
     pub method: Method,
-    /// How much time [`Method::Census`] spends.
+    /// How much time [`Method::Census`] spends. The other methods ignore it.
     pub effort: Effort,
     /// The side of a tile for [`Method::Full`] and [`Method::Lines`], if not the method's default.
+    /// One past the method's limit is [`Unsupported`](crate::Error::Unsupported). The census ignores it.
     pub tile: Option<usize>,
     /// An image with more pixels is refused, in either direction. The default is 2³⁴.
     pub max_pixels: u64,
@@ -80,7 +86,7 @@ pub struct Summary {
     pub pixels: u64,
     /// Whether the original comes back byte for byte, and not only with its samples and metadata.
     pub exact: bool,
-    /// A sentence for each thing that was not kept.
+    /// A sentence for each thing that was not kept. The wording may change.
     pub warnings: Vec<String>,
 }
 

@@ -95,7 +95,11 @@ mod tests {
             },
             |_| weight,
             |number| {
-                if Some(number) == failing { Err(Error::Mismatch) } else { Ok(number * number) }
+                if Some(number) == failing {
+                    Err(Error::NotCompressed)
+                } else {
+                    Ok(number * number)
+                }
             },
             |square| {
                 in_flight.set(in_flight.get() - 1);
@@ -119,7 +123,7 @@ mod tests {
     #[test]
     fn an_error_ends_the_stream_at_its_place() {
         let (results, outcome, _) = pool(3).install(|| squares(1, Some(77)));
-        assert!(matches!(outcome, Err(Error::Mismatch)));
+        assert!(matches!(outcome, Err(Error::NotCompressed)));
         assert_eq!(results.len(), 77);
     }
 

@@ -6,10 +6,10 @@ use crate::error::{Error, Result};
 use crate::formats;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
-/// Compares the bytes for Netpbm, and the samples and kept metadata for other formats. Progress
-/// counts the bytes of `compressed`. For an original that cannot be read again, use
-/// [`test`](super::test), which compares its checksum.
-pub fn verify(original: &mut dyn Read, compressed: &mut dyn Read, job: Job) -> Result<()> {
+/// Whether `compressed` gives `original` back: its bytes for Netpbm, and its samples and kept
+/// metadata for other formats. Progress counts the bytes of `compressed`. For an original that
+/// cannot be read again, use [`test`](super::test), which compares its checksum.
+pub fn restores(original: &mut dyn Read, compressed: &mut dyn Read, job: Job) -> Result<bool> {
     let mut start = Vec::new();
     original.take(formats::SNIFFED as u64).read_to_end(&mut start).map_err(Error::Read)?;
     let content = sniff(&mut &start[..])?;
@@ -17,7 +17,7 @@ pub fn verify(original: &mut dyn Read, compressed: &mut dyn Read, job: Job) -> R
     if matches!(content, Content::Image(format) if !format.is_exact()) {
         let mut restored = Vec::new();
         decompress(compressed, &mut restored, None, job)?;
-        return compare_content(&mut original, &mut &restored[..], job.options.max_pixels);
+        return has_same_content(&mut original, &mut &restored[..], job.options.max_pixels);
     }
     let mut comparison = Comparison { expected: BufReader::new(original), same: true };
     match decompress(compressed, &mut comparison, None, job) {
@@ -25,22 +25,22 @@ pub fn verify(original: &mut dyn Read, compressed: &mut dyn Read, job: Job) -> R
         outcome => outcome?,
     };
     let at_end = comparison.expected.fill_buf().map_err(Error::Read)?.is_empty();
-    if comparison.same && at_end { Ok(()) } else { Err(Error::Mismatch) }
+    Ok(comparison.same && at_end)
 }
 
-fn compare_content(
+fn has_same_content(
     original: &mut dyn Read,
     restored: &mut dyn Read,
     max_pixels: u64,
-) -> Result<()> {
+) -> Result<bool> {
     let options = Options::default();
     let mut original = Cutter::new(formats::open(original, None, max_pixels)?.1, &options);
     let mut restored = Cutter::new(formats::open(restored, None, max_pixels)?.1, &options);
     loop {
         match (original.next_cut()?, restored.next_cut()?) {
-            (None, None) => return Ok(()),
+            (None, None) => return Ok(true),
             (Some(expected), Some(found)) if expected.record == found.record => {}
-            _ => return Err(Error::Mismatch),
+            _ => return Ok(false),
         }
     }
 }

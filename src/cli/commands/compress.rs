@@ -70,8 +70,8 @@ impl Transform for Compress {
         Ok(())
     }
 
-    fn compare(&self, input: &Input, mut existing: &File) -> Result<()> {
-        Ok(pipeline::verify(&mut input.rewound()?, &mut existing, Job::new(&self.0))?)
+    fn compare(&self, input: &Input, existing: &File) -> Result<()> {
+        transfer::check_pair(input.rewound()?, existing, &self.0)
     }
 
     fn loss(&self, _: &Transfer, input: &Input) -> Result<Option<&'static str>> {

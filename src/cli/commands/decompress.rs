@@ -12,7 +12,7 @@ use crate::cli::args::{DecompressArgs, TestArgs};
 use crate::cli::files::Input;
 use crate::cli::plan::{self, Direction, Found, Transfer};
 use crate::cli::report::Status;
-use crate::pipeline::{self, Job, Target};
+use crate::pipeline::{self, Target};
 use crate::{Options, Summary};
 
 pub fn run(args: &DecompressArgs) -> Result<Status> {
@@ -79,8 +79,8 @@ impl Transform for Decompress {
         Ok(())
     }
 
-    fn compare(&self, input: &Input, mut existing: &File) -> Result<()> {
-        Ok(pipeline::verify(&mut existing, &mut input.rewound()?, Job::new(&self.0))?)
+    fn compare(&self, input: &Input, existing: &File) -> Result<()> {
+        transfer::check_pair(existing, input.rewound()?, &self.0)
     }
 
     fn loss(&self, task: &Transfer, input: &Input) -> Result<Option<&'static str>> {

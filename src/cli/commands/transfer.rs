@@ -7,14 +7,14 @@ use std::fs::{self, File};
 use std::io::Seek;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::batch::{self, Progress};
 use crate::cli::args::{OutputArgs, ReportArgs, Usage};
 use crate::cli::files::{self, Input, Occupied, Output, Outputs, Place};
 use crate::cli::plan::{Plan, Transfer};
 use crate::cli::report::{Done, Status};
-use crate::pipeline::Summary;
+use crate::pipeline::{self, Job, Options, Summary};
 
 /// What differs between compressing and decompressing.
 pub trait Transform: Sync {
@@ -39,6 +39,13 @@ pub trait Transform: Sync {
 
     /// Why the output cannot stand in for this regular file without `--pixels-only`, if it cannot.
     fn loss(&self, task: &Transfer, input: &Input) -> Result<Option<&'static str>>;
+}
+
+/// Fails unless `compressed` gives `image` back.
+pub fn check_pair(mut image: &File, mut compressed: &File, options: &Options) -> Result<()> {
+    let is_restored = pipeline::restores(&mut image, &mut compressed, Job::new(options))?;
+    ensure!(is_restored, "the compressed file does not restore the original");
+    Ok(())
 }
 
 pub fn run<T: Transform>(
