@@ -23,6 +23,7 @@ use report::Status;
 /// Runs the `cse2d` program on the arguments of this process. It is not part of the library's interface.
 pub fn run_command_line() -> ExitCode {
     heap::prefer_huge_pages();
+    files::survive_size_limit();
     let result = match Cli::try_parse() {
         Ok(cli) => run(cli.command),
         Err(message) => explain(&message),

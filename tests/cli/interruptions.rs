@@ -63,6 +63,16 @@ fn a_write_that_fails_leaves_no_output_and_keeps_the_input() {
 }
 
 #[test]
+fn a_limit_on_file_size_fails_one_file_and_not_the_batch() {
+    let sandbox = Sandbox::with_pictures(&["small.pgm"]);
+    sandbox.write("large.pgm", large_image());
+    sandbox
+        .shell("ulimit -f 8; cse2d compress --fast -T1 large.pgm small.pgm")
+        .fails("large.pgm.cse: cannot write: File too large");
+    assert_eq!(sandbox.files(), ["large.pgm", "small.pgm", "small.pgm.cse"]);
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn a_full_device_is_an_error_for_data_and_for_reports() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);

@@ -11,6 +11,6 @@ mod temporary;
 
 pub use identity::{FileId, folder_of, names_descriptor};
 pub use input::Input;
-pub use output::{Occupied, Output, Outputs, open_existing, sync_name};
+pub use output::{Occupied, Output, Outputs, open_existing, survive_size_limit, sync_name};
 pub use place::{Place, is_dash};
 pub use temporary::is_temporary;

@@ -5,7 +5,8 @@ use std::fs::{self, File, FileTimes, Metadata, Permissions};
 use std::io::{self, ErrorKind, IsTerminal, Seek};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -146,6 +147,13 @@ impl Output {
         _ = fchown(file, Some(model.uid()), None);
         dated
     }
+}
+
+/// Makes a write past `ulimit -f` fail as on a full disk. Otherwise SIGXFSZ would end the whole batch,
+/// with no word of which file was at fault.
+pub fn survive_size_limit() {
+    // Any handler will do, so nothing reads the flag.
+    _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::new(AtomicBool::new(false)));
 }
 
 /// Opens an output that an earlier run left, if it is a regular file under its own name.
