@@ -79,3 +79,12 @@ fn control_characters_in_names_are_never_printed_raw() {
         );
     }
 }
+
+#[test]
+fn a_report_never_shares_standard_output_with_data_under_any_name() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm"]);
+    for line in ["compress a.pgm --json -o /dev/stdout", "analyze a.pgm --heatmap /dev/fd/1"] {
+        assert!(sandbox.run(line).exits(2).says("standard output").stdout.is_empty(), "{line}");
+    }
+    sandbox.shell("cse2d compress a.pgm --json -o /dev/null > /dev/null").succeeds_silently();
+}

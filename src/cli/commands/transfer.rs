@@ -55,7 +55,8 @@ pub fn run<T: Transform>(
     threads: u16,
     reports: &ReportArgs,
 ) -> Result<Status> {
-    if reports.json && plan.tasks.iter().any(|task| task.output == Place::Stdout) {
+    // Only a lone input can have a stream as its output.
+    if reports.json && matches!(&plan.tasks[..], [task] if task.output.is_stdout()) {
         bail!(Usage(
             "--json and the data cannot both go to standard output; name the output with -o"
         ));

@@ -3,8 +3,10 @@
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
+use super::FileId;
 use crate::cli::escape;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +46,16 @@ impl Place {
             Self::Stdout => io::stdout().as_fd().try_clone_to_owned().map(File::from),
             Self::Path(path) => options.open(path),
         }
+    }
+
+    /// Whether what is written here would mix with standard output, as through `/dev/stdout`.
+    /// Nothing mixes in `/dev/null`.
+    pub fn is_stdout(&self) -> bool {
+        let id = |place: &Self| {
+            let metadata = place.metadata().ok()?;
+            (!metadata.file_type().is_char_device()).then(|| FileId::of(&metadata))
+        };
+        *self == Self::Stdout || id(self).is_some_and(|own| id(&Self::Stdout) == Some(own))
     }
 
     /// Of what the place leads to, through any links.

@@ -20,7 +20,7 @@ pub fn run(args: &AnalyzeArgs) -> Result<Status> {
     let options = compress::options(&args.coding, limits(&args.resources))?;
     let (image, heatmap) = (Place::input(&args.image), args.heatmap.as_deref().map(Place::output));
     ensure!(
-        heatmap != Some(Place::Stdout),
+        !heatmap.as_ref().is_some_and(Place::is_stdout),
         Usage("the report takes standard output; name a file for --heatmap")
     );
     let reports = ReportArgs { quiet: args.quiet, verbose: false, json: args.json };
