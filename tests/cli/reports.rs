@@ -88,3 +88,17 @@ fn a_report_never_shares_standard_output_with_data_under_any_name() {
     }
     sandbox.shell("cse2d compress a.pgm --json -o /dev/null > /dev/null").succeeds_silently();
 }
+
+#[test]
+fn an_error_advises_only_options_that_the_command_has() {
+    let sandbox = Sandbox::with_pictures(&["in/a.pgm"]);
+    for (line, offers_it) in [
+        ("compress in", true),
+        ("test in", false),
+        ("info in", false),
+        ("analyze in/a.pgm --heatmap in", false),
+    ] {
+        let run = sandbox.run(line).fails("in: is a folder");
+        assert_eq!(run.stderr.contains("--output-dir"), offers_it, "{line}");
+    }
+}

@@ -40,7 +40,13 @@ pub struct PassedOver {
 }
 
 /// Gathers `paths`, and those in the list that `args` names. Only an unreadable list is an error.
-pub fn gather(paths: &[PathBuf], args: &InputArgs, direction: Direction) -> Result<Plan<Found>> {
+/// `advice` is the way out for a folder that is not to be searched.
+pub fn gather(
+    paths: &[PathBuf],
+    args: &InputArgs,
+    direction: Direction,
+    advice: &str,
+) -> Result<Plan<Found>> {
     let mut places: Vec<Place> = paths.iter().map(|path| Place::input(path)).collect();
     if let Some(list) = &args.files_from {
         let list = Place::input(list);
@@ -58,10 +64,7 @@ pub fn gather(paths: &[PathBuf], args: &InputArgs, direction: Direction) -> Resu
                 plan.search(folder, &top, direction);
             }
             (Ok(metadata), _) if metadata.is_dir() => {
-                plan.failed.push((
-                    place,
-                    anyhow!("is a folder; use -r to search it, or --output-dir to write to it"),
-                ));
+                plan.failed.push((place, anyhow!("is a folder; {advice}")));
             }
             (Ok(metadata), path) => {
                 let mirrored = path.map(naming::mirrored).unwrap_or_default();

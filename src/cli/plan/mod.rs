@@ -63,7 +63,8 @@ impl Task for Found {
 
 /// The plan of a command that only reads `.cse` files.
 pub fn readings(inputs: &InputArgs) -> Result<Plan<Found>> {
-    gather::gather(&paths_or_stdin(&inputs.paths, inputs)?, inputs, Direction::Decompress)
+    let paths = paths_or_stdin(&inputs.paths, inputs)?;
+    gather::gather(&paths, inputs, Direction::Decompress, "use -r to search it")
 }
 
 /// The plan of `compress` or `decompress`.
@@ -77,8 +78,9 @@ pub fn transfers(
     if outputs.output_dir.is_some() && paths.iter().any(|path| is_dash(path)) {
         bail!(Usage("standard input has no name to use in --output-dir; name the output with -o"));
     }
+    let advice = "use -r to search it, or --output-dir to write to it";
     let Plan { tasks: found, inputs, mut failed, passed_over } =
-        gather::gather(&paths, inputs, direction)?;
+        gather::gather(&paths, inputs, direction, advice)?;
     if named.is_some() && found.len() + failed.len() > 1 {
         bail!(Usage("several inputs cannot share one output; use --output-dir, or name one input"));
     }

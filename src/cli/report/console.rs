@@ -73,8 +73,8 @@ impl<'a> Console<'a> {
             self.warn(&format!("{place}: passed over; it is named like an image, but is not one"));
         }
         let wanted = match (passed.direction, passed.other_files) {
-            (Direction::Compress, 1) => "is not an image",
-            (Direction::Compress, _) => "are not images",
+            (Direction::Compress, 1) => "is not an image of a kind that cse2d reads",
+            (Direction::Compress, _) => "are not images of a kind that cse2d reads",
             (Direction::Decompress, 1) => "does not end in .cse",
             (Direction::Decompress, _) => "do not end in .cse",
         };

@@ -56,7 +56,10 @@ fn analyze(
     let input = Input::open(image)?;
     let outputs = Outputs::new([], args.force);
     // Opened first, so that a name that is taken fails before the work and not after it.
-    let open = |place: &Place| naming_output(place, outputs.open(place, &input, false));
+    let open = |place: &Place| {
+        ensure!(!place.metadata().is_ok_and(|file| file.is_dir()), "{place}: is a folder");
+        naming_output(place, outputs.open(place, &input, false))
+    };
     let output = heatmap.map(open).transpose()?;
 
     let meter = Console::new(reports).with_progress(input.metadata().map_or(0, |file| file.len()));
