@@ -145,3 +145,20 @@ fn records_that_do_not_add_up_to_images_are_errors() {
         records[0].header = Some(b"P5 6 5 255 ".to_vec())
     });
 }
+
+/// The reader takes this bound from the encoder's bands, which must not be tuned below it.
+#[test]
+fn a_segment_may_have_just_as_many_rows_as_the_format_says() {
+    for (width, channels, most) in
+        [(1, 1, 1 << 16), (1 << 16, 4, 256), (1 << 16, 5, 128), (1 << 22, 16, 1)]
+    {
+        let describe = |rows| {
+            let (image, payload) = (Some([width, rows, channels, 255]), Some(Vec::new()));
+            let records = vec![Record { image, payload, end: Some((0, 0)), ..Record::default() }];
+            let file = File { preamble: *b"\x89CSE\x01\x01", records };
+            Sandbox::new().pipe("info -", &file.to_bytes())
+        };
+        describe(most).succeeds();
+        describe(most + 1).fails("does not fit");
+    }
+}
