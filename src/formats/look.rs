@@ -1,6 +1,7 @@
 //! What the samples of an image mean, in terms that all formats share.
 
-use crate::raster::Raster;
+use super::samples;
+use crate::raster::{Raster, Shape};
 
 /// Red, green, blue and alpha.
 pub type Colour = [u16; 4];
@@ -67,8 +68,10 @@ impl Order {
 
     /// The raster with its values replaced, unless none would change.
     pub fn apply(&self, raster: &Raster) -> Option<Raster> {
-        let (Some(table), Raster::Samples(samples)) = (&self.0, raster) else { return None };
+        let table = self.0.as_ref()?;
         let replace = |&value: &u16| table.get(usize::from(value)).copied().unwrap_or(value);
-        Some(Raster::from_values(samples.shape, samples.values.iter().map(replace).collect()))
+        // A segment's own maxval bounds only the values that it was coded with.
+        let shape = Shape { maxval: (table.len() - 1) as u16, ..raster.shape() };
+        Some(Raster::from_values(shape, samples::values(raster).iter().map(replace).collect()))
     }
 }

@@ -29,9 +29,9 @@ pub fn decompress(
     Ok(Summary { image_bytes, exact: false, warnings: converter.warnings(), ..summary })
 }
 
-/// Decodes a file and checks it against the original's checksum.
+/// Restores a file without keeping it, so that what passes also decompresses.
 pub fn test(input: &mut dyn Read, job: Job) -> Result<Summary> {
-    check(&mut Reader::open(input, job.options.max_pixels)?, job, |_| Ok(()))
+    decompress(input, &mut io::sink(), None, job)
 }
 
 /// Writes the original format and checks it, showing `visit` each record on the way.

@@ -162,3 +162,33 @@ fn a_segment_may_have_just_as_many_rows_as_the_format_says() {
         describe(most + 1).fails("does not fit");
     }
 }
+
+#[test]
+fn a_palette_is_put_back_in_order_whatever_the_maxval_of_a_segment() {
+    let picture = Picture::new(9, 4, 1, 1);
+    let palette = [(*b"PLTE", [200, 90, 0, 10].map(|grey| [grey; 3]).concat())];
+    // The two darkest colours have the places 0 and 1.
+    let indices = picture.map(2, |pixel| [pixel[0] + 2]);
+    let chunks = png::chunks(&indices, 3, false).into_iter();
+    let chunks: Vec<_> = chunks
+        .map(|chunk| if chunk.0 == palette[0].0 { palette[0].clone() } else { chunk })
+        .collect();
+    let compressed = compress(&png::file(&chunks));
+    let mut file = File::parse(&compressed);
+    let bilevel = File::parse(&compress(&picture.pbm())).records.remove(0);
+    (file.records[0].maxval, file.records[0].payload) = (Some(1), bilevel.payload);
+    assert_eq!(decompress(&file.to_bytes()).unwrap(), decompress(&compressed).unwrap());
+}
+
+#[test]
+fn test_refuses_what_decompress_does() {
+    let picture = Picture::new(5, 3, 1, 4);
+    let mut file = File::parse(&compress(&png::with_chunks(&picture, 0, &[])));
+    let header = vec![5, 0, 0];
+    let shape = [5u32, 3, 1, 15].map(u32::to_le_bytes).concat();
+    let checksum = crc32fast::hash(&[shape, header.clone(), picture.packed()].concat());
+    (file.records[0].header, file.records[0].end) = (Some(header), Some((0, checksum)));
+    for command in ["decompress - -", "test -"] {
+        Sandbox::new().pipe(command, &file.to_bytes()).fails("damaged");
+    }
+}
