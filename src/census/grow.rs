@@ -19,7 +19,6 @@ pub struct Growth {
     /// With a return below one, the tree grows past tests that do not pay by themselves, and
     /// pruning keeps those that lead to something.
     pub thrift: Thrift,
-
     /// A node with fewer samples stays a leaf.
     pub least_samples: usize,
 }
@@ -27,7 +26,6 @@ pub struct Growth {
 /// Grows a tree with one root for each group of samples, which it reorders.
 pub fn grow<S: Sample>(groups: &mut [&mut [S]], vocabulary: &Vocabulary, growth: Growth) -> Tree {
     let mut grower = Grower { tree: Tree::bare(groups.len()), vocabulary, growth };
-
     let mut remaining: usize = groups.iter().map(|samples| samples.len()).sum();
     for (root, samples) in groups.iter_mut().enumerate() {
         let mut counts = vec![0; vocabulary.alphabet];

@@ -1,7 +1,7 @@
 //! Draws symbols from the counts of a leaf: without replacement, or more quickly with it.
 
 use super::{Census, Draw, NodeId, Pruned};
-use crate::coding::{Reader, Share, Step, StepReader, Writer, read_steps, write_steps};
+use crate::coding::{Damaged, Reader, Share, Step, StepReader, Writer, read_steps, write_steps};
 use crate::vector::{LANES, count_below, vectorised};
 
 /// How many raw bits follow each symbol.
@@ -210,10 +210,12 @@ pub struct DrawReader<U> {
 }
 
 impl<U: Urn> DrawReader<U> {
-    pub fn new(reader: &mut Reader, census: &Census, raw_bits: RawBits) -> Self {
-        let (words, steps) =
-            read_steps(reader, (0..census.tree.roots()).flat_map(|root| census.counts(root)).sum());
-        Self { urns: urns(census, &raw_bits), raw_bits, words, steps }
+    pub fn new(reader: &mut Reader, census: &Census, raw_bits: RawBits) -> Result<Self, Damaged> {
+        let (words, steps) = read_steps(
+            reader,
+            (0..census.tree.roots()).flat_map(|root| census.counts(root)).sum(),
+        )?;
+        Ok(Self { urns: urns(census, &raw_bits), raw_bits, words, steps })
     }
 
     /// Draws at each of `leaves`, and hands `take` the place in that list, the symbol, its raw

@@ -38,7 +38,7 @@ fn census_of(
     alphabet: usize,
     rule: impl Fn([u8; 3], &mut Random) -> usize,
 ) -> (Vocabulary, Pruned, Vec<Draw>) {
-    let mut random = Random::new(seed);
+    let mut random = Random(seed);
     let toy = |_| {
         let features = LEVELS.map(|levels| random.below(levels.into()) as u8);
         Toy { features, symbol: rule(features, &mut random) as u8 }
@@ -97,7 +97,8 @@ fn a_tree_and_its_counts_come_back() {
 
 /// Reads the first `count` of `draws` back, and tells whether that used the urns up.
 fn read_back<U: Urn>(bytes: &[u8], pruned: &Pruned, draws: &[Draw], count: usize) -> bool {
-    let mut reader = DrawReader::<U>::new(&mut Reader::new(bytes), &pruned.census, [0; 256]);
+    let mut reader =
+        DrawReader::<U>::new(&mut Reader::new(bytes), &pruned.census, [0; 256]).unwrap();
     let leaves: Vec<NodeId> =
         draws[..count].iter().map(|draw| pruned.renamed[draw.leaf()]).collect();
     reader.read(&leaves, |index, symbol, _, _| assert_eq!(symbol, draws[index].symbol()));

@@ -86,7 +86,7 @@ mod tests {
     /// Codes seeded values, and returns what was given beside what came out.
     fn code_all<C: Coder>(coder: &mut C) -> Vec<(i64, i64)> {
         let (mut random, mut numbers, mut choices) =
-            (Random::new(3), Numbers::default(), Choices::new(11));
+            (Random(3), Numbers::default(), Choices::new(11));
         let mut pairs = Vec::new();
         for _ in 0..5000 {
             let most = random.word() as u32 >> random.below(32);

@@ -32,7 +32,7 @@ mod tests {
 
     #[test]
     fn numbers_come_back_at_the_length_elias_gives() {
-        let mut random = Random::new(1);
+        let mut random = Random(1);
         let seeded = (0..2000).map(|_| (random.word() as u32 >> random.below(32)).max(1));
         for value in seeded.chain([1, 2, u32::MAX]) {
             let mut writer = Writer::default();

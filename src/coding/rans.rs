@@ -3,8 +3,7 @@
 //! It needs no division to read, and its states take turns, so that a reader works on several
 //! symbols at once. Its words travel as the range coder's raw bits.
 
-use super::{Coder, Reader, Share, Writer};
-
+use super::{Coder, Damaged, Reader, Share, Writer};
 use std::hint::select_unpredictable;
 
 const STATES: usize = 4;
@@ -75,10 +74,13 @@ pub fn write_steps<T>(
 }
 
 /// Reads the words and the states that [`write_steps`] left of `count` steps.
-pub fn read_steps(reader: &mut Reader, count: u32) -> (Vec<u32>, StepReader) {
+pub fn read_steps(reader: &mut Reader, count: u32) -> Result<(Vec<u32>, StepReader), Damaged> {
     let words = reader.uniform(0, count + 1);
+    if words as usize > reader.length() / 4 {
+        return Err(Damaged("the draws are longer than the payload"));
+    }
     let states = [(); STATES].map(|()| code_state(reader, LEAST_STATE));
-    ((0..words).map(|_| reader.raw(0, 32)).collect(), StepReader { states, words_read: 0 })
+    Ok(((0..words).map(|_| reader.raw(0, 32)).collect(), StepReader { states, words_read: 0 }))
 }
 
 #[derive(Clone, Copy)]
@@ -125,9 +127,14 @@ mod tests {
     use crate::random::Random;
 
     #[test]
+    fn a_short_payload_cannot_claim_many_words() {
+        assert!(read_steps(&mut Reader::new(&[0x80; 64]), 1 << 24).is_err());
+    }
+
+    #[test]
     fn steps_come_back_at_their_ideal_length() {
         for seed in 0..200 {
-            let mut random = Random::new(seed);
+            let mut random = Random(seed);
             let steps: Vec<(Step, u32)> = (0..random.below(500))
                 .map(|_| {
                     let (length, raw_bits) =
@@ -150,7 +157,8 @@ mod tests {
                 .sum();
             assert!((bytes.len() * 8) as f64 <= ideal * 1.002 + 180.0, "seed {seed}");
 
-            let (words, mut states) = read_steps(&mut Reader::new(&bytes), steps.len() as u32);
+            let (words, mut states) =
+                read_steps(&mut Reader::new(&bytes), steps.len() as u32).unwrap();
             for &(step, raw) in &steps {
                 assert!(
                     states.point(15).wrapping_sub(step.share.start) < step.share.length,

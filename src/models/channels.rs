@@ -3,10 +3,11 @@
 //! A channel that repeats another is not coded. The others become one plane of palette ranks, or
 //! a plane each. A plane of one level has no pixels to code, and one of two levels is bilevel.
 
-use super::grey::{Next, Planes, Probe};
+use super::grey::{Next, Planes};
+use super::layers::{Layer, joint_layer, separate_layer};
 use super::ledger::Ledger;
 use super::palette::Palette;
-use super::{Counting, Effort, Part, bilevel};
+use super::{Counting, Part, bilevel};
 use crate::coding::{Coder, Damaged, Reader, Writer};
 use crate::raster::{Bitmap, Samples, Shape};
 use std::borrow::Cow;
@@ -30,19 +31,7 @@ fn code_sources(coder: &mut impl Coder, sources: &mut [usize]) -> usize {
     distinct
 }
 
-/// A plane to code, and the palette that its values are ranks in, if they are.
-struct Layer<'a> {
-    palette: Option<Palette>,
-    values: Cow<'a, [u16]>,
-    probe: Probe,
-}
-
-pub fn write(
-    writer: &mut Writer,
-    samples: &Samples,
-    effort: Effort,
-    counting: Counting,
-) -> Result<(), Damaged> {
+pub fn write(writer: &mut Writer, samples: &Samples, counting: Counting) -> Result<(), Damaged> {
     let shape = samples.shape;
     let (mut planes, mut sources): (Vec<Cow<[u16]>>, _) = (Vec::new(), Vec::new());
     for plane in deinterleave(samples) {
@@ -52,34 +41,35 @@ pub fn write(
         }));
     }
     let is_several = code_sources(writer, &mut sources) > 1;
-    let joint = if is_several { joint_layer(&planes, shape) } else { None };
-    let separate =
-        || planes.into_iter().map(|plane| separate_layer(plane, shape, effort)).collect::<Vec<_>>();
-    let (is_joint, layers) = match joint {
-        None => (false, separate()),
-        Some(joint)
-            if effort == Effort::Fast
-                && (joint.probe.flat > 0.7 || joint.max_value(shape) < 256) =>
-        {
-            (true, vec![joint])
-        }
-        Some(_) if effort == Effort::Fast => (false, separate()),
-        Some(joint) => {
-            let length = |layers: &[Layer]| {
-                let mut trial = Writer::default();
-                write_layers(&mut trial, layers, shape, Effort::Fast, Counting::Fixed)
-                    .map_or(usize::MAX, |()| trial.finish().len())
-            };
-            [(true, vec![joint]), (false, separate())]
-                .into_iter()
-                .min_by_key(|(_, layers)| length(layers))
-                .unwrap_or_default()
-        }
-    };
+    let joint = is_several.then(|| joint_layer(&planes, shape)).flatten();
+    let layers = choose_layers(joint, planes, shape, counting);
     if is_several {
-        writer.flag(is_joint);
+        writer.flag(layers.len() == 1);
     }
-    write_layers(writer, &layers, shape, effort, counting)
+    write_layers(writer, &layers, shape, counting)
+}
+
+/// The `joint` layer or a layer for each of the `planes`, whichever promises to be shorter.
+fn choose_layers<'a>(
+    joint: Option<Layer<'a>>,
+    planes: Vec<Cow<'a, [u16]>>,
+    shape: Shape,
+    counting: Counting,
+) -> Vec<Layer<'a>> {
+    let separate =
+        || planes.into_iter().map(|plane| separate_layer(plane, shape, counting)).collect();
+    let Some(joint) = joint else { return separate() };
+    if counting == Counting::Fixed {
+        let is_drawn = joint.probe.flat > 0.7 || joint.max_value(shape) < 256;
+        return if is_drawn { vec![joint] } else { separate() };
+    }
+    let length = |layers: &[Layer]| {
+        let mut trial = Writer::default();
+        write_layers(&mut trial, layers, shape, Counting::Fixed)
+            .map_or(usize::MAX, |()| trial.finish().len())
+    };
+    let (joint, separate) = (vec![joint], separate());
+    if length(&joint) <= length(&separate) { joint } else { separate }
 }
 
 fn deinterleave(&Samples { shape, ref values }: &Samples) -> impl Iterator<Item = Cow<'_, [u16]>> {
@@ -91,57 +81,10 @@ fn deinterleave(&Samples { shape, ref values }: &Samples) -> impl Iterator<Item 
     coding_order(shape).into_iter().map(plane)
 }
 
-/// One plane of ranks for all channels, if the colours are few.
-fn joint_layer(planes: &[Cow<[u16]>], shape: Shape) -> Option<Layer<'static>> {
-    let is_flat = Probe::new(&planes[0], shape.width, shape.maxval, |value| value).flat > 0.5;
-    let most_colours = if is_flat { shape.pixels() / 16 } else { 0 };
-    let (palette, values) = Palette::of_colours(planes, most_colours.max(256))?;
-    let probe = Probe::new(&values, shape.width, palette.max_rank(), |value| value);
-    Some(Layer { palette: Some(palette), values: values.into(), probe })
-}
-
-/// A plane as it is or by the ranks of its values, whichever has the smaller residuals.
-fn separate_layer(mut values: Cow<[u16]>, shape: Shape, effort: Effort) -> Layer {
-    // A map gains little where most values are in use, and seeing that takes only a few rows.
-    let max_rank = if effort == Effort::Fast && shape.maxval > 15 {
-        shape.maxval / 4 * 3
-    } else {
-        shape.maxval - 1
-    };
-    let Some((mut palette, ranks)) = Palette::of_values(&values, shape.maxval, max_rank) else {
-        let probe = Probe::new(&values, shape.width, shape.maxval, |value| value);
-        return Layer { palette: None, values, probe };
-    };
-    let rank = |value: u16| ranks[usize::from(value)];
-    let ranked = Probe::new(&values, shape.width, palette.max_rank(), rank);
-
-    if palette.max_rank() > 1 {
-        let plain = Probe::new(&values, shape.width, shape.maxval, |value| value);
-        let mut trial = Writer::default();
-        let map_bits = palette
-            .code(&mut trial, shape.maxval)
-            .map_or(usize::MAX, |()| 8 * trial.finish().len());
-        // Fewer levels also mean fewer symbols and finer features, which is worth a little.
-        let margin = if palette.max_rank() < shape.maxval / 2 { 0.005 } else { -0.005 };
-        if ranked.entropy + map_bits as f32 / shape.pixels() as f32 > plain.entropy + margin {
-            return Layer { palette: None, values, probe: plain };
-        }
-    }
-    values.to_mut().iter_mut().for_each(|value| *value = rank(*value));
-    Layer { palette: Some(palette), values, probe: ranked }
-}
-
-impl Layer<'_> {
-    fn max_value(&self, shape: Shape) -> u16 {
-        self.palette.as_ref().map_or(shape.maxval, Palette::max_rank)
-    }
-}
-
 fn write_layers(
     writer: &mut Writer,
     layers: &[Layer],
     shape: Shape,
-    effort: Effort,
     counting: Counting,
 ) -> Result<(), Damaged> {
     let mut planes = Planes::new(shape.width, shape.height);
@@ -157,7 +100,6 @@ fn write_layers(
                 Bitmap::from_fn(shape.width, shape.height, |x, y| {
                     layer.values[y * shape.width + x] != 0
                 }),
-                effort,
                 counting,
             )?,
             max_value => planes.write(
@@ -165,7 +107,6 @@ fn write_layers(
                 Next { max_value, is_last: index + 1 == layers.len() },
                 &layer.values,
                 &layer.probe,
-                effort,
                 counting,
             )?,
         }

@@ -4,6 +4,7 @@ mod bilevel;
 mod channels;
 mod glyphs;
 mod grey;
+mod layers;
 mod ledger;
 mod mixing;
 mod palette;
@@ -33,7 +34,8 @@ pub enum Effort {
     Best,
 }
 
-/// Where the counts that code the pixels come from.
+/// Where the counts that code the pixels come from. An encoder studies a segment only briefly for
+/// fixed ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Counting {
     /// They are sent, and drawn down to zero.
@@ -59,8 +61,8 @@ pub fn encode(segment: &Raster, effort: Effort) -> Vec<u8> {
         let mut writer = Writer::default();
         code_opening(&mut writer, Some(counting));
         let written = match segment {
-            Raster::Bits(bitmap) => bilevel::write(&mut writer, bitmap.clone(), effort, counting),
-            Raster::Samples(samples) => channels::write(&mut writer, samples, effort, counting),
+            Raster::Bits(bitmap) => bilevel::write(&mut writer, bitmap.clone(), counting),
+            Raster::Samples(samples) => channels::write(&mut writer, samples, counting),
         };
         debug_assert_eq!(written, Ok(()), "the encoder keeps within the format's limits");
         written.ok().map(|()| writer.finish())
@@ -68,23 +70,18 @@ pub fn encode(segment: &Raster, effort: Effort) -> Vec<u8> {
     let countings: &[_] = match effort {
         Effort::Fast => &[Counting::Fixed],
         Effort::Default => &[Counting::Sent],
-
         Effort::Best => &[Counting::Sent, Counting::Learnt],
     };
     let shortest = countings.iter().filter_map(|&counting| modelled(counting)).min_by_key(Vec::len);
-    shortest.filter(|payload| payload.len() <= stored::length(segment.shape())).unwrap_or_else(
-        || {
-            let mut writer = Writer::default();
-            code_opening(&mut writer, None);
-            stored::code(
-                &mut writer,
-                &mut Ledger::default(),
-                segment.shape(),
-                &mut segment.clone().into_values(),
-            );
-            writer.finish()
-        },
-    )
+    let pays = |payload: &Vec<u8>| payload.len() <= stored::length(segment.shape());
+    shortest.filter(pays).unwrap_or_else(|| store(segment))
+}
+
+fn store(segment: &Raster) -> Vec<u8> {
+    let (mut writer, mut values) = (Writer::default(), segment.clone().into_values());
+    code_opening(&mut writer, None);
+    stored::code(&mut writer, &mut Ledger::default(), segment.shape(), &mut values);
+    writer.finish()
 }
 
 /// Restores a segment of at most [`band_rows`] rows, whichever effort wrote it.

@@ -7,7 +7,7 @@ const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Default, Effort::Best];
 
 /// Lines of six blobby letters, each pixel of whose edges is flipped with some probability.
 pub fn text(seed: u64, roughness: f64) -> Bitmap {
-    let mut random = Random::new(seed);
+    let mut random = Random(seed);
     let letters: Vec<u64> = (0..6).map(|_| random.word() | 0x1111_111f).collect();
     let typed: Vec<u64> = (0..200).map(|_| letters[random.below(6)]).collect();
     let is_ink = |x: usize, y: usize| {
@@ -31,7 +31,7 @@ fn raster(shape: Shape, mut sample: impl FnMut(usize, usize, usize) -> usize) ->
 
 /// One segment for each model, with the name that it should be given.
 fn specimens() -> Vec<(&'static str, Raster)> {
-    let mut random = Random::new(7);
+    let mut random = Random(7);
     let shape = |channels, maxval| Shape { width: 72, height: 56, channels, maxval };
     let tile: Vec<usize> = (0..144).map(|_| random.below(5) * 50).collect();
     let screen =
@@ -54,7 +54,7 @@ fn specimens() -> Vec<(&'static str, Raster)> {
 #[test]
 fn seeded_segments_come_back_at_every_effort() {
     for seed in 0..120 {
-        let mut random = Random::new(seed);
+        let mut random = Random(seed);
         let [width, height] = [(); 2].map(|()| [1, 2, 3, 17, 40, 65][random.below(6)]);
         let (channels, maxval) =
             ([1, 1, 1, 2, 3, 5][random.below(6)], [1, 1, 2, 5, 255, 1000, 65535][random.below(7)]);
@@ -133,7 +133,7 @@ fn an_exact_repeat_of_a_glyph_costs_only_its_place() {
 
 #[test]
 fn a_damaged_payload_is_an_error_or_a_raster_of_the_right_shape() {
-    let (mut random, mut errors) = (Random::new(9), 0);
+    let (mut random, mut errors) = (Random(9), 0);
     for ((_, segment), effort) in
         specimens().iter().flat_map(|specimen| EFFORTS.map(|effort| (specimen, effort)))
     {

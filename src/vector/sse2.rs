@@ -60,7 +60,7 @@ mod tests {
 
     #[test]
     fn each_operation_equals_the_plain_one() {
-        let mut random = Random::new(5);
+        let mut random = Random(5);
         for _ in 0..2000 {
             let wide = lanes(|_| random.word() as i32 >> random.below(32));
             let (narrow, floats) =

@@ -36,7 +36,7 @@ mod tests {
 
     /// Codes a seeded mix of bits, uniform values and raw ones, and returns them with their ideal length.
     fn code_mix(coder: &mut impl Coder, seed: u64) -> (Vec<u32>, f64) {
-        let mut random = Random::new(seed);
+        let mut random = Random(seed);
         let (mut values, mut ideal) = (Vec::new(), 0.0);
         for _ in 0..random.below(400) {
             let total = (random.word() as u32 >> random.below(32)).max(2);

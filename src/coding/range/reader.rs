@@ -25,6 +25,11 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Of the whole payload, in bytes.
+    pub fn length(&self) -> usize {
+        self.bytes.len()
+    }
+
     #[inline(always)]
     fn part_at(&mut self, split: u64) -> bool {
         // Hiding each result keeps it from being worked out from the comparison. The processor

@@ -73,7 +73,7 @@ impl Case {
 
 /// All the smallest binary images, and seeded ones up to 7×7.
 static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
-    let mut random = Random::new(5);
+    let mut random = Random(5);
     let seeded = [2, 2, 3, 5].repeat(50).into_iter().map(|j| random_image(&mut random, 7, j));
     shapes_up_to(3, 3).flat_map(|shape| all_images(shape, 2)).chain(seeded).map(Case::new).collect()
 });

@@ -31,7 +31,7 @@ fn every_ternary_image_up_to_3x3_comes_back() {
 
 #[test]
 fn seeded_images_come_back_at_any_depth_and_tile() {
-    let mut random = Random::new(2);
+    let mut random = Random(2);
     for alphabet in [2, 2, 2, 3, 5, 17, 256, 1000, 65_536].repeat(12) {
         let longest = if alphabet > 17 { 10 } else { 40 };
         let raster = raster_of(&random_image(&mut random, longest, alphabet));
@@ -57,7 +57,7 @@ fn a_white_deep_image_comes_back_though_its_code_is_all_zeros() {
 
 #[test]
 fn a_damaged_payload_gives_an_error_or_samples_in_range() {
-    let mut random = Random::new(6);
+    let mut random = Random(6);
     for alphabet in [2, 2, 3, 40].repeat(300) {
         let raster = raster_of(&random_image(&mut random, 12, alphabet));
         let (scheme, tile) = [(Scheme::Full, 8), (Scheme::Lines, 2)][random.below(2)];
@@ -74,7 +74,7 @@ fn a_damaged_payload_gives_an_error_or_samples_in_range() {
 
 #[test]
 fn a_survey_and_its_heat_add_up_to_the_length_of_the_code() {
-    let mut random = Random::new(7);
+    let mut random = Random(7);
     for alphabet in [2, 2, 3, 40].repeat(20) {
         let raster = raster_of(&random_image(&mut random, 20, alphabet));
         for (scheme, tile) in [(Scheme::Full, 8), (Scheme::Lines, 2)] {
@@ -114,7 +114,7 @@ fn root_kinds() -> impl Iterator<Item = (u32, BlockShape)> {
 
 #[test]
 fn the_root_counts_of_several_tori_come_back() {
-    let mut random = Random::new(3);
+    let mut random = Random(3);
     for (alphabet, shape) in root_kinds().flat_map(|kind| [kind; 60]) {
         let mut counts = vec![0; alphabet.pow(shape.area() as u32) as usize];
         for _ in 0..random.below(4) {
@@ -131,7 +131,7 @@ fn the_root_counts_of_several_tori_come_back() {
 
 #[test]
 fn any_bytes_give_root_counts_with_the_right_sum_or_an_error() {
-    let mut random = Random::new(4);
+    let mut random = Random(4);
     for (alphabet, shape) in root_kinds().flat_map(|kind| [kind; 200]) {
         let bytes: Vec<u8> = (0..random.below(60)).map(|_| random.word() as u8).collect();
         let positions = [u32::MAX, random.word() as u32][random.below(2)] >> random.below(32);

@@ -86,7 +86,7 @@ impl Classifier {
             let step = self.steps[usize::from(id & !INNER)];
             let passes =
                 window.0[usize::from(step.byte) % window.0.len()] & step.mask > step.threshold;
-            id = std::hint::select_unpredictable(passes, step.next[1], step.next[0]);
+            id = step.next[usize::from(passes)];
         }
         id
     }

@@ -3,7 +3,9 @@
 use super::shade::{HEAVIEST, MAX_BIAS, UNITS_PER_BIT, Weights};
 use super::window::{BITS, PIXEL, Window};
 use crate::coding::math::{bound, nearest, squash};
-use crate::vector::{LANES, dot, lane_sum, lanes, turn_by_turn, vectorised};
+use crate::vector::{
+    Aligned, LANES, add_scaled, dot, lane_sum, lanes, turn_by_turn, vectorised, whole,
+};
 
 /// Logistic regression by AdaGrad, over `steps` of the samples in a scattered order.
 pub fn fit(samples: &[Window], steps: usize) -> Weights {
@@ -15,12 +17,16 @@ pub fn fit(samples: &[Window], steps: usize) -> Weights {
     vectorised(
         #[inline(always)]
         || {
+            let (mut batch, mut pixels) = ([Aligned([0.0; BITS]); LANES], [0.0; LANES]);
             for first in (0..steps).step_by(LANES) {
+                // All are fetched before any is used, so that the cache misses overlap.
+                let picked = whole(lanes(|lane| pick(first + lane)));
+                for ((bits, pixel), sample) in batch.iter_mut().zip(&mut pixels).zip(&picked) {
+                    spread(sample, bits);
+                    *pixel = sample.0[PIXEL].into();
+                }
                 // Slowing to a halt leaves little noise in the weights.
-                descent.step(
-                    &lanes(|lane| pick(first + lane)),
-                    (1.0 - first as f32 / steps as f32).min(0.5),
-                );
+                descent.step(&batch, pixels, (1.0 - first as f32 / steps as f32).min(0.5));
             }
         },
     );
@@ -39,6 +45,7 @@ pub fn fit(samples: &[Window], steps: usize) -> Weights {
 }
 
 /// Gradient descent on weights for the bits of a window, each less its mean.
+#[repr(C, align(64))]
 struct Descent {
     means: [f32; BITS],
     weights: [f32; BITS],
@@ -48,43 +55,48 @@ struct Descent {
     bias_energy: f32,
 }
 
-/// Adds `values` to `sums` in the lanes whose bits are set in the `index`th pair of bytes.
+/// The bits of a window, each as zero or one.
+type Spread = Aligned<[f32; BITS]>;
+
 #[inline(always)]
-fn add_where_set(sums: &mut [f32; LANES], window: &Window, index: usize, values: [f32; LANES]) {
-    let bits = u32::from(u16::from_le_bytes([window.0[2 * index], window.0[2 * index + 1]]));
-    *sums = lanes(|lane| sums[lane] + if bits & 1 << lane != 0 { values[lane] } else { 0.0 });
+fn spread(window: &Window, spread: &mut Spread) {
+    static OF_BYTES: [[f32; 8]; 256] = {
+        let (mut table, mut index) = ([[0.0; 8]; 256], 0);
+        while index < 8 * 256 {
+            table[index / 8][index % 8] = ((index / 8) >> (index % 8) & 1) as f32;
+            index += 1;
+        }
+        table
+    };
+    for (bits, byte) in spread.0.as_chunks_mut().0.iter_mut().zip(window.0) {
+        *bits = OF_BYTES[usize::from(byte)];
+    }
 }
 
 impl Descent {
     fn new(probes: impl ExactSizeIterator<Item = Window>) -> Self {
         let (mut means, each) = ([0.0; BITS], 1.0 / probes.len() as f32);
+        let mut bits = Aligned([0.0; BITS]);
         for probe in probes {
-            for (index, means) in means.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-                add_where_set(means, &probe, index, [each; LANES]);
-            }
+            spread(&probe, &mut bits);
+            add_scaled(&mut means, each, &bits.0);
         }
         Self { means, weights: [0.0; BITS], energies: [1.0; BITS], bias: 0.0, bias_energy: 1.0 }
     }
 
     #[inline(always)]
-    fn step(&mut self, batch: &[Window; LANES], rate: f32) {
+    fn step(&mut self, batch: &[Spread; LANES], pixels: [f32; LANES], rate: f32) {
         let (offset, mut log_odds) = (self.bias - dot(&self.weights, &self.means), [0.0; LANES]);
         for (log_odds, sample) in log_odds.iter_mut().zip(batch) {
-            let mut sums = [0.0; LANES];
-            for (index, &weights) in self.weights.as_chunks::<LANES>().0.iter().enumerate() {
-                turn_by_turn();
-                add_where_set(&mut sums, sample, index, weights);
-            }
-            *log_odds = offset + lane_sum(sums);
+            *log_odds = offset + dot(&self.weights, &sample.0);
         }
-        let pixels = lanes(|lane| f32::from(batch[lane].0[PIXEL]));
         let errors = lanes(|lane| pixels[lane] - squash(log_odds[lane]));
         let total = lane_sum(errors);
-        for (index, first) in (0..BITS).step_by(LANES).enumerate() {
+        for first in (0..BITS).step_by(LANES) {
             let mut gradients = lanes(|lane| -total * self.means[first + lane]);
             for (sample, &error) in batch.iter().zip(&errors) {
                 turn_by_turn();
-                add_where_set(&mut gradients, sample, index, [error; LANES]);
+                gradients = lanes(|lane| gradients[lane] + error * sample.0[first + lane]);
             }
             for (bit, gradient) in (first..).zip(gradients) {
                 self.energies[bit] += gradient * gradient;

@@ -7,6 +7,7 @@ mod model;
 mod plain;
 mod record;
 mod root;
+mod sampler;
 mod scan;
 mod sent;
 mod shade;
@@ -18,9 +19,9 @@ mod tests;
 mod twinned;
 mod window;
 
+use super::Counting;
 use super::glyphs::{Page, code_layout, find_copies, find_glyphs};
 use super::ledger::Ledger;
-use super::{Counting, Effort};
 use crate::census::Thrift;
 use crate::coding::{Coder, Damaged, Reader, Writer};
 use crate::raster::Bitmap;
@@ -32,19 +33,14 @@ use survey::Budget;
 /// How far the test for quiet pixels may reach.
 const REACHES: std::ops::RangeInclusive<usize> = 2..=8;
 
-pub fn write(
-    writer: &mut Writer,
-    mut bitmap: Bitmap,
-    effort: Effort,
-    counting: Counting,
-) -> Result<(), Damaged> {
+pub fn write(writer: &mut Writer, mut bitmap: Bitmap, counting: Counting) -> Result<(), Damaged> {
     // Ink is the rarer colour, so a negative costs what its page does. The first pixel breaks a tie.
     let ink: usize = bitmap.words().iter().map(|word| word.count_ones() as usize).sum();
     if writer.flag(2 * ink + usize::from(bitmap.get(0, 0)) > bitmap.width() * bitmap.height()) {
         bitmap.invert();
     }
-    let mut plan = match effort {
-        Effort::Fast => Plan::new(
+    let plan = match counting {
+        Counting::Fixed => Plan::new(
             find_copies(&bitmap).unwrap_or_else(|| Page::without_glyphs(bitmap)),
             Budget::QUICK,
         ),
@@ -106,7 +102,7 @@ impl Plan {
         Self { reach: budget.reach, sheets: sheets.collect(), page }
     }
 
-    fn write(&mut self, writer: &mut Writer, counting: Counting) -> Result<(), Damaged> {
+    fn write(mut self, writer: &mut Writer, counting: Counting) -> Result<(), Damaged> {
         let ledger = &mut Ledger::default();
         code_reach(writer, self.reach);
         code_layout(
@@ -115,7 +111,7 @@ impl Plan {
             (self.page.rest.width(), self.page.rest.height()),
             &self.page.layout,
         )?;
-        for (sheet, mut model, record) in self.sheets.drain(..) {
+        for (sheet, mut model, record) in self.sheets {
             if counting == Counting::Learnt {
                 drop(record);
                 model.census = model.census.prune(Thrift::FOR_MIXING).census;

@@ -1,7 +1,7 @@
 //! The draws of a sheet, noted while counting so that the writer need not walk the tree again.
 
 use super::classifier::Classifier;
-use super::scan::{Pen, Stride, Surround};
+use super::scan::{Pen, STRIDE, Stride, Surround};
 use super::shade::Weights;
 use super::sheet::Sheet;
 use crate::census::{Census, NodeId, RunUrn};
@@ -36,7 +36,7 @@ impl Record {
         let pixels: usize = sheet.patches(page).map(|patch| patch.width() * patch.height()).sum();
         let mut recorder = Recorder {
             classifier,
-            record: Self { pixels: Vec::with_capacity(pixels + 8), ..Self::default() },
+            record: Self { pixels: Vec::with_capacity(pixels + STRIDE), ..Self::default() },
             at_last_run: 0,
         };
         sheet.scan(page, weights, &mut recorder);
@@ -63,18 +63,18 @@ struct Recorder<'a> {
 impl Pen for Recorder<'_> {
     #[inline(always)]
     fn stride(&mut self, stride: Stride<impl Surround>) -> u8 {
-        let (mut noted, mut count, classifier) = ([0; 8], 0, self.classifier);
+        let (start, classifier) = (self.record.pixels.len(), self.classifier);
+        self.record.pixels.extend_from_slice(&[0; STRIDE]);
+        let (noted, mut count) = (&mut self.record.pixels[start..start + STRIDE], 0);
         let pixels = stride.visit(
             #[inline(always)]
             |sight, pixel| {
-                noted[count % 8] = classifier.leaf(sight) << 1 | u16::from(pixel);
+                noted[count % STRIDE] = classifier.leaf(sight) << 1 | u16::from(pixel);
                 count += 1;
                 pixel
             },
         );
-        let length = self.record.pixels.len() + count;
-        self.record.pixels.extend_from_slice(&noted);
-        self.record.pixels.truncate(length);
+        self.record.pixels.truncate(start + count);
         pixels
     }
 

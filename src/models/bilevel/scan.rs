@@ -8,12 +8,12 @@ use super::shade::Shader;
 use super::window::{CORNER, LEFT, PLACE, ROW, SHADE, Window};
 use crate::models::ledger::Area;
 use crate::raster::Bitmap;
-use crate::vector::LANES;
+use crate::vector::{LANES, turn_by_turn};
 
 /// Blank columns on each side of a row, enough for any window.
 pub const PAD: usize = 32;
 /// How many pixels are taken one by one before the next test for quiet.
-const STRIDE: usize = 8;
+pub const STRIDE: usize = 8;
 
 /// What is done at each pixel. A reader's patch starts blank, and takes what the pen returns.
 pub trait Pen {
@@ -130,10 +130,8 @@ impl<S: Surround> Stride<'_, S> {
     pub fn visit(self, mut code: impl FnMut(&Sight<S>, bool) -> bool) -> u8 {
         let (mut sight, mut pixels) = (self.first, 0);
         let corners = corners(&sight.above[sight.x + PAD - 2..]);
-        for (step, (shade, corner)) in self.shades.into_iter().zip(corners).enumerate() {
-            if step == self.count {
-                break;
-            }
+        for step in 0..self.count.min(STRIDE) {
+            let (shade, corner) = (self.shades[step], (corners >> (8 * step)) as u8);
             sight.shade = self.shader.finish(shade, sight.left, sight.surround.place(sight.x));
             sight.corner = corner | sight.left as u8 & 3;
             let pixel = code(&sight, self.pixels >> step & 1 != 0);
@@ -144,14 +142,14 @@ impl<S: Surround> Stride<'_, S> {
     }
 }
 
-/// The upper part of the corner byte for eight pixels, from the columns that begin two back.
+/// The upper part of the corner byte for eight pixels, the first lowest, from the columns that begin two back.
 #[inline(always)]
-fn corners(above: &[u8]) -> [u8; 8] {
+fn corners(above: &[u8]) -> u64 {
     let near_rows = |back: usize| {
         above[2 - back..].first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes))
             & 0x0303_0303_0303_0303
     };
-    (near_rows(0) << 2 | near_rows(1) << 4 | near_rows(2) << 6).to_le_bytes()
+    near_rows(0) << 2 | near_rows(1) << 4 | near_rows(2) << 6
 }
 
 /// What is known at a pixel. Its shade and corner often find the leaf without the whole window.
@@ -191,7 +189,7 @@ impl<S: Surround> Sight<'_, S> {
 #[inline(always)]
 fn push_row(above: &mut [u8], row: &[u64]) {
     for (columns, &word) in above.as_chunks_mut::<64>().0.iter_mut().zip(row) {
-        crate::vector::turn_by_turn();
+        turn_by_turn();
         columns.iter_mut().for_each(|column| *column <<= 1);
         if word != 0 {
             for (columns, pixels) in

@@ -5,16 +5,14 @@ use super::fitting::fit;
 use super::model::Model;
 use super::record::Record;
 use super::root::{self, Aside, SHAPES};
-use super::scan::{Pen, Stride, Surround};
+use super::sampler::Sampler;
 use super::shade::{Shader, Weights};
 use super::sheet::Sheet;
-use super::window::{BITS, CORNER, PIXEL, SHADE, Window, vocabulary};
-use crate::census::{Census, Growth, Sample, Thrift, Tree, Vocabulary, grow};
+use super::window::{BITS, CORNER, SHADE, Window, vocabulary};
+use crate::census::{Census, Growth, Sample, Thrift, Tree, Vocabulary, grow, partition};
 use crate::coding::math::log2;
 use crate::cse::BlockShape;
-
 use crate::models::glyphs::Page;
-use crate::models::ledger::Area;
 
 /// How much work the study of a sheet may take.
 #[derive(Clone, Copy)]
@@ -24,6 +22,7 @@ pub struct Budget {
     samples: usize,
     fitting_steps: usize,
     growth: Growth,
+    pruning: Thrift,
     /// Whether the tree may test only what the classifier's first look-up covers.
     shallow: bool,
 }
@@ -37,6 +36,7 @@ impl Budget {
             thrift: Thrift { least_return: 0.2, bits_per_visit: 0.0 },
             least_samples: 32,
         },
+        pruning: Thrift::BREAK_EVEN,
         shallow: true,
     };
     pub const THOROUGH: Self = Self {
@@ -47,6 +47,8 @@ impl Budget {
             thrift: Thrift { least_return: 0.5, bits_per_visit: 0.0 },
             least_samples: 8,
         },
+        // A decoder spends a third of its time on the walk down the tree.
+        pruning: Thrift { bits_per_visit: 0.001, ..Thrift::BREAK_EVEN },
         shallow: false,
     };
 }
@@ -61,16 +63,7 @@ pub fn survey(page: &mut Page, sheet: Sheet, budget: Budget) -> (Model, Record) 
         .map(|patch| patch.words().iter().filter(|&&word| word != 0).count())
         .sum();
     let pixels_per_word = if sheet == Sheet::Twinned { 16 } else { 48 };
-    // An odd stride meets every phase of a halftone's screen.
-    let row_stride = (inked_words * pixels_per_word / budget.samples) | 1;
-    let mut sampler = Sampler {
-        samples: Vec::with_capacity(budget.samples * 5 / 4),
-        most: budget.samples * 5 / 4,
-        row_stride,
-        rows: 0,
-        halvings: 0,
-        seen: 0,
-    };
+    let mut sampler = Sampler::new(budget.samples, inked_words * pixels_per_word);
     sheet.scan(page, &Weights::default(), &mut sampler);
     let mut samples = sampler.samples;
 
@@ -93,7 +86,7 @@ pub fn survey(page: &mut Page, sheet: Sheet, budget: Budget) -> (Model, Record) 
     let classifier = Classifier::new(sheet, shape, &tree);
     let (census, mut record) =
         Record::take(page, sheet, &weights, &classifier, Census::new(tree, 2));
-    let pruned = census.prune(Thrift::BREAK_EVEN);
+    let pruned = census.prune(budget.pruning);
     record.renamed = pruned.renamed;
     let aside = Aside::count(shape, sheet.patches(page), record.quiet());
     (Model { shape, weights, census: pruned.census, aside }, record)
@@ -157,64 +150,8 @@ fn grow_below(
         let is_clear = |sample: &Window| roots[usize::from(sample.0[CORNER])] >> bit & 1 == 0;
         groups = groups
             .into_iter()
-            .flat_map(|group| <[_; 2]>::from(crate::census::partition(group, is_clear)))
+            .flat_map(|group| <[_; 2]>::from(partition(group, is_clear)))
             .collect();
     }
     grow(&mut groups, vocabulary, growth)
-}
-
-/// Keeps the windows of some rows, and thins them evenly if they come to too many.
-struct Sampler {
-    samples: Vec<Window>,
-    most: usize,
-    row_stride: usize,
-    rows: usize,
-    halvings: u32,
-    seen: u32,
-}
-
-/// Picks about one in 2 to the power `halvings` of the indices, with no period.
-fn is_kept(index: u32, halvings: u32) -> bool {
-    index.wrapping_mul(0x9e37_79b9).leading_zeros() >= halvings
-}
-
-impl Sampler {
-    #[inline(always)]
-    fn keep(&mut self, sample: Window) {
-        self.samples.push(sample);
-        if self.samples.len() == self.most {
-            let mut index = 0..;
-            self.samples.retain(|_| index.next().is_some_and(|index| is_kept(index, 1)));
-            self.halvings += 1;
-        }
-    }
-}
-
-impl Pen for Sampler {
-    #[inline(always)]
-    fn wants_row(&mut self) -> bool {
-        self.rows += 1;
-        self.rows.is_multiple_of(self.row_stride)
-    }
-
-    #[inline(always)]
-    fn stride(&mut self, stride: Stride<impl Surround>) -> u8 {
-        stride.visit(
-            #[inline(always)]
-            |sight, pixel| {
-                self.seen += 1;
-                if is_kept(self.seen, self.halvings) {
-                    let mut sample = sight.window();
-                    sample.0[PIXEL] = pixel.into();
-                    self.keep(sample);
-                }
-                pixel
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn quiet_run(&mut self, blank: usize, _: Area) -> usize {
-        blank
-    }
 }

@@ -39,7 +39,7 @@ impl<F: FnMut(Window, u16, Area)> Pen for Inspector<'_, F> {
 
 #[test]
 fn a_window_holds_the_pixels_around_it_and_a_quiet_pixel_has_none_near() {
-    let mut random = Random::new(1);
+    let mut random = Random(1);
     let bitmap = Bitmap::from_fn(150, 60, |x, _| random.chance(if x < 40 { 0.3 } else { 0.004 }));
     let is_set =
         |x: i32, y: i32| (0..150).contains(&x) && y >= 0 && bitmap.get(x as usize, y as usize);

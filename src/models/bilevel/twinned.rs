@@ -3,6 +3,7 @@
 
 use super::scan::{Band, PAD, Surround};
 use crate::models::glyphs::Votes;
+use crate::vector::turn_by_turn;
 
 /// The widest frame fits.
 const ROW_BYTES: usize = 256 + 2 * PAD;
@@ -40,7 +41,7 @@ fn update_row(
     update: impl Fn(u8, u8) -> u8,
 ) {
     for (bytes, &ayes) in row[PAD..].as_chunks_mut::<{ Votes::CHUNK }>().0.iter_mut().zip(ayes) {
-        crate::vector::turn_by_turn();
+        turn_by_turn();
         for (byte, ayes) in bytes.iter_mut().zip(ayes) {
             *byte = update(*byte, ayes);
         }

@@ -1,6 +1,7 @@
 //! The known subblock around a bilevel pixel, as a tree sees it.
 
 use crate::census::{Histogram, Sample, Vocabulary};
+use crate::vector::{Aligned, turn_by_turn, vectorised};
 
 /// The bytes of a window that hold one feature in each bit.
 pub const BYTES: usize = 20;
@@ -58,26 +59,30 @@ impl Sample for Window {
         let (bit_cells, shade_cells) = histogram.cells.split_at_mut(shade_start);
         let mut set = [[[0u32; 32]; 8]; 2];
         let mut totals = [0; 2];
-        crate::vector::vectorised(
+        vectorised(
             #[inline(always)]
             || {
                 for batch in samples.chunks(255) {
-                    let mut small = [[[0u8; 32]; 8]; 2];
+                    let mut small = Aligned([[[0u64; 4]; 8]; 2]);
                     for sample in batch {
-                        let bytes = sample.0;
-                        for (bit, counts) in small[sample.symbol()].iter_mut().enumerate() {
-                            for (count, byte) in counts.iter_mut().zip(bytes) {
-                                *count = count.wrapping_add(u8::from(byte & 1 << bit != 0));
+                        turn_by_turn();
+                        let words = sample.0.as_chunks().0;
+                        for (bit, counts) in small.0[sample.symbol()].iter_mut().enumerate() {
+                            for (count, &word) in counts.iter_mut().zip(words) {
+                                *count += u64::from_le_bytes(word) >> bit & 0x0101_0101_0101_0101;
                             }
                         }
                         shade_cells[2 * usize::from(sample.0[SHADE]) + sample.symbol()] += 1;
                         totals[1] += sample.symbol() as u32;
                     }
-                    let small = small.as_flattened().as_flattened();
-                    for (count, &small) in
-                        set.as_flattened_mut().as_flattened_mut().iter_mut().zip(small)
+                    let eights = set.as_flattened_mut().as_flattened_mut().as_chunks_mut::<8>().0;
+                    for (counts, small) in
+                        eights.iter_mut().zip(small.0.as_flattened().as_flattened())
                     {
-                        *count += u32::from(small);
+                        turn_by_turn();
+                        for (count, small) in counts.iter_mut().zip(small.to_le_bytes()) {
+                            *count += u32::from(small);
+                        }
                     }
                 }
             },

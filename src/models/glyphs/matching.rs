@@ -136,7 +136,6 @@ impl Families {
                 )
             })
             .collect();
-
         if likely.len() > COMPARED {
             likely.select_nth_unstable(COMPARED);
             likely.truncate(COMPARED);

@@ -1,18 +1,16 @@
-//! Chooses the recipe of a plane by measuring, and the work that each effort spends on it.
+//! Chooses the recipe of a plane by measuring those that its probe makes plausible.
 
 use super::classes::Classes;
-use super::features::{FEATURES, Feature, Feature::*};
-use super::fitting::{Ambition, fit};
+use super::fitting::fit;
 use super::neighbours::Plane;
 use super::predictor::Predictor;
 use super::probe::Probe;
-use super::scan::{Recipe, Setting};
+use super::recipe::{Recipe, Setting};
 use super::sent;
 use super::survey::{Budget, survey};
-
-use crate::census::{Growth, Thrift};
+use super::work::Work;
 use crate::coding::Writer;
-use crate::models::{Counting, Effort};
+use crate::models::Counting;
 
 /// The kinds of recipe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,139 +26,76 @@ enum Style {
 }
 
 /// The styles worth measuring, the likeliest first.
-fn styles(probe: &Probe, max_value: u16) -> Vec<Style> {
-    // A deep plane is often flat for the most part, and a measurement in the rest.
-    let looks_drawn = probe.repeated > 0.2 || probe.flat > if max_value > 255 { 0.95 } else { 0.8 };
-    let mut styles = if probe.flat > 0.9 && probe.repeated > 0.2 {
-        vec![Style::Drawn]
-    } else if looks_drawn {
-        vec![Style::Drawn, Style::Mixed, Style::Smooth]
-    } else if probe.flat > 0.45 || probe.repeated > 0.05 {
-        vec![Style::Smooth, Style::Mixed, Style::Drawn]
+fn styles(probe: &Probe) -> &'static [Style] {
+    use Style::*;
+    let &Probe { flat, repeated, spikiness, edginess, .. } = probe;
+    if flat > 0.9 && repeated > 0.2 {
+        &[Drawn]
+    } else if repeated > 0.2 || edginess > 0.3 {
+        &[Drawn, Lattice, Mixed]
+    } else if spikiness > 0.3 || edginess > 0.15 {
+        &[Lattice, Smooth, Drawn]
+    } else if flat > 0.8 || repeated > 0.05 {
+        &[Smooth, Drawn, Mixed]
     } else {
-        vec![Style::Smooth]
-    };
-    if probe.spikiness > 0.3 && probe.flat < 0.7 {
-        styles.insert(usize::from(styles[0] == Style::Drawn), Style::Lattice);
+        &[Smooth]
     }
-    styles
 }
 
-pub fn choose(setting: Setting, plane: &mut Plane, probe: &Probe, effort: Effort) -> Classes {
-    let (setting, styles) =
-        (Setting { is_guide: false, ..setting }, styles(probe, setting.max_value));
-    let mut length = |style| {
-        let (mut classes, mut writer) =
-            (study(setting, plane, probe, style, &Work::TRIAL), Writer::default());
-        let written = sent::write(&mut writer, setting, &mut classes, plane, Counting::Fixed);
-        let length = written.map_or(usize::MAX / 2, |()| writer.finish().len());
-        // The mixed style is the slowest to decode, so it must win clearly.
-        if style == Style::Mixed { length + length / 16 } else { length }
-    };
-    let is_open = effort != Effort::Fast && styles.len() > 1;
-    let measured = styles.iter().copied().filter(|_| is_open).min_by_key(|&style| length(style));
-    let work = if effort == Effort::Fast { &Work::QUICK } else { &Work::THOROUGH };
-    study(setting, plane, probe, measured.unwrap_or(styles[0]), work)
-}
-
-/// How much a study may take, and how much its result may ask of a decoder.
-struct Work {
-    ambition: Ambition,
-    /// A deep plane is mostly noise, where more experts than this gain little.
-    deep_experts: usize,
-    /// About how many pixels the predictor is fitted to, and the tree is sampled from.
-    fitted: usize,
-    surveyed: usize,
-    budget: Budget,
-    /// What differs for a plane with matches.
-    match_orders: u8,
-    match_calm: u8,
-    match_features: &'static [Feature],
-}
-
-impl Work {
-    const QUICK: Self = Self {
-        ambition: Ambition { near: 5, around: 2, experts: 3, rounds: 2, samples: 4_000 },
-        deep_experts: 1,
-        fitted: 24_000,
-        surveyed: 24_000,
-        budget: Budget {
-            features: &[Activity],
-            samples: 8_000,
-            growth: Growth {
-                thrift: Thrift { least_return: 0.2, bits_per_visit: 0.01 },
-                least_samples: 400,
-            },
-        },
-        match_orders: 0b0100,
-        match_calm: 15,
-        match_features: &[MatchTrust, MatchIsNeighbour, NearMisses],
-    };
-    const TRIAL: Self = Self {
-        surveyed: 100_000,
-        budget: Budget { samples: 30_000, ..Self::QUICK.budget },
-        match_orders: 0b1011,
-        match_features: &[MatchOrder, MatchTrust, MatchIsNeighbour, NearMisses],
-        ..Self::QUICK
-    };
-    const THOROUGH: Self = Self {
-        ambition: Ambition { near: 19, around: 10, experts: 8, rounds: 3, samples: 40_000 },
-        deep_experts: 4,
-        fitted: 190_000,
-        surveyed: usize::MAX,
-        budget: Budget {
-            features: &FEATURES,
-            samples: 200_000,
-            growth: Growth {
-                thrift: Thrift { least_return: 0.9, bits_per_visit: 0.002 },
-                least_samples: 16,
-            },
-        },
-        match_orders: 0b1111,
-        match_calm: 7,
-        match_features: &FEATURES,
-    };
-
-    /// A small plane cannot pay for many weights.
-    fn ambition_for(&self, setting: Setting) -> Ambition {
-        let Ambition { near, around, experts, rounds, samples } = self.ambition;
-        let experts = if setting.max_value > 255 { self.deep_experts } else { experts };
-        let (experts, near) = (
-            experts.min(1 + setting.front.pixels() / 20_000),
-            near.min(3 + setting.front.pixels() / 500),
-        );
-        Ambition {
-            near,
-            around: around.min(near),
-            experts,
-            rounds: if experts == 1 { 1 } else { rounds },
-            samples,
+impl Style {
+    /// By how many hundredths it must beat the others in a trial.
+    fn handicap(self, counting: Counting) -> usize {
+        match self {
+            // Learnt counts find most of what matches would, and gain more from linear experts.
+            Self::Drawn | Self::Mixed if counting == Counting::Learnt => 25,
+            // It is the slowest to decode.
+            Self::Mixed => 3,
+            _ => 0,
         }
     }
 }
 
+pub fn choose(setting: Setting, plane: &mut Plane, probe: &Probe, counting: Counting) -> Classes {
+    let (setting, styles) = (Setting { is_guide: false, ..setting }, styles(probe));
+    if counting == Counting::Fixed {
+        return study(setting, plane, probe, styles[0], &Work::QUICK);
+    }
+    let mut length = |style: Style| {
+        let mut classes = study(setting, plane, probe, style, &Work::TRIAL);
+        let mut writer = Writer::default();
+        let written = sent::write(&mut writer, setting, &mut classes, plane, Counting::Fixed);
+        written.map_or(usize::MAX, |()| writer.finish().len() * (100 + style.handicap(counting)))
+    };
+    let style = match *styles {
+        [only] => only,
+        _ => styles.iter().copied().min_by_key(|&style| length(style)).unwrap_or(styles[0]),
+    };
+    study(setting, plane, probe, style, &Work::THOROUGH)
+}
+
 fn study(setting: Setting, plane: &mut Plane, probe: &Probe, style: Style, work: &Work) -> Classes {
-    let ambition = work.ambition_for(setting);
     let predictor = match style {
         Style::Drawn => Predictor::median(setting.guides.len()),
-        _ => Predictor {
-            snaps: style == Style::Lattice,
-            ..on_excerpt(setting, plane, work.fitted, |setting, plane| {
+        _ => {
+            let ambition = work.ambition(setting);
+            let fitted = on_excerpt(setting, plane, work.fitted, |setting, plane| {
                 fit(setting, plane, ambition)
-            })
-        },
+            });
+            Predictor { snaps: style == Style::Lattice, ..fitted }
+        }
     };
     let (recipe, budget, surveyed) = if matches!(style, Style::Drawn | Style::Mixed) {
-        let recipe = Recipe { predictor, match_orders: work.match_orders, calm: work.match_calm };
+        let matching = if setting.is_deep() { work.deep_matching } else { work.matching };
+        let recipe = Recipe { predictor, match_orders: matching.orders, calm: matching.calm };
         // Few pixels of such a plane are not calm, and its matches need a long past.
         (
             recipe,
-            Budget { features: work.match_features, ..work.budget },
+            Budget { features: matching.features, ..work.budget },
             work.surveyed.saturating_mul(3),
         )
     } else {
         // Photographs have no calm groups to find, but medical images have their backgrounds.
-        let calm = u8::from(probe.flat > 0.45 || setting.max_value > 255 && probe.flat > 0.1);
+        let calm = u8::from(probe.flat > if setting.is_deep() { 0.1 } else { 0.45 });
         (Recipe { predictor, match_orders: 0, calm }, work.budget, work.surveyed)
     };
     on_excerpt(setting, plane, surveyed, |setting, plane| survey(setting, plane, recipe, budget))
@@ -188,4 +123,27 @@ fn on_excerpt<R>(
         Setting { front, guides: &setting.guides.iter().map(cut).collect::<Vec<_>>(), ..setting },
         &mut cut(plane),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    fn styles_of(mut value: impl FnMut(usize, usize) -> usize) -> &'static [Style] {
+        let values: Vec<u16> = (0..160 * 120).map(|at| value(at % 160, at / 160) as u16).collect();
+        styles(&Probe::new(&values, 160, 4095, |value| value))
+    }
+
+    #[test]
+    fn a_depth_map_with_holes_is_not_taken_for_a_photograph() {
+        let mut random = Random(11);
+        let depth_map = styles_of(|x, y| {
+            let mut object = Random((x / 13 + (x + 3 * y) / 37 * 16) as u64);
+            let distance = 500 + object.below(3000) + (x + y * object.below(4)) / 3;
+            if object.chance(0.2) { 0 } else { distance + usize::from(random.chance(0.2)) }
+        });
+        assert!(depth_map[0] != Style::Smooth && depth_map.contains(&Style::Drawn));
+        assert_eq!(styles_of(|x, y| x * y / 8 + random.below(30)), [Style::Smooth]);
+    }
 }

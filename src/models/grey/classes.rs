@@ -1,15 +1,15 @@
 //! All that is sent to turn a pixel of a plane into a leaf and a symbol.
 
 use super::features::{FEATURES, Scales};
-use super::matches::ORDERS;
+use super::matches::ALL_ORDERS;
 use super::predictor::Predictor;
-use super::scan::{Recipe, Setting};
+use super::recipe::{Recipe, Setting};
 use super::symbols::{Spelling, Symbols};
 use crate::census::{NodeId, Tree, Vocabulary, code_tests};
 use crate::coding::{Coder, Damaged};
 use crate::cse::BlockShape;
 use crate::models::ledger::Ledger;
-use crate::models::{Part, TreeSize};
+use crate::models::{Counting, Part, TreeSize};
 
 /// With many levels, the paper's enumeration pays only for single symbols.
 pub const ROOT: BlockShape = BlockShape { rows: 1, columns: 1 };
@@ -17,7 +17,7 @@ pub const ROOT: BlockShape = BlockShape { rows: 1, columns: 1 };
 /// The second root of the tree counts the calm groups that stay so, and those that do not.
 pub const CALM_LEAF: NodeId = 1;
 
-const MAX_NODES: usize = 8192;
+pub const MAX_NODES: usize = 8192;
 
 #[derive(Clone)]
 pub struct Classes {
@@ -50,12 +50,20 @@ impl Classes {
         coder: &mut impl Coder,
         ledger: &mut Ledger,
         setting: Setting,
+        counting: Counting,
     ) -> Result<(), Damaged> {
         self.recipe.predictor.code(coder);
-        self.recipe.match_orders =
-            coder.uniform(self.recipe.match_orders.into(), 1 << ORDERS) as u8;
-        self.recipe.calm = coder.uniform(self.recipe.calm.into(), 16) as u8;
-        self.spelling.code(coder, setting.max_value)?;
+        if counting == Counting::Learnt {
+            // Every pixel is visited and asked about, and all sizes of subblock are named.
+            let has_matches = coder.flag(self.recipe.match_orders != 0);
+            self.recipe.match_orders = if has_matches { ALL_ORDERS } else { 0 };
+            self.recipe.calm = 0;
+        } else {
+            self.recipe.match_orders =
+                coder.uniform(self.recipe.match_orders.into(), u32::from(ALL_ORDERS) + 1) as u8;
+            self.recipe.calm = coder.uniform(self.recipe.calm.into(), 16) as u8;
+            self.spelling.code(coder, setting.max_value)?;
+        }
         ledger.book(coder, Part::Model);
         let vocabulary = vocabulary(setting, &self.symbols(setting));
         code_tests(coder, &mut self.tree, &vocabulary)?;

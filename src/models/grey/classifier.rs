@@ -1,37 +1,76 @@
-//! Finds the leaves of a group. The walks of its pixels are interleaved, and have no branches.
+//! Finds the leaves of a group: one look-up for the top of the tree, and below it walks that are
+//! interleaved and have no branches.
 
+use super::classes::MAX_NODES;
 use super::features::{FEATURES, Feature};
-use super::scan::Group;
+use super::group::Group;
 use crate::census::{Node, NodeId, Tree};
-use crate::vector::{LANES, lanes};
+use crate::vector::{LANES, lanes, turn_by_turn, whole};
+
+/// The most entries of the table, which must stay in the nearest cache.
+const ENTRIES: usize = 4096;
+/// Set in the name of a node that is no leaf.
+const INNER: NodeId = MAX_NODES as NodeId;
+/// How many walks fit in the registers.
+const WALKS: usize = 8;
+
+/// One dimension of the table. No test tells the levels up to `least` apart, or those from `most`.
+#[derive(Clone, Copy)]
+struct Axis {
+    feature: Feature,
+    least: u8,
+    most: u8,
+    stride: u16,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(8))]
+struct Step {
+    /// Where the levels of the feature begin in a group.
+    offset: u16,
+    threshold: u8,
+    next: [NodeId; 2],
+}
 
 pub struct Classifier {
-    /// For each level of activity, the first node that tests something else.
-    entries: [NodeId; 256],
-    /// The child, the threshold's complement and the feature, from the top bits down.
-    nodes: Vec<u32>,
     features: Vec<Feature>,
+    axes: Vec<Axis>,
+    /// By the levels along the axes, the first node that tests something else.
+    entries: Box<[NodeId; ENTRIES]>,
+    steps: Box<[Step; MAX_NODES]>,
 }
 
 impl Classifier {
     pub fn new(tree: &Tree) -> Self {
-        let is_tested = |feature: &Feature| {
-            (0..tree.nodes().len())
-                .any(|id| tree.branch(id).is_some_and(|(test, _)| test.feature == *feature as u8))
-        };
-        let entry = |level: usize| {
-            tree.descend(0, |feature| (feature == Feature::Activity as u8).then_some(level as u8))
-        };
-        let pack = |&Node { test, child }| {
-            u32::from(child) << 16
-                | u32::from(u8::MAX - test.threshold) << 8
-                | u32::from(test.feature)
-        };
-        Self {
-            entries: std::array::from_fn(entry),
-            nodes: tree.nodes().iter().map(pack).collect(),
-            features: FEATURES.into_iter().filter(is_tested).collect(),
+        let name = |id: usize| id as NodeId | if tree.branch(id).is_some() { INNER } else { 0 };
+        let tested = tested_features(tree);
+        let (mut axes, mut size) = (Vec::new(), 1);
+        for axis in &tested {
+            if size * axis.levels() <= ENTRIES {
+                axes.push(Axis { stride: size as u16, ..*axis });
+                size *= axis.levels();
+            }
         }
+        let mut entries = Box::new([0; ENTRIES]);
+        for (index, entry) in entries[..size].iter_mut().enumerate() {
+            let mut levels = [None; FEATURES.len()];
+            for axis in &axes {
+                let along = index / usize::from(axis.stride) % axis.levels();
+                levels[axis.feature as usize] = Some(axis.least + along as u8);
+            }
+            *entry = name(tree.descend(0, |feature| levels[usize::from(feature)]).into());
+        }
+        let mut steps = Box::new([Step::default(); MAX_NODES]);
+        for (step, &Node { test, child }) in steps.iter_mut().zip(tree.nodes()) {
+            let child = usize::from(child);
+            *step = Step {
+                offset: u16::from(test.feature) * LANES as u16,
+                threshold: test.threshold,
+                next: [child, (child + 1).min(tree.nodes().len() - 1)].map(name),
+            };
+        }
+        let features = tested.iter().map(|axis| axis.feature).collect();
+        Self { features, axes, entries, steps }
     }
 
     /// The features that the tree tests. No other needs to be measured.
@@ -41,25 +80,66 @@ impl Classifier {
 
     #[inline(always)]
     pub fn leaves(&self, group: &Group) -> [NodeId; LANES] {
-        let mut ids = lanes(|lane| {
-            self.entries[usize::from(group.features[Feature::Activity as usize][lane])]
-        });
-        if self.features.len() <= usize::from(self.features.first() == Some(&Feature::Activity)) {
-            return ids;
+        let mut places = [0u16; LANES];
+        for &Axis { feature, least, most, stride } in &self.axes {
+            turn_by_turn();
+            let levels = &group.features[feature as usize];
+            places = lanes(|lane| {
+                let along = levels[lane].min(most).saturating_sub(least);
+                places[lane] + u16::from(along) * stride
+            });
         }
-        loop {
-            let mut moved = 0;
-            for (lane, id) in ids.iter_mut().enumerate() {
-                let node = self.nodes[usize::from(*id)];
-                // A level above the threshold carries into the child's number.
-                let next = ((node + (u32::from(group.features[node as usize % 32][lane]) << 8))
-                    >> 16) as NodeId;
-                moved |= next ^ *id;
-                *id = next;
-            }
-            if moved == 0 {
-                return ids;
+        let mut ids = whole(places);
+        for id in &mut ids {
+            turn_by_turn();
+            *id = self.entries[usize::from(*id) % ENTRIES];
+        }
+        if self.axes.len() < self.features.len() {
+            let levels = group.features.as_flattened();
+            for (half, ids) in ids.as_chunks_mut::<WALKS>().0.iter_mut().enumerate() {
+                *ids =
+                    self.walk(ids.map(usize::from), &levels[half * WALKS..]).map(|id| id as NodeId);
             }
         }
+        ids
     }
+
+    /// Walks until all are at leaves. `levels` begins with the first one's lane.
+    #[inline(always)]
+    fn walk(&self, mut ids: [usize; WALKS], levels: &[u8]) -> [usize; WALKS] {
+        const OFFSETS: usize = (FEATURES.len().next_power_of_two() - 1) * LANES;
+        let levels = &levels[..OFFSETS + WALKS];
+        while ids.iter().fold(0, |any, id| any | id) >= INNER.into() {
+            for (lane, id) in ids.iter_mut().enumerate() {
+                let step = &self.steps[*id % MAX_NODES];
+                let passes = levels[(usize::from(step.offset) & OFFSETS) + lane] > step.threshold;
+                turn_by_turn();
+                *id = step.next[usize::from(passes)].into();
+            }
+        }
+        ids
+    }
+}
+
+impl Axis {
+    fn levels(&self) -> usize {
+        usize::from(self.most - self.least) + 1
+    }
+}
+
+/// The features that a tree tests, those that it does so early and often first.
+fn tested_features(tree: &Tree) -> Vec<Axis> {
+    let mut tested =
+        FEATURES.map(|feature| (0.0, Axis { feature, least: u8::MAX, most: 0, stride: 0 }));
+    let mut shares = vec![1f32; tree.nodes().len()];
+    for id in 0..shares.len() {
+        let Some((test, child)) = tree.branch(id) else { continue };
+        let (share, (weight, axis)) = (shares[id], &mut tested[usize::from(test.feature)]);
+        shares[child..=child + 1].fill(share / 2.0);
+        *weight += share;
+        (axis.least, axis.most) =
+            (axis.least.min(test.threshold), axis.most.max(test.threshold + 1));
+    }
+    tested.sort_by(|one, other| other.0.total_cmp(&one.0));
+    tested.into_iter().map(|(_, axis)| axis).filter(|axis| axis.most > 0).collect()
 }

@@ -3,9 +3,9 @@
 //! Raw blocks of many levels hardly ever recur, so the census counts classes of them instead.
 
 use super::forecast::Forecast;
+use super::group::Group;
 use super::matches::{Matches, ORDERS, TRUST_LEVELS};
 use super::neighbours::{EAST, Floats, NORTH, NORTH_EAST, NORTH_WEST, Neighbours, SOUTH, WEST};
-use super::scan::Group;
 use crate::coding::math::{bound, nearest};
 use crate::vector::{LANES, lanes};
 
@@ -150,15 +150,15 @@ impl Sources<'_> {
             (GuideError, _) => scales.signed(self.guide_error(), group),
             (GuideActivity, _) => scales.size(self.guide_activity()),
             (_, None) => [0; LANES],
-            (MatchOrder, Some(matches)) => matches.first.order,
-            (MatchTrust, Some(matches)) => matches.first.trust,
-            (MatchOffset, Some(matches)) => {
-                scales.offset(lanes(|lane| matches.first.value[lane] as f32), group)
+            (MatchOrder, Some(matches)) => matches.first.sizes(),
+            (MatchTrust, Some(matches)) => matches.first.trusts(),
+            (MatchOffset, Some(_)) => {
+                scales.offset(lanes(|lane| group.offers[0][lane] as f32), group)
             }
-            (MatchIsNeighbour, Some(matches)) => is_neighbour(&matches.first.value, group),
-            (SecondTrust, Some(matches)) => matches.second.trust,
-            (SecondIsNeighbour, Some(matches)) => is_neighbour(&matches.second.value, group),
-            (SecondOrder, Some(matches)) => matches.second.order,
+            (MatchIsNeighbour, Some(_)) => is_neighbour(&group.offers[0], group),
+            (SecondTrust, Some(matches)) => matches.second.trusts(),
+            (SecondIsNeighbour, Some(_)) => is_neighbour(&group.offers[1], group),
+            (SecondOrder, Some(matches)) => matches.second.sizes(),
             (NearMisses, Some(matches)) => {
                 let [west, north, north_west, north_east] =
                     neighbours.cells.closest(&matches.misses);
@@ -175,7 +175,6 @@ impl Sources<'_> {
     #[inline(always)]
     pub fn activity(&self) -> Floats {
         let (gradient, guide, dissent) = (self.gradient(), self.guide_activity(), self.dissent());
-
         lanes(|lane| {
             self.wide_error[lane] * 0.75
                 + (gradient[lane] + guide[lane]) * 0.125

@@ -4,19 +4,26 @@
 //! which it has the say.
 
 use super::features::Sources;
+use super::group::Group;
 use super::neighbours::{NORTH, NORTH_EAST, NORTH_WEST, Plane, WEST};
 use super::predictor::{HEAVIEST, MAX_TAPS, Predictor, Taps, WEIGHT_SCALE};
-use super::scan::{Group, Pen, Recipe, Setting, scan};
+use super::recipe::{Recipe, Setting};
+use super::scan::{Pen, scan};
 use super::wavefront::Wavefront;
 use crate::coding::math::{bound, nearest};
 use crate::vector::{LANES, add_scaled, lanes, pick, turn_by_turn};
+
+/// How much a pixel's own error counts beside the usual one nearby, in the weight that it is given.
+const OUTLIER: f32 = 0.05;
 
 /// The size of a predictor, and the work to spend on it.
 #[derive(Clone, Copy)]
 pub struct Ambition {
     pub near: usize,
     pub around: usize,
+    /// The linear ones.
     pub experts: usize,
+    pub has_median: bool,
     pub rounds: usize,
     pub samples: usize,
 }
@@ -24,7 +31,12 @@ pub struct Ambition {
 pub fn fit(setting: Setting, plane: &mut Plane, ambition: Ambition) -> Predictor {
     let taps = Taps { near: ambition.near, around: ambition.around, guides: setting.guides.len() };
     let mut recipe = Recipe {
-        predictor: Predictor { taps, experts: vec![vec![0; taps.count()]], snaps: false },
+        predictor: Predictor {
+            taps,
+            experts: vec![vec![0; taps.count()]],
+            has_median: ambition.has_median,
+            snaps: false,
+        },
         match_orders: 0,
         calm: 0,
     };
@@ -33,6 +45,7 @@ pub fn fit(setting: Setting, plane: &mut Plane, ambition: Ambition) -> Predictor
         let mut fitter = Fitter {
             front: setting.front,
             sums,
+            is_sorted: recipe.predictor.experts.len() == ambition.experts,
             stride: (setting.front.pixels() / ambition.samples) | 1,
             next: 0,
         };
@@ -52,6 +65,8 @@ pub fn fit(setting: Setting, plane: &mut Plane, ambition: Ambition) -> Predictor
 struct Fitter {
     front: Wavefront,
     sums: Vec<Moments>,
+    /// Whether there is an expert for each of the sums yet.
+    is_sorted: bool,
     stride: usize,
     /// The next pixel to take, counted from the start of the group.
     next: usize,
@@ -68,30 +83,32 @@ impl Pen for Fitter {
             (loudest, most_say) =
                 (pick(is_louder, [index as u32; LANES], loudest), pick(is_louder, say, most_say));
         }
+        let answers_for_blend = self.is_sorted && self.sums.len() > 1;
         while self.next < group.count {
             let (lane, taps) = (self.next, self.sums[0].taps);
             self.next += self.stride;
+            let chosen = if self.is_sorted {
+                loudest[lane] as usize
+            } else {
+                direction(sources, lane) % self.sums.len()
+            };
+            // The median expert comes last, and has nothing to fit.
+            let Some(sums) = self.sums.get_mut(chosen) else { continue };
             if self.front.is_seam(group.first_row + lane) {
                 continue;
             }
             let mut row = [0.0; MAX_TAPS];
             row[..taps].iter_mut().zip(forecast.taps()).for_each(|(value, tap)| *value = tap[lane]);
             row[taps] = values[lane] as f32 - forecast.base()[lane];
-            // Weighing by the inverse variance makes least squares minimise bits, not errors.
-            let scale = sources.wide_error[lane] + 1.0;
-            let experts = forecast.opinions().len();
-            let chosen = if experts < self.sums.len() {
-                direction(sources, lane) % self.sums.len()
-            } else {
-                loudest[lane] as usize
-            };
-            if experts > 1
-                && let Some((guess, _)) = forecast.opinions().nth(chosen)
-            {
+            if answers_for_blend && let Some((guess, _)) = forecast.opinions().nth(chosen) {
                 // An expert answers for the error of the blend, not only for its own.
                 row[taps] += guess[lane] - forecast.blend()[lane];
             }
-            self.sums[chosen].add(&row, 1.0 / (scale * scale));
+            // Weighing by the inverse variance makes least squares minimise bits, not errors. It
+            // also keeps a few edges that no weights could foretell from outweighing all else.
+            let scale = sources.wide_error[lane] + 1.0;
+            let error = values[lane] as f32 - forecast.blend()[lane];
+            sums.add(&row, 1.0 / (scale * scale + OUTLIER * error * error));
         }
         self.next -= group.count;
     }

@@ -20,7 +20,8 @@ pub struct Forecast {
     blends: Batch,
     total_says: Batch,
     taps: Vec<Batch>,
-    layout: Taps,
+    /// Only linear experts have taps.
+    layout: Option<Taps>,
     experts: Vec<Expert>,
     max_value: f32,
     /// The group of the batch that is being coded.
@@ -32,7 +33,8 @@ struct Expert {
     nearby: Batch,
     guesses: Batch,
     says: Batch,
-    weights: Vec<f32>,
+    /// The median expert has none.
+    weights: Option<Vec<f32>>,
     /// A fading sum of squared errors.
     record: Trail<f32>,
 }
@@ -40,11 +42,16 @@ struct Expert {
 impl Forecast {
     pub fn new(predictor: &Predictor, front: Wavefront, max_value: u16) -> Self {
         let zeros = Batch::default();
-        let expert = |weights: &Vec<i32>| Expert {
+        let scaled = |weights: &Vec<i32>| {
+            Some(weights.iter().map(|&weight| weight as f32 / WEIGHT_SCALE).collect())
+        };
+        let all_weights =
+            predictor.experts.iter().map(scaled).chain(predictor.has_median.then_some(None));
+        let expert = |weights| Expert {
             nearby: zeros,
             guesses: zeros,
             says: [[1.0; LANES]; BATCH],
-            weights: weights.iter().map(|&weight| weight as f32 / WEIGHT_SCALE).collect(),
+            weights,
             record: Trail::new(front),
         };
         Self {
@@ -52,8 +59,8 @@ impl Forecast {
             blends: zeros,
             total_says: zeros,
             taps: vec![zeros; predictor.taps.count()],
-            layout: predictor.taps,
-            experts: predictor.experts.iter().map(expert).collect(),
+            layout: predictor.is_linear().then_some(predictor.taps),
+            experts: all_weights.map(expert).collect(),
             max_value: max_value.into(),
             current: 0,
         }
@@ -88,16 +95,14 @@ impl Forecast {
     #[inline(always)]
     pub fn predict(&mut self, neighbours: &Neighbours) {
         let (cells, max_value) = (&neighbours.cells, self.max_value);
-        if self.experts.is_empty() {
-            let [wests, norths, corners, _] = closest(cells, &neighbours.values);
-            return fill(&mut self.blends, |index| {
-                let (west, north) = (wests[index], norths[index]);
-                let (low, high) = if west < north { (west, north) } else { (north, west) };
-                bound(west + north - corners[index], low, high)
-            });
+        if let Some(layout) = self.layout {
+            layout.read(neighbours, &mut self.bases, &mut self.taps);
         }
-        self.layout.read(neighbours, &mut self.bases, &mut self.taps);
         for Expert { weights, guesses, .. } in &mut self.experts {
+            let Some(weights) = weights else {
+                guess_median(neighbours, guesses);
+                continue;
+            };
             let [mut first, mut second, mut third, mut fourth] = self.bases;
             for (weight, tap) in weights.iter().zip(&self.taps) {
                 turn_by_turn();
@@ -172,6 +177,16 @@ impl Forecast {
             expert.record.seal(cells.clone());
         }
     }
+}
+
+#[inline(always)]
+fn guess_median(neighbours: &Neighbours, guesses: &mut Batch) {
+    let [wests, norths, corners, _] = closest(&neighbours.cells, &neighbours.values);
+    fill(guesses, |index| {
+        let (west, north) = (wests[index], norths[index]);
+        let (low, high) = if west < north { (west, north) } else { (north, west) };
+        bound(west + north - corners[index], low, high)
+    });
 }
 
 /// A trail at the four closest neighbours of a batch.

@@ -20,7 +20,7 @@ const INPUTS: usize = COUNTS + 2 * COUNTED;
 /// Each mixer but the first has this many sets of weights for each kind of question.
 const SETS: usize = 32;
 /// Beyond these log-odds, it is enough to learn how often the curves are right.
-const SURE: f32 = 6.0;
+const SURE: f32 = 5.0;
 
 pub struct Judge {
     counts: RunningCounts<COUNTED>,
@@ -44,7 +44,7 @@ fn level(value: f32, most: usize) -> usize {
 
 impl Judge {
     pub fn new(pixels: usize, has_matches: bool, recur: bool) -> Self {
-        let size_bits = (pixels.ilog2() + 5).min(21);
+        let size_bits = (pixels.ilog2() + 5).min(20);
         let weights = std::array::from_fn(|input| match input {
             SURPRISES..MIXTURE => 0.05,
             MIXTURE if has_matches => 0.3,

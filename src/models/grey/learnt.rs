@@ -4,13 +4,16 @@ use super::classes::Classes;
 use super::classifier::Classifier;
 use super::density::Density;
 use super::features::{Feature, Sources};
+use super::group::Group;
 use super::judge::Judge;
 use super::neighbours::Plane;
 use super::panel::{BLEND, Panel};
 use super::question::{Offers, Pixel, find_value};
-use super::scan::{Group, Pen, Setting, scan};
+use super::recipe::Setting;
+use super::scan::{Pen, scan};
 use super::subblocks::Surroundings;
 use crate::coding::{Coder, Damaged};
+use crate::models::Counting;
 use crate::models::ledger::Ledger;
 use crate::vector::{LANES, vectorised};
 
@@ -22,9 +25,7 @@ pub fn code(
     classes: &mut Classes,
     plane: &mut Plane,
 ) -> Result<(), Damaged> {
-    classes.code(coder, ledger, setting)?;
-    // The panel follows every group, so none may be passed over.
-    classes.recipe.calm = 0;
+    classes.code(coder, ledger, setting, Counting::Learnt)?;
     let classifier = Classifier::new(&classes.tree);
     let mut features = classifier.features();
     features.extend([Feature::NearMisses, Feature::MissRate, Feature::MatchIsNeighbour]);
@@ -35,7 +36,7 @@ pub fn code(
         ledger,
         setting,
         classifier,
-        panel: Panel::new(setting, !classes.recipe.predictor.experts.is_empty()),
+        panel: Panel::new(setting, classes.recipe.predictor.is_linear()),
         density: Density::new(),
         judge: Judge::new(setting.front.pixels(), has_matches, recur),
         recur,

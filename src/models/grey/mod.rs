@@ -8,6 +8,7 @@ mod density;
 mod features;
 mod fitting;
 mod forecast;
+mod group;
 mod judge;
 mod learnt;
 mod matches;
@@ -16,6 +17,7 @@ mod panel;
 mod predictor;
 mod probe;
 mod question;
+mod recipe;
 mod refit;
 mod scan;
 mod sent;
@@ -25,17 +27,18 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 mod wavefront;
+mod work;
 
 pub use probe::Probe;
 
+use super::Counting;
 use super::ledger::Ledger;
-use super::{Counting, Effort};
 use crate::census::{Emptying, Lasting, Thrift};
 use crate::coding::{Damaged, Reader, Writer};
 use crate::vector::LANES;
 use classes::Classes;
 use neighbours::{MAX_GUIDES, Plane};
-use scan::Setting;
+use recipe::Setting;
 use wavefront::Wavefront;
 
 /// Codes the planes of one segment in turn, each guided by those before it.
@@ -63,12 +66,11 @@ impl Planes {
         next: Next,
         values: &[u16],
         probe: &Probe,
-        effort: Effort,
         counting: Counting,
     ) -> Result<(), Damaged> {
         let mut plane = Plane { values: self.front.skew(values), errors: Vec::new() };
         let setting = self.setting(next);
-        let mut classes = choice::choose(setting, &mut plane, probe, effort);
+        let mut classes = choice::choose(setting, &mut plane, probe, counting);
         match counting {
             Counting::Learnt => {
                 sent::count(setting, &mut classes, &mut plane, Thrift::FOR_MIXING);

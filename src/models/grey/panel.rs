@@ -2,13 +2,13 @@
 //! refitted over three sizes of area, each with its own error nearby.
 
 use super::features::Sources;
+use super::group::Group;
 use super::neighbours::{AROUND, Floats};
 use super::predictor::{MAX_TAPS, Taps};
+use super::recipe::Setting;
 use super::refit::Refit;
-use super::scan::{Group, Setting};
 use super::wavefront::{Trail, Wavefront};
 use crate::coding::math::bound;
-
 use crate::vector::{LANES, lanes};
 
 /// The sent predictor, two predictions from each refit, and a blend of them all, which is last.
@@ -78,7 +78,6 @@ impl Panel {
             self.read.as_chunks_mut().0,
         );
         let base = self.base;
-
         self.taps[0] = lanes(|lane| sent[lane] - base[lane]);
         for (tap, &index) in self.taps[1..].iter_mut().zip(&self.order) {
             *tap = self.read[index];
@@ -109,7 +108,6 @@ impl Panel {
     #[inline(always)]
     pub fn learn(&mut self, group: &Group, sources: &Sources, values: &[i32; LANES]) {
         let (cells, values) = (&sources.neighbours.cells, lanes(|lane| values[lane] as f32));
-
         for ((record, guess), variance) in
             self.records.iter_mut().zip(&self.guesses).zip(&self.variances)
         {
@@ -120,7 +118,6 @@ impl Panel {
         self.errors.put(cells.own(), errors);
 
         let target = lanes(|lane| values[lane] - self.base[lane]);
-
         let weights = lanes(|lane| 1.0 / (self.variances[BLEND][lane] + 0.5));
         let rows = self.front.rows(group.diagonal);
         for refit in &mut self.refits {

@@ -60,11 +60,14 @@ impl Taps {
     }
 }
 
-/// How a plane is predicted. Without experts, it is by the median of W, N and W + N − NW.
+/// How a plane is predicted: by a blend of experts, of which there is at least one.
 #[derive(Clone, Debug)]
 pub struct Predictor {
     pub taps: Taps,
+    /// The weights of the linear experts.
     pub experts: Vec<Vec<i32>>,
+    /// Whether one more guesses the median of W, N and W + N − NW, which is exact along an edge.
+    pub has_median: bool,
     /// Whether the prediction moves to the nearer of the western and northern values, which
     /// suits values that lie on a lattice.
     pub snaps: bool,
@@ -72,9 +75,23 @@ pub struct Predictor {
 
 impl Predictor {
     pub fn median(guides: usize) -> Self {
-        Self { taps: Taps { near: 0, around: 0, guides }, experts: Vec::new(), snaps: false }
+        Self {
+            taps: Taps { near: 0, around: 0, guides },
+            experts: Vec::new(),
+            has_median: true,
+            snaps: false,
+        }
     }
 
+    pub fn is_linear(&self) -> bool {
+        !self.experts.is_empty()
+    }
+
+    pub fn is_blend(&self) -> bool {
+        self.experts.len() + usize::from(self.has_median) > 1
+    }
+
+    /// A reader starts from [`Predictor::median`].
     pub fn code(&mut self, coder: &mut impl Coder) {
         let mut code_count =
             |count: usize, most: usize| coder.uniform(count as u32, most as u32 + 1) as usize;
@@ -84,6 +101,7 @@ impl Predictor {
         }
         self.taps.near = code_count(self.taps.near, MAX_NEAR);
         self.taps.around = code_count(self.taps.around, AROUND.len());
+        self.has_median = coder.flag(self.has_median);
         self.snaps = coder.flag(self.snaps);
         self.experts.resize(experts, vec![0; self.taps.count()]);
         let mut sizes: [Numbers; 2] = Default::default();

@@ -16,6 +16,9 @@ pub struct Probe {
     pub entropy: f32,
     /// How much more they would take in smooth bins. It is large if values lie on a lattice.
     pub spikiness: f32,
+    /// How many more binary digits a smooth predictor's residuals have than the median's, as a
+    /// share of the median's. It is large if even areas meet at sharp edges, as in a depth map.
+    pub edginess: f32,
 }
 
 impl Probe {
@@ -24,15 +27,18 @@ impl Probe {
         let mut sizes = vec![0u32; (usize::from(max_value) + 1).next_power_of_two()];
         let mut seen = vec![0u16; 4096];
         let (mut flat, mut changing, mut repeated) = (0, 0, 0);
+        let (mut median_digits, mut smooth_digits) = (0, 0);
         let rows = values.chunks_exact(width);
         for (above, here) in rows.clone().zip(rows.skip(1)).step_by((values.len() / PIXELS) | 1) {
             let mut run = 0u64;
             for (above, here) in above.windows(2).zip(here.windows(2)) {
                 let [corner, north, west, value] =
                     [above[0], above[1], here[0], here[1]].map(|value| i32::from(map(value)));
-                sizes[value
-                    .abs_diff((west + north - corner).clamp(west.min(north), west.max(north)))
-                    as usize] += 1;
+                let size =
+                    value.abs_diff((west + north - corner).clamp(west.min(north), west.max(north)));
+                sizes[size as usize] += 1;
+                median_digits += digits(size);
+                smooth_digits += digits(value.abs_diff((3 * (west + north) - 2 * corner + 2) >> 2));
                 flat += u32::from((value == west) | (value == north));
                 run = run << 16 | value as u64;
                 // Noise on a flat ground repeats by chance, so only clear changes count.
@@ -66,6 +72,11 @@ impl Probe {
             repeated: repeated as f32 / (changing + 16) as f32,
             entropy,
             spikiness,
+            edginess: smooth_digits as f32 / median_digits.max(1) as f32 - 1.0,
         }
     }
+}
+
+fn digits(size: u32) -> u32 {
+    u32::BITS - size.leading_zeros()
 }

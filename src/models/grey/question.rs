@@ -3,9 +3,9 @@
 
 use super::density::Curves;
 use super::features::Feature;
+use super::group::Group;
 use super::matches::{Matches, NONE};
 use super::neighbours::Floats;
-use super::scan::Group;
 use super::subblocks::Contexts;
 use crate::vector::{LANES, lanes};
 use std::ops::Range;
@@ -38,8 +38,8 @@ impl Offers {
             group.features[feature as usize][lane]
         });
         Self {
-            values: both.map(|offer| offer.value[lane]),
-            standing: both.map(|offer| (offer.order[lane] * 32 + offer.trust[lane]) as u64),
+            values: [group.offers[0][lane], group.offers[1][lane]],
+            standing: both.map(|offer| offer.standing(lane)),
             misses: (level(Feature::NearMisses) * 4 + level(Feature::MatchIsNeighbour)).into(),
             miss_rate: level(Feature::MissRate).into(),
         }

@@ -1,84 +1,21 @@
 //! The one walk over a plane, for every purpose: fitting, sampling, counting, writing and reading.
 
-use super::features::{FEATURES, Feature, Scales, Sources};
+use super::features::{Feature, Scales, Sources};
 use super::forecast::Forecast;
-use super::matches::{Matches, NONE};
+use super::group::Group;
+use super::matches::Matches;
 use super::neighbours::{Cells, Floats, Guide, NORTH, Neighbours, Plane, WEST};
-use super::predictor::Predictor;
+use super::recipe::{Recipe, Setting};
 use super::wavefront::{BATCH, Cell, Trail, Wavefront};
 use crate::coding::math::nearest;
-use crate::vector::{LANES, lanes, lanes_above, pick, vectorised, whole};
-
-/// How many values may be named outright: two matches, then the western and northern neighbours.
-pub const OFFERS: usize = 4;
-
-/// What is fixed about a plane before anything is read of it.
-#[derive(Clone, Copy)]
-pub struct Setting<'a> {
-    pub front: Wavefront,
-    pub max_value: u16,
-    pub guides: &'a [Plane],
-    /// Whether this plane will guide another, which needs its errors.
-    pub is_guide: bool,
-}
-
-/// How the pixels of a plane are foretold.
-#[derive(Clone, Debug)]
-pub struct Recipe {
-    pub predictor: Predictor,
-    /// One bit for each size of subblock to match.
-    pub match_orders: u8,
-    /// A group is calm if no pixel's mean error nearby, with its guides' errors, reaches
-    /// 2^(calm − 13). With zero, none is.
-    pub calm: u8,
-}
-
-impl Recipe {
-    pub fn name(&self) -> &'static str {
-        match (self.predictor.experts.is_empty(), self.match_orders != 0) {
-            (true, false) => "median",
-            (true, true) => "median with matches",
-            (false, false) => "linear",
-            (false, true) => "linear with matches",
-        }
-    }
-
-    /// Whether a feature can vary under this recipe.
-    pub fn informs(&self, feature: Feature, setting: Setting) -> bool {
-        match feature {
-            Feature::Fraction => !self.predictor.experts.is_empty(),
-            Feature::Dissent => self.predictor.experts.len() > 1,
-            Feature::GuideError | Feature::GuideActivity => !setting.guides.is_empty(),
-            _ => (feature as u8) < Feature::MatchOrder as u8 || self.match_orders != 0,
-        }
-    }
-}
-
-/// Up to a vector of pixels of one diagonal.
-pub struct Group {
-    pub count: usize,
-    pub diagonal: usize,
-    pub first_row: usize,
-    pub prediction: [i32; LANES],
-    /// −1 where the blend lies below the prediction, else 1. Residuals and features are turned by
-    /// it, so that mirrored cases share their counts.
-    pub sign: Floats,
-    pub offers: [[i32; LANES]; OFFERS],
-    pub features: [[u8; LANES]; FEATURES.len().next_power_of_two()],
-}
-
-impl Group {
-    #[inline(always)]
-    pub fn column(&self, lane: usize) -> usize {
-        self.diagonal - super::wavefront::SKEW * (self.first_row + lane)
-    }
-}
+use crate::vector::{LANES, lanes, pick, vectorised};
 
 /// What is done with each group. A reader's values start at zero, and the pen fills them in.
 pub trait Pen {
     /// Tells whether a calm group is just as predicted. If so, it is not visited.
-    fn stays_calm(&mut self, _: &Group, stays: bool) -> bool {
-        stays
+    #[inline(always)]
+    fn stays_calm(&mut self, group: &Group, values: &[i32; LANES]) -> bool {
+        group.is_as_predicted(values)
     }
     fn group(&mut self, group: &Group, sources: &Sources, values: &mut [i32; LANES]);
 }
@@ -101,19 +38,12 @@ pub fn scan(
             guides: guides.iter().map(|guide| Guide::new(front, guide)).collect(),
         },
         forecast: Forecast::new(&recipe.predictor, front, max_value),
-        matches: (recipe.match_orders != 0).then(|| Matches::new(front, recipe.match_orders)),
+        matches: (recipe.match_orders != 0)
+            .then(|| Matches::new(front, recipe.match_orders, features)),
         wide_errors: Trail::new(front),
         snaps: recipe.predictor.snaps,
         calm: if recipe.calm == 0 { 0.0 } else { (1 << recipe.calm) as f32 / 8192.0 },
-        group: Group {
-            count: 0,
-            diagonal: 0,
-            first_row: 0,
-            prediction: [0; LANES],
-            sign: [1.0; LANES],
-            offers: [[NONE; LANES]; OFFERS],
-            features: Default::default(),
-        },
+        group: Group::empty(),
     };
     // Room for a whole vector after the last pixel.
     plane.values.resize(front.pixels() + LANES, 0);
@@ -186,22 +116,9 @@ impl Scanner<'_> {
         group.sign =
             lanes(|lane| if blend[lane] < group.prediction[lane] as f32 { -1.0 } else { 1.0 });
         let wide_error = neighbours.cells.nearby(&self.wide_errors);
-        let is_idle = self.calm > 0.0 && {
-            let mut unrest = wide_error;
-            for guide in &neighbours.guides {
-                let errors = guide.errors.get(neighbours.cells.own());
-                unrest = lanes(|lane| unrest[lane] + errors[lane].abs());
-            }
-            let is_calm = none_of(group.count, lanes(|lane| i32::from(unrest[lane] >= self.calm)));
-            is_calm
-                && pen.stays_calm(
-                    group,
-                    none_of(
-                        group.count,
-                        lanes(|lane| i32::from(values[lane] != group.prediction[lane])),
-                    ),
-                )
-        };
+        let is_idle = self.calm > 0.0
+            && is_calm(group, neighbours, wide_error, self.calm)
+            && pen.stays_calm(group, values);
         if let Some(matches) = &mut self.matches {
             matches.start_group(neighbours);
         }
@@ -213,8 +130,8 @@ impl Scanner<'_> {
                 matches.look_up(neighbours);
                 let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));
                 group.offers = [
-                    matches.first.value,
-                    matches.second.value,
+                    matches.first.values(),
+                    matches.second.values(),
                     lanes(|lane| nearest(west[lane])),
                     lanes(|lane| nearest(north[lane])),
                 ];
@@ -246,7 +163,6 @@ impl Scanner<'_> {
         neighbours.values.put(own, floats);
         neighbours.errors.put(own, errors);
         // The small constant keeps a flat area from fading into subnormal numbers, which are slow.
-
         self.wide_errors
             .put(own, lanes(|lane| errors[lane].abs() * 0.375 + wide_error[lane] * 0.625 + 1e-6));
         errors
@@ -264,10 +180,14 @@ impl Scanner<'_> {
     }
 }
 
-/// Whether the first `count` flags are all zero.
+/// Whether no pixel's error nearby, with those of its guides, reaches `limit`.
 #[inline(always)]
-fn none_of(count: usize, flags: [i32; LANES]) -> bool {
-    lanes_above(&whole(flags), 0).trailing_zeros() as usize >= count
+fn is_calm(group: &Group, neighbours: &Neighbours, mut unrest: Floats, limit: f32) -> bool {
+    for guide in &neighbours.guides {
+        let errors = guide.errors.get(neighbours.cells.own());
+        unrest = lanes(|lane| unrest[lane] + errors[lane].abs());
+    }
+    group.none_of(lanes(|lane| i32::from(unrest[lane] >= limit)))
 }
 
 /// Of the western and northern values, the nearer to `blend`.

@@ -3,8 +3,10 @@
 use super::classes::{CALM_LEAF, Classes, ROOT};
 use super::classifier::Classifier;
 use super::features::Sources;
+use super::group::Group;
 use super::neighbours::Plane;
-use super::scan::{Group, Pen, Setting, scan};
+use super::recipe::Setting;
+use super::scan::{Pen, scan};
 use super::symbols::{SpeltGroup, Symbols};
 use crate::census::{
     COUNTS_LEFT_OVER, Census, Draw, DrawReader, NodeId, Pruned, Thrift, Urn, code_counts,
@@ -68,7 +70,7 @@ pub fn write(
     counting: Counting,
 ) -> Result<(), Damaged> {
     let (mut pruned, draws) = count(setting, classes, plane, Thrift::BREAK_EVEN);
-    classes.code(writer, &mut Ledger::default(), setting)?;
+    classes.code(writer, &mut Ledger::default(), setting, counting)?;
     code_census(writer, &mut Ledger::default(), setting, &mut pruned.census)?;
     let raw_bits = classes.symbols(setting).raw_bits;
     match counting {
@@ -85,12 +87,12 @@ pub fn read<U: Urn>(
     plane: &mut Plane,
 ) -> Result<(), Damaged> {
     let mut classes = Classes::unknown(setting);
-    classes.code(reader, ledger, setting)?;
+    classes.code(reader, ledger, setting, Counting::Sent)?;
     let (symbols, classifier) = (classes.symbols(setting), Classifier::new(&classes.tree));
     let mut census = Census::new(classes.tree, symbols.count());
     code_census(reader, ledger, setting, &mut census)?;
     let (draws, features) =
-        (DrawReader::<U>::new(reader, &census, symbols.raw_bits), classifier.features());
+        (DrawReader::<U>::new(reader, &census, symbols.raw_bits)?, classifier.features());
     let mut drawer = Drawer { ledger, setting, symbols, classifier, draws };
     scan(setting, &classes.recipe, &features, plane, &mut drawer);
     drawer.ledger.catch_up(reader);
@@ -106,7 +108,8 @@ struct Recorder<'a> {
 
 impl Pen for Recorder<'_> {
     #[inline(always)]
-    fn stays_calm(&mut self, _: &Group, stays: bool) -> bool {
+    fn stays_calm(&mut self, group: &Group, values: &[i32; LANES]) -> bool {
+        let stays = group.is_as_predicted(values);
         self.draws.push(Draw::new(CALM_LEAF, u32::from(!stays), 0));
         stays
     }
@@ -161,7 +164,7 @@ impl<U: Urn> Drawer<'_, U> {
 
 impl<U: Urn> Pen for Drawer<'_, U> {
     #[inline(always)]
-    fn stays_calm(&mut self, group: &Group, _: bool) -> bool {
+    fn stays_calm(&mut self, group: &Group, _: &[i32; LANES]) -> bool {
         self.draw(group, &[CALM_LEAF])[0] == self.symbols.meaning(0)
     }
 

@@ -2,8 +2,8 @@
 //! shapes, the tree's leaf, and the area of the plane.
 
 use super::features::Sources;
+use super::group::Group;
 use super::neighbours::{Floats, NEAR};
-use super::scan::Group;
 use crate::coding::math::nearest;
 use crate::models::mixing::hash;
 use crate::vector::{LANES, lanes};
@@ -23,8 +23,8 @@ pub struct Surroundings {
 pub struct Contexts {
     /// The neighbours' values, nearest first. The spare lanes hold −1.
     pub near: [[i32; LANES]; 2],
-    /// Names that go with the exact value asked about.
-    /// The small ones and the large ones, in a plane where they recur.
+    /// Names that go with the exact value asked about, in a plane where subblocks recur: the small
+    /// ones, then the large.
     pub subblocks: Option<[[u64; SUBBLOCKS / 2]; 2]>,
     /// Names for how the curves have erred about the exact value.
     pub areas: [u64; 9],

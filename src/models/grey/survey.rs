@@ -2,8 +2,10 @@
 
 use super::classes::{Classes, vocabulary};
 use super::features::{FEATURES, Feature, Sources};
+use super::group::Group;
 use super::neighbours::Plane;
-use super::scan::{Group, Pen, Recipe, Setting, scan};
+use super::recipe::{Recipe, Setting};
+use super::scan::{Pen, scan};
 use super::symbols::{
     MAX_FAVOURITES, MAX_SPIKES, SMALL, Spelling, Spelt, SpeltGroup, Symbols, bin_bits,
 };
@@ -93,7 +95,6 @@ fn choose_spelling(samples: &[Pixel], max_value: u16, has_offers: bool) -> Spell
         let mut counts = vec![0u32; usize::from(max_value) + 1];
         unoffered().for_each(|spelt| counts[usize::from(spelt.value)] += 1);
         let mut savings = vec![0.0; counts.len()];
-
         for Spelt { value, residual, .. } in unoffered() {
             let as_residual = sizes[residual.unsigned_abs() as usize] as f32 * 0.5;
             savings[usize::from(value)] +=

@@ -4,7 +4,7 @@
 //! before negative. Small and frequent residuals have symbols of their own. The others share
 //! bins, and are told apart by raw bits.
 
-use super::scan::{Group, OFFERS};
+use super::group::{Group, OFFERS};
 use crate::coding::{Coder, Damaged, Numbers};
 use crate::vector::{LANES, lanes, pick, turn_by_turn};
 
@@ -61,7 +61,6 @@ pub struct Symbols {
     meanings: [u32; 256],
     pub raw_bits: [u8; 256],
     has_spikes: bool,
-
     /// The symbol of each positive residual, and above it the number of raw bits.
     by_size: Vec<u16>,
     /// The symbol of each favourite value, and `u8::MAX` for the others. Empty if there is none.

@@ -3,11 +3,13 @@
 use super::choice::choose;
 use super::classifier::Classifier;
 use super::features::{FEATURES, Sources};
+use super::group::Group;
 use super::neighbours::{AROUND, NEAR, Plane};
-use super::scan::{Group, Pen, Setting, scan};
+use super::recipe::Setting;
+use super::scan::{Pen, scan};
 use super::symbols::{Spelling, SpeltGroup, Symbols};
 use super::wavefront::{Offset, SKEW, Wavefront};
-use super::{Classes, Effort, Probe};
+use super::{Classes, Counting, Probe};
 use crate::random::Random;
 use crate::vector::{LANES, lanes};
 
@@ -40,7 +42,7 @@ fn neighbour(
 
 #[test]
 fn a_group_sees_its_true_neighbours_in_its_plane_and_its_guide() {
-    let mut random = Random::new(1);
+    let mut random = Random(1);
     for (width, height) in [(1, 1), (2, 9), (3, 40), (40, 1), (70, 30), (100, 90)] {
         let front = Wavefront::new(width, height);
         let [own, guide] = [(); 2].map(|()| {
@@ -71,7 +73,7 @@ fn a_group_sees_its_true_neighbours_in_its_plane_and_its_guide() {
 
 #[test]
 fn the_interleaved_walk_finds_the_leaf_that_a_plain_one_does() {
-    let (mut random, front) = (Random::new(2), Wavefront::new(160, 160));
+    let (mut random, front) = (Random(2), Wavefront::new(160, 160));
     let values: Vec<u16> = (0..160 * 160)
         .map(|index| {
             (index / 160 / 40 * 50
@@ -82,7 +84,7 @@ fn the_interleaved_walk_finds_the_leaf_that_a_plain_one_does() {
     let setting = Setting { front, max_value: 255, guides: &[], is_guide: false };
     let mut plane = Plane { values: front.skew(&values), errors: Vec::new() };
     let classes =
-        choose(setting, &mut plane, &Probe::new(&values, 160, 255, |value| value), Effort::Default);
+        choose(setting, &mut plane, &Probe::new(&values, 160, 255, |value| value), Counting::Sent);
     let classifier = Classifier::new(&classes.tree);
     assert!(classifier.features().len() > 1);
     let mut inspector = Inspector(|group: &Group, sources: &Sources, lane| {
@@ -98,7 +100,7 @@ fn the_interleaved_walk_finds_the_leaf_that_a_plain_one_does() {
 
 #[test]
 fn a_group_is_named_as_each_of_its_values_is_and_the_names_lead_back() {
-    let mut random = Random::new(3);
+    let mut random = Random(3);
     let spellings =
         [Spelling::default(), Spelling { spikes: vec![9, 140, 3000], favourites: vec![0, 77] }];
     for (spelling, max_value) in
@@ -111,15 +113,7 @@ fn a_group_is_named_as_each_of_its_values_is_and_the_names_lead_back() {
             let (values, prediction, offers) =
                 (some_values(), some_values(), [(); 4].map(|()| some_values()));
             let sign = lanes(|lane| if lane % 3 == 0 { -1.0 } else { 1.0 });
-            let group = Group {
-                count: LANES,
-                diagonal: 0,
-                first_row: 0,
-                prediction,
-                sign,
-                offers,
-                features: Default::default(),
-            };
+            let group = Group { count: LANES, prediction, sign, offers, ..Group::empty() };
             let spelt = SpeltGroup::new(&group, &values);
             let (names, raws) = symbols.name_group(&spelt);
             assert_eq!(names, lanes(|lane| u32::from(symbols.name(spelt.lane(lane)))));

@@ -127,7 +127,6 @@ impl Network {
     #[inline(always)]
     pub fn learn(&mut self, wishes: [f32; LANES]) {
         let (eager, settled) = self.rates;
-
         let rate = settled + (eager - settled) * HALFWAY / (HALFWAY + self.lessons);
         self.lessons += 1.0;
         let steps = Aligned(lanes(|lane| wishes[lane] * rate));

@@ -30,7 +30,6 @@ impl<const N: usize> Surprises<N> {
     #[inline(always)]
     pub fn predict(&mut self, inputs: &mut [f32]) {
         let records = self.table.records();
-
         for (index, input) in inputs[..N].iter_mut().enumerate() {
             self.errors[index] = ((records[index] as i32) << 8 >> 8) as f32 / SCALE;
             self.variances[index] = (records[index] >> 24) as i32 as f32 / SCALE;
