@@ -56,6 +56,10 @@ pub struct Thrift {
 impl Thrift {
     pub const BREAK_EVEN: Self = Self { least_return: 1.0, bits_per_visit: 0.0 };
 
+    /// For a large tree of many symbols. Its weakest tests save a fifth of a percent, and cost a
+    /// decoder a sixth of its time.
+    pub const FOR_QUICK_WALKS: Self = Self { least_return: 1.5, bits_per_visit: 0.004 };
+
     /// For a tree whose counts are learnt. Mixing finds most of what a weak test would.
     pub const FOR_MIXING: Self = Self { least_return: 8.0, bits_per_visit: 0.0 };
 

@@ -69,7 +69,9 @@ pub fn write(
     plane: &mut Plane,
     counting: Counting,
 ) -> Result<(), Damaged> {
-    let (mut pruned, draws) = count(setting, classes, plane, Thrift::BREAK_EVEN);
+    let thrift =
+        if counting == Counting::Fixed { Thrift::BREAK_EVEN } else { Thrift::FOR_QUICK_WALKS };
+    let (mut pruned, draws) = count(setting, classes, plane, thrift);
     classes.code(writer, &mut Ledger::default(), setting, counting)?;
     code_census(writer, &mut Ledger::default(), setting, &mut pruned.census)?;
     let raw_bits = classes.symbols(setting).raw_bits;

@@ -20,7 +20,7 @@ pub struct Work {
     pub surveyed: usize,
     pub budget: Budget,
     pub matching: Matching,
-    /// The matches of a deep plane say little without the gradient.
+    /// Large subblocks hardly recur in a deep plane, and its matches say little without the gradient.
     pub deep_matching: Matching,
 }
 
@@ -89,17 +89,17 @@ impl Work {
 
     pub const THOROUGH: Self = {
         let lone = Ambition {
-            near: 19,
+            near: 15,
             around: 10,
-            experts: 7,
+            experts: 6,
             has_median: true,
-            rounds: 3,
+            rounds: 4,
             samples: 40_000,
         };
         let matching = Matching { orders: ALL_ORDERS, calm: 7, features: &FEATURES };
         Self {
             lone,
-            guided: Ambition { experts: 8, has_median: false, ..lone },
+            guided: Ambition { experts: 7, has_median: false, ..lone },
             deep: Ambition { experts: 4, ..lone },
             fitted: 190_000,
             surveyed: usize::MAX,
@@ -107,12 +107,12 @@ impl Work {
                 features: &FEATURES,
                 samples: 200_000,
                 growth: Growth {
-                    thrift: Thrift { least_return: 0.9, bits_per_visit: 0.002 },
+                    thrift: Thrift { least_return: 1.3, bits_per_visit: 0.002 },
                     least_samples: 16,
                 },
             },
             matching,
-            deep_matching: matching,
+            deep_matching: Matching { orders: 0b1010, ..matching },
         }
     };
 
