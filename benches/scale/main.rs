@@ -14,7 +14,7 @@ use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
 
 use images::Generator;
-use measure::{Cost, RoundTrip, Tool};
+use measure::{Cost, RoundTrip, Tool, best_of};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Section {
@@ -42,7 +42,7 @@ struct Args {
     #[arg(long, default_value = "default", value_parser = ["fast", "default", "best"])]
     effort: String,
     /// `threads` and `cliffs` keep the best of this many runs
-    #[arg(long, default_value_t = 3)]
+    #[arg(long, default_value_t = 5)]
     runs: u32,
     /// Passed by `cargo bench`, and not by `cargo test --benches`
     #[arg(long, hide = true)]
@@ -101,9 +101,10 @@ fn stream(args: &Args) -> Result<()> {
 fn threads(args: &Args) -> Result<()> {
     heading("1 thread against 2, within one image.");
     for (name, file) in args.inputs(16.0, &[("grey", images::picture)])? {
-        let run = |threads| Tool::cse2d(&args.effort, threads).best_of(args.runs, &file);
-        let one = row(&format!("{name}, 1 thread"), run(1)?);
-        let two = row(&format!("{name}, 2 threads"), run(2)?);
+        let tools = [1, 2].map(|threads| Tool::cse2d(&args.effort, threads));
+        let [one, two] = best_of(args.runs, tools.each_ref().map(|tool| (tool, &file[..])))?;
+        let one = row(&format!("{name}, 1 thread"), one);
+        let two = row(&format!("{name}, 2 threads"), two);
         let speed_up = ratios(one, two, |cost| cost.seconds);
         verdict("speed-up", speed_up, "at least 1.7", speed_up.iter().all(|&ratio| ratio >= 1.7));
     }
@@ -125,11 +126,10 @@ fn cliffs(args: &Args) -> Result<()> {
         ("one component", images::maze),
     ];
     for (name, generate) in inputs {
-        let run = |side| {
-            tool.best_of(args.runs, &generate(side, side))
-                .map(|trip| row(&format!("{name} {side}x{side}"), trip))
-        };
-        let (small, large) = (run(side / 2)?, run(side)?);
+        let files = [side / 2, side].map(|side| generate(side, side));
+        let [small, large] = best_of(args.runs, files.each_ref().map(|file| (&tool, &file[..])))?;
+        let small = row(&format!("{name} {0}x{0}", side / 2), small);
+        let large = row(&format!("{name} {side}x{side}"), large);
         at_most(
             "CPU time for 4 times the pixels",
             ratios(large, small, |cost| cost.cpu_seconds),

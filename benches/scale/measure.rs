@@ -73,19 +73,23 @@ impl Tool {
         )?;
         Ok(RoundTrip { packed_bytes: packed.metadata()?.len(), costs: [compress, decompress] })
     }
+}
 
-    /// The least times and the greatest memory of several round trips.
-    pub fn best_of(&self, runs: u32, file: &[u8]) -> Result<RoundTrip> {
-        let mut best = self.round_trip(&[file])?;
-        for _ in 1..runs {
-            for (best, next) in best.costs.iter_mut().zip(self.round_trip(&[file])?.costs) {
+/// The shortest times and the highest memory of some `runs` of each tool on its file. They take
+/// turns, so that a machine whose speed drifts treats them alike.
+pub fn best_of(runs: u32, pair: [(&Tool, &[u8]); 2]) -> Result<[RoundTrip; 2]> {
+    let run = |(tool, file): (&Tool, &[u8])| tool.round_trip(&[file]);
+    let mut best = [run(pair[0])?, run(pair[1])?];
+    for _ in 1..runs {
+        for (best, job) in best.iter_mut().zip(pair) {
+            for (best, next) in best.costs.iter_mut().zip(run(job)?.costs) {
                 best.seconds = best.seconds.min(next.seconds);
                 best.cpu_seconds = best.cpu_seconds.min(next.cpu_seconds);
                 best.peak_mib = best.peak_mib.max(next.peak_mib);
             }
         }
-        Ok(best)
     }
+    Ok(best)
 }
 
 fn expect(parts: &[&[u8]], mut output: impl Read) -> Result<()> {
