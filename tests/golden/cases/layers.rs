@@ -10,6 +10,10 @@ pub fn add(cases: &mut Cases) {
     cases.add_at_every_effort("palette", "median with matches", colours);
     cases.add_at_every_effort("constant", "constant", ppm(9, 7, |_, _| [7, 7, 200]));
     cases.add("constant-grey", pgm(9, 7, 255, |_, _| 77));
+    // One bilevel page for all channels.
+    let inks = Picture::new(40, 30, 1, 1)
+        .map(8, |ink| [[250, 240, 200], [9, 20, 90]][usize::from(ink[0])]);
+    cases.add("two-colours", inks.pnm());
     // Too many channels for one palette, so each is a bilevel page with none.
     cases.add("bilevel-channels", Picture::new(40, 30, 5, 1).pam());
     // Planes that are guided across a constant and a bilevel layer.

@@ -84,6 +84,13 @@ fn guided(cases: &mut Cases) {
         [red, x + y + 9 * usize::from(is_speck(x, y)), 3 * y].map(|value| value as u8)
     });
     cases.add_with("guidance", "--best", specks);
+    // Red's error follows from green's, but not in proportion, so the tree tests the guide's error.
+    let mut random = Random(10);
+    let bent = ppm(64, 48, |x, y| {
+        let error = random.below(3);
+        [2 * x + [0, 6, 1][error], x + y + error, 3 * y].map(|value| value as u8)
+    });
+    cases.add("guide-error", bent);
 }
 
 fn sizes(cases: &mut Cases) {
