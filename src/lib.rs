@@ -28,6 +28,7 @@ mod cse;
 mod error;
 mod formats;
 mod models;
+mod packing;
 mod pipeline;
 #[cfg(test)]
 mod random;

@@ -4,6 +4,7 @@ mod bilevel;
 mod channels;
 mod glyphs;
 mod grey;
+mod group;
 mod layers;
 mod ledger;
 mod mixing;
@@ -14,6 +15,7 @@ mod stored;
 #[cfg(test)]
 mod tests;
 
+pub use group::{analyze_group, decode_group, encode_group, is_group, joins};
 pub use report::{Part, Report, TreeSize};
 pub use segments::{band_rows, split_band};
 

@@ -1,0 +1,80 @@
+//! A group: consecutive segments that are coded together, and decode without any others.
+//!
+//! The first byte of a group's payload says how the rest is coded.
+
+use super::{Effort, Report};
+use crate::coding::Damaged;
+use crate::raster::{Raster, Shape};
+
+/// The most segments in a group.
+const MOST_SEGMENTS: usize = 1 << 12;
+/// The most bytes that the rasters of a group of several segments take in memory.
+const MOST_BYTES: usize = 64 << 20;
+
+/// Each segment has a payload of its own, as in format 1. All but the last follow their length.
+const SEPARATE: u8 = 0;
+
+fn bytes_in_memory(shape: Shape) -> usize {
+    if shape.is_bilevel() {
+        shape.width.div_ceil(64) * 8 * shape.height
+    } else {
+        shape.samples() * 2
+    }
+}
+
+/// Whether the format lets segments of these shapes be one group.
+pub fn is_group(shapes: &[Shape]) -> bool {
+    let bytes = || shapes.iter().map(|&shape| bytes_in_memory(shape)).sum::<usize>();
+    shapes.len() == 1 || (2..=MOST_SEGMENTS).contains(&shapes.len()) && bytes() <= MOST_BYTES
+}
+
+/// Whether an encoder adds `next` to a group that has at least one segment.
+pub fn joins(group: &[Raster], next: &Raster, _effort: Effort) -> bool {
+    const USUAL_PIXELS: usize = 1 << 21;
+    let (first, next) = (group[0].shape(), next.shape());
+    first == next
+        && group.len() < MOST_SEGMENTS
+        && (group.len() + 1) * next.pixels() <= USUAL_PIXELS
+}
+
+/// Codes a group. The payload does not hold the shapes.
+pub fn encode_group(group: &[Raster], effort: Effort) -> Vec<u8> {
+    let mut payload = vec![SEPARATE];
+    for (index, segment) in group.iter().enumerate() {
+        let own = super::encode(segment, effort);
+        if index + 1 < group.len() {
+            payload.extend((own.len() as u32).to_le_bytes());
+        }
+        payload.extend(own);
+    }
+    payload
+}
+
+/// Restores a group whose shapes pass [`is_group`].
+pub fn decode_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+    separate(shapes, payload)?.into_iter().map(|(shape, own)| super::decode(shape, own)).collect()
+}
+
+/// Says where the bits go, segment by segment. The reports' bytes add up to at most the payload's
+/// length, and the rest is framing. What the segments share is charged to the first.
+pub fn analyze_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+    separate(shapes, payload)?.into_iter().map(|(shape, own)| super::analyze(shape, own)).collect()
+}
+
+fn separate<'a>(shapes: &[Shape], payload: &'a [u8]) -> Result<Vec<(Shape, &'a [u8])>, Damaged> {
+    const SHORT: Damaged = Damaged("a group's payload ends early");
+    let Some((&SEPARATE, mut rest)) = payload.split_first() else {
+        return Err(Damaged("a group is coded in an unknown way"));
+    };
+    let mut payloads = Vec::new();
+    for (index, &shape) in shapes.iter().enumerate() {
+        let mut own = rest;
+        if index + 1 < shapes.len() {
+            let (length, after) = rest.split_first_chunk().ok_or(SHORT)?;
+            (own, rest) =
+                after.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or(SHORT)?;
+        }
+        payloads.push((shape, own));
+    }
+    Ok(payloads)
+}
