@@ -3,7 +3,7 @@
 //! Every count of a sound stream ends at zero. A draw from an empty urn stays harmless, and
 //! shows in that check.
 
-use super::Census;
+use super::tree::Census;
 use crate::coding::{Coder, Damaged};
 
 pub const COUNTS_LEFT_OVER: Damaged = Damaged("the pixels do not use up the counts");

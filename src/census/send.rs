@@ -1,22 +1,17 @@
 //! Sends a tree below its roots, level by level: first its tests, then its counts.
 
 use super::split_counts::SplitCounts;
-use super::{Census, Test, Tree, Vocabulary};
+use super::tree::{Census, FeatureSpace, Test, Tree, is_core};
 use crate::coding::{Choices, Coder, Damaged, Flags};
-
-/// Whether more than one symbol can follow. Only such a block is ever extended.
-pub(super) fn is_core(counts: &[u32]) -> bool {
-    counts.iter().filter(|&&count| count > 0).count() > 1
-}
 
 /// Codes the tests of a pruned tree. A reader passes a bare tree, and gets the whole.
 pub fn code_tests<C: Coder>(
     coder: &mut C,
     tree: &mut Tree,
-    vocabulary: &Vocabulary,
+    feature_space: &FeatureSpace,
 ) -> Result<(), Damaged> {
     let mut branches = vec![[Flags::default(); 4]; Tree::MAX_DEPTH / 4 + 1];
-    let mut features = Choices::new(vocabulary.levels.len());
+    let mut features = Choices::new(feature_space.levels.len());
     let mut parents: Vec<Option<usize>> = vec![None; tree.roots()];
     let mut id = 0;
     while id < parents.len() {
@@ -29,13 +24,13 @@ pub fn code_tests<C: Coder>(
         };
         let known = tree.branch(id).map(|(test, _)| test);
         if branches[depth / 4][kin].code(coder, known.is_some()) {
-            if depth == Tree::MAX_DEPTH || parents.len() + 2 > vocabulary.max_nodes {
+            if depth == Tree::MAX_DEPTH || parents.len() + 2 > feature_space.max_nodes {
                 return Err(Damaged("the count tree is too large"));
             }
             let known = known.unwrap_or(Test { feature: 0, threshold: 0 });
             let feature = features.code(coder, known.feature.into()) as u8;
             // The tests above leave the feature these values.
-            let (mut least, mut most) = (0, vocabulary.levels[usize::from(feature)] - 1);
+            let (mut least, mut most) = (0, feature_space.levels[usize::from(feature)] - 1);
             for (node, parent) in path.clone().zip(path.skip(1)) {
                 match tree.branch(parent) {
                     Some((test, _)) if test.feature != feature => {}

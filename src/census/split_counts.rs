@@ -41,7 +41,7 @@ struct Trend {
     child: [u64; 2],
     parent: [u64; 2],
     /// A fading sum of misses, in sixteenths of their standard deviations.
-    surprise: u64,
+    miss_size: u64,
     /// Whether the last count was zero, and whether it was the parent's.
     at_end: [bool; 2],
     /// 1 if the last count missed below what was expected, 2 if above.
@@ -50,7 +50,7 @@ struct Trend {
 
 impl SplitCounts {
     pub fn code(&mut self, coder: &mut impl Coder, parent: &[u32], child: &mut [u32]) {
-        let mut trend = Trend { surprise: 64, ..Trend::default() };
+        let mut trend = Trend { miss_size: 64, ..Trend::default() };
         let mut first_half = None;
         for (symbol, (&most, count)) in
             parent.iter().zip(child).enumerate().filter(|(_, (most, _))| **most > 0)
@@ -110,7 +110,7 @@ impl SplitCounts {
         }
         let expected = (((quarters + 2) / 4) as u32).clamp(1, most - 1);
         let deviation = (room[0] * room[1] / u64::from(most)).isqrt() + 2; // in quarters
-        let misses = &mut self.miss[bit_length((deviation * (trend.surprise + 16) / 128) as u32)];
+        let misses = &mut self.miss[bit_length((deviation * (trend.miss_size + 16) / 128) as u32)];
         let count = if expected < most - 1
             && self.above_expected[trend.side].code(coder, count > expected)
         {
@@ -120,7 +120,8 @@ impl SplitCounts {
         } else {
             expected - misses.code(coder, expected.saturating_sub(count), expected - 1)
         };
-        trend.surprise = trend.surprise / 2 + 64 * u64::from(count.abs_diff(expected)) / deviation;
+        trend.miss_size =
+            trend.miss_size / 2 + 64 * u64::from(count.abs_diff(expected)) / deviation;
         trend.side = 1 + usize::from(count > expected);
         count
     }

@@ -1,8 +1,8 @@
 //! Draws symbols from the counts of a leaf: without replacement, or more quickly with it.
 
-use super::{Census, Draw, NodeId, Pruned};
-use crate::coding::{Damaged, Reader, Share, Step, StepReader, Writer, read_steps, write_steps};
-use crate::vector::{LANES, count_below, vectorised};
+use super::tree::{Census, NodeId};
+use crate::coding::{Damaged, Reader, Share, Step, StepReader, read_steps};
+use crate::vector::{LANES, count_below};
 
 /// How many raw bits follow each symbol.
 pub type RawBits = [u8; 256];
@@ -44,7 +44,7 @@ pub trait Urn {
 
 /// An urn that empties. Its shares follow what remains, a quarter of it at a time.
 #[repr(C, align(64))]
-pub struct Emptying {
+pub struct DepletingUrn {
     /// The last point of every sixteenth symbol.
     coarse: [i16; LANES],
     until_refresh: u32,
@@ -55,7 +55,7 @@ pub struct Emptying {
     overdrawn: bool,
 }
 
-impl Emptying {
+impl DepletingUrn {
     fn refresh(&mut self) {
         let remaining = &self.remaining[..self.alphabet];
         apportion(remaining, Self::PRECISION, &mut self.lasts[1..]);
@@ -65,7 +65,7 @@ impl Emptying {
 
     /// Takes a symbol out, and returns the share that it had.
     #[inline(always)]
-    fn take(&mut self, symbol: u8) -> Share {
+    pub(super) fn take(&mut self, symbol: u8) -> Share {
         let symbol = usize::from(symbol);
         let share = share(self.lasts[symbol], self.lasts[symbol + 1]);
         match self.remaining[symbol].checked_sub(1) {
@@ -80,7 +80,7 @@ impl Emptying {
     }
 }
 
-impl Urn for Emptying {
+impl Urn for DepletingUrn {
     const PRECISION: u32 = 15;
 
     fn new(counts: &[u32], _: &RawBits) -> Self {
@@ -113,19 +113,19 @@ impl Urn for Emptying {
 }
 
 /// An urn whose shares stay as they are, so that a table can name the owner of each point.
-pub struct Lasting {
+pub struct FixedUrn {
     /// The start, the length and the raw bits of each symbol.
     steps: [[u16; 4]; 256],
     owners: [u8; 1 << Self::PRECISION],
 }
 
 #[inline(always)]
-fn unpack([start, length, raw_bits, _]: [u16; 4]) -> Step {
+pub(super) fn unpack([start, length, raw_bits, _]: [u16; 4]) -> Step {
     Step { share: Share { start: start.into(), length: length.into() }, raw_bits: raw_bits.into() }
 }
 
-impl Lasting {
-    fn steps(counts: &[u32], raw_bits: &RawBits) -> [[u16; 4]; 256] {
+impl FixedUrn {
+    pub(super) fn steps(counts: &[u32], raw_bits: &RawBits) -> [[u16; 4]; 256] {
         let (mut steps, mut lasts) = ([[0; 4]; 256], [-1; 257]);
         apportion(counts, Self::PRECISION, &mut lasts[1..]);
         for symbol in 0..counts.len() {
@@ -136,7 +136,7 @@ impl Lasting {
     }
 }
 
-impl Urn for Lasting {
+impl Urn for FixedUrn {
     const PRECISION: u32 = 11;
 
     fn new(counts: &[u32], raw_bits: &RawBits) -> Self {
@@ -160,45 +160,11 @@ impl Urn for Lasting {
 }
 
 /// An urn for each node. Those of inner nodes are empty.
-fn urns<U: Urn>(census: &Census, raw_bits: &RawBits) -> Vec<U> {
+pub(super) fn urns<U: Urn>(census: &Census, raw_bits: &RawBits) -> Vec<U> {
     let urn = |id| {
         U::new(if census.tree.branch(id).is_none() { census.counts(id) } else { &[] }, raw_bits)
     };
     (0..census.tree.nodes().len()).map(urn).collect()
-}
-
-impl Pruned {
-    /// Writes draws, which name the leaves as they were before pruning, from [`Emptying`] urns.
-    pub fn write_emptying(&self, writer: &mut Writer, raw_bits: &RawBits, draws: &[Draw]) {
-        let mut urns: Vec<Emptying> = urns(&self.census, raw_bits);
-        let take = |&draw: &Draw| {
-            let Share { start, length } =
-                urns[usize::from(self.renamed[draw.leaf()])].take(draw.symbol());
-            [
-                start as u16,
-                length as u16,
-                raw_bits[usize::from(draw.symbol())].into(),
-                draw.raw() as u16,
-            ]
-        };
-        let steps: Vec<[u16; 4]> = draws.iter().map(take).collect();
-        write_steps(writer, Emptying::PRECISION, &steps, |&step| (unpack(step), step[3].into()));
-    }
-
-    /// The same from [`Lasting`] urns.
-    pub fn write_lasting(&self, writer: &mut Writer, raw_bits: &RawBits, draws: &[Draw]) {
-        let steps_of = |&leaf: &NodeId| Lasting::steps(self.census.counts(leaf.into()), raw_bits);
-        let steps: Vec<_> = self.renamed.iter().map(steps_of).collect();
-        let steps = steps.as_flattened();
-        vectorised(
-            #[inline(always)]
-            || {
-                write_steps(writer, Lasting::PRECISION, draws, |draw| {
-                    (unpack(steps[draw.cell()]), draw.raw())
-                })
-            },
-        );
-    }
 }
 
 /// Reads the draws of a census.

@@ -1,4 +1,8 @@
-use super::*;
+use super::bit_urns::BitUrn;
+use super::search::{Draw, Growth, Histogram, Pruned, Sample, SplitPenalty, grow};
+use super::send::{code_counts, code_tests};
+use super::symbol_urns::{DepletingUrn, DrawReader, FixedUrn, Urn};
+use super::tree::{Census, FeatureSpace, NodeId, Test, Tree};
 use crate::coding::{Reader, Writer};
 use crate::random::Random;
 use crate::vector::LANES;
@@ -37,25 +41,28 @@ fn census_of(
     seed: u64,
     alphabet: usize,
     rule: impl Fn([u8; 3], &mut Random) -> usize,
-) -> (Vocabulary, Pruned, Vec<Draw>) {
+) -> (FeatureSpace, Pruned, Vec<Draw>) {
     let mut random = Random(seed);
     let toy = |_| {
         let features = LEVELS.map(|levels| random.below(levels.into()) as u8);
         Toy { features, symbol: rule(features, &mut random) as u8 }
     };
     let samples: Vec<Toy> = (0..3000).map(toy).collect();
-    let vocabulary = Vocabulary { alphabet, levels: LEVELS.to_vec(), max_nodes: Draw::MAX_NODES };
-    let growth =
-        Growth { thrift: Thrift { least_return: 0.3, bits_per_visit: 0.0 }, least_samples: 2 };
-    let tree = grow(&mut [&mut samples.clone()], &vocabulary, growth);
+    let feature_space =
+        FeatureSpace { alphabet, levels: LEVELS.to_vec(), max_nodes: Draw::MAX_NODES };
+    let growth = Growth {
+        penalty: SplitPenalty { least_return: 0.3, bits_per_visit: 0.0 },
+        least_samples: 2,
+    };
+    let tree = grow(&mut [&mut samples.clone()], &feature_space, growth);
     let draw = |toy: &Toy| {
         Draw::new(tree.descend(0, |feature| Some(toy.feature(feature))), toy.symbol.into(), 0)
     };
     let draws: Vec<Draw> = samples.iter().map(draw).collect();
-    (vocabulary, Census::of_draws(tree, alphabet, &draws).prune(Thrift::BREAK_EVEN), draws)
+    (feature_space, Census::of_draws(tree, alphabet, &draws).prune(SplitPenalty::BREAK_EVEN), draws)
 }
 
-fn noisy_census(seed: u64, alphabet: usize) -> (Vocabulary, Pruned, Vec<Draw>) {
+fn noisy_census(seed: u64, alphabet: usize) -> (FeatureSpace, Pruned, Vec<Draw>) {
     census_of(seed, alphabet, |[sign, spread, shift], random| {
         (usize::from(3 * sign + shift / 5) + random.below(1 + usize::from(spread))) * alphabet / 17
     })
@@ -79,15 +86,15 @@ fn pruning_leaves_no_test_in_pure_noise() {
 #[test]
 fn a_tree_and_its_counts_come_back() {
     for (seed, alphabet) in (0..20).zip([2, LANES].into_iter().cycle()) {
-        let (vocabulary, Pruned { mut census, .. }, _) = noisy_census(seed, alphabet);
+        let (feature_space, Pruned { mut census, .. }, _) = noisy_census(seed, alphabet);
         assert!(census.tree.leaves() > 2);
         let mut writer = Writer::default();
-        code_tests(&mut writer, &mut census.tree, &vocabulary).unwrap();
+        code_tests(&mut writer, &mut census.tree, &feature_space).unwrap();
         code_counts(&mut writer, &mut census).unwrap();
 
         let bytes = writer.finish();
         let (mut reader, mut tree) = (Reader::new(&bytes), Tree::bare(1));
-        code_tests(&mut reader, &mut tree, &vocabulary).unwrap();
+        code_tests(&mut reader, &mut tree, &feature_space).unwrap();
         let mut read = Census::new(tree, alphabet);
         read.root_counts().copy_from_slice(census.root_counts());
         code_counts(&mut reader, &mut read).unwrap();
@@ -108,14 +115,14 @@ fn read_back<U: Urn>(bytes: &[u8], pruned: &Pruned, draws: &[Draw], count: usize
 #[test]
 fn draws_come_back_and_use_up_the_counts_only_at_the_end() {
     let (_, pruned, draws) = noisy_census(3, LANES);
-    let (mut emptying, mut lasting) = (Writer::default(), Writer::default());
-    pruned.write_emptying(&mut emptying, &[0; 256], &draws);
-    pruned.write_lasting(&mut lasting, &[0; 256], &draws);
-    let (emptying, lasting) = (emptying.finish(), lasting.finish());
-    assert!(emptying.len() < lasting.len(), "drawing without replacement saves bits");
-    assert!(read_back::<Emptying>(&emptying, &pruned, &draws, draws.len()));
-    assert!(!read_back::<Emptying>(&emptying, &pruned, &draws, draws.len() - 1));
-    assert!(read_back::<Lasting>(&lasting, &pruned, &draws, draws.len()));
+    let (mut depleting, mut fixed) = (Writer::default(), Writer::default());
+    pruned.write_depleting(&mut depleting, &[0; 256], &draws);
+    pruned.write_fixed(&mut fixed, &[0; 256], &draws);
+    let (depleting, fixed) = (depleting.finish(), fixed.finish());
+    assert!(depleting.len() < fixed.len(), "drawing without replacement saves bits");
+    assert!(read_back::<DepletingUrn>(&depleting, &pruned, &draws, draws.len()));
+    assert!(!read_back::<DepletingUrn>(&depleting, &pruned, &draws, draws.len() - 1));
+    assert!(read_back::<FixedUrn>(&fixed, &pruned, &draws, draws.len()));
 }
 
 #[test]

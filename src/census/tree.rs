@@ -20,7 +20,7 @@ pub struct Node {
 
 /// What a tree can test and count.
 #[derive(Clone, Debug)]
-pub struct Vocabulary {
+pub struct FeatureSpace {
     /// How many symbols there are.
     pub alphabet: usize,
     /// How many values each feature takes.
@@ -74,6 +74,19 @@ impl Tree {
         id as NodeId
     }
 
+    /// A node's number for a walk without branches: `inner` is set in it unless it is a leaf.
+    pub fn tagged(&self, id: usize, inner: NodeId) -> NodeId {
+        id as NodeId | if self.branch(id).is_some() { inner } else { 0 }
+    }
+
+    /// Each node's test, and the [tagged](Self::tagged) nodes that failing and passing it lead to.
+    pub fn steps(&self, inner: NodeId) -> impl Iterator<Item = (Test, [NodeId; 2])> {
+        self.nodes.iter().map(move |&Node { test, child }| {
+            let children = [child.into(), (usize::from(child) + 1).min(self.nodes.len() - 1)];
+            (test, children.map(|id| self.tagged(id, inner)))
+        })
+    }
+
     /// Gives a leaf two children, and returns the first.
     pub(super) fn split(&mut self, id: usize, test: Test) -> usize {
         let child = self.nodes.len();
@@ -103,12 +116,6 @@ impl Census {
         Self { counts: vec![0; tree.nodes.len() * alphabet], tree, alphabet }
     }
 
-    /// Counts a symbol at a leaf. [`Census::prune`] then brings the inner nodes up to date.
-    #[inline(always)]
-    pub fn count(&mut self, leaf: NodeId, symbol: usize) {
-        self.counts[usize::from(leaf) * self.alphabet + symbol] += 1;
-    }
-
     pub fn counts(&self, id: usize) -> &[u32] {
         &self.counts[id * self.alphabet..][..self.alphabet]
     }
@@ -117,4 +124,9 @@ impl Census {
     pub fn root_counts(&mut self) -> &mut [u32] {
         &mut self.counts[..self.tree.roots * self.alphabet]
     }
+}
+
+/// Whether more than one symbol can follow. Only such a block is ever extended.
+pub(super) fn is_core(counts: &[u32]) -> bool {
+    counts.iter().filter(|&&count| count > 0).count() > 1
 }

@@ -2,7 +2,10 @@
 //!
 //! The first byte of a group's payload says how the rest is coded.
 
-use super::{Effort, Report};
+use super::effort::Effort;
+use super::report::Report;
+use super::search::encode;
+use super::segment::{analyze, decode};
 use crate::coding::Damaged;
 use crate::raster::{Raster, Shape};
 
@@ -41,7 +44,7 @@ pub fn joins(group: &[Raster], next: &Raster, _effort: Effort) -> bool {
 pub fn encode_group(group: &[Raster], effort: Effort) -> Vec<u8> {
     let mut payload = vec![SEPARATE];
     for (index, segment) in group.iter().enumerate() {
-        let own = super::encode(segment, effort);
+        let own = encode(segment, effort);
         if index + 1 < group.len() {
             payload.extend((own.len() as u32).to_le_bytes());
         }
@@ -52,13 +55,13 @@ pub fn encode_group(group: &[Raster], effort: Effort) -> Vec<u8> {
 
 /// Restores a group whose shapes pass [`is_group`].
 pub fn decode_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
-    separate(shapes, payload)?.into_iter().map(|(shape, own)| super::decode(shape, own)).collect()
+    separate(shapes, payload)?.into_iter().map(|(shape, own)| decode(shape, own)).collect()
 }
 
 /// Says where the bits go, segment by segment. The reports' bytes add up to at most the payload's
 /// length, and the rest is framing. What the segments share is charged to the first.
 pub fn analyze_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
-    separate(shapes, payload)?.into_iter().map(|(shape, own)| super::analyze(shape, own)).collect()
+    separate(shapes, payload)?.into_iter().map(|(shape, own)| analyze(shape, own)).collect()
 }
 
 fn separate<'a>(shapes: &[Shape], payload: &'a [u8]) -> Result<Vec<(Shape, &'a [u8])>, Damaged> {

@@ -1,17 +1,16 @@
 //! Samples with no model, each uniform over its range: the ceiling on what noise can cost.
 
-use super::Part;
-use super::ledger::{Area, Ledger};
+use super::accounts::{Area, BitAccounts};
+use super::report::Part;
 use crate::coding::Coder;
-use crate::coding::math::log2;
 use crate::raster::Shape;
 
-/// About how many bytes the samples take this way.
-pub fn length(shape: Shape) -> usize {
-    (shape.samples() as f64 * f64::from(log2(f32::from(shape.maxval) + 1.0)) / 8.0) as usize
-}
-
-pub fn code(coder: &mut impl Coder, ledger: &mut Ledger, shape: Shape, values: &mut [u16]) {
+pub fn code_stored(
+    coder: &mut impl Coder,
+    accounts: &mut BitAccounts,
+    shape: Shape,
+    values: &mut [u16],
+) {
     let levels = u32::from(shape.maxval) + 1;
     for value in values {
         let known = u32::from(*value);
@@ -21,8 +20,8 @@ pub fn code(coder: &mut impl Coder, ledger: &mut Ledger, shape: Shape, values: &
             coder.uniform(known, levels)
         } as u16;
     }
-    ledger.note_model("stored");
-    ledger.book_at(coder, Part::Pixels, || Area {
+    accounts.note_model("stored");
+    accounts.charge_at(coder, Part::Pixels, || Area {
         left: 0,
         top: 0,
         width: shape.width,

@@ -1,24 +1,13 @@
-use super::*;
+use super::effort::Effort;
+use super::fixtures::text;
+use super::report::Part;
+use super::search::encode;
+use super::segment::{analyze, decode};
 use crate::random::Random;
-use crate::raster::Bitmap;
+use crate::raster::{Raster, Shape};
 use crate::vector::{CEILING, InstructionSet};
 
 const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Default, Effort::Best];
-
-/// Lines of six blobby letters, each pixel of whose edges is flipped with some probability.
-pub fn text(seed: u64, roughness: f64) -> Bitmap {
-    let mut random = Random(seed);
-    let letters: Vec<u64> = (0..6).map(|_| random.word() | 0x1111_111f).collect();
-    let typed: Vec<u64> = (0..200).map(|_| letters[random.below(6)]).collect();
-    let is_ink = |x: usize, y: usize| {
-        x % 20 < 16
-            && y % 30 < 24
-            && typed[y / 30 * 20 + x / 20] >> (y % 30 / 4 * 4 + x % 20 / 4) & 1 != 0
-    };
-    Bitmap::from_fn(390, 236, |x, y| {
-        is_ink(x, y) ^ (is_ink(x, y) != is_ink(x + 1, y) && random.chance(roughness))
-    })
-}
 
 fn raster(shape: Shape, mut sample: impl FnMut(usize, usize, usize) -> usize) -> Raster {
     let value = |index: usize| {

@@ -1,6 +1,6 @@
 //! A page taken apart: where each glyph lies, whom it resembles, and the patches of pixels.
 
-use crate::models::ledger::Area;
+use crate::models::accounts::Area;
 use crate::raster::Bitmap;
 
 /// A family's frame is its first glyph with this margin, which leaves room for bolder members.
@@ -10,7 +10,7 @@ pub const MAX_SIDE: usize = 250;
 
 /// How a glyph relates to the family that it names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kinship {
+pub enum Relation {
     /// It founds the family, and has no twin.
     New,
     /// It equals the founder.
@@ -32,7 +32,7 @@ pub enum Step {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Glyph {
     pub step: Step,
-    pub kinship: Kinship,
+    pub relation: Relation,
     /// Families are numbered as they are founded.
     pub family: usize,
     /// Where the family's frame lies on the page.
@@ -42,7 +42,7 @@ pub struct Glyph {
 impl Glyph {
     /// Where the glyph's own patch lies: a new glyph has no need of the margin.
     pub fn patch_area(&self) -> Area {
-        let inset = if self.kinship == Kinship::New { MARGIN } else { 0 };
+        let inset = if self.relation == Relation::New { MARGIN } else { 0 };
         let Area { left, top, width, height } = self.frame;
         Area {
             left: left + inset as i32,
@@ -53,7 +53,7 @@ impl Glyph {
     }
 
     pub fn founds_family(&self) -> bool {
-        matches!(self.kinship, Kinship::New | Kinship::Fork)
+        matches!(self.relation, Relation::New | Relation::Fork)
     }
 }
 
@@ -86,8 +86,8 @@ impl Page {
 
     /// A page for a reader to fill.
     pub fn blank(width: usize, height: usize, layout: Layout) -> Self {
-        let patch = |glyph: &Glyph| match (glyph.kinship, glyph.patch_area()) {
-            (Kinship::Copy, _) => Bitmap::blank(0, 0),
+        let patch = |glyph: &Glyph| match (glyph.relation, glyph.patch_area()) {
+            (Relation::Copy, _) => Bitmap::blank(0, 0),
             (_, area) => Bitmap::blank(area.width, area.height),
         };
         Self {
@@ -105,7 +105,7 @@ impl Page {
                 founders.push(index);
             }
             let source =
-                if glyph.kinship == Kinship::Copy { founders[glyph.family] } else { index };
+                if glyph.relation == Relation::Copy { founders[glyph.family] } else { index };
             let area = Glyph { frame: glyph.frame, ..self.layout[source] }.patch_area();
             self.rest.combine(&self.patches[source], area.left, area.top, |page, ink| page | ink);
         }
@@ -119,7 +119,7 @@ pub enum Field {
     Step,
     IsNew,
     Family,
-    Kinship,
+    Relation,
     Height,
     Width,
     LineLeft,

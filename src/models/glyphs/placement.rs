@@ -2,19 +2,19 @@
 //! and then its place.
 
 use super::layout::{
-    Field, Glyph, Kinship, Layout, MARGIN, MAX_SIDE, Step, frame_budget, frame_charge,
+    Field, Glyph, Layout, MARGIN, MAX_SIDE, Relation, Step, frame_budget, frame_charge,
 };
-use super::spacing::{Habits, Spacing};
+use super::spacing::{FamilyMetrics, Spacing};
 use crate::coding::math::log2;
 use crate::coding::{Coder, Damaged, code_elias_delta};
-use crate::models::Part;
-use crate::models::ledger::{Area, Ledger};
-use crate::models::mixing::{Clues, Fields, hash};
+use crate::models::accounts::{Area, BitAccounts};
+use crate::models::mixing::{FieldContexts, Fields, hash};
+use crate::models::report::Part;
 
 /// Codes the layout of a page of some width and height. A reader passes an empty one.
 pub fn code_layout(
     coder: &mut impl Coder,
-    ledger: &mut Ledger,
+    accounts: &mut BitAccounts,
     page: (usize, usize),
     known: &[Glyph],
 ) -> Result<Layout, Damaged> {
@@ -23,22 +23,22 @@ pub fn code_layout(
     if count > budget / frame_charge(0, 0) {
         return Err(Damaged("there are more glyphs than fit on the page"));
     }
-    let mut typesetter = Typesetter::new(count, page);
+    let mut layout_coder = LayoutCoder::new(count, page);
     let unknown =
-        Glyph { step: Step::Line, kinship: Kinship::New, family: 0, frame: Area::run(0, 0, 0) };
+        Glyph { step: Step::Line, relation: Relation::New, family: 0, frame: Area::run(0, 0, 0) };
     let mut layout = Layout::new();
     for index in 0..count {
-        let glyph = typesetter.code(coder, known.get(index).unwrap_or(&unknown))?;
+        let glyph = layout_coder.code(coder, known.get(index).unwrap_or(&unknown))?;
         let charge = frame_charge(glyph.frame.width, glyph.frame.height);
         budget =
             budget.checked_sub(charge).ok_or(Damaged("the glyphs cover the page too often"))?;
-        ledger.book_at(coder, Part::Twins, || glyph.frame);
+        accounts.charge_at(coder, Part::Twins, || glyph.frame);
         layout.push(glyph);
     }
     Ok(layout)
 }
 
-struct Typesetter {
+struct LayoutCoder {
     fields: Fields,
     spacing: Spacing,
     /// A binary tree over the families, in heap order, of how often each was named.
@@ -48,7 +48,7 @@ struct Typesetter {
     was_new: bool,
 }
 
-impl Typesetter {
+impl LayoutCoder {
     fn new(glyphs: usize, page: (usize, usize)) -> Self {
         Self {
             fields: Fields::new(Field::Drop as usize + 1, glyphs),
@@ -64,24 +64,24 @@ impl Typesetter {
         if step != Step::Letter {
             self.push_letter(u64::MAX);
         }
-        let clues = self.text_clues();
+        let contexts = self.text_contexts();
         let is_new = self.spacing.families.is_empty()
             || self.fields.decision(
                 coder,
                 Field::IsNew as usize,
-                &clues,
+                &contexts,
                 0,
                 0.0,
-                known.kinship == Kinship::New,
+                known.relation == Relation::New,
             );
         let family = if is_new {
             self.code_new_family(coder, known.frame)?
         } else {
-            self.code_family(coder, &clues, known.family)
+            self.code_family(coder, &contexts, known.family)
         };
-        let kinship =
-            if is_new { Kinship::New } else { self.code_kinship(coder, family, known.kinship) };
-        let Habits { width, height, letter, .. } = self.spacing.families[family];
+        let relation =
+            if is_new { Relation::New } else { self.code_relation(coder, family, known.relation) };
+        let FamilyMetrics { width, height, letter, .. } = self.spacing.families[family];
         let left =
             self.spacing.code_left(coder, &mut self.fields, step, family, known.frame.left)?;
         let bottom = self.spacing.code_bottom(
@@ -91,14 +91,14 @@ impl Typesetter {
             family,
             known.frame.top + height as i32,
         )?;
-        if kinship == Kinship::Fork {
+        if relation == Relation::Fork {
             self.found(self.spacing.families[family].of_fork());
         }
         self.push_letter(letter);
         self.was_new = is_new;
         Ok(Glyph {
             step,
-            kinship,
+            relation,
             family,
             frame: Area { left, top: bottom - height as i32, width, height },
         })
@@ -109,7 +109,7 @@ impl Typesetter {
         self.letters[0] = letter;
     }
 
-    fn text_clues(&self) -> Clues {
+    fn text_contexts(&self) -> FieldContexts {
         let order = |length: usize| {
             self.letters[..length].iter().fold(0, |name, &letter| hash(name, letter))
         };
@@ -124,22 +124,29 @@ impl Typesetter {
     }
 
     fn code_step(&mut self, coder: &mut impl Coder, step: Step) -> Step {
-        let mut clues = self.text_clues();
-        if !self.fields.decision(coder, Field::Step as usize, &clues, 0, 0.0, step != Step::Letter)
-        {
+        let mut contexts = self.text_contexts();
+        if !self.fields.decision(
+            coder,
+            Field::Step as usize,
+            &contexts,
+            0,
+            0.0,
+            step != Step::Letter,
+        ) {
             return Step::Letter;
         }
-        clues[2] = (self.spacing.right / 32) as u64;
-        if self.fields.decision(coder, Field::Step as usize, &clues, 1, 0.0, step == Step::Line) {
+        contexts[2] = (self.spacing.right / 32) as u64;
+        if self.fields.decision(coder, Field::Step as usize, &contexts, 1, 0.0, step == Step::Line)
+        {
             Step::Line
         } else {
             Step::Word
         }
     }
 
-    fn found(&mut self, habits: Habits) {
+    fn found(&mut self, metrics: FamilyMetrics) {
         self.count_use(self.spacing.families.len());
-        self.spacing.families.push(habits);
+        self.spacing.families.push(metrics);
     }
 
     fn count_use(&mut self, family: usize) {
@@ -151,9 +158,13 @@ impl Typesetter {
         let last = self.spacing.families.get(self.spacing.previous).copied().unwrap_or_default();
         let mut code_side = |field: Field, side: usize, like: usize| {
             let (like, last_width) = (like as u64, last.width as u64);
-            let clues = [0, like / 8, like / 3, like, last_width, hash(like, last_width)];
-            let side =
-                self.fields.number(coder, field as usize, &clues, side as i32 - 2 * MARGIN as i32);
+            let contexts = [0, like / 8, like / 3, like, last_width, hash(like, last_width)];
+            let side = self.fields.number(
+                coder,
+                field as usize,
+                &contexts,
+                side as i32 - 2 * MARGIN as i32,
+            );
             let fits = (1..=MAX_SIDE as i32).contains(&side);
             fits.then(|| side as usize + 2 * MARGIN)
                 .ok_or(Damaged("a glyph has an impossible size"))
@@ -161,12 +172,17 @@ impl Typesetter {
         let height = code_side(Field::Height, frame.height, last.height)?;
         let width = code_side(Field::Width, frame.width, height)?;
         let family = self.spacing.families.len();
-        self.found(Habits::of_new_family(width, height, family as u64));
+        self.found(FamilyMetrics::of_new_family(width, height, family as u64));
         Ok(family)
     }
 
     /// Walks down the tree of popularity, which gives each turn its prior.
-    fn code_family(&mut self, coder: &mut impl Coder, clues: &Clues, family: usize) -> usize {
+    fn code_family(
+        &mut self,
+        coder: &mut impl Coder,
+        contexts: &FieldContexts,
+        family: usize,
+    ) -> usize {
         let leaves = self.popularity.len() / 2;
         let mut node = 1;
         for bit in (0..leaves.ilog2()).rev() {
@@ -175,7 +191,7 @@ impl Typesetter {
                 && self.fields.decision(
                     coder,
                     Field::Family as usize,
-                    clues,
+                    contexts,
                     node as u64,
                     log2(later / earlier),
                     family >> bit & 1 != 0,
@@ -186,9 +202,14 @@ impl Typesetter {
         node - leaves
     }
 
-    fn code_kinship(&mut self, coder: &mut impl Coder, family: usize, kinship: Kinship) -> Kinship {
-        let Habits { letter, uses, width, height, .. } = self.spacing.families[family];
-        let clues = [
+    fn code_relation(
+        &mut self,
+        coder: &mut impl Coder,
+        family: usize,
+        relation: Relation,
+    ) -> Relation {
+        let FamilyMetrics { letter, uses, width, height, .. } = self.spacing.families[family];
+        let contexts = [
             0,
             family as u64,
             letter,
@@ -196,17 +217,17 @@ impl Typesetter {
             u64::from((width * height).ilog2()),
             self.was_new.into(),
         ];
-        let mut steps = [Kinship::Copy, Kinship::Join].into_iter().zip(0..);
+        let mut steps = [Relation::Copy, Relation::Join].into_iter().zip(0..);
         let found = steps.find(|&(asked, step)| {
             self.fields.decision(
                 coder,
-                Field::Kinship as usize,
-                &clues,
+                Field::Relation as usize,
+                &contexts,
                 step,
                 0.0,
-                kinship == asked,
+                relation == asked,
             )
         });
-        found.map_or(Kinship::Fork, |(kinship, _)| kinship)
+        found.map_or(Relation::Fork, |(relation, _)| relation)
     }
 }

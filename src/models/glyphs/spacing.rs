@@ -9,7 +9,7 @@ const FINE: i32 = 16;
 
 /// What has been learnt about one family.
 #[derive(Clone, Copy, Default)]
-pub struct Habits {
+pub struct FamilyMetrics {
     pub width: usize,
     pub height: usize,
     /// The first family of its line of forks: the letter, whichever variant this is.
@@ -21,7 +21,7 @@ pub struct Habits {
     drop: i32,
 }
 
-impl Habits {
+impl FamilyMetrics {
     pub fn of_new_family(width: usize, height: usize, letter: u64) -> Self {
         Self { width, height, letter, ..Self::default() }
     }
@@ -35,7 +35,7 @@ impl Habits {
 pub struct Spacing {
     /// The width and the height.
     page: (usize, usize),
-    pub families: Vec<Habits>,
+    pub families: Vec<FamilyMetrics>,
     /// The family of the last glyph, and the right edge of its frame.
     pub previous: usize,
     pub right: i32,
@@ -73,7 +73,7 @@ impl Spacing {
         let (base, fraction) = round(expected);
         let doubt = (last.uses.min(3) * 4 + this.uses.min(3)) as u64;
         let gap = (base - self.right) as u64;
-        let clues = [
+        let contexts = [
             doubt,
             hash(fraction, u64::from(doubt == 15) << 8),
             hash(hash(fraction, 0), (self.letter_miss / 5) as u64),
@@ -81,8 +81,10 @@ impl Spacing {
             hash(hash(last.letter, this.letter << 32), gap),
             hash(pair, gap),
         ];
-        let left =
-            on_page(base + fields.number(coder, field as usize, &clues, left - base), self.page.0)?;
+        let left = on_page(
+            base + fields.number(coder, field as usize, &contexts, left - base),
+            self.page.0,
+        )?;
 
         let miss = left * FINE - expected;
         match step {
@@ -119,7 +121,7 @@ impl Spacing {
         let expected = baseline + this.drop;
         let (base, fraction) = round(expected);
         let doubt = this.uses.min(3) as u64 * 2 + u64::from(self.strayed);
-        let clues = [
+        let contexts = [
             doubt,
             hash(fraction, doubt << 8),
             hash(this.height as u64, u64::from(this.uses == 0) << 16),
@@ -128,7 +130,7 @@ impl Spacing {
             hash(self.previous as u64, (family as u64) << 32),
         ];
         let bottom = on_page(
-            base + fields.number(coder, field as usize, &clues, bottom - base),
+            base + fields.number(coder, field as usize, &contexts, bottom - base),
             self.page.1,
         )?;
 

@@ -8,7 +8,7 @@ pub struct Votes {
     height: usize,
     members: u8,
     /// Rows of whole chunks, with two blank rows after the last.
-    ayes: Vec<[u8; Self::CHUNK]>,
+    counts: Vec<[u8; Self::CHUNK]>,
 }
 
 impl Votes {
@@ -19,8 +19,8 @@ impl Votes {
         let (width, height) = (patch.width() + 2 * inset, patch.height() + 2 * inset);
         let mut frame = Bitmap::blank(width, height);
         frame.combine(patch, inset as i32, inset as i32, |blank, ink| blank | ink);
-        let ayes = vec![[0; Self::CHUNK]; width.div_ceil(Self::CHUNK) * (height + 2)];
-        let mut votes = Self { width, height, members: 0, ayes };
+        let counts = vec![[0; Self::CHUNK]; width.div_ceil(Self::CHUNK) * (height + 2)];
+        let mut votes = Self { width, height, members: 0, counts };
         votes.add(&frame);
         votes
     }
@@ -30,20 +30,20 @@ impl Votes {
     pub fn add(&mut self, patch: &Bitmap) {
         if self.members == u8::MAX - 1 {
             self.members /= 2;
-            self.ayes.as_flattened_mut().iter_mut().for_each(|ayes| *ayes /= 2);
+            self.counts.as_flattened_mut().iter_mut().for_each(|counts| *counts /= 2);
         }
         self.members += 1;
         for (y, row) in self
-            .ayes
+            .counts
             .chunks_exact_mut(self.width.div_ceil(Self::CHUNK))
             .take(self.height)
             .enumerate()
         {
-            for (eighth, ayes) in
+            for (eighth, counts) in
                 row.as_flattened_mut().as_chunks_mut::<8>().0.iter_mut().enumerate()
             {
                 let pixels = (patch.row(y)[eighth / 8] >> (eighth % 8 * 8)) as u8;
-                *ayes = (u64::from_le_bytes(*ayes) + Bitmap::spread(pixels)).to_le_bytes();
+                *counts = (u64::from_le_bytes(*counts) + Bitmap::spread(pixels)).to_le_bytes();
             }
         }
     }
@@ -52,26 +52,25 @@ impl Votes {
         self.width
     }
 
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
     pub fn members(&self) -> u8 {
         self.members
     }
 
-    /// The ayes along a row of the frame, or one of the two below it.
+    /// The counts along a row of the frame, or one of the two below it.
     #[inline(always)]
     pub fn row(&self, y: usize) -> &[[u8; Self::CHUNK]] {
         let chunks = self.width.div_ceil(Self::CHUNK);
-        &self.ayes[y * chunks..][..chunks]
+        &self.counts[y * chunks..][..chunks]
     }
 
-    /// The ayes that a pixel must exceed to have some, most and nearly all of the votes.
+    /// The count that a pixel must exceed to have some, most and nearly all of the votes.
     #[inline(always)]
-    pub fn quorums(&self) -> [u8; 3] {
+    pub fn thresholds(&self) -> [u8; 3] {
         let few = self.members / 7;
         [few, self.members / 2, self.members - 1 - few]
-    }
-
-    /// The pixels with more than `quorum` ayes.
-    pub fn above(&self, quorum: u8) -> Bitmap {
-        Bitmap::from_fn(self.width, self.height, |x, y| self.row(y).as_flattened()[x] > quorum)
     }
 }

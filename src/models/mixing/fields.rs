@@ -1,6 +1,8 @@
 //! Codes the fields of records, such as the places of glyphs, by mixing a few contexts for each.
 
-use super::{Mixer, RunningCounts, hash};
+use super::counts::RunningCounts;
+use super::mixer::Mixer;
+use super::table::hash;
 use crate::coding::Coder;
 use crate::vector::{LANES, lanes, vectorised};
 
@@ -9,7 +11,7 @@ const CONTEXTS: usize = 6;
 const STAGES: usize = 4;
 
 /// What is known that bears on a field, from the most general context to the most specific.
-pub type Clues = [u64; CONTEXTS];
+pub type FieldContexts = [u64; CONTEXTS];
 
 pub struct Fields {
     counts: RunningCounts<CONTEXTS>,
@@ -31,12 +33,12 @@ impl Fields {
         &mut self,
         coder: &mut impl Coder,
         field: usize,
-        clues: &Clues,
+        contexts: &FieldContexts,
         step: u64,
         prior: f32,
         bit: bool,
     ) -> bool {
-        self.code(coder, field * STAGES, clues, step, prior, bit)
+        self.code(coder, field * STAGES, contexts, step, prior, bit)
     }
 
     /// Codes a value below 2³⁰ in size.
@@ -44,12 +46,12 @@ impl Fields {
         &mut self,
         coder: &mut impl Coder,
         field: usize,
-        clues: &Clues,
+        contexts: &FieldContexts,
         value: i32,
     ) -> i32 {
         let mut path = 0;
         let mut decide = |stage: usize, bit: bool| {
-            let bit = self.code(coder, field * STAGES + stage, clues, path, 0.0, bit);
+            let bit = self.code(coder, field * STAGES + stage, contexts, path, 0.0, bit);
             path = hash(path, bit.into());
             bit
         };
@@ -68,7 +70,7 @@ impl Fields {
         &mut self,
         coder: &mut impl Coder,
         set: usize,
-        clues: &Clues,
+        contexts: &FieldContexts,
         step: u64,
         prior: f32,
         bit: bool,
@@ -78,7 +80,7 @@ impl Fields {
             || {
                 let mut inputs = [0.0; LANES];
                 let decision = hash(hash(0, set as u64), step);
-                self.counts.aim(&clues.map(|clue| hash(decision, clue)));
+                self.counts.aim(&contexts.map(|context| hash(decision, context)));
                 self.counts.predict(&mut inputs);
                 inputs[2 * CONTEXTS] = prior;
                 let bit = self.mixer.code(coder, set, &inputs, bit);

@@ -26,12 +26,12 @@ pub struct Mixer<const N: usize> {
 struct WeightSet<const N: usize> {
     weights: [f32; N],
     /// A young set learns this much faster.
-    eagerness: f32,
+    boost: f32,
 }
 
 impl<const N: usize> Mixer<N> {
     pub fn new(sets: usize, weights: [f32; N], rate: f32) -> Self {
-        Self { sets: vec![WeightSet { weights, eagerness: 8.0 }; sets], rate }
+        Self { sets: vec![WeightSet { weights, boost: 8.0 }; sets], rate }
     }
 
     /// Codes a bit with one set of weights, and learns from it.
@@ -56,24 +56,24 @@ impl<const N: usize> Mixer<N> {
         if error.abs() < 1.0 / 4096.0 {
             return;
         }
-        add_scaled(&mut set.weights, error * self.rate * (1.0 + set.eagerness), inputs);
-        set.eagerness = bound(set.eagerness * (1.0 - error.abs() * (1.0 / 256.0)), 1e-3, 1e3);
+        add_scaled(&mut set.weights, error * self.rate * (1.0 + set.boost), inputs);
+        set.boost = bound(set.boost * (1.0 - error.abs() * (1.0 / 256.0)), 1e-3, 1e3);
     }
 }
 
 /// Several mixers of the same inputs, each with its own kind of context, and one that mixes them.
-pub struct Committee<const N: usize, const MEMBERS: usize> {
+pub struct MixerSet<const N: usize, const MEMBERS: usize> {
     members: [Mixer<N>; MEMBERS],
-    chair: Mixer<LANES>,
+    last: Mixer<LANES>,
 }
 
-impl<const N: usize, const MEMBERS: usize> Committee<N, MEMBERS> {
+impl<const N: usize, const MEMBERS: usize> MixerSet<N, MEMBERS> {
     /// Each member has the given number of weight sets.
     pub fn new(sets: [usize; MEMBERS], weights: [f32; N]) -> Self {
         let even = lanes(|member| if member < MEMBERS { 1.0 / MEMBERS as f32 } else { 0.0 });
         Self {
             members: sets.map(|sets| Mixer::new(sets, weights, 0.0008)),
-            chair: Mixer::new(1, even, 0.0003),
+            last: Mixer::new(1, even, 0.0003),
         }
     }
 
@@ -86,12 +86,12 @@ impl<const N: usize, const MEMBERS: usize> Committee<N, MEMBERS> {
         inputs: &[f32],
         bit: bool,
     ) -> bool {
-        let Aligned(opinions) = &mut Aligned([0.0; LANES]);
-        for ((opinion, member), set) in opinions.iter_mut().zip(&self.members).zip(sets) {
-            *opinion = member.mix(set, inputs);
+        let Aligned(log_odds) = &mut Aligned([0.0; LANES]);
+        for ((mixed, member), set) in log_odds.iter_mut().zip(&self.members).zip(sets) {
+            *mixed = member.mix(set, inputs);
         }
-        let probabilities = lanes(|member| squash(opinions[member]));
-        let bit = self.chair.code(coder, 0, opinions, bit);
+        let probabilities = lanes(|member| squash(log_odds[member]));
+        let bit = self.last.code(coder, 0, log_odds, bit);
         for ((member, set), probability) in self.members.iter_mut().zip(sets).zip(probabilities) {
             member.learn(set, inputs, probability, bit);
         }

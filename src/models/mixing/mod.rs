@@ -2,16 +2,16 @@
 //!
 //! All arithmetic is IEEE single precision in a fixed order, so both ends stay in step on any CPU.
 
+mod bias_counts;
 mod counts;
 mod fields;
 mod mixer;
 mod network;
-mod surprises;
 mod table;
 
+pub use bias_counts::BiasCounts;
 pub use counts::RunningCounts;
-pub use fields::{Clues, Fields};
-pub use mixer::{Committee, Mixer, code_bit};
+pub use fields::{FieldContexts, Fields};
+pub use mixer::{MixerSet, code_bit};
 pub use network::Network;
-pub use surprises::Surprises;
 pub use table::{LINE, hash};

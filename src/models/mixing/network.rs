@@ -2,13 +2,13 @@
 //!
 //! It has two hidden layers of rectified units, and starts from the same weights every time.
 
-use super::hash;
+use super::table::hash;
 use crate::coding::math::bound;
 use crate::vector::{Aligned, LANES, add_scaled, dot, lanes, turn_by_turn};
 
 const FIRST: usize = 64;
 const SECOND: usize = 32;
-/// After this many lessons, the rate has fallen half of its way.
+/// After this many updates, the rate has fallen half of its way.
 const HALFWAY: f32 = 20_000.0;
 
 /// The inputs of a layer that are not zero. Only their weights are read or changed.
@@ -97,7 +97,7 @@ pub struct Network {
     last: Layer<LANES>,
     /// The rate falls from the first of these towards the second.
     rates: (f32, f32),
-    lessons: f32,
+    updates: f32,
 }
 
 impl Network {
@@ -107,7 +107,7 @@ impl Network {
             second: Layer::new(FIRST + 1, 0.2),
             last: Layer::new(SECOND + 1, 0.1),
             rates,
-            lessons: 0.0,
+            updates: 0.0,
         }
     }
 
@@ -123,13 +123,13 @@ impl Network {
         self.last.sums()
     }
 
-    /// Moves the last outputs a little in the direction of `wishes`.
+    /// Moves the last outputs a little in the direction of `gradients`.
     #[inline(always)]
-    pub fn learn(&mut self, wishes: [f32; LANES]) {
-        let (eager, settled) = self.rates;
-        let rate = settled + (eager - settled) * HALFWAY / (HALFWAY + self.lessons);
-        self.lessons += 1.0;
-        let steps = Aligned(lanes(|lane| wishes[lane] * rate));
+    pub fn learn(&mut self, gradients: [f32; LANES]) {
+        let (initial, settled) = self.rates;
+        let rate = settled + (initial - settled) * HALFWAY / (HALFWAY + self.updates);
+        self.updates += 1.0;
+        let steps = Aligned(lanes(|lane| gradients[lane] * rate));
         let steps = Aligned(self.last.learn_and_pass_down(&steps.0));
         let steps = Aligned(self.second.learn_and_pass_down(&steps.0));
         self.first.learn(&steps.0);

@@ -1,0 +1,31 @@
+//! The template of a kind of patch: which known pixels its windows hold.
+
+/// Blank columns on each side of a row, enough for any window.
+pub const PAD: usize = 32;
+
+/// A band of a window: some neighbouring bytes of a row that has one for each column.
+#[derive(Clone, Copy)]
+pub struct Band {
+    /// How far left of the pixel it begins.
+    pub back: usize,
+    pub width: usize,
+}
+
+/// What a kind of patch puts in its windows. Rows of bytes begin at column `-PAD`. `above` holds
+/// the eight pixels above the current row, the nearest in bit 0.
+pub trait Template {
+    /// The bands that make up the columns of a window.
+    const BANDS: &[Band];
+
+    /// Moves on to row `y`, and returns its `ROW` byte.
+    fn start_row(&mut self, y: usize, above: &[u8]) -> u8;
+
+    /// The row that a band is cut from.
+    fn band<'a>(&'a self, index: usize, above: &'a [u8]) -> &'a [u8];
+
+    /// The `PLACE` byte.
+    fn place(&self, x: usize) -> u8;
+
+    /// How many pixels from `x` are flat. It may be more than the row has.
+    fn flat_length(&self, x: usize, above: &[u8], left: u32) -> usize;
+}

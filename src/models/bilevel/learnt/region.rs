@@ -1,0 +1,143 @@
+//! Codes a region with counts that are learnt as it goes: those of the tree's leaf, mixed with
+//! those of nested subblocks and with a network's view of the whole window.
+
+use super::subblocks::{SUBBLOCKS, Subblocks};
+use crate::census::{NodeId, RunUrn};
+use crate::coding::math::{bound, nearest, squash};
+use crate::coding::{Coder, Damaged};
+use crate::models::accounts::{Area, BitAccounts};
+use crate::models::bilevel::context::{
+    BITS, BYTES, CORNER, Chunk, PLACE, ROW, Region, SCORE, SCORE_LEVELS, Template, Visitor, Window,
+};
+use crate::models::bilevel::tree::{Classifier, RegionHeader};
+use crate::models::glyphs::Page;
+use crate::models::mixing::{MixerSet, Network, RunningCounts};
+use crate::models::report::Part;
+use crate::vector::{Aligned, LANES, lanes, vectorised};
+
+const CONTEXTS: usize = SUBBLOCKS + 1;
+const INPUTS: usize = 2 * CONTEXTS + LANES;
+
+/// Writes a region whose header is `known`, or reads one.
+pub fn code_learnt(
+    coder: &mut impl Coder,
+    accounts: &mut BitAccounts,
+    page: &mut Page,
+    region: Region,
+    known: Option<&RegionHeader>,
+) -> Result<(), Damaged> {
+    let header = RegionHeader::code_tree(coder, accounts, known)?;
+    let pixels: usize = region.patches(page).map(|patch| patch.width() * patch.height()).sum();
+    let weights = std::array::from_fn(|input| match input.checked_sub(2 * CONTEXTS) {
+        None => 0.012,
+        Some(0) => 0.5,
+        Some(_) => 0.0,
+    });
+    let mut learner = Learner {
+        coder,
+        accounts,
+        classifier: header.classifier(region),
+        subblocks: Subblocks::of(region),
+        counts: RunningCounts::new((pixels.max(1).ilog2() + 4).min(23)),
+        network: Network::new(BITS + 2, (0.03, 0.006)),
+        mixers: MixerSet::new([1, 32, 256, 256, CONTEXTS + 1, 256], weights),
+        flat: RunUrn::default(),
+    };
+    region.scan(page, &header.weights, &mut learner);
+    Ok(())
+}
+
+struct Learner<'a, C> {
+    coder: &'a mut C,
+    accounts: &'a mut BitAccounts,
+    classifier: Classifier,
+    subblocks: Subblocks,
+    counts: RunningCounts<CONTEXTS>,
+    network: Network,
+    mixers: MixerSet<INPUTS, 6>,
+    /// The flat pixels so far.
+    flat: RunUrn,
+}
+
+impl<C: Coder> Learner<'_, C> {
+    /// The network's log-odds, as a correction to the score's.
+    #[inline(always)]
+    fn run_network(&mut self, window: &Window, score: f32) -> f32 {
+        let inputs = self.network.inputs();
+        inputs.clear();
+        for (first, word) in (0..).step_by(32).zip(window.0[..BYTES].as_chunks::<4>().0) {
+            let mut rest = u32::from_le_bytes(*word);
+            while rest != 0 {
+                inputs.push(first + rest.trailing_zeros() as usize, 1.0);
+                rest &= rest - 1;
+            }
+        }
+        inputs.push(BITS, score * 0.25);
+        inputs.push(BITS + 1, 1.0);
+        bound(score + self.network.outputs()[0], -16.0, 16.0)
+    }
+
+    fn code_pixel(&mut self, window: &Window, leaf: NodeId, pixel: bool) -> bool {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut names = [leaf.into(); CONTEXTS];
+                self.subblocks.name(window, &mut names);
+                let Aligned(inputs) = &mut Aligned([0.0; INPUTS]);
+                self.counts.aim(&names);
+                let score = (f32::from(window.0[SCORE]) - f32::from(SCORE_LEVELS - 1) / 2.0) / 3.0;
+                let log_odds = self.run_network(window, score);
+                self.counts.predict(inputs);
+                inputs[2 * CONTEXTS..][..3].copy_from_slice(&[log_odds, score, 1.0]);
+
+                let confidence = nearest(log_odds + 15.5).clamp(0, 31) as usize;
+                let [corner, place, row] =
+                    [CORNER, PLACE, ROW].map(|byte| usize::from(window.0[byte]));
+                let pixel = self.mixers.code(
+                    self.coder,
+                    [0, confidence, corner, place, self.counts.familiar(), row],
+                    inputs,
+                    pixel,
+                );
+
+                self.counts.update(pixel);
+                let error = f32::from(u8::from(pixel)) - squash(log_odds);
+                // Most pixels are easy, and have nothing to teach.
+                if error.abs() > 0.004 {
+                    self.network.learn(lanes(|lane| if lane == 0 { error } else { 0.0 }));
+                }
+                pixel
+            },
+        )
+    }
+}
+
+impl<C: Coder> Visitor for Learner<'_, C> {
+    #[inline(always)]
+    fn chunk(&mut self, chunk: Chunk<impl Template>) -> u8 {
+        chunk.visit(|context, pixel| {
+            let pixel = self.code_pixel(&context.window(), self.classifier.leaf(context), pixel);
+            self.accounts.charge_at(self.coder, Part::Pixels, || context.area());
+            pixel
+        })
+    }
+
+    fn flat_run(&mut self, blank: usize, at: Area) -> usize {
+        let RunUrn { ones, total } = self.flat;
+        let length = at.width as u32;
+        let blank = RunUrn { ones: ones + 1, total: total + length + 256 }.draw(
+            self.coder,
+            blank as u32,
+            length,
+        );
+        let (ones, total) = (ones + u32::from(blank < length), total + length.min(blank + 1));
+        // Forgetting lets the odds follow the page from margin to picture and back.
+        let kept = u32::from(ones >= 32);
+        self.flat = RunUrn { ones: ones >> kept, total: total >> kept };
+        self.accounts.charge_at(self.coder, Part::Pixels, || Area {
+            width: at.width.min(blank as usize + 1),
+            ..at
+        });
+        blank as usize
+    }
+}

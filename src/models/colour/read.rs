@@ -1,0 +1,66 @@
+//! Reads the planes of a segment, each with the model that suits it, and makes channels of them.
+//!
+//! A channel that repeats another is not coded. The others become one plane of palette ranks, or
+//! a plane each. A plane of one level has no pixels to code, and one of two levels is bilevel.
+
+use super::channels::{code_sources, coding_order};
+use super::palette::Palette;
+use crate::coding::{Coder, Damaged, Reader};
+use crate::models::accounts::BitAccounts;
+use crate::models::bilevel::read_page;
+use crate::models::counting::Counting;
+use crate::models::grey::{NextPlane, Planes};
+use crate::models::report::Part;
+use crate::raster::{Samples, Shape};
+
+pub fn read_samples(
+    reader: &mut Reader,
+    accounts: &mut BitAccounts,
+    shape: Shape,
+    counting: Counting,
+) -> Result<Samples, Damaged> {
+    let mut sources = vec![0; shape.channels];
+    let distinct = code_sources(reader, &mut sources);
+    let channels_per_layer = if distinct > 1 && reader.flag(false) { distinct } else { 1 };
+    let mut planes = Planes::new(shape.width, shape.height);
+    let mut decoded: Vec<Vec<u16>> = Vec::new();
+    accounts.note_model("constant");
+    while decoded.len() < distinct {
+        let mut palette = reader.flag(false).then(|| Palette::unknown(channels_per_layer));
+        match &mut palette {
+            Some(palette) => palette.code(reader, shape.maxval)?,
+            None if channels_per_layer > 1 => return Err(Damaged("the palette is missing")),
+            None => {}
+        }
+        accounts.charge(reader, Part::Model);
+        let values = match palette.as_ref().map_or(shape.maxval, Palette::max_rank) {
+            0 => vec![0; shape.pixels()],
+            1 => read_page(reader, accounts, (shape.width, shape.height), counting)?
+                .pixels()
+                .map(u16::from)
+                .collect(),
+            max_value => planes.read(
+                reader,
+                accounts,
+                NextPlane { max_value, is_last: decoded.len() + channels_per_layer == distinct },
+                counting,
+            )?,
+        };
+        match palette {
+            Some(palette) => decoded.extend(palette.expand(values)),
+            None => decoded.push(values),
+        }
+    }
+    drop(planes);
+    if shape.channels == 1 {
+        return Ok(Samples { shape, values: decoded.swap_remove(0) });
+    }
+    let mut values = vec![0; shape.samples()];
+    for (channel, source) in coding_order(shape).into_iter().zip(sources) {
+        values
+            .chunks_exact_mut(shape.channels)
+            .zip(&decoded[source])
+            .for_each(|(pixel, &value)| pixel[channel] = value);
+    }
+    Ok(Samples { shape, values })
+}

@@ -1,0 +1,14 @@
+//! The efforts. A decoder needs no word of them: each payload says how it is coded.
+
+/// How much time the census method spends for a smaller file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// Small trees with fixed frequencies, and twins only for exact repeats.
+    Fast,
+    /// Sends the counts of a tree grown for each segment.
+    #[default]
+    Default,
+    /// Learns the counts as it goes and mixes them. Never larger than the default.
+    Best,
+}

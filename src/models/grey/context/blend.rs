@@ -1,0 +1,204 @@
+//! A predictor at work: blends its experts' guesses. Each expert weighs the more, the better it
+//! did on the pixels nearby.
+//!
+//! A few packets of a diagonal are predicted together, step by step, so that no step waits.
+
+use super::neighbours::{
+    Cells, Floats, NORTH, NORTH_EAST, NORTH_WEST, Neighbours, WEST, fading_mean,
+};
+use super::predictor::{COEFFICIENT_SCALE, Predictor, Taps};
+use super::ring::Ring;
+use super::wavefront::{BATCH, Wavefront};
+use crate::coding::math::bound;
+use crate::vector::{LANES, fill, lanes, turn_by_turn};
+use std::ops::Range;
+
+type Batch = [Floats; BATCH];
+
+#[repr(C, align(64))]
+pub struct BlendedPredictor {
+    bases: Batch,
+    blends: Batch,
+    total_weights: Batch,
+    taps: Vec<Batch>,
+    /// Only linear experts have taps.
+    layout: Option<Taps>,
+    experts: Vec<Expert>,
+    max_value: f32,
+    /// The packet of the batch that is being coded.
+    pub current: usize,
+}
+
+#[repr(C, align(64))]
+struct Expert {
+    nearby: Batch,
+    guesses: Batch,
+    weights: Batch,
+    /// The median expert has none.
+    coefficients: Option<Vec<f32>>,
+    /// A fading sum of squared errors.
+    record: Ring<f32>,
+}
+
+impl BlendedPredictor {
+    pub fn new(predictor: &Predictor, front: Wavefront, max_value: u16) -> Self {
+        let zeros = Batch::default();
+        let scaled = |coefficients: &Vec<i32>| {
+            Some(
+                coefficients
+                    .iter()
+                    .map(|&coefficient| coefficient as f32 / COEFFICIENT_SCALE)
+                    .collect(),
+            )
+        };
+        let all_coefficients =
+            predictor.experts.iter().map(scaled).chain(predictor.has_median.then_some(None));
+        let expert = |coefficients| Expert {
+            nearby: zeros,
+            guesses: zeros,
+            weights: [[1.0; LANES]; BATCH],
+            coefficients,
+            record: Ring::new(front),
+        };
+        Self {
+            bases: zeros,
+            blends: zeros,
+            total_weights: zeros,
+            taps: vec![zeros; predictor.taps.count()],
+            layout: predictor.is_linear().then_some(predictor.taps),
+            experts: all_coefficients.map(expert).collect(),
+            max_value: max_value.into(),
+            current: 0,
+        }
+    }
+
+    /// The prediction of the current packet, within the range of the plane.
+    #[inline(always)]
+    pub fn blend(&self) -> &Floats {
+        &self.blends[self.current % BATCH]
+    }
+
+    /// What the experts add their weighted taps to.
+    #[inline(always)]
+    pub fn base(&self) -> &Floats {
+        &self.bases[self.current % BATCH]
+    }
+
+    #[inline(always)]
+    pub fn taps(&self) -> impl Iterator<Item = &Floats> {
+        self.taps.iter().map(|tap| &tap[self.current % BATCH])
+    }
+
+    /// Each expert's guess and weight.
+    #[inline(always)]
+    pub fn guesses_and_weights(&self) -> impl ExactSizeIterator<Item = (&Floats, &Floats)> {
+        self.experts.iter().map(|expert| {
+            (&expert.guesses[self.current % BATCH], &expert.weights[self.current % BATCH])
+        })
+    }
+
+    /// Predicts a batch that begins with the packet that `neighbours` is at.
+    #[inline(always)]
+    pub fn predict(&mut self, neighbours: &Neighbours) {
+        let (cells, max_value) = (&neighbours.cells, self.max_value);
+        if let Some(layout) = self.layout {
+            layout.read(neighbours, &mut self.bases, &mut self.taps);
+        }
+        for Expert { coefficients, guesses, .. } in &mut self.experts {
+            let Some(coefficients) = coefficients else {
+                guess_median(neighbours, guesses);
+                continue;
+            };
+            let [mut first, mut second, mut third, mut fourth] = self.bases;
+            for (coefficient, tap) in coefficients.iter().zip(&self.taps) {
+                turn_by_turn();
+                first = lanes(|lane| first[lane] + coefficient * tap[0][lane]);
+                second = lanes(|lane| second[lane] + coefficient * tap[1][lane]);
+                third = lanes(|lane| third[lane] + coefficient * tap[2][lane]);
+                fourth = lanes(|lane| fourth[lane] + coefficient * tap[3][lane]);
+            }
+            *guesses = [first, second, third, fourth];
+            turn_by_turn();
+            guesses
+                .as_flattened_mut()
+                .iter_mut()
+                .for_each(|guess| *guess = bound(*guess, 0.0, max_value));
+        }
+        match &self.experts[..] {
+            [only] => self.blends = only.guesses,
+            _ => self.weigh_experts(cells),
+        }
+    }
+
+    #[inline(always)]
+    fn weigh_experts(&mut self, cells: &Cells) {
+        for Expert { record, nearby, .. } in &mut self.experts {
+            let [west, north, north_west, north_east] = closest(cells, record);
+            fill(nearby, |index| {
+                fading_mean(west[index], north[index], north_west[index], north_east[index])
+            });
+        }
+        // The others are measured against the first, whose own weight is thus one.
+        let [first, others @ ..] = &mut self.experts[..] else { return };
+        (self.blends, self.total_weights) = (first.guesses, first.weights);
+        let (sums, totals) =
+            (self.blends.as_flattened_mut(), self.total_weights.as_flattened_mut());
+        for Expert { nearby, weights, guesses, .. } in others {
+            let (first_errors, nearby) = (first.nearby.as_flattened(), nearby.as_flattened());
+            fill(weights, |index| {
+                let ratio =
+                    bound((first_errors[index] + 0.001) / (nearby[index] + 0.001), 0.01, 1000.0);
+                let fourth = (ratio * ratio) * (ratio * ratio);
+                fourth * fourth
+            });
+            for (index, (weight, guess)) in
+                weights.as_flattened().iter().zip(guesses.as_flattened()).enumerate()
+            {
+                sums[index] += weight * guess;
+                totals[index] += weight;
+            }
+        }
+        turn_by_turn();
+        sums.iter_mut()
+            .zip(totals)
+            .for_each(|(sum, total)| *sum = bound(*sum / *total, 0.0, self.max_value));
+    }
+
+    /// Notes how each expert did on the current packet.
+    #[inline(always)]
+    pub fn learn(&mut self, cells: &Cells, values: &Floats) {
+        if self.experts.len() > 1 {
+            for Expert { record, nearby, guesses, .. } in &mut self.experts {
+                let (guess, nearby) =
+                    (&guesses[self.current % BATCH], &nearby[self.current % BATCH]);
+                let squared =
+                    |lane: usize| (values[lane] - guess[lane]) * (values[lane] - guess[lane]);
+                record.put(cells.own(), lanes(|lane| squared(lane) + 0.125 + 0.75 * nearby[lane]));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn seal(&mut self, cells: Range<usize>) {
+        for expert in &mut self.experts {
+            expert.record.seal(cells.clone());
+        }
+    }
+}
+
+#[inline(always)]
+fn guess_median(neighbours: &Neighbours, guesses: &mut Batch) {
+    let [wests, norths, corners, _] = closest(&neighbours.cells, &neighbours.values);
+    fill(guesses, |index| {
+        let (west, north) = (wests[index], norths[index]);
+        let (low, high) = if west < north { (west, north) } else { (north, west) };
+        bound(west + north - corners[index], low, high)
+    });
+}
+
+/// A ring at the four closest neighbours of a batch.
+#[inline(always)]
+fn closest<'a>(cells: &Cells, ring: &'a Ring<f32>) -> [&'a [f32]; 4] {
+    let span = |index| ring.span(cells.near(index), BATCH * LANES);
+    [span(WEST), span(NORTH), span(NORTH_WEST), span(NORTH_EAST)]
+}

@@ -1,0 +1,222 @@
+//! What followed this same subblock last time, for subblocks of several sizes.
+
+use super::candidate::{
+    CHECK_MASK, CONFIDENCE_MASK, CONFIDENCE_SHIFT, Candidates, MOST_REPEATS, SIZE_SHIFT, UNVARIED,
+    VALUE_MASK,
+};
+use super::neighbours::{Cells, Floats, Neighbours, WEST};
+use super::ring::Ring;
+use super::wavefront::Wavefront;
+use crate::coding::math::nearest;
+use crate::vector::{LANES, lanes, pick, turn_by_turn, whole};
+use std::ops::Range;
+
+/// The sizes, from the largest: about 50 pixels, then 12, 6 and 3.
+pub const ORDERS: usize = 4;
+pub const ALL_ORDERS: u8 = (1 << ORDERS) - 1;
+/// The neighbours at which the six rows of the largest subblock end.
+const ROW_ENDS: [usize; 6] = [WEST, 7, 11, 20, 28, 29];
+const MULTIPLIER: u32 = 0x9e37_79b1;
+
+#[repr(C, align(64))]
+pub struct Matches {
+    reference: [u32; LANES],
+    /// For each size of subblock at each pixel of the packet: its name, its slot and its candidate.
+    pub names: [[u32; LANES]; ORDERS],
+    slots: [[u32; LANES]; ORDERS],
+    found: [[u32; LANES]; ORDERS],
+
+    /// The candidate of the largest subblock that was seen, and the largest that disagrees with it.
+    pub first: Candidates,
+    pub second: Candidates,
+    pub miss_rate: Floats,
+    /// Bit `n` is set if the `n`th size is in use.
+    orders: u8,
+    /// Whether any feature asks about the rate of misses.
+    keeps_rate: bool,
+    size_bits: u32,
+    entries: Vec<u32>,
+    /// A name for each pixel's value, and for the last eight of its row.
+    pixels: Ring<u32>,
+    rows: Ring<u32>,
+    /// Whether the first candidate was wrong, and a fading mean of that.
+    pub misses: Ring<f32>,
+    miss_rates: Ring<f32>,
+}
+
+#[inline(always)]
+fn in_use(orders: u8) -> impl DoubleEndedIterator<Item = usize> {
+    (0..ORDERS).filter(move |order| orders >> order & 1 != 0)
+}
+
+/// The table's length is a power of two. A slot under this mask needs no check of its bounds.
+#[inline(always)]
+fn slot_mask(entries: &[u32]) -> usize {
+    entries.len().checked_sub(1).expect("a table has slots")
+}
+
+#[inline(always)]
+fn stir(name: u32) -> u32 {
+    let product = name.wrapping_mul(MULTIPLIER);
+    product ^ product >> 15
+}
+
+impl Matches {
+    pub fn new(front: Wavefront, orders: u8, keeps_rate: bool) -> Self {
+        let size_bits = front.pixels().ilog2().clamp(12, 20) - 3;
+        Self {
+            orders,
+            keeps_rate,
+            size_bits,
+            entries: vec![0; (orders.count_ones().next_power_of_two() as usize) << size_bits],
+            pixels: Ring::new(front),
+            rows: Ring::new(front),
+            misses: Ring::new(front),
+            miss_rates: Ring::new(front),
+            miss_rate: [0.0; LANES],
+            reference: [0; LANES],
+            names: Default::default(),
+            slots: Default::default(),
+            found: Default::default(),
+
+            first: Candidates::default(),
+            second: Candidates::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn start_packet(&mut self, neighbours: &Neighbours) {
+        let cells = &neighbours.cells;
+        if self.keeps_rate {
+            self.miss_rate = cells.nearby(&self.miss_rates);
+        }
+        self.reference = [0; LANES];
+        for reference in &neighbours.references {
+            let value = reference.values.get(cells.own());
+            self.reference =
+                lanes(|lane| stir(self.reference[lane].wrapping_add(nearest(value[lane]) as u32)));
+        }
+    }
+
+    /// Whether a size is in use, or a larger one, whose name is built on it.
+    #[inline(always)]
+    fn reaches(&self, order: usize) -> bool {
+        self.orders.trailing_zeros() as usize <= order
+    }
+
+    #[inline(always)]
+    fn name_subblocks(&mut self, cells: &Cells) {
+        let mut name = self.reference;
+        for (order, indices) in [(3, 0..3), (2, 3..6), (1, 6..12)] {
+            if !self.reaches(order) {
+                return;
+            }
+            for index in indices {
+                name = extend_name(name, self.pixels.get(cells.near(index)));
+            }
+            self.names[order] = name;
+        }
+        if self.reaches(0) {
+            for index in ROW_ENDS {
+                name = extend_name(name, self.rows.get(cells.near(index)));
+            }
+            self.names[0] = name;
+        }
+    }
+
+    #[inline(always)]
+    pub fn look_up(&mut self, neighbours: &Neighbours) {
+        self.name_subblocks(&neighbours.cells);
+        // Fetch for all sizes before using any, so that the cache misses overlap.
+        let (entries, last) = (&self.entries[..], slot_mask(&self.entries));
+        for (order, table) in in_use(self.orders).zip(0u32..) {
+            self.slots[order] = lanes(|lane| {
+                table << self.size_bits
+                    | self.names[order][lane].wrapping_mul(MULTIPLIER) >> (32 - self.size_bits)
+            });
+            for (found, &slot) in self.found[order].iter_mut().zip(&self.slots[order]) {
+                turn_by_turn();
+                *found = entries[slot as usize & last];
+            }
+        }
+        let (mut first, mut second) = ([0; LANES], [0; LANES]);
+        for order in in_use(self.orders).rev() {
+            let (entries, names) = (whole(self.found[order]), &self.names[order]);
+            let size = ((ORDERS - order) as u32) << SIZE_SHIFT;
+            let found = lanes(|lane| {
+                // Taking the check out leaves the confidence and the value of this subblock's
+                // entry.
+                let rest = entries[lane] ^ names[lane] & CHECK_MASK;
+                if (1 << CONFIDENCE_SHIFT..1 << SIZE_SHIFT).contains(&rest) {
+                    rest | size
+                } else {
+                    0
+                }
+            });
+            let disagrees =
+                lanes(|lane| (found[lane] != 0) & ((found[lane] ^ first[lane]) & VALUE_MASK != 0));
+            second = whole(pick(disagrees, first, second));
+            first = whole(pick(lanes(|lane| found[lane] != 0), found, first));
+            self.found[order] = found;
+        }
+        (self.first, self.second) = (Candidates(first), Candidates(second));
+    }
+
+    /// Enters the first `count` values of the packet.
+    #[inline(always)]
+    pub fn enter(&mut self, values: &[i32; LANES], count: usize) {
+        for order in in_use(self.orders) {
+            let (found, slots) = (&self.found[order], &self.slots[order]);
+            let entries = lanes(|lane| {
+                let (confidence, value) =
+                    (found[lane] >> CONFIDENCE_SHIFT & CONFIDENCE_MASK, values[lane] as u32);
+                let repeats = confidence & MOST_REPEATS;
+                // A value that has often repeated outlives one exception.
+                let entry = if (confidence != 0) & (found[lane] & VALUE_MASK == value) {
+                    (confidence + u32::from(repeats < MOST_REPEATS)) << CONFIDENCE_SHIFT | value
+                } else if repeats > 2 {
+                    (repeats / 2) << CONFIDENCE_SHIFT | found[lane] & VALUE_MASK
+                } else {
+                    (if confidence == 0 { UNVARIED + 1 } else { 1 }) << CONFIDENCE_SHIFT | value
+                };
+                self.names[order][lane] & CHECK_MASK | entry
+            });
+            let (last, table) = (slot_mask(&self.entries), &mut self.entries[..]);
+            for (&slot, entry) in slots[..count].iter().zip(whole(entries)) {
+                table[slot as usize & last] = entry;
+            }
+        }
+    }
+
+    /// Nothing was looked up for a skipped packet, so it has no misses.
+    #[inline(always)]
+    pub fn finish_packet(&mut self, cells: &Cells, values: &[i32; LANES], is_skipped: bool) {
+        let pixels = lanes(|lane| stir(self.reference[lane].wrapping_add(values[lane] as u32 + 1)));
+        self.pixels.put(cells.own(), pixels);
+        if self.reaches(0) {
+            let row = self.rows.get(cells.near(WEST));
+            self.rows.put(cells.own(), lanes(|lane| (row[lane] << 4).wrapping_add(pixels[lane])));
+        }
+        let matched = self.first.values();
+        let misses =
+            lanes(|lane| if is_skipped | (values[lane] == matched[lane]) { 0.0 } else { 1.0 });
+        self.misses.put(cells.own(), misses);
+        if self.keeps_rate {
+            let rates = lanes(|lane| misses[lane] * 0.25 + self.miss_rate[lane] * 0.75 + 1e-6);
+            self.miss_rates.put(cells.own(), rates);
+        }
+    }
+
+    #[inline(always)]
+    pub fn seal(&mut self, cells: Range<usize>) {
+        self.pixels.seal(cells.clone());
+        self.rows.seal(cells.clone());
+        self.misses.seal(cells.clone());
+        self.miss_rates.seal(cells);
+    }
+}
+
+#[inline(always)]
+fn extend_name(name: [u32; LANES], part: [u32; LANES]) -> [u32; LANES] {
+    lanes(|lane| (name[lane] ^ part[lane]).wrapping_mul(MULTIPLIER).rotate_left(13))
+}

@@ -1,0 +1,32 @@
+//! The scan of a plane, and what it knows of a pixel: neighbours, predictors, matches, features.
+//!
+//! Every operation here is part of the format, down to the order of floating-point sums.
+
+mod blend;
+mod candidate;
+mod features;
+mod matches;
+mod measure;
+mod neighbours;
+mod packet;
+mod plane;
+mod predictor;
+mod ring;
+mod scan;
+mod wavefront;
+
+pub use candidate::NONE;
+pub use features::{FEATURES, Feature, Scales};
+pub use matches::{ALL_ORDERS, Matches};
+pub use measure::Context;
+pub use neighbours::{
+    AROUND, Floats, MAX_REFERENCES, NEAR, NORTH, NORTH_EAST, NORTH_WEST, Plane, WEST,
+};
+pub use packet::{CANDIDATES, Packet};
+pub use plane::{PlaneInfo, PlaneModel};
+pub use predictor::{COEFFICIENT_SCALE, MAX_COEFFICIENT, MAX_TAPS, Predictor, Taps};
+pub use ring::Ring;
+pub use scan::{Visitor, scan};
+#[cfg(test)]
+pub use wavefront::Offset;
+pub use wavefront::{SKEW, Wavefront};

@@ -1,0 +1,193 @@
+//! The known subblock around a packet of pixels: their own plane's past, and their references.
+//!
+//! A reference is an earlier plane of the same image. All of it is known, so it is seen on all
+//! sides.
+
+use super::ring::Ring;
+use super::wavefront::{Cell, DEPTH, Offset, SKEW, Wavefront};
+use crate::vector::{LANES, lanes};
+
+/// One number for each pixel of a packet.
+pub type Floats = [f32; LANES];
+
+/// The known neighbours, nearest first.
+#[rustfmt::skip]
+pub const NEAR: [Offset; 30] = [
+    (-1, 0), (0, -1), (-1, -1), (1, -1), (-2, 0), (0, -2),
+    (-2, -1), (2, -1), (-1, -2), (1, -2), (-2, -2), (2, -2),
+    (-3, 0), (0, -3), (-3, -1), (-1, -3), (1, -3), (3, -2),
+    (-3, -2), (-2, -3), (2, -3), (-4, 0), (0, -4), (3, -3),
+    (-4, -1), (1, -4), (-1, -4), (-3, -3), (2, -4), (2, -5),
+];
+pub const WEST: usize = 0;
+pub const NORTH: usize = 1;
+pub const NORTH_WEST: usize = 2;
+pub const NORTH_EAST: usize = 3;
+
+/// The neighbours in a reference.
+#[rustfmt::skip]
+pub const AROUND: [Offset; 14] = [
+    (-1, 0), (0, -1), (-1, -1), (1, -1), (1, 0), (0, 1), (-2, 0), (0, -2),
+    (-1, 1), (1, 1), (-2, -1), (2, -1), (-1, -2), (1, -2),
+];
+pub const EAST: usize = 4;
+pub const SOUTH: usize = 5;
+/// How many diagonals ahead the farthest of them lies.
+const LOOKAHEAD: usize = 4;
+
+pub const MAX_REFERENCES: usize = 2;
+
+/// A plane by diagonals.
+#[derive(Clone, Default)]
+pub struct Plane {
+    pub values: Vec<u16>,
+    /// Each value less its unrounded prediction. Only a reference keeps them.
+    pub errors: Vec<f32>,
+}
+
+/// Where the rings keep the neighbours of the current packet.
+pub struct Cells {
+    /// The origins of the diagonals from [`LOOKAHEAD`] ahead, backwards.
+    origins: [Cell; LOOKAHEAD + DEPTH],
+    /// The packet's first row.
+    pub row: Cell,
+}
+
+/// For each neighbour, the index of its diagonal in [`Cells::origins`] and how far down it lies.
+const fn places<const N: usize>(offsets: [Offset; N]) -> [(u8, Cell); N] {
+    let (mut places, mut index) = ([(0, 0); N], 0);
+    while index < N {
+        let (right, down) = offsets[index];
+        places[index] = ((LOOKAHEAD as i8 - right - SKEW as i8 * down) as u8, down as Cell);
+        index += 1;
+    }
+    places
+}
+
+impl Cells {
+    /// The cells before the first diagonal.
+    pub fn new(front: Wavefront) -> Self {
+        let origin = |index: usize| front.first_cell(2 * DEPTH - 1 - index) as Cell;
+        let mut cells = Self { origins: std::array::from_fn(origin), row: 0 };
+        (0..LOOKAHEAD).for_each(|diagonal| cells.push(front.origin(diagonal)));
+        cells
+    }
+
+    #[inline(always)]
+    pub fn start_diagonal(&mut self, front: Wavefront, diagonal: usize) {
+        self.push(front.origin(diagonal + LOOKAHEAD));
+    }
+
+    #[inline(always)]
+    fn push(&mut self, origin: Cell) {
+        let earlier = self.origins;
+        self.origins[1..].copy_from_slice(&earlier[..earlier.len() - 1]);
+        self.origins[0] = origin;
+    }
+
+    #[inline(always)]
+    fn at(&self, (diagonal, down): (u8, Cell)) -> Cell {
+        self.origins[usize::from(diagonal)].wrapping_add(self.row).wrapping_add(down)
+    }
+
+    #[inline(always)]
+    pub fn own(&self) -> Cell {
+        self.at((LOOKAHEAD as u8, 0))
+    }
+
+    #[inline(always)]
+    pub fn near(&self, index: usize) -> Cell {
+        self.at(const { &places(NEAR) }[index])
+    }
+
+    #[inline(always)]
+    pub fn around(&self, index: usize) -> Cell {
+        self.at(const { &places(AROUND) }[index])
+    }
+
+    /// A ring at the western, northern, north-western and north-eastern neighbours.
+    #[inline(always)]
+    pub fn closest(&self, ring: &Ring<f32>) -> [Floats; 4] {
+        [
+            ring.get(self.near(WEST)),
+            ring.get(self.near(NORTH)),
+            ring.get(self.near(NORTH_WEST)),
+            ring.get(self.near(NORTH_EAST)),
+        ]
+    }
+
+    #[inline(always)]
+    pub fn nearby(&self, ring: &Ring<f32>) -> Floats {
+        let [west, north, north_west, north_east] = self.closest(ring);
+        lanes(|lane| fading_mean(west[lane], north[lane], north_west[lane], north_east[lane]))
+    }
+}
+
+/// A mean of the closest neighbours. A ring that is fed with it holds one that fades with distance.
+#[inline(always)]
+pub fn fading_mean(west: f32, north: f32, north_west: f32, north_east: f32) -> f32 {
+    (west + north) * 0.3125 + north_east * 0.25 + north_west * 0.125
+}
+
+/// The rings of a reference, which run ahead of the plane.
+pub struct Reference<'a> {
+    plane: &'a Plane,
+    diagonals_read: usize,
+    pixels_read: usize,
+    pub values: Ring<f32>,
+    pub errors: Ring<f32>,
+}
+
+impl<'a> Reference<'a> {
+    pub fn new(front: Wavefront, plane: &'a Plane) -> Self {
+        Self {
+            plane,
+            diagonals_read: 0,
+            pixels_read: 0,
+            values: Ring::new(front),
+            errors: Ring::new(front),
+        }
+    }
+
+    /// Reads as far as `diagonal` needs. Past the last diagonal, the last pixel repeats.
+    #[inline(always)]
+    pub fn advance(&mut self, front: Wavefront, diagonal: usize) {
+        while self.diagonals_read <= diagonal + LOOKAHEAD {
+            let start = self.pixels_read.min(front.pixels() - 1);
+            let length = front.rows(self.diagonals_read).len().max(1);
+            let first = front.first_cell(self.diagonals_read);
+            let cells = first..first + length;
+            for (cell, &value) in
+                self.values.cells(cells.clone()).iter_mut().zip(&self.plane.values[start..])
+            {
+                *cell = value.into();
+            }
+            self.errors.cells(cells.clone()).copy_from_slice(&self.plane.errors[start..][..length]);
+            self.values.seal(cells.clone());
+            self.errors.seal(cells);
+            self.pixels_read += length;
+            self.diagonals_read += 1;
+        }
+    }
+}
+
+/// All that is known around the current packet.
+pub struct Neighbours<'a> {
+    pub cells: Cells,
+    pub values: Ring<f32>,
+    /// Each value less its unrounded prediction.
+    pub errors: Ring<f32>,
+    pub references: Vec<Reference<'a>>,
+}
+
+impl Neighbours<'_> {
+    #[inline(always)]
+    pub fn value(&self, index: usize) -> Floats {
+        self.values.get(self.cells.near(index))
+    }
+
+    #[inline(always)]
+    pub fn error(&self, index: usize) -> Floats {
+        self.errors.get(self.cells.near(index))
+    }
+}

@@ -1,0 +1,117 @@
+//! What is sent of a predictor: which neighbours it reads, and the coefficients of its experts.
+
+use super::neighbours::{AROUND, Floats, MAX_REFERENCES, NORTH, Neighbours, WEST};
+use crate::coding::{Coder, Numbers};
+use crate::vector::{LANES, fill};
+
+const MAX_EXPERTS: usize = 16;
+const MAX_NEAR: usize = 29;
+pub const MAX_TAPS: usize = 64;
+/// Coefficients are multiples of the reciprocal of this.
+pub const COEFFICIENT_SCALE: f32 = 256.0;
+pub const MAX_COEFFICIENT: u16 = 4095;
+
+const _: () = assert!(MAX_NEAR + MAX_REFERENCES * (AROUND.len() + 1) < MAX_TAPS);
+
+/// Which neighbours a linear predictor reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Taps {
+    pub near: usize,
+    /// In each reference, beside the reference's error at the pixel itself.
+    pub around: usize,
+    pub references: usize,
+}
+
+impl Taps {
+    pub fn count(self) -> usize {
+        self.near + self.references * (self.around + 1)
+    }
+
+    /// For `N` packets from the one that `neighbours` is at, fills `taps` with differences, and
+    /// `bases` with what the plane's own are taken from.
+    #[inline(always)]
+    pub fn read<const N: usize>(
+        self,
+        neighbours: &Neighbours,
+        bases: &mut [Floats; N],
+        taps: &mut [[Floats; N]],
+    ) {
+        let (cells, length) = (&neighbours.cells, N * LANES);
+        let near = |index| neighbours.values.span(cells.near(index), length);
+        let (west, north) = (near(WEST), near(NORTH));
+        fill(bases, |index| (west[index] + north[index]) * 0.5);
+        let (bases, (own, mut rest)) = (bases.as_flattened(), taps.split_at_mut(self.near));
+        // The western neighbour would only mirror the northern one.
+        for (tap, neighbour) in own.iter_mut().zip(1..=MAX_NEAR) {
+            let values = near(neighbour);
+            fill(tap, |index| values[index] - bases[index]);
+        }
+        for reference in &neighbours.references {
+            let taps;
+            (taps, rest) = rest.split_at_mut(self.around + 1);
+            let (centres, errors) = (
+                reference.values.span(cells.own(), length),
+                reference.errors.span(cells.own(), length),
+            );
+            fill(&mut taps[0], |index| errors[index]);
+            for (neighbour, tap) in taps[1..].iter_mut().enumerate() {
+                let values = reference.values.span(cells.around(neighbour), length);
+                fill(tap, |index| centres[index] - values[index]);
+            }
+        }
+    }
+}
+
+/// How a plane is predicted: by a blend of experts, of which there is at least one.
+#[derive(Clone, Debug)]
+pub struct Predictor {
+    pub taps: Taps,
+    /// The coefficients of the linear experts.
+    pub experts: Vec<Vec<i32>>,
+    /// Whether one more guesses the median of W, N and W + N − NW, which is exact along an edge.
+    pub has_median: bool,
+    /// Whether the prediction moves to the nearer of the western and northern values, which
+    /// suits values that lie on a lattice.
+    pub snaps: bool,
+}
+
+impl Predictor {
+    pub fn median(references: usize) -> Self {
+        Self {
+            taps: Taps { near: 0, around: 0, references },
+            experts: Vec::new(),
+            has_median: true,
+            snaps: false,
+        }
+    }
+
+    pub fn is_linear(&self) -> bool {
+        !self.experts.is_empty()
+    }
+
+    pub fn is_blend(&self) -> bool {
+        self.experts.len() + usize::from(self.has_median) > 1
+    }
+
+    /// A reader starts from [`Predictor::median`].
+    pub fn code(&mut self, coder: &mut impl Coder) {
+        let mut code_count =
+            |count: usize, most: usize| coder.uniform(count as u32, most as u32 + 1) as usize;
+        let experts = code_count(self.experts.len(), MAX_EXPERTS);
+        if experts == 0 {
+            return;
+        }
+        self.taps.near = code_count(self.taps.near, MAX_NEAR);
+        self.taps.around = code_count(self.taps.around, AROUND.len());
+        self.has_median = coder.flag(self.has_median);
+        self.snaps = coder.flag(self.snaps);
+        self.experts.resize(experts, vec![0; self.taps.count()]);
+        let mut sizes: [Numbers; 2] = Default::default();
+        for (tap, coefficient) in
+            self.experts.iter_mut().flat_map(|expert| expert.iter_mut().enumerate())
+        {
+            *coefficient =
+                sizes[usize::from(tap < 5)].code_signed(coder, *coefficient, MAX_COEFFICIENT);
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! The one walk over a plane, for every purpose: fitting, sampling, counting, writing and reading.
+
+use super::blend::BlendedPredictor;
+use super::features::{Feature, Scales};
+use super::matches::Matches;
+use super::measure::Context;
+use super::neighbours::{Cells, Floats, NORTH, Neighbours, Plane, Reference, WEST};
+use super::packet::Packet;
+use super::plane::{PlaneInfo, PlaneModel};
+use super::ring::Ring;
+use super::wavefront::{BATCH, Cell, Wavefront};
+use crate::coding::math::nearest;
+use crate::vector::{LANES, lanes, pick, vectorised};
+
+/// What is done with each packet. A reader's values start at zero, and the visitor fills them in.
+pub trait Visitor {
+    /// Tells whether a flat packet is just as predicted. If so, it is not visited.
+    #[inline(always)]
+    fn stays_flat(&mut self, packet: &Packet, values: &[i32; LANES]) -> bool {
+        packet.is_as_predicted(values)
+    }
+    fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]);
+}
+
+/// Visits all of `plane`, measuring only the `features` given.
+pub fn scan(
+    info: PlaneInfo,
+    model: &PlaneModel,
+    features: &[Feature],
+    plane: &mut Plane,
+    visitor: &mut impl Visitor,
+) {
+    let PlaneInfo { front, max_value, references, is_reference } = info;
+    let mut scanner = Scanner {
+        scales: Scales::new(max_value),
+        neighbours: Neighbours {
+            cells: Cells::new(front),
+            values: Ring::new(front),
+            errors: Ring::new(front),
+            references: references
+                .iter()
+                .map(|reference| Reference::new(front, reference))
+                .collect(),
+        },
+        blender: BlendedPredictor::new(&model.predictor, front, max_value),
+        matches: (model.match_orders != 0).then(|| {
+            Matches::new(front, model.match_orders, features.contains(&Feature::MissRate))
+        }),
+        wide_errors: Ring::new(front),
+        snaps: model.predictor.snaps,
+        flat: if model.flat == 0 { 0.0 } else { (1 << model.flat) as f32 / 8192.0 },
+        packet: Packet::empty(),
+    };
+    // Room for a whole vector after the last pixel.
+    plane.values.resize(front.pixels() + LANES, 0);
+    plane.errors = vec![0.0; if is_reference { plane.values.len() } else { 0 }];
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut done = 0;
+            for diagonal in 0..front.diagonals() {
+                let rows = front.rows(diagonal);
+                scanner.start_diagonal(front, diagonal);
+                for along in (0..rows.len()).step_by(LANES) {
+                    scanner.blender.current = along / LANES % BATCH;
+                    scanner.neighbours.cells.row = (rows.start + along) as Cell;
+                    (scanner.packet.first_row, scanner.packet.count) =
+                        (rows.start + along, LANES.min(rows.len() - along));
+                    let stored = &mut plane.values[done..done + LANES];
+                    let mut values = lanes(|lane| i32::from(stored[lane]));
+                    let errors = scanner.visit_packet(features, &mut values, visitor);
+                    stored.copy_from_slice(&lanes(|lane| values[lane] as u16));
+                    if is_reference {
+                        plane.errors[done..done + LANES].copy_from_slice(&errors);
+                    }
+                    done += scanner.packet.count;
+                }
+                scanner.seal_diagonal(
+                    front.first_cell(diagonal)..front.first_cell(diagonal) + rows.len(),
+                );
+            }
+        },
+    );
+}
+
+struct Scanner<'a> {
+    scales: Scales,
+    neighbours: Neighbours<'a>,
+    blender: BlendedPredictor,
+    matches: Option<Matches>,
+    wide_errors: Ring<f32>,
+    snaps: bool,
+    flat: f32,
+    packet: Packet,
+}
+
+impl Scanner<'_> {
+    #[inline(always)]
+    fn start_diagonal(&mut self, front: Wavefront, diagonal: usize) {
+        self.packet.diagonal = diagonal;
+        self.neighbours.cells.start_diagonal(front, diagonal);
+        for reference in &mut self.neighbours.references {
+            reference.advance(front, diagonal);
+        }
+    }
+
+    /// Returns the errors of the blend.
+    #[inline(always)]
+    fn visit_packet(
+        &mut self,
+        features: &[Feature],
+        values: &mut [i32; LANES],
+        visitor: &mut impl Visitor,
+    ) -> Floats {
+        let Self { neighbours, blender, packet, .. } = self;
+        if blender.current == 0 {
+            blender.predict(neighbours);
+        }
+        let blend = *blender.blend();
+        let prediction = if self.snaps { snap(&blend, neighbours) } else { blend };
+        packet.prediction = lanes(|lane| nearest(prediction[lane]));
+        packet.sign =
+            lanes(|lane| if blend[lane] < packet.prediction[lane] as f32 { -1.0 } else { 1.0 });
+        let wide_error = neighbours.cells.nearby(&self.wide_errors);
+        let is_skipped = self.flat > 0.0
+            && is_flat(packet, neighbours, wide_error, self.flat)
+            && visitor.stays_flat(packet, values);
+        if let Some(matches) = &mut self.matches {
+            matches.start_packet(neighbours);
+        }
+        if is_skipped {
+            *values =
+                pick(lanes(|lane| (lane as i32) < packet.count as i32), packet.prediction, *values);
+        } else {
+            if let Some(matches) = &mut self.matches {
+                matches.look_up(neighbours);
+                let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));
+                packet.candidates = [
+                    matches.first.values(),
+                    matches.second.values(),
+                    lanes(|lane| nearest(west[lane])),
+                    lanes(|lane| nearest(north[lane])),
+                ];
+            }
+            let context = Context {
+                scales: self.scales,
+                neighbours,
+                blender,
+                matches: self.matches.as_ref(),
+                wide_error,
+            };
+            for &feature in features {
+                let levels = context.measure(feature, packet);
+                packet.features[feature as usize] = lanes(|lane| levels[lane] as u8);
+            }
+            visitor.packet(packet, &context, values);
+            if let Some(matches) = &mut self.matches {
+                matches.enter(values, packet.count);
+            }
+        }
+
+        let floats = lanes(|lane| values[lane] as f32);
+        let errors = lanes(|lane| floats[lane] - blend[lane]);
+        let own = neighbours.cells.own();
+        blender.learn(&neighbours.cells, &floats);
+        if let Some(matches) = &mut self.matches {
+            matches.finish_packet(&neighbours.cells, values, is_skipped);
+        }
+        neighbours.values.put(own, floats);
+        neighbours.errors.put(own, errors);
+        // The small constant keeps a flat area from fading into subnormal numbers, which are slow.
+        self.wide_errors
+            .put(own, lanes(|lane| errors[lane].abs() * 0.375 + wide_error[lane] * 0.625 + 1e-6));
+        errors
+    }
+
+    #[inline(always)]
+    fn seal_diagonal(&mut self, cells: std::ops::Range<usize>) {
+        self.neighbours.values.seal(cells.clone());
+        self.neighbours.errors.seal(cells.clone());
+        self.wide_errors.seal(cells.clone());
+        self.blender.seal(cells.clone());
+        if let Some(matches) = &mut self.matches {
+            matches.seal(cells);
+        }
+    }
+}
+
+/// Whether no pixel's error nearby, with those of its references, reaches `limit`.
+#[inline(always)]
+fn is_flat(packet: &Packet, neighbours: &Neighbours, mut activity: Floats, limit: f32) -> bool {
+    for reference in &neighbours.references {
+        let errors = reference.errors.get(neighbours.cells.own());
+        activity = lanes(|lane| activity[lane] + errors[lane].abs());
+    }
+    packet.none_of(lanes(|lane| i32::from(activity[lane] >= limit)))
+}
+
+/// Of the western and northern values, the nearer to `blend`.
+#[inline(always)]
+fn snap(blend: &Floats, neighbours: &Neighbours) -> Floats {
+    let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));
+    pick(
+        lanes(|lane| (north[lane] - blend[lane]).abs() < (west[lane] - blend[lane]).abs()),
+        north,
+        west,
+    )
+}

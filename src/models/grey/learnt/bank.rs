@@ -1,0 +1,135 @@
+//! The predictions that `--best` weighs: the sent predictor's, and those of least squares
+//! refitted over three sizes of area, each with its own error nearby.
+
+use super::least_squares::LocalFit;
+use crate::coding::math::bound;
+use crate::models::grey::context::{
+    AROUND, Context, Floats, MAX_TAPS, Packet, PlaneInfo, Ring, Taps, Wavefront,
+};
+use crate::vector::{LANES, lanes};
+
+/// The sent predictor, two predictions from each local fit, and a blend of them all, which is last.
+pub const MEMBERS: usize = 8;
+pub const BLEND: usize = MEMBERS - 1;
+
+pub struct PredictorBank {
+    front: Wavefront,
+    max_value: f32,
+    layout: Taps,
+    /// The taps as they are read. The local fits take the sent prediction, then these in `order`.
+    read: [Floats; MAX_TAPS],
+    order: Vec<usize>,
+    taps: [Floats; MAX_TAPS],
+    base: Floats,
+    local_fits: Vec<LocalFit>,
+    records: Vec<Ring<f32>>,
+    pub guesses: [Floats; MEMBERS],
+    /// The fading mean of each member's squared error.
+    pub variances: [Floats; MEMBERS],
+    /// The errors of the blend.
+    pub errors: Ring<f32>,
+}
+
+impl PredictorBank {
+    /// Without `local_fits`, every member is the sent predictor.
+    pub fn new(info: PlaneInfo, local_fits: bool) -> Self {
+        let (front, references) = (info.front, info.references.len());
+        let layout = Taps { near: 29, around: AROUND.len(), references };
+        let mut order: Vec<usize> = (0..layout.count()).collect();
+        order.sort_by_key(|&tap| match tap.checked_sub(layout.near) {
+            None => 2 * tap + 2,
+            Some(tap) => 3 * (tap % (layout.around + 1)),
+        });
+        // Each local fit's taps, how fast its area fades, and its ridge.
+        let sizes = [
+            (6 + 3 * references, 0.8, 2.0),
+            (10 + 6 * references, 0.94, 1.0),
+            (22 + 6 * references, 0.985, 1.0),
+        ];
+        Self {
+            front,
+            max_value: info.max_value.into(),
+            layout,
+            read: [[0.0; LANES]; MAX_TAPS],
+            order,
+            taps: [[0.0; LANES]; MAX_TAPS],
+            base: [0.0; LANES],
+            local_fits: sizes
+                .into_iter()
+                .filter(|_| local_fits)
+                .map(|(taps, fade, ridge)| LocalFit::new(front, taps, fade, ridge))
+                .collect(),
+            records: (0..MEMBERS).map(|_| Ring::new(front)).collect(),
+            guesses: Default::default(),
+            variances: Default::default(),
+            errors: Ring::new(front),
+        }
+    }
+
+    #[inline(always)]
+    pub fn predict(&mut self, packet: &Packet, context: &Context) {
+        let (sent, cells) = (*context.blender.blend(), &context.neighbours.cells);
+        self.layout.read(
+            context.neighbours,
+            std::array::from_mut(&mut self.base),
+            self.read.as_chunks_mut().0,
+        );
+        let base = self.base;
+        self.taps[0] = lanes(|lane| sent[lane] - base[lane]);
+        for (tap, &index) in self.taps[1..].iter_mut().zip(&self.order) {
+            *tap = self.read[index];
+        }
+        self.guesses = [sent; MEMBERS];
+        let from = packet.first_row - self.front.rows(packet.diagonal.saturating_sub(1)).start;
+        for (local_fit, guesses) in self.local_fits.iter_mut().zip(self.guesses[1..].chunks_mut(2))
+        {
+            for (guess, change) in guesses.iter_mut().zip(local_fit.predict(from, &self.taps)) {
+                *guess = lanes(|lane| bound(base[lane] + change[lane], 0.0, self.max_value));
+            }
+        }
+        for (variance, record) in self.variances.iter_mut().zip(&self.records) {
+            let nearby = cells.nearby(record);
+            *variance = lanes(|lane| nearby[lane] + 0.02);
+        }
+        let (mut sum, mut total) = ([0.0; LANES], [0.0; LANES]);
+        for (guess, variance) in self.guesses[..BLEND].iter().zip(&self.variances) {
+            let weight = lanes(|lane| {
+                let ratio = bound(self.variances[BLEND][lane] / variance[lane], 0.01, 100.0);
+                ratio * ratio * ratio
+            });
+            sum = lanes(|lane| sum[lane] + weight[lane] * guess[lane]);
+            total = lanes(|lane| total[lane] + weight[lane]);
+        }
+        self.guesses[BLEND] = lanes(|lane| sum[lane] / total[lane]);
+    }
+
+    #[inline(always)]
+    pub fn learn(&mut self, packet: &Packet, context: &Context, values: &[i32; LANES]) {
+        let (cells, values) = (&context.neighbours.cells, lanes(|lane| values[lane] as f32));
+        for ((record, guess), variance) in
+            self.records.iter_mut().zip(&self.guesses).zip(&self.variances)
+        {
+            let squared = |lane: usize| (values[lane] - guess[lane]) * (values[lane] - guess[lane]);
+            record.put(cells.own(), lanes(|lane| squared(lane) * 0.25 + variance[lane] * 0.75));
+        }
+        let errors = lanes(|lane| values[lane] - self.guesses[BLEND][lane]);
+        self.errors.put(cells.own(), errors);
+
+        let target = lanes(|lane| values[lane] - self.base[lane]);
+        let weights = lanes(|lane| 1.0 / (self.variances[BLEND][lane] + 0.5));
+        let rows = self.front.rows(packet.diagonal);
+        for local_fit in &mut self.local_fits {
+            local_fit.learn(packet.first_row - rows.start, &self.taps, &target, &weights);
+        }
+
+        if packet.first_row + packet.count == rows.end {
+            let (first, length) = (self.front.first_cell(packet.diagonal), rows.len());
+            for ring in self.records.iter_mut().chain([&mut self.errors]) {
+                ring.seal(first..first + length);
+            }
+            for local_fit in &mut self.local_fits {
+                local_fit.seal(length);
+            }
+        }
+    }
+}

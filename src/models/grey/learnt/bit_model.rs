@@ -1,0 +1,214 @@
+//! Codes a binary decision about a pixel, by mixing its bell curves with the running
+//! counts of its contexts, and learns from it.
+
+use super::decision::{Decision, HALVING, Pixel};
+use super::subblocks::SUBBLOCKS;
+use crate::coding::Coder;
+use crate::coding::math::{bound, log2, nearest, squash};
+use crate::models::grey::context::NONE;
+use crate::models::mixing::{BiasCounts, LINE, MixerSet, RunningCounts, code_bit, hash};
+use crate::vector::{Aligned, LANES, lanes, lanes_above};
+use std::ops::Range;
+
+/// The subblocks, and eight classes of pixel.
+const COUNTED: usize = SUBBLOCKS + 8;
+/// Where the inputs begin, after one for each curve.
+const BIASES: usize = LANES;
+const MIXTURE: usize = 2 * LANES;
+const COUNTS: usize = 3 * LANES;
+const INPUTS: usize = COUNTS + 2 * COUNTED;
+/// Each mixer but the first has this many sets of weights for each kind of decision.
+const SETS: usize = 32;
+/// Beyond these log-odds, it is enough to learn how often the curves are right.
+const SURE: f32 = 5.0;
+
+pub struct BitModel {
+    counts: RunningCounts<COUNTED>,
+    biases: BiasCounts<LANES>,
+    mixers: MixerSet<INPUTS, 5>,
+    /// By the whole bits of sure log-odds, how often they were wrong and how often they came.
+    when_sure: [[f32; 2]; 20],
+}
+
+#[inline(always)]
+fn log_odds(yes: f32, no: f32) -> f32 {
+    const FLOOR: f32 = 2e-6;
+    log2((yes.abs() + FLOOR) / (no.abs() + FLOOR))
+}
+
+/// The nearest whole number from zero to `most`.
+#[inline(always)]
+fn level(value: f32, most: usize) -> usize {
+    nearest(bound(value, 0.0, most as f32)) as usize
+}
+
+impl BitModel {
+    pub fn new(pixels: usize, has_matches: bool, recur: bool) -> Self {
+        let size_bits = (pixels.ilog2() + 5).min(20);
+        let weights = std::array::from_fn(|input| match input {
+            BIASES..MIXTURE => 0.05,
+            MIXTURE if has_matches => 0.3,
+            MIXTURE => 0.9,
+            COUNTS.. if has_matches => 0.04,
+            _ => 0.0,
+        });
+        Self {
+            counts: RunningCounts::new(if recur { size_bits + 1 } else { 3 }),
+            biases: BiasCounts::new(size_bits),
+            mixers: MixerSet::new([3, 3 * SETS, 3 * SETS, 3 * SETS, 3 * SETS], weights),
+            when_sure: std::array::from_fn(|bits| [1.0, (1 << bits) as f32]),
+        }
+    }
+
+    #[inline(always)]
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        pixel: &Pixel,
+        decision: &Decision,
+        answer: bool,
+    ) -> bool {
+        let Decision { kind, yes_shares, no_shares, .. } = decision;
+        let mixture = log_odds(pixel.curves.mixture(yes_shares), pixel.curves.mixture(no_shares));
+        let has_candidate = pixel.candidates.values[0] != NONE;
+        if !has_candidate && mixture.abs() > SURE {
+            return self.code_sure(coder, mixture, answer);
+        }
+        // How finely the decision cuts, beside the error to expect.
+        let fineness = level(2.0 * (decision.depth() as f32 - log2(pixel.scale)) + 4.0, 16);
+        self.aim(pixel, decision, fineness as u64);
+
+        let (Aligned(inputs), expected) = (&mut Aligned([0.0; INPUTS]), squash(mixture));
+        inputs[..LANES].copy_from_slice(&lanes(|lane| {
+            bound(log_odds(yes_shares[lane], no_shares[lane]) - mixture, -4.0, 4.0) * 0.5
+        }));
+        inputs[MIXTURE..][..2].copy_from_slice(&[mixture, 0.5]);
+        add_neighbour_inputs(pixel, decision, expected, &mut inputs[MIXTURE + 2..]);
+        self.biases.predict(&mut inputs[BIASES..]);
+        let has_counts = pixel.contexts.subblocks.is_some();
+        if has_counts {
+            self.counts.predict(&mut inputs[COUNTS..]);
+        }
+        let familiar = if has_counts { self.counts.familiar() } else { decision.depth() };
+
+        let strength = if *kind == HALVING {
+            fineness
+        } else {
+            pixel.candidates.strength[*kind] as usize / 16
+        };
+        let activity = if has_candidate {
+            pixel.candidates.miss_rate
+        } else {
+            2 * level(2.0 * log2(pixel.scale) + 4.0, 15) + usize::from(decision.depth() > 1)
+        };
+        let first = kind * SETS;
+        let sets = [
+            *kind,
+            first + strength,
+            first + level(mixture * 1.5 + 15.5, SETS - 1),
+            first + familiar,
+            first + activity,
+        ];
+        let answer = self.mixers.code(
+            coder,
+            sets,
+            &inputs[..if has_counts { INPUTS } else { COUNTS }],
+            answer,
+        );
+        self.biases.update(answer, expected);
+        if has_counts {
+            self.counts.update(answer);
+        }
+        answer
+    }
+
+    #[inline(always)]
+    fn code_sure(&mut self, coder: &mut impl Coder, mixture: f32, answer: bool) -> bool {
+        let [wrong, all] = &mut self.when_sure[level(mixture.abs(), 19)];
+        let is_wrong = code_bit(coder, answer != (mixture > 0.0), *wrong / *all);
+        (*wrong, *all) = (*wrong + f32::from(u8::from(is_wrong)), *all + 1.0);
+        if *all > 1e6 {
+            (*wrong, *all) = (*wrong * 0.5 + 0.1, *all * 0.5);
+        }
+        is_wrong != (mixture > 0.0)
+    }
+
+    /// Names the contexts of a decision in both tables.
+    #[inline(always)]
+    fn aim(&mut self, pixel: &Pixel, decision: &Decision, fineness: u64) {
+        let (Pixel { contexts, candidates, .. }, &Decision { kind, ref open, ref yes, .. }) =
+            (pixel, decision);
+        let depth = decision.depth();
+        // Three halvings in a row share a line of each table.
+        let (line, slot) = if kind == HALVING {
+            let top = depth.next_multiple_of(3);
+            (
+                hash(top as u64, ((open.start >> top) as u64) << 8),
+                ((open.start as u64 % (1 << top)) | 1 << top) >> depth,
+            )
+        } else {
+            (hash(kind as u64, (yes.start as u64) << 8), 0)
+        };
+        // A context goes with this very decision, or with any of its kind and depth.
+        let exact = |context: u64| hash(line, context) / LINE * LINE + slot;
+        let sort = hash((kind * 32 + depth) as u64, 0);
+        let alike = |context: u64| hash(sort, context);
+        let from = |anchor: usize| (yes.start - contexts.anchors[anchor]) as u64;
+        let off_centre =
+            level((yes.start as f32 - 0.5 - pixel.centre) / pixel.scale * 2.0 + 12.0, 24) as u64;
+        let (excluded, closest) =
+            (decision.sides(&candidates.values), decision.sides(&contexts.near[0][..6]));
+
+        let mut names = [0; LANES];
+        for (name, &area) in names.iter_mut().zip(&contexts.areas) {
+            *name = exact(area);
+        }
+        for (anchor, name) in names[9..14].iter_mut().enumerate() {
+            *name = alike(from(anchor));
+        }
+        names[14] = hash(contexts.leaf << 16 | (kind as u64) << 13 | fineness << 8, off_centre);
+        names[15] = alike(closest << 8 | excluded);
+        self.biases.aim(&names);
+
+        let Some(subblocks) = &contexts.subblocks else { return };
+        let mut names = [0; COUNTED];
+        for (name, &subblock) in names.iter_mut().zip(subblocks.as_flattened()) {
+            *name = exact(subblock);
+        }
+        let [west, north, north_west, ..] = contexts.near[0];
+        names[SUBBLOCKS..].copy_from_slice(&[
+            alike(contexts.leaf << 8 | if kind == HALVING { off_centre } else { 0 }),
+            alike(candidates.strength[0] << 16 | candidates.strength[1] << 8 | excluded),
+            alike(candidates.strength[kind % 2] << 16 | candidates.misses << 8 | excluded),
+            alike(decision.sides(&contexts.near[0][..12]) << 8 | excluded),
+            alike(closest << 8 | candidates.strength[0]),
+            alike(from(4)),
+            alike(from(0) ^ ((north - north_west) as u64) << 32),
+            alike(from(1) ^ ((west - north_west) as u64) << 32),
+        ]);
+        self.counts.aim(&names);
+    }
+}
+
+/// How the neighbours and the matches would answer, beside what the curves have `expected`.
+#[inline(always)]
+fn add_neighbour_inputs(pixel: &Pixel, decision: &Decision, expected: f32, inputs: &mut [f32]) {
+    for (near, inputs) in pixel.contexts.near.iter().zip(inputs.chunks_exact_mut(3)) {
+        let (agreeing, all) =
+            (count_within(near, &decision.yes), count_within(near, &decision.open));
+        inputs[0] = (agreeing - all * expected) / (all * expected * (1.0 - expected) + 1.0);
+        inputs[1] = log2((agreeing + 0.4) / (all - agreeing + 0.4));
+        inputs[2] = f32::from(u8::from(all == agreeing)) - f32::from(u8::from(agreeing == 0.0));
+    }
+    for (input, &value) in inputs[6..]
+        .iter_mut()
+        .zip(pixel.candidates.values.iter().chain(&pixel.contexts.near[0][..4]))
+    {
+        *input = [0.0, -1.0, 1.0][decision.side(value) as usize];
+    }
+}
+
+#[inline(always)]
+fn count_within(values: &[i32; LANES], range: &Range<i32>) -> f32 {
+    (lanes_above(values, range.start - 1) & !lanes_above(values, range.end - 1)).count_ones() as f32
+}

@@ -1,0 +1,112 @@
+//! How `--best` finds a value by binary decisions: is it the first match, is it the second, and
+//! then in which half of what remains does it lie.
+
+use super::density::Curves;
+use super::subblocks::Contexts;
+use crate::models::grey::context::{Feature, Floats, Matches, NONE, Packet};
+use crate::vector::{LANES, lanes};
+use std::ops::Range;
+
+/// All that is known of a pixel before the first decision.
+pub struct Pixel {
+    pub contexts: Contexts,
+    pub curves: Curves,
+    /// The best prediction, and the size of error to expect.
+    pub centre: f32,
+    pub scale: f32,
+    pub candidates: PixelCandidates,
+}
+
+/// The two matches of a pixel, and what is known of their worth.
+pub struct PixelCandidates {
+    pub values: [i32; 2],
+    /// The size of each one's subblock, and its confidence.
+    pub strength: [u64; 2],
+    pub misses: u64,
+    pub miss_rate: usize,
+}
+
+impl PixelCandidates {
+    pub const ABSENT: Self = Self { values: [NONE; 2], strength: [0; 2], misses: 0, miss_rate: 0 };
+
+    #[inline(always)]
+    pub fn new(matches: &Matches, packet: &Packet, lane: usize) -> Self {
+        let (both, level) = ([&matches.first, &matches.second], |feature: Feature| {
+            packet.features[feature as usize][lane]
+        });
+        Self {
+            values: [packet.candidates[0][lane], packet.candidates[1][lane]],
+            strength: both.map(|candidate| candidate.strength(lane)),
+            misses: (level(Feature::NearMisses) * 4 + level(Feature::MatchIsNeighbour)).into(),
+            miss_rate: level(Feature::MissRate).into(),
+        }
+    }
+}
+
+/// The kinds of decision are 0 and 1 for the two matches, and this for a halving.
+pub const HALVING: usize = 2;
+
+/// Asks whether the value lies in `yes` rather than in the rest of `open`.
+#[repr(C, align(64))]
+pub struct Decision {
+    /// The share of each curve that lies on either side.
+    pub yes_shares: Floats,
+    pub no_shares: Floats,
+    pub kind: usize,
+    pub open: Range<i32>,
+    pub yes: Range<i32>,
+}
+
+impl Decision {
+    /// How many halvings are left.
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.open.len().ilog2() as usize
+    }
+
+    /// 0 for a value that is ruled out, 1 for one that would answer no, and 2 for yes.
+    #[inline(always)]
+    pub fn side(&self, value: i32) -> u64 {
+        u64::from(self.open.contains(&value)) + u64::from(self.yes.contains(&value))
+    }
+
+    /// The sides of several values, as digits.
+    #[inline(always)]
+    pub fn sides(&self, values: &[i32]) -> u64 {
+        values.iter().fold(0, |sides, &value| sides * 3 + self.side(value))
+    }
+}
+
+#[inline(always)]
+pub fn find_value(pixel: &Pixel, max_value: u16, mut ask: impl FnMut(&Decision) -> bool) -> i32 {
+    let mut open = 0..2 << max_value.ilog2();
+    // The share of each curve below either end of what is open.
+    let (mut low, mut high) = ([0.0; LANES], [1.0; LANES]);
+    let mut kind = 0;
+    while open.len() > 1 {
+        let candidate = pixel.candidates.values.get(kind).copied();
+        let yes = candidate
+            .map_or((open.start + open.end) / 2..open.end, |candidate| candidate..candidate + 1);
+        if !(0..=i32::from(max_value)).contains(&yes.start) {
+            if candidate.is_some() {
+                kind += 1
+            } else {
+                open.end = yes.start
+            }
+            continue;
+        }
+        let from = if yes.start == 0 { [0.0; LANES] } else { pixel.curves.below(yes.start) };
+        let to = if candidate.is_some() { pixel.curves.below(yes.end) } else { high };
+        let yes_shares = lanes(|lane| to[lane] - from[lane]);
+        let no_shares = lanes(|lane| (from[lane] - low[lane]) + (high[lane] - to[lane]));
+        match (
+            ask(&Decision { kind, open: open.clone(), yes: yes.clone(), yes_shares, no_shares }),
+            candidate,
+        ) {
+            (true, _) => (open, low) = (yes, from),
+            (false, Some(_)) => kind += 1,
+            (false, None) => (open.end, high) = (yes.start, from),
+        }
+    }
+    open.start
+}

@@ -1,0 +1,102 @@
+//! Codes a plane with counts that are learnt as it goes.
+
+use super::bank::{BLEND, PredictorBank};
+use super::bit_model::BitModel;
+use super::decision::{Pixel, PixelCandidates, find_value};
+use super::density::Density;
+use super::subblocks::Neighbourhood;
+use crate::coding::{Coder, Damaged};
+use crate::models::accounts::BitAccounts;
+use crate::models::counting::Counting;
+use crate::models::grey::context::{Context, Feature, Packet, Plane, PlaneInfo, Visitor, scan};
+use crate::models::grey::tree::{Classifier, PlaneHeader};
+use crate::vector::{LANES, vectorised};
+
+/// Writes a plane whose `classes` are known, or reads one.
+pub fn code_learnt(
+    coder: &mut impl Coder,
+    accounts: &mut BitAccounts,
+    info: PlaneInfo,
+    header: &mut PlaneHeader,
+    plane: &mut Plane,
+) -> Result<(), Damaged> {
+    header.code(coder, accounts, info, Counting::Learnt)?;
+    let classifier = Classifier::new(&header.tree);
+    let mut features = classifier.features();
+    features.extend([Feature::NearMisses, Feature::MissRate, Feature::MatchIsNeighbour]);
+    let has_matches = header.model.match_orders != 0;
+    let recur = has_matches || header.model.predictor.snaps;
+    let mut learner = Learner {
+        coder,
+        accounts,
+        info,
+        classifier,
+        bank: PredictorBank::new(info, header.model.predictor.is_linear()),
+        density: Density::new(),
+        bit_model: BitModel::new(info.front.pixels(), has_matches, recur),
+        recur,
+    };
+    scan(info, &header.model, &features, plane, &mut learner);
+    Ok(())
+}
+
+struct Learner<'a, C> {
+    coder: &'a mut C,
+    accounts: &'a mut BitAccounts,
+    info: PlaneInfo<'a>,
+    classifier: Classifier,
+    bank: PredictorBank,
+    density: Density,
+    bit_model: BitModel,
+    /// Whether exact subblocks recur often enough to be counted.
+    recur: bool,
+}
+
+impl<C: Coder> Learner<'_, C> {
+    #[inline(always)]
+    fn code_packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {
+        let PlaneInfo { front, max_value, .. } = self.info;
+        self.bank.predict(packet, context);
+        self.density.start_packet(&self.bank, context, max_value);
+        let (leaves, neighbourhood) =
+            (self.classifier.leaves(packet), Neighbourhood::new(context, self.recur));
+        for (lane, value) in values.iter_mut().enumerate().take(packet.count) {
+            let pixel = Pixel {
+                contexts: neighbourhood.contexts(packet, context, lane, leaves[lane]),
+                curves: self.density.curves(&self.bank, lane),
+                centre: self.bank.guesses[BLEND][lane],
+                scale: self.density.scales[lane],
+                candidates: context.matches.map_or(PixelCandidates::ABSENT, |matches| {
+                    PixelCandidates::new(matches, packet, lane)
+                }),
+            };
+            *value = find_value(
+                &pixel,
+                max_value,
+                #[inline(always)]
+                |decision| {
+                    self.bit_model.code(self.coder, &pixel, decision, decision.yes.contains(value))
+                },
+            );
+            // The curves are for the values that the first match misses.
+            if *value != pixel.candidates.values[0] {
+                self.density.learn(&pixel.curves, lane, *value);
+            }
+            self.accounts.charge_pixel(|_| {
+                (front.index(packet.diagonal, packet.first_row + lane), self.coder.position())
+            });
+        }
+        self.bank.learn(packet, context, values);
+    }
+}
+
+impl<C: Coder> Visitor for Learner<'_, C> {
+    /// A kernel of its own, or the scan's would hold a copy of it for each instruction set.
+    #[inline(never)]
+    fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {
+        vectorised(
+            #[inline(always)]
+            || self.code_packet(packet, context, values),
+        );
+    }
+}

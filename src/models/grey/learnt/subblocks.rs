@@ -1,0 +1,127 @@
+//! The contexts of one pixel whose running counts `--best` mixes: exact subblocks of several
+//! shapes, the tree's leaf, and the area of the plane.
+
+use crate::coding::math::nearest;
+use crate::models::grey::context::{Context, Floats, NEAR, Packet};
+use crate::models::mixing::hash;
+use crate::vector::{LANES, lanes};
+
+pub const SUBBLOCKS: usize = 16;
+
+/// The known values around a packet, as whole numbers.
+pub struct Neighbourhood {
+    /// Whether exact subblocks recur often enough to be counted.
+    recur: bool,
+    near: [[i32; LANES]; 2 * LANES],
+    /// The references' values at the pixel, and to the west and north of it in the last reference.
+    references: [[i32; LANES]; 4],
+}
+
+/// What is known around one pixel.
+pub struct Contexts {
+    /// The neighbours' values, nearest first. The spare lanes hold −1.
+    pub near: [[i32; LANES]; 2],
+    /// Names that go with the exact value asked about, in a plane where subblocks recur: the small
+    /// ones, then the large.
+    pub subblocks: Option<[[u64; SUBBLOCKS / 2]; 2]>,
+    /// Names for how the curves have erred about the exact value.
+    pub areas: [u64; 9],
+    /// Values that the one asked about is measured from.
+    pub anchors: [i32; 5],
+    pub leaf: u64,
+}
+
+#[inline(always)]
+fn whole(values: Floats) -> [i32; LANES] {
+    lanes(|lane| nearest(values[lane]))
+}
+
+impl Neighbourhood {
+    #[inline(always)]
+    pub fn new(context: &Context, recur: bool) -> Self {
+        let neighbours = context.neighbours;
+        let mut around =
+            Self { recur, near: [[-1; LANES]; 2 * LANES], references: [[0; LANES]; 4] };
+        for index in 0..NEAR.len() {
+            around.near[index] = whole(neighbours.value(index));
+        }
+        for reference in &neighbours.references {
+            let [west, north, ..] = neighbours.cells.closest(&reference.values);
+            around.references = [
+                whole(reference.values.get(neighbours.cells.own())),
+                around.references[0],
+                whole(west),
+                whole(north),
+            ];
+        }
+        around
+    }
+
+    #[inline(always)]
+    pub fn contexts(&self, packet: &Packet, context: &Context, lane: usize, leaf: u16) -> Contexts {
+        let near =
+            [lanes(|index| self.near[index][lane]), lanes(|index| self.near[LANES + index][lane])];
+        let [reference, first_reference, reference_west, reference_north] =
+            self.references.map(|values| values[lane]);
+        let references = hash(reference as u64, (first_reference as u64) << 16);
+        let of = |indices: &[usize]| {
+            indices.iter().fold(references, |name, &index| {
+                hash(name, near[index / LANES][index % LANES] as u64)
+            })
+        };
+        let (y, x) = (packet.first_row + lane, packet.column(lane));
+        let area = |side: usize, shift: usize| {
+            hash(((x + shift) / side) as u64, (((y + shift) / side) as u64) << 32)
+        };
+
+        let subblocks = self.recur.then(|| {
+            let small = [
+                references,
+                of(&[0]),
+                of(&[1]),
+                of(&[0, 1]),
+                of(&[0, 1, 2]),
+                of(&[0, 4]),
+                hash(area(16, 0), references),
+                of(&[2, 3]),
+            ];
+            let large = context.matches.map(|matches| {
+                let [largest, twelve, six, _] = matches.names.map(|names| u64::from(names[lane]));
+                let twenty_one = near[0][12..]
+                    .iter()
+                    .chain(&near[1][..5])
+                    .fold(hash(twelve, 0), |name, &value| hash(name, value as u64));
+                [
+                    of(&[0, 1, 2, 3]),
+                    six,
+                    twelve,
+                    twenty_one,
+                    largest,
+                    of(&[0, 4, 12]),
+                    of(&[1, 5, 13]),
+                    of(&[1, 3, 7]),
+                ]
+            });
+            [small, large.unwrap_or_default()]
+        });
+        let areas = [
+            0,
+            references,
+            hash(area(8, 0), reference as u64),
+            hash(area(16, 8), references),
+            area(32, 0),
+            hash(area(64, 32), references),
+            of(&[0]),
+            of(&[1]),
+            hash(near[0][0] as u64, (near[0][1] as u64) << 16),
+        ];
+        let anchors = [
+            near[0][0],
+            near[0][1],
+            near[0][0] + reference - reference_west,
+            near[0][1] + reference - reference_north,
+            near[0][0] + near[0][1] - near[0][2],
+        ];
+        Contexts { near, subblocks, areas, anchors, leaf: leaf.into() }
+    }
+}

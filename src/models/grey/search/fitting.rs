@@ -1,0 +1,154 @@
+//! Fits the experts of a linear predictor by weighted least squares.
+//!
+//! They start on edges of different directions. After that, each is refitted to the pixels at
+//! which it weighs most.
+
+use super::excerpt::{is_seam, on_excerpt};
+use super::moments::Moments;
+use crate::coding::math::{bound, nearest};
+use crate::models::grey::context::{
+    COEFFICIENT_SCALE, Context, MAX_COEFFICIENT, MAX_TAPS, NORTH, NORTH_EAST, NORTH_WEST, Packet,
+    Plane, PlaneInfo, PlaneModel, Predictor, Taps, Visitor, WEST, scan,
+};
+use crate::vector::{LANES, lanes, pick, turn_by_turn};
+
+/// How much a pixel's own error counts beside the usual one nearby, in the weight that it is given.
+const OUTLIER: f32 = 0.05;
+
+/// The size of a predictor, and the work to spend on it.
+#[derive(Clone, Copy)]
+pub struct FitLimits {
+    pub near: usize,
+    pub around: usize,
+    /// The linear ones.
+    pub experts: usize,
+    pub has_median: bool,
+    pub rounds: usize,
+    pub samples: usize,
+}
+
+/// Fits a predictor to an excerpt of about so many `pixels`.
+pub fn fit(info: PlaneInfo, plane: &mut Plane, limits: FitLimits, pixels: usize) -> Predictor {
+    on_excerpt(info, plane, pixels, |part, plane| {
+        fit_to_all(part, plane, limits, part.front != info.front)
+    })
+}
+
+fn fit_to_all(info: PlaneInfo, plane: &mut Plane, limits: FitLimits, has_seams: bool) -> Predictor {
+    let taps = Taps { near: limits.near, around: limits.around, references: info.references.len() };
+    let mut model = PlaneModel {
+        predictor: Predictor {
+            taps,
+            experts: vec![vec![0; taps.count()]],
+            has_median: limits.has_median,
+            snaps: false,
+        },
+        match_orders: 0,
+        flat: 0,
+    };
+    for _ in 0..limits.rounds {
+        let sums = (0..limits.experts).map(|_| Moments::new(taps.count())).collect();
+        let mut fitter = Fitter {
+            has_seams,
+            sums,
+            is_sorted: model.predictor.experts.len() == limits.experts,
+            stride: (info.front.pixels() / limits.samples) | 1,
+            next: 0,
+        };
+        scan(info, &model, &[], plane, &mut fitter);
+        let quantise = |weight: f64| {
+            nearest(bound(
+                weight as f32 * COEFFICIENT_SCALE,
+                -f32::from(MAX_COEFFICIENT),
+                MAX_COEFFICIENT.into(),
+            ))
+        };
+        model.predictor.experts = fitter
+            .sums
+            .iter()
+            .map(|sums| sums.solve().into_iter().map(quantise).collect())
+            .collect();
+    }
+    model.predictor
+}
+
+struct Fitter {
+    has_seams: bool,
+    sums: Vec<Moments>,
+    /// Whether there is an expert for each of the sums yet.
+    is_sorted: bool,
+    stride: usize,
+    /// The next pixel to take, counted from the start of the packet.
+    next: usize,
+}
+
+impl Visitor for Fitter {
+    #[inline(always)]
+    fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {
+        let blender = context.blender;
+        let (mut heaviest, mut most_weight) = ([0; LANES], [0.0; LANES]);
+        for (index, (_, &weight)) in blender.guesses_and_weights().enumerate() {
+            turn_by_turn();
+            let is_heavier = lanes(|lane| weight[lane] > most_weight[lane]);
+            (heaviest, most_weight) = (
+                pick(is_heavier, [index as u32; LANES], heaviest),
+                pick(is_heavier, weight, most_weight),
+            );
+        }
+        let answers_for_blend = self.is_sorted && self.sums.len() > 1;
+        while self.next < packet.count {
+            let (lane, taps) = (self.next, self.sums[0].taps);
+            self.next += self.stride;
+            let chosen = if self.is_sorted {
+                heaviest[lane] as usize
+            } else {
+                direction(context, lane) % self.sums.len()
+            };
+            // The median expert comes last, and has nothing to fit.
+            let Some(sums) = self.sums.get_mut(chosen) else { continue };
+            if self.has_seams && is_seam(packet.first_row + lane) {
+                continue;
+            }
+            let mut row = [0.0; MAX_TAPS];
+            row[..taps].iter_mut().zip(blender.taps()).for_each(|(value, tap)| *value = tap[lane]);
+            row[taps] = values[lane] as f32 - blender.base()[lane];
+            if answers_for_blend && let Some((guess, _)) = blender.guesses_and_weights().nth(chosen)
+            {
+                // An expert answers for the error of the blend, not only for its own.
+                row[taps] += guess[lane] - blender.blend()[lane];
+            }
+            // Weighing by the inverse variance makes least squares minimise bits, not errors. It
+            // also keeps a few edges that no weights could foretell from outweighing all else.
+            let scale = context.wide_error[lane] + 1.0;
+            let error = values[lane] as f32 - blender.blend()[lane];
+            sums.add(&row, 1.0 / (scale * scale + OUTLIER * error * error));
+        }
+        self.next -= packet.count;
+    }
+}
+
+/// One of sixteen classes: along which of four directions the values change least, how clearly,
+/// and whether they change much at all.
+#[inline(always)]
+fn direction(context: &Context, lane: usize) -> usize {
+    let change = |one, other| {
+        (context.neighbours.value(one)[lane] - context.neighbours.value(other)[lane]).abs()
+    };
+    let [west_west, north_north, west_north_west, north_north_west, north_north_east] =
+        [4, 5, 6, 8, 9];
+    let changes = [
+        change(WEST, west_west) + change(NORTH, NORTH_WEST) + change(NORTH, NORTH_EAST),
+        change(WEST, NORTH_WEST)
+            + change(NORTH, north_north)
+            + change(NORTH_EAST, north_north_east),
+        0.8 * (change(WEST, west_north_west)
+            + change(NORTH, north_north_west)
+            + change(NORTH_EAST, north_north)),
+        0.8 * (change(WEST, NORTH)
+            + change(NORTH, north_north_east)
+            + change(NORTH_WEST, north_north)),
+    ];
+    let least = (0..4).min_by(|&one, &other| changes[one].total_cmp(&changes[other])).unwrap_or(0);
+    let total = changes.iter().sum::<f32>();
+    least + 4 * usize::from(total < 7.0 * changes[least] + 8.0) + 8 * usize::from(total > 80.0)
+}

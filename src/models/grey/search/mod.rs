@@ -1,0 +1,22 @@
+//! What only an encoder does: probe, fit, sample, choose and write. It may change freely: no
+//! decoder depends on it.
+
+mod choice;
+mod excerpt;
+mod fitting;
+mod moments;
+mod probe;
+mod record;
+mod sampling;
+mod settings;
+mod tokens;
+mod write;
+
+#[cfg(test)]
+pub use choice::{Style, study_in_style};
+pub use probe::Probe;
+#[cfg(test)]
+pub use settings::EffortSettings;
+#[cfg(test)]
+pub use tokens::{Tokenizer, Tokens};
+pub use write::{PlaneStudy, PlaneWriter};

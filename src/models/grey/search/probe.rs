@@ -1,0 +1,82 @@
+//! A quick look at some rows of a plane, to tell which models are worth measuring.
+
+use crate::coding::math::log2;
+use crate::models::grey::tree::bin_bits;
+use crate::models::mixing::hash;
+
+/// About how many pixels are looked at.
+const PIXELS: usize = 1 << 14;
+
+pub struct Probe {
+    /// The share of pixels that equal the one to their left or the one above.
+    pub flat: f32,
+    /// The share of runs of four pixels ending in a clear change that occurred earlier.
+    pub repeated: f32,
+    /// The entropy of the median predictor's residuals, in bits a pixel.
+    pub entropy: f32,
+    /// How much more they would take in smooth bins. It is large if values lie on a lattice.
+    pub spikiness: f32,
+    /// How many more binary digits a smooth predictor's residuals have than the median's, as a
+    /// share of the median's. It is large if even areas meet at sharp edges, as in a depth map.
+    pub edginess: f32,
+}
+
+impl Probe {
+    /// Looks at a plane in row order, with each value passed through `map`.
+    pub fn new(values: &[u16], width: usize, max_value: u16, map: impl Fn(u16) -> u16) -> Self {
+        let mut sizes = vec![0u32; (usize::from(max_value) + 1).next_power_of_two()];
+        let mut seen = vec![0u16; 4096];
+        let (mut flat, mut changing, mut repeated) = (0, 0, 0);
+        let (mut median_digits, mut smooth_digits) = (0, 0);
+        let rows = values.chunks_exact(width);
+        for (above, here) in rows.clone().zip(rows.skip(1)).step_by((values.len() / PIXELS) | 1) {
+            let mut run = 0u64;
+            for (above, here) in above.windows(2).zip(here.windows(2)) {
+                let [corner, north, west, value] =
+                    [above[0], above[1], here[0], here[1]].map(|value| i32::from(map(value)));
+                let size =
+                    value.abs_diff((west + north - corner).clamp(west.min(north), west.max(north)));
+                sizes[size as usize] += 1;
+                median_digits += digits(size);
+                smooth_digits += digits(value.abs_diff((3 * (west + north) - 2 * corner + 2) >> 2));
+                flat += u32::from((value == west) | (value == north));
+                run = run << 16 | value as u64;
+                // Noise on a flat ground repeats by chance, so only clear changes count.
+                if value.abs_diff(west) > u32::from(max_value / 16).min(8) {
+                    let name = hash(run, 0);
+                    repeated += u32::from(
+                        std::mem::replace(&mut seen[(name >> 52) as usize], name as u16)
+                            == name as u16,
+                    );
+                    changing += 1;
+                }
+            }
+        }
+        let total = sizes.iter().sum::<u32>().max(1) as f32;
+        let bits = |&count: &u32| count as f32 * log2(total / count as f32) / total;
+        let entropy = sizes.iter().filter(|&&count| count > 0).map(bits).sum::<f32>() + 1.0
+            - sizes[0] as f32 / total;
+        let (mut spikiness, mut start) = (0.0, 0);
+        while start < sizes.len() {
+            let bin = &sizes[start..][..1 << bin_bits(start as u32)];
+            // Small counts weight nothing: a sparse bin looks spiky by chance.
+            let frequent = bin.iter().filter(|&&count| count > 8);
+            let even = bin.iter().sum::<u32>() as f32 / bin.len() as f32;
+            spikiness += frequent
+                .map(|&count| count as f32 * log2(count as f32 / even) / total)
+                .sum::<f32>();
+            start += bin.len();
+        }
+        Self {
+            flat: flat as f32 / total,
+            repeated: repeated as f32 / (changing + 16) as f32,
+            entropy,
+            spikiness,
+            edginess: smooth_digits as f32 / median_digits.max(1) as f32 - 1.0,
+        }
+    }
+}
+
+fn digits(size: u32) -> u32 {
+    u32::BITS - size.leading_zeros()
+}

@@ -1,0 +1,35 @@
+//! The counts of a plane: its flat packets, its root by the paper's enumeration, and its tree.
+
+use crate::census::{Census, code_counts};
+use crate::coding::{Coder, Damaged, code_elias_delta};
+use crate::cse::code_root;
+use crate::models::accounts::BitAccounts;
+use crate::models::grey::context::PlaneInfo;
+use crate::models::grey::tree::ROOT;
+use crate::models::report::Part;
+
+pub fn code_census(
+    coder: &mut impl Coder,
+    accounts: &mut BitAccounts,
+    info: PlaneInfo,
+    census: &mut Census,
+) -> Result<(), Damaged> {
+    let roots = census.root_counts();
+    let (symbols, flat_packets) = roots.split_at_mut(roots.len() / 2);
+    let mut code_count = |count: u32| {
+        let count = code_elias_delta(coder, count + 1)? - 1;
+        (count as usize <= info.front.pixels())
+            .then_some(count)
+            .ok_or(Damaged("there are more counts than pixels"))
+    };
+    (flat_packets[0], flat_packets[1]) =
+        (code_count(flat_packets[0])?, code_count(flat_packets[1])?);
+    let positions = code_count(symbols.iter().sum())?;
+    if positions > 0 {
+        code_root(coder, symbols.len() as u32, ROOT, positions, symbols)?;
+    }
+    accounts.charge(coder, Part::Root);
+    code_counts(coder, census)?;
+    accounts.charge(coder, Part::Counts);
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! Reads a plane by drawing each pixel from the counts of its leaf.
+
+use super::counts::code_census;
+use crate::census::{COUNTS_LEFT_OVER, Census, DrawReader, NodeId, Urn};
+use crate::coding::{Damaged, Reader};
+use crate::models::accounts::BitAccounts;
+use crate::models::counting::Counting;
+use crate::models::grey::context::{Context, Packet, Plane, PlaneInfo, Visitor, scan};
+use crate::models::grey::tree::{Alphabet, Classifier, FLAT_LEAF, PlaneHeader};
+use crate::vector::LANES;
+
+pub fn read_sent<U: Urn>(
+    reader: &mut Reader,
+    accounts: &mut BitAccounts,
+    info: PlaneInfo,
+    plane: &mut Plane,
+) -> Result<(), Damaged> {
+    let mut header = PlaneHeader::unknown(info);
+    header.code(reader, accounts, info, Counting::Sent)?;
+    let (symbols, classifier) = (header.symbols(info), Classifier::new(&header.tree));
+    let mut census = Census::new(header.tree, symbols.count());
+    code_census(reader, accounts, info, &mut census)?;
+    let (draws, features) =
+        (DrawReader::<U>::new(reader, &census, symbols.raw_bits)?, classifier.features());
+    let mut decoder = Decoder { accounts, info, symbols, classifier, draws };
+    scan(info, &header.model, &features, plane, &mut decoder);
+    decoder.accounts.catch_up(reader);
+    decoder.draws.is_spent().then_some(()).ok_or(COUNTS_LEFT_OVER)
+}
+
+struct Decoder<'a, U> {
+    accounts: &'a mut BitAccounts,
+    info: PlaneInfo<'a>,
+    symbols: Alphabet,
+    classifier: Classifier,
+    draws: DrawReader<U>,
+}
+
+impl<U: Urn> Decoder<'_, U> {
+    /// What the symbols drawn at `leaves` stand for, with their raw bits.
+    #[inline(always)]
+    fn draw(&mut self, packet: &Packet, leaves: &[NodeId]) -> [u32; LANES] {
+        let (mut meanings, mut lengths) = ([0; LANES], [0; LANES]);
+        self.draws.read(
+            leaves,
+            #[inline(always)]
+            |lane, symbol, raw, step| {
+                (meanings[lane % LANES], lengths[lane % LANES]) =
+                    (self.symbols.meaning(symbol) + raw, step.share.length)
+            },
+        );
+        if self.accounts.is_open() {
+            for lane in 0..leaves.len() {
+                let bits = f64::from(U::PRECISION + Alphabet::raw_bits_of(meanings[lane]))
+                    - f64::from(lengths[lane].max(1)).log2();
+                self.accounts.charge_pixel(|before| {
+                    (self.info.front.index(packet.diagonal, packet.first_row + lane), before + bits)
+                });
+            }
+        }
+        meanings
+    }
+}
+
+impl<U: Urn> Visitor for Decoder<'_, U> {
+    #[inline(always)]
+    fn stays_flat(&mut self, packet: &Packet, _: &[i32; LANES]) -> bool {
+        self.draw(packet, &[FLAT_LEAF])[0] == self.symbols.meaning(0)
+    }
+
+    #[inline(always)]
+    fn packet(&mut self, packet: &Packet, _: &Context, values: &mut [i32; LANES]) {
+        let meanings = self.draw(packet, &self.classifier.leaves(packet)[..packet.count]);
+        *values = Alphabet::values(packet, &meanings, self.info.max_value);
+    }
+}

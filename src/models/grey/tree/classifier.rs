@@ -1,0 +1,143 @@
+//! Finds the leaves of a packet: one look-up for the top of the tree, and below it walks that are
+//! interleaved and have no branches.
+
+use super::header::MAX_NODES;
+use crate::census::{NodeId, Tree};
+use crate::models::grey::context::{FEATURES, Feature, Packet};
+use crate::vector::{LANES, lanes, turn_by_turn, whole};
+
+/// The most entries of the table, which must stay in the nearest cache.
+const ENTRIES: usize = 4096;
+/// Set in the name of a node that is no leaf.
+const INNER: NodeId = MAX_NODES as NodeId;
+/// How many walks fit in the registers.
+const WALKS: usize = 8;
+
+/// One dimension of the table. No test tells the levels up to `least` apart, or those from `most`.
+#[derive(Clone, Copy)]
+struct Axis {
+    feature: Feature,
+    least: u8,
+    most: u8,
+    stride: u16,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(8))]
+struct Step {
+    /// Where the levels of the feature begin in a packet.
+    offset: u16,
+    threshold: u8,
+    next: [NodeId; 2],
+}
+
+pub struct Classifier {
+    features: Vec<Feature>,
+    axes: Vec<Axis>,
+    /// By the levels along the axes, the first node that tests something else.
+    entries: Box<[NodeId; ENTRIES]>,
+    steps: Box<[Step; MAX_NODES]>,
+}
+
+impl Classifier {
+    pub fn new(tree: &Tree) -> Self {
+        let tested = tested_features(tree);
+        let (mut axes, mut size) = (Vec::new(), 1);
+        for axis in &tested {
+            if size * axis.levels() <= ENTRIES {
+                axes.push(Axis { stride: size as u16, ..*axis });
+                size *= axis.levels();
+            }
+        }
+        let mut entries = Box::new([0; ENTRIES]);
+        for (index, entry) in entries[..size].iter_mut().enumerate() {
+            let mut levels = [None; FEATURES.len()];
+            for axis in &axes {
+                let along = index / usize::from(axis.stride) % axis.levels();
+                levels[axis.feature as usize] = Some(axis.least + along as u8);
+            }
+            *entry =
+                tree.tagged(tree.descend(0, |feature| levels[usize::from(feature)]).into(), INNER);
+        }
+        let mut steps = Box::new([Step::default(); MAX_NODES]);
+        for (step, (test, next)) in steps.iter_mut().zip(tree.steps(INNER)) {
+            *step = Step {
+                offset: u16::from(test.feature) * LANES as u16,
+                threshold: test.threshold,
+                next,
+            };
+        }
+        let features = tested.iter().map(|axis| axis.feature).collect();
+        Self { features, axes, entries, steps }
+    }
+
+    /// The features that the tree tests. No other needs to be measured.
+    pub fn features(&self) -> Vec<Feature> {
+        self.features.clone()
+    }
+
+    #[inline(always)]
+    pub fn leaves(&self, packet: &Packet) -> [NodeId; LANES] {
+        let mut places = [0u16; LANES];
+        for &Axis { feature, least, most, stride } in &self.axes {
+            turn_by_turn();
+            let levels = &packet.features[feature as usize];
+            places = lanes(|lane| {
+                let along = levels[lane].min(most).saturating_sub(least);
+                places[lane] + u16::from(along) * stride
+            });
+        }
+        let mut ids = whole(places);
+        for id in &mut ids {
+            turn_by_turn();
+            *id = self.entries[usize::from(*id) % ENTRIES];
+        }
+        if self.axes.len() < self.features.len() {
+            let levels = packet.features.as_flattened();
+            for (half, ids) in ids.as_chunks_mut::<WALKS>().0.iter_mut().enumerate() {
+                *ids =
+                    self.walk(ids.map(usize::from), &levels[half * WALKS..]).map(|id| id as NodeId);
+            }
+        }
+        ids
+    }
+
+    /// Walks until all are at leaves. `levels` begins with the first one's lane.
+    #[inline(always)]
+    fn walk(&self, mut ids: [usize; WALKS], levels: &[u8]) -> [usize; WALKS] {
+        const OFFSETS: usize = (FEATURES.len().next_power_of_two() - 1) * LANES;
+        let levels = &levels[..OFFSETS + WALKS];
+        while ids.iter().fold(0, |any, id| any | id) >= INNER.into() {
+            for (lane, id) in ids.iter_mut().enumerate() {
+                let step = &self.steps[*id % MAX_NODES];
+                let passes = levels[(usize::from(step.offset) & OFFSETS) + lane] > step.threshold;
+                turn_by_turn();
+                *id = step.next[usize::from(passes)].into();
+            }
+        }
+        ids
+    }
+}
+
+impl Axis {
+    fn levels(&self) -> usize {
+        usize::from(self.most - self.least) + 1
+    }
+}
+
+/// The features that a tree tests, those that it does so early and often first.
+fn tested_features(tree: &Tree) -> Vec<Axis> {
+    let mut tested =
+        FEATURES.map(|feature| (0.0, Axis { feature, least: u8::MAX, most: 0, stride: 0 }));
+    let mut shares = vec![1f32; tree.nodes().len()];
+    for id in 0..shares.len() {
+        let Some((test, child)) = tree.branch(id) else { continue };
+        let (share, (weight, axis)) = (shares[id], &mut tested[usize::from(test.feature)]);
+        shares[child..=child + 1].fill(share / 2.0);
+        *weight += share;
+        (axis.least, axis.most) =
+            (axis.least.min(test.threshold), axis.most.max(test.threshold + 1));
+    }
+    tested.sort_by(|one, other| other.0.total_cmp(&one.0));
+    tested.into_iter().map(|(_, axis)| axis).filter(|axis| axis.most > 0).collect()
+}

@@ -1,0 +1,85 @@
+//! All that is sent to turn a pixel of a plane into a leaf and a symbol.
+
+use super::alphabet::{Alphabet, AlphabetSpec};
+use crate::census::{FeatureSpace, NodeId, Tree, code_tests};
+use crate::coding::{Coder, Damaged};
+use crate::cse::BlockShape;
+use crate::models::accounts::BitAccounts;
+use crate::models::counting::Counting;
+use crate::models::grey::context::{
+    ALL_ORDERS, FEATURES, PlaneInfo, PlaneModel, Predictor, Scales,
+};
+use crate::models::report::{Part, TreeSize};
+
+/// With many levels, the paper's enumeration pays only for single symbols.
+pub const ROOT: BlockShape = BlockShape { rows: 1, columns: 1 };
+
+/// The second root of the tree counts the flat packets that stay so, and those that do not.
+pub const FLAT_LEAF: NodeId = 1;
+
+pub const MAX_NODES: usize = 8192;
+
+#[derive(Clone)]
+pub struct PlaneHeader {
+    pub model: PlaneModel,
+    pub spec: AlphabetSpec,
+    pub tree: Tree,
+}
+
+pub fn feature_space(info: PlaneInfo, symbols: &Alphabet) -> FeatureSpace {
+    FeatureSpace {
+        alphabet: symbols.count(),
+        max_nodes: MAX_NODES,
+        levels: FEATURES.map(|feature| Scales::new(info.max_value).levels(feature)).to_vec(),
+    }
+}
+
+impl PlaneHeader {
+    pub fn unknown(info: PlaneInfo) -> Self {
+        let model = PlaneModel {
+            predictor: Predictor::median(info.references.len()),
+            match_orders: 0,
+            flat: 0,
+        };
+        Self { model, spec: AlphabetSpec::default(), tree: Tree::bare(2) }
+    }
+
+    pub fn symbols(&self, info: PlaneInfo) -> Alphabet {
+        Alphabet::new(&self.spec, self.model.match_orders != 0, info.max_value)
+    }
+
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        accounts: &mut BitAccounts,
+        info: PlaneInfo,
+        counting: Counting,
+    ) -> Result<(), Damaged> {
+        self.model.predictor.code(coder);
+        if counting == Counting::Learnt {
+            // Every pixel is visited and asked about, and all sizes of subblock are named.
+            let has_matches = coder.flag(self.model.match_orders != 0);
+            self.model.match_orders = if has_matches { ALL_ORDERS } else { 0 };
+            self.model.flat = 0;
+        } else {
+            self.model.match_orders =
+                coder.uniform(self.model.match_orders.into(), u32::from(ALL_ORDERS) + 1) as u8;
+            self.model.flat = coder.uniform(self.model.flat.into(), 16) as u8;
+            self.spec.code(coder, info.max_value)?;
+        }
+        accounts.charge(coder, Part::Model);
+        let feature_space = feature_space(info, &self.symbols(info));
+        code_tests(coder, &mut self.tree, &feature_space)?;
+        if self.tree.branch(FLAT_LEAF.into()).is_some() {
+            return Err(Damaged("the count tree tests flat packets"));
+        }
+        accounts.charge(coder, Part::Tree);
+        accounts.note_model(self.model.name());
+        accounts.note_tree(TreeSize {
+            root_rows: ROOT.rows,
+            root_columns: ROOT.columns,
+            leaves: self.tree.leaves() - 1,
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,28 @@
+//! How an image is cut into segments. The cuts depend on the pixels alone, never on the threads.
+
+use crate::raster::{Raster, Samples};
+
+/// Large enough to pay for a tree, small enough to keep all cores busy.
+const SEGMENT_PIXELS: usize = 1 << 21;
+
+/// Cuts a band of at most `band_rows` rows into segments, top to bottom. A band of two
+/// colours stays whole, however it is stored.
+pub fn split_band(band: Raster) -> Vec<Raster> {
+    let shape = band.shape();
+    let count = shape.pixels().div_ceil(SEGMENT_PIXELS).min(shape.height);
+    if count == 1 || has_two_colours(&band) {
+        return vec![band];
+    }
+    let top = |index: usize| index * shape.height / count;
+    (0..count).map(|index| band.rows(top(index)..top(index + 1))).collect()
+}
+
+fn has_two_colours(band: &Raster) -> bool {
+    let Raster::Samples(Samples { shape, values }) = band else { return true };
+    let mut pixels = values.chunks_exact(shape.channels);
+    let is =
+        |pixel: &[u16], colour: &[u16]| pixel.iter().zip(colour).all(|(one, other)| one == other);
+    let first = &values[..shape.channels];
+    let second = pixels.find(|pixel| !is(pixel, first)).unwrap_or(first);
+    pixels.all(|pixel| is(pixel, first) || is(pixel, second))
+}
