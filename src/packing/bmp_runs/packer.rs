@@ -1,0 +1,188 @@
+//! Writes BMP run lengths. Every byte is a choice, so padding and unseen pixels need no rules.
+
+use crate::coding::Damaged;
+use crate::packing::piece::Packer;
+use crate::packing::walk::choices::{self, Choices, IMPOSSIBLE_CHOICE, Walk};
+use crate::packing::walk::runs::{RunRule, Token, most_habits};
+
+pub const LONGEST: u32 = 255;
+
+// What follows a count of 0. Anything higher is the length of an absolute stretch.
+pub const END_OF_LINE: u8 = 0;
+pub const END_OF_BITMAP: u8 = 1;
+pub const DELTA: u8 = 2;
+/// In place of a count: the data ends with no mark.
+pub const STOP: u32 = 256;
+
+/// The habits are those of a [`RunRule`], and then these.
+pub const HABITS: usize = 7;
+/// Rows are coded with zeros up to a multiple of this plus one.
+pub const ROW_PADDING: usize = 4;
+/// Whether the zeros that end a row are left out.
+pub const SKIPS_ZEROS: usize = 5;
+/// The sum of the two flags below.
+pub const ENDING: usize = 6;
+pub const NO_LAST_END_OF_LINE: u32 = 1;
+pub const NO_END_OF_BITMAP: u32 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BmpRuns {
+    pub width: usize,
+    /// Bits a pixel: 4 or 8.
+    pub depth: u8,
+}
+
+impl BmpRuns {
+    pub(super) fn is_valid(self) -> bool {
+        self.width > 0 && matches!(self.depth, 4 | 8)
+    }
+
+    pub(super) fn pixels_in_byte(self) -> usize {
+        if self.depth == 4 { 2 } else { 1 }
+    }
+
+    /// The bytes of an absolute stretch, which fills whole words.
+    pub(super) fn absolute_bytes(self, length: usize) -> usize {
+        length.div_ceil(self.pixels_in_byte()).next_multiple_of(2)
+    }
+
+    /// Byte `index` of some pixels that go on with zeros.
+    fn byte(self, pixels: &[u8], index: usize) -> u8 {
+        let pixel = |at: usize| pixels.get(at).copied().unwrap_or(0);
+        if self.depth == 4 {
+            pixel(2 * index) << 4 | pixel(2 * index + 1) & 15
+        } else {
+            pixel(index)
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct BmpRunsPacker {
+    runs: BmpRuns,
+    /// The column, which a delta can carry into the next piece.
+    x: usize,
+}
+
+impl BmpRunsPacker {
+    pub fn new(runs: BmpRuns) -> Self {
+        Self { runs, x: 0 }
+    }
+
+    /// Writes tokens until one leaves the row. Returns how many rows on that is, unless all ends.
+    fn row(
+        &mut self,
+        row: &[u8],
+        style: RowStyle,
+        choices: &mut impl Choices,
+        packed: &mut Vec<u8>,
+    ) -> Result<Option<usize>, Damaged> {
+        loop {
+            let rest = row.get(self.x..).unwrap_or_default();
+            let (count, escape) = style.predict(rest);
+            let pixels = |length: u8| &rest[..rest.len().min(length.into())];
+            let count = match choices.choose(|| count)? {
+                STOP => return Ok(None),
+                count => u8::try_from(count).map_err(|_| IMPOSSIBLE_CHOICE)?,
+            };
+            packed.push(count);
+            let mut put = |byte| choices.choose_byte(|| byte).inspect(|&byte| packed.push(byte));
+            if count > 0 {
+                put(self.runs.byte(pixels(count), 0))?;
+                self.x = self.x.saturating_add(count.into());
+                continue;
+            }
+            match put(escape)? {
+                END_OF_LINE => {
+                    self.x = 0;
+                    return Ok(Some(1));
+                }
+                END_OF_BITMAP => return Ok(None),
+                DELTA => {
+                    self.x = self.x.saturating_add(put(0)?.into());
+                    if let down @ 1.. = put(0)? {
+                        return Ok(Some(down.into()));
+                    }
+                }
+                length => {
+                    for index in 0..self.runs.absolute_bytes(length.into()) {
+                        put(self.runs.byte(pixels(length), index))?;
+                    }
+                    self.x = self.x.saturating_add(length.into());
+                }
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct RowStyle {
+    rule: RunRule,
+    has_absolute: bool,
+    /// The escape that ends the row, if any does.
+    end: Option<u8>,
+}
+
+impl RowStyle {
+    /// The next count, and the escape in case the count is 0.
+    fn predict(self, rest: &[u8]) -> (u32, u8) {
+        if rest.is_empty() {
+            return self.end.map_or((STOP, END_OF_LINE), |escape| (0, escape));
+        }
+        match self.has_absolute.then(|| self.rule.token(rest)) {
+            Some(Token::Literal(length @ 3..)) => (0, length as u8),
+            Some(Token::Run(length)) => (length as u32, END_OF_LINE),
+            _ => (self.rule.run(rest) as u32, END_OF_LINE),
+        }
+    }
+}
+
+impl Walk for BmpRunsPacker {
+    fn walk(
+        &mut self,
+        plain: &[u8],
+        choices: &mut impl Choices,
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        let width = self.runs.width;
+        if !self.runs.is_valid() || !plain.len().is_multiple_of(width) {
+            return Err(Damaged("BMP run lengths do not fit their rows"));
+        }
+        let [a, b, c, d] = most_habits(LONGEST);
+        let [rule @ .., padding, skips_zeros, ending] = choices.habits([a, b, c, d, 7, 1, 3])?;
+        let has_absolute = rule[1] > 0;
+        let rule = RunRule::new(self.runs.pixels_in_byte(), LONGEST as usize, rule);
+        let end_of_bitmap = (ending & NO_END_OF_BITMAP == 0).then_some(END_OF_BITMAP);
+
+        let (rows, mut y, mut row) = (plain.len() / width, 0, Vec::new());
+        while y < rows {
+            row.clear();
+            row.extend_from_slice(&plain[y * width..][..width]);
+            row.resize(width.next_multiple_of(padding as usize + 1), 0);
+            if skips_zeros == 1 {
+                row.truncate(row.iter().rposition(|&pixel| pixel != 0).map_or(0, |x| x + 1));
+            }
+            let has_end_of_line = y + 1 < rows || ending & NO_LAST_END_OF_LINE == 0;
+            let end = if has_end_of_line { Some(END_OF_LINE) } else { end_of_bitmap };
+            match self.row(&row, RowStyle { rule, has_absolute, end }, choices, packed)? {
+                Some(down) => y += down,
+                None => return Ok(()),
+            }
+        }
+        if let Some(escape) = end_of_bitmap {
+            packed.extend([choices.choose_byte(|| 0)?, choices.choose_byte(|| escape)?]);
+        }
+        Ok(())
+    }
+}
+
+impl Packer for BmpRunsPacker {
+    fn pack(
+        &mut self,
+        plain: &[u8],
+        corrections: &[u8],
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        choices::pack(self, plain, corrections, packed)
+    }
+}

@@ -1,0 +1,87 @@
+//! The writer's table of strings. Of two equal entries, only the first is ever found.
+
+use super::codes::{CLEAR, FIRST_ENTRY, MOST_ENTRIES};
+
+#[derive(Clone, Copy)]
+struct Entry {
+    prefix: u16,
+    byte: u8,
+    length: u16,
+    /// The next code in the same bucket, or 0.
+    next: u16,
+}
+
+/// A hash table with chains. At full size a bucket has at most one entry for each last byte, so no
+/// input makes a search long.
+#[derive(Clone, Default)]
+pub struct Dictionary {
+    buckets: Vec<u16>,
+    entries: Vec<Entry>,
+}
+
+impl Dictionary {
+    /// A table for a stream of up to `plain_length` bytes. Short strips set up a small one.
+    pub fn new(plain_length: usize) -> Self {
+        let entries = plain_length.min(MOST_ENTRIES);
+        let buckets = vec![0; (4 * (entries + FIRST_ENTRY as usize)).next_power_of_two()];
+        Self { buckets, entries: Vec::with_capacity(entries) }
+    }
+
+    #[inline]
+    fn bucket(&self, prefix: u16, byte: u8) -> usize {
+        (usize::from(prefix) ^ (usize::from(byte) * 10_125)) & (self.buckets.len() - 1)
+    }
+
+    #[inline]
+    fn find(&self, prefix: u16, byte: u8) -> Option<u16> {
+        let mut code = self.buckets[self.bucket(prefix, byte)];
+        loop {
+            let entry = self.entries.get(usize::from(code).wrapping_sub(FIRST_ENTRY as usize))?;
+            if entry.prefix == prefix && entry.byte == byte {
+                return Some(code);
+            }
+            code = entry.next;
+        }
+    }
+
+    /// The code reached by following `plain`, which is not empty, as far as there are entries.
+    #[inline]
+    pub fn longest_match(&self, plain: &[u8]) -> u32 {
+        let mut code = u16::from(plain[0]);
+        for &byte in &plain[1..] {
+            let Some(longer) = self.find(code, byte) else { break };
+            code = longer;
+        }
+        code.into()
+    }
+
+    /// The length of a code's string, if it has one.
+    #[inline]
+    pub fn length(&self, code: u32) -> Option<u16> {
+        if code < CLEAR {
+            return Some(1);
+        }
+        Some(self.entries.get(code.checked_sub(FIRST_ENTRY)? as usize)?.length)
+    }
+
+    /// Gives the next code to a string of `length` bytes, unless the table is full.
+    #[inline]
+    pub fn add(&mut self, prefix: u16, byte: u8, length: u16) {
+        if self.entries.len() < MOST_ENTRIES {
+            let bucket = self.bucket(prefix, byte);
+            let next = self.buckets[bucket];
+            if self.find(prefix, byte).is_none() {
+                self.buckets[bucket] = FIRST_ENTRY as u16 + self.entries.len() as u16;
+            }
+            self.entries.push(Entry { prefix, byte, length, next });
+        }
+    }
+
+    /// Takes time by the entries, since a stream may clear at every other code.
+    pub fn clear(&mut self) {
+        while let Some(entry) = self.entries.pop() {
+            let bucket = self.bucket(entry.prefix, entry.byte);
+            self.buckets[bucket] = 0;
+        }
+    }
+}

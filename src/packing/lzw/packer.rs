@@ -1,0 +1,186 @@
+//! Writes LZW. The choices are the codes; without corrections they are libtiff's.
+
+use super::codes::{CLEAR, END_OF_INFORMATION, LzwKind};
+use super::dictionary::Dictionary;
+use crate::coding::Damaged;
+use crate::packing::piece::Packer;
+use crate::packing::walk::bits::BitWriter;
+use crate::packing::walk::choices::{self, Choices, IMPOSSIBLE_CHOICE, Walk};
+
+/// In place of a code: the piece ends without an end code.
+pub const STOP: u32 = 4096;
+/// libtiff clears the table after this many strings.
+const USUAL_STRINGS: usize = 3836;
+
+pub const HABITS: usize = 6;
+/// 0 for an end code, or one of the two values below.
+pub const ENDING: usize = 0;
+pub const NO_END_CODE: u32 = 1;
+pub const GOES_ON: u32 = 2;
+/// The bits that fill the last byte.
+pub const PADDING: usize = 1;
+pub const NO_FIRST_CLEAR: usize = 2;
+pub const IGNORES_RATIO: usize = 3;
+/// After how many strings the table is cleared, or 0 for libtiff's number.
+pub const STRINGS: usize = 4;
+/// Whether a full table is left as it is before the end code.
+pub const NO_LAST_CLEAR: usize = 5;
+
+#[derive(Clone)]
+pub struct LzwPacker {
+    kind: LzwKind,
+    bits: BitWriter,
+    dictionary: Dictionary,
+    /// The strings since the last clear code.
+    strings: usize,
+    /// The code and length of the last string, whose entry waits for the next byte.
+    waiting: Option<(u16, u16)>,
+    ratio: RatioWatch,
+}
+
+impl LzwPacker {
+    pub fn new(kind: LzwKind) -> Self {
+        let ratio =
+            RatioWatch { bytes: 1, bits: 0, checkpoint: 10_000, best: 0, has_fallen: false };
+        let (bits, dictionary) = Default::default();
+        Self { kind, bits, dictionary, strings: 0, waiting: None, ratio }
+    }
+
+    #[inline]
+    fn predict(&self, rest: &[u8], habits: &[u32; HABITS]) -> u32 {
+        let limit = if habits[STRINGS] == 0 { USUAL_STRINGS } else { habits[STRINGS] as usize };
+        let is_first = self.bits.position == 0 && habits[NO_FIRST_CLEAR] == 0;
+        let is_full = self.strings == limit;
+        match rest {
+            [] if habits[ENDING] != 0 => STOP,
+            [] if is_first || is_full && habits[NO_LAST_CLEAR] == 0 => CLEAR,
+            [] => END_OF_INFORMATION,
+            _ if is_first || is_full || self.ratio.has_fallen && habits[IGNORES_RATIO] == 0 => {
+                CLEAR
+            }
+            _ => self.dictionary.longest_match(rest),
+        }
+    }
+
+    /// Bytes that have the lowest bit first are written mirrored, and turned round at the end.
+    #[inline]
+    fn put(&mut self, value: u32, width: u32, packed: &mut Vec<u8>) {
+        let is_mirrored = self.kind == LzwKind::OldTiff && width > 0;
+        let value = if is_mirrored { value.reverse_bits() >> (32 - width) } else { value };
+        self.bits.put(value, width, packed);
+    }
+
+    fn codes(
+        &mut self,
+        mut rest: &[u8],
+        habits: &[u32; HABITS],
+        choices: &mut impl Choices,
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        let mut width = self.kind.width(self.strings);
+        loop {
+            if let Some(&byte) = rest.first()
+                && let Some((prefix, length)) = self.waiting.take()
+            {
+                self.dictionary.add(prefix, byte, length + 1);
+            }
+            match choices.choose(|| self.predict(rest, habits))? {
+                STOP if rest.is_empty() => return Ok(()),
+                END_OF_INFORMATION if rest.is_empty() => {
+                    self.put(END_OF_INFORMATION, width, packed);
+                    return Ok(());
+                }
+                CLEAR => {
+                    self.put(CLEAR, width, packed);
+                    self.ratio.clear(self.strings, width);
+                    self.dictionary.clear();
+                    (self.strings, self.waiting, width) = (0, None, self.kind.width(0));
+                }
+                code => {
+                    let length = self.dictionary.length(code).filter(|_| !rest.is_empty());
+                    let length = length.ok_or(IMPOSSIBLE_CHOICE)?;
+                    self.put(code, width, packed);
+                    // The last string may reach past the end of a strip.
+                    rest = rest.get(length.into()..).unwrap_or_default();
+                    self.waiting = Some((code as u16, length));
+                    self.strings += 1;
+                    let next_width = self.kind.width(self.strings);
+                    let may_check = next_width == width && self.strings != USUAL_STRINGS;
+                    self.ratio.count(length, width, may_check);
+                    width = next_width;
+                }
+            }
+        }
+    }
+}
+
+impl Walk for LzwPacker {
+    fn walk(
+        &mut self,
+        plain: &[u8],
+        choices: &mut impl Choices,
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        let habits = choices.habits([GOES_ON, 127, 1, 1, u32::MAX, 1])?;
+        let (start, goes_on) = (packed.len(), habits[ENDING] == GOES_ON);
+        if self.bits.position == 0 {
+            self.dictionary = Dictionary::new(if goes_on { usize::MAX } else { plain.len() });
+        }
+        self.codes(plain, &habits, choices, packed)?;
+        if !goes_on {
+            let width = self.bits.missing(8);
+            self.put(habits[PADDING] & ((1 << width) - 1), width, packed);
+        }
+        self.bits.flush(packed);
+        if self.kind == LzwKind::OldTiff {
+            packed[start..].iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+        }
+        if !goes_on {
+            *self = Self::new(self.kind);
+        }
+        Ok(())
+    }
+}
+
+impl Packer for LzwPacker {
+    fn pack(
+        &mut self,
+        plain: &[u8],
+        corrections: &[u8],
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        choices::pack(self, plain, corrections, packed)
+    }
+}
+
+/// libtiff looks at its compression ratio now and then, and clears the table unless that has risen.
+#[derive(Clone)]
+struct RatioWatch {
+    bytes: u64,
+    bits: u64,
+    checkpoint: u64,
+    best: u64,
+    has_fallen: bool,
+}
+
+impl RatioWatch {
+    #[inline]
+    fn count(&mut self, length: u16, width: u32, may_check: bool) {
+        self.bytes += u64::from(length);
+        self.bits += u64::from(width);
+        self.has_fallen = false;
+        if self.bytes >= self.checkpoint && may_check {
+            let ratio = (self.bytes << 8) / self.bits;
+            self.has_fallen = ratio <= self.best;
+            (self.best, self.checkpoint) = (ratio, self.bytes + 10_000);
+        }
+    }
+
+    /// The checkpoint stays. So does the first byte, which libtiff counts before any code.
+    fn clear(&mut self, strings: usize, width: u32) {
+        if strings > 0 {
+            self.bytes = 0;
+        }
+        (self.bits, self.best, self.has_fallen) = (width.into(), 0, false);
+    }
+}

@@ -1,0 +1,112 @@
+//! A writer's choices, as departures from a walk's predictions.
+//!
+//! Corrections are pairs of numbers: how many choices go as predicted, and the value of the next.
+
+use crate::coding::Damaged;
+use crate::packing::piece::LARGEST_PIECE;
+
+pub const IMPOSSIBLE_CHOICE: Damaged = Damaged("a correction does not fit its place");
+
+/// Tells a walk what the writer did.
+pub trait Choices {
+    /// The next choice. A packer predicts only where it must, which keeps its time linear.
+    fn choose(&mut self, predict: impl FnOnce() -> u32) -> Result<u32, Damaged>;
+
+    fn choose_byte(&mut self, predict: impl FnOnce() -> u8) -> Result<u8, Damaged> {
+        u8::try_from(self.choose(|| predict().into())?).map_err(|_| IMPOSSIBLE_CHOICE)
+    }
+
+    /// The choices that open a piece and steer its predictions. Each is predicted to be 0, and is
+    /// at most its entry in `most`.
+    fn habits<const N: usize>(&mut self, most: [u32; N]) -> Result<[u32; N], Damaged> {
+        let mut habits = [0; N];
+        for (habit, most) in habits.iter_mut().zip(most) {
+            *habit = self.choose(|| 0)?;
+            if *habit > most {
+                return Err(IMPOSSIBLE_CHOICE);
+            }
+        }
+        Ok(habits)
+    }
+}
+
+/// Writes a stream piece by piece.
+pub trait Walk: Clone {
+    fn walk(
+        &mut self,
+        plain: &[u8],
+        choices: &mut impl Choices,
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged>;
+}
+
+/// Packs a piece. After an error, `packed` is as it was.
+pub fn pack(
+    walk: &mut impl Walk,
+    plain: &[u8],
+    corrections: &[u8],
+    packed: &mut Vec<u8>,
+) -> Result<(), Damaged> {
+    let start = packed.len();
+    let mut departures = Departures::new(corrections)?;
+    let result = walk.walk(plain, &mut departures, packed).and_then(|()| {
+        if departures.value.is_some() {
+            return Err(Damaged("corrections are left over"));
+        }
+        check_length(packed.len() - start)
+    });
+    result.inspect_err(|_| packed.truncate(start))
+}
+
+pub fn check_length(packed_length: usize) -> Result<(), Damaged> {
+    if packed_length > LARGEST_PIECE { Err(Damaged("a packed piece is too long")) } else { Ok(()) }
+}
+
+/// Reads choices from corrections.
+struct Departures<'a> {
+    rest: &'a [u8],
+    /// How many choices go as predicted before `value`.
+    gap: u64,
+    value: Option<u32>,
+}
+
+impl<'a> Departures<'a> {
+    fn new(corrections: &'a [u8]) -> Result<Self, Damaged> {
+        let mut departures = Self { rest: corrections, gap: 0, value: None };
+        departures.load()?;
+        Ok(departures)
+    }
+
+    fn load(&mut self) -> Result<(), Damaged> {
+        (self.gap, self.value) = match self.rest {
+            [] => (u64::MAX, None),
+            _ => (self.number()?.into(), Some(self.number()?)),
+        };
+        Ok(())
+    }
+
+    fn number(&mut self) -> Result<u32, Damaged> {
+        let mut number = 0;
+        for (index, &byte) in self.rest.iter().take(4).enumerate() {
+            number |= u32::from(byte & 0x7f) << (7 * index);
+            if byte < 0x80 {
+                self.rest = &self.rest[index + 1..];
+                return Ok(number);
+            }
+        }
+        Err(Damaged("a number in the corrections does not end"))
+    }
+}
+
+impl Choices for Departures<'_> {
+    #[inline]
+    fn choose(&mut self, predict: impl FnOnce() -> u32) -> Result<u32, Damaged> {
+        if self.gap > 0 {
+            self.gap -= 1;
+            return Ok(predict());
+        }
+        let value = self.value.ok_or(IMPOSSIBLE_CHOICE)?;
+        self.load()?;
+        Ok(value)
+    }
+}
