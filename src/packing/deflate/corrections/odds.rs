@@ -1,0 +1,46 @@
+//! An adaptive flag that starts out expecting the usual, so that a short stream pays little.
+
+use crate::coding::Coder;
+
+/// The odds that a flag is set.
+#[derive(Clone, Copy)]
+pub struct Odds {
+    /// Out of 2³².
+    chance: u32,
+    weight: u32,
+}
+
+impl Odds {
+    pub const EVEN: Self = Self { chance: 1 << 31, weight: 2 };
+    /// Set 15 times in 16.
+    pub const USUAL: Self = Self { chance: 15 << 28, weight: 2 };
+    const MEMORY: u32 = 256;
+    /// No flag gets surer than this, out of 2³².
+    const MARGIN: u32 = 1 << 16;
+
+    pub fn code(&mut self, coder: &mut impl Coder, flag: bool) -> bool {
+        let flag = coder.chance(flag, self.chance);
+        self.weight = Self::MEMORY.min(self.weight + 1);
+        if flag {
+            self.chance += (u32::MAX - Self::MARGIN - self.chance) / self.weight;
+        } else {
+            self.chance -= (self.chance - Self::MARGIN) / self.weight;
+        }
+        flag
+    }
+
+    /// Codes a value in `0..count` that is probably `expected`.
+    pub fn code_or(
+        &mut self,
+        coder: &mut impl Coder,
+        value: usize,
+        expected: usize,
+        count: usize,
+    ) -> usize {
+        if self.code(coder, value == expected) {
+            expected
+        } else {
+            coder.uniform(value as u32, count as u32) as usize
+        }
+    }
+}
