@@ -1,6 +1,7 @@
 //! Samples ↔ bytes, as chains of reversible steps.
 
 pub mod bmp_runs;
+pub mod deflate;
 pub mod fax;
 pub mod lzw;
 pub mod packbits;
