@@ -28,16 +28,42 @@ impl Area {
 pub struct BitAccounts(Option<Totals>);
 
 struct Totals {
-    shape: Shape,
     position: f64,
+    segments: Vec<SegmentTotals>,
+    /// The segment that is being charged.
+    current: usize,
+}
+
+struct SegmentTotals {
+    shape: Shape,
     bits: BTreeMap<Part, f64>,
     report: Report,
 }
 
 impl BitAccounts {
     pub fn open(shape: Shape) -> Self {
-        let report = Report { heat: vec![0.0; shape.pixels()], ..Report::default() };
-        Self(Some(Totals { shape, position: 0.0, bits: BTreeMap::new(), report }))
+        Self::open_group(&[shape])
+    }
+
+    /// For segments that share one code. The first is charged until another is selected.
+    pub fn open_group(shapes: &[Shape]) -> Self {
+        let open = |&shape: &Shape| SegmentTotals {
+            shape,
+            bits: BTreeMap::new(),
+            report: Report { heat: vec![0.0; shape.pixels()], ..Report::default() },
+        };
+        Self(Some(Totals {
+            position: 0.0,
+            segments: shapes.iter().map(open).collect(),
+            current: 0,
+        }))
+    }
+
+    #[inline(always)]
+    pub fn select(&mut self, segment: usize) {
+        if let Some(totals) = &mut self.0 {
+            totals.current = segment;
+        }
     }
 
     #[inline(always)]
@@ -49,8 +75,8 @@ impl BitAccounts {
     pub fn catch_up(&mut self, coder: &impl Coder) {
         if let Some(totals) = &mut self.0 {
             let position = coder.position();
-            *totals.bits.entry(Part::Pixels).or_default() +=
-                position - std::mem::replace(&mut totals.position, position);
+            let bits = position - std::mem::replace(&mut totals.position, position);
+            *totals.segment().bits.entry(Part::Pixels).or_default() += bits;
         }
     }
 
@@ -70,7 +96,7 @@ impl BitAccounts {
     #[inline(always)]
     pub fn charge_pixel(&mut self, draw: impl FnOnce(f64) -> (usize, f64)) {
         if let Some(totals) = &mut self.0 {
-            let ((place, position), width) = (draw(totals.position), totals.shape.width);
+            let ((place, position), width) = (draw(totals.position), totals.segment().shape.width);
             totals.enter(
                 position,
                 Part::Pixels,
@@ -79,40 +105,56 @@ impl BitAccounts {
         }
     }
 
+    /// Names the model of every segment.
     pub fn note_model(&mut self, model: &'static str) {
         if let Some(totals) = &mut self.0 {
-            totals.report.model = model;
+            totals.segments.iter_mut().for_each(|segment| segment.report.model = model);
         }
     }
 
     pub fn note_tree(&mut self, size: TreeSize) {
         if let Some(totals) = &mut self.0 {
-            totals.report.trees.push(size);
+            totals.segment().report.trees.push(size);
         }
     }
 
-    /// Rounds the parts to bytes that add up to `length`. The end of the code goes to the last.
     pub fn close(self, length: usize) -> Report {
-        let Some(Totals { bits, mut report, .. }) = self.0 else { return Report::default() };
+        self.close_group(length).pop().unwrap_or_default()
+    }
+
+    /// Rounds the parts to bytes that add up to `length`. The end of the code goes to the last.
+    pub fn close_group(self, length: usize) -> Vec<Report> {
+        let segments = self.0.map_or_else(Vec::new, |totals| totals.segments);
+        let mut to_come: usize = segments.iter().map(|segment| segment.bits.len()).sum();
         let (mut sum, mut given) = (0.0, 0);
-        for (index, (&part, part_bits)) in bits.iter().enumerate() {
-            sum += part_bits;
-            let end = if index + 1 == bits.len() {
-                length
-            } else {
-                length.min((sum / 8.0).round() as usize)
-            };
-            report.bytes.push((part, end - given));
-            given = end;
-        }
-        report
+        let close = |SegmentTotals { bits, mut report, .. }| {
+            for (part, part_bits) in bits {
+                (sum, to_come) = (sum + part_bits, to_come - 1);
+                let rounded = (sum / 8.0_f64).round() as usize;
+                let end = if to_come == 0 { length } else { rounded.clamp(given, length) };
+                report.bytes.push((part, end - given));
+                given = end;
+            }
+            report
+        };
+        segments.into_iter().map(close).collect()
     }
 }
 
 impl Totals {
+    fn segment(&mut self) -> &mut SegmentTotals {
+        &mut self.segments[self.current]
+    }
+
     #[cold]
     fn enter(&mut self, position: f64, part: Part, area: Area) {
         let bits = (position - std::mem::replace(&mut self.position, position)).max(0.0);
+        self.segment().add(bits, part, area);
+    }
+}
+
+impl SegmentTotals {
+    fn add(&mut self, bits: f64, part: Part, area: Area) {
         *self.bits.entry(part).or_default() += bits;
         let inside = |start: i32, length: usize, limit: usize| {
             let clamp = |edge: i64| edge.clamp(0, limit as i64) as usize;

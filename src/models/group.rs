@@ -2,7 +2,10 @@
 //!
 //! The first byte of a group's payload says how the rest is coded.
 
+use super::accounts::BitAccounts;
 use super::effort::Effort;
+use super::labels::read_labels;
+use super::labels::search::{encode_labels, joins_labels};
 use super::report::Report;
 use super::search::encode;
 use super::segment::{analyze, decode};
@@ -16,6 +19,8 @@ const MOST_BYTES: usize = 64 << 20;
 
 /// Each segment has a payload of its own, as in format 1. All but the last follow their length.
 const SEPARATE: u8 = 0;
+/// The segments are the slices of a volume of labels.
+const LABELS: u8 = 2;
 
 fn bytes_in_memory(shape: Shape) -> usize {
     if shape.is_bilevel() {
@@ -32,16 +37,22 @@ pub fn is_group(shapes: &[Shape]) -> bool {
 }
 
 /// Whether an encoder adds `next` to a group that has at least one segment.
-pub fn joins(group: &[Raster], next: &Raster, _effort: Effort) -> bool {
+pub fn joins(group: &[Raster], next: &Raster, effort: Effort) -> bool {
     const USUAL_PIXELS: usize = 1 << 21;
-    let (first, next) = (group[0].shape(), next.shape());
-    first == next
-        && group.len() < MOST_SEGMENTS
-        && (group.len() + 1) * next.pixels() <= USUAL_PIXELS
+    let (shape, count) = (next.shape(), group.len() + 1);
+    let is_allowed = count <= MOST_SEGMENTS && count * bytes_in_memory(shape) <= MOST_BYTES;
+    group[0].shape() == shape
+        && is_allowed
+        && (count * shape.pixels() <= USUAL_PIXELS
+            || effort != Effort::Fast && joins_labels(group, next))
 }
 
 /// Codes a group. The payload does not hold the shapes.
 pub fn encode_group(group: &[Raster], effort: Effort) -> Vec<u8> {
+    encode_labels(group, effort, LABELS, encode_separately)
+}
+
+fn encode_separately(group: &[Raster], effort: Effort) -> Vec<u8> {
     let mut payload = vec![SEPARATE];
     for (index, segment) in group.iter().enumerate() {
         let own = encode(segment, effort);
@@ -55,12 +66,20 @@ pub fn encode_group(group: &[Raster], effort: Effort) -> Vec<u8> {
 
 /// Restores a group whose shapes pass [`is_group`].
 pub fn decode_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+    if let Some((&LABELS, code)) = payload.split_first() {
+        return read_labels(shapes, code, &mut BitAccounts::default());
+    }
     separate(shapes, payload)?.into_iter().map(|(shape, own)| decode(shape, own)).collect()
 }
 
 /// Says where the bits go, segment by segment. The reports' bytes add up to at most the payload's
 /// length, and the rest is framing. What the segments share is charged to the first.
 pub fn analyze_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+    if let Some((&LABELS, code)) = payload.split_first() {
+        let mut accounts = BitAccounts::open_group(shapes);
+        read_labels(shapes, code, &mut accounts)?;
+        return Ok(accounts.close_group(code.len()));
+    }
     separate(shapes, payload)?.into_iter().map(|(shape, own)| analyze(shape, own)).collect()
 }
 

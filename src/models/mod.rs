@@ -12,6 +12,7 @@ mod fixtures;
 mod glyphs;
 mod grey;
 mod group;
+mod labels;
 mod mixing;
 mod report;
 mod search;

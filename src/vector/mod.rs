@@ -13,9 +13,9 @@ pub use dispatch::vectorised;
 #[cfg(test)]
 pub use dispatch::{CEILING, InstructionSet};
 #[cfg(not(target_arch = "x86_64"))]
-pub use portable::{count_below, lane_sum, lanes_above, prefetch};
+pub use portable::{count_below, lane_sum, lanes_above, lanes_equal, prefetch};
 #[cfg(target_arch = "x86_64")]
-pub use sse2::{count_below, lane_sum, lanes_above, prefetch};
+pub use sse2::{count_below, lane_sum, lanes_above, lanes_equal, prefetch};
 
 /// How many values a kernel works on at once.
 pub const LANES: usize = 16;

@@ -7,6 +7,11 @@ pub fn lanes_above(values: &[i32; LANES], limit: i32) -> u32 {
     values.iter().rev().fold(0, |bits, &value| bits << 1 | u32::from(value > limit))
 }
 
+/// One bit for each lane that is `value`.
+pub fn lanes_equal(values: &[u16; LANES], value: u16) -> u16 {
+    values.iter().rev().fold(0, |bits, &other| bits << 1 | u16::from(other == value))
+}
+
 /// How many lanes lie below `limit`.
 pub fn count_below(values: &[i16; LANES], limit: i16) -> usize {
     values.iter().filter(|&&value| value < limit).count()

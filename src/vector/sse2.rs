@@ -27,6 +27,16 @@ pub fn lanes_above(values: &[i32; LANES], limit: i32) -> u32 {
 }
 
 #[inline(always)]
+pub fn lanes_equal(values: &[u16; LANES], value: u16) -> u16 {
+    unsafe {
+        let ([low, high], value) =
+            (transmute::<[u16; LANES], [__m128i; 2]>(*values), _mm_set1_epi16(value as i16));
+        let equal = _mm_packs_epi16(_mm_cmpeq_epi16(low, value), _mm_cmpeq_epi16(high, value));
+        _mm_movemask_epi8(equal) as u16
+    }
+}
+
+#[inline(always)]
 pub fn count_below(values: &[i16; LANES], limit: i16) -> usize {
     unsafe {
         let ([low, high], limit) =
@@ -67,6 +77,8 @@ mod tests {
                 (wide.map(|value| value as i16), wide.map(|value| value as f32 / 7.0));
             assert_eq!(lanes_above(&wide, wide[3]), portable::lanes_above(&wide, wide[3]));
             assert_eq!(count_below(&narrow, narrow[3]), portable::count_below(&narrow, narrow[3]));
+            let few = narrow.map(|value| value as u16 & 0x8003);
+            assert_eq!(lanes_equal(&few, few[3]), portable::lanes_equal(&few, few[3]));
             assert_eq!(lane_sum(floats).to_bits(), portable::lane_sum(floats).to_bits());
         }
     }

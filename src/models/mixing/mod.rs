@@ -7,6 +7,7 @@ mod counts;
 mod fields;
 mod mixer;
 mod network;
+mod runs;
 mod table;
 
 pub use bias_counts::BiasCounts;
@@ -14,4 +15,5 @@ pub use counts::RunningCounts;
 pub use fields::{FieldContexts, Fields};
 pub use mixer::{MixerSet, code_bit};
 pub use network::Network;
+pub use runs::LearntRuns;
 pub use table::{LINE, hash};

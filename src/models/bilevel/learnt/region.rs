@@ -2,7 +2,7 @@
 //! those of nested subblocks and with a network's view of the whole window.
 
 use super::subblocks::{SUBBLOCKS, Subblocks};
-use crate::census::{NodeId, RunUrn};
+use crate::census::NodeId;
 use crate::coding::math::{bound, nearest, squash};
 use crate::coding::{Coder, Damaged};
 use crate::models::accounts::{Area, BitAccounts};
@@ -11,7 +11,7 @@ use crate::models::bilevel::context::{
 };
 use crate::models::bilevel::tree::{Classifier, RegionHeader};
 use crate::models::glyphs::Page;
-use crate::models::mixing::{MixerSet, Network, RunningCounts};
+use crate::models::mixing::{LearntRuns, MixerSet, Network, RunningCounts};
 use crate::models::report::Part;
 use crate::vector::{Aligned, LANES, lanes, vectorised};
 
@@ -41,7 +41,7 @@ pub fn code_learnt(
         counts: RunningCounts::new((pixels.max(1).ilog2() + 4).min(23)),
         network: Network::new(BITS + 2, (0.03, 0.006)),
         mixers: MixerSet::new([1, 32, 256, 256, CONTEXTS + 1, 256], weights),
-        flat: RunUrn::default(),
+        flat: LearntRuns::default(),
     };
     region.scan(page, &header.weights, &mut learner);
     Ok(())
@@ -56,7 +56,7 @@ struct Learner<'a, C> {
     network: Network,
     mixers: MixerSet<INPUTS, 6>,
     /// The flat pixels so far.
-    flat: RunUrn,
+    flat: LearntRuns,
 }
 
 impl<C: Coder> Learner<'_, C> {
@@ -123,21 +123,9 @@ impl<C: Coder> Visitor for Learner<'_, C> {
     }
 
     fn flat_run(&mut self, blank: usize, at: Area) -> usize {
-        let RunUrn { ones, total } = self.flat;
-        let length = at.width as u32;
-        let blank = RunUrn { ones: ones + 1, total: total + length + 256 }.draw(
-            self.coder,
-            blank as u32,
-            length,
-        );
-        let (ones, total) = (ones + u32::from(blank < length), total + length.min(blank + 1));
-        // Forgetting lets the odds follow the page from margin to picture and back.
-        let kept = u32::from(ones >= 32);
-        self.flat = RunUrn { ones: ones >> kept, total: total >> kept };
-        self.accounts.charge_at(self.coder, Part::Pixels, || Area {
-            width: at.width.min(blank as usize + 1),
-            ..at
-        });
-        blank as usize
+        let blank = self.flat.draw(self.coder, blank as u32, at.width as u32) as usize;
+        self.accounts
+            .charge_at(self.coder, Part::Pixels, || Area { width: at.width.min(blank + 1), ..at });
+        blank
     }
 }

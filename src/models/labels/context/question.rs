@@ -1,0 +1,101 @@
+//! A binary decision, "has the pixel this label?", and the window by which it is judged.
+//!
+//! A label is a name, so a window holds no labels: only which neighbours have the one in question.
+
+use super::neighbours::{Mode, Neighbourhood, STRIPS};
+use super::window::Window;
+use crate::coding::Coder;
+use crate::models::accounts::{Area, BitAccounts};
+use crate::models::report::Part;
+
+/// Each kind of decision has a root of its own.
+pub const KINDS: usize = 4;
+
+/// The bytes of a window after its strips: how the label came up, what other labels are near,
+/// the position, and how the slices differ.
+pub const ORDER: usize = STRIPS;
+pub const OTHERS: usize = STRIPS + 1;
+pub const POSITION: usize = STRIPS + 2;
+pub const CHANGE: usize = STRIPS + 3;
+
+/// The column, row and slice of a pixel.
+#[derive(Clone, Copy)]
+pub struct Position {
+    pub x: usize,
+    pub y: usize,
+    pub z: usize,
+}
+
+impl Position {
+    /// Charges the bits just read to `width` pixels from here.
+    #[inline(always)]
+    pub fn charge(self, accounts: &mut BitAccounts, coder: &impl Coder, width: usize) {
+        accounts.select(self.z);
+        accounts.charge_at(coder, Part::Pixels, || Area::run(self.x as i32, self.y as i32, width));
+    }
+}
+
+pub struct Question<'a> {
+    pub mode: Mode,
+    pub neighbourhood: &'a Neighbourhood,
+    pub at: Position,
+    pub label: u16,
+    pub is_background: bool,
+    /// The neighbours that have the label.
+    pub equal: u128,
+    /// Those whose labels the pixel is known not to have.
+    pub refused: u128,
+    /// How many labels that is.
+    pub turn: usize,
+    /// The tier of the neighbour that offered the label.
+    pub tier: usize,
+}
+
+/// The lowest `level` of `bits` bits, so that one bit tells whether a level is reached.
+#[inline(always)]
+fn thermometer(level: usize, bits: usize) -> u8 {
+    ((1u32 << level.min(bits)) - 1) as u8
+}
+
+impl Question<'_> {
+    #[inline(always)]
+    pub fn kind(&self) -> usize {
+        2 * usize::from(self.mode == Mode::Stacked) + usize::from(self.turn > 0)
+    }
+
+    /// What a tree may test.
+    #[inline(always)]
+    pub fn window(&self) -> Window {
+        let mut window = Window::default();
+        let strips = self.equal.to_le_bytes();
+        window.0[..STRIPS].copy_from_slice(&strips);
+        window.0[ORDER] = thermometer(self.tier, 4)
+            | thermometer(self.turn.saturating_sub(1), 2) << 4
+            | u8::from(self.is_background) << 6;
+        let others = !(self.equal | self.refused);
+        for (bit, tier) in self.neighbourhood.tiers.iter().enumerate() {
+            window.0[OTHERS] |= u8::from(others & tier != 0) << bit;
+        }
+        let Position { x, y, z } = self.at;
+        window.0[POSITION] = (x % 4 + y % 4 * 4 + z % 4 * 16) as u8
+            | u8::from(x == 0) << 6
+            | u8::from(y == 0) << 7;
+        if self.mode == Mode::Stacked {
+            window.0[CHANGE] = change(strips);
+        }
+        window
+    }
+}
+
+/// How far the label's shape differs between this slice and the last, and between the last two.
+#[inline(always)]
+fn change(strips: [u8; STRIPS]) -> u8 {
+    let rows = |indices: [usize; 3]| {
+        u32::from_le_bytes([strips[indices[0]], strips[indices[1]], strips[indices[2]], 0])
+    };
+    let level = |differing: u32| thermometer((u32::BITS - differing.leading_zeros()) as usize, 4);
+    let left = (strips[0] >> 5) ^ (strips[3] & 0b111);
+    let now = (rows([1, 5, 11]) ^ rows([2, 6, 13])).count_ones() + left.count_ones();
+    let before = (rows([2, 3, 4]) ^ rows([8, 9, 10])).count_ones();
+    level(now) | level(before) << 4
+}

@@ -1,0 +1,136 @@
+//! The one traversal of a volume, for every pass of an encoder and for the decoder.
+//!
+//! Flat pixels go by runs. Any other is asked whether it has the label to its left, then that of
+//! each other neighbour in turn. If it has none of them, its label is escaped.
+
+use super::neighbours::{Mode, Neighbourhood, PLANAR, STACKED};
+use super::question::{Position, Question};
+use super::slices::{Row, Slices, run_length};
+use crate::vector::vectorised;
+
+/// Bounds the time that a pixel can take.
+pub const MOST_TURNS: usize = 8;
+
+/// What happens at each step. A method takes the truth, which a reader does not know and ignores,
+/// and returns what was coded.
+pub trait Visitor {
+    /// How many of `length` flat pixels have the label of their neighbours, before one has not.
+    fn run(&mut self, _mode: Mode, _at: Position, _length: usize, same: usize) -> usize {
+        same
+    }
+
+    fn answer(&mut self, question: &Question, is_label: bool) -> bool;
+
+    fn escape(&mut self, _at: Position, label: u16) -> u16 {
+        label
+    }
+}
+
+/// All that both ends know before a scan.
+#[derive(Clone)]
+pub struct Volume {
+    pub width: usize,
+    pub height: usize,
+    /// For each slice. That of the first is planar.
+    pub modes: Vec<Mode>,
+    pub background: u16,
+    pub max_label: u16,
+}
+
+impl Volume {
+    /// A writer gives the labels of each slice as `known`. A reader gives none, and gets them.
+    pub fn scan(&self, known: &[&[u16]], visitor: &mut impl Visitor) -> Vec<Vec<u16>> {
+        let slices = Slices::new(self.width, self.height, self.modes.len(), self.background);
+        let (mut scan, mut read) = (Scan { slices, visitor, volume: self }, Vec::new());
+        for (z, &mode) in self.modes.iter().enumerate() {
+            let labels = known.get(z).copied().unwrap_or_default();
+            vectorised(
+                #[inline(always)]
+                || match mode {
+                    Mode::Planar => scan.slice(Mode::Planar, &PLANAR, z, labels),
+                    Mode::Stacked => scan.slice(Mode::Stacked, &STACKED, z, labels),
+                    Mode::Repeat => scan.slices.repeat(),
+                },
+            );
+            if known.is_empty() {
+                read.push(scan.slices.current());
+            }
+            scan.slices.next_slice();
+        }
+        read
+    }
+}
+
+struct Scan<'a, V> {
+    slices: Slices,
+    visitor: &'a mut V,
+    volume: &'a Volume,
+}
+
+impl<V: Visitor> Scan<'_, V> {
+    #[inline(always)]
+    fn slice(&mut self, mode: Mode, neighbourhood: &Neighbourhood, z: usize, known: &[u16]) {
+        let Volume { width, height, background, .. } = *self.volume;
+        for y in 0..height {
+            let row = self.slices.start_row(y, neighbourhood);
+            let known = known.get(y * width..).unwrap_or_default();
+            let mut x = 0;
+            while x < width {
+                let label = self.slices.left(&row, x);
+                let mut equal = self.slices.equal(&row, x, label);
+                let is_flat = equal & neighbourhood.flat == neighbourhood.flat;
+                if is_flat {
+                    let length = self.slices.flat_length(&row, x, label, neighbourhood.flat);
+                    let same = run_length(known.get(x..).unwrap_or_default(), label, length);
+                    let same = self.visitor.run(mode, Position { x, y, z }, length, same);
+                    self.slices.set(&row, x, same, label);
+                    x += same;
+                    if same == length {
+                        continue;
+                    }
+                    equal = self.slices.equal(&row, x, label);
+                }
+                let question = Question {
+                    mode,
+                    neighbourhood,
+                    at: Position { x, y, z },
+                    label,
+                    is_background: label == background,
+                    equal,
+                    refused: 0,
+                    turn: 0,
+                    tier: 0,
+                };
+                let label = self.ask(&row, question, is_flat, known.get(x).copied().unwrap_or(0));
+                self.slices.set(&row, x, 1, label);
+                x += 1;
+            }
+            self.slices.finish_row(&row);
+        }
+    }
+
+    /// Finds the label of a pixel. One that `ends_run` has already refused the first.
+    #[inline(always)]
+    fn ask(&mut self, row: &Row, mut question: Question, mut ends_run: bool, truth: u16) -> u16 {
+        let x = question.at.x;
+        while std::mem::take(&mut ends_run)
+            || !self.visitor.answer(&question, truth == question.label)
+        {
+            question.refused |= question.equal;
+            let next = question.neighbourhood.next(question.refused);
+            let Some((neighbour, tier)) = next.filter(|_| question.turn + 1 < MOST_TURNS) else {
+                return self.visitor.escape(question.at, truth);
+            };
+            let label = self.slices.neighbour(row, x, neighbour);
+            question = Question {
+                label,
+                is_background: label == self.volume.background,
+                equal: self.slices.equal(row, x, label),
+                turn: question.turn + 1,
+                tier,
+                ..question
+            };
+        }
+        question.label
+    }
+}

@@ -1,0 +1,172 @@
+//! Codes a volume with counts that are learnt as it goes: those of nested sets of neighbours,
+//! mixed with a network's view of the whole window.
+
+use super::context::neighbours::{Mode, Neighbourhood, PLANAR, STACKED, STRIP};
+use super::context::question::{CHANGE, KINDS, ORDER, OTHERS, POSITION, Position, Question};
+use super::context::scan::{Visitor, Volume};
+use super::context::window::{BITS, Window};
+use super::escape::Escapes;
+use crate::coding::Coder;
+use crate::coding::math::{bound, nearest, squash};
+use crate::models::accounts::BitAccounts;
+use crate::models::mixing::{LearntRuns, MixerSet, Network, RunningCounts, hash};
+use crate::vector::{Aligned, LANES, lanes, vectorised};
+
+const CONTEXTS: usize = 16;
+const INPUTS: usize = 2 * CONTEXTS + LANES;
+
+/// For each context, the greatest squared distance of its neighbours in this slice, the last and
+/// the one before. A negative one takes none.
+type Radii = [[isize; 3]; CONTEXTS];
+
+#[rustfmt::skip]
+const PLANAR_RADII: Radii = [
+    [2, -1, -1], [5, -1, -1], [2, -1, -1], [5, -1, -1], [5, -1, -1], [10, -1, -1],
+    [1, -1, -1], [4, -1, -1], [9, -1, -1], [13, -1, -1], [18, -1, -1], [26, -1, -1],
+    [40, -1, -1], [65, -1, -1], [125, -1, -1], [400, -1, -1],
+];
+#[rustfmt::skip]
+const STACKED_RADII: Radii = [
+    [2, 1, -1], [2, 1, 0], [2, 1, 0], [2, 2, 0], [1, 0, 0], [4, 2, 1],
+    [5, -1, -1], [13, -1, -1], [2, 2, -1], [5, 2, 1], [5, 5, -1], [2, 2, 2],
+    [5, 5, 2], [10, 8, -1], [10, 10, 5], [64, 64, 64],
+];
+
+fn within(neighbourhood: &Neighbourhood, radii: [isize; 3]) -> u128 {
+    let is_within = |index: &usize| {
+        let strip = neighbourhood.strips[index / STRIP];
+        (strip.right + (index % STRIP) as isize).pow(2) + strip.down.pow(2)
+            <= radii[strip.slices_back]
+    };
+    (0..128).filter(is_within).fold(0, |set, index| set | 1 << index)
+}
+
+/// Writes the slices that are `known`, or reads them.
+pub fn code_learnt(
+    coder: &mut impl Coder,
+    accounts: &mut BitAccounts,
+    volume: &Volume,
+    known: &[&[u16]],
+) -> Vec<Vec<u16>> {
+    let pixels = volume.width * volume.height * volume.modes.len();
+    let weights = std::array::from_fn(|input| match input.checked_sub(2 * CONTEXTS) {
+        None => 0.04,
+        Some(0) => 0.3,
+        Some(_) => 0.0,
+    });
+    let mut learner = Learner {
+        coder,
+        accounts,
+        subblocks: [
+            PLANAR_RADII.map(|radii| within(&PLANAR, radii)),
+            STACKED_RADII.map(|radii| within(&STACKED, radii)),
+        ],
+        counts: RunningCounts::new((pixels.ilog2() + 2).clamp(12, 22)),
+        networks: [(); 2].map(|()| Network::new(BITS + KINDS, (0.02, 0.004))),
+        mixers: MixerSet::new([KINDS, 32, KINDS * (CONTEXTS + 1), 256], weights),
+        flat: Default::default(),
+        escapes: Escapes::new(volume.background, volume.max_label),
+    };
+    volume.scan(known, &mut learner)
+}
+
+struct Learner<'a, C> {
+    coder: &'a mut C,
+    accounts: &'a mut BitAccounts,
+    /// These three are for planar and for stacked slices.
+    subblocks: [[u128; CONTEXTS]; 2],
+    networks: [Network; 2],
+    flat: [LearntRuns; 2],
+    counts: RunningCounts<CONTEXTS>,
+    mixers: MixerSet<INPUTS, 4>,
+    escapes: Escapes,
+}
+
+/// The names of the contexts. The first six add something to their neighbours.
+#[inline(always)]
+fn names(subblocks: &[u128; CONTEXTS], question: &Question, window: &Window) -> [u64; CONTEXTS] {
+    let Position { x, y, z } = question.at;
+    let byte = |index: usize| u64::from(window.0[index]);
+    let extras = [
+        question.label.into(),
+        byte(POSITION) & 0x15,
+        byte(ORDER) << 8 | byte(OTHERS),
+        byte(CHANGE),
+        ((x / 8) as u64) << 32 | (y / 8) as u64,
+        z as u64,
+    ];
+    let mut names = [0; CONTEXTS];
+    for (index, (name, subblock)) in names.iter_mut().zip(subblocks).enumerate() {
+        let equal = question.equal & subblock;
+        let start = hash(question.kind() as u64, extras.get(index).map_or(0, |extra| extra << 2));
+        *name = hash(hash(start, equal as u64), (equal >> 64) as u64);
+    }
+    names
+}
+
+/// The network's log-odds. Its inputs are kept few: most neighbours have the first label that is
+/// asked about, and most lack the later ones.
+#[inline(always)]
+fn consult(network: &mut Network, question: &Question, window: &Window) -> f32 {
+    let inputs = network.inputs();
+    inputs.clear();
+    let (mut unusual, value) =
+        if question.turn == 0 { (!question.equal, 1.0) } else { (question.equal, -1.0) };
+    while unusual != 0 {
+        inputs.push(unusual.trailing_zeros() as usize, value);
+        unusual &= unusual - 1;
+    }
+    let mut rest = u32::from_le_bytes([ORDER, OTHERS, POSITION, CHANGE].map(|byte| window.0[byte]));
+    while rest != 0 {
+        inputs.push(8 * ORDER + rest.trailing_zeros() as usize, 1.0);
+        rest &= rest - 1;
+    }
+    inputs.push(BITS + question.kind(), 1.0);
+    bound(network.outputs()[0], -16.0, 16.0)
+}
+
+impl<C: Coder> Visitor for Learner<'_, C> {
+    fn run(&mut self, mode: Mode, at: Position, length: usize, same: usize) -> usize {
+        let runs = &mut self.flat[usize::from(mode == Mode::Stacked)];
+        let same = runs.draw(self.coder, same as u32, length as u32) as usize;
+        at.charge(self.accounts, self.coder, length.min(same + 1));
+        same
+    }
+
+    fn answer(&mut self, question: &Question, is_label: bool) -> bool {
+        let is_label = vectorised(
+            #[inline(always)]
+            || {
+                let (window, kind) = (question.window(), question.kind());
+                self.counts.aim(&names(&self.subblocks[kind / 2], question, &window));
+                let network = &mut self.networks[kind / 2];
+                let opinion = consult(network, question, &window);
+                let Aligned(inputs) = &mut Aligned([0.0; INPUTS]);
+                self.counts.predict(inputs);
+                inputs[2 * CONTEXTS..][..2].copy_from_slice(&[opinion, 1.0]);
+                let sets = [
+                    kind,
+                    nearest(opinion + 15.5).clamp(0, 31) as usize,
+                    KINDS * self.counts.familiar() + kind,
+                    window.0[CHANGE].into(),
+                ];
+                let is_label = self.mixers.code(self.coder, sets, inputs, is_label);
+                self.counts.update(is_label);
+                let error = f32::from(u8::from(is_label)) - squash(opinion);
+                // Most decisions are easy, and have nothing to teach.
+                if error.abs() > 0.004 {
+                    network.learn(lanes(|lane| if lane == 0 { error } else { 0.0 }));
+                }
+                is_label
+            },
+        );
+        question.at.charge(self.accounts, self.coder, 1);
+        is_label
+    }
+
+    fn escape(&mut self, at: Position, label: u16) -> u16 {
+        let label = self.escapes.code(self.coder, label);
+        at.charge(self.accounts, self.coder, 1);
+        label
+    }
+}
