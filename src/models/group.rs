@@ -6,6 +6,7 @@ use super::accounts::BitAccounts;
 use super::effort::Effort;
 use super::labels::read_labels;
 use super::labels::search::{encode_labels, joins_labels};
+use super::lanes;
 use super::report::Report;
 use super::search::encode;
 use super::segment::{analyze, decode};
@@ -19,6 +20,8 @@ const MOST_BYTES: usize = 64 << 20;
 
 /// Each segment has a payload of its own, as in format 1. All but the last follow their length.
 const SEPARATE: u8 = 0;
+/// The segments are stacked, and coded for speed.
+const LANES: u8 = 1;
 /// The segments are the slices of a volume of labels.
 const LABELS: u8 = 2;
 
@@ -41,6 +44,9 @@ pub fn joins(group: &[Raster], next: &Raster, effort: Effort) -> bool {
     const USUAL_PIXELS: usize = 1 << 21;
     let (shape, count) = (next.shape(), group.len() + 1);
     let is_allowed = count <= MOST_SEGMENTS && count * bytes_in_memory(shape) <= MOST_BYTES;
+    if effort == Effort::Fast && !shape.is_bilevel() {
+        return is_allowed && lanes::joins(group, shape);
+    }
     group[0].shape() == shape
         && is_allowed
         && (count * shape.pixels() <= USUAL_PIXELS
@@ -49,7 +55,8 @@ pub fn joins(group: &[Raster], next: &Raster, effort: Effort) -> bool {
 
 /// Codes a group. The payload does not hold the shapes.
 pub fn encode_group(group: &[Raster], effort: Effort) -> Vec<u8> {
-    encode_labels(group, effort, LABELS, encode_separately)
+    let quick = if effort == Effort::Fast { lanes::encode(group, vec![LANES]) } else { None };
+    quick.unwrap_or_else(|| encode_labels(group, effort, LABELS, encode_separately))
 }
 
 fn encode_separately(group: &[Raster], effort: Effort) -> Vec<u8> {
@@ -66,6 +73,9 @@ fn encode_separately(group: &[Raster], effort: Effort) -> Vec<u8> {
 
 /// Restores a group whose shapes pass [`is_group`].
 pub fn decode_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+    if let Some((&LANES, code)) = payload.split_first() {
+        return lanes::decode(shapes, code);
+    }
     if let Some((&LABELS, code)) = payload.split_first() {
         return read_labels(shapes, code, &mut BitAccounts::default());
     }
@@ -75,6 +85,9 @@ pub fn decode_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Dam
 /// Says where the bits go, segment by segment. The reports' bytes add up to at most the payload's
 /// length, and the rest is framing. What the segments share is charged to the first.
 pub fn analyze_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+    if let Some((&LANES, code)) = payload.split_first() {
+        return lanes::analyze(shapes, code);
+    }
     if let Some((&LABELS, code)) = payload.split_first() {
         let mut accounts = BitAccounts::open_group(shapes);
         read_labels(shapes, code, &mut accounts)?;

@@ -13,6 +13,7 @@ mod glyphs;
 mod grey;
 mod group;
 mod labels;
+mod lanes;
 mod mixing;
 mod report;
 mod search;

@@ -1,13 +1,14 @@
 //! Vector kernels: plain Rust on small arrays, compiled once for each instruction set.
 //!
 //! The compiler never reorders or fuses floating-point operations, so all the copies give the
-//! same results.
+//! same results. Where it cannot find the vector form, a kernel is written over [`Words`].
 
 mod dispatch;
 #[cfg_attr(target_arch = "x86_64", cfg(test))]
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod sse2;
+mod words;
 
 pub use dispatch::vectorised;
 #[cfg(test)]
@@ -16,6 +17,7 @@ pub use dispatch::{CEILING, InstructionSet};
 pub use portable::{count_below, lane_sum, lanes_above, lanes_equal, prefetch};
 #[cfg(target_arch = "x86_64")]
 pub use sse2::{count_below, lane_sum, lanes_above, lanes_equal, prefetch};
+pub use words::{Kernel, Lanes, Words, with_words};
 
 /// How many values a kernel works on at once.
 pub const LANES: usize = 16;

@@ -1,0 +1,66 @@
+//! Restores a group. The first byte of its payload names the model.
+
+use super::canvas::{Fold, Target, stacked};
+use super::costs::Costs;
+use super::{runs, stored, wavefront};
+use crate::coding::Damaged;
+use crate::models::report::Report;
+use crate::raster::{Raster, Samples, Shape};
+
+pub const STORED: u8 = 0;
+pub const WAVEFRONT: u8 = 1;
+pub const RUNS: u8 = 2;
+
+pub fn decode(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+    let segments = shapes.iter().zip(read(shapes, payload, None)?);
+    Ok(segments.map(|(&shape, values)| Raster::Samples(Samples { shape, values })).collect())
+}
+
+/// Says where the bits go. The reports' bytes add up to the payload's length.
+pub fn analyze(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+    let mut costs = Costs::default();
+    read(shapes, payload, Some(&mut costs))?;
+    let model = match payload[0] {
+        WAVEFRONT => "lanes",
+        RUNS => "runs",
+        _ => "stored",
+    };
+    Ok(costs.reports(model, shapes, payload.len()))
+}
+
+/// Returns the samples of each segment.
+fn read(
+    shapes: &[Shape],
+    payload: &[u8],
+    mut costs: Option<&mut Costs>,
+) -> Result<Vec<Vec<u16>>, Damaged> {
+    let shape = stacked(shapes).ok_or(Damaged("a group's segments cannot be stacked"))?;
+    let (&model, payload) = payload.split_first().ok_or(Damaged("a group's payload ends early"))?;
+    let fold = Fold::of(shape).filter(|_| model != STORED);
+    let (canvas, part_shapes) = match &fold {
+        Some(Fold { folded, .. }) => (*folded, std::slice::from_ref(folded)),
+        None => (shape, shapes),
+    };
+    let mut parts: Vec<_> = part_shapes.iter().map(|shape| vec![0; shape.samples()]).collect();
+    let mut target = Target::new(canvas, &mut parts);
+    if let Some(costs) = &mut costs {
+        let stored_bits = if model == STORED { stored::depth(shape) } else { 0 };
+        costs.heat = vec![stored_bits as f32 * shape.channels as f32; canvas.pixels()];
+    }
+    match model {
+        STORED => stored::read(payload, &mut target),
+        WAVEFRONT => wavefront::read(payload, &mut target, costs.as_deref_mut()),
+        RUNS => runs::read(payload, &mut target, costs.as_deref_mut()),
+        _ => Err(Damaged("a group is coded in an unknown way")),
+    }?;
+    let Some(fold) = fold else { return Ok(parts) };
+    if let Some(costs) = costs {
+        costs.heat = fold.unfold(&costs.heat, 1);
+    }
+    let mut values = &fold.unfold(&parts[0], shape.channels)[..];
+    Ok(shapes
+        .iter()
+        .filter_map(|shape| values.split_off(..shape.samples()))
+        .map(Vec::from)
+        .collect())
+}

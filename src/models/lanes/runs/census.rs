@@ -1,0 +1,117 @@
+//! The counts of up to sixteen symbols in each context, and the shares that they give.
+
+use crate::coding::{Coder, Flags, Numbers, Share};
+use crate::models::lanes::counts::{MOST_GRADE, frequencies, grade};
+use crate::vector::count_below;
+
+/// Frequencies add up to 2 to this power.
+pub const PRECISION: u32 = 12;
+pub const SYMBOLS: usize = 16;
+
+/// A family of contexts whose symbols mean the same.
+#[derive(Clone, Copy)]
+pub struct Family {
+    first: usize,
+    contexts: usize,
+    symbols: usize,
+}
+
+impl Family {
+    const fn then(self, contexts: usize, symbols: usize) -> Self {
+        Self { first: self.first + self.contexts, contexts, symbols }
+    }
+
+    #[inline(always)]
+    pub fn context(self, index: usize) -> usize {
+        self.first + index
+    }
+}
+
+/// Whether a row repeats the one above.
+pub const REPEAT: Family = Family { first: 0, contexts: 2, symbols: 2 };
+/// Where a run of a label ends.
+pub const EDGE: Family = REPEAT.then(85, 16);
+/// For a distant end: which limit it is nearer to, and its distance from either.
+pub const FAR: Family = EDGE.then(60, 16);
+/// Which neighbour's label follows it.
+pub const NEIGHBOUR: Family = FAR.then(24, 5);
+/// Whether a run fills its stretch, and if not, which end it stops nearer to.
+pub const RUN: Family = NEIGHBOUR.then(24, 3);
+/// The distance from that end.
+pub const DISTANCE: Family = RUN.then(24, 16);
+/// Which candidate a pixel of a pattern is.
+pub const CHOICE: Family = DISTANCE.then(256, 5);
+/// How a pixel that is no candidate is given.
+pub const NOVELTY: Family = CHOICE.then(6, 3);
+/// The two digits of a place in the cache.
+pub const CACHE: Family = NOVELTY.then(17, 16);
+/// The size of a channel's residual.
+pub const RESIDUAL: Family = CACHE.then(32, 16);
+const FAMILIES: [Family; 10] =
+    [REPEAT, EDGE, FAR, NEIGHBOUR, RUN, DISTANCE, CHOICE, NOVELTY, CACHE, RESIDUAL];
+pub const CONTEXTS: usize = RESIDUAL.first + RESIDUAL.contexts;
+
+/// The ends of the symbols' shares in one context.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Shares([i16; SYMBOLS]);
+
+impl Shares {
+    /// In a context without counts, every point is the first symbol's.
+    const UNUSED: Self = Self([1 << PRECISION; SYMBOLS]);
+
+    fn new(grades: &[u32; SYMBOLS]) -> Self {
+        let mut end = 0;
+        Self(frequencies(grades, |_| 1, 1 << PRECISION).map(|frequency| {
+            end += frequency as i16;
+            end
+        }))
+    }
+
+    #[inline(always)]
+    pub fn first(&self) -> Share {
+        Share { start: 0, length: self.0[0] as u32 }
+    }
+
+    #[inline(always)]
+    pub fn find(&self, point: u32) -> usize {
+        count_below(&self.0, point as i16 + 1) % SYMBOLS
+    }
+
+    #[inline(always)]
+    pub fn share(&self, symbol: usize) -> Share {
+        // Before the first symbol lies the last end, which is the total.
+        let start = self.0[symbol.wrapping_sub(1) % SYMBOLS] as u32 % (1 << PRECISION);
+        Share { start, length: self.0[symbol % SYMBOLS] as u32 - start }
+    }
+}
+
+/// Codes the counts, of which a reader has none. Returns the shares, and how many are in use.
+pub fn code_census(coder: &mut impl Coder, counts: &[[u32; SYMBOLS]]) -> (Vec<Shares>, usize) {
+    let (mut shares, mut used) = (vec![Shares::UNUSED; CONTEXTS], 0);
+    for Family { first, contexts, symbols } in FAMILIES {
+        let (mut in_use, mut was_used) = ([Flags::default(); 2], false);
+        let mut numbers = vec![[Numbers::default(), Numbers::default()]; symbols];
+        for (context, shares) in shares.iter_mut().enumerate().skip(first).take(contexts) {
+            let counts = counts.get(context).unwrap_or(&[0; SYMBOLS]);
+            was_used = in_use[usize::from(was_used)].code(coder, *counts != [0; SYMBOLS]);
+            if !was_used {
+                continue;
+            }
+            let (mut grades, mut before) = ([0; SYMBOLS], 0);
+            for symbol in 0..symbols {
+                let numbers = &mut numbers[if symbols > 8 { 0 } else { symbol }];
+                before = numbers[usize::from(before > 1)].code(
+                    coder,
+                    grade(counts[symbol]),
+                    MOST_GRADE.into(),
+                );
+                grades[symbol] = before;
+            }
+            if grades != [0; SYMBOLS] {
+                (*shares, used) = (Shares::new(&grades), used + 1);
+            }
+        }
+    }
+    (shares, used)
+}

@@ -1,0 +1,110 @@
+//! Pixels that no neighbour or memory foretells.
+
+use super::census::{CACHE, NOVELTY, RESIDUAL};
+use super::end::{End, bit_length, pattern};
+use super::rows::Packing;
+
+const FOLLOWER: usize = 0;
+const CACHED: usize = 1;
+const SPELT_OUT: usize = 2;
+
+pub struct NovelPixels {
+    packing: Packing,
+    /// The last novel pixel after each pair of left and upper neighbours, by their hash.
+    followers: Vec<u32>,
+    /// The last novel pixel with each hash.
+    cache: [u32; 256],
+    last_way: usize,
+}
+
+impl NovelPixels {
+    pub fn new(packing: Packing) -> Self {
+        let cache = std::array::from_fn(|place| place as u32);
+        Self { packing, followers: vec![0; 1 << 12], cache, last_way: 0 }
+    }
+
+    fn place(pixel: u32) -> usize {
+        ((pixel ^ (pixel >> 8).wrapping_mul(0x9e37_79b1) >> 24) & 0xff) as usize
+    }
+
+    /// Codes which is the first of the candidates to be `pixel`, or else that it is novel. The
+    /// neighbours are those to the left, above, and above left.
+    #[inline(always)]
+    pub fn choose<E: End>(
+        &mut self,
+        end: &mut E,
+        context: usize,
+        candidates: [u32; 4],
+        pixel: u32,
+        neighbours: [u32; 3],
+    ) -> u32 {
+        let first = (pattern(candidates.map(|each| each == pixel)) | 1 << 4).trailing_zeros();
+        match end.likely_first(context, first as usize) {
+            ..4 if E::WRITES => pixel,
+            0 => candidates[0],
+            choice @ ..4 => candidates[choice],
+            _ => self.code(end, pixel, neighbours),
+        }
+    }
+
+    #[inline(never)]
+    fn code<E: End>(&mut self, end: &mut E, pixel: u32, [left, above, corner]: [u32; 3]) -> u32 {
+        let pair = left.wrapping_mul(0x9e37_79b1).wrapping_add(above).wrapping_mul(0x85eb_ca6b);
+        let follower = self.followers[pair as usize >> 20];
+        let way = match () {
+            () if !E::WRITES || pixel == follower => FOLLOWER,
+            () if pixel == self.cache[Self::place(pixel)]
+                && !self.is_near(pixel, [left, above, corner]) =>
+            {
+                CACHED
+            }
+            () => SPELT_OUT,
+        };
+        let context = 2 * self.last_way + usize::from(left == above);
+        self.last_way = end.symbol(NOVELTY.context(context), way);
+        let pixel = match self.last_way {
+            FOLLOWER => follower,
+            CACHED => {
+                let high = end.symbol(CACHE.context(16), Self::place(pixel) / 16);
+                self.cache[high * 16 + end.symbol(CACHE.context(high), Self::place(pixel) % 16)]
+            }
+            _ => self.spell_out(end, pixel, [left, above, corner]),
+        };
+        (self.followers[pair as usize >> 20], self.cache[Self::place(pixel)]) = (pixel, pixel);
+        pixel
+    }
+
+    /// Whether the residuals are likely to cost less than a place in the cache.
+    fn is_near(&self, pixel: u32, neighbours: [u32; 3]) -> bool {
+        let miss = |channel| {
+            self.packing.sample(pixel, channel).abs_diff(self.predict(neighbours, channel).0)
+        };
+        (0..self.packing.channels).map(miss).sum::<u32>() <= 4
+    }
+
+    /// The median predictor of LOCO-I, and how far apart the neighbours are.
+    fn predict(&self, neighbours: [u32; 3], channel: usize) -> (u32, u32) {
+        let [left, above, corner] = neighbours.map(|pixel| self.packing.sample(pixel, channel));
+        let (low, high) = (left.min(above), left.max(above));
+        ((low + high).saturating_sub(corner).clamp(low, high), high - low)
+    }
+
+    /// Each channel is expected to miss its prediction as the one before did.
+    fn spell_out(&self, end: &mut impl End, pixel: u32, neighbours: [u32; 3]) -> u32 {
+        let (spare, mut whole, mut miss) = (32 - self.packing.bits, 0, 0u32);
+        for channel in 0..self.packing.channels {
+            let (predicted, spread) = self.predict(neighbours, channel);
+            let expected = predicted.wrapping_add(if channel < 3 { miss } else { 0 });
+            let residual = (self.packing.sample(pixel, channel).wrapping_sub(expected) << spare)
+                as i32
+                >> spare;
+            let context = 8 * channel.min(3) + bit_length(spread).min(7) as usize;
+            let folded =
+                end.number(RESIDUAL.context(context), (residual << 1 ^ residual >> 31) as u32);
+            let sample = expected.wrapping_add(folded >> 1 ^ (folded & 1).wrapping_neg());
+            whole |= sample << spare >> spare << (channel as u32 * self.packing.bits);
+            miss = sample.wrapping_sub(predicted);
+        }
+        whole
+    }
+}

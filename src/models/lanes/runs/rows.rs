@@ -1,0 +1,129 @@
+//! The three rows that the scan sees, with each pixel packed into one number.
+
+use crate::raster::Shape;
+use crate::vector::Words;
+
+/// The pixels kept before a row, and after it.
+pub const MARGIN: usize = 4;
+const TAIL: usize = 20;
+
+/// How the channels of a pixel share 32 bits, the first lowest.
+#[derive(Clone, Copy)]
+pub struct Packing {
+    pub channels: usize,
+    pub bits: u32,
+}
+
+impl Packing {
+    /// `None` if a pixel does not fit.
+    pub fn of(Shape { channels, maxval, .. }: Shape) -> Option<Self> {
+        let bits = maxval.ilog2() + 1;
+        (channels as u32 * bits <= 32).then_some(Self { channels, bits })
+    }
+
+    #[inline(always)]
+    pub fn sample(self, pixel: u32, channel: usize) -> u32 {
+        pixel >> (channel as u32 * self.bits) & ((1 << self.bits) - 1)
+    }
+
+    #[inline(always)]
+    pub fn pack(self, samples: &[u16], pixels: &mut [u32]) {
+        // A constant number of channels lets the loops become vectors.
+        match self.channels {
+            1 => self.pack_each(1, samples, pixels),
+            3 => self.pack_each(3, samples, pixels),
+            4 => self.pack_each(4, samples, pixels),
+            channels => self.pack_each(channels, samples, pixels),
+        }
+    }
+
+    #[inline(always)]
+    fn pack_each(self, channels: usize, samples: &[u16], pixels: &mut [u32]) {
+        for (pixel, samples) in pixels.iter_mut().zip(samples.chunks_exact(channels)) {
+            *pixel = samples.iter().rev().fold(0, |high, &low| high << self.bits | u32::from(low));
+        }
+    }
+
+    /// No sample comes out above `maxval`.
+    #[inline(always)]
+    pub fn unpack(self, pixels: &[u32], maxval: u16, samples: &mut [u16]) {
+        match self.channels {
+            1 => self.unpack_each(1, pixels, maxval, samples),
+            3 => self.unpack_each(3, pixels, maxval, samples),
+            4 => self.unpack_each(4, pixels, maxval, samples),
+            channels => self.unpack_each(channels, pixels, maxval, samples),
+        }
+    }
+
+    #[inline(always)]
+    fn unpack_each(self, channels: usize, pixels: &[u32], maxval: u16, samples: &mut [u16]) {
+        for (&pixel, samples) in pixels.iter().zip(samples.chunks_exact_mut(channels)) {
+            for (channel, sample) in samples.iter_mut().enumerate() {
+                *sample = (self.sample(pixel, channel) as u16).min(maxval);
+            }
+        }
+    }
+}
+
+/// Column x is at index `MARGIN + x`. Above the canvas all is zero.
+pub struct Rows {
+    pub width: usize,
+    pub current: Vec<u32>,
+    pub above: Vec<u32>,
+    pub second: Vec<u32>,
+}
+
+impl Rows {
+    pub fn new(width: usize) -> Self {
+        let row = || vec![0; MARGIN + width + TAIL];
+        Self { width, current: row(), above: row(), second: row() }
+    }
+
+    #[inline(always)]
+    pub fn pixels(&mut self) -> &mut [u32] {
+        &mut self.current[MARGIN..][..self.width]
+    }
+
+    pub fn repeat(&mut self) {
+        self.current[MARGIN..].copy_from_slice(&self.above[MARGIN..]);
+    }
+
+    /// Extends the current row by its last pixel, and starts the next after its first.
+    #[inline(always)]
+    pub fn advance(&mut self) {
+        let (first, last) = (self.current[MARGIN], self.current[MARGIN + self.width - 1]);
+        self.current[MARGIN + self.width..][..TAIL].fill(last);
+        std::mem::swap(&mut self.above, &mut self.second);
+        std::mem::swap(&mut self.current, &mut self.above);
+        self.current[..MARGIN].fill(first);
+    }
+}
+
+/// The pixels from two before `at` to two after.
+#[inline(always)]
+pub fn window(row: &[u32], at: usize) -> &[u32; 5] {
+    row[at - 2..at + 3].try_into().expect("five pixels")
+}
+
+/// How many of the first `most` pixels, from the start, are `pixel`. There are 15 more to read.
+#[inline(always)]
+pub fn run_length<V: Words>(pixels: &[u32], pixel: u32, most: usize) -> usize {
+    let mut length = 0;
+    for chunk in pixels.as_chunks().0 {
+        let same = V::run_length(chunk, pixel);
+        length += same;
+        if same < 16 || length >= most {
+            break;
+        }
+    }
+    length.min(most)
+}
+
+/// Sets the first `length` pixels, and up to 16 more.
+#[inline(always)]
+pub fn fill(pixels: &mut [u32], pixel: u32, length: usize) {
+    for chunk in &mut pixels.as_chunks_mut::<16>().0[..=length / 16] {
+        *chunk = [pixel; 16];
+        crate::vector::turn_by_turn();
+    }
+}

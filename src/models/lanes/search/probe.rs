@@ -1,0 +1,116 @@
+//! Chooses the model for a canvas from a few thousand of its pixels.
+
+use super::sample::spread;
+use crate::models::lanes::canvas::Source;
+use crate::models::lanes::runs::rows::Packing;
+use crate::models::lanes::runs::scan::Method;
+
+/// Below this, sent tables and the states of the lanes cost more than they are worth.
+const LEAST_PIXELS: usize = 1 << 13;
+const STRETCH: usize = 8;
+/// How many stretches are read to tell a plain photograph, and how many for anything else.
+const GLANCE: usize = 48;
+const LOOK: usize = 768;
+
+pub enum Plan {
+    Wavefront,
+    Runs { packing: Packing, method: Method },
+}
+
+/// Counts of pixels. Each of the last two is a part of the `busy` ones.
+#[derive(Default)]
+struct Texture {
+    all: usize,
+    /// Those that differ from a neighbour.
+    busy: usize,
+    /// Those that differ from all of them.
+    novel: usize,
+    /// Those that are close to all of them in value.
+    gentle: usize,
+}
+
+impl Texture {
+    fn of(source: &Source, stretches: usize) -> Self {
+        let (shape, mut texture) = (source.shape, Self::default());
+        let channels = shape.channels;
+        for (x, y) in
+            spread(stretches, shape.width.saturating_sub(STRETCH + 1).max(1), shape.height)
+        {
+            let span = x * channels..(x + STRETCH + 2).min(shape.width) * channels;
+            let (row, above) =
+                (&source.rows[y][span.clone()], &source.rows[y.saturating_sub(1)][span]);
+            let count = (row.len() / channels).saturating_sub(2);
+            texture.all += count;
+            if row == above && row[channels..] == row[..row.len() - channels] {
+                continue;
+            }
+            for at in (1..=count).map(|x| x * channels) {
+                let distance = |other: &[u16]| {
+                    let pairs = row[at..at + channels].iter().zip(other);
+                    pairs.fold(0, |most, (own, other)| own.abs_diff(*other).max(most))
+                };
+                let distances =
+                    [&row[at - channels..], &above[at..], &above[at + channels..]].map(distance);
+                texture.busy += usize::from(distances != [0; 3]);
+                texture.novel += usize::from(!distances.contains(&0));
+                texture.gentle +=
+                    usize::from(distances != [0; 3] && distances.iter().all(|&each| each <= 2));
+            }
+        }
+        texture
+    }
+
+    fn is_plainly_measured(&self) -> bool {
+        2 * self.novel > self.all
+    }
+
+    /// Novel pixels and gentle slopes suit a prediction, and the more pixels are busy, the more
+    /// time it saves.
+    fn is_drawn(&self) -> bool {
+        let share = |part: usize, whole: usize| part as f32 / whole.max(1) as f32;
+        share(self.novel + self.gentle, self.busy) + share(self.busy, self.all) / 2.0 < 0.92
+    }
+}
+
+/// Whether the canvas has exactly two colours, which the bilevel model codes best.
+fn has_two_colours(source: &Source) -> bool {
+    let (channels, first, mut second) = (source.shape.channels, source.pixel(0, 0), None);
+    let mut last: &[u16] = &[];
+    for &row in &source.rows {
+        if std::mem::replace(&mut last, row) == row {
+            continue;
+        }
+        let is = |pixel: &[u16], colour: &[u16]| pixel.iter().zip(colour).all(|(a, b)| a == b);
+        let mut others = row.chunks_exact(channels).filter(|pixel| !is(pixel, first));
+        if !others.all(|pixel| is(pixel, second.get_or_insert(pixel))) {
+            return false;
+        }
+    }
+    second.is_some()
+}
+
+/// `None` if the models of the other efforts, with their quick settings, suit the canvas better.
+pub fn plan(source: &Source, segments: usize) -> Option<Plan> {
+    let shape = source.shape;
+    if segments == 1 && shape.pixels() < LEAST_PIXELS {
+        return None;
+    }
+    if has_two_colours(source) {
+        return None;
+    }
+    if Texture::of(source, GLANCE).is_plainly_measured() {
+        return Some(Plan::Wavefront);
+    }
+    let texture = Texture::of(source, LOOK);
+    if !texture.is_drawn() {
+        return Some(Plan::Wavefront);
+    }
+    let Some(packing) = Packing::of(shape) else {
+        // Deep colour has palettes and matches only in the other models.
+        return (segments > 1 || shape.channels > 4).then_some(Plan::Wavefront);
+    };
+    // Patterns recur in text and dithering, which volumes and deep images seldom hold.
+    let is_plain = segments > 1 || shape.maxval > 255 || 20 * texture.busy < texture.all;
+    let has_labels = is_plain && 6 * texture.novel <= texture.busy;
+    Some(Plan::Runs { packing, method: if has_labels { Method::Edges } else { Method::Patterns } })
+}

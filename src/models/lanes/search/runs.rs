@@ -1,0 +1,71 @@
+//! The encoder's end of the scan by runs. It keeps the symbols, for their counts must be sent first.
+
+use crate::coding::{Coder, Step, Writer, write_steps};
+use crate::models::lanes::canvas::Source;
+use crate::models::lanes::runs::census::{CONTEXTS, PRECISION, SYMBOLS, code_census};
+use crate::models::lanes::runs::end::End;
+use crate::models::lanes::runs::rows::Packing;
+use crate::models::lanes::runs::scan::{Method, scan};
+use crate::models::lanes::sections::push_section;
+use crate::vector::{Kernel, Words, with_words};
+
+struct Tokeniser<'a> {
+    source: &'a Source<'a>,
+    packing: Packing,
+    method: Method,
+    /// A context and a symbol, as the digits of one number.
+    tokens: Vec<u16>,
+    raw: Writer,
+}
+
+impl End for Tokeniser<'_> {
+    const WRITES: bool = true;
+
+    #[inline(always)]
+    fn symbol(&mut self, context: usize, symbol: usize) -> usize {
+        self.tokens.push((context * SYMBOLS + symbol) as u16);
+        symbol
+    }
+
+    #[inline(always)]
+    fn raw(&mut self, value: u32, bits: u32) -> u32 {
+        self.raw.raw(value, bits)
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, y: usize, pixels: &mut [u32]) {
+        self.packing.pack(self.source.rows[y], pixels);
+    }
+}
+
+impl Kernel for &mut Tokeniser<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Words>(self) {
+        scan::<V, _>(self.source.shape, self.packing, self.method, self);
+    }
+}
+
+/// Appends the coded canvas to `payload`.
+pub fn write(source: &Source, packing: Packing, method: Method, payload: &mut Vec<u8>) {
+    let tokens = Vec::with_capacity(source.shape.pixels() / 4);
+    let mut tokeniser = Tokeniser { source, packing, method, tokens, raw: Writer::default() };
+    with_words(&mut tokeniser);
+    let Tokeniser { tokens, raw, .. } = tokeniser;
+    let mut counts = vec![[0; SYMBOLS]; CONTEXTS];
+    for &token in &tokens {
+        counts.as_flattened_mut()[usize::from(token)] += 1;
+    }
+
+    let mut writer = Writer::default();
+    writer.flag(method == Method::Patterns);
+    let (shares, _) = code_census(&mut writer, &counts);
+    writer.raw(tokens.len() as u32, 32);
+    write_steps(&mut writer, PRECISION, &tokens, |&token| {
+        let (context, symbol) = (usize::from(token) / SYMBOLS, usize::from(token) % SYMBOLS);
+        (Step { share: shares[context].share(symbol), raw_bits: 0 }, 0)
+    });
+    push_section(payload, &raw.finish());
+    payload.extend(writer.finish());
+}

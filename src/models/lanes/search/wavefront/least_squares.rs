@@ -1,0 +1,58 @@
+//! Weighted least squares for a few taps, in a fixed order of operations.
+
+use crate::models::lanes::wavefront::predictor::TAPS;
+use crate::vector::{Aligned, LANES, Lanes, lanes, turn_by_turn};
+
+/// The sums of products of each tap with each tap, and with the target, which follows them.
+#[derive(Clone, Copy, Default)]
+pub struct Moments(Aligned<[[f32; LANES]; TAPS]>);
+
+/// One sample: its taps and target, already scaled by the root of its weight.
+pub type Observation = [f32; LANES];
+
+#[inline(always)]
+pub fn observation(values: &Lanes, scale: f32) -> Observation {
+    lanes(|lane| f32::from(values[lane] as i16) * scale)
+}
+
+impl Moments {
+    #[inline(always)]
+    pub fn add(&mut self, observations: &[Observation]) {
+        // Half the rows at a time, so that their sums stay in registers.
+        const ROWS: usize = TAPS / 2;
+        for (half, rows) in self.0.0.as_chunks_mut::<ROWS>().0.iter_mut().enumerate() {
+            let mut sums = *rows;
+            for values in observations {
+                for (row, sums) in sums.iter_mut().enumerate() {
+                    *sums = lanes(|lane| sums[lane] + values[half * ROWS + row] * values[lane]);
+                }
+                turn_by_turn();
+            }
+            *rows = sums;
+        }
+    }
+
+    /// Adds `share` of other moments.
+    pub fn blend(&mut self, other: &Self, share: f32) {
+        for (own, other) in self.0.0.as_flattened_mut().iter_mut().zip(other.0.0.as_flattened()) {
+            *own += share * other;
+        }
+    }
+
+    /// The weights of the taps. One that says nothing gets none.
+    pub fn solve(&self) -> [f32; TAPS] {
+        let mut rows = self.0.0;
+        for (tap, row) in rows.iter_mut().enumerate() {
+            row[tap] = row[tap] * 1.0005 + 0.01;
+        }
+        for pivot in 0..TAPS {
+            let scale = 1.0 / rows[pivot][pivot];
+            let unit = rows[pivot].map(|value| value * scale);
+            for row in &mut rows {
+                *row = lanes(|lane| row[lane] - row[pivot] * unit[lane]);
+            }
+            rows[pivot] = unit;
+        }
+        rows.map(|row| row[TAPS])
+    }
+}

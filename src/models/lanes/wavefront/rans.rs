@@ -1,0 +1,101 @@
+//! Sixty-four rANS states that share one stream of words. Four vectors of them take turns, so that
+//! some work while others wait for their table.
+//!
+//! A state lies in 2¹⁶..2³², and is held as its low and high halves.
+
+use super::census::{Census, PRECISION};
+use super::step::Step;
+use super::symbols::CLASSES;
+use crate::vector::Words;
+
+pub const TURNS: usize = 4;
+const SLOTS: usize = 1 << PRECISION;
+/// The bytes of the states at the head of a stream.
+pub const STATE_BYTES: usize = 64 * TURNS;
+
+/// For each class and slot: the frequency and the slot's place in it, each below four bits of the
+/// symbol.
+pub struct Slots(Box<[u32; CLASSES * SLOTS]>);
+
+impl Slots {
+    #[inline(always)]
+    pub fn new(census: &Census) -> Self {
+        let mut slots = vec![0; CLASSES * SLOTS];
+        census.shares(
+            #[inline(always)]
+            |class, symbol, share| {
+                let first = (symbol as u32 >> 4) << 28 | (symbol as u32 & 15) << 12 | share.length;
+                let own = &mut slots[class * SLOTS + share.start as usize..];
+                for (place, slot) in own[..share.length as usize].iter_mut().enumerate() {
+                    *slot = first | (place as u32) << 16;
+                }
+            },
+        );
+        Self(slots.try_into().expect("the length is right"))
+    }
+}
+
+pub struct Decoder<'a, V> {
+    states: [[V; 2]; TURNS],
+    turn: usize,
+    stream: &'a [u8],
+    read: usize,
+    /// The end of the stream with zeros after it, for the reads that would pass it.
+    tail: [u8; 64],
+}
+
+impl<'a, V: Words> Decoder<'a, V> {
+    /// `None` if the stream is too short for its states.
+    #[inline(always)]
+    pub fn new(stream: &'a [u8]) -> Option<Self> {
+        let (mut states, mut tail) = ([[V::splat(0); 2]; TURNS], [0; 64]);
+        let halves = stream.get(..STATE_BYTES)?.as_chunks().0;
+        for (half, bytes) in states.as_flattened_mut().iter_mut().zip(halves) {
+            *half = V::splat(u16::MAX).expand(bytes).0;
+        }
+        tail[..32].copy_from_slice(&stream[stream.len() - 32..]);
+        Some(Self { states, turn: 0, stream, read: STATE_BYTES, tail })
+    }
+
+    /// Sets each step's `folded` to its symbols, and shows their frequencies to `note`.
+    #[inline(always)]
+    pub fn take(&mut self, slots: &Slots, steps: &mut [Step<V>], mut note: impl FnMut(V)) {
+        let (mut turn, mut read, twelve_bits) = (self.turn, self.read, V::splat(0xfff));
+        for steps in steps.chunks_mut(TURNS) {
+            let mut entries = [[twelve_bits; 2]; TURNS];
+            for (ahead, (entry, step)) in entries.iter_mut().zip(&*steps).enumerate() {
+                let point = self.states[(turn + ahead) % TURNS][0] & V::splat(SLOTS as u16 - 1);
+                *entry = ((step.class << PRECISION) | point).gather(&slots.0);
+            }
+            for (&[first, second], step) in entries.iter().zip(steps) {
+                let (frequency, place) = (first & twelve_bits, second & twelve_bits);
+                step.folded = (first >> 12) | ((second >> 12) << 4);
+                note(frequency);
+
+                let [low, high] = self.states[turn % TURNS];
+                let laps = [(low >> PRECISION) | (high << (16 - PRECISION)), high >> PRECISION];
+                let low = laps[0].mul_low(frequency) + place;
+                let carry = place.saturating_sub(low).min(V::splat(1));
+                let high = laps[0].mul_high(frequency) + laps[1].mul_low(frequency) + carry;
+
+                let (is_short, last) = (high.equals(V::splat(0)), self.stream.len() - 32);
+                let words = if read <= last {
+                    &self.stream[read..]
+                } else {
+                    &self.tail[(read - last).min(32)..]
+                };
+                let (words, count) = is_short.expand(words.first_chunk().unwrap_or(&[0; 32]));
+                self.states[turn % TURNS] = [is_short.select(words, low), high | (is_short & low)];
+                (turn, read) = (turn + 1, read + 2 * count);
+            }
+        }
+        (self.turn, self.read) = (turn % TURNS, read);
+    }
+
+    /// Whether all is back where the encoder began, as it is after a sound stream.
+    #[inline(always)]
+    pub fn is_spent(&self) -> bool {
+        let is_initial = |&[low, high]: &[V; 2]| low.lanes() == [0; 16] && high.lanes() == [1; 16];
+        self.read == self.stream.len() && self.states.iter().all(is_initial)
+    }
+}

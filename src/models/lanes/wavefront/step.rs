@@ -1,0 +1,124 @@
+//! What happens at sixteen samples of a diagonal, before they are coded and after.
+
+use super::predictor::{NEIGHBOURS, Predictor, own_taps};
+use super::symbols::{IDLE, class, fold, unfold};
+use super::tile::{Diagonals, Place, Tile};
+use crate::raster::Shape;
+use crate::vector::Words;
+
+/// A tile's place, and where it and the one below it are kept.
+#[derive(Clone, Copy)]
+pub struct Visit {
+    pub place: Place,
+    pub at: usize,
+    pub below: usize,
+}
+
+/// Sixteen samples on their way through the coder.
+#[derive(Clone, Copy)]
+pub struct Step<V> {
+    pub class: V,
+    /// The residuals as [`fold`] gives them, and zero in idle lanes.
+    pub folded: V,
+    predicted: V,
+    is_low: V,
+    nearby_error: V,
+}
+
+/// One diagonal of one plane.
+#[derive(Clone, Copy)]
+pub struct Front<'a> {
+    pub shape: Shape,
+    pub plane: usize,
+    pub predictor: &'a Predictor,
+    pub diagonal: usize,
+}
+
+impl<V: Words> Step<V> {
+    #[inline(always)]
+    pub fn blank() -> Self {
+        let zero = V::splat(0);
+        Self { class: zero, folded: zero, predicted: zero, is_low: zero, nearby_error: zero }
+    }
+
+    /// Classes and predicts the samples. An encoder, which `KNOWS` them, also folds them.
+    #[inline(always)]
+    pub fn new<const IS_FIRST: bool>(
+        front: Front,
+        tiles: &[Tile],
+        visit: &Visit,
+        knows: bool,
+    ) -> Self {
+        let (Front { predictor, diagonal, .. }, tile, zero) =
+            (front, &tiles[visit.at], V::splat(0));
+        let nearby_error = nearby::<V>(&tile.errors, diagonal);
+        let (mut activity, mut earlier) = (nearby_error, None);
+        if !IS_FIRST {
+            let last = V::load(&tiles[visit.at - 1].residuals);
+            let second =
+                if front.plane > 1 { V::load(&tiles[visit.at - 2].residuals) } else { zero };
+            let coupled =
+                (last.abs().min(V::splat(0x3ff))).mul_low(V::splat(predictor.coupling)) >> 2;
+            activity = (activity - (activity >> 3)).saturating_add(coupled);
+            earlier = Some([last, second]);
+        }
+        let mut neighbours = [zero; NEIGHBOURS.len()];
+        for (neighbour, offset) in neighbours.iter_mut().zip(NEIGHBOURS) {
+            *neighbour = tile.values.near(diagonal, offset);
+        }
+        let (predicted, is_low) = predictor.predict(neighbours[0], &own_taps(&neighbours), earlier);
+        let folded =
+            if knows { fold(tile.values.get::<V>(diagonal) - predicted, is_low) } else { zero };
+        let mut step = Self { class: class(activity), folded, predicted, is_low, nearby_error };
+        if visit.place.is_ragged {
+            let outside = visit.place.outside::<V>(diagonal).1;
+            step.class = step.class | (outside & V::splat(IDLE));
+            step.folded = outside.select(zero, folded);
+        }
+        step
+    }
+
+    /// Writes the samples and their errors to the tiles. `sizes` are the folded residuals as coded.
+    #[inline(always)]
+    pub fn finish(&self, diagonal: usize, tiles: &mut [Tile], visit: &Visit, sizes: V) {
+        let (tile, residuals) = (&mut tiles[visit.at], unfold(self.folded, self.is_low));
+        let mut values = self.predicted + residuals;
+        let own = sizes.average(V::splat(0)).min(V::splat(0xfff)).mul_low(V::splat(6));
+        let mut errors = self.nearby_error.mul_high(V::splat(5 << 13)) + own;
+        if visit.place.is_ragged {
+            let outside = visit.place.outside(diagonal);
+            values = padded(values, &tile.values, diagonal, outside);
+            errors = padded(errors, &tile.errors, diagonal, outside);
+        }
+        tile.residuals = residuals.lanes();
+        put(tiles, visit, diagonal, values, errors);
+    }
+}
+
+/// A mean of four neighbours, in which the nearest count most.
+#[inline(always)]
+fn nearby<V: Words>(errors: &Diagonals, diagonal: usize) -> V {
+    let (w, n) = (errors.near::<V>(diagonal, (-1, 0)), errors.near(diagonal, (0, 1)));
+    let (nw, ne) = (errors.near::<V>(diagonal, (-1, 1)), errors.near(diagonal, (1, 1)));
+    w.average(n).average(nw.average(ne).average(w.average(ne)))
+}
+
+/// Left of the canvas a pixel repeats the one above and right, and elsewhere the one to its left.
+#[inline(always)]
+fn padded<V: Words>(inside: V, from: &Diagonals, diagonal: usize, (before, outside): (V, V)) -> V {
+    outside.select(before.select(from.near(diagonal, (1, 1)), from.near(diagonal, (-1, 0))), inside)
+}
+
+#[inline(always)]
+pub fn put<V: Words>(tiles: &mut [Tile], visit: &Visit, diagonal: usize, values: V, errors: V) {
+    let tile = &mut tiles[visit.at];
+    tile.values.set(diagonal, values);
+    tile.errors.set(diagonal, errors);
+    if visit.place.top == 0 {
+        tile.values.extend_upwards(diagonal);
+        tile.errors.extend_upwards(diagonal);
+    }
+    let below = &mut tiles[visit.below];
+    below.values.set_above(diagonal, values);
+    below.errors.set_above(diagonal, errors);
+}

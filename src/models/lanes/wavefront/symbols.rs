@@ -1,0 +1,85 @@
+//! From residuals to symbols, and the classes whose counts code them.
+
+use crate::coding::{Coder, Numbers};
+use crate::vector::{Lanes, Words};
+
+pub const CLASSES: usize = 32;
+/// The class of lanes outside the canvas. Its only symbol is zero, which costs nothing.
+pub const IDLE: u16 = CLASSES as u16 - 1;
+/// The symbol of a residual that is sent by itself.
+pub const ESCAPE: u16 = 255;
+/// From this class on, the low bits of a residual are raw: one more for each octave.
+const FIRST_WIDE: u16 = 14;
+/// Planes after this many share the last one's counts.
+pub const CENSUSES: usize = 4;
+
+/// Two classes to an octave of activity.
+#[inline(always)]
+pub fn class<V: Words>(activity: V) -> V {
+    activity.saturating_add(V::splat(4)).half_octaves() - V::splat(4)
+}
+
+/// A residual as 0, 1, 2, …, with the likelier sign first: positive where the prediction `is_low`.
+#[inline(always)]
+pub fn fold<V: Words>(residual: V, is_low: V) -> V {
+    let residual = (residual ^ is_low) - is_low;
+    (residual + residual) ^ residual.shift_signed(15)
+}
+
+#[inline(always)]
+pub fn unfold<V: Words>(folded: V, is_low: V) -> V {
+    ((folded >> 1) ^ (folded << 15).shift_signed(15) ^ is_low) - is_low
+}
+
+pub fn raw_bits(class: u16) -> u32 {
+    if class == IDLE { 0 } else { (class.saturating_sub(FIRST_WIDE - 2) / 2).into() }
+}
+
+/// A mask of the lanes that have raw bits.
+#[inline(always)]
+pub fn is_wide<V: Words>(class: V) -> V {
+    // The idle class wraps to zero.
+    ((class + V::splat(1)) & V::splat(IDLE)).exceeds(V::splat(FIRST_WIDE))
+}
+
+/// What symbols leave unsaid: escaped residuals, and raw bits.
+#[derive(Default)]
+pub struct Remainders {
+    escapes: [Numbers; CLASSES / 2],
+}
+
+impl Remainders {
+    /// Codes the rest of one folded residual, and returns the whole.
+    #[inline(always)]
+    pub fn code_one(
+        &mut self,
+        coder: &mut impl Coder,
+        class: u16,
+        symbol: u16,
+        folded: u16,
+    ) -> u16 {
+        if symbol == ESCAPE {
+            let numbers = &mut self.escapes[usize::from(class) / 2];
+            return numbers.code(coder, folded.into(), u16::MAX.into()) as u16;
+        }
+        let bits = raw_bits(class);
+        symbol << bits | coder.raw(u32::from(folded) & ((1 << bits) - 1), bits) as u16
+    }
+
+    /// The same for each of `lanes`, a mask. The others are their symbols.
+    #[inline(never)]
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        mut lanes: u32,
+        [classes, symbols, folded]: &[Lanes; 3],
+    ) -> Lanes {
+        let mut whole = *symbols;
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize % 16;
+            whole[lane] = self.code_one(coder, classes[lane], symbols[lane], folded[lane]);
+            lanes &= lanes - 1;
+        }
+        whole
+    }
+}

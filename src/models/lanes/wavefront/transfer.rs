@@ -1,0 +1,108 @@
+//! Moves samples between the rows of a canvas and the diagonals of its tiles.
+//!
+//! One transposition skews the rows and parts the channels.
+
+use super::model::{Model, plane_of};
+use super::tile::{Place, SIDE, Tile};
+use crate::models::lanes::canvas::{Source, Target};
+use crate::vector::{Lanes, Words, lanes};
+use std::ops::Range;
+
+/// Where a row's part of a block of samples starts. It wraps if that is before the row.
+#[inline(always)]
+fn start(place: Place, channels: usize, block: usize, lane: usize) -> usize {
+    (place.left * channels + block * SIDE).wrapping_sub(2 * lane * channels)
+}
+
+/// The part of a vector at `start` that lies within a row, as lanes and as samples of the row.
+#[inline(always)]
+fn overlap(start: usize, length: usize) -> Option<(Range<usize>, Range<usize>)> {
+    let start = start as isize;
+    let (from, to) = (start.max(0), (start + SIDE as isize).min(length as isize));
+    (from < to)
+        .then(|| ((from - start) as usize..(to - start) as usize, from as usize..to as usize))
+}
+
+/// The diagonal and the plane of each sample in a row of a tile.
+pub fn sample_order(channels: usize) -> Vec<[(usize, usize); SIDE]> {
+    let order = |sample| (sample / channels, plane_of(sample % channels, channels));
+    (0..channels).map(|block| lanes(|lane| order(block * SIDE + lane))).collect()
+}
+
+#[inline(always)]
+fn translate<V: Words>(values: V, table: &[u16]) -> V {
+    let (values, last) = (values.lanes(), table.len() - 1);
+    V::load(&lanes(|lane| table[usize::from(values[lane]).min(last)]))
+}
+
+/// Fills the tiles of all planes at one place. `ranks` is empty unless the model has levels.
+#[inline(always)]
+pub fn load<V: Words>(
+    source: &Source,
+    (model, ranks): (&Model, &[u16]),
+    order: &[[(usize, usize); SIDE]],
+    place: Place,
+    tiles: &mut [Tile],
+) {
+    for (block, order) in order.iter().enumerate() {
+        let mut rows = [V::splat(0); SIDE];
+        for (lane, (vector, row)) in rows.iter_mut().zip(&source.rows[place.top..]).enumerate() {
+            let start = start(place, tiles.len(), block, lane);
+            if let Some(whole) = row.get(start..).and_then(<[u16]>::first_chunk) {
+                *vector = V::load(whole);
+            } else if let Some((lanes, samples)) = overlap(start, row.len()) {
+                let mut part: Lanes = [0; SIDE];
+                part[lanes].copy_from_slice(&row[samples]);
+                *vector = V::load(&part);
+            }
+        }
+        if !ranks.is_empty() {
+            for row in &mut rows {
+                *row = translate(*row, ranks);
+            }
+        }
+        for (&column, &(diagonal, plane)) in V::transpose(rows).iter().zip(order) {
+            tiles[plane].values.set(diagonal, column);
+        }
+    }
+    for plane in (1..tiles.len()).filter(|&plane| model.planes[plane].is_difference) {
+        for diagonal in 0..SIDE {
+            let difference = tiles[plane].values.get::<V>(diagonal) - tiles[0].values.get(diagonal);
+            tiles[plane].values.set(diagonal, difference);
+        }
+    }
+}
+
+/// The inverse of [`load`]. Whatever the tiles hold, no sample exceeds the maxval.
+#[inline(always)]
+pub fn store<V: Words>(
+    target: &mut Target,
+    model: &Model,
+    order: &[[(usize, usize); SIDE]],
+    place: Place,
+    tiles: &[Tile],
+) {
+    for (block, order) in order.iter().enumerate() {
+        let mut columns = [V::splat(0); SIDE];
+        for (column, &(diagonal, plane)) in columns.iter_mut().zip(order) {
+            *column = tiles[plane].values.get(diagonal);
+            if plane > 0 && model.planes[plane].is_difference {
+                *column = *column + tiles[0].values.get(diagonal);
+            }
+        }
+        let (mut rows, maxval) = (V::transpose(columns), V::splat(target.shape.maxval));
+        if !model.levels.is_empty() {
+            for row in &mut rows {
+                *row = translate(*row, &model.levels);
+            }
+        }
+        for (lane, (vector, row)) in rows.iter().zip(&mut target.rows[place.top..]).enumerate() {
+            let (start, values) = (start(place, tiles.len(), block, lane), vector.min(maxval));
+            if let Some(whole) = row.get_mut(start..).and_then(<[u16]>::first_chunk_mut) {
+                *whole = values.lanes();
+            } else if let Some((lanes, samples)) = overlap(start, row.len()) {
+                row[samples].copy_from_slice(&values.lanes()[lanes]);
+            }
+        }
+    }
+}
