@@ -17,10 +17,8 @@
 //! # Ok::<(), cse2d::Error>(())
 //! ```
 
-#[cfg(unix)]
 mod analysis;
 mod census;
-#[cfg(unix)]
 mod cli;
 mod coding;
 mod container;
@@ -36,7 +34,6 @@ mod raster;
 mod vector;
 
 // Only `main.rs` may call this. It is no part of the interface.
-#[cfg(unix)]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use container::Method;

@@ -4,7 +4,6 @@
 //! start a new line, or reorder the text around it.
 
 use std::fmt::Write;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 /// Control characters, line separators, and the marks that override the direction of text.
@@ -25,7 +24,7 @@ pub fn json(line: &str) -> String {
 
 /// The path as [`text`], with bytes that are not UTF-8 written as `\xff`.
 pub fn path(raw: &Path) -> String {
-    let chunks = raw.as_os_str().as_bytes().utf8_chunks();
+    let chunks = raw.as_os_str().as_encoded_bytes().utf8_chunks();
     chunks
         .map(|chunk| format!("{}{}", text(chunk.valid()), chunk.invalid().escape_ascii()))
         .collect()
@@ -42,10 +41,11 @@ fn replace_hazards(raw: &str, escape: impl Fn(&mut String, char)) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::ffi::OsStr;
 
     #[test]
+    #[cfg(unix)]
     fn only_hazards_and_stray_bytes_are_escaped() {
+        use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
         let name = OsStr::from_bytes(b"caf\xc3\xa9 \x1b[2J\n\xc2\x9b\xe2\x80\xae\xff.pgm");
         assert_eq!(path(Path::new(name)), r"café \u{1b}[2J\n\u{9b}\u{202e}\xff.pgm");
     }

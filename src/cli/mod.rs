@@ -4,35 +4,38 @@ mod args;
 mod commands;
 mod escape;
 mod files;
-mod heap;
 mod help;
 mod manual;
 mod plan;
+mod platform;
 mod report;
 mod workers;
 
-use std::io::{self, Write};
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command, Usage};
+use platform::Blocking;
 use report::Status;
 
 /// Runs the `cse2d` program on the arguments of this process. It is not part of the library's interface.
 pub fn run_command_line() -> ExitCode {
-    heap::prefer_huge_pages();
-    files::survive_size_limit();
-    let result = match Cli::try_parse() {
+    ExitCode::from(platform::run_program(run_arguments) as u8)
+}
+
+fn run_arguments(arguments: Vec<OsString>) -> Status {
+    let result = match Cli::try_parse_from(arguments) {
         Ok(cli) => run(cli.command),
         Err(message) => explain(&message),
     };
-    let status = result.unwrap_or_else(|error| {
+    result.unwrap_or_else(|error| {
         let status = report::complain(&error);
         if error.is::<Usage>() { Status::Usage } else { status }
-    });
-    ExitCode::from(status as u8)
+    })
 }
 
 fn run(command: Command) -> Result<Status> {
@@ -55,12 +58,16 @@ fn run(command: Command) -> Result<Status> {
 /// Shows the help, the version, or what is wrong with the arguments.
 fn explain(message: &clap::Error) -> Result<Status> {
     if !message.use_stderr() {
-        message.print()?;
+        if io::stdout().is_terminal() {
+            message.print()?;
+        } else {
+            report::print(message.render().to_string())?;
+        }
         return Ok(Status::Success);
     }
     // The message quotes arguments, and a pattern such as * can make any file name an argument.
     let lines: String =
         message.render().to_string().lines().map(|line| escape::text(line) + "\n").collect();
-    _ = io::stderr().write_all(lines.as_bytes());
+    _ = Blocking(io::stderr().lock()).write_all(lines.as_bytes());
     Ok(Status::Usage)
 }

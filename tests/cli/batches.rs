@@ -1,9 +1,9 @@
 //! Many inputs: folders, lists, output folders and resumed runs.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
+#[cfg(unix)]
+use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
 
-use crate::common::{Run, Sandbox, images};
+use crate::common::{NOT_FOUND, Run, Sandbox, images};
 
 #[test]
 fn a_file_that_fails_gets_one_line_and_the_others_are_done() {
@@ -13,7 +13,8 @@ fn a_file_that_fails_gets_one_line_and_the_others_are_done() {
     let run = sandbox.run("compress a.pgm cut.pgm missing.pgm notes.txt folder z.pgm").exits(1);
     assert_eq!(run.stderr.lines().count(), 4);
     run.says("cse2d: cut.pgm: ")
-        .says("missing.pgm: No such file")
+        .says("missing.pgm: ")
+        .says(NOT_FOUND)
         .says("notes.txt: not a")
         .says("folder: is a folder");
     assert_eq!(
@@ -28,14 +29,13 @@ fn a_lone_folder_is_mirrored_onto_the_output_folder_and_back() {
         Sandbox::with_pictures(&["in/a.pgm", "in/deep/er/a.pgm", "in/.hidden", "in/misnamed.png"]);
     sandbox.run("compress -r in --output-dir packed").succeeds_silently();
     assert!(sandbox.has("packed/deep/er/a.pgm.cse"));
-    sandbox
-        .shell(
-            "cse2d test -r packed; cse2d decompress -r packed/ --output-dir back; diff -r in back",
-        )
-        .succeeds_silently();
+    sandbox.run("test -r packed").succeeds_silently();
+    sandbox.run("decompress -r packed/ --output-dir back").succeeds_silently();
+    sandbox.assert_same_folders("in", "back");
 }
 
 #[test]
+#[cfg(unix)]
 fn other_inputs_keep_their_paths_and_stay_below_the_output_folder() {
     let sandbox = Sandbox::with_pictures(&[
         "work/a/x.pgm",
@@ -66,6 +66,7 @@ fn two_folders_are_both_inputs() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_search_passes_over_what_is_not_an_image_and_says_how_much() {
     let sandbox = Sandbox::with_pictures(&["in/a.pgm", "in/.cse2d-stale.part", "outside/b.pgm"]);
     sandbox.write("in/notes.txt", "words");
@@ -87,16 +88,18 @@ fn a_search_passes_over_what_is_not_an_image_and_says_how_much() {
 fn a_search_fails_on_an_image_that_it_cannot_take() {
     let sandbox = Sandbox::with_pictures(&["in/a.pgm"]);
     sandbox.write("in/photo.jpg", b"\xff\xd8\xff\xe0 and so on");
-    sandbox.run("compress -r in").fails("in/photo.jpg: JPEG");
+    sandbox.run("compress -r in").fails(&format!("in{}photo.jpg: JPEG", std::path::MAIN_SEPARATOR));
     assert!(sandbox.has("in/a.pgm.cse"));
 }
 
 #[test]
+#[cfg(unix)]
 fn a_link_that_loops_is_an_error() {
     Sandbox::new().shell("ln -s a.pgm a.pgm; cse2d compress a.pgm").fails("a.pgm: Too many levels");
 }
 
 #[test]
+#[cfg(unix)]
 fn a_list_is_taken_literally_and_never_names_an_output() {
     let sandbox = Sandbox::with_pictures(&["-", " two words.pgm", "b.pgm", "new\nline.pgm"]);
     sandbox.write("list", "-\n\n two words.pgm");
@@ -109,6 +112,7 @@ fn a_list_is_taken_literally_and_never_names_an_output() {
 }
 
 #[test]
+#[cfg(unix)]
 fn any_name_that_the_system_allows_comes_back() {
     let sandbox = Sandbox::new();
     let longest = [b'n'; 251];
@@ -139,6 +143,7 @@ fn an_input_that_is_named_twice_is_done_once() {
 }
 
 #[test]
+#[cfg(unix)]
 fn two_inputs_that_map_to_one_output_both_fail() {
     let sandbox = Sandbox::with_pictures(&["a.pgm", "work/a.pgm", "work/b.pgm"]);
     let run =
@@ -148,6 +153,7 @@ fn two_inputs_that_map_to_one_output_both_fail() {
 }
 
 #[test]
+#[cfg(unix)]
 fn outputs_that_meet_through_a_linked_folder_do_not_replace_each_other() {
     let sandbox = Sandbox::with_pictures(&["a/x.pgm", "b/x.pgm"]);
     let first = sandbox.read("a/x.pgm");
@@ -167,10 +173,9 @@ fn skip_existing_does_only_what_is_left_and_points_out_a_stale_output() {
         ["skipped", "ok"]
     );
     assert_eq!(run.stderr, "");
-    sandbox
-        .shell("touch -t 200101010000 a.pgm; cse2d compress --skip-existing a.pgm")
-        .succeeds()
-        .says("out of date");
+    let input = std::fs::File::options().write(true).open(sandbox.path("a.pgm"));
+    input.and_then(|file| file.set_modified(std::time::UNIX_EPOCH)).unwrap();
+    sandbox.run("compress --skip-existing a.pgm").succeeds().says("out of date");
 }
 
 #[test]
@@ -187,5 +192,6 @@ fn runs_that_share_inputs_and_an_output_folder_do_each_file_once() {
         .flat_map(|child| Run::from(child.wait_with_output().unwrap()).succeeds().json());
     assert_eq!(lines.filter(|line| line["status"] == "ok").count(), 40);
     assert_eq!(sandbox.files().len(), 80);
-    sandbox.shell("cse2d decompress -r out --output-dir back; diff -r in back").succeeds_silently();
+    sandbox.run("decompress -r out --output-dir back").succeeds_silently();
+    sandbox.assert_same_folders("in", "back");
 }

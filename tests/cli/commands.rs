@@ -6,9 +6,9 @@ use crate::common::{Sandbox, images};
 fn a_file_gains_the_suffix_and_loses_it_again() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     sandbox.run("compress a.pgm").succeeds_silently();
-    sandbox
-        .shell("mv a.pgm original; cse2d decompress a.pgm.cse; cmp a.pgm original")
-        .succeeds_silently();
+    std::fs::rename(sandbox.path("a.pgm"), sandbox.path("original")).unwrap();
+    sandbox.run("decompress a.pgm.cse").succeeds_silently();
+    assert_eq!(sandbox.read("a.pgm"), sandbox.read("original"));
     assert_eq!(sandbox.files(), ["a.pgm", "a.pgm.cse", "original"]);
 }
 
@@ -19,7 +19,10 @@ fn a_second_path_is_an_output_only_if_it_is_named_like_one() {
     sandbox.run("compress a.pgm named.cse").succeeds_silently();
     sandbox.run("decompress named.cse back.pgm").succeeds_silently();
     assert_eq!(sandbox.read("back.pgm"), sandbox.read("a.pgm"));
-    sandbox.shell("rm *.pgm; cse2d decompress a.pgm.cse b.pgm.cse").succeeds_silently();
+    for name in ["a.pgm", "b.pgm", "back.pgm"] {
+        std::fs::remove_file(sandbox.path(name)).unwrap();
+    }
+    sandbox.run("decompress a.pgm.cse b.pgm.cse").succeeds_silently();
     assert_eq!(sandbox.files(), ["a.pgm", "a.pgm.cse", "b.pgm", "b.pgm.cse", "named.cse"]);
 }
 

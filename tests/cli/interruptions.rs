@@ -1,36 +1,63 @@
 //! Things that go wrong in the middle of a run. A full pipe holds the run still; no test waits on a clock.
 
 use std::fs::File;
-use std::io::{Read, Write};
-use std::os::unix::fs::FileExt;
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Stdio};
-
-use rustix::process::{Pid, Signal, kill_process};
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::process::{Child, Command, Stdio};
 
 use crate::common::{Run, Sandbox, images};
 
-/// More than a pipe holds, compressed or not.
-fn large_image() -> Vec<u8> {
+/// More than the pipe to a run holds.
+pub fn large_image() -> Vec<u8> {
     images::grey_noise(600, 500)
 }
 
+/// Even compressed, more than the pipe from a run holds, which is a mebibyte.
+fn larger_image() -> Vec<u8> {
+    images::grey_noise(1500, 1500)
+}
+
 /// Starts a run and feeds it all but the last byte, so it has opened its output and cannot finish.
-fn start_and_stall(sandbox: &Sandbox, line: &str, input: &[u8]) -> Child {
-    let mut child = sandbox.command(line.split(' ')).stdin(Stdio::piped()).spawn().unwrap();
+pub fn stall(mut command: Command, input: &[u8]) -> Child {
+    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(&input[..input.len() - 1]).unwrap();
     child
 }
 
+/// Feeds a stalled run its last byte.
+pub fn finish(mut child: Child, input: &[u8]) -> Run {
+    child.stdin.take().unwrap().write_all(&input[input.len() - 1..]).unwrap();
+    child.wait_with_output().unwrap().into()
+}
+
 #[test]
-fn a_signal_ends_the_run_and_leaves_the_folder_as_it_was() {
+#[cfg(any(target_os = "linux", windows))]
+fn a_kill_leaves_the_folder_as_it_was() {
     let sandbox = Sandbox::new();
     sandbox.write("old.cse", "precious");
-    for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
+    for line in ["compress - new.cse", "compress -f - old.cse"] {
+        let mut child = stall(sandbox.command(line.split(' ')), &large_image());
+        child.kill().unwrap();
+        assert!(!child.wait().unwrap().success());
+        assert_eq!(sandbox.files(), ["old.cse"]);
+        assert_eq!(sandbox.read("old.cse"), b"precious");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_signal_ends_the_run_and_leaves_the_folder_as_it_was() {
+    use rustix::process::{Pid, Signal, kill_process};
+    use std::os::unix::process::ExitStatusExt;
+
+    let sandbox = Sandbox::new();
+    sandbox.write("old.cse", "precious");
+    for signal in [Signal::INT, Signal::TERM] {
         for line in ["compress - new.cse", "compress -f - old.cse"] {
-            let mut child = start_and_stall(&sandbox, line, &large_image());
+            let mut child = stall(sandbox.command(line.split(' ')), &large_image());
             kill_process(Pid::from_child(&child), signal).unwrap();
             // A shell's background job inherits SIGINT as ignored; then the truncated input ends it.
+            // No other signal may have to race that.
+            let _open = child.stdin.take().filter(|_| signal != Signal::INT);
             let status = child.wait().unwrap();
             assert!(
                 status.signal() == Some(signal.as_raw())
@@ -45,14 +72,14 @@ fn a_signal_ends_the_run_and_leaves_the_folder_as_it_was() {
 #[test]
 fn a_name_that_is_taken_during_the_run_is_not_overwritten() {
     let (sandbox, image) = (Sandbox::new(), large_image());
-    let mut child = start_and_stall(&sandbox, "compress --fast - a.cse", &image);
+    let child = stall(sandbox.command("compress --fast - a.cse".split(' ')), &image);
     sandbox.write("a.cse", "precious");
-    child.stdin.take().unwrap().write_all(&image[image.len() - 1..]).unwrap();
-    Run::from(child.wait_with_output().unwrap()).fails("already exists");
+    finish(child, &image).fails("already exists");
     assert_eq!(sandbox.read("a.cse"), b"precious");
 }
 
 #[test]
+#[cfg(unix)]
 fn a_write_that_fails_leaves_no_output_and_keeps_the_input() {
     let sandbox = Sandbox::new();
     sandbox.write("a.pgm", large_image());
@@ -63,6 +90,7 @@ fn a_write_that_fails_leaves_no_output_and_keeps_the_input() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_limit_on_file_size_fails_one_file_and_not_the_batch() {
     let sandbox = Sandbox::with_pictures(&["small.pgm"]);
     sandbox.write("large.pgm", large_image());
@@ -91,16 +119,18 @@ fn a_full_device_is_an_error_for_data_and_for_reports() {
 #[test]
 fn an_input_that_changes_while_it_is_read_is_an_error() {
     let sandbox = Sandbox::new();
-    sandbox.write("a.pgm", large_image());
-    let input = File::options().write(true).open(sandbox.path("a.pgm")).unwrap();
+    sandbox.write("a.pgm", larger_image());
+    let mut input = File::options().write(true).open(sandbox.path("a.pgm")).unwrap();
     input.set_modified(std::time::UNIX_EPOCH).unwrap();
     let mut child = sandbox.command(["compress", "--fast", "a.pgm", "-"]).spawn().unwrap();
+    // A byte shows that the input is open, and the run cannot end before the rest is taken.
     child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-    input.write_all_at(b"new", 100).unwrap();
+    input.seek(SeekFrom::Start(100)).and_then(|_| input.write_all(b"new")).unwrap();
     Run::from(child.wait_with_output().unwrap()).fails("a.pgm: changed while it was being read");
 }
 
 #[test]
+#[cfg(unix)]
 fn a_closed_pipe_ends_quietly() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     sandbox.run("compress a.pgm a.cse").succeeds();
@@ -121,10 +151,13 @@ fn a_closed_pipe_ends_quietly() {
             .unwrap();
         assert_eq!(Run::from(output).exits(141).stderr, "", "{line}");
     }
-    // The output must be more than the pipe holds, which is a mebibyte.
-    sandbox.write("large.pgm", crate::common::images::grey_noise(1500, 1500));
-    assert_eq!(
-        sandbox.shell("cse2d compress --fast -c large.pgm | head -c 1").exits(141).stderr,
-        ""
-    );
+}
+
+#[test]
+fn a_reader_that_leaves_early_ends_the_run_quietly() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.pgm", larger_image());
+    let mut child = sandbox.command(["compress", "--fast", "-c", "a.pgm"]).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+    assert_eq!(Run::from(child.wait_with_output().unwrap()).exits(141).stderr, "");
 }

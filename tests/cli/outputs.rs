@@ -1,9 +1,10 @@
 //! What an output may replace, what it inherits, and outputs that are not files.
 
 use std::fs;
+#[cfg(unix)]
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
-use crate::common::Sandbox;
+use crate::common::{NOT_FOUND, Run, Sandbox};
 
 #[test]
 fn nothing_is_overwritten_without_force() {
@@ -27,6 +28,7 @@ fn a_forced_run_that_fails_leaves_the_old_output() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_input_is_never_written_over_by_any_route() {
     let sandbox = Sandbox::with_pictures(&["a.pgm", "b.pgm"]);
     let originals = ["a.pgm", "b.pgm"].map(|name| sandbox.read(name));
@@ -50,6 +52,7 @@ fn an_input_is_never_written_over_by_any_route() {
 }
 
 #[test]
+#[cfg(unix)]
 fn force_replaces_a_link_and_not_what_it_leads_to() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     sandbox.write("other", "precious");
@@ -67,13 +70,57 @@ fn force_replaces_a_link_and_not_what_it_leads_to() {
 fn a_folder_or_a_missing_folder_is_no_output() {
     let sandbox = Sandbox::with_pictures(&["in/a.pgm"]);
     sandbox.run("compress -f in/a.pgm -o in").fails("in: is a folder");
-    sandbox.run("compress in/a.pgm missing/a.cse").fails("missing/a.cse: No such file");
+    sandbox.run("compress in/a.pgm missing/a.cse").fails("missing/a.cse: ").says(NOT_FOUND);
     sandbox.run("compress in/a.pgm --output-dir in/a.pgm").fails("cannot make its folder");
     sandbox.run("decompress in/a.pgm").fails("-o");
     assert_eq!(sandbox.files(), ["in/a.pgm"]);
 }
 
 #[test]
+fn a_read_only_file_keeps_its_time_and_can_be_replaced_and_removed() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm"]);
+    let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(981_173_106);
+    let file = fs::File::options().write(true).open(sandbox.path("a.pgm")).unwrap();
+    let mut permissions = file.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    file.set_modified(time).and_then(|()| file.set_permissions(permissions)).unwrap();
+    drop(file);
+    for (line, left) in [
+        ("compress a.pgm", &["a.pgm", "a.pgm.cse"][..]),
+        ("compress -f a.pgm", &["a.pgm", "a.pgm.cse"]),
+        ("compress --rm --skip-existing a.pgm", &["a.pgm.cse"]),
+        ("decompress --rm a.pgm.cse", &["a.pgm"]),
+    ] {
+        sandbox.run(line).succeeds_silently();
+        assert_eq!(sandbox.files(), left);
+        for file in left.iter().map(|name| fs::metadata(sandbox.path(name)).unwrap()) {
+            assert!(file.permissions().readonly() && file.modified().unwrap() == time, "{line}");
+        }
+    }
+}
+
+#[test]
+fn names_may_be_in_any_script_and_paths_long() {
+    let name = format!("{0}/{0}/Größe-画像-🖼.pgm", "folder".repeat(25));
+    let sandbox = Sandbox::with_pictures(&[&name]);
+    let original = sandbox.read(&name);
+    assert_eq!(sandbox.run(&format!("compress --rm --json {name}")).json()[0]["input"], name);
+    sandbox.run(&format!("decompress --rm {name}.cse")).succeeds_silently();
+    assert_eq!((sandbox.read(&name), sandbox.files()), (original, vec![name]));
+}
+
+#[test]
+fn an_input_is_never_written_over_by_a_hard_link_or_a_redirection() {
+    let sandbox = Sandbox::with_pictures(&["a.pgm"]);
+    fs::hard_link(sandbox.path("a.pgm"), sandbox.path("hard.cse")).unwrap();
+    sandbox.run("compress -f a.pgm hard.cse").fails("never overwritten");
+    let input = fs::File::open(sandbox.path("a.pgm")).unwrap();
+    let output = sandbox.command("compress -f - -o a.pgm".split(' ')).stdin(input).output();
+    Run::from(output.unwrap()).fails("never overwritten");
+}
+
+#[test]
+#[cfg(unix)]
 fn times_and_permissions_survive_both_directions() {
     for mode in [0o400, 0o640, 0o777] {
         let sandbox = Sandbox::with_pictures(&["a.pgm"]);
@@ -94,6 +141,7 @@ fn times_and_permissions_survive_both_directions() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_output_of_a_pipe_follows_the_umask() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     sandbox.shell("umask 027; cat a.pgm | cse2d compress - a.cse").succeeds_silently();
@@ -101,6 +149,7 @@ fn the_output_of_a_pipe_follows_the_umask() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_device_or_fifo_is_written_to_and_not_replaced() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     sandbox.run("compress a.pgm -o /dev/null").succeeds_silently();
@@ -112,6 +161,7 @@ fn a_device_or_fifo_is_written_to_and_not_replaced() {
 }
 
 #[test]
+#[cfg(unix)]
 fn process_substitution_works_on_both_sides() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     let script = "cse2d compress --verify <(cat a.pgm) -o >(cat > a.cse); wait $!
@@ -122,6 +172,7 @@ fn process_substitution_works_on_both_sides() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_descriptor_that_leads_to_a_file_is_written_like_a_stream() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     let script = "cse2d compress a.pgm -o /dev/fd/3 3> a.cse
@@ -132,6 +183,7 @@ fn a_descriptor_that_leads_to_a_file_is_written_like_a_stream() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_stream_that_only_happens_to_have_the_outputs_name_gets_nothing() {
     let sandbox = Sandbox::with_pictures(&["a.pgm", "b.pgm"]);
     let script = "ln -s /dev/null a.pgm.cse; mkfifo b.pgm.cse; cse2d compress a.pgm b.pgm";

@@ -17,6 +17,7 @@ fn removal_implies_verification_in_both_directions() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_input_is_kept_when_its_output_is_not_a_file() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     for output in ["- > out", "-c | cat", "-o /dev/null", "-o /dev/fd/1 > out", "--keep"] {
@@ -34,6 +35,7 @@ fn an_input_that_fails_is_kept() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_symbolic_link_is_read_and_kept() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     sandbox
@@ -46,26 +48,29 @@ fn a_symbolic_link_is_read_and_kept() {
 #[test]
 fn each_hard_link_is_a_file_of_its_own() {
     let sandbox = Sandbox::with_pictures(&["a"]);
-    sandbox.shell("ln a b; ln a c; ln a d; cse2d compress --rm -T3 a b c").succeeds_silently();
+    for name in ["b", "c", "d"] {
+        std::fs::hard_link(sandbox.path("a"), sandbox.path(name)).unwrap();
+    }
+    sandbox.run("compress --rm -T3 a b c").succeeds_silently();
     assert_eq!(sandbox.files(), ["a.cse", "b.cse", "c.cse", "d"]);
 }
 
 #[test]
 fn a_resumed_run_removes_an_input_only_if_the_existing_output_holds_it() {
     let sandbox = Sandbox::with_pictures(&["cut.pgm", "done.pgm", "other.pgm"]);
-    let script = "cse2d compress done.pgm; cp done.pgm.cse other.pgm.cse
-        head -c 40 <(cse2d compress -c cut.pgm) > cut.pgm.cse
-        cse2d compress --rm --skip-existing *.pgm";
-    sandbox.shell(script).fails("other.pgm: kept").says("cut.pgm: kept");
+    sandbox.run("compress done.pgm").succeeds();
+    sandbox.write("other.pgm.cse", sandbox.read("done.pgm.cse"));
+    sandbox.write("cut.pgm.cse", &sandbox.run("compress -c cut.pgm").stdout[..40]);
+    let run = sandbox.run("compress --rm --skip-existing cut.pgm done.pgm other.pgm");
+    run.fails("other.pgm: kept").says("cut.pgm: kept");
     assert_eq!(
         sandbox.files(),
         ["cut.pgm", "cut.pgm.cse", "done.pgm.cse", "other.pgm", "other.pgm.cse"]
     );
 
     sandbox.run("decompress --rm --skip-existing other.pgm.cse").fails("other.pgm.cse: kept");
-    sandbox
-        .shell("cse2d decompress done.pgm.cse; cse2d decompress --rm --skip-existing done.pgm.cse")
-        .succeeds_silently();
+    sandbox.run("decompress done.pgm.cse").succeeds_silently();
+    sandbox.run("decompress --rm --skip-existing done.pgm.cse").succeeds_silently();
     assert_eq!(
         sandbox.files(),
         ["cut.pgm", "cut.pgm.cse", "done.pgm", "other.pgm", "other.pgm.cse"]
@@ -73,6 +78,7 @@ fn a_resumed_run_removes_an_input_only_if_the_existing_output_holds_it() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_resumed_run_does_not_trust_a_link() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     let script = "cse2d compress a.pgm scratch.cse; ln -s scratch.cse a.pgm.cse; cse2d compress --rm --skip-existing a.pgm";

@@ -1,7 +1,7 @@
 //! What a run says when it is not on a terminal.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
+#[cfg(unix)]
+use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
 
 use serde_json::json;
 
@@ -46,6 +46,7 @@ fn json_gives_a_line_for_every_input() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_name_that_is_not_unicode_is_given_in_hex_as_well() {
     let arguments = ["info".as_ref(), "--json".as_ref(), OsStr::from_bytes(b"\xe9.cse")];
     let lines = Run::from(Sandbox::new().command(arguments).output().unwrap()).exits(1).json();
@@ -56,6 +57,7 @@ fn a_name_that_is_not_unicode_is_given_in_hex_as_well() {
 }
 
 #[test]
+#[cfg(unix)]
 fn control_characters_in_names_are_never_printed_raw() {
     let name = "\u{1b}]0;title\u{7}\u{9b}2J\r\u{7f}\u{202e}.pgm";
     let (packed, option) = (format!("{name}.cse"), format!("--{name}"));
@@ -81,6 +83,7 @@ fn control_characters_in_names_are_never_printed_raw() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_report_never_shares_standard_output_with_data_under_any_name() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     for line in ["compress a.pgm --json -o /dev/stdout", "analyze a.pgm --heatmap /dev/fd/1"] {

@@ -11,6 +11,9 @@ use std::process::{Command, Output, Stdio};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_cse2d");
 
+/// What the system says of a missing file, in part.
+pub const NOT_FOUND: &str = if cfg!(windows) { "(os error " } else { "No such file" };
+
 /// A temporary folder. Paths are relative to it, and commands run in it.
 pub struct Sandbox(tempfile::TempDir);
 
@@ -44,6 +47,18 @@ impl Sandbox {
         fs::read(self.path(name)).unwrap()
     }
 
+    /// Asserts that two folders hold the same files.
+    #[track_caller]
+    pub fn assert_same_folders(&self, first: &str, second: &str) {
+        let below = |folder: &str| {
+            let inside = |name: String| {
+                Some((name.strip_prefix(&format!("{folder}/"))?.to_owned(), self.read(&name)))
+            };
+            Vec::from_iter(self.files().into_iter().filter_map(inside))
+        };
+        assert!(!below(first).is_empty() && below(first) == below(second));
+    }
+
     /// Whether the name exists, if only as a dangling link.
     pub fn has(&self, name: impl AsRef<Path>) -> bool {
         self.path(name).symlink_metadata().is_ok()
@@ -58,6 +73,7 @@ impl Sandbox {
         let files = entries.filter(|entry| !entry.file_type().is_dir());
         files
             .map(|entry| entry.path().strip_prefix(self.0.path()).unwrap().display().to_string())
+            .map(|name| name.replace(std::path::MAIN_SEPARATOR, "/"))
             .collect()
     }
 
@@ -85,7 +101,7 @@ impl Sandbox {
         })
     }
 
-    /// Runs a Bash script in which `cse2d` is the binary. It stops at the first command that fails.
+    /// Runs a Bash script in which `cse2d` is the binary, on Unix only. It stops at the first command that fails.
     pub fn shell(&self, script: &str) -> Run {
         let folder = Path::new(BINARY).parent().unwrap().display();
         let path = format!("{folder}:{}", std::env::var("PATH").unwrap());

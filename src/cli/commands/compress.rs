@@ -8,7 +8,7 @@ use super::batch::Progress;
 use super::transfer::{self, Transform};
 use super::{job, limits};
 use crate::cli::args::{CodingArgs, CompressArgs, MethodName, Usage};
-use crate::cli::files::Input;
+use crate::cli::files::{Input, Stream};
 use crate::cli::plan::{self, Direction, Transfer};
 use crate::cli::report::{Console, Status};
 use crate::pipeline::{self, Content, Job};
@@ -55,7 +55,7 @@ impl Transform for Compress {
         &self,
         _: &Transfer,
         input: &Input,
-        mut output: &File,
+        mut output: Stream,
         progress: Progress,
     ) -> Result<(Summary, ())> {
         Ok((pipeline::compress(&mut input.file(), &mut output, job(&self.0, input, progress))?, ()))

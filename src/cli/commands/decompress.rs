@@ -9,7 +9,7 @@ use super::batch::{self, Progress};
 use super::transfer::{self, Transform};
 use super::{job, limits};
 use crate::cli::args::{DecompressArgs, TestArgs};
-use crate::cli::files::Input;
+use crate::cli::files::{Input, Stream};
 use crate::cli::plan::{self, Direction, Found, Transfer};
 use crate::cli::report::Status;
 use crate::pipeline::{self, Target};
@@ -59,7 +59,7 @@ impl Transform for Decompress {
         &self,
         task: &Transfer,
         input: &Input,
-        output: &File,
+        output: Stream,
         progress: Progress,
     ) -> Result<(Summary, Fingerprint)> {
         let mut output = Fingerprinted::new(output);

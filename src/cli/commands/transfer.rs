@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::batch::{self, Progress};
 use crate::cli::args::{OutputArgs, ReportArgs, Usage};
-use crate::cli::files::{self, Input, Occupied, Output, Outputs, Place};
+use crate::cli::files::{self, Input, Occupied, Output, Outputs, Place, Stream};
 use crate::cli::plan::{Plan, Transfer};
 use crate::cli::report::{Done, Status};
 use crate::pipeline::{self, Job, Options, Summary};
@@ -27,7 +27,7 @@ pub trait Transform: Sync {
         &self,
         task: &Transfer,
         input: &Input,
-        output: &File,
+        output: Stream,
         progress: Progress,
     ) -> Result<(Summary, Self::Receipt)>;
 
@@ -82,7 +82,7 @@ impl<T: Transform> Steps<'_, T> {
     fn write(&self, task: &Transfer, input: &Input, progress: Progress) -> Result<Done> {
         let output_name = || task.output.clone();
         let output = self.open_output(task, input).with_context(output_name)?;
-        let written = self.transform.write(task, input, output.file(), progress);
+        let written = self.transform.write(task, input, output.stream(), progress);
         // A file that changes can fail in any way, and this is the error that explains it.
         input.check_unchanged()?;
         let (summary, receipt) = written.map_err(|error| match error.downcast_ref() {
@@ -101,8 +101,8 @@ impl<T: Transform> Steps<'_, T> {
             done.warnings.push(format!("its time or permissions are not kept: {error}"));
         }
         let removes = wants_removal && self.may_remove(task, input, &mut done)?;
-        let synced =
-            removes.then(|| output.file().sync_all().and_then(|()| output.file().try_clone()));
+        let is_synced = removes && sync(output.file(), &mut done).with_context(output_name)?;
+        let synced = is_synced.then(|| output.file().try_clone());
         let synced = synced.transpose().with_context(output_name)?;
         self.outputs.publish(output).with_context(output_name)?;
         if let Some(output) = synced {
@@ -130,14 +130,15 @@ impl<T: Transform> Steps<'_, T> {
             if self.may_remove(task, input, &mut done)? {
                 let check = |existing: File| {
                     self.transform.compare(input, &existing)?;
-                    existing.sync_all()?;
                     Ok(existing)
                 };
                 let existing = files::open_existing(&task.output).and_then(check);
                 let existing = existing
                     .with_context(|| format!("kept, as {} is not a copy of it", task.output))?;
                 done.verified = true;
-                remove(task, input, &existing, &mut done)?;
+                if sync(&existing, &mut done).with_context(|| task.output.clone())? {
+                    remove(task, input, &existing, &mut done)?;
+                }
             }
         } else if has_other_time(task) == Some(true) {
             done.warnings.push(format!(
@@ -163,6 +164,15 @@ impl<T: Transform> Steps<'_, T> {
         done.warnings.extend(objection);
         Ok(is_allowed)
     }
+}
+
+/// Whether `output` will survive a power cut. If nothing can make sure of that, a warning says so.
+fn sync(output: &File, done: &mut Done) -> Result<bool> {
+    let is_synced = files::sync(output)?;
+    if !is_synced {
+        done.warnings.push("kept, as the output's file system cannot sync".into());
+    }
+    Ok(is_synced)
 }
 
 /// Removes an input whose `output` is verified, synced and published.

@@ -1,54 +1,61 @@
 //! An open input, which remembers how it was when it was opened.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::Place;
-use super::identity::is_unchanged;
+use super::place::{Place, Stream};
+use crate::cli::platform::{self, Blocking, FileInfo};
 
 pub struct Input {
     file: File,
     /// The name and first state of a regular file. A stream, which can be read only once, has neither.
-    stored: Option<(PathBuf, Metadata)>,
+    stored: Option<(PathBuf, FileInfo)>,
 }
 
 impl Input {
     pub fn open(place: &Place) -> Result<Self> {
         let file = place.open(File::options().read(true))?;
-        let metadata = file.metadata()?;
+        let info = FileInfo::of(&file)?;
         ensure!(
-            metadata.is_file() || !file.is_terminal(),
+            info.is_file() || !file.is_terminal(),
             "is a terminal; name a file, or pipe one in"
         );
-        let stored =
-            place.path().filter(|_| metadata.is_file()).map(|path| (path.to_owned(), metadata));
+        let stored = place.path().filter(|_| info.is_file()).map(|path| (path.to_owned(), info));
         Ok(Self { file, stored })
     }
 
-    pub fn file(&self) -> &File {
-        &self.file
+    /// The bytes from where the last read ended.
+    pub fn file(&self) -> Stream<'_> {
+        Blocking(&self.file)
+    }
+
+    /// A regular file that was named, which can be read at any position.
+    pub fn regular_file(&self) -> Option<&File> {
+        self.stored.as_ref().map(|_| &self.file)
+    }
+
+    pub(super) fn info(&self) -> io::Result<FileInfo> {
+        FileInfo::of(&self.file)
     }
 
     /// The file from its start, for one that is not a stream.
     pub fn rewound(&self) -> io::Result<&File> {
-        self.file().rewind().map(|()| self.file())
+        let mut file = self.regular_file().ok_or(io::ErrorKind::NotSeekable)?;
+        file.rewind().map(|()| file)
     }
 
     /// Of a regular file, as it was when it was opened.
     pub fn metadata(&self) -> Option<&Metadata> {
-        self.stored.as_ref().map(|(_, metadata)| metadata)
+        self.stored.as_ref()?.1.metadata.as_ref()
     }
 
     /// Fails if the file was written to since it was opened: what was read may be part old, part new.
     pub fn check_unchanged(&self) -> Result<()> {
-        if let Some(before) = self.metadata() {
-            ensure!(
-                is_unchanged(before, &self.file.metadata()?),
-                "changed while it was being read"
-            );
+        if let Some((_, before)) = &self.stored {
+            ensure!(before.is_unchanged(&self.info()?), "changed while it was being read");
         }
         Ok(())
     }
@@ -62,14 +69,15 @@ impl Input {
     /// Removes the name, unless it has come to stand for other bytes than those that were read.
     pub fn remove(&self) -> Result<()> {
         let (path, before) = self.stored.as_ref().context("is not a regular file")?;
-        ensure!(is_unchanged(before, &path.symlink_metadata()?), "it changed after it was read");
-        Ok(fs::remove_file(path)?)
+        ensure!(before.is_unchanged(&FileInfo::at_link(path)?), "it changed after it was read");
+        Ok(platform::remove_file(path)?)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::fs;
 
     #[test]
     fn a_name_that_was_given_other_bytes_is_not_removed() {

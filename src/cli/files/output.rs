@@ -1,17 +1,17 @@
 //! Opens outputs, and decides what they may take the place of.
 
 use std::collections::HashSet;
-use std::fs::{self, File, FileTimes, Metadata, Permissions};
+use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Seek};
-use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::staged::Staged;
-use super::{FileId, Input, Place, folder_of, names_descriptor};
+use super::input::Input;
+use super::place::{Place, Stream};
+use crate::cli::platform::{self, Blocking, FileId, FileInfo, Kind, Staged};
+use crate::cli::platform::{folder_of, names_descriptor};
 
 /// The output's name is taken, and may not be replaced.
 #[derive(Debug, thiserror::Error)]
@@ -55,39 +55,37 @@ impl Outputs {
             !stream.is_terminal(),
             "is a terminal, which gets no binary data; redirect it, or use -o"
         );
-        // A roomy pipe lets a short run end without waiting for its reader. Any size works.
-        #[cfg(target_os = "linux")]
-        let _ = rustix::pipe::fcntl_setpipe_size(&stream, 1 << 20);
+        platform::widen_pipe(&stream);
         let spool = read_back.then(tempfile::tempfile).transpose();
         Ok(Output::Stream { stream, spool: spool.context("cannot make a temporary file")? })
     }
 
     /// Opens a regular file for `input`. A stream that has the name is in the way, like any other file.
     pub fn open_file(&self, path: &Path, input: &Input) -> Result<Output> {
-        let existing = fs::metadata(path).ok();
+        let existing = FileInfo::at(path).ok();
         existing.iter().try_for_each(|existing| self.check_kind(existing, input))?;
         ensure!(self.replace || path.symlink_metadata().is_err(), Occupied);
         existing.iter().try_for_each(|existing| self.check_other_inputs(existing))?;
         // Until it has the input's permissions, nobody else may read it.
-        let mode = if input.metadata().is_some() { 0o600 } else { 0o666 };
-        Ok(Output::File { staged: Staged::create(folder_of(path), mode)?, path: path.into() })
+        let staged = Staged::create(folder_of(path), input.metadata().is_some())?;
+        Ok(Output::File { staged, path: path.into() })
     }
 
     /// Refuses what can be neither an output nor, for `--skip-existing`, the sign of one.
-    fn check_kind(&self, existing: &Metadata, input: &Input) -> Result<()> {
+    fn check_kind(&self, existing: &FileInfo, input: &Input) -> Result<()> {
         ensure!(!existing.is_dir(), "is a folder; use --output-dir to write into it");
-        let is_disk = existing.file_type().is_block_device();
+        let is_disk = existing.kind == Kind::Disk;
         ensure!(self.replace || !is_disk, "is a disk; use -f to write over it");
         // A socket may rightly be both read and written.
         if existing.is_file() || is_disk {
-            let is_own_input = FileId::of(existing) == FileId::of(&input.file().metadata()?);
+            let is_own_input = existing.is_same(&input.info()?);
             ensure!(!is_own_input, "is the input itself, which is never overwritten");
         }
         Ok(())
     }
 
-    fn check_other_inputs(&self, existing: &Metadata) -> Result<()> {
-        let is_input = self.inputs.contains(&FileId::of(existing));
+    fn check_other_inputs(&self, existing: &FileInfo) -> Result<()> {
+        let is_input = existing.id.is_some_and(|id| self.inputs.contains(&id));
         ensure!(!is_input, "is another input of this run, which is never overwritten");
         Ok(())
     }
@@ -96,21 +94,20 @@ impl Outputs {
     pub fn publish(&self, output: Output) -> Result<()> {
         match output {
             Output::File { staged, path } => {
-                let id = FileId::of(&staged.file().metadata()?);
                 let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
-                let is_ours = path
-                    .symlink_metadata()
-                    .is_ok_and(|present| written.contains(&FileId::of(&present)));
+                let present = FileInfo::at_link(&path).ok().and_then(|present| present.id);
+                let is_ours = present.is_some_and(|id| written.contains(&id));
                 ensure!(!is_ours, "two inputs map to this output");
-                match staged.publish(&path, self.replace) {
+                let file = match staged.publish(&path, self.replace) {
                     Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!(Occupied),
                     published => published?,
-                }
-                written.insert(id);
+                };
+                // On FAT, a file's number can change with its name.
+                written.extend(FileInfo::of(&file)?.id);
             }
-            Output::Stream { mut stream, spool: Some(mut spool) } => {
+            Output::Stream { stream, spool: Some(mut spool) } => {
                 spool.rewind()?;
-                io::copy(&mut spool, &mut stream)?;
+                io::copy(&mut spool, &mut Blocking(&stream))?;
             }
             Output::Stream { spool: None, .. } => {}
         }
@@ -120,6 +117,11 @@ impl Outputs {
 
 impl Output {
     /// Where the bytes are written.
+    pub fn stream(&self) -> Stream<'_> {
+        Blocking(self.file())
+    }
+
+    /// What holds the bytes, to read them back or sync them.
     pub fn file(&self) -> &File {
         match self {
             Self::File { staged, .. } => staged.file(),
@@ -138,46 +140,20 @@ impl Output {
         let dated = file.set_times(
             FileTimes::new().set_accessed(model.accessed()?).set_modified(model.modified()?),
         );
-        let mut mode = model.mode() & 0o777;
-        if file.metadata()?.gid() != model.gid() && fchown(file, None, Some(model.gid())).is_err() {
-            // The group's rights would go to another group, so it gets no more than everyone has.
-            mode &= 0o707 | mode << 3;
-        }
-        file.set_permissions(Permissions::from_mode(mode))?;
-        _ = fchown(file, Some(model.uid()), None);
-        dated
+        platform::copy_permissions(file, model).and(dated)
     }
-}
-
-/// Makes a write past `ulimit -f` fail as on a full disk. Otherwise SIGXFSZ would end the whole batch,
-/// with no word of which file was at fault.
-pub fn survive_size_limit() {
-    // Any handler will do, so nothing reads the flag.
-    _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::new(AtomicBool::new(false)));
 }
 
 /// Opens an output that an earlier run left, if it is a regular file under its own name.
 pub fn open_existing(place: &Place) -> Result<File> {
     let is_regular =
         |path: &&Path| fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_file());
-    Ok(File::open(place.path().filter(is_regular).context("is not a regular file")?)?)
+    Ok(platform::open_to_sync(place.path().filter(is_regular).context("is not a regular file")?)?)
 }
 
 /// Makes sure that `path` leads to `file`, and will after a power cut.
 pub fn sync_name(path: &Path, file: &File) -> Result<()> {
-    let absolute = path.canonicalize()?;
-    let mut folders = absolute.ancestors().skip(1).map(|folder| File::open(folder)?.sync_all());
-    match folders.next() {
-        // Some file systems have no way to sync a folder.
-        Some(Err(error)) if error.kind() != ErrorKind::InvalidInput => {
-            bail!("cannot sync its folder: {error}")
-        }
-        // Those above may be new too. One that we may not open is not.
-        _ => folders.for_each(drop),
-    }
-    ensure!(
-        FileId::at(path) == Some(FileId::of(&file.metadata()?)),
-        "was replaced by another program"
-    );
+    platform::sync_folders(path, file).context("cannot sync its folder")?;
+    ensure!(FileInfo::at(path)?.id == FileInfo::of(file)?.id, "was replaced by another program");
     Ok(())
 }

@@ -1,13 +1,14 @@
 //! Where bytes come from or go to.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
-use super::FileId;
 use crate::cli::escape;
+use crate::cli::platform::{self, Blocking, FileInfo, Kind};
+
+/// An open place, to be read or written in order.
+pub type Stream<'a> = Blocking<&'a File>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
@@ -42,8 +43,8 @@ impl Place {
     /// Opens a path with `options`. A standard stream becomes a file too, which has no line buffer.
     pub(super) fn open(&self, options: &fs::OpenOptions) -> io::Result<File> {
         match self {
-            Self::Stdin => io::stdin().as_fd().try_clone_to_owned().map(File::from),
-            Self::Stdout => io::stdout().as_fd().try_clone_to_owned().map(File::from),
+            Self::Stdin => platform::duplicate(io::stdin()),
+            Self::Stdout => platform::duplicate(io::stdout()),
             Self::Path(path) => options.open(path),
         }
     }
@@ -51,16 +52,13 @@ impl Place {
     /// Whether what is written here would mix with standard output, as through `/dev/stdout`.
     /// Nothing mixes in `/dev/null`.
     pub fn is_stdout(&self) -> bool {
-        let id = |place: &Self| {
-            let metadata = place.metadata().ok()?;
-            (!metadata.file_type().is_char_device()).then(|| FileId::of(&metadata))
-        };
+        let id = |place: &Self| place.metadata().ok().filter(|info| info.kind != Kind::Device)?.id;
         *self == Self::Stdout || id(self).is_some_and(|own| id(&Self::Stdout) == Some(own))
     }
 
     /// Of what the place leads to, through any links.
-    pub fn metadata(&self) -> io::Result<Metadata> {
-        self.path().map_or_else(|| self.open(&File::options())?.metadata(), fs::metadata)
+    pub fn metadata(&self) -> io::Result<FileInfo> {
+        self.path().map_or_else(|| FileInfo::of(&self.open(&File::options())?), FileInfo::at)
     }
 }
 

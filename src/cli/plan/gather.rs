@@ -3,10 +3,8 @@
 //! The list is complete before anything is written, so a run never picks up its own outputs.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
@@ -15,7 +13,8 @@ use walkdir::{DirEntry, WalkDir};
 use super::Plan;
 use super::naming::{self, Direction};
 use crate::cli::args::InputArgs;
-use crate::cli::files::{self, FileId, Input, Place};
+use crate::cli::files::{self, Input, Place};
+use crate::cli::platform::{self, FileId, FileInfo};
 use crate::pipeline::{self, Content, Target};
 
 /// One input, as it was when the batch was planned.
@@ -80,13 +79,14 @@ pub fn gather(
 fn read_list(list: &Place, null: bool) -> Result<Vec<Place>> {
     let mut bytes = Vec::new();
     Input::open(list)?.file().read_to_end(&mut bytes)?;
+    let bytes = platform::list_text(bytes);
     anyhow::ensure!(
         null || !bytes.contains(&0),
         "holds NUL bytes; add -0 if they separate the paths"
     );
     let separator = if null { 0 } else { b'\n' };
     let names = bytes.split(|&byte| byte == separator).filter(|name| !name.is_empty());
-    Ok(names.map(|name| Place::Path(OsStr::from_bytes(name).into())).collect())
+    Ok(names.map(|name| Place::Path(platform::path_from_bytes(name))).collect())
 }
 
 /// An image that will be refused counts too: whoever deletes the folder next must hear of it.
@@ -95,13 +95,10 @@ fn holds_image(path: &Path) -> Result<bool> {
 }
 
 impl Plan<Found> {
-    fn add(&mut self, place: Place, mirrored: PathBuf, metadata: &Metadata) {
-        self.inputs.extend(metadata.is_file().then(|| FileId::of(metadata)));
-        self.tasks.push(Found {
-            place,
-            mirrored,
-            bytes: if metadata.is_file() { metadata.len() } else { 0 },
-        });
+    fn add(&mut self, place: Place, mirrored: PathBuf, info: &FileInfo) {
+        self.inputs.extend(info.id.filter(|_| info.is_file()));
+        let bytes = info.metadata.as_ref().map_or(0, Metadata::len);
+        self.tasks.push(Found { place, mirrored, bytes });
     }
 
     /// Adds the files below `folder`, which is mirrored as `top`. No link is followed, so none can loop.
@@ -148,7 +145,7 @@ impl Plan<Found> {
             Direction::Decompress => naming::has_suffix(path),
         };
         if is_wanted {
-            self.add(Place::Path(path.into()), mirrored, &fs::metadata(path)?);
+            self.add(Place::Path(path.into()), mirrored, &FileInfo::at(path)?);
         } else {
             self.passed_over.other_files += 1;
             if direction == Direction::Compress && matches!(Target::from_path(path), Ok(Some(_))) {

@@ -6,7 +6,6 @@ mod gather;
 mod naming;
 
 use std::collections::HashMap;
-use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
@@ -15,7 +14,8 @@ pub use gather::{Found, PassedOver};
 pub use naming::Direction;
 
 use super::args::{InputArgs, OutputArgs, Usage};
-use super::files::{self, FileId, Place, is_dash};
+use super::files::{Place, is_dash};
+use super::platform::{self, FileId, Kind};
 
 pub struct Plan<T> {
     pub tasks: Vec<T>,
@@ -123,7 +123,7 @@ fn split_operands<'a>(
 /// The paths to read. With none at all, the program is a filter if something is fed to it.
 fn paths_or_stdin(paths: &[PathBuf], inputs: &InputArgs) -> Result<Vec<PathBuf>> {
     if paths.is_empty() && inputs.files_from.is_none() {
-        let is_fed = Place::Stdin.metadata().is_ok_and(|stdin| !stdin.file_type().is_char_device());
+        let is_fed = Place::Stdin.metadata().is_ok_and(|stdin| stdin.kind != Kind::Device);
         ensure!(
             is_fed && !inputs.recursive,
             Usage("no input; name a file, or - for standard input")
@@ -140,7 +140,7 @@ fn paths_or_stdin(paths: &[PathBuf], inputs: &InputArgs) -> Result<Vec<PathBuf>>
 fn derive_output(input: &Found, folder: Option<&Path>, direction: Direction) -> Result<Place> {
     let Some(path) = input.place.path() else { return Ok(Place::Stdout) };
     ensure!(
-        !files::names_descriptor(path),
+        !platform::names_descriptor(path),
         "has no name to give to an output; name the output with -o"
     );
     let path = folder.map_or_else(|| path.to_owned(), |folder| folder.join(&input.mirrored));

@@ -1,7 +1,6 @@
 //! The rules that give an input its output's name. They look at names only, never at the disk.
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
 const SUFFIX: &str = ".cse";
@@ -27,7 +26,8 @@ impl Direction {
                 Some([input.as_os_str(), SUFFIX.as_ref()].join(OsStr::new("")).into())
             }
             Self::Decompress => {
-                let name = without_suffix(input.file_name()?)?;
+                let name =
+                    input.extension().filter(|_| has_suffix(input)).and(input.file_stem())?;
                 (!["", ".", ".."].map(OsStr::new).contains(&name))
                     .then(|| input.with_file_name(name))
             }
@@ -37,12 +37,8 @@ impl Direction {
 
 /// Whether the name ends in `.cse`, in either case: some file systems keep only capitals.
 pub fn has_suffix(path: &Path) -> bool {
-    without_suffix(path.as_os_str()).is_some()
-}
-
-fn without_suffix(name: &OsStr) -> Option<&OsStr> {
-    let (stem, suffix) = name.as_bytes().split_at(name.len().checked_sub(SUFFIX.len())?);
-    suffix.eq_ignore_ascii_case(SUFFIX.as_bytes()).then_some(OsStr::from_bytes(stem))
+    let ending = path.as_os_str().as_encoded_bytes().last_chunk::<{ SUFFIX.len() }>();
+    ending.is_some_and(|ending| ending.eq_ignore_ascii_case(SUFFIX.as_bytes()))
 }
 
 /// The part of `path` that is repeated below an output folder: what follows the root or the last

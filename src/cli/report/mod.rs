@@ -15,6 +15,7 @@ pub use outcome::{Done, counted, sizes, summary_json};
 
 use super::escape;
 use super::files::Place;
+use super::platform::Blocking;
 
 /// The exit statuses, from best to worst.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,13 +30,13 @@ pub enum Status {
 
 /// Writes to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    let mut stdout = io::stdout().lock();
+    let mut stdout = Blocking(io::stdout().lock());
     stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).context(Place::Stdout)
 }
 
 /// Writes a line to standard error. If that fails, there is nowhere left to say so.
 fn say(line: &str) {
-    _ = io::stderr().write_all(format!("{}\n", escape::text(line)).as_bytes());
+    _ = Blocking(io::stderr().lock()).write_all(format!("{}\n", escape::text(line)).as_bytes());
 }
 
 /// Shows an error, unless it is only that a reader has gone away.

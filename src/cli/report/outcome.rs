@@ -1,6 +1,5 @@
 //! What became of one input, as a line for people and as JSON.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
@@ -74,7 +73,7 @@ pub fn name_json(key: &str, place: &Place) -> Map<String, Value> {
     let mut fields = Map::from_iter([(key.into(), path.to_string_lossy().into())]);
     if path.to_str().is_none() {
         let hex: String =
-            path.as_os_str().as_bytes().iter().map(|byte| format!("{byte:02x}")).collect();
+            path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("{byte:02x}")).collect();
         fields.insert(format!("{key}_hex"), hex.into());
     }
     fields

@@ -79,7 +79,7 @@ fn analyze(
 }
 
 fn draw(picture: &Heatmap, input: &Input, output: &Output) -> Result<()> {
-    picture.write_png(output.file())?;
+    picture.write_png(output.stream())?;
     // It shows the image, so it is as private as the image. A file system that has no permissions
     // or times is no reason to go without it.
     if let (Some(model), true) = (input.metadata(), output.is_file()) {

@@ -2,37 +2,22 @@
 //!
 //! Every such name is listed for as long as it exists, so that a signal can remove it.
 
-use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io;
-use std::os::unix::ffi::OsStrExt;
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
-use tempfile::{Builder, TempPath};
+use tempfile::TempPath;
 
-const PREFIX: &str = ".cse2d-";
-const SUFFIX: &str = ".part";
+use crate::cli::platform::names::temporary_names;
 
 static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn live() -> MutexGuard<'static, Vec<PathBuf>> {
     LIVE.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Whether this is the name of a temporary file: another run's, or one that a kill left behind.
-pub fn is_temporary(name: &OsStr) -> bool {
-    name.as_bytes().starts_with(PREFIX.as_bytes()) && name.as_bytes().ends_with(SUFFIX.as_bytes())
-}
-
-/// Makes random names that do not grow with the output's, which may be as long as a name can be.
-pub fn names() -> Builder<'static, 'static> {
-    let mut builder = Builder::new();
-    builder.prefix(PREFIX).rand_bytes(12).suffix(SUFFIX);
-    builder
 }
 
 /// A name that is removed when dropped, or on SIGINT, SIGTERM or SIGHUP.
@@ -58,17 +43,32 @@ impl TemporaryName {
         let open = |path: &Path| {
             File::options().read(true).write(true).create_new(true).mode(mode).open(path)
         };
-        let (file, path) = names().make_in(folder, open)?.into_parts();
+        let (file, path) = temporary_names().make_in(folder, open)?.into_parts();
         live.push(path.to_path_buf());
         Ok((file, Self { _listed: Listed(path.to_path_buf()), path }))
     }
 
     /// Moves the file to `target` in one step. Fails if `target` exists, unless it may be replaced.
     pub fn rename(self, target: &Path, replace: bool) -> io::Result<()> {
-        let renamed =
-            if replace { self.path.persist(target) } else { self.path.persist_noclobber(target) };
-        renamed.map_err(|failure| failure.error)
+        if replace {
+            return Ok(self.path.persist(target)?);
+        }
+        match self.path.persist_noclobber(target) {
+            // A file system with neither links nor a rename that keeps a name has no one error for it.
+            Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => {
+                claim_and_rename(failure.path, target)
+            }
+            renamed => Ok(renamed?),
+        }
     }
+}
+
+/// Takes `target` by making an empty file there, which fails if it exists, and then replaces that.
+fn claim_and_rename(path: TempPath, target: &Path) -> io::Result<()> {
+    // A signal waits for this lock, so it cannot leave the empty file behind.
+    let _live = live();
+    File::create_new(target)?;
+    Ok(path.persist(target).inspect_err(|_| _ = fs::remove_file(target))?)
 }
 
 fn watch_signals() -> io::Result<()> {

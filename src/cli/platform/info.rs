@@ -1,0 +1,86 @@
+//! What kind of thing a file is, whether two names lead to it, and whether it is still as it was.
+
+use std::fs::{File, Metadata};
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+/// A file, whichever name, link or descriptor leads to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId {
+    pub(super) device: u64,
+    pub(super) number: u64,
+}
+
+impl FileId {
+    /// The file that `path` leads to, through any links.
+    pub fn at(path: &Path) -> Option<Self> {
+        FileInfo::at(path).ok()?.id
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    File,
+    Folder,
+    Disk,
+    /// A terminal, the null device and the like.
+    Device,
+    /// A pipe, a socket, or a link that was not followed.
+    Other,
+}
+
+/// Each platform makes these with `of`, `at` and `at_link`.
+pub struct FileInfo {
+    pub kind: Kind,
+    /// Windows gives none to streams, nor on some network drives.
+    pub id: Option<FileId>,
+    /// Of a regular file only.
+    pub metadata: Option<Metadata>,
+    /// When anything about the file last changed, where that is known.
+    pub(super) change_time: Option<(i64, i64)>,
+    pub(super) links: u64,
+}
+
+impl FileInfo {
+    pub fn is_dir(&self) -> bool {
+        self.kind == Kind::Folder
+    }
+
+    pub fn is_file(&self) -> bool {
+        self.kind == Kind::File
+    }
+
+    /// Whether both are known to be one file.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.id.is_some() && self.id == other.id
+    }
+
+    /// Whether `now` describes the same file, with no write in between.
+    pub fn is_unchanged(&self, now: &Self) -> bool {
+        let state = |info: &Self| info.metadata.as_ref().map(|m| (m.len(), m.modified().ok()));
+        // The change time also reveals a writer that puts the modification time back. But removing one
+        // hard link moves it for all the others, so it only counts for a file with a single name.
+        self.id == now.id
+            && state(self) == state(now)
+            && (self.links > 1 || self.change_time == now.change_time)
+    }
+}
+
+/// Makes a file's bytes survive a power cut. Returns false if its file system has no way to do so.
+pub fn sync(file: &File) -> io::Result<bool> {
+    is_supported(file.sync_all())
+}
+
+/// Tells a request that a file system does not know from one that went wrong.
+pub(super) fn is_supported(result: io::Result<()>) -> io::Result<bool> {
+    /// ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    #[cfg(windows)]
+    const CODES: [i32; 2] = [1, 50];
+    #[cfg(unix)]
+    const CODES: [i32; 2] =
+        [rustix::io::Errno::NOTSUP.raw_os_error(), rustix::io::Errno::OPNOTSUPP.raw_os_error()];
+    let Err(error) = result else { return Ok(true) };
+    let is_unknown = matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported)
+        || error.raw_os_error().is_some_and(|code| CODES.contains(&code));
+    if is_unknown { Ok(false) } else { Err(error) }
+}

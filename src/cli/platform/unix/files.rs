@@ -1,0 +1,86 @@
+//! Files by their inodes, modes and folders.
+
+use std::fs::{self, File, Metadata, Permissions};
+use std::io;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
+use std::path::{Path, PathBuf};
+
+pub use std::fs::remove_file;
+
+use crate::cli::platform::info::{FileId, FileInfo, Kind, sync};
+use crate::cli::platform::names::folder_of;
+
+impl FileInfo {
+    pub fn of(file: &File) -> io::Result<Self> {
+        file.metadata().map(describe)
+    }
+
+    /// Of what `path` leads to, through any links.
+    pub fn at(path: &Path) -> io::Result<Self> {
+        fs::metadata(path).map(describe)
+    }
+
+    /// Of the name itself, even if it is a link.
+    pub fn at_link(path: &Path) -> io::Result<Self> {
+        fs::symlink_metadata(path).map(describe)
+    }
+}
+
+fn describe(metadata: Metadata) -> FileInfo {
+    let kind = match metadata.file_type() {
+        kind if kind.is_file() => Kind::File,
+        kind if kind.is_dir() => Kind::Folder,
+        kind if kind.is_block_device() => Kind::Disk,
+        kind if kind.is_char_device() => Kind::Device,
+        _ => Kind::Other,
+    };
+    FileInfo {
+        kind,
+        id: Some(FileId { device: metadata.dev(), number: metadata.ino() }),
+        change_time: Some((metadata.ctime(), metadata.ctime_nsec())),
+        links: metadata.nlink(),
+        metadata: (kind == Kind::File).then_some(metadata),
+    }
+}
+
+/// Gives a file the permissions of `model`, and its owner and group where that is allowed.
+pub fn copy_permissions(file: &File, model: &Metadata) -> io::Result<()> {
+    let mut mode = model.mode() & 0o777;
+    if file.metadata()?.gid() != model.gid() && fchown(file, None, Some(model.gid())).is_err() {
+        // The group's rights would go to another group, so it gets no more than everyone has.
+        mode &= 0o707 | mode << 3;
+    }
+    file.set_permissions(Permissions::from_mode(mode))?;
+    _ = fchown(file, Some(model.uid()), None);
+    Ok(())
+}
+
+/// Opens a file to read it and then sync it.
+pub fn open_to_sync(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
+/// Makes the name `path` of a file survive a power cut, as far as its file system can.
+pub fn sync_folders(path: &Path, _file: &File) -> io::Result<()> {
+    let absolute = path.canonicalize()?;
+    let mut folders = absolute.ancestors().skip(1).map(|folder| sync(&File::open(folder)?));
+    folders.next().transpose()?;
+    // Those above may be new too. One that we may not open is not.
+    folders.for_each(drop);
+    Ok(())
+}
+
+/// Whether `path` stands for an open descriptor, as `/dev/stdout` and `/dev/fd/3` do.
+///
+/// Such a path may lead to a regular file, yet it is no name of that file and must never be replaced.
+pub fn names_descriptor(path: &Path) -> bool {
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_owned()), follow)
+        .take(MOST_LINKS)
+        .filter_map(|step| folder_of(&step).canonicalize().ok())
+        .any(|folder| {
+            folder.ends_with("fd")
+                && (folder.starts_with("/proc") || folder == Path::new("/dev/fd"))
+        })
+}
