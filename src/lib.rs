@@ -22,15 +22,19 @@ mod census;
 mod cli;
 mod coding;
 mod container;
+mod convert;
 mod cse;
 mod error;
-mod formats;
+mod locate;
 mod models;
 mod packing;
+mod payload;
+mod picture;
 mod pipeline;
 #[cfg(test)]
 mod random;
 mod raster;
+mod stream;
 mod vector;
 
 // Only `main.rs` may call this. It is no part of the interface.
@@ -43,6 +47,7 @@ pub use pipeline::{Options, Summary};
 
 use pipeline::Job;
 use std::io::{Read, Write};
+use stream::Input;
 
 /// Compresses an image file, whose format is recognised by its content.
 ///
@@ -52,7 +57,7 @@ pub fn compress(
     mut output: impl Write,
     options: &Options,
 ) -> Result<Summary, Error> {
-    pipeline::compress(&mut input, &mut output, Job::new(options))
+    pipeline::compress(Input::Stream(&mut input), &mut output, Job::new(options))
 }
 
 /// Restores a `.cse` file to its original format. Of the options, only the pixel limit applies.
@@ -64,5 +69,5 @@ pub fn decompress(
     mut output: impl Write,
     options: &Options,
 ) -> Result<Summary, Error> {
-    pipeline::decompress(&mut input, &mut output, None, Job::new(options))
+    pipeline::restore(Input::Stream(&mut input), &mut output, Job::new(options))
 }

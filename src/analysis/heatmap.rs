@@ -3,6 +3,8 @@
 //! A pixel holds the logarithm of its bits in one byte, and the palette fits the colours to the
 //! image. So the scale can be chosen last, and the figures can be read back from the PNG.
 
+use crate::error::{Error, Result};
+use crate::picture::{ImageShape, Region};
 use std::io::{self, Write};
 
 const STEPS_PER_DOUBLING: f32 = 8.0;
@@ -22,17 +24,31 @@ const RAMP: [[f32; 3]; 6] = [
     [255.0, 252.0, 190.0],
 ];
 
-#[derive(Default)]
 pub struct Heatmap {
     width: usize,
     indices: Vec<u8>,
 }
 
 impl Heatmap {
-    pub fn add_rows(&mut self, width: usize, bits: &[f32]) {
-        let index = |bits: &f32| (bits.log2() * STEPS_PER_DOUBLING + ONE_BIT).round() as u8;
-        self.width = width;
-        self.indices.extend(bits.iter().map(index));
+    pub fn new(image: ImageShape) -> Result<Self> {
+        let mut indices = Vec::new();
+        let room = indices.try_reserve_exact(image.pixels() as usize);
+        room.map_err(|_| Error::TooLarge("the heat map does not fit in memory".into()))?;
+        indices.resize(image.pixels() as usize, 0);
+        Ok(Self { width: image.width, indices })
+    }
+
+    /// Adds the bits at each pixel of a region.
+    pub fn add(&mut self, region: Region, bits: &[f32]) {
+        for (y, row) in (region.top..).step_by(region.down).zip(bits.chunks(region.width)) {
+            let indices =
+                self.indices[y * self.width + region.left..].iter_mut().step_by(region.across);
+            indices.zip(row).for_each(|(index, bits)| *index = index_of(bits_of(*index) + bits));
+        }
+    }
+
+    pub fn fill(&mut self, bits: f32) {
+        self.indices.fill(index_of(bits));
     }
 
     /// The bits a pixel from which on the colour is the brightest. Never below 1, so that a blank
@@ -66,6 +82,10 @@ impl Heatmap {
             other => io::Error::other(other),
         })
     }
+}
+
+fn index_of(bits: f32) -> u8 {
+    (bits.log2() * STEPS_PER_DOUBLING + ONE_BIT).round() as u8
 }
 
 fn bits_of(index: u8) -> f32 {

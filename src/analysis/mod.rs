@@ -1,5 +1,5 @@
 //! Where the bits of an image go. The image is really compressed, and the figures are read off
-//! that `.cse` stream as it passes, so they add up to the size of the file.
+//! that `.cse` file, so they add up to the size of the file.
 
 mod heatmap;
 mod periods;
@@ -9,13 +9,15 @@ pub use heatmap::Heatmap;
 pub use tiled::Tiled;
 
 use std::collections::BTreeMap;
-use std::io::{self, Read};
 
-use crate::container::Segment;
+use crate::container::directory::{Directory, Segment};
 use crate::cse::Scheme;
-use crate::error::{Error, Result};
-use crate::models::{self, Part, Report};
-use crate::pipeline::{self, Info, Job};
+use crate::error::Result;
+use crate::models::{Part, Report};
+use crate::payload;
+use crate::picture::ImageShape;
+use crate::pipeline::{self, Info, Job, Uncoded, codec};
+use crate::stream::{Input, Spool};
 use tiled::TiledBuilder;
 
 /// The analysis of one file.
@@ -27,8 +29,7 @@ pub struct Analysis {
     pub images: Vec<Figures>,
     /// Of the first image, if it was asked for.
     pub heatmap: Option<Heatmap>,
-    /// What compressing would not keep.
-    pub warnings: Vec<String>,
+    pub uncoded: Vec<Uncoded>,
 }
 
 /// What a method did with one image.
@@ -45,60 +46,99 @@ pub struct CensusSegment {
 }
 
 /// Compresses an image file as `job` says, and keeps nothing but the figures.
-pub fn analyze(input: &mut dyn Read, job: Job, wants_heatmap: bool) -> Result<Analysis> {
-    let (mut compressed, mut sink) = io::pipe().map_err(Error::Write)?;
-    let scheme = pipeline::scheme(job.options.method);
-    std::thread::scope(|scope| {
-        let reading = scope.spawn(move || read_figures(&mut compressed, scheme, wants_heatmap));
-        let written = pipeline::compress(input, &mut sink, job);
-        drop(sink);
-        let read = reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        // Either end fails when the other does, and a broken pipe is never the cause.
-        match (written, read) {
-            (Ok(summary), Ok(analysis)) => Ok(Analysis { warnings: summary.warnings, ..analysis }),
-            (Ok(_) | Err(Error::Write(_)), Err(cause)) | (Err(cause), _) => Err(cause),
+pub fn analyze(input: Input, job: Job, wants_heatmap: bool) -> Result<Analysis> {
+    let mut compressed = Spool::default();
+    let uncoded = pipeline::compress(input, &mut compressed, job)?.uncoded;
+    let pages = pipeline::inspect(Input::Stored(&compressed))?.pages;
+    let heatmap =
+        pages.first().filter(|_| wants_heatmap).map(|&shape| Heatmap::new(shape)).transpose()?;
+    let mut reading = Reading { heatmap, ..Reading::default() };
+    let info = pipeline::walk(Input::Stored(&compressed), |directory, segments, payload| {
+        match codec::scheme(job.options.method) {
+            Some(scheme) => reading.add_tiled(scheme, directory, segments, payload),
+            None => reading.add_census(directory, segments, payload),
         }
-    })
+    })?;
+    let Reading { census_bytes, mut censuses, mut tilings, mut heatmap } = reading;
+    if let (Some(heatmap), false) =
+        (&mut heatmap, censuses.contains_key(&0) || tilings.contains_key(&0))
+    {
+        // LZMA does not say where its bits go.
+        heatmap.fill(8.0 * info.literal_bytes as f32 / info.pixels() as f32);
+    }
+    let figures = |(page, shape): (usize, &ImageShape)| match tilings.remove(&page) {
+        Some(tiling) => Figures::Tiled(tiling.finish()),
+        None => Figures::Census(censuses.remove(&page).unwrap_or_else(|| {
+            vec![CensusSegment {
+                rows: shape.height,
+                bytes: 0,
+                report: Report { model: "literal", ..Report::default() },
+            }]
+        })),
+    };
+    let images = pages.iter().enumerate().map(figures).collect();
+    Ok(Analysis { info, census_bytes, images, heatmap, uncoded })
 }
 
-fn read_figures(
-    compressed: &mut dyn Read,
-    scheme: Option<Scheme>,
-    wants_heatmap: bool,
-) -> Result<Analysis> {
-    let mut census_bytes = BTreeMap::new();
-    let (mut censuses, mut tilings) = (Vec::new(), Vec::new());
-    let mut heatmap = wants_heatmap.then(Heatmap::default);
-    let info = pipeline::walk(compressed, |image, segment| {
-        let heat = if let Some(scheme) = scheme {
-            tilings.resize_with(image + 1, || TiledBuilder::new(scheme, &segment));
-            tilings[image].add(&segment)?
-        } else {
-            censuses.resize_with(image + 1, Vec::new);
-            add_census(&segment, &mut censuses[image], &mut census_bytes)?
-        };
-        if let (0, Some(heatmap)) = (image, &mut heatmap) {
-            heatmap.add_rows(segment.shape.width, &heat);
+/// The figures so far, by page.
+#[derive(Default)]
+struct Reading {
+    census_bytes: BTreeMap<Part, u64>,
+    censuses: BTreeMap<usize, Vec<CensusSegment>>,
+    tilings: BTreeMap<usize, TiledBuilder>,
+    heatmap: Option<Heatmap>,
+}
+
+impl Reading {
+    fn add_census(
+        &mut self,
+        directory: &Directory,
+        segments: &[Segment],
+        payload: &[u8],
+    ) -> Result<()> {
+        let mut reports = payload::analyze(
+            &Vec::from_iter(segments.iter().map(|segment| segment.shape)),
+            payload,
+        )?;
+        let bytes_of =
+            |report: &Report| report.bytes.iter().map(|&(_, bytes)| bytes).sum::<usize>();
+        // What is left says how the group is coded.
+        let opening = payload.len().saturating_sub(reports.iter().map(bytes_of).sum());
+        reports[0].bytes.push((Part::Model, opening));
+        for (segment, mut report) in segments.iter().zip(reports) {
+            report.bytes.iter().for_each(|&(part, bytes)| {
+                *self.census_bytes.entry(part).or_default() += bytes as u64
+            });
+            let Some(page) = directory.images[segment.image].page else { continue };
+            self.add_heat(page, segment, &std::mem::take(&mut report.heat));
+            let (rows, bytes) = (segment.shape.height, bytes_of(&report));
+            self.censuses.entry(page).or_default().push(CensusSegment { rows, bytes, report });
         }
         Ok(())
-    })?;
-    let tilings = tilings.into_iter().map(|tiling| Figures::Tiled(tiling.finish()));
-    let images = censuses.into_iter().map(Figures::Census).chain(tilings).collect();
-    Ok(Analysis { info, census_bytes, images, heatmap, warnings: Vec::new() })
-}
-
-/// Adds a segment to its image and to the file's parts. Returns the bits at each of its pixels.
-fn add_census(
-    segment: &Segment,
-    image: &mut Vec<CensusSegment>,
-    parts: &mut BTreeMap<Part, u64>,
-) -> Result<Vec<f32>> {
-    let mut report = models::analyze(segment.shape, &segment.payload)?;
-    for &(part, bytes) in &report.bytes {
-        *parts.entry(part).or_default() += bytes as u64;
     }
-    let (rows, bytes) = (segment.shape.height, segment.payload.len());
-    let heat = std::mem::take(&mut report.heat);
-    image.push(CensusSegment { rows, bytes, report });
-    Ok(heat)
+
+    fn add_tiled(
+        &mut self,
+        scheme: Scheme,
+        directory: &Directory,
+        segments: &[Segment],
+        payload: &[u8],
+    ) -> Result<()> {
+        let ((shape, side, code), listing) =
+            (codec::tiled_payload(segments, payload)?, &directory.images[segments[0].image]);
+        let Some(page) = listing.page else { return Ok(()) };
+        let tiling = self
+            .tilings
+            .entry(page)
+            .or_insert_with(|| TiledBuilder::new(scheme, side, listing.image.shape, shape));
+        let heat = tiling.add(segments[0].region, shape, side, code)?;
+        self.add_heat(page, &segments[0], &heat);
+        Ok(())
+    }
+
+    fn add_heat(&mut self, page: usize, segment: &Segment, heat: &[f32]) {
+        if let (0, Some(heatmap)) = (page, &mut self.heatmap) {
+            heatmap.add(segment.region, heat);
+        }
+    }
 }

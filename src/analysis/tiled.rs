@@ -1,9 +1,9 @@
 //! The paper's figures for an image coded by `full` or `lines`.
 
 use super::periods::is_primitive;
-use crate::container::Segment;
 use crate::cse::{self, BlockShape, OpeningCounts, Scheme, Survey};
 use crate::error::Result;
+use crate::picture::{ImageShape, Region};
 use crate::raster::{Samples, Shape};
 
 pub struct Tiled {
@@ -65,18 +65,37 @@ pub struct TiledBuilder {
 }
 
 impl TiledBuilder {
-    /// An image with no rows yet, whose first segment is like this one.
-    pub fn new(scheme: Scheme, first: &Segment) -> Self {
-        let image = Samples { shape: Shape { height: 0, ..first.shape }, values: Vec::new() };
-        Self { scheme, side: first.tile, image, survey: Survey::default() }
+    /// An image with no samples yet, whose first segment has tiles of this side.
+    pub fn new(scheme: Scheme, side: usize, image: ImageShape, first: Shape) -> Self {
+        let shape = Shape {
+            width: image.width,
+            height: image.height,
+            channels: image.channels,
+            maxval: first.maxval,
+        };
+        let image = Samples { shape, values: vec![0; shape.samples()] };
+        Self { scheme, side, image, survey: Survey::default() }
     }
 
-    /// Returns the bits at each pixel of the segment.
-    pub fn add(&mut self, segment: &Segment) -> Result<Vec<f32>> {
-        let raster = cse::decode(segment.shape, self.scheme, segment.tile, &segment.payload)?;
-        let heat = self.survey.add(&raster, self.scheme, segment.tile);
-        self.image.shape.height += segment.shape.height;
-        self.image.values.extend(raster.into_values());
+    /// Returns the bits at each pixel of a segment.
+    pub fn add(
+        &mut self,
+        region: Region,
+        shape: Shape,
+        side: usize,
+        code: &[u8],
+    ) -> Result<Vec<f32>> {
+        let raster = cse::decode(shape, self.scheme, side, code)?;
+        let heat = self.survey.add(&raster, self.scheme, side);
+        let Shape { width, channels, .. } = self.image.shape;
+        for (index, pixel) in raster.into_values().chunks(region.channels).enumerate() {
+            let (x, y) = (
+                region.left + index % region.width * region.across,
+                region.top + index / region.width * region.down,
+            );
+            self.image.values[(y * width + x) * channels + region.first_channel..][..pixel.len()]
+                .copy_from_slice(pixel);
+        }
         Ok(heat)
     }
 

@@ -1,10 +1,12 @@
 //! The command line as typed. The help, the man page and the completions all come from here.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
-use super::help;
+use super::{help, values};
+use crate::pipeline::Crop;
 
 /// A command line that parses but makes no sense. Nothing is done, and the exit status is 2.
 #[derive(Debug, thiserror::Error)]
@@ -51,6 +53,9 @@ pub enum Command {
 pub struct CompressArgs {
     #[command(flatten)]
     pub inputs: InputArgs,
+    /// Take every file, keeping as plain bytes what is no sound image; -r still passes over *.cse
+    #[arg(long, help_heading = "Inputs")]
+    pub all: bool,
     #[command(flatten)]
     pub outputs: OutputArgs,
     #[command(flatten)]
@@ -67,6 +72,8 @@ pub struct DecompressArgs {
     pub inputs: InputArgs,
     #[command(flatten)]
     pub outputs: OutputArgs,
+    #[command(flatten)]
+    pub images: ImageArgs,
     #[command(flatten)]
     pub resources: ResourceArgs,
     #[command(flatten)]
@@ -96,6 +103,9 @@ pub struct AnalyzeArgs {
     /// The image to analyze; - is standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub image: PathBuf,
+    /// Take any file, as compress --all does
+    #[arg(long)]
+    pub all: bool,
     /// Print the figures as one line of JSON
     #[arg(long)]
     pub json: bool,
@@ -158,9 +168,23 @@ pub struct OutputArgs {
     /// Keep the inputs (the default); undoes an earlier --rm
     #[arg(short, long)]
     pub keep: bool,
-    /// Let --rm remove an input whose pixels can come back, but not its exact bytes
+    /// Let --rm remove an input whose output has its pixels, but not its exact bytes
     #[arg(long)]
     pub pixels_only: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Conversion")]
+pub struct ImageArgs {
+    /// Convert to the format of this extension, such as png or tif: a.tif.cse becomes a.png
+    #[arg(long, value_name = "EXT", value_parser = values::parse_extension)]
+    pub to: Option<values::Extension>,
+    /// Only page N, or pages A-B, counted from 1
+    #[arg(long, value_name = "N|A-B", value_parser = values::parse_pages)]
+    pub page: Option<RangeInclusive<usize>>,
+    /// Only this rectangle of each page
+    #[arg(long, value_name = "WxH+X+Y", value_parser = values::parse_crop)]
+    pub crop: Option<Crop>,
 }
 
 #[derive(Args)]
@@ -198,7 +222,7 @@ pub struct ResourceArgs {
     #[arg(value_parser = clap::value_parser!(u16).range(..=1024))]
     pub threads: u16,
     /// Raise or lower the limit on the pixels of an image; k, M and G are powers of 1000
-    #[arg(long, value_name = "N", value_parser = parse_count)]
+    #[arg(long, value_name = "N", value_parser = values::parse_count)]
     pub max_pixels: Option<u64>,
 }
 
@@ -214,16 +238,4 @@ pub struct ReportArgs {
     /// A line of JSON for each file, on standard output
     #[arg(long)]
     pub json: bool,
-}
-
-/// Reads a positive count such as `5000000` or `5M`.
-fn parse_count(text: &str) -> Result<u64, &'static str> {
-    let scales = [(['k', 'K'], 1_000), (['m', 'M'], 1_000_000), (['g', 'G'], 1_000_000_000)];
-    let scaled =
-        scales.into_iter().find_map(|(suffix, scale)| Some((text.strip_suffix(suffix)?, scale)));
-    let (digits, scale) = scaled.unwrap_or((text, 1));
-    let count = digits.parse::<u64>().ok().and_then(|count| count.checked_mul(scale));
-    count
-        .filter(|&count| count > 0)
-        .ok_or("expected a positive whole number, such as 5000000 or 5M")
 }

@@ -9,6 +9,7 @@ mod manual;
 mod plan;
 mod platform;
 mod report;
+mod values;
 mod workers;
 
 use std::ffi::OsString;

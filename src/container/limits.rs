@@ -1,6 +1,8 @@
 //! The limits that every header is held to, an image's or a `.cse` file's, before any allocation.
 
 use crate::error::{Error, Result};
+use crate::models::band_rows;
+use crate::picture::{ImageShape, Number};
 use crate::raster::Shape;
 
 /// The longest side of an image.
@@ -12,29 +14,68 @@ pub const DEFAULT_MAX_PIXELS: u64 = 1 << 34;
 /// The most bytes in one header or other block of side data.
 pub const MAX_SIDE_DATA: usize = 64 << 20;
 
+/// The most channels of an image. Only [`Shape::MAX_CHANNELS`] of them can be coded together.
+const MAX_CHANNELS: u64 = 65535;
+
+/// The most images, canvases and segments in a block, each.
+pub const BLOCK_ENTRIES: usize = 1 << 17;
+/// The most memory that the segments of a block take.
+pub const BLOCK_SAMPLE_BYTES: u64 = 256 << 20;
+/// The longest sections of a block, once they are unpacked.
+pub const DIRECTORY_BYTES: usize = 8 << 20;
+pub const SCRIPT_BYTES: usize = 16 << 20;
+pub const CORRECTION_BYTES: usize = 48 << 20;
+pub const LITERAL_BYTES: usize = 16 << 20;
+/// The most steps that are open at once.
+pub const OPEN_STEPS: usize = 8;
+/// The most bytes that wait in all open steps together.
+pub const WAITING_BYTES: usize = 128 << 20;
+
 /// The shape of an image whose header is within the limits. `maxval` is not zero.
-pub fn checked_shape(
+pub fn checked_image(
     [width, height, channels]: [u64; 3],
-    maxval: u16,
+    (maxval, number): (u64, Number),
     max_pixels: u64,
-) -> Result<Shape> {
+) -> Result<ImageShape> {
     let size = || format!("the image is {width}×{height}");
     if width == 0 || height == 0 || channels == 0 {
         return Err(Error::Malformed(format!("{}×{channels}, and so has no samples", size())));
     }
+    let row_samples =
+        if maxval > u64::from(u16::MAX) { MAX_ROW_SAMPLES / 4 } else { MAX_ROW_SAMPLES };
     let excess = if width.max(height) > MAX_SIDE {
         format!("{}; the limit is {MAX_SIDE} pixels a side", size())
     } else if width * height > max_pixels.min(usize::MAX as u64 / 64) {
         format!("{}; the limit is {max_pixels} pixels, and --max-pixels raises it", size())
-    } else if channels > Shape::MAX_CHANNELS as u64 {
-        format!("the image has {channels} channels; the limit is {}", Shape::MAX_CHANNELS)
-    } else if width * channels > MAX_ROW_SAMPLES {
-        format!("{}×{channels}; the limit is {MAX_ROW_SAMPLES} samples in a row", size())
+    } else if channels > MAX_CHANNELS {
+        format!("the image has {channels} channels; the limit is {MAX_CHANNELS}")
+    } else if width * channels > row_samples {
+        format!("{}×{channels}; the limit is {row_samples} samples in a row", size())
     } else {
         let [width, height, channels] = [width, height, channels].map(|number| number as usize);
-        return Ok(Shape { width, height, channels, maxval });
+        return Ok(ImageShape { width, height, channels, maxval, number });
     };
     Err(Error::TooLarge(excess))
+}
+
+/// The same for an image that a raster can hold.
+pub fn checked_shape(size: [u64; 3], maxval: u16, max_pixels: u64) -> Result<Shape> {
+    if size[2] > Shape::MAX_CHANNELS as u64 {
+        let (channels, limit) = (size[2], Shape::MAX_CHANNELS);
+        return Err(Error::TooLarge(format!(
+            "the image has {channels} channels; the limit is {limit}"
+        )));
+    }
+    let ImageShape { width, height, channels, .. } =
+        checked_image(size, (maxval.into(), Number::Unsigned), max_pixels)?;
+    Ok(Shape { width, height, channels, maxval })
+}
+
+/// The most rows that a segment of this width and depth may have.
+pub fn segment_rows(shape: ImageShape) -> usize {
+    let ImageShape { width, height, channels, .. } = shape;
+    let narrow = band_rows(Shape { width, height, channels, maxval: u16::MAX });
+    if shape.narrow().is_some() { narrow } else { narrow.div_ceil(4) }
 }
 
 /// Refuses a block of side data that is past the limit.

@@ -5,15 +5,22 @@ use crate::models::Effort;
 
 pub const MAGIC: [u8; 4] = *b"\x89CSE";
 /// The format version that this release writes, and the newest that it reads.
-pub const VERSION: u8 = 1;
+pub const VERSION: u8 = 2;
 
-/// A family of image files.
+/// A family of files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Netpbm,
     Png,
     Tiff,
     Bmp,
+    Dicom,
+    Fits,
+    Nifti,
+    Pdf,
+    Tar,
+    /// Any other bytes.
+    Other,
 }
 
 impl Format {
@@ -23,12 +30,13 @@ impl Format {
             Self::Png => "PNG",
             Self::Tiff => "TIFF",
             Self::Bmp => "BMP",
+            Self::Dicom => "DICOM",
+            Self::Fits => "FITS",
+            Self::Nifti => "NIfTI",
+            Self::Pdf => "PDF",
+            Self::Tar => "tar",
+            Self::Other => "other",
         }
-    }
-
-    /// Whether a file comes back byte for byte, and not only with its samples and metadata.
-    pub fn is_exact(self) -> bool {
-        self == Self::Netpbm
     }
 }
 
@@ -46,7 +54,21 @@ pub enum Method {
 }
 
 /// A format's code is its place here.
-const FORMATS: [Format; 4] = [Format::Netpbm, Format::Png, Format::Tiff, Format::Bmp];
+const FORMATS: [Format; 10] = [
+    Format::Netpbm,
+    Format::Png,
+    Format::Tiff,
+    Format::Bmp,
+    Format::Dicom,
+    Format::Fits,
+    Format::Nifti,
+    Format::Pdf,
+    Format::Tar,
+    Format::Other,
+];
+/// Format 1 has only these first ones.
+const FIRST_FORMATS: usize = 4;
+const GZIPPED: u8 = 1 << 3;
 /// A coding's code is its place here. Only the census has efforts.
 const CODINGS: [(Method, Effort); 5] = [
     (Method::Census, Effort::Fast),
@@ -58,7 +80,10 @@ const CODINGS: [(Method, Effort); 5] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Preamble {
+    pub version: u8,
     pub format: Format,
+    /// Whether the original is a gzip file around one of that format.
+    pub is_gzipped: bool,
     pub method: Method,
     pub effort: Effort,
 }
@@ -66,11 +91,23 @@ pub struct Preamble {
 impl Preamble {
     pub(super) const LENGTH: usize = 6;
 
+    /// Whether the original comes back byte for byte, and not only with its samples and metadata.
+    pub fn is_exact(self) -> bool {
+        self.version > 1 || self.format == Format::Netpbm
+    }
+
     pub(super) fn to_bytes(self) -> Vec<u8> {
         let format = FORMATS.iter().take_while(|&&format| format != self.format).count();
         let effort = if self.method == Method::Census { self.effort } else { Effort::Default };
         let coding = CODINGS.iter().take_while(|&&coding| coding != (self.method, effort)).count();
-        [&MAGIC[..], &[VERSION, (format << 4 | coding) as u8]].concat()
+        [
+            &MAGIC[..],
+            &[
+                self.version,
+                (format << 4 | coding) as u8 | if self.is_gzipped { GZIPPED } else { 0 },
+            ],
+        ]
+        .concat()
     }
 
     /// Reads the start of a file, which may be shorter than a preamble.
@@ -80,14 +117,19 @@ impl Preamble {
         }
         match *bytes.get(MAGIC.len()..).unwrap_or_default() {
             [version, ..] if version > VERSION => Err(Error::NewerVersion(version)),
-            [VERSION, codes] => {
-                match (FORMATS.get(usize::from(codes >> 4)), CODINGS.get(usize::from(codes & 15))) {
-                    (Some(&format), Some(&(method, effort))) => Ok(Self { format, method, effort }),
+            [version @ 1..=VERSION, codes] => {
+                let is_gzipped = version > 1 && codes & GZIPPED != 0;
+                let formats = if version > 1 { &FORMATS[..] } else { &FORMATS[..FIRST_FORMATS] };
+                let coding = codes & if is_gzipped { 7 } else { 15 };
+                match (formats.get(usize::from(codes >> 4)), CODINGS.get(usize::from(coding))) {
+                    (Some(&format), Some(&(method, effort))) => {
+                        Ok(Self { version, format, is_gzipped, method, effort })
+                    }
                     _ => Err(Error::damaged("it names an unknown format or method")),
                 }
             }
             [_, _] => Err(Error::damaged("its format version is zero")),
-            _ => Err(super::fields::truncated()),
+            _ => Err(crate::stream::fields::truncated()),
         }
     }
 }

@@ -1,55 +1,35 @@
-//! Reads records. No field is acted on before the checksum of its record holds.
+//! Reads blocks. No field is acted on before the checksum of its header holds.
 
-use super::limits::checked_shape;
-use super::side::Block;
-use super::{Fields, Image, Method, Original, Preamble, Record, Segment, flag};
+use super::block::{Block, Stamp};
+use super::directory::Directory;
+use super::preamble::Preamble;
+use super::tally::Tally;
+use super::v1;
 use crate::error::{Error, Result};
-use crate::models::band_rows;
-use crate::raster::Shape;
-use crc32fast::Hasher;
-use std::io::{self, BufReader, Read};
+use crate::stream::View;
+use std::io::Read;
 
-/// Counts and checksums what is read through it.
-struct Tally<'a> {
-    input: BufReader<&'a mut dyn Read>,
-    checksum: Hasher,
-    length: u64,
+/// A `.cse` file of either version, after its preamble.
+pub enum Opened<'a> {
+    First(v1::Reader<'a>),
+    Current(Reader<'a>),
 }
 
-impl Read for Tally<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.input.read(buffer)?;
-        self.checksum.update(&buffer[..count]);
-        self.length += count as u64;
-        Ok(count)
-    }
+pub fn open<'a>(input: impl Read + 'a, max_pixels: u64) -> Result<Opened<'a>> {
+    let mut input = Tally::new(Box::new(input));
+    let preamble = Preamble::parse(&input.up_to(Preamble::LENGTH)?)?;
+    Ok(match preamble.version {
+        1 => Opened::First(v1::Reader::new(input, preamble, max_pixels)),
+        _ => Opened::Current(Reader { input, preamble, max_pixels, has_ended: false }),
+    })
 }
 
-impl Tally<'_> {
-    /// Reads a record's checksum. Later ones leave it out: a CRC that takes in its own value
-    /// forgets all before it, and would miss a lost record.
-    fn check(&mut self) -> Result<()> {
-        let stored = u32::from_le_bytes(self.input.array()?);
-        self.length += 4;
-        if stored == self.checksum.clone().finalize() {
-            Ok(())
-        } else {
-            Err(Error::Damaged(format!("the checksum before byte {} is wrong", self.length)))
+impl Opened<'_> {
+    pub fn preamble(&self) -> Preamble {
+        match self {
+            Self::First(reader) => reader.preamble,
+            Self::Current(reader) => reader.preamble,
         }
-    }
-
-    fn up_to(&mut self, length: usize) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.take(length as u64).read_to_end(&mut bytes).map_err(Error::Read)?;
-        Ok(bytes)
-    }
-
-    fn optional<T>(
-        &mut self,
-        present: bool,
-        read: fn(&mut Self) -> Result<T>,
-    ) -> Result<Option<T>> {
-        present.then(|| read(self)).transpose()
     }
 }
 
@@ -57,111 +37,39 @@ pub struct Reader<'a> {
     input: Tally<'a>,
     pub preamble: Preamble,
     max_pixels: u64,
-    /// The rows of the current image that are still to come.
-    remainder: Option<Shape>,
-    original: Option<Original>,
-    side_bytes: u64,
+    has_ended: bool,
 }
 
 impl<'a> Reader<'a> {
-    pub fn open(input: &'a mut dyn Read, max_pixels: u64) -> Result<Self> {
-        let mut input = Tally { input: BufReader::new(input), checksum: Hasher::new(), length: 0 };
-        let preamble = Preamble::parse(&input.up_to(Preamble::LENGTH)?)?;
-        Ok(Self { input, preamble, max_pixels, remainder: None, original: None, side_bytes: 0 })
-    }
-
-    /// The bytes read so far.
+    /// The bytes read or passed over so far.
     pub fn position(&self) -> u64 {
-        self.input.length
+        self.input.position()
     }
 
-    /// How many of the bytes read so far are side data.
-    pub fn side_bytes(&self) -> u64 {
-        self.side_bytes
-    }
-
-    /// What the file says of the original, once the last record is read.
-    pub fn original(&self) -> Result<Original> {
-        self.original.ok_or_else(super::fields::truncated)
-    }
-
-    pub fn next_record(&mut self) -> Result<Option<Record<Segment>>> {
-        if self.original.is_some() {
-            return Ok(None);
+    /// The payloads of the block before must have been read or passed over.
+    pub fn next_block(&mut self) -> Result<Option<(Block, Directory)>> {
+        if self.has_ended {
+            return self.input.check_end().map(|()| None);
         }
-        let input = &mut self.input;
-        let flags = input.byte()?;
-        let has = |flag: u8| flags & flag != 0;
-        let has_tile = has(flag::SEGMENT) && self.preamble.method != Method::Census;
-        let size = input.optional(has(flag::IMAGE), |input| {
-            Ok(([input.number()?, input.number()?, input.number()?], input.small::<u16>()?))
-        })?;
-        let header = input.optional(has(flag::HEADER), Block::read)?.unwrap_or_default();
-        let side = input.optional(has(flag::SIDE), Block::read)?.unwrap_or_default();
-        let height = input.optional(has(flag::ROWS), Fields::small)?;
-        let maxval = input.optional(has(flag::MAXVAL), Fields::small)?;
-        let tile = input.optional(has_tile, Fields::small)?.unwrap_or(0);
-        let payload = input.optional(has(flag::SEGMENT), Fields::string)?;
-        self.original = input.optional(has(flag::LAST), |input| {
-            Ok(Original { length: input.number()?, checksum: u32::from_le_bytes(input.array()?) })
-        })?;
-        input.check()?;
-
-        self.check_order(flags)?;
-        self.side_bytes += (header.stored_length() + side.stored_length()) as u64;
-        let mut record = Record { image: None, side: side.unpack()?, rows: None };
-        if let Some((size, maxval)) = size {
-            let shape = checked_shape(size, maxval, self.max_pixels)?;
-            self.remainder = Some(shape);
-            record.image = Some(Image { shape, header: header.unpack()? });
+        let block = Block::read(&mut self.input)?;
+        self.input.check()?;
+        self.has_ended = block.is_last();
+        let directory = Directory::read(&block.sections.directory.content()?, self.max_pixels)?;
+        if directory.groups.len() != block.stamps.len() {
+            return Err(Error::damaged("a block has other groups than its directory"));
         }
-        if let Some(payload) = payload {
-            let shape = self.take_rows(height, maxval)?;
-            record.rows = Some(Segment { shape, tile, swapped: has(flag::SWAPPED), payload });
-        }
-        if has(flag::LAST) {
-            self.check_end()?;
-        }
-        Ok(Some(record))
+        Ok(Some((block, directory)))
     }
 
-    fn rows_left(&self) -> usize {
-        self.remainder.map_or(0, |shape| shape.height)
+    pub fn payload(&mut self, stamp: Stamp) -> Result<Vec<u8>> {
+        let payload = self.input.apart(stamp.length)?;
+        stamp.check(&payload).map(|()| payload)
     }
 
-    /// A file opens with an image, whose segments all come before anything else.
-    fn check_order(&self, flags: u8) -> Result<()> {
-        let has = |flag: u8| flags & flag != 0;
-        let in_order = if has(flag::IMAGE) {
-            has(flag::SEGMENT) && self.rows_left() == 0
-        } else if has(flag::SEGMENT) {
-            !has(flag::HEADER) && self.rows_left() > 0
-        } else {
-            flags & !flag::LAST == flag::SIDE && self.remainder.is_some() && self.rows_left() == 0
-        };
-        if in_order { Ok(()) } else { Err(Error::damaged("a record is out of place")) }
-    }
-
-    /// The shape of the next segment of the current image.
-    fn take_rows(&mut self, height: Option<usize>, maxval: Option<u16>) -> Result<Shape> {
-        let misfit = || Error::damaged("a segment does not fit its image");
-        let rest = self.remainder.as_mut().ok_or_else(misfit)?;
-        let (height, maxval) = (height.unwrap_or(rest.height), maxval.unwrap_or(rest.maxval));
-        if height == 0 || height > rest.height.min(band_rows(*rest)) || maxval.min(rest.maxval) == 0
-        {
-            return Err(misfit());
-        }
-        rest.height -= height;
-        Ok(Shape { height, maxval, ..*rest })
-    }
-
-    fn check_end(&mut self) -> Result<()> {
-        if self.rows_left() > 0 {
-            Err(Error::damaged("its last image lacks rows"))
-        } else if !self.input.up_to(1)?.is_empty() {
-            Err(Error::damaged("other data follows its end"))
-        } else {
-            Ok(())
-        }
+    /// Moves past a block's payloads without reading them. `file` is what this reader reads.
+    pub fn pass_payloads(&mut self, block: &Block, file: View<'a>) -> Result<()> {
+        let end = self.position() + block.payload_bytes();
+        self.input.resume(block.payload_bytes(), Box::new(file.after(end)));
+        if file.reaches(end)? { Ok(()) } else { Err(crate::stream::fields::truncated()) }
     }
 }

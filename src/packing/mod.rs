@@ -1,11 +1,25 @@
-//! Samples ↔ bytes, as chains of reversible steps.
+//! Samples ↔ bytes, as chains of reversible steps. `docs/format/packings.md` specifies them.
+//!
+//! A packer's every operation is the file format. An unpacker may choose other corrections.
 
+pub mod bit_fields;
 pub mod bmp_runs;
 pub mod deflate;
 pub mod fax;
+mod layout;
 pub mod lzw;
 pub mod packbits;
+pub mod palette;
 mod piece;
+pub mod plain;
+pub mod png;
+pub mod predictor;
+mod step;
+mod units;
+mod utf16;
 mod walk;
 
+pub use layout::Layout;
 pub use piece::{LARGEST_PIECE, LOOKAHEAD, Packer, Piece, USUAL_PIECE, Unfit, Unpacker};
+pub use step::Step;
+pub use units::{InPlace, LONGEST_ROW};

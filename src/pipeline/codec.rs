@@ -1,11 +1,19 @@
-//! Joins rasters to the three methods: how each wants an image cut, and the calls that code a cut.
+//! Joins groups to the three methods: how each wants an image cut, and the calls that code a cut.
 
-use super::{Method, Options};
-use crate::container::Segment;
+use super::job::Options;
+use crate::container::directory::{Directory, Segment};
+use crate::container::limits::segment_rows;
+use crate::container::{Method, v1};
 use crate::cse::{self, Scheme};
 use crate::error::{Error, Result};
-use crate::models;
-use crate::raster::{Raster, Samples, Shape};
+use crate::models::{self, Effort};
+use crate::payload::{self, Group};
+use crate::picture::{Image, ImageShape, Number, Order, Pixels};
+use crate::raster::{Raster, Shape};
+use crate::stream::{Fields, PutFields};
+
+/// `--fast` looks for no twins across a page, so its bands need be no larger than its segments.
+const FAST_BAND_PIXELS: usize = 1 << 21;
 
 /// The enumeration behind a method, unless it is the census.
 pub fn scheme(method: Method) -> Option<Scheme> {
@@ -16,77 +24,120 @@ pub fn scheme(method: Method) -> Option<Scheme> {
     }
 }
 
-fn tile_side(scheme: Scheme, image: Shape, options: &Options) -> Result<usize> {
-    cse::tile_side(scheme, image, options.tile).map_err(Error::unsupported)
+/// The side of a tile for some rows of an image, if the method has tiles.
+pub fn tile_side(image: ImageShape, options: &Options) -> Result<Option<usize>> {
+    let Some(scheme) = scheme(options.method) else { return Ok(None) };
+    let image = image
+        .narrow()
+        .ok_or_else(|| Error::unsupported("this method takes samples of up to 16 bits"))?;
+    cse::tile_side(scheme, image, options.tile).map(Some).map_err(Error::unsupported)
 }
 
-/// How many rows of an image to read at once. The bands of an image are about equal.
-pub fn band_height(image: Shape, options: &Options) -> Result<usize> {
-    let most = models::band_rows(image);
-    let Some(scheme) = scheme(options.method) else {
-        return Ok(image.height.div_ceil(image.height.div_ceil(most)));
-    };
-    let tile = tile_side(scheme, image, options)?;
-    Ok(cse::segment_rows(scheme, image, tile).min(most))
-}
-
-/// Cuts a band into the rasters of its segments.
-pub fn split(band: Raster, options: &Options) -> Vec<Raster> {
-    if options.method == Method::Census { models::split_band(band) } else { vec![band] }
-}
-
-/// Codes some rows of an image.
-pub fn encode(mut raster: Raster, image: Shape, options: &Options) -> Result<Segment> {
-    if let Some(scheme) = scheme(options.method) {
-        let shape = raster.shape();
-        let tile = tile_side(scheme, Shape { maxval: shape.maxval, ..image }, options)?;
-        return Ok(Segment {
-            shape,
-            tile,
-            swapped: false,
-            payload: cse::encode(&raster, scheme, tile),
-        });
+/// The most rows of an image to hold at once. The bands of an image are about equal.
+pub fn band_height(image: ImageShape, options: &Options) -> Result<usize> {
+    let mut most = segment_rows(image);
+    if let (Some(scheme), Some(tile), Some(shape)) =
+        (scheme(options.method), tile_side(image, options)?, image.narrow())
+    {
+        return Ok(cse::segment_rows(scheme, shape, tile).min(most));
     }
-    let swapped = match &mut raster {
-        Raster::Samples(samples) if image.maxval > 255 && is_smoother_swapped(samples) => {
-            // The header's maxval says little about samples that it was not read against.
-            samples.shape.maxval = u16::MAX >> swap_bytes(samples).max(255).leading_zeros();
-            true
-        }
-        _ => false,
-    };
-    let payload = models::encode(&raster, options.effort);
-    Ok(Segment { shape: raster.shape(), tile: 0, swapped, payload })
+    if options.effort == Effort::Fast && image.maxval > 1 {
+        most = most.min((FAST_BAND_PIXELS / image.width).max(1));
+    }
+    Ok(image.height.div_ceil(image.height.div_ceil(most)))
 }
 
-pub fn decode(segment: Segment, method: Method) -> Result<Raster> {
+/// Cuts a canvas into its segments.
+pub fn split(canvas: Pixels, options: &Options) -> Vec<Pixels> {
+    const WIDE_SEGMENT_SAMPLES: usize = 1 << 21;
+    match canvas {
+        _ if options.method != Method::Census => vec![canvas],
+        Pixels::Narrow(band) => models::split_band(band).into_iter().map(Pixels::Narrow).collect(),
+        Pixels::Wide(ref wide) => {
+            let count = wide.values.len().div_ceil(WIDE_SEGMENT_SAMPLES).min(wide.shape.height);
+            let top = |index: usize| index * wide.shape.height / count;
+            if count == 1 {
+                vec![canvas]
+            } else {
+                (0..count).map(|index| canvas.rows(top(index)..top(index + 1))).collect()
+            }
+        }
+    }
+}
+
+/// Under a method with tiles, a group is one narrow segment.
+pub fn encode(group: Group, tile: Option<usize>, options: &Options) -> Vec<u8> {
+    match (scheme(options.method).zip(tile), group) {
+        (Some((scheme, tile)), Group::Narrow(_, rasters)) => {
+            let mut payload = Vec::new();
+            payload.put_sizes(&[tile]);
+            payload.extend(cse::encode(&rasters[0], scheme, tile));
+            payload
+        }
+        (_, group) => payload::encode(group, options.effort),
+    }
+}
+
+/// The one segment of a group under a method with tiles: its shape, its tile's side and its code.
+pub fn tiled_payload<'a>(
+    segments: &[Segment],
+    mut payload: &'a [u8],
+) -> Result<(Shape, usize, &'a [u8])> {
+    match segments.iter().map(|segment| segment.shape.narrow()).collect::<Vec<_>>()[..] {
+        [Some(shape)] => Ok((shape, payload.small()?, payload)),
+        _ => Err(Error::damaged("a group does not fit its method")),
+    }
+}
+
+/// The samples of a group's segments, with the values that the file gives them.
+pub fn decode(
+    directory: &Directory,
+    segments: &[Segment],
+    payload: &[u8],
+    method: Method,
+) -> Result<Vec<Pixels>> {
+    let decoded = match scheme(method) {
+        Some(scheme) => {
+            let (shape, tile, code) = tiled_payload(segments, payload)?;
+            vec![Pixels::Narrow(cse::decode(shape, scheme, tile, code)?)]
+        }
+        None => {
+            payload::decode(&Vec::from_iter(segments.iter().map(|segment| segment.shape)), payload)?
+        }
+    };
+    let in_file_order = |(pixels, segment): (Pixels, &Segment)| match pixels {
+        Pixels::Narrow(raster) => {
+            Pixels::Narrow(order_to_file(&directory.images[segment.image].image).apply(raster))
+        }
+        wide => wide,
+    };
+    Ok(decoded.into_iter().zip(segments).map(in_file_order).collect())
+}
+
+fn order_to_file(image: &Image) -> Order {
+    Order::to_file(&image.look.colours, image.shape.maxval as u16)
+}
+
+/// A canvas as it is coded: with a maxval that covers its samples, and its indices in order.
+pub fn prepare(canvas: Pixels, image: &Image) -> Pixels {
+    let Pixels::Narrow(mut raster) = canvas else { return canvas };
+    let least = image.shape.maxval as u16;
+    if raster.shape().maxval > least && image.shape.number == Number::Unsigned {
+        let (shape, values) = (raster.shape(), raster.into_values());
+        let maxval = values.iter().fold(least, |largest, &value| largest.max(value));
+        raster = Raster::from_values(Shape { maxval, ..shape }, values);
+    }
+    Pixels::Narrow(order_to_file(image).inverse().apply(raster))
+}
+
+pub fn decode_version1(segment: v1::Segment, method: Method) -> Result<Raster> {
     let mut raster = match scheme(method) {
         Some(scheme) => cse::decode(segment.shape, scheme, segment.tile, &segment.payload),
         None => models::decode(segment.shape, &segment.payload),
     }?;
     if let (true, Raster::Samples(samples)) = (segment.swapped, &mut raster) {
-        swap_bytes(samples);
+        samples.values.iter_mut().for_each(|value| *value = value.swap_bytes());
         samples.shape.maxval = u16::MAX;
     }
     Ok(raster)
-}
-
-/// Exchanges the bytes of every sample, and returns the largest result.
-fn swap_bytes(samples: &mut Samples) -> u16 {
-    samples.values.iter_mut().fold(0, |largest, value| {
-        *value = value.swap_bytes();
-        largest.max(*value)
-    })
-}
-
-/// Whether the samples were written low byte first, as some cameras do. Then neighbours differ by
-/// far fewer bits once their bytes are exchanged.
-fn is_smoother_swapped(Samples { shape, values }: &Samples) -> bool {
-    const PAIRS: usize = 4096;
-    let roughness = |read: fn(u16) -> u16| -> u32 {
-        let pairs =
-            values.iter().zip(&values[shape.channels..]).step_by((values.len() / PAIRS) | 1);
-        pairs.map(|(&left, &right)| 16 - read(left).abs_diff(read(right)).leading_zeros()).sum()
-    };
-    roughness(u16::swap_bytes) * 8 < roughness(|value| value) * 7
 }

@@ -1,70 +1,107 @@
-//! What a `.cse` file holds, found without decoding a pixel. Every record's checksum is checked.
+//! What a `.cse` file holds, found without decoding a pixel. Every checksum but the original's is checked.
 
-use super::{Format, Method};
-use crate::container::{Reader, Segment, VERSION};
-use crate::error::Result;
-use crate::models::Effort;
-use crate::raster::Shape;
-use std::io::Read;
+use crate::container::directory::{Directory, Segment};
+use crate::container::{self, Opened, Preamble, Reader, v1};
+use crate::error::{Error, Result};
+use crate::picture::ImageShape;
+use crate::stream::Input;
+
+/// A few bytes can list very many pages, so a list of all has a limit.
+pub const MOST_PAGES: usize = 1 << 22;
 
 #[derive(Clone, Debug)]
 pub struct Info {
-    /// Of the `.cse` format.
-    pub version: u8,
-    /// Of the original.
-    pub format: Format,
-    pub method: Method,
-    /// Only the census has efforts; the other methods give the default.
-    pub effort: Effort,
-    /// Never empty. A palette image has one channel, of indices.
-    pub images: Vec<Shape>,
+    pub preamble: Preamble,
+    /// A palette image has one channel, of indices.
+    pub pages: Vec<ImageShape>,
     pub original_bytes: u64,
     pub compressed_bytes: u64,
-    /// How many of the compressed bytes the codecs wrote.
-    pub payload_bytes: u64,
-    /// How many are headers, layout, chunks and the like.
-    pub side_bytes: u64,
+    /// How many of the compressed bytes the models wrote.
+    pub pixel_bytes: u64,
+    pub correction_bytes: u64,
+    /// In format 1, the side data.
+    pub literal_bytes: u64,
 }
 
 impl Info {
-    pub fn pixels(&self) -> u64 {
-        self.images.iter().fold(0, |sum, shape| sum.saturating_add(shape.pixels() as u64))
-    }
-
-    /// How many of the compressed bytes are the container's own.
-    pub fn framing_bytes(&self) -> u64 {
-        self.compressed_bytes - self.payload_bytes - self.side_bytes
-    }
-}
-
-pub fn inspect(input: &mut dyn Read) -> Result<Info> {
-    walk(input, |_, _| Ok(()))
-}
-
-/// Like [`inspect`], and shows `visit` each segment, top to bottom, with the index of its image.
-pub fn walk(
-    input: &mut dyn Read,
-    mut visit: impl FnMut(usize, Segment) -> Result<()>,
-) -> Result<Info> {
-    // Nothing is allocated for pixels here, so their number needs no limit.
-    let mut reader = Reader::open(input, u64::MAX)?;
-    let (mut images, mut payload_bytes) = (Vec::new(), 0);
-    while let Some(record) = reader.next_record()? {
-        images.extend(record.image.map(|image| image.shape));
-        if let Some(segment) = record.rows {
-            payload_bytes += segment.payload.len() as u64;
-            visit(images.len() - 1, segment)?;
+    fn empty(preamble: Preamble) -> Self {
+        Self {
+            preamble,
+            pages: Vec::new(),
+            original_bytes: 0,
+            compressed_bytes: 0,
+            pixel_bytes: 0,
+            correction_bytes: 0,
+            literal_bytes: 0,
         }
     }
-    Ok(Info {
-        version: VERSION,
-        format: reader.preamble.format,
-        method: reader.preamble.method,
-        effort: reader.preamble.effort,
-        images,
-        original_bytes: reader.original()?.length,
-        compressed_bytes: reader.position(),
-        payload_bytes,
-        side_bytes: reader.side_bytes(),
+
+    pub fn pixels(&self) -> u64 {
+        self.pages.iter().fold(0, |sum, shape| sum.saturating_add(shape.pixels()))
+    }
+
+    /// How many of the compressed bytes are the container's own, its directories and scripts included.
+    pub fn framing_bytes(&self) -> u64 {
+        self.compressed_bytes - self.pixel_bytes - self.correction_bytes - self.literal_bytes
+    }
+}
+
+pub fn preamble(input: Input) -> Result<Preamble> {
+    input.read_through(|input| Ok(container::open(input, u64::MAX)?.preamble()))
+}
+
+pub fn inspect(input: Input) -> Result<Info> {
+    walk(input, |_, _, _| Ok(()))
+}
+
+/// Like [`inspect`], and shows `visit` each group of format 2 with its payload.
+pub fn walk(
+    input: Input,
+    visit: impl FnMut(&Directory, &[Segment], &[u8]) -> Result<()>,
+) -> Result<Info> {
+    // Nothing is allocated for pixels here, so their number needs no limit.
+    input.read_through(|input| match container::open(input, u64::MAX)? {
+        Opened::First(reader) => inspect_version1(reader),
+        Opened::Current(reader) => walk_blocks(reader, visit),
     })
+}
+
+fn walk_blocks(
+    mut reader: Reader,
+    mut visit: impl FnMut(&Directory, &[Segment], &[u8]) -> Result<()>,
+) -> Result<Info> {
+    let (mut info, mut pages) = (Info::empty(reader.preamble), Vec::new());
+    while let Some((block, directory)) = reader.next_block()? {
+        pages.extend(directory.new_pages().map(|(page, listing)| (page, listing.image.shape)));
+        check_pages(pages.len())?;
+        info.original_bytes = info.original_bytes.saturating_add(block.length);
+        info.pixel_bytes += block.payload_bytes();
+        info.correction_bytes += block.sections.corrections.stored.len() as u64;
+        info.literal_bytes += block.sections.literals.stored.len() as u64;
+        for (segments, &stamp) in directory.segments().iter().zip(&block.stamps) {
+            visit(&directory, segments, &reader.payload(stamp)?)?;
+        }
+    }
+    pages.sort_by_key(|&(page, _)| page);
+    info.pages = pages.into_iter().map(|(_, shape)| shape).collect();
+    Ok(Info { compressed_bytes: reader.position(), ..info })
+}
+
+pub fn check_pages(count: usize) -> Result<()> {
+    if count <= MOST_PAGES {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "it has more than {MOST_PAGES} images or parts of one, and can only be restored"
+    )))
+}
+
+fn inspect_version1(mut reader: v1::Reader) -> Result<Info> {
+    let mut info = Info::empty(reader.preamble);
+    while let Some(record) = reader.next_record()? {
+        info.pages.extend(record.image.map(|image| ImageShape::from(image.shape)));
+        info.pixel_bytes += record.rows.map_or(0, |segment| segment.payload.len() as u64);
+    }
+    let (original_bytes, literal_bytes) = (reader.original()?.length, reader.side_bytes());
+    Ok(Info { original_bytes, compressed_bytes: reader.position(), literal_bytes, ..info })
 }

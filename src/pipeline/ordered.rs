@@ -5,69 +5,116 @@
 
 use crate::error::Result;
 use std::collections::VecDeque;
-use std::sync::{Mutex, mpsc};
+use std::sync::{Mutex, MutexGuard, mpsc};
 
 /// Beyond one task a thread and one in reserve, more are read only while these are not reached.
 const WEIGHT_PER_THREAD: usize = 1 << 23;
 const TASKS_PER_THREAD: usize = 8;
 
+type Work<'a, Task, Done> = &'a (dyn Fn(Task) -> Result<Done> + Sync);
+type Waiting<Task, Done> = Mutex<VecDeque<(Task, mpsc::Sender<Result<Done>>)>>;
+
+/// Tasks go in, and their results come out in the same order.
+pub struct InOrder<'a, Task, Done> {
+    /// Has a thread of the pool take a waiting task. A pool of one thread is left alone.
+    wake: Option<&'a dyn Fn()>,
+    waiting: &'a Waiting<Task, Done>,
+    work: Work<'a, Task, Done>,
+    in_flight: VecDeque<(mpsc::Receiver<Result<Done>>, usize)>,
+    weight: usize,
+}
+
+/// Lets `run` have `work` done. Tasks that it leaves behind are dropped.
+pub fn in_order<Task: Send, Done: Send, Outcome>(
+    work: impl Fn(Task) -> Result<Done> + Sync,
+    run: impl FnOnce(InOrder<Task, Done>) -> Outcome,
+) -> Outcome {
+    let (waiting, work) = (&Mutex::new(VecDeque::new()), &work);
+    rayon::in_place_scope(|scope| {
+        let wake = || scope.spawn(move |_| _ = work_on_one(waiting, work));
+        let wake = (rayon::current_num_threads() > 1).then_some(&wake as &dyn Fn());
+        let outcome = run(InOrder { wake, waiting, work, in_flight: VecDeque::new(), weight: 0 });
+        lock(waiting).clear();
+        outcome
+    })
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("nothing panics while it holds the queue")
+}
+
+fn work_on_one<Task, Done>(waiting: &Waiting<Task, Done>, work: Work<Task, Done>) -> bool {
+    let next = lock(waiting).pop_front();
+    // A send fails only once an error has ended the stream.
+    next.map(|(task, result)| result.send(work(task))).is_some()
+}
+
+impl<Task, Done> InOrder<'_, Task, Done> {
+    /// `weight` is the task's size in samples or bytes.
+    pub fn push(&mut self, task: Task, weight: usize) {
+        let (sender, receiver) = mpsc::channel();
+        self.weight += weight;
+        self.in_flight.push_back((receiver, weight));
+        lock(self.waiting).push_back((task, sender));
+        self.wake.inspect(|wake| wake());
+    }
+
+    /// Whether a result should be taken before another task is pushed.
+    pub fn is_full(&self) -> bool {
+        let (threads, count) = (rayon::current_num_threads(), self.in_flight.len());
+        // Tasks that weigh next to nothing keep no thread busy.
+        let busy = self.in_flight.iter().filter(|(_, weight)| *weight > 0).count();
+        match threads {
+            1 => count > 0,
+            _ => {
+                count >= threads * TASKS_PER_THREAD
+                    || busy > threads && self.weight >= threads * WEIGHT_PER_THREAD
+            }
+        }
+    }
+
+    /// The result of the oldest task, if there is one.
+    pub fn pop(&mut self) -> Result<Option<Done>> {
+        let Some((oldest, weight)) = self.in_flight.pop_front() else { return Ok(None) };
+        let may_work = self.wake.is_none() || rayon::current_thread_index().is_some();
+        self.weight -= weight;
+        loop {
+            match oldest.try_recv() {
+                Ok(done) => return done.map(Some),
+                Err(_) if may_work && work_on_one(self.waiting, self.work) => {}
+                Err(_) => return oldest.recv().expect("a worker panicked").map(Some),
+            }
+        }
+    }
+
+    /// The next result, once tasks with their weights from `feed` have filled the room.
+    pub fn next(
+        &mut self,
+        mut feed: impl FnMut() -> Result<Option<(Task, usize)>>,
+    ) -> Result<Option<Done>> {
+        while !self.is_full()
+            && let Some((task, weight)) = feed()?
+        {
+            self.push(task, weight);
+        }
+        self.pop()
+    }
+}
+
 /// Hands `drain` the `work` done on each task from `feed`, in order. Stops at the first error.
-/// `weigh` gives a task's size in samples or bytes.
 pub fn map_in_order<Task: Send, Done: Send>(
     mut feed: impl FnMut() -> Result<Option<Task>>,
     weigh: impl Fn(&Task) -> usize,
     work: impl Fn(Task) -> Result<Done> + Sync,
     mut drain: impl FnMut(Done) -> Result<()>,
 ) -> Result<()> {
-    let threads = rayon::current_num_threads();
-    if threads == 1 {
-        while let Some(task) = feed()? {
-            drain(work(task)?)?;
+    let mut weighed =
+        || Ok(feed()?.map(|task| (weigh(&task), task)).map(|(weight, task)| (task, weight)));
+    in_order(work, |mut queue| {
+        while let Some(done) = queue.next(&mut weighed)? {
+            drain(done)?;
         }
-        return Ok(());
-    }
-    let waiting = Mutex::new(VecDeque::<(Task, mpsc::Sender<Result<Done>>)>::new());
-    let queue = || waiting.lock().expect("nothing panics while it holds the queue");
-    let work_on_one = || {
-        let next = queue().pop_front();
-        // A send fails only once an error has ended the stream.
-        next.map(|(task, result)| result.send(work(task))).is_some()
-    };
-    let in_pool = rayon::current_thread_index().is_some();
-    rayon::in_place_scope(|scope| {
-        let mut in_flight = VecDeque::new();
-        let (mut weight, mut fed_all) = (0, false);
-        let mut run = || loop {
-            let has_room = in_flight.len() <= threads
-                || in_flight.len() < threads * TASKS_PER_THREAD
-                    && weight < threads * WEIGHT_PER_THREAD;
-            if has_room && !fed_all {
-                let Some(task) = feed()? else {
-                    fed_all = true;
-                    continue;
-                };
-                let (sender, receiver) = mpsc::channel();
-                weight += weigh(&task);
-                in_flight.push_back((receiver, weigh(&task)));
-                queue().push_back((task, sender));
-                scope.spawn(|_| _ = work_on_one());
-            } else if let Some((oldest, its_weight)) = in_flight.pop_front() {
-                let done = loop {
-                    match oldest.try_recv() {
-                        Ok(done) => break done,
-                        Err(_) if in_pool && work_on_one() => {}
-                        Err(_) => break oldest.recv().expect("a worker panicked"),
-                    }
-                };
-                weight -= its_weight;
-                drain(done?)?;
-            } else {
-                return Ok(());
-            }
-        };
-        let outcome = run();
-        queue().clear();
-        outcome
+        Ok(())
     })
 }
 

@@ -1,47 +1,71 @@
 //! Checks a `.cse` file against its original, by restoring it as a user would.
 
-use super::cutter::Cutter;
-use super::{Content, Job, Options, decompress, sniff};
+use super::decode::restore;
+use super::extract::{Selection, extract, extract_located};
+use super::inspect::preamble;
+use super::job::Job;
+use crate::convert::ImageSink;
 use crate::error::{Error, Result};
-use crate::formats;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use crate::locate::{Content, sniff};
+use crate::picture::{Image, Pixels, Region};
+use crate::stream::{Input, Source, View};
+use std::fs::File;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, BufRead, BufReader, Write};
 
-/// Whether `compressed` gives `original` back: its bytes for Netpbm, and its samples and kept
-/// metadata for other formats. Progress counts the bytes of `compressed`. For an original that
+/// Whether `compressed` gives `original` back: its bytes, or, where format 1 did not keep those, all
+/// its pages with their samples. Progress counts the bytes of `compressed`. For an original that
 /// cannot be read again, use [`test`](super::test), which compares its checksum.
-pub fn restores(original: &mut dyn Read, compressed: &mut dyn Read, job: Job) -> Result<bool> {
-    let mut start = Vec::new();
-    original.take(formats::SNIFFED as u64).read_to_end(&mut start).map_err(Error::Read)?;
-    let content = sniff(&mut &start[..])?;
-    let mut original = start.chain(original);
-    if matches!(content, Content::Image(format) if !format.is_exact()) {
-        let mut restored = Vec::new();
-        decompress(compressed, &mut restored, None, job)?;
-        return has_same_content(&mut original, &mut &restored[..], job.options.max_pixels);
+pub fn restores(original: &File, compressed: &File, job: Job) -> Result<bool> {
+    let preamble = preamble(Input::File(compressed))?;
+    if !preamble.is_exact() {
+        let (original, mut expected, mut found) =
+            (Source::new(Input::File(original))?, Pages::default(), Pages::default());
+        if sniff(View::of(&original))? != (Content::Image(preamble.format), false) {
+            return Ok(false);
+        }
+        extract_located(&original, &Selection::default(), &mut expected, job)?;
+        extract(
+            View::of(&Source::new(Input::File(compressed))?),
+            &Selection::default(),
+            &mut found,
+            job,
+        )?;
+        return Ok(
+            expected.images == found.images && expected.samples.finish() == found.samples.finish()
+        );
     }
-    let mut comparison = Comparison { expected: BufReader::new(original), same: true };
-    match decompress(compressed, &mut comparison, None, job) {
-        Err(Error::Write(error)) => return Err(Error::Read(error)),
-        outcome => outcome?,
-    };
-    let at_end = comparison.expected.fill_buf().map_err(Error::Read)?.is_empty();
-    Ok(comparison.same && at_end)
+    Input::File(original).read_through(|original| {
+        let mut comparison = Comparison { expected: BufReader::new(original), same: true };
+        match restore(Input::File(compressed), &mut comparison, job) {
+            Err(Error::Write(error)) => return Err(Error::Read(error)),
+            outcome => outcome?,
+        };
+        let at_end = comparison.expected.fill_buf().map_err(Error::Read)?.is_empty();
+        Ok(comparison.same && at_end)
+    })
 }
 
-fn has_same_content(
-    original: &mut dyn Read,
-    restored: &mut dyn Read,
-    max_pixels: u64,
-) -> Result<bool> {
-    let options = Options::default();
-    let mut original = Cutter::new(formats::open(original, None, max_pixels)?.1, &options);
-    let mut restored = Cutter::new(formats::open(restored, None, max_pixels)?.1, &options);
-    loop {
-        match (original.next_cut()?, restored.next_cut()?) {
-            (None, None) => return Ok(true),
-            (Some(expected), Some(found)) if expected.record == found.record => {}
-            _ => return Ok(false),
+/// The pages of a file, with a hash of their samples that does not depend on how they are cut.
+#[derive(Default)]
+struct Pages {
+    images: Vec<Image>,
+    samples: DefaultHasher,
+}
+
+impl ImageSink for Pages {
+    fn begin(&mut self, image: &Image) -> Result<()> {
+        self.images.push(image.clone());
+        Ok(())
+    }
+
+    fn rows(&mut self, pixels: Pixels) -> Result<()> {
+        let (whole, mut values) = (Region::whole(pixels.shape()), Vec::new());
+        for y in 0..whole.height {
+            pixels.read_row(whole.rows(y..y + 1), &mut values);
+            values.hash(&mut self.samples);
         }
+        Ok(())
     }
 }
 

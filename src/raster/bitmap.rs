@@ -31,32 +31,30 @@ impl Bitmap {
         bitmap
     }
 
-    /// Reads rows of whole bytes, leftmost pixel in the top bit, as PBM, PNG and TIFF store them.
+    /// Sets a row from whole bytes, leftmost pixel in the top bit, as PBM, PNG and TIFF store it.
     /// Padding bits are dropped.
-    pub fn from_packed(width: usize, height: usize, bytes: &[u8]) -> Self {
-        let mut bitmap = Self::blank(width, height);
-        for (y, packed) in bytes.chunks_exact(width.div_ceil(8)).take(height).enumerate() {
-            let (whole, rest) = packed.as_chunks::<8>();
-            let mut last = [0; 8];
-            last[..rest.len()].copy_from_slice(rest);
-            for (word, chunk) in bitmap.row_mut(y).iter_mut().zip(whole.iter().chain([&last])) {
-                *word = u64::from_be_bytes(*chunk).reverse_bits();
-            }
+    pub fn set_packed_row(&mut self, y: usize, packed: &[u8]) {
+        let ((whole, rest), mask) = (packed.as_chunks::<8>(), self.last_word_mask());
+        let mut last = [0; 8];
+        last[..rest.len()].copy_from_slice(rest);
+        let row = self.row_mut(y);
+        for (word, chunk) in row.iter_mut().zip(whole.iter().chain([&last])) {
+            *word = u64::from_be_bytes(*chunk).reverse_bits();
         }
-        bitmap.clear_padding();
-        bitmap
+        row[row.len() - 1] &= mask;
     }
 
-    /// The inverse of [`Bitmap::from_packed`], with padding bits of zero.
+    /// The inverse of [`Bitmap::set_packed_row`], with padding bits of zero.
+    pub fn put_packed_row(&self, y: usize, bytes: &mut Vec<u8>) {
+        let end = bytes.len() + self.width.div_ceil(8);
+        bytes.extend(self.row(y).iter().flat_map(|word| word.reverse_bits().to_be_bytes()));
+        bytes.truncate(end);
+    }
+
+    /// All rows, as [`Bitmap::put_packed_row`] gives them.
     pub fn to_packed(&self) -> Vec<u8> {
-        let stride = self.width.div_ceil(8);
-        let mut bytes = Vec::with_capacity(stride * self.height + 8);
-        for y in 0..self.height {
-            for word in self.row(y) {
-                bytes.extend_from_slice(&word.reverse_bits().to_be_bytes());
-            }
-            bytes.truncate(stride * (y + 1));
-        }
+        let mut bytes = Vec::with_capacity(self.width.div_ceil(8) * self.height + 8);
+        (0..self.height).for_each(|y| self.put_packed_row(y, &mut bytes));
         bytes
     }
 

@@ -1,6 +1,7 @@
 //! Pixels in memory: what the file formats hand to the codecs, and get back.
 
 mod bitmap;
+pub mod packed;
 
 pub use bitmap::Bitmap;
 

@@ -6,22 +6,34 @@ use anyhow::{Result, ensure};
 
 use super::batch::Progress;
 use super::transfer::{self, Transform};
-use super::{job, limits};
+use super::{job, limits, read};
 use crate::cli::args::{CodingArgs, CompressArgs, MethodName, Usage};
 use crate::cli::files::{Input, Stream};
-use crate::cli::plan::{self, Direction, Transfer};
+use crate::cli::plan::{self, Choice, Direction, Transfer};
 use crate::cli::report::{Console, Status};
-use crate::pipeline::{self, Content, Job};
+use crate::pipeline::{self, Job};
+use crate::stream;
 use crate::{Effort, Method, Options, Summary};
 
 pub fn run(args: &CompressArgs) -> Result<Status> {
     let options = options(&args.coding, limits(&args.resources))?;
-    let plan = plan::transfers(&args.inputs, &args.outputs, Direction::Compress)?;
+    let plan = plan::transfers(
+        &args.inputs,
+        &args.outputs,
+        Direction::Compress,
+        Choice { takes_all: args.all, extension: None },
+    )?;
     if options.method != Method::Census {
         Console::new(&args.reports)
             .warn("note: this method is for study, and usually expands an image");
     }
-    transfer::run(Compress(options), plan, &args.outputs, args.resources.threads, &args.reports)
+    transfer::run(
+        Compress { options, takes_all: args.all },
+        plan,
+        &args.outputs,
+        args.resources.threads,
+        &args.reports,
+    )
 }
 
 /// `base` with the method, effort and tile that the arguments ask for.
@@ -44,7 +56,10 @@ pub fn options(args: &CodingArgs, base: Options) -> Result<Options> {
     Ok(Options { method, effort, tile: args.tile.map(|tile| tile as usize), ..base })
 }
 
-struct Compress(Options);
+struct Compress {
+    options: Options,
+    takes_all: bool,
+}
 
 impl Transform for Compress {
     const VERB: &str = "compressed";
@@ -58,24 +73,33 @@ impl Transform for Compress {
         mut output: Stream,
         progress: Progress,
     ) -> Result<(Summary, ())> {
-        Ok((pipeline::compress(&mut input.file(), &mut output, job(&self.0, input, progress))?, ()))
+        let job = Job { takes_all: self.takes_all, ..job(&self.options, progress) };
+        Ok((read(input, |input| pipeline::compress(input, &mut output, job))?, ()))
     }
 
-    fn verify(&self, input: &Input, mut written: &File, (): ()) -> Result<()> {
+    fn verify(&self, input: &Input, written: &File, (): ()) -> Result<()> {
         if input.metadata().is_some() {
             return self.compare(input, written);
         }
         // A stream cannot be read again, so the checksum that was taken as it passed stands in for it.
-        pipeline::test(&mut written, Job::new(&self.0))?;
+        pipeline::test(stream::Input::File(written), Job::new(&self.options))?;
         Ok(())
     }
 
     fn compare(&self, input: &Input, existing: &File) -> Result<()> {
-        transfer::check_pair(input.rewound()?, existing, &self.0)
+        transfer::check_pair(input.rewound()?, existing, &self.options)
     }
 
-    fn loss(&self, _: &Transfer, input: &Input) -> Result<Option<&'static str>> {
-        let is_exact = matches!(pipeline::sniff(&mut input.rewound()?)?, Content::Image(format) if format.is_exact());
-        Ok((!is_exact).then_some("its pixels come back but not its exact bytes"))
+    fn loss(
+        &self,
+        _: &Transfer,
+        _: &Input,
+        existing: Option<&File>,
+    ) -> Result<Option<&'static str>> {
+        // One that cannot be read at all fails the comparison.
+        let preamble = existing.and_then(|file| pipeline::preamble(stream::Input::File(file)).ok());
+        let is_inexact = preamble.is_some_and(|preamble| !preamble.is_exact());
+        Ok(is_inexact
+            .then_some("its output is of format 1, which has its pixels but not its exact bytes"))
     }
 }

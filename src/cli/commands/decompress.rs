@@ -7,30 +7,42 @@ use anyhow::{Result, ensure};
 
 use super::batch::{self, Progress};
 use super::transfer::{self, Transform};
-use super::{job, limits};
-use crate::cli::args::{DecompressArgs, TestArgs};
+use super::{job, limits, read};
+use crate::cli::args::{DecompressArgs, TestArgs, Usage};
 use crate::cli::files::{Input, Stream};
-use crate::cli::plan::{self, Direction, Found, Transfer};
+use crate::cli::plan::{self, Choice, Direction, Found, Transfer};
 use crate::cli::report::Status;
-use crate::pipeline::{self, Target};
+use crate::pipeline::{self, Selection, Target};
 use crate::{Options, Summary};
 
 pub fn run(args: &DecompressArgs) -> Result<Status> {
-    let plan = plan::transfers(&args.inputs, &args.outputs, Direction::Decompress)?;
-    transfer::run(
-        Decompress(limits(&args.resources)),
-        plan,
-        &args.outputs,
-        args.resources.threads,
-        &args.reports,
-    )
+    let to = args.images.to.as_ref();
+    let choice = Choice { takes_all: false, extension: to.map(|to| to.extension.as_str()) };
+    let plan = plan::transfers(&args.inputs, &args.outputs, Direction::Decompress, choice)?;
+    let selection = Selection { pages: args.images.page.clone(), crop: args.images.crop };
+    let decompress =
+        Decompress { options: limits(&args.resources), to: to.map(|to| to.target), selection };
+    for task in &plan.tasks {
+        match (decompress.to, named_target(task)) {
+            (Some(to), Ok(Some(named))) => ensure!(
+                to.format() == named.format(),
+                Usage("--to and the output's extension name different formats")
+            ),
+            (None, Ok(None)) => ensure!(
+                decompress.selection.is_all(),
+                Usage("--page and --crop need --to, or an output named like an image")
+            ),
+            _ => {}
+        }
+    }
+    transfer::run(decompress, plan, &args.outputs, args.resources.threads, &args.reports)
 }
 
 pub fn test(args: &TestArgs) -> Result<Status> {
     let options = limits(&args.resources);
     let check = |found: &Found, progress: Progress| {
         let input = Input::open(&found.place)?;
-        Ok(pipeline::test(&mut input.file(), job(&options, &input, progress))?.into())
+        Ok(read(&input, |input| pipeline::test(input, job(&options, progress)))?.into())
     };
     batch::run(
         plan::readings(&args.inputs)?,
@@ -41,11 +53,21 @@ pub fn test(args: &TestArgs) -> Result<Status> {
     )
 }
 
-struct Decompress(Options);
+struct Decompress {
+    options: Options,
+    to: Option<Target>,
+    selection: Selection,
+}
+
+impl Decompress {
+    fn target(&self, task: &Transfer) -> Result<Option<Target>> {
+        Ok(self.to.or(named_target(task)?))
+    }
+}
 
 /// The format that the user's own choice of name asks for. A derived name asks for none, so a file
 /// with a misleading extension comes back as it was.
-fn target(task: &Transfer) -> Result<Option<Target>> {
+fn named_target(task: &Transfer) -> Result<Option<Target>> {
     Ok(task.output.path().filter(|_| task.is_named).map_or(Ok(None), Target::from_path)?)
 }
 
@@ -63,12 +85,11 @@ impl Transform for Decompress {
         progress: Progress,
     ) -> Result<(Summary, Fingerprint)> {
         let mut output = Fingerprinted::new(output);
-        let summary = pipeline::decompress(
-            &mut input.file(),
-            &mut output,
-            target(task)?,
-            job(&self.0, input, progress),
-        )?;
+        let (target, job) = (self.target(task)?, job(&self.options, progress));
+        let summary = read(input, |input| match target {
+            Some(target) => pipeline::convert(input, &mut output, target, &self.selection, job),
+            None => pipeline::restore(input, &mut output, job),
+        })?;
         Ok((summary, output.finish()))
     }
 
@@ -80,13 +101,22 @@ impl Transform for Decompress {
     }
 
     fn compare(&self, input: &Input, existing: &File) -> Result<()> {
-        transfer::check_pair(existing, input.rewound()?, &self.0)
+        transfer::check_pair(existing, input.rewound()?, &self.options)
     }
 
-    fn loss(&self, task: &Transfer, input: &Input) -> Result<Option<&'static str>> {
-        let Some(target) = target(task)? else { return Ok(None) };
-        let is_converted = pipeline::inspect(&mut input.rewound()?)?.format != target.format();
+    fn loss(
+        &self,
+        task: &Transfer,
+        input: &Input,
+        _: Option<&File>,
+    ) -> Result<Option<&'static str>> {
+        let Some(target) = self.target(task)? else { return Ok(None) };
+        let is_converted = !target.gives_original(read(input, pipeline::preamble)?);
         Ok(is_converted.then_some("a converted file cannot give the original back"))
+    }
+
+    fn is_partial(&self) -> bool {
+        !self.selection.is_all()
     }
 }
 

@@ -3,13 +3,13 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 
+use super::read;
 use crate::cli::args::InfoArgs;
 use crate::cli::files::{Input, Place};
 use crate::cli::plan;
 use crate::cli::report::{self, Console, Status, counted};
-use crate::formats::samples::depth;
+use crate::picture::{ImageShape, Number};
 use crate::pipeline::{self, Info};
-use crate::raster::Shape;
 use crate::{Effort, Method, Summary};
 
 pub fn run(args: &InfoArgs) -> Result<Status> {
@@ -30,28 +30,39 @@ pub fn run(args: &InfoArgs) -> Result<Status> {
 }
 
 fn inspect(place: &Place) -> Result<Info> {
-    Ok(pipeline::inspect(&mut Input::open(place)?.file())?)
+    Ok(read(&Input::open(place)?, pipeline::inspect)?)
 }
 
 pub fn lines(place: &Place, info: &Info, every_image: bool) -> Vec<String> {
-    let first = info.images[0];
-    let restores = if info.format.is_exact() {
+    let preamble = info.preamble;
+    let restores = if preamble.is_exact() {
         "comes back byte for byte"
     } else {
         "comes back with the same pixels"
     };
+    let wrapper = if preamble.is_gzipped { " in gzip" } else { "" };
     let effort = effort_name(info).map(|effort| format!(", {effort} effort")).unwrap_or_default();
-    let which = if info.images.iter().all(|&shape| shape == first) { " of" } else { ", the first" };
+    let first = info.pages.first().map_or_else(String::new, |&first| {
+        let which =
+            if info.pages.iter().all(|&shape| shape == first) { " of" } else { ", the first" };
+        format!("{which} {}", describe(first))
+    });
+    let parts = parts(info).map(|(_, name, bytes)| format!("{name} {bytes}"));
     let mut lines = vec![
         format!("{place}:"),
-        format!("  format  {}, {restores}", info.format.name()),
-        format!("  images  {}{which} {}", info.images.len(), describe(first)),
-        format!("  method  {}{effort}, .cse version {}", method_name(info.method), info.version),
+        format!("  format  {}{wrapper}, {restores}", preamble.format.name()),
+        format!("  images  {}{first}", info.pages.len()),
+        format!(
+            "  method  {}{effort}, .cse version {}",
+            method_name(preamble.method),
+            preamble.version
+        ),
         format!("  size    {}", report::sizes(&summary(info))),
+        format!("  bytes   {}", parts.join(", ")),
     ];
     if every_image {
         lines.extend(
-            info.images
+            info.pages
                 .iter()
                 .zip(1..)
                 .map(|(&shape, number)| format!("  {number:>6}  {}", describe(shape))),
@@ -60,44 +71,69 @@ pub fn lines(place: &Place, info: &Info, every_image: bool) -> Vec<String> {
     lines
 }
 
-fn describe(shape: Shape) -> String {
-    let (channels, bits) =
-        (counted(shape.channels, "channel"), counted(depth(shape.maxval), "bit"));
-    format!("{}x{}, {channels}, depth {bits} (maxval {})", shape.width, shape.height, shape.maxval)
+/// The JSON key, the name and the bytes of each. They add up to the length of the file.
+fn parts(info: &Info) -> [(&'static str, &'static str, u64); 4] {
+    [
+        ("pixel_bytes", "pixels", info.pixel_bytes),
+        ("correction_bytes", "corrections", info.correction_bytes),
+        ("literal_bytes", "literals", info.literal_bytes),
+        ("framing_bytes", "framing", info.framing_bytes()),
+    ]
+}
+
+fn describe(shape: ImageShape) -> String {
+    let (channels, bits) = (counted(shape.channels, "channel"), counted(shape.depth(), "bit"));
+    let range = match shape.number {
+        Number::Unsigned => format!("maxval {}", shape.maxval),
+        number => number_name(number).into(),
+    };
+    format!("{}x{}, {channels}, depth {bits} ({range})", shape.width, shape.height)
 }
 
 /// The first image's shape stands at the top level, as most files have no other.
 pub fn fields(info: &Info) -> Value {
-    let mut fields = report::summary_json(&summary(info));
-    let shape_fields = |shape: Shape| {
-        let Shape { width, height, channels, maxval } = shape;
+    let (mut fields, preamble) = (report::summary_json(&summary(info)), info.preamble);
+    let shape_fields = |shape: Option<ImageShape>| {
         [
-            ("width", width),
-            ("height", height),
-            ("channels", channels),
-            ("depth", depth(maxval)),
-            ("maxval", maxval.into()),
+            ("width", json!(shape.map(|shape| shape.width))),
+            ("height", json!(shape.map(|shape| shape.height))),
+            ("channels", json!(shape.map(|shape| shape.channels))),
+            ("depth", json!(shape.map(ImageShape::depth))),
+            ("maxval", json!(shape.map(|shape| shape.maxval))),
         ]
     };
-    for (key, value) in shape_fields(info.images[0]) {
-        fields[key] = json!(value);
+    for (key, value) in shape_fields(info.pages.first().copied()) {
+        fields[key] = value;
+    }
+    for (key, _, bytes) in parts(info) {
+        fields[key] = json!(bytes);
     }
     fields["shapes"] =
-        info.images.iter().map(|&shape| Value::from_iter(shape_fields(shape))).collect();
-    fields["format"] = json!(info.format.name().to_lowercase());
-    fields["method"] = json!(method_name(info.method));
+        info.pages.iter().map(|&shape| Value::from_iter(shape_fields(Some(shape)))).collect();
+    fields["sample_formats"] = info.pages.iter().map(|shape| number_name(shape.number)).collect();
+    fields["format"] = json!(preamble.format.name().to_lowercase());
+    fields["gzipped"] = json!(preamble.is_gzipped);
+    fields["method"] = json!(method_name(preamble.method));
     fields["effort"] = json!(effort_name(info));
-    fields["version"] = json!(info.version);
+    fields["version"] = json!(preamble.version);
     fields
+}
+
+fn number_name(number: Number) -> &'static str {
+    match number {
+        Number::Unsigned => "unsigned",
+        Number::Signed => "signed",
+        Number::Float => "float",
+    }
 }
 
 fn summary(info: &Info) -> Summary {
     Summary {
         image_bytes: info.original_bytes,
         compressed_bytes: info.compressed_bytes,
-        images: info.images.len() as u64,
+        images: info.pages.len() as u64,
         pixels: info.pixels(),
-        exact: info.format.is_exact(),
+        exact: info.preamble.is_exact(),
         ..Summary::default()
     }
 }
@@ -112,7 +148,7 @@ fn method_name(method: Method) -> &'static str {
 
 /// Only the census has efforts.
 fn effort_name(info: &Info) -> Option<&'static str> {
-    (info.method == Method::Census).then_some(match info.effort {
+    (info.preamble.method == Method::Census).then_some(match info.preamble.effort {
         Effort::Fast => "fast",
         Effort::Default => "default",
         Effort::Best => "best",

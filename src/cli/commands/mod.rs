@@ -7,12 +7,11 @@ pub mod decompress;
 pub mod info;
 mod transfer;
 
-use std::fs::Metadata;
-
 use super::args::ResourceArgs;
 use super::files::Input;
 use crate::Options;
 use crate::pipeline::Job;
+use crate::stream;
 
 /// The default options, with the user's limit on pixels.
 fn limits(resources: &ResourceArgs) -> Options {
@@ -20,6 +19,14 @@ fn limits(resources: &ResourceArgs) -> Options {
     Options { max_pixels: resources.max_pixels.unwrap_or(defaults.max_pixels), ..defaults }
 }
 
-fn job<'a>(options: &'a Options, input: &Input, progress: batch::Progress<'a>) -> Job<'a> {
-    Job { options, input_length: input.metadata().map(Metadata::len), progress }
+/// Lets the pipeline read an input: in place if it is a regular file.
+fn read<T>(input: &Input, read: impl FnOnce(stream::Input) -> T) -> T {
+    match input.regular_file() {
+        Some(file) => read(stream::Input::File(file)),
+        None => read(stream::Input::Stream(&mut input.file())),
+    }
+}
+
+fn job<'a>(options: &'a Options, progress: batch::Progress<'a>) -> Job<'a> {
+    Job { progress, ..Job::new(options) }
 }

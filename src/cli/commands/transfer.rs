@@ -38,12 +38,23 @@ pub trait Transform: Sync {
     fn compare(&self, input: &Input, existing: &File) -> Result<()>;
 
     /// Why the output cannot stand in for this regular file without `--pixels-only`, if it cannot.
-    fn loss(&self, task: &Transfer, input: &Input) -> Result<Option<&'static str>>;
+    /// `existing` is the output, if an earlier run wrote it.
+    fn loss(
+        &self,
+        task: &Transfer,
+        input: &Input,
+        existing: Option<&File>,
+    ) -> Result<Option<&'static str>>;
+
+    /// Whether an output holds only some of its input's pixels.
+    fn is_partial(&self) -> bool {
+        false
+    }
 }
 
 /// Fails unless `compressed` gives `image` back.
-pub fn check_pair(mut image: &File, mut compressed: &File, options: &Options) -> Result<()> {
-    let is_restored = pipeline::restores(&mut image, &mut compressed, Job::new(options))?;
+pub fn check_pair(image: &File, compressed: &File, options: &Options) -> Result<()> {
+    let is_restored = pipeline::restores(image, compressed, Job::new(options))?;
     ensure!(is_restored, "the compressed file does not restore the original");
     Ok(())
 }
@@ -100,7 +111,7 @@ impl<T: Transform> Steps<'_, T> {
         if let Some(Err(error)) = input.metadata().map(|model| output.copy_metadata(model)) {
             done.warnings.push(format!("its time or permissions are not kept: {error}"));
         }
-        let removes = wants_removal && self.may_remove(task, input, &mut done)?;
+        let removes = wants_removal && self.may_remove(task, input, None, &mut done)?;
         let is_synced = removes && sync(output.file(), &mut done).with_context(output_name)?;
         let synced = is_synced.then(|| output.file().try_clone());
         let synced = synced.transpose().with_context(output_name)?;
@@ -127,12 +138,13 @@ impl<T: Transform> Steps<'_, T> {
     fn skip(&self, task: &Transfer, input: &Input) -> Result<Done> {
         let mut done = Done::default();
         if self.args.remove {
-            if self.may_remove(task, input, &mut done)? {
+            let existing = files::open_existing(&task.output);
+            if self.may_remove(task, input, existing.as_ref().ok(), &mut done)? {
                 let check = |existing: File| {
                     self.transform.compare(input, &existing)?;
                     Ok(existing)
                 };
-                let existing = files::open_existing(&task.output).and_then(check);
+                let existing = existing.and_then(check);
                 let existing = existing
                     .with_context(|| format!("kept, as {} is not a copy of it", task.output))?;
                 done.verified = true;
@@ -150,14 +162,23 @@ impl<T: Transform> Steps<'_, T> {
     }
 
     /// Whether `--rm` applies to this input. If not, a warning says why.
-    fn may_remove(&self, task: &Transfer, input: &Input, done: &mut Done) -> Result<bool> {
+    fn may_remove(
+        &self,
+        task: &Transfer,
+        input: &Input,
+        existing: Option<&File>,
+        done: &mut Done,
+    ) -> Result<bool> {
         let objection = match input.own_name() {
             None if task.input.place == Place::Stdin => return Ok(false),
             None => Some("kept, as it is a link or a special file".into()),
+            Some(_) if self.transform.is_partial() => {
+                Some("kept, as the output is only a part of it".into())
+            }
             Some(_) if self.args.pixels_only => None,
             Some(_) => self
                 .transform
-                .loss(task, input)?
+                .loss(task, input, existing)?
                 .map(|loss| format!("kept, as {loss}; --pixels-only lets --rm remove it")),
         };
         let is_allowed = objection.is_none();

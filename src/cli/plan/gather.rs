@@ -16,6 +16,7 @@ use crate::cli::args::InputArgs;
 use crate::cli::files::{self, Input, Place};
 use crate::cli::platform::{self, FileId, FileInfo};
 use crate::pipeline::{self, Content, Target};
+use crate::stream::{self, Source, View};
 
 /// One input, as it was when the batch was planned.
 pub struct Found {
@@ -30,6 +31,7 @@ pub struct Found {
 pub struct PassedOver {
     /// What the search was for.
     pub direction: Direction,
+    pub takes_all: bool,
     /// Regular files of a kind that the command does not read.
     pub other_files: usize,
     /// Those of them that are named like images, which their owner would not expect.
@@ -44,6 +46,7 @@ pub fn gather(
     paths: &[PathBuf],
     args: &InputArgs,
     direction: Direction,
+    takes_all: bool,
     advice: &str,
 ) -> Result<Plan<Found>> {
     let mut places: Vec<Place> = paths.iter().map(|path| Place::input(path)).collect();
@@ -52,7 +55,7 @@ pub fn gather(
         places.extend(read_list(&list, args.null).with_context(|| list.to_string())?);
     }
     let passed_over =
-        PassedOver { direction, other_files: 0, misnamed: Vec::new(), special_files: 0 };
+        PassedOver { direction, takes_all, other_files: 0, misnamed: Vec::new(), special_files: 0 };
     let mut plan = Plan { tasks: Vec::new(), inputs: Vec::new(), failed: Vec::new(), passed_over };
     for place in places {
         match (place.metadata(), place.path()) {
@@ -91,7 +94,9 @@ fn read_list(list: &Place, null: bool) -> Result<Vec<Place>> {
 
 /// An image that will be refused counts too: whoever deletes the folder next must hear of it.
 fn holds_image(path: &Path) -> Result<bool> {
-    Ok(matches!(pipeline::sniff(&mut File::open(path)?)?, Content::Image(_) | Content::Refused(_)))
+    let file = File::open(path)?;
+    let (content, _) = pipeline::sniff(View::of(&Source::new(stream::Input::File(&file))?))?;
+    Ok(matches!(content, Content::Image(_) | Content::Refused(_)))
 }
 
 impl Plan<Found> {
@@ -140,7 +145,9 @@ impl Plan<Found> {
             return Ok(());
         }
         let is_wanted = match direction {
-            Direction::Compress => !naming::has_suffix(path) && holds_image(path)?,
+            Direction::Compress => {
+                !naming::has_suffix(path) && (self.passed_over.takes_all || holds_image(path)?)
+            }
             // By name, so that a file whose first bytes are damaged is an error and is not passed over.
             Direction::Decompress => naming::has_suffix(path),
         };

@@ -26,6 +26,15 @@ pub struct Plan<T> {
     pub passed_over: PassedOver,
 }
 
+/// What a command asks of a plan beyond its direction.
+#[derive(Clone, Copy, Default)]
+pub struct Choice<'a> {
+    /// Whether a search takes files that are no images too.
+    pub takes_all: bool,
+    /// For the names that are derived, in place of the original's.
+    pub extension: Option<&'a str>,
+}
+
 /// The work for one input.
 pub trait Task: Sync {
     fn input(&self) -> &Found;
@@ -64,7 +73,7 @@ impl Task for Found {
 /// The plan of a command that only reads `.cse` files.
 pub fn readings(inputs: &InputArgs) -> Result<Plan<Found>> {
     let paths = paths_or_stdin(&inputs.paths, inputs)?;
-    gather::gather(&paths, inputs, Direction::Decompress, "use -r to search it")
+    gather::gather(&paths, inputs, Direction::Decompress, false, "use -r to search it")
 }
 
 /// The plan of `compress` or `decompress`.
@@ -72,6 +81,7 @@ pub fn transfers(
     inputs: &InputArgs,
     outputs: &OutputArgs,
     direction: Direction,
+    choice: Choice,
 ) -> Result<Plan<Transfer>> {
     let (paths, named) = split_operands(inputs, outputs, direction);
     let paths = paths_or_stdin(paths, inputs)?;
@@ -80,16 +90,16 @@ pub fn transfers(
     }
     let advice = "use -r to search it, or --output-dir to write to it";
     let Plan { tasks: found, inputs, mut failed, passed_over } =
-        gather::gather(&paths, inputs, direction, advice)?;
+        gather::gather(&paths, inputs, direction, choice.takes_all, advice)?;
     if named.is_some() && found.len() + failed.len() > 1 {
         bail!(Usage("several inputs cannot share one output; use --output-dir, or name one input"));
     }
     let mut tasks = Vec::with_capacity(found.len());
     for input in found {
-        match named
-            .clone()
-            .map_or_else(|| derive_output(&input, outputs.output_dir.as_deref(), direction), Ok)
-        {
+        match named.clone().map_or_else(
+            || derive_output(&input, outputs.output_dir.as_deref(), direction, choice.extension),
+            Ok,
+        ) {
             Ok(output) => tasks.push(Transfer { input, output, is_named: named.is_some() }),
             Err(error) => failed.push((input.place, error)),
         }
@@ -137,7 +147,12 @@ fn paths_or_stdin(paths: &[PathBuf], inputs: &InputArgs) -> Result<Vec<PathBuf>>
     Ok(paths.to_vec())
 }
 
-fn derive_output(input: &Found, folder: Option<&Path>, direction: Direction) -> Result<Place> {
+fn derive_output(
+    input: &Found,
+    folder: Option<&Path>,
+    direction: Direction,
+    extension: Option<&str>,
+) -> Result<Place> {
     let Some(path) = input.place.path() else { return Ok(Place::Stdout) };
     ensure!(
         !platform::names_descriptor(path),
@@ -146,6 +161,7 @@ fn derive_output(input: &Found, folder: Option<&Path>, direction: Direction) -> 
     let path = folder.map_or_else(|| path.to_owned(), |folder| folder.join(&input.mirrored));
     direction
         .output_for(&path)
+        .map(|name| extension.map_or(name.clone(), |extension| naming::converted(&name, extension)))
         .map(Place::Path)
         .context("is not named NAME.cse; name the output with -o")
 }

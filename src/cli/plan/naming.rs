@@ -35,6 +35,22 @@ impl Direction {
     }
 }
 
+/// `a.png` for `a.tif` or `a.nii.gz`. What follows the last dot stays if it cannot be an extension,
+/// as in the numbers that name DICOM files.
+pub fn converted(original: &Path, extension: &str) -> PathBuf {
+    let is_extension = |name: &Path, test: fn(&str) -> bool| {
+        name.extension().and_then(OsStr::to_str).is_some_and(test)
+    };
+    let mut name = original.to_owned();
+    if is_extension(&name, |own| own.eq_ignore_ascii_case("gz")) {
+        name.set_extension("");
+    }
+    if is_extension(&name, |own| own.len() <= 5 && own.starts_with(char::is_alphabetic)) {
+        name.set_extension("");
+    }
+    [name.as_os_str(), extension.as_ref()].join(OsStr::new(".")).into()
+}
+
 /// Whether the name ends in `.cse`, in either case: some file systems keep only capitals.
 pub fn has_suffix(path: &Path) -> bool {
     let ending = path.as_os_str().as_encoded_bytes().last_chunk::<{ SUFFIX.len() }>();

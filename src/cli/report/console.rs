@@ -73,6 +73,8 @@ impl<'a> Console<'a> {
             self.warn(&format!("{place}: passed over; it is named like an image, but is not one"));
         }
         let wanted = match (passed.direction, passed.other_files) {
+            (Direction::Compress, 1) if passed.takes_all => "ends in .cse",
+            (Direction::Compress, _) if passed.takes_all => "end in .cse",
             (Direction::Compress, 1) => "is not an image of a kind that cse2d reads",
             (Direction::Compress, _) => "are not images of a kind that cse2d reads",
             (Direction::Decompress, 1) => "does not end in .cse",
@@ -102,6 +104,9 @@ impl<'a> Console<'a> {
         if self.args.verbose {
             let arrow = output.map(|output| format!(" -> {output}")).unwrap_or_default();
             self.above_bar(|| say(&format!("{input}{arrow}: {}", done.line())));
+            for uncoded in done.uncoded() {
+                self.above_bar(|| say(&format!("{input}: {}", outcome::uncoded_line(uncoded))));
+            }
         }
         self.json(input, output, || done.json(output.is_some()));
         let mut tally = self.tally();

@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use anyhow::{Context, Error, Result};
 
 pub use console::Console;
-pub use outcome::{Done, counted, sizes, summary_json};
+pub use outcome::{Done, counted, sizes, summary_json, uncoded_json, uncoded_line};
 
 use super::escape;
 use super::files::Place;

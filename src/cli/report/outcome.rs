@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 
 use crate::cli::files::Place;
-use crate::pipeline::Summary;
+use crate::pipeline::{Summary, Uncoded};
 
 /// An input that did not fail.
 #[derive(Default)]
@@ -39,6 +39,10 @@ impl Done {
         )
     }
 
+    pub fn uncoded(&self) -> &[Uncoded] {
+        self.summary.as_ref().map_or(&[], |summary| &summary.uncoded)
+    }
+
     /// The fields for a command that only reads, or also `writes`.
     pub fn json(&self, writes: bool) -> Value {
         let mut fields = match &self.summary {
@@ -49,6 +53,7 @@ impl Done {
         if writes {
             fields["verified"] = json!(self.verified);
             fields["removed"] = json!(self.removed);
+            fields["uncoded"] = uncoded_json(self.uncoded());
         }
         fields
     }
@@ -65,6 +70,19 @@ pub fn summary_json(summary: &Summary) -> Value {
         "bits_per_pixel": bits_per_pixel(summary),
         "exact": summary.exact,
     })
+}
+
+pub fn uncoded_line(Uncoded { page, reason }: &Uncoded) -> String {
+    let what =
+        page.map_or_else(|| "some bytes stay".into(), |page| format!("page {} stays", page + 1));
+    format!("{what} literal: {reason}")
+}
+
+pub fn uncoded_json(uncoded: &[Uncoded]) -> Value {
+    uncoded
+        .iter()
+        .map(|each| json!({ "page": each.page.map(|page| page + 1), "reason": each.reason }))
+        .collect()
 }
 
 /// The fields that name a place. A JSON string must be Unicode, so any other name is also given in hex.

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::file_parts;
 use crate::analysis::{Analysis, CensusSegment, Figures, Tiled};
 use crate::cli::commands::info;
+use crate::cli::report::uncoded_json;
 use crate::cse::{BlockShape, OpeningCounts, ShapeTally};
 
 pub fn fields(analysis: &Analysis) -> Value {
@@ -15,7 +16,8 @@ pub fn fields(analysis: &Analysis) -> Value {
         Figures::Tiled(figures) => tiled(figures),
     };
     let mut fields = info::fields(&analysis.info);
-    fields["warnings"] = json!(analysis.warnings);
+    fields["warnings"] = json!([]);
+    fields["uncoded"] = uncoded_json(&analysis.uncoded);
     fields["parts"] = file_parts(analysis).iter().map(|part| (part.key, part.bytes)).collect();
     fields["analyses"] = analysis.images.iter().map(image).collect();
     if let Some(heatmap) = &analysis.heatmap {

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::{compress, job, limits};
+use super::{compress, job, limits, read};
 use crate::Options;
 use crate::analysis::{self, Analysis, Heatmap};
 use crate::cli::args::{AnalyzeArgs, ReportArgs, Usage};
@@ -15,6 +15,7 @@ use crate::cli::files::{Input, Occupied, Output, Outputs, Place};
 use crate::cli::report::{Console, Status};
 use crate::cli::workers;
 use crate::models::Part;
+use crate::pipeline::Job;
 
 pub fn run(args: &AnalyzeArgs) -> Result<Status> {
     let options = compress::options(&args.coding, limits(&args.resources))?;
@@ -27,10 +28,6 @@ pub fn run(args: &AnalyzeArgs) -> Result<Status> {
     let console = Console::new(&reports);
     match analyze(&image, heatmap.as_ref(), &options, args, &reports) {
         Ok(analysis) => {
-            analysis
-                .warnings
-                .iter()
-                .for_each(|text| console.warn(&format!("{image}: warning: {text}")));
             if args.json {
                 console.json(&image, heatmap.as_ref(), || json::fields(&analysis));
             } else {
@@ -65,7 +62,8 @@ fn analyze(
     let meter = Console::new(reports).with_progress(input.metadata().map_or(0, |file| file.len()));
     let analysis = workers::on_pool(workers::thread_count(args.resources.threads), || {
         let progress = |bytes| meter.advance(bytes);
-        analysis::analyze(&mut input.file(), job(options, &input, &progress), output.is_some())
+        let job = Job { takes_all: args.all, ..job(options, &progress) };
+        read(&input, |input| analysis::analyze(input, job, output.is_some()))
     })??;
     input.check_unchanged()?;
 
@@ -118,14 +116,15 @@ fn file_parts(analysis: &Analysis) -> Vec<FilePart> {
     let info = &analysis.info;
     let mut parts = Vec::new();
     let mut add = |key, meaning, bytes| parts.push(FilePart { key, meaning, bytes });
-    if info.method == crate::Method::Census {
+    if info.preamble.method == crate::Method::Census {
         for (part, key, meaning) in CENSUS {
             add(key, meaning, analysis.census_bytes.get(&part).copied().unwrap_or(0));
         }
     } else {
-        add("tiles", "sizes, counts and ranks", info.payload_bytes);
+        add("tiles", "sizes, counts and ranks", info.pixel_bytes);
     }
-    add("side_data", "the original's headers and metadata", info.side_bytes);
+    add("corrections", "where the original's packing departs from the rule", info.correction_bytes);
+    add("side_data", "literals: headers, metadata and all else", info.literal_bytes);
     add("framing", "the container and its checksums", info.framing_bytes());
     parts
 }

@@ -4,11 +4,14 @@ use super::file_parts;
 use crate::analysis::{Analysis, CensusSegment, Figures, Tiled};
 use crate::cli::commands::info;
 use crate::cli::files::Place;
+use crate::cli::report::uncoded_line;
 use crate::cse::{Scheme, ShapeTally};
 use crate::models::Report;
 
 pub fn lines(image: &Place, heatmap: Option<&Place>, analysis: &Analysis) -> Vec<String> {
     let mut sections = vec![info::lines(image, &analysis.info, false)];
+    sections[0]
+        .extend(analysis.uncoded.iter().map(|uncoded| format!("  {}", uncoded_line(uncoded))));
     for (figures, number) in analysis.images.iter().zip(1..) {
         if analysis.images.len() > 1 {
             sections.push(vec![format!("image {number}:")]);
@@ -102,7 +105,7 @@ fn parts(analysis: &Analysis) -> Vec<String> {
     };
     let mut rows = vec![["part", "bytes", "share"].map(String::from)];
     for part in file_parts(analysis) {
-        rows.push(row(format!("{:<11}{}", part.key.replace('_', " "), part.meaning), part.bytes));
+        rows.push(row(format!("{:<13}{}", part.key.replace('_', " "), part.meaning), part.bytes));
     }
     rows.push(row("total".into(), total));
     table(&rows)

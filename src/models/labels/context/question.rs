@@ -77,9 +77,8 @@ impl Question<'_> {
             window.0[OTHERS] |= u8::from(others & tier != 0) << bit;
         }
         let Position { x, y, z } = self.at;
-        window.0[POSITION] = (x % 4 + y % 4 * 4 + z % 4 * 16) as u8
-            | u8::from(x == 0) << 6
-            | u8::from(y == 0) << 7;
+        window.0[POSITION] =
+            (x % 4 + y % 4 * 4 + z % 4 * 16) as u8 | u8::from(x == 0) << 6 | u8::from(y == 0) << 7;
         if self.mode == Mode::Stacked {
             window.0[CHANGE] = change(strips);
         }

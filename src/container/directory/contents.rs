@@ -1,0 +1,192 @@
+//! What a directory holds, and its order in bytes.
+
+use super::image::{put_extra, put_image, read_extra, read_image};
+use super::region::{put_region, read_region};
+use crate::container::limits::{BLOCK_ENTRIES, BLOCK_SAMPLE_BYTES, segment_rows};
+use crate::error::{Error, Result};
+use crate::picture::{Extra, Image, ImageShape, Number, Region};
+use crate::raster::Shape;
+use crate::stream::{Fields, PutFields};
+use std::collections::BTreeSet;
+
+// The flags of a listing.
+const PAGE: u8 = 1;
+const REPEAT: u8 = 1 << 1;
+const LITERAL: u8 = 1 << 2;
+const OUT_OF_TURN: u8 = 1 << 3;
+
+/// An image that a block has to do with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Listing {
+    pub image: Image,
+    /// Counted from 0. A reduced copy, an icon or a mask is no page.
+    pub page: Option<usize>,
+    /// Whether an earlier block lists it too.
+    pub is_repeat: bool,
+    /// Whether some of its pixels are in no canvas, and so only in literal bytes.
+    pub is_literal: bool,
+}
+
+/// The samples of a region of an image. Where canvases overlap, a bit that any of them sets is set.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Canvas {
+    /// Its place among the block's images.
+    pub image: usize,
+    pub region: Region,
+    /// The image's, or larger if a sample is.
+    pub maxval: u64,
+    /// Of its segments, from the top.
+    pub heights: Vec<usize>,
+}
+
+/// Some rows of a canvas, which are coded as one raster.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Segment {
+    pub canvas: usize,
+    pub image: usize,
+    /// In the image.
+    pub region: Region,
+    pub shape: ImageShape,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Directory {
+    pub images: Vec<Listing>,
+    pub canvases: Vec<Canvas>,
+    /// How many segments each group has. They take those of all canvases, in order.
+    pub groups: Vec<usize>,
+    pub extras: BTreeSet<Extra>,
+}
+
+impl Directory {
+    pub fn shape_of(&self, canvas: &Canvas) -> ImageShape {
+        ImageShape {
+            maxval: canvas.maxval,
+            ..canvas.region.shape_in(self.images[canvas.image].image.shape)
+        }
+    }
+
+    /// The pages that no earlier block lists, with their numbers.
+    pub fn new_pages(&self) -> impl Iterator<Item = (usize, &Listing)> {
+        self.images
+            .iter()
+            .filter(|listing| !listing.is_repeat)
+            .filter_map(|listing| Some((listing.page?, listing)))
+    }
+
+    /// The segments of each group.
+    pub fn segments(&self) -> Vec<Vec<Segment>> {
+        let mut all = self.canvases.iter().enumerate().flat_map(|(index, canvas)| {
+            canvas.heights.iter().scan(0, move |bottom, &height| {
+                *bottom += height;
+                let (region, shape) =
+                    (canvas.region.rows(*bottom - height..*bottom), self.shape_of(canvas));
+                Some(Segment {
+                    canvas: index,
+                    image: canvas.image,
+                    region,
+                    shape: ImageShape { height, ..shape },
+                })
+            })
+        });
+        self.groups.iter().map(|&count| all.by_ref().take(count).collect()).collect()
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (mut bytes, mut next_page, mut image) = (Vec::new(), 0, 0);
+        if *self == Self::default() {
+            return bytes;
+        }
+        bytes.put_sizes(&[self.images.len(), self.canvases.len()]);
+        for listing in &self.images {
+            let odd_page = listing.page.filter(|&page| page != next_page);
+            let flags = [
+                (listing.page.is_some(), PAGE),
+                (listing.is_repeat, REPEAT),
+                (listing.is_literal, LITERAL),
+                (odd_page.is_some(), OUT_OF_TURN),
+            ];
+            bytes.push(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum());
+            odd_page.into_iter().for_each(|page| bytes.put_relative(page, next_page));
+            next_page = listing.page.map_or(next_page, |page| page + 1);
+            put_image(&listing.image, &mut bytes);
+        }
+        for canvas in &self.canvases {
+            bytes.put_relative(canvas.image, std::mem::replace(&mut image, canvas.image));
+            let shape = self.images[image].image.shape;
+            put_region(canvas.region, Region::whole(shape), &mut bytes);
+            let (cuts, excess) =
+                (&canvas.heights[..canvas.heights.len() - 1], canvas.maxval - shape.maxval);
+            bytes.put_sizes(&[cuts.len() << 1 | usize::from(excess > 0)]);
+            bytes.put_sizes(Some(excess as usize).filter(|&excess| excess > 0).as_slice());
+            bytes.put_sizes(cuts);
+        }
+        bytes.put_sizes(&self.groups);
+        self.extras.iter().for_each(|&extra| put_extra(extra, &mut bytes));
+        bytes
+    }
+
+    pub fn read(mut bytes: &[u8], max_pixels: u64) -> Result<Self> {
+        let (mut directory, mut next_page) = (Self::default(), 0usize);
+        if bytes.is_empty() {
+            return Ok(directory);
+        }
+        let (images, canvases) =
+            (bytes.within(0..=BLOCK_ENTRIES)?, bytes.within(0..=BLOCK_ENTRIES)?);
+        for _ in 0..images {
+            let flags = bytes.within(0..=15)? as u8;
+            let turn =
+                if flags & OUT_OF_TURN != 0 { bytes.relative(next_page)? } else { next_page };
+            let page = (flags & PAGE != 0).then_some(turn);
+            next_page = page.map_or(next_page, |page| page.saturating_add(1));
+            let image = read_image(&mut bytes, max_pixels)?;
+            let (is_repeat, is_literal) = (flags & REPEAT != 0, flags & LITERAL != 0);
+            directory.images.push(Listing { image, page, is_repeat, is_literal });
+        }
+        let (mut segments, mut memory) = (0, 0);
+        for _ in 0..canvases {
+            let canvas = directory.read_canvas(&mut bytes)?;
+            segments += canvas.heights.len();
+            memory += directory.shape_of(&canvas).bytes_in_memory();
+            if segments > BLOCK_ENTRIES || memory > BLOCK_SAMPLE_BYTES {
+                return Err(Error::damaged("a block has more pixels than the format allows"));
+            }
+            directory.canvases.push(canvas);
+        }
+        while segments > 0 {
+            let count = bytes.within(1..=segments)?;
+            directory.groups.push(count);
+            segments -= count;
+        }
+        while !bytes.is_empty() {
+            directory.extras.insert(read_extra(&mut bytes)?);
+        }
+        Ok(directory)
+    }
+
+    fn read_canvas(&self, bytes: &mut &[u8]) -> Result<Canvas> {
+        let misfit = || Error::damaged("a canvas does not fit its image");
+        let image = bytes.relative(self.canvases.last().map_or(0, |canvas| canvas.image))?;
+        let shape = self.images.get(image).ok_or_else(misfit)?.image.shape;
+        let region = read_region(bytes, Region::whole(shape))?;
+        let opening = bytes.within(0..=2 * BLOCK_ENTRIES)?;
+        let maxval = match (opening & 1, shape.narrow(), shape.number) {
+            (0, ..) => shape.maxval,
+            (_, Some(narrow), Number::Unsigned) => {
+                shape.maxval + bytes.within(1..=(u16::MAX - narrow.maxval).into())? as u64
+            }
+            _ => return Err(misfit()),
+        };
+        let (mut heights, mut rows_left) = (Vec::new(), region.height);
+        for _ in 0..opening >> 1 {
+            heights.push(bytes.within(1..=rows_left - 1)?);
+            rows_left -= heights[heights.len() - 1];
+        }
+        heights.push(rows_left);
+        let most_rows = segment_rows(region.shape_in(shape));
+        let fits = region.lies_in(shape)
+            && region.channels <= Shape::MAX_CHANNELS
+            && heights.iter().all(|&height| height <= most_rows);
+        if fits { Ok(Canvas { image, region, maxval, heights }) } else { Err(misfit()) }
+    }
+}

@@ -1,0 +1,126 @@
+//! The fields of an image, and of the names of what else a file holds.
+
+use crate::container::limits::checked_image;
+use crate::error::{Error, Result};
+use crate::picture::{Colours, Extra, Image, ImageShape, Look, Number, Palette};
+use crate::stream::fields::out_of_range;
+use crate::stream::{ByteOrder, Fields, PutFields};
+
+const NUMBERS: [Number; 3] = [Number::Unsigned, Number::Signed, Number::Float];
+/// A palette has the next code.
+const MODELS: [Colours; 5] = [
+    Colours::Direct,
+    Colours::InvertedGrey,
+    Colours::PaddedRgb,
+    Colours::WithUnspecified,
+    Colours::Other,
+];
+const RESOLUTION: u8 = 1 << 5;
+const SIGNIFICANT_BITS: u8 = 1 << 6;
+const ODD_MAXVAL: u8 = 1 << 7;
+
+/// A PNG chunk has the next code, and the TIFF tags those after it.
+const EXTRAS: [Extra; 6] = [
+    Extra::Comments,
+    Extra::Trailer,
+    Extra::Header,
+    Extra::OtherContent,
+    Extra::AuxiliaryImages,
+    Extra::ColourProfile,
+];
+
+pub fn put_image(Image { shape, look }: &Image, bytes: &mut Vec<u8>) {
+    let model = MODELS.iter().take_while(|&model| *model != look.colours).count() as u8;
+    let number = NUMBERS.iter().take_while(|&&number| number != shape.number).count() as u8;
+    let is_odd = shape.maxval != ImageShape::maxval_of(shape.depth());
+    let flag = |is_set: bool, flag: u8| if is_set { flag } else { 0 };
+    bytes.push(
+        model
+            | number << 3
+            | flag(look.resolution.is_some(), RESOLUTION)
+            | flag(look.significant_bits.is_some(), SIGNIFICANT_BITS)
+            | flag(is_odd, ODD_MAXVAL),
+    );
+    let range = if is_odd { shape.maxval as usize } else { shape.depth() };
+    bytes.put_sizes(&[shape.width, shape.height, shape.channels, range]);
+    look.resolution.iter().flatten().for_each(|&pixels| bytes.put_number(pixels.into()));
+    bytes.put_sizes(look.significant_bits.as_slice());
+    if let Colours::Palette(palette) = &look.colours {
+        put_palette(palette, bytes);
+    }
+}
+
+pub fn read_image(bytes: &mut &[u8], max_pixels: u64) -> Result<Image> {
+    let kind = bytes.byte()?;
+    let size = [bytes.number()?, bytes.number()?, bytes.number()?];
+    let number = *NUMBERS.get(usize::from(kind >> 3 & 3)).ok_or_else(out_of_range)?;
+    let maxval = match (kind & ODD_MAXVAL, number) {
+        (0, _) => ImageShape::maxval_of(bytes.within(1..=64)?),
+        (_, Number::Unsigned) => bytes.within(1..=u16::MAX.into())? as u64,
+        _ => return Err(out_of_range()),
+    };
+    let shape = checked_image(size, (maxval, number), max_pixels)?;
+    let resolution =
+        if kind & RESOLUTION != 0 { Some([bytes.small()?, bytes.small()?]) } else { None };
+    let significant_bits =
+        (kind & SIGNIFICANT_BITS != 0).then(|| bytes.within(1..=shape.depth())).transpose()?;
+    let colours = match usize::from(kind & 7) {
+        model if model == MODELS.len() => Colours::Palette(read_palette(bytes)?),
+        model => MODELS.get(model).cloned().ok_or_else(out_of_range)?,
+    };
+    if !colours.fit(shape) {
+        return Err(Error::damaged("a colour model does not fit its image"));
+    }
+    Ok(Image { shape, look: Look { colours, resolution, significant_bits } })
+}
+
+/// The stored channels of a palette: grey or RGB, and alpha unless it is opaque.
+const PALETTE_CHANNELS: [&[usize]; 4] = [&[0], &[0, 3], &[0, 1, 2], &[0, 1, 2, 3]];
+
+fn put_palette(Palette { colours, maxval }: &Palette, bytes: &mut Vec<u8>) {
+    let has_colour = colours.iter().any(|&[red, green, blue, _]| red != green || red != blue);
+    let has_alpha = colours.iter().any(|colour| colour[3] != *maxval);
+    let (kind, is_deep) =
+        (2 * usize::from(has_colour) + usize::from(has_alpha), usize::from(*maxval > 255));
+    bytes.put_sizes(&[colours.len() << 3 | is_deep << 2 | kind]);
+    // Differences make the ramps of most palettes repeat.
+    for &channel in PALETTE_CHANNELS[kind] {
+        colours.iter().fold(0, |previous, colour| {
+            ByteOrder::Big.put(colour[channel].wrapping_sub(previous).into(), 1 + is_deep, bytes);
+            colour[channel]
+        });
+    }
+}
+
+fn read_palette(bytes: &mut &[u8]) -> Result<Palette> {
+    let opening = bytes.within(0..=1 << 19 | 7)?;
+    let (count, length, maxval) =
+        if opening & 4 == 0 { (opening >> 3, 1, 255) } else { (opening >> 3, 2, u16::MAX) };
+    let mut colours = vec![[maxval; 4]; count];
+    for &channel in PALETTE_CHANNELS[opening & 3] {
+        let (differences, mut level) = (bytes.exactly((count * length) as u64)?, 0u16);
+        for (colour, difference) in colours.iter_mut().zip(differences.chunks(length)) {
+            level = level.wrapping_add(ByteOrder::Big.number(difference) as u16) & maxval;
+            // Red stands for all three until the others come.
+            colour[channel..if channel == 0 { 3 } else { channel + 1 }].fill(level);
+        }
+    }
+    Ok(Palette { colours: colours.into(), maxval })
+}
+
+pub fn put_extra(extra: Extra, bytes: &mut Vec<u8>) {
+    match extra {
+        Extra::TiffTag(tag) => bytes.put_sizes(&[EXTRAS.len() + 1 + usize::from(tag)]),
+        Extra::PngChunk(name) => bytes.extend([EXTRAS.len() as u8].iter().chain(&name)),
+        _ => bytes.put_one_of(extra, &EXTRAS),
+    }
+}
+
+pub fn read_extra(bytes: &mut &[u8]) -> Result<Extra> {
+    let code = bytes.within(0..=EXTRAS.len() + 1 + usize::from(u16::MAX))?;
+    Ok(match code.checked_sub(EXTRAS.len()) {
+        None => EXTRAS[code],
+        Some(0) => Extra::PngChunk(bytes.array()?),
+        Some(after) => Extra::TiffTag((after - 1) as u16),
+    })
+}

@@ -1,0 +1,242 @@
+//! The instructions, and their fields.
+
+use super::steps::{put_step, read_step};
+use crate::container::directory::{Directory, put_region, read_region};
+use crate::container::limits::OPEN_STEPS;
+use crate::error::{Error, Result};
+use crate::packing::palette::{Entry, Level, PaletteLayout};
+use crate::packing::{LARGEST_PIECE, LONGEST_ROW, Layout, Step};
+use crate::picture::Region;
+use crate::stream::fields::out_of_range;
+use crate::stream::{ByteOrder, Fields, PutFields};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Instruction {
+    /// So many of the block's literals. Those that no instruction takes follow the last.
+    Literals(usize),
+    Rows(Rows),
+    Open(Step),
+    /// An open step, counted from the outermost, packs the first bytes that wait in it.
+    Pack {
+        level: usize,
+        plain: usize,
+        corrections: usize,
+    },
+    Close,
+    /// The palette of one of the block's images.
+    Palette {
+        image: usize,
+        layout: PaletteLayout,
+    },
+    Table(Table),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rows {
+    pub canvas: usize,
+    /// In the canvas.
+    pub region: Region,
+    pub layout: Layout,
+    /// Whether the corrections hold each row's spare bytes. If not, those are zero.
+    pub has_spare: bool,
+}
+
+/// A number for each of the last spans that were opened and closed in this block, outside any other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Table {
+    pub of: TableOf,
+    pub count: usize,
+    /// Of each number.
+    pub bytes: usize,
+    pub order: ByteOrder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableOf {
+    Offsets,
+    Lengths,
+}
+
+impl Table {
+    /// The table's bytes, if there are so many spans.
+    pub fn pack(self, spans: &[std::ops::Range<u64>]) -> Option<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for span in &spans[spans.len().checked_sub(self.count)?..] {
+            let number =
+                if self.of == TableOf::Offsets { span.start } else { span.end - span.start };
+            self.order.put(number, self.bytes, &mut bytes);
+        }
+        Some(bytes)
+    }
+}
+
+const LITERALS: u8 = 0;
+const OPEN: u8 = 1;
+const CLOSE: u8 = 2;
+const PALETTE: u8 = 3;
+const TABLE: u8 = 4;
+/// Plus the level.
+const PACK: u8 = 8;
+/// Plus the flags below.
+const ROWS: u8 = 0x80;
+const LITTLE_ENDIAN: u8 = 1;
+const BGR: u8 = 1 << 1;
+const BOTTOM_UP: u8 = 1 << 2;
+const SPARE: u8 = 1 << 3;
+const SHIFTED: u8 = 1 << 4;
+const PADDED: u8 = 1 << 5;
+
+const ENTRIES: [Entry; 7] =
+    [Entry::Rgb, Entry::Bgr, Entry::PaddedBgr, Entry::Red, Entry::Green, Entry::Blue, Entry::Alpha];
+const TABLES: [TableOf; 2] = [TableOf::Offsets, TableOf::Lengths];
+
+/// What the next rows are written relative to.
+#[derive(Clone, Copy, Default)]
+struct Previous(Option<Rows>);
+
+impl Previous {
+    fn canvas(self) -> usize {
+        self.0.map_or(0, |rows| rows.canvas)
+    }
+
+    fn region(self, canvas: usize, directory: &Directory) -> Option<Region> {
+        let own = self.0.filter(|rows| rows.canvas == canvas).map(|rows| rows.region);
+        own.or_else(|| Some(Region::whole(directory.shape_of(directory.canvases.get(canvas)?))))
+    }
+}
+
+pub fn write_script(instructions: &[Instruction], directory: &Directory) -> Vec<u8> {
+    let (mut bytes, mut previous) = (Vec::new(), Previous::default());
+    let needed = match instructions {
+        [earlier @ .., Instruction::Literals(_)] => earlier,
+        all => all,
+    };
+    for &instruction in needed {
+        match instruction {
+            Instruction::Literals(count) => bytes.put_sizes(&[LITERALS.into(), count]),
+            Instruction::Open(step) => {
+                bytes.push(OPEN);
+                put_step(step, &mut bytes);
+            }
+            Instruction::Close => bytes.push(CLOSE),
+            Instruction::Palette { image, layout } => {
+                bytes.put_sizes(&[PALETTE.into(), image]);
+                bytes.put_one_of(layout.entry, &ENTRIES);
+                match layout.level {
+                    Level::Byte => bytes.push(0),
+                    Level::Word { order, factor } => {
+                        bytes.put_number(factor.into());
+                        bytes.put_one_of(order, &ByteOrder::ALL);
+                    }
+                }
+            }
+            Instruction::Table(table) => {
+                bytes.put_sizes(&[TABLE.into(), table.count, table.bytes]);
+                bytes.put_one_of(table.of, &TABLES);
+                bytes.put_one_of(table.order, &ByteOrder::ALL);
+            }
+            Instruction::Pack { level, plain, corrections } => {
+                bytes.put_sizes(&[usize::from(PACK) + level, plain, corrections]);
+            }
+            Instruction::Rows(rows) => {
+                put_rows(rows, previous, directory, &mut bytes);
+                previous = Previous(Some(rows));
+            }
+        }
+    }
+    bytes
+}
+
+fn put_rows(rows: Rows, previous: Previous, directory: &Directory, bytes: &mut Vec<u8>) {
+    let Layout { depth, shift, order, is_bgr, is_bottom_up, padding } = rows.layout;
+    let flags = [
+        (order == ByteOrder::Little, LITTLE_ENDIAN),
+        (is_bgr, BGR),
+        (is_bottom_up, BOTTOM_UP),
+        (rows.has_spare, SPARE),
+        (shift > 0, SHIFTED),
+        (padding > 0, PADDED),
+    ];
+    bytes.push(flags.iter().filter(|(is_set, _)| *is_set).fold(ROWS, |all, (_, flag)| all | flag));
+    bytes.put_relative(rows.canvas, previous.canvas());
+    put_region(rows.region, previous.region(rows.canvas, directory).unwrap_or(rows.region), bytes);
+    [depth, shift, padding]
+        .iter()
+        .filter(|&&size| size > 0)
+        .for_each(|&size| bytes.put_number(size as u64));
+}
+
+/// Reads instructions. Those that it gives are within the limits, and their rows lie in a canvas.
+#[derive(Clone)]
+pub struct Script<'a> {
+    bytes: &'a [u8],
+    directory: &'a Directory,
+    previous: Previous,
+}
+
+impl<'a> Script<'a> {
+    pub fn new(bytes: &'a [u8], directory: &'a Directory) -> Self {
+        Self { bytes, directory, previous: Previous::default() }
+    }
+
+    fn read(&mut self) -> Result<Instruction> {
+        let bytes = &mut self.bytes;
+        Ok(match bytes.byte()? {
+            LITERALS => Instruction::Literals(bytes.small()?),
+            OPEN => Instruction::Open(read_step(bytes)?),
+            CLOSE => Instruction::Close,
+            PALETTE => {
+                let (image, entry) = (bytes.small()?, bytes.one_of(&ENTRIES)?);
+                let level = match bytes.small()? {
+                    0 => Level::Byte,
+                    factor => Level::Word { factor, order: bytes.one_of(&ByteOrder::ALL)? },
+                };
+                Instruction::Palette { image, layout: PaletteLayout { entry, level } }
+            }
+            TABLE => Instruction::Table(Table {
+                count: bytes.small()?,
+                bytes: bytes.within(1..=8)?,
+                of: bytes.one_of(&TABLES)?,
+                order: bytes.one_of(&ByteOrder::ALL)?,
+            }),
+            code if (PACK..PACK + OPEN_STEPS as u8).contains(&code) => Instruction::Pack {
+                level: (code - PACK).into(),
+                plain: bytes.within(0..=LARGEST_PIECE)?,
+                corrections: bytes.within(0..=LARGEST_PIECE)?,
+            },
+            flags if flags >> 6 == ROWS >> 6 => Instruction::Rows(self.read_rows(flags)?),
+            _ => return Err(Error::damaged("a script has an unknown instruction")),
+        })
+    }
+
+    fn read_rows(&mut self, flags: u8) -> Result<Rows> {
+        let (bytes, has) = (&mut self.bytes, |flag: u8| flags & flag != 0);
+        let canvas = bytes.relative(self.previous.canvas())?;
+        let region = read_region(
+            bytes,
+            self.previous.region(canvas, self.directory).ok_or_else(out_of_range)?,
+        )?;
+        let depth = bytes.within(1..=64)?;
+        let shift = if has(SHIFTED) { bytes.within(1..=64 - depth)? } else { 0 };
+        let padding = if has(PADDED) { bytes.within(1..=LONGEST_ROW)? } else { 0 };
+        if !Layout::has_depth(depth)
+            || !region.lies_in(self.directory.shape_of(&self.directory.canvases[canvas]))
+        {
+            return Err(Error::damaged("some rows do not fit their canvas"));
+        }
+        let order = if has(LITTLE_ENDIAN) { ByteOrder::Little } else { ByteOrder::Big };
+        let layout =
+            Layout { depth, shift, order, is_bgr: has(BGR), is_bottom_up: has(BOTTOM_UP), padding };
+        let rows = Rows { canvas, region, layout, has_spare: has(SPARE) };
+        self.previous = Previous(Some(rows));
+        Ok(rows)
+    }
+}
+
+impl Iterator for Script<'_> {
+    type Item = Result<Instruction>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        (!self.bytes.is_empty()).then(|| self.read())
+    }
+}

@@ -1,0 +1,104 @@
+//! The fields of a step.
+
+use crate::error::{Error, Result};
+use crate::packing::Step;
+use crate::packing::bit_fields::BitFields;
+use crate::packing::bmp_runs::BmpRuns;
+use crate::packing::deflate::Wrapper;
+use crate::packing::fax::{Fax, FaxScheme};
+use crate::packing::lzw::LzwKind;
+use crate::packing::plain::PlainText;
+use crate::packing::png::{DataChunk, FilteredRows};
+use crate::packing::predictor::{Differencing, Predictor};
+use crate::stream::{ByteOrder, Fields, PutFields};
+
+// A choice's code is its place in these.
+const DIFFERENCINGS: [Differencing; 3] =
+    [Differencing::Horizontal, Differencing::FloatingPoint, Differencing::RunningSums];
+const WRAPPERS: [Wrapper; 3] = [Wrapper::Raw, Wrapper::Zlib, Wrapper::Gzip];
+const LZW_KINDS: [LzwKind; 3] = [LzwKind::EarlyChange, LzwKind::LateChange, LzwKind::OldTiff];
+const FAX_SCHEMES: [FaxScheme; 4] =
+    [FaxScheme::ModifiedHuffman, FaxScheme::Group3OneD, FaxScheme::Group3TwoD, FaxScheme::Group4];
+const CHUNKS: [DataChunk; 2] = [DataChunk::Idat, DataChunk::Fdat];
+
+pub fn put_step(step: Step, bytes: &mut Vec<u8>) {
+    match step {
+        Step::BitFields(fields) => {
+            bytes.put_sizes(&[0, fields.bytes]);
+            fields.masks.iter().for_each(|&mask| bytes.put_number(mask.into()));
+        }
+        Step::PlainText(text) => bytes.put_sizes(&[1, text.width, text.channels]),
+        Step::Filters(rows) => bytes.put_sizes(&[
+            2,
+            rows.width,
+            rows.height,
+            rows.pixel_bits,
+            rows.is_interlaced.into(),
+        ]),
+        Step::Predictor(rows) => {
+            bytes.put_sizes(&[3, rows.width, rows.channels, rows.bytes]);
+            bytes.put_one_of(rows.kind, &DIFFERENCINGS);
+            bytes.put_one_of(rows.order, &ByteOrder::ALL);
+        }
+        Step::Deflate(wrapper) => {
+            bytes.push(4);
+            bytes.put_one_of(wrapper, &WRAPPERS);
+        }
+        Step::Lzw(kind) => {
+            bytes.push(5);
+            bytes.put_one_of(kind, &LZW_KINDS);
+        }
+        Step::PackBits { row_bytes } => bytes.put_sizes(&[6, row_bytes]),
+        Step::BmpRuns(runs) => bytes.put_sizes(&[7, runs.width, runs.depth.into()]),
+        Step::Fax(fax) => {
+            bytes.put_sizes(&[8, fax.width]);
+            bytes.put_one_of(fax.scheme, &FAX_SCHEMES);
+        }
+        Step::ReversedBits => bytes.push(9),
+        Step::Chunks(kind) => {
+            bytes.push(10);
+            bytes.put_one_of(kind, &CHUNKS);
+        }
+        Step::Utf16(order) => {
+            bytes.push(11);
+            bytes.put_one_of(order, &ByteOrder::ALL);
+        }
+    }
+}
+
+pub fn read_step(bytes: &mut &[u8]) -> Result<Step> {
+    let step = match bytes.byte()? {
+        0 => Step::BitFields(BitFields {
+            bytes: bytes.small()?,
+            masks: [bytes.small()?, bytes.small()?, bytes.small()?, bytes.small()?],
+        }),
+        1 => Step::PlainText(PlainText {
+            width: bytes.small()?,
+            channels: bytes.small()?,
+            is_bits: false,
+        }),
+        2 => Step::Filters(FilteredRows {
+            width: bytes.small()?,
+            height: bytes.small()?,
+            pixel_bits: bytes.small()?,
+            is_interlaced: bytes.flag()?,
+        }),
+        3 => Step::Predictor(Predictor {
+            width: bytes.small()?,
+            channels: bytes.small()?,
+            bytes: bytes.small()?,
+            kind: bytes.one_of(&DIFFERENCINGS)?,
+            order: bytes.one_of(&ByteOrder::ALL)?,
+        }),
+        4 => Step::Deflate(bytes.one_of(&WRAPPERS)?),
+        5 => Step::Lzw(bytes.one_of(&LZW_KINDS)?),
+        6 => Step::PackBits { row_bytes: bytes.small()? },
+        7 => Step::BmpRuns(BmpRuns { width: bytes.small()?, depth: bytes.small()? }),
+        8 => Step::Fax(Fax { width: bytes.small()?, scheme: bytes.one_of(&FAX_SCHEMES)? }),
+        9 => Step::ReversedBits,
+        10 => Step::Chunks(bytes.one_of(&CHUNKS)?),
+        11 => Step::Utf16(bytes.one_of(&ByteOrder::ALL)?),
+        _ => return Err(Error::damaged("a script has an unknown step")),
+    };
+    if step.is_valid() { Ok(step) } else { Err(Error::damaged("a step is out of range")) }
+}

@@ -1,0 +1,124 @@
+//! Writes BMP, uncompressed and bottom-up.
+
+use super::page::{Page, PageWriter, stride};
+use crate::container::v1;
+use crate::error::{Error, Result};
+use crate::locate::bmp::{
+    BIT_FIELDS, BYTE_MASKS, FILE_HEADER, INFO, Masks, UNCOMPRESSED, V4, padded_stride, palette,
+};
+use crate::picture::{Colours, Extra, Image, ImageShape, Look};
+use crate::stream::{Fields, Output, PutFields};
+
+const NO_MASKS: Masks = [0; 4];
+
+/// The side data of a BMP image.
+struct Header {
+    /// Of a pixel in the file.
+    bits: usize,
+    masks: Masks,
+    /// Pixels to a metre, or zeros.
+    resolution: [u32; 2],
+    /// Blue, green and red.
+    palette: Vec<[u8; 3]>,
+}
+
+impl Header {
+    fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = vec![self.bits as u8];
+        self.masks.iter().chain(&self.resolution).for_each(|&word| bytes.put_number(word.into()));
+        bytes.extend(self.palette.as_flattened());
+        bytes
+    }
+
+    fn of(mut bytes: &[u8], shape: ImageShape) -> Result<Self> {
+        let bits = usize::from(bytes.byte()?);
+        let masks = [bytes.small()?, bytes.small()?, bytes.small()?, bytes.small()?];
+        let resolution = [bytes.small()?, bytes.small()?];
+        let fits = match (shape.channels, shape.depth(), masks) {
+            (1, depth @ (1 | 2 | 4 | 8), NO_MASKS) | (3 | 4, depth @ 8, NO_MASKS) => {
+                bits == depth * shape.channels
+            }
+            (3 | 4, 8, _) => {
+                matches!(bits, 16 | 32) && masks.iter().all(|mask| mask.count_ones() <= 8)
+            }
+            _ => false,
+        };
+        let header = Self { bits, masks, resolution, palette: bytes.as_chunks().0.to_vec() };
+        if fits { Ok(header) } else { Err(Error::damaged("an image does not fit BMP")) }
+    }
+
+    /// All that a file has before its pixels, which take `length` bytes.
+    fn spell(&self, size: [i32; 2], length: usize) -> Result<Vec<u8>> {
+        let has_masks = self.masks != NO_MASKS;
+        let (version, compression) =
+            if has_masks { (V4, BIT_FIELDS) } else { (INFO, UNCOMPRESSED) };
+        let offset = FILE_HEADER + version + 4 * self.palette.len();
+        let total = u32::try_from(offset + length)
+            .map_err(|_| Error::TooLarge("a BMP file cannot pass 4 GiB".into()))?;
+        let mut words = vec![total, 0, offset as u32, version as u32];
+        words.extend(size.map(i32::cast_unsigned));
+        words.extend([(self.bits as u32) << 16 | 1, compression, length as u32]);
+        words.extend(self.resolution);
+        words.extend([self.palette.len() as u32, 0]);
+        if has_masks {
+            words.extend(
+                self.masks.into_iter().chain([u32::from_be_bytes(*b"sRGB")]).chain([0; 12]),
+            );
+        }
+        words.extend(self.palette.iter().map(|&[b, g, r]| u32::from_le_bytes([b, g, r, 0])));
+        Ok(b"BM".iter().copied().chain(words.into_iter().flat_map(u32::to_le_bytes)).collect())
+    }
+
+    /// Appends a row as the file has it, with its padding.
+    fn put_row(&self, row: &[u8], shape: ImageShape, file: &mut Vec<u8>) {
+        let end = file.len() + padded_stride(shape.width, self.bits);
+        if shape.channels == 1 {
+            file.extend(row);
+        } else {
+            let masks = if self.masks == NO_MASKS { BYTE_MASKS } else { self.masks };
+            let place = |(&sample, mask): (&u8, u32)| {
+                (u64::from(sample) >> (8 - mask.count_ones())) << mask.trailing_zeros()
+            };
+            for pixel in row.chunks(shape.channels) {
+                let word: u64 = pixel.iter().zip(masks).map(place).sum();
+                file.extend(&word.to_le_bytes()[..self.bits / 8]);
+            }
+        }
+        file.resize(end, 0);
+    }
+}
+
+pub fn describe(stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
+    let header = Header::of(&stored.header, stored.shape.into())?;
+    let colours = match stored.shape.channels {
+        1 => palette(header.palette.as_flattened(), 3),
+        4 if header.masks[3] == 0 => Colours::PaddedRgb,
+        _ => Colours::Direct,
+    };
+    let resolution = Some(header.resolution).filter(|resolution| !resolution.contains(&0));
+    Ok((
+        Image { shape: stored.shape.into(), look: Look { resolution, ..colours.into() } },
+        Vec::new(),
+    ))
+}
+
+pub fn new_header(shape: ImageShape, resolution: Option<[u32; 2]>) -> Vec<u8> {
+    let levels = (0..=255).step_by(255 / shape.maxval as usize);
+    let palette =
+        if shape.channels == 1 { levels.map(|level| [level; 3]).collect() } else { Vec::new() };
+    let resolution = resolution.unwrap_or_default();
+    let masks = if shape.channels == 4 { BYTE_MASKS } else { NO_MASKS };
+    Header { bits: shape.depth() * shape.channels, masks, resolution, palette }.to_bytes()
+}
+
+pub struct Writer;
+
+impl PageWriter for Writer {
+    fn page(&mut self, Page { shape, header, rows }: Page, output: &mut Output) -> Result<()> {
+        let header = Header::of(&header, shape)?;
+        let length = padded_stride(shape.width, header.bits) * shape.height;
+        output.put(&header.spell([shape.width as i32, shape.height as i32], length)?)?;
+        let mut upwards = rows.chunks(stride(shape)).rev();
+        upwards.try_for_each(|row| output.put_with(|file| header.put_row(row, shape, file)))
+    }
+}

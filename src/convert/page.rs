@@ -1,0 +1,61 @@
+//! What PNG, TIFF and BMP share: one whole image, a page, is held in memory to be written.
+
+use crate::error::{Error, Result};
+use crate::packing::Layout;
+use crate::picture::{ImageShape, Pixels, Region};
+use crate::stream::{ByteOrder, Output};
+
+/// The most bytes of samples in a page.
+const MAX_PAGE_BYTES: u64 = 1 << 32;
+
+pub struct Page {
+    /// Its samples fill their depth.
+    pub shape: ImageShape,
+    pub header: Vec<u8>,
+    /// Highest bit first, each in whole bytes.
+    pub rows: Vec<u8>,
+}
+
+pub trait PageWriter {
+    fn page(&mut self, page: Page, output: &mut Output) -> Result<()>;
+    fn finish(&mut self, _trailer: &[u8], _output: &mut Output) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Page {
+    /// A page with no rows yet, if it is within the limit.
+    pub fn new(shape: ImageShape, header: Vec<u8>) -> Result<Self> {
+        if stride(shape) as u64 * shape.height as u64 > MAX_PAGE_BYTES {
+            let (ImageShape { width, height, .. }, limit) = (shape, MAX_PAGE_BYTES >> 30);
+            return Err(Error::TooLarge(format!(
+                "the image is {width}×{height}; outside Netpbm, the limit is {limit} GiB of samples"
+            )));
+        } else if !Layout::has_depth(shape.depth()) {
+            return Err(Error::cannot_convert(format!("its samples have {} bits", shape.depth())));
+        }
+        Ok(Self { shape, header, rows: Vec::new() })
+    }
+
+    /// Returns whether the page is whole.
+    pub fn add_rows(&mut self, pixels: &Pixels) -> Result<bool> {
+        let (rows, stride) = (Region::whole(pixels.shape()), stride(self.shape));
+        reserve(&mut self.rows, rows.height * stride)?;
+        layout(self.shape).pack(pixels, rows, &[], &mut self.rows);
+        Ok(self.rows.len() == self.shape.height * stride)
+    }
+}
+
+fn layout(shape: ImageShape) -> Layout {
+    Layout::new(shape.depth(), ByteOrder::Big)
+}
+
+/// The length of one row of a page.
+pub fn stride(shape: ImageShape) -> usize {
+    layout(shape).stride(Region::whole(shape))
+}
+
+/// Makes room for more of a page, or fails where a plain allocation would abort.
+pub fn reserve(bytes: &mut Vec<u8>, more: usize) -> Result<()> {
+    bytes.try_reserve(more).map_err(|_| Error::TooLarge("the image does not fit in memory".into()))
+}

@@ -1,0 +1,91 @@
+//! How the pixels of one image are converted, whatever kind of number they are.
+
+use super::recolouring::Recolouring;
+use super::target::Target;
+use crate::error::{Error, Result};
+use crate::picture::{Colours, Image, ImageShape, Number, Pixels, Region};
+use crate::raster::packed;
+
+pub struct Plan {
+    pub to: ImageShape,
+    /// What the channels of the result mean.
+    pub colours: Colours,
+    /// The picture's maxval, if the result has a larger one and is not scaled to it.
+    pub unrecorded_maxval: Option<u16>,
+    source: ImageShape,
+    significant_bits: Option<usize>,
+    /// None if the samples are copied.
+    recolouring: Option<Recolouring>,
+}
+
+impl Plan {
+    pub fn new(Image { shape, look }: &Image, target: Target) -> Result<Self> {
+        let (source, significant_bits) = (*shape, look.significant_bits);
+        let Some(narrow) = shape.narrow().filter(|_| {
+            shape.number == Number::Unsigned
+                || shape.number == Number::Signed && target != Target::Tiff
+        }) else {
+            if target != Target::Tiff {
+                return Err(Error::cannot_convert(
+                    "only TIFF holds floating-point samples, or any of more than 16 bits; use .tif",
+                ));
+            }
+            return Ok(Self {
+                to: source,
+                colours: look.colours.clone(),
+                unrecorded_maxval: None,
+                source,
+                significant_bits,
+                recolouring: None,
+            });
+        };
+        let recolouring = Recolouring::new(narrow, look.colours.clone(), target)?;
+        let Recolouring { from, to, scale, .. } = recolouring;
+        let colours = match &recolouring.colours {
+            Colours::Other if look.colours == Colours::WithUnspecified => Colours::WithUnspecified,
+            Colours::Other => Colours::Other,
+            _ if recolouring.inverts => Colours::InvertedGrey,
+            _ => Colours::Direct,
+        };
+        let unrecorded_maxval = (from.maxval * scale != to.maxval).then_some(from.maxval);
+        Ok(Self {
+            to: to.into(),
+            colours,
+            unrecorded_maxval,
+            source,
+            significant_bits,
+            recolouring: Some(recolouring),
+        })
+    }
+
+    pub fn convert(&self, mut pixels: Pixels) -> Result<Pixels> {
+        if let Some(bits) = self.significant_bits {
+            pixels = self.significant(&pixels, bits);
+        }
+        let (Some(recolouring), Pixels::Narrow(raster)) = (&self.recolouring, &pixels) else {
+            return Ok(pixels);
+        };
+        let is_negative = |&value: &u16| u64::from(value) > self.source.maxval / 2;
+        if self.source.number == Number::Signed && packed::values(raster).iter().any(is_negative) {
+            return Err(Error::cannot_convert(
+                "a sample is negative, and only TIFF holds signed samples; use .tif",
+            ));
+        }
+        recolouring.convert(raster).map(Pixels::Narrow)
+    }
+
+    /// The samples without whatever lies above their low `bits`.
+    fn significant(&self, pixels: &Pixels, bits: usize) -> Pixels {
+        let (whole, mask) = (Region::whole(pixels.shape()), ImageShape::maxval_of(bits));
+        let sign = if self.source.number == Number::Signed { mask / 2 + 1 } else { 0 };
+        let (mut result, mut values) = (Pixels::zeros(whole.shape_in(self.source)), Vec::new());
+        for row in (0..whole.height).map(|y| whole.rows(y..y + 1)) {
+            pixels.read_row(row, &mut values);
+            values.iter_mut().for_each(|value| {
+                *value = (*value & mask ^ sign).wrapping_sub(sign) & self.source.maxval
+            });
+            result.add_row(row, &values);
+        }
+        result
+    }
+}

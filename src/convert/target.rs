@@ -1,0 +1,85 @@
+//! The kinds of file that an output's extension can ask for.
+
+use crate::container::{Format, Preamble};
+use crate::error::{Error, Result};
+use crate::raster::Shape;
+use std::path::Path;
+
+/// Extensions of image formats that are not written. A file of another format must not get one.
+const UNWRITTEN: [&str; 17] = [
+    "avif", "djvu", "exr", "gif", "heic", "ico", "j2k", "jb2", "jbg", "jp2", "jpeg", "jpg", "jxl",
+    "pdf", "qoi", "tga", "webp",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Pbm,
+    Pgm,
+    Ppm,
+    Pam,
+    /// Whichever of the four above fits each image.
+    Pnm,
+    Png,
+    Tiff,
+    Bmp,
+}
+
+impl Target {
+    /// What a path's extension names, in either case: nothing if it is no image format's, and an
+    /// error if it is that of a format that cannot be written.
+    pub fn from_path(path: &Path) -> Result<Option<Self>> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        Self::from_extension(&extension)
+    }
+
+    pub fn from_extension(extension: &str) -> Result<Option<Self>> {
+        Ok(Some(match extension {
+            "pbm" => Self::Pbm,
+            "pgm" => Self::Pgm,
+            "ppm" => Self::Ppm,
+            "pam" => Self::Pam,
+            "pnm" => Self::Pnm,
+            "png" | "apng" => Self::Png,
+            "tif" | "tiff" => Self::Tiff,
+            "bmp" | "dib" => Self::Bmp,
+            name if UNWRITTEN.contains(&name) => {
+                let cause = format!("only Netpbm, PNG, TIFF and BMP are written, not .{name}");
+                return Err(Error::cannot_convert(cause));
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// The shape in which this kind of file would hold a picture, if its pixels turn out to fit.
+    pub(super) fn nearest_shape(self, picture: Shape) -> Result<Shape> {
+        let (channels, maxval) = match (self, picture.channels, picture.maxval) {
+            (Self::Pbm, ..) => (1, 1),
+            (Self::Pgm, _, maxval) => (1, maxval),
+            (Self::Ppm, _, maxval) => (3, maxval),
+            (Self::Pam | Self::Pnm, ..) | (_, 1, 1) | (Self::Png | Self::Tiff, 1, 3 | 15) => {
+                return Ok(picture);
+            }
+            (Self::Bmp, _, 256..) => {
+                return Err(Error::cannot_convert("BMP holds no more than 8 bits a sample"));
+            }
+            (Self::Bmp, 2, _) => (4, 255),
+            (_, channels, ..=255) => (channels, 255),
+            (_, channels, _) => (channels, 65535),
+        };
+        Ok(Shape { channels, maxval, ..picture })
+    }
+
+    /// Whether the original of a `.cse` file is of this family already.
+    pub fn gives_original(self, preamble: Preamble) -> bool {
+        preamble.format == self.format() && !preamble.is_gzipped
+    }
+
+    pub fn format(self) -> Format {
+        match self {
+            Self::Pbm | Self::Pgm | Self::Ppm | Self::Pam | Self::Pnm => Format::Netpbm,
+            Self::Png => Format::Png,
+            Self::Tiff => Format::Tiff,
+            Self::Bmp => Format::Bmp,
+        }
+    }
+}

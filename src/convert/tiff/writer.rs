@@ -1,0 +1,74 @@
+//! Writes a TIFF file: the strips of all pages in one run, as ImageJ expects of a stack, then the
+//! directories. The header points past the strips, so they wait in memory for the last page.
+
+use super::compression::{Compression, LONGEST_STRIP};
+use super::directory;
+use super::header::from_side;
+use crate::convert::page::{Page, PageWriter, reserve, stride};
+use crate::error::{Error, Result};
+use crate::locate::tiff::tags::{self, Dialect, Tags};
+use crate::stream::{ByteOrder, Output};
+
+/// About how many bytes of samples go in a strip. A fax page is one strip where it can be, as its
+/// readers expect.
+const STRIP_BYTES: usize = 1 << 18;
+
+#[derive(Default)]
+pub struct Writer {
+    dialect: Option<Dialect>,
+    strips: Vec<u8>,
+    pages: Vec<Tags>,
+}
+
+fn header_bytes(dialect: Dialect) -> usize {
+    2 * dialect.offset_bytes()
+}
+
+impl PageWriter for Writer {
+    fn page(&mut self, Page { shape, header, mut rows }: Page, _: &mut Output) -> Result<()> {
+        let mut tags = from_side(&header)?;
+        let dialect = *self.dialect.get_or_insert(tags.dialect);
+        if tags.dialect != dialect {
+            return Err(Error::damaged("a TIFF page's tags do not fit it"));
+        }
+        let compression = Compression::of(&mut tags, shape)?;
+        let strip_bytes =
+            if shape.depth() * shape.channels == 1 { LONGEST_STRIP } else { STRIP_BYTES };
+        let strip_rows = (strip_bytes / stride(shape)).clamp(1, shape.height);
+        let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
+        for strip in rows.chunks_mut(strip_rows * stride(shape)) {
+            let bytes = compression.encode(strip)?;
+            offsets.push((header_bytes(dialect) + self.strips.len()) as u64);
+            lengths.push(bytes.len() as u64);
+            reserve(&mut self.strips, bytes.len())?;
+            self.strips.extend(bytes);
+        }
+        let long = if dialect.is_big_tiff { tags::LONG8 } else { tags::LONG };
+        tags.set(tags::WIDTH, tags::LONG, [shape.width as u64]);
+        tags.set(tags::HEIGHT, tags::LONG, [shape.height as u64]);
+        tags.set(tags::ROWS_PER_STRIP, tags::LONG, [strip_rows as u64]);
+        tags.set(tags::PLANAR, tags::SHORT, [1]);
+        tags.set(tags::STRIP_OFFSETS, long, offsets);
+        tags.set(tags::STRIP_LENGTHS, long, lengths);
+        self.pages.push(tags);
+        Ok(())
+    }
+
+    fn finish(&mut self, _: &[u8], output: &mut Output) -> Result<()> {
+        let dialect = self.dialect.unwrap_or_default();
+        self.strips.resize(self.strips.len().next_multiple_of(2), 0);
+        let first = (header_bytes(dialect) + self.strips.len()) as u64;
+        let mut directories = Vec::new();
+        for (tags, number) in self.pages.iter().zip(1..) {
+            directory::write(tags, first, number == self.pages.len(), &mut directories);
+        }
+        if !dialect.is_big_tiff && first + directories.len() as u64 > u32::MAX.into() {
+            return Err(Error::TooLarge("a TIFF file cannot pass 4 GiB; use .pnm".into()));
+        }
+        let mut header = if dialect.order == ByteOrder::Big { b"MM" } else { b"II" }.to_vec();
+        let version: &[u64] = if dialect.is_big_tiff { &[43, 8, 0] } else { &[42] };
+        version.iter().for_each(|&number| dialect.order.put(number, 2, &mut header));
+        dialect.order.put(first, dialect.offset_bytes(), &mut header);
+        [&header, &self.strips, &directories].into_iter().try_for_each(|part| output.put(part))
+    }
+}

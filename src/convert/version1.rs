@@ -1,0 +1,112 @@
+//! Puts a file together from the records of format 1, and says what their samples mean.
+
+use super::page::{Page, PageWriter};
+use super::{bmp, netpbm, png, tiff};
+use crate::container::Format;
+use crate::container::v1::{self, Record};
+use crate::error::{Error, Result};
+use crate::picture::{Extra, Image, ImageShape, Number, Order, Pixels};
+use crate::raster::Raster;
+use crate::stream::Output;
+
+/// Records come in a valid order, but their side data may be anything.
+pub trait Sink {
+    fn write(&mut self, record: &Record<Raster>, output: &mut Output) -> Result<()>;
+    fn finish(&mut self, output: &mut Output) -> Result<()>;
+}
+
+pub fn sink(format: Format) -> Box<dyn Sink> {
+    match page_writer(format) {
+        Some(writer) => Box::new(PageSink {
+            writer,
+            looks: Looks::new(format),
+            current: None,
+            trailer: Vec::new(),
+        }),
+        None => Box::new(netpbm::Writer::default()),
+    }
+}
+
+/// Netpbm has none, as it is written a few rows at a time.
+pub(super) fn page_writer(format: Format) -> Option<Box<dyn PageWriter>> {
+    match format {
+        Format::Png => Some(Box::new(png::Writer::default())),
+        Format::Tiff => Some(Box::new(tiff::Writer::default())),
+        Format::Bmp => Some(Box::new(bmp::Writer)),
+        _ => None,
+    }
+}
+
+impl Sink for netpbm::Writer {
+    fn write(&mut self, record: &Record<Raster>, output: &mut Output) -> Result<()> {
+        self.put(record, output)
+    }
+
+    fn finish(&mut self, _: &mut Output) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// From coded values to the file's.
+pub fn order_to_file(image: &Image) -> Order {
+    match image.shape.number {
+        Number::Signed => Order::of_signed(image.shape.maxval as u16),
+        _ => Order::to_file(&image.look.colours, image.shape.maxval as u16),
+    }
+}
+
+/// Finds the look of each image of a file from its side data. It must see them in order.
+pub struct Looks {
+    format: Format,
+    first: Option<Image>,
+}
+
+impl Looks {
+    pub fn new(format: Format) -> Self {
+        Self { format, first: None }
+    }
+
+    pub fn of(&mut self, stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
+        let (image, extras) = match self.format {
+            Format::Png => png::describe(stored, self.first.as_ref().map(|first| &first.look)),
+            Format::Tiff => tiff::describe(stored),
+            Format::Bmp => bmp::describe(stored),
+            _ => netpbm::describe(stored),
+        }?;
+        let fills_depth = image.shape.maxval == ImageShape::maxval_of(image.shape.depth());
+        if !image.look.colours.fit(image.shape) || !fills_depth && self.format != Format::Netpbm {
+            return Err(Error::damaged("an image's maxval or channels do not fit its format"));
+        }
+        self.first.get_or_insert_with(|| image.clone());
+        Ok((image, extras))
+    }
+}
+
+struct PageSink {
+    writer: Box<dyn PageWriter>,
+    looks: Looks,
+    current: Option<(Page, Order)>,
+    trailer: Vec<u8>,
+}
+
+impl Sink for PageSink {
+    fn write(&mut self, record: &Record<Raster>, output: &mut Output) -> Result<()> {
+        if let Some(stored) = &record.image {
+            let (image, _) = self.looks.of(stored)?;
+            self.current =
+                Some((Page::new(image.shape, stored.header.clone())?, order_to_file(&image)));
+        }
+        let (Some((page, order)), Some(raster)) = (&mut self.current, &record.rows) else {
+            self.trailer.clone_from(&record.side);
+            return Ok(());
+        };
+        let is_whole = page.add_rows(&Pixels::Narrow(order.apply(raster.clone())))?;
+        self.current
+            .take_if(|_| is_whole)
+            .map_or(Ok(()), |(page, _)| self.writer.page(page, output))
+    }
+
+    fn finish(&mut self, output: &mut Output) -> Result<()> {
+        self.writer.finish(&self.trailer, output)
+    }
+}

@@ -1,0 +1,106 @@
+//! What a locator reports, and to whom.
+
+use crate::container::script::Table;
+use crate::error::Result;
+use crate::packing::palette::PaletteLayout;
+use crate::packing::{Layout, Step, Unfit};
+use crate::picture::{Extra, Image, Region};
+use crate::stream::View;
+use std::ops::Range;
+use std::rc::Rc;
+
+/// Offsets count from the start of the view in which it was found.
+pub enum Find {
+    Image(Located),
+    /// Compressed bytes that are no image. They are opened if that pays.
+    Stream {
+        extent: Range<u64>,
+        step: Step,
+    },
+    /// Offsets or lengths of an image's parts.
+    Table {
+        offset: u64,
+        table: Table,
+    },
+}
+
+pub struct Located {
+    pub image: Image,
+    /// Whether `info` and conversions count it. A reduced copy, an icon or a mask is no page.
+    pub is_page: bool,
+    /// Or why its pixels cannot be coded. Samples that lie in no part are zero.
+    pub parts: Result<Vec<Part>, String>,
+    /// Where the file lists its palette.
+    pub palettes: Vec<(u64, PaletteLayout)>,
+}
+
+impl Located {
+    /// A page whose rows follow one another, behind some steps or none.
+    pub fn page(image: Image, extent: Range<u64>, steps: &[Step], layout: Layout) -> Self {
+        let part = Part::new(extent, steps.into(), layout, Region::whole(image.shape));
+        Self { image, is_page: true, parts: Ok(vec![part]), palettes: Vec::new() }
+    }
+}
+
+/// A strip, a tile, a plane or a whole image.
+#[derive(Clone)]
+pub struct Part {
+    /// It may reach too far, even past the file.
+    pub extent: Range<u64>,
+    /// Outermost first.
+    pub steps: Rc<[Step]>,
+    pub layout: Layout,
+    pub region: Region,
+    /// More than the region has, for a tile that reaches below the image.
+    pub stored_rows: usize,
+}
+
+impl Part {
+    pub fn new(extent: Range<u64>, steps: Rc<[Step]>, layout: Layout, region: Region) -> Self {
+        Self { extent, steps, layout, region, stored_rows: region.height }
+    }
+}
+
+/// What became of an image.
+#[derive(Clone, Copy, Default)]
+pub struct Outcome {
+    /// The offset up to which its last part was coded.
+    pub end: u64,
+    /// The bytes of rows that its parts held, a row that was cut short included.
+    pub row_bytes: u64,
+    /// Why some of its parts stayed literal, if they were tried and did.
+    pub fault: Option<Unfit>,
+}
+
+/// What became of a stream.
+#[derive(Clone, Copy)]
+pub struct Unpacked {
+    /// How many of its bytes were taken.
+    pub length: u64,
+    /// Why it was not unpacked to its end.
+    pub fault: Option<Unfit>,
+}
+
+/// Codes a file from front to back. What lies before the last thing reported is done with, and may
+/// no longer be readable.
+pub trait Finder {
+    /// Codes finds, which may come in any order. Their pages are numbered as they come.
+    /// Returns an outcome for each image.
+    fn found(&mut self, file: View, finds: Vec<Find>) -> Result<Vec<Outcome>>;
+
+    /// Codes the stream that `packed` starts with, and lets `inside` search what it holds.
+    fn open(
+        &mut self,
+        packed: View,
+        step: Step,
+        inside: &mut dyn FnMut(&mut dyn Finder, View) -> Result<()>,
+    ) -> Result<Unpacked>;
+
+    /// Leaves all before an offset literal, so that a stream need not be kept.
+    fn pass(&mut self, file: View, offset: u64) -> Result<()>;
+
+    fn note(&mut self, extra: Extra);
+
+    /// Notes a fault that is let pass, for the user.
+    fn remark(&mut self, cause: String);
+}

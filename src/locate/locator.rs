@@ -1,0 +1,95 @@
+//! What the locators of all file types work with: the finder, the limits and the rule on faults.
+
+use super::find::{Find, Finder, Located, Outcome, Unpacked};
+use crate::container::limits::checked_image;
+use crate::error::{Error, Result};
+use crate::packing::Step;
+use crate::picture::{Extra, ImageShape, Number};
+use crate::stream::View;
+
+/// How many streams and archives a file may lie in. Deeper bytes stay literal.
+const DEEPEST: usize = 4;
+
+pub struct Locator<'a> {
+    finder: &'a mut dyn Finder,
+    max_pixels: u64,
+    /// Whether a file that is no sound image is kept all the same.
+    is_tolerant: bool,
+    nesting: usize,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(finder: &'a mut dyn Finder, max_pixels: u64, is_tolerant: bool) -> Self {
+        Self { finder, max_pixels, is_tolerant, nesting: 0 }
+    }
+
+    pub fn max_pixels(&self) -> u64 {
+        self.max_pixels
+    }
+
+    /// Checks a width, a height and a number of channels. `depth` is 1 to 64.
+    pub fn shape(&self, size: [u64; 3], depth: usize, number: Number) -> Result<ImageShape> {
+        checked_image(size, (ImageShape::maxval_of(depth), number), self.max_pixels)
+    }
+
+    /// See [`Finder::found`].
+    pub fn found(&mut self, file: View, finds: Vec<Find>) -> Result<Vec<Outcome>> {
+        self.finder.found(file, finds)
+    }
+
+    pub fn found_image(&mut self, file: View, image: Located) -> Result<Outcome> {
+        Ok(self.found(file, vec![Find::Image(image)])?.pop().unwrap_or_default())
+    }
+
+    /// See [`Finder::pass`].
+    pub fn pass(&mut self, file: View, offset: u64) -> Result<()> {
+        self.finder.pass(file, offset)
+    }
+
+    pub fn note(&mut self, extra: Extra) {
+        self.finder.note(extra);
+    }
+
+    /// Fails with a fault of the file, unless such files are kept. The locator then goes on.
+    pub fn fault(&mut self, error: Error) -> Result<()> {
+        if !self.is_tolerant || matches!(error, Error::Read(_) | Error::Write(_)) {
+            return Err(error);
+        }
+        if !matches!(error, Error::NotAnImage(_)) {
+            self.finder.remark(error.to_string());
+        }
+        Ok(())
+    }
+
+    /// Unpacks the stream that `packed` starts with, and lets `inside` search it.
+    pub fn open(
+        &mut self,
+        packed: View,
+        step: Step,
+        mut inside: impl FnMut(&mut Locator, View) -> Result<()>,
+    ) -> Result<Unpacked> {
+        if self.nesting == DEEPEST {
+            return Err(Error::unsupported("it lies in too many archives and streams"));
+        }
+        let Self { max_pixels, is_tolerant, nesting, .. } = *self;
+        self.finder.open(packed, step, &mut |finder, content| {
+            let mut locator = Locator { finder, max_pixels, is_tolerant, nesting: nesting + 1 };
+            inside(&mut locator, content).or_else(|error| locator.fault(error))
+        })
+    }
+
+    /// Lets `search` look at a member of an archive, whose faults are not the archive's.
+    pub fn member(&mut self, search: impl FnOnce(&mut Locator) -> Result<()>) -> Result<()> {
+        if self.nesting == DEEPEST {
+            return Ok(());
+        }
+        let (max_pixels, nesting) = (self.max_pixels, self.nesting + 1);
+        let mut locator =
+            Locator { finder: &mut *self.finder, max_pixels, is_tolerant: true, nesting };
+        search(&mut locator).or_else(|error| locator.fault(error))
+    }
+}
+
+pub fn truncated(what_is_wrong: impl std::fmt::Display) -> Error {
+    Error::Malformed(format!("{what_is_wrong}; the file is truncated"))
+}

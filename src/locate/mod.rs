@@ -1,0 +1,18 @@
+//! Where the pixels of a file lie. Only an encoder runs a locator, so none of this is the format.
+//!
+//! A locator may be wrong: a span is coded only as far as its packing gives its bytes again, and all
+//! else stays literal. Its time and memory are linear in the file.
+
+pub mod bmp;
+mod dispatch;
+mod find;
+mod locator;
+pub mod netpbm;
+pub mod png;
+mod sniff;
+pub mod tiff;
+
+pub use dispatch::locate;
+pub use find::{Find, Finder, Located, Outcome, Part, Unpacked};
+pub use locator::Locator;
+pub use sniff::{Content, sniff};

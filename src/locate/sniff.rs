@@ -1,0 +1,96 @@
+//! Recognises a file by its first bytes, never by its name.
+
+use super::netpbm::is_netpbm;
+use crate::container::{Format, MAGIC};
+use crate::error::{Error, Result};
+use crate::stream::{ByteOrder, View};
+use flate2::read::MultiGzDecoder;
+use std::io::Read;
+
+/// How many bytes are looked at.
+pub const SNIFFED: usize = 1024;
+/// Enough of a gzip file for its longest header and those bytes.
+const GZIP_SNIFFED: usize = 1 << 17;
+pub const GZIP: &[u8] = b"\x1f\x8b\x08";
+
+const NOT_AN_IMAGE: &str = "not a Netpbm, PNG, TIFF or BMP image; --all takes any file";
+const JPEG: &str = "JPEG is lossy and already compressed, so its pixels are not coded; --all keeps the file as it is";
+const FLOATING_POINT: &str = "PFM, OpenEXR and Radiance, which are floating-point, are not read; --all keeps the file as it is";
+
+/// What a file seems to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    /// An image in a format that is taken. It may yet prove to be malformed.
+    Image(Format),
+    /// A document or an archive, which is taken only when it is named or all files are.
+    Holder(Format),
+    /// An image that is refused, for this reason.
+    Refused(&'static str),
+    /// A `.cse` file.
+    Compressed,
+    Empty,
+    Other,
+}
+
+/// What a file holds, and whether that lies in a gzip stream.
+pub fn sniff(file: View) -> Result<(Content, bool)> {
+    let mut start = file.read(0, SNIFFED)?;
+    if !start.starts_with(GZIP) {
+        return Ok((Content::of(&start), false));
+    }
+    start.clear();
+    // Whatever comes before a fault in the stream is enough to go by.
+    _ = MultiGzDecoder::new(&file.read(0, GZIP_SNIFFED)?[..])
+        .take(SNIFFED as u64)
+        .read_to_end(&mut start);
+    Ok(match Content::of(&start) {
+        Content::Refused(_) | Content::Compressed | Content::Empty => (Content::Other, true),
+        content => (content, true),
+    })
+}
+
+/// The order of the bytes, if a file opens like a plain Netpbm file in UTF-16.
+pub fn utf16_order(start: &[u8]) -> Option<ByteOrder> {
+    ByteOrder::ALL.into_iter().find(|order| {
+        let units =
+            start.chunks_exact(2).map(|unit| order.number(unit)).skip_while(|&unit| unit == 0xfeff);
+        let text = Vec::from_iter(units.map(|unit| unit.try_into().unwrap_or(b'?')));
+        matches!(text[..], [b'P', b'1'..=b'3', ..]) && is_netpbm(&text)
+    })
+}
+
+impl Content {
+    pub fn of(start: &[u8]) -> Self {
+        match start {
+            [] => Self::Empty,
+            _ if start.starts_with(&MAGIC) => Self::Compressed,
+            _ if is_netpbm(start) || utf16_order(start).is_some() => Self::Image(Format::Netpbm),
+            [0x89, b'P', b'N', b'G', ..] => Self::Image(Format::Png),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
+                Self::Image(Format::Tiff)
+            }
+            // Two letters prove little, so the length of the second header must be small too.
+            [b'B', b'M', ..] if matches!(start.get(14..18), Some([12..=124, 0, 0, 0])) => {
+                Self::Image(Format::Bmp)
+            }
+            [0xff, 0xd8, 0xff, ..] => Self::Refused(JPEG),
+            [b'P', b'F' | b'f', b'\n' | b'\r' | b' ', b'0'..=b'9' | b'\n' | b'#', ..]
+            | [0x76, 0x2f, 0x31, 0x01, ..] => Self::Refused(FLOATING_POINT),
+            _ if start.starts_with(b"#?RADIANCE") || start.starts_with(b"#?RGBE") => {
+                Self::Refused(FLOATING_POINT)
+            }
+            _ => Self::Other,
+        }
+    }
+
+    /// The format to read the file as, or why there is none.
+    pub fn format(self) -> Result<Format> {
+        match self {
+            Self::Image(format) | Self::Holder(format) => Ok(format),
+            Self::Refused(reason) => Err(Error::unsupported(reason)),
+            Self::Compressed => Err(Error::NotAnImage("already a .cse file".into())),
+            Self::Empty => Err(Error::NotAnImage(format!("the file is empty, {NOT_AN_IMAGE}"))),
+            Self::Other => Err(Error::NotAnImage(NOT_AN_IMAGE.into())),
+        }
+    }
+}

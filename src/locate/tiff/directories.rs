@@ -1,0 +1,103 @@
+//! Reads directories of tags. All of them together may read only a few times the file's length.
+
+use super::tags::{self, Dialect, Tags, Values, value_bytes};
+use crate::error::{Error, Result};
+use crate::locate::locator::truncated;
+use crate::stream::{ByteOrder, View};
+use std::collections::{BTreeMap, HashSet};
+
+/// Of a value that does not say where pixels lie, only this much is read.
+const LONGEST_TEXT: u64 = 1024;
+
+/// Where in the file the values of a tag lie.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub offset: u64,
+    pub count: u64,
+}
+
+pub struct Directory {
+    pub tags: Tags,
+    pub places: BTreeMap<u16, Place>,
+    /// Zero after the last.
+    pub next: u64,
+}
+
+pub struct Directories<'a> {
+    file: View<'a>,
+    pub length: u64,
+    dialect: Dialect,
+    visited: HashSet<u64>,
+    /// The bytes that may still be read, or held for parts.
+    allowance: u64,
+}
+
+impl<'a> Directories<'a> {
+    /// Also gives the offset of the first directory.
+    pub fn open(file: View<'a>) -> Result<(Self, u64)> {
+        let (opening, length) = (file.read(0, 4)?, file.length()?);
+        let order = if opening.starts_with(b"M") { ByteOrder::Big } else { ByteOrder::Little };
+        let dialect = Dialect { order, is_big_tiff: opening.contains(&43) };
+        let allowance = length.saturating_mul(16).saturating_add(1 << 20);
+        let mut directories = Self { file, length, dialect, visited: HashSet::new(), allowance };
+        let word = dialect.offset_bytes() as u64;
+        let first = order.number(&directories.part(word, word)?);
+        Ok((directories, first))
+    }
+
+    pub fn spend(&mut self, bytes: u64) -> Result<()> {
+        let left = self.allowance.checked_sub(bytes);
+        self.allowance = left
+            .ok_or_else(|| Error::malformed("its directories use the same bytes over and over"))?;
+        Ok(())
+    }
+
+    fn part(&mut self, offset: u64, length: u64) -> Result<Vec<u8>> {
+        if offset.saturating_add(length) > self.length {
+            return Err(truncated("points past its own end"));
+        }
+        self.spend(length)?;
+        self.file.read(offset, length as usize)
+    }
+
+    /// The directory at an offset, unless that is zero or was visited before.
+    pub fn read(&mut self, offset: u64) -> Result<Option<Directory>> {
+        if offset == 0 || !self.visited.insert(offset) {
+            return Ok(None);
+        }
+        let (dialect, order) = (self.dialect, self.dialect.order);
+        let (word, opening) = (dialect.offset_bytes(), dialect.count_bytes() as u64);
+        let length =
+            order.number(&self.part(offset, opening)?).saturating_mul(dialect.entry_bytes() as u64);
+        let entries = self.part(offset + opening, length)?;
+        // Some writers end the file without the last link.
+        let next = order.number(&self.file.read(offset + opening + length, word)?);
+        let mut directory =
+            Directory { tags: Tags { dialect, ..Tags::default() }, places: BTreeMap::new(), next };
+        for (entry, start) in entries
+            .chunks_exact(dialect.entry_bytes())
+            .zip((offset + opening..).step_by(dialect.entry_bytes()))
+        {
+            let [tag, kind] = [&entry[..2], &entry[2..4]].map(|bytes| order.number(bytes) as u16);
+            let Some(unit) = value_bytes(kind).filter(|_| !directory.places.contains_key(&tag))
+            else {
+                continue;
+            };
+            let (count, inline) = (order.number(&entry[4..][..word]), &entry[4 + word..]);
+            let length = count.saturating_mul(unit as u64);
+            let offset =
+                if length <= word as u64 { start + 4 + word as u64 } else { order.number(inline) };
+            let bytes = match inline.get(..length as usize) {
+                Some(short) => short.to_vec(),
+                None if tags::NEEDED_WHOLE.contains(&tag) => self.part(offset, length)?,
+                None if tags::GLANCED_AT.contains(&tag) => {
+                    self.file.read(offset, length.min(LONGEST_TEXT) as usize)?
+                }
+                None => Vec::new(),
+            };
+            directory.places.insert(tag, Place { offset, count });
+            directory.tags.entries.insert(tag, Values { kind, bytes });
+        }
+        Ok(Some(directory))
+    }
+}

@@ -1,0 +1,90 @@
+//! BMP's bit fields: a little-endian word for each pixel, whose fields become whole samples.
+//!
+//! The corrections are the bits that lie in no field: nothing if they are all zero, one word if they
+//! are the same throughout, and otherwise a word for each pixel.
+
+use super::piece::{Packer, Piece, Unfit, Unpacker};
+use super::units::{PARTIAL_UNIT, whole_units};
+use crate::coding::Damaged;
+use crate::stream::ByteOrder;
+
+/// The most pixels in a piece, which may be four times as long plain as packed.
+const PIECE_PIXELS: usize = 1 << 19;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BitFields {
+    /// Of a word: 2 or 4.
+    pub bytes: usize,
+    /// Of red, green, blue and alpha. The last is zero if there are three channels.
+    pub masks: [u32; 4],
+}
+
+impl BitFields {
+    /// Whether each field is one run of at most 16 bits within the word, and none overlap.
+    pub fn is_valid(self) -> bool {
+        let is_run =
+            |mask: u32| u64::from(mask) >> mask.trailing_zeros() == (1 << mask.count_ones()) - 1;
+        matches!(self.bytes, 2 | 4)
+            && self.masks.iter().all(|&mask| is_run(mask) && mask.count_ones() <= 16)
+            && self.masks.iter().map(|mask| mask.count_ones()).sum::<u32>()
+                == self.covered().count_ones()
+            && self.covered() >> (8 * self.bytes) == 0
+    }
+
+    pub fn channels(self) -> usize {
+        3 + usize::from(self.masks[3] != 0)
+    }
+
+    /// Of a plain sample, which is big-endian.
+    pub fn depth(self) -> usize {
+        if self.masks.iter().all(|mask| mask.count_ones() <= 8) { 8 } else { 16 }
+    }
+
+    fn covered(self) -> u64 {
+        self.masks.iter().fold(0, |all, &mask| all | u64::from(mask))
+    }
+}
+
+impl Packer for BitFields {
+    fn pack(&mut self, plain: &[u8], spare: &[u8], packed: &mut Vec<u8>) -> Result<(), Damaged> {
+        let (depth, sample) = (self.depth() as u32, self.depth() / 8);
+        if !plain.len().is_multiple_of(sample * self.channels()) {
+            return Err(PARTIAL_UNIT);
+        }
+        let mut spare =
+            spare.chunks_exact(self.bytes).map(|word| ByteOrder::Little.number(word)).cycle();
+        for pixel in plain.chunks_exact(sample * self.channels()) {
+            let fields = pixel.chunks_exact(sample).zip(self.masks).map(|(sample, mask)| {
+                ByteOrder::Big.number(sample) >> (depth - mask.count_ones())
+                    << mask.trailing_zeros()
+            });
+            let word = fields.fold(spare.next().unwrap_or(0), |word, field| word | field);
+            ByteOrder::Little.put(word, self.bytes, packed);
+        }
+        Ok(())
+    }
+}
+
+impl Unpacker for BitFields {
+    fn unpack(&mut self, packed: &[u8], is_all: bool) -> Result<Piece, Unfit> {
+        let is_last = is_all && packed.len() <= PIECE_PIXELS * self.bytes;
+        let words = whole_units(&packed[..packed.len().min(PIECE_PIXELS * self.bytes)], self.bytes);
+        let (mut plain, mut spare, maxval) = (Vec::new(), Vec::new(), (1u64 << self.depth()) - 1);
+        for word in words.chunks_exact(self.bytes).map(|word| ByteOrder::Little.number(word)) {
+            for &mask in &self.masks[..self.channels()] {
+                // Scaled to the nearest level, a field is still the sample's highest bits.
+                let [field, most] =
+                    [word & u64::from(mask), mask.into()].map(|bits| bits >> mask.trailing_zeros());
+                let level = (field * maxval + most / 2).checked_div(most).unwrap_or(0);
+                ByteOrder::Big.put(level, self.depth() / 8, &mut plain);
+            }
+            ByteOrder::Little.put(word & !self.covered(), self.bytes, &mut spare);
+        }
+        if spare.chunks_exact(self.bytes).all(|word| spare.starts_with(word)) {
+            spare.truncate(if spare.iter().all(|&byte| byte == 0) { 0 } else { self.bytes });
+        }
+        Ok(Piece { plain, corrections: spare, packed_length: words.len(), is_last })
+    }
+
+    fn restart(&mut self) {}
+}

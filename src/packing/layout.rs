@@ -1,0 +1,202 @@
+//! The innermost step: rows of samples as bytes.
+
+use crate::picture::{Pixels, Region};
+use crate::raster::{Bitmap, Raster, Samples};
+use crate::stream::ByteOrder;
+
+/// How a file stores each row of a region.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    /// The bits of a stored number: up to 32, or whole bytes up to 64.
+    pub depth: usize,
+    /// The sample's bit that is the number's lowest. Only planes of bytes have any but 0.
+    pub shift: usize,
+    /// Of numbers in whole bytes. Others follow one another, highest bit first.
+    pub order: ByteOrder,
+    /// Whether the first and third channels change places.
+    pub is_bgr: bool,
+    /// Whether the last row comes first.
+    pub is_bottom_up: bool,
+    /// The bytes after those that hold any of a row's samples.
+    pub padding: usize,
+}
+
+impl Layout {
+    /// Rows from the top, with nothing between them.
+    pub fn new(depth: usize, order: ByteOrder) -> Self {
+        Self { depth, shift: 0, order, is_bgr: false, is_bottom_up: false, padding: 0 }
+    }
+
+    pub fn has_depth(depth: usize) -> bool {
+        matches!(depth, 1..=32 | 40 | 48 | 56 | 64)
+    }
+
+    /// The same layout with its rows so many bytes apart.
+    pub fn with_stride(self, stride: usize, region: Region) -> Self {
+        Self { padding: stride - self.sample_bytes(region), ..self }
+    }
+
+    /// The length of a stored row.
+    pub fn stride(self, region: Region) -> usize {
+        self.sample_bytes(region) + self.padding
+    }
+
+    /// How many bytes at the end of a row have bits that are no sample's.
+    pub fn spare_bytes(self, region: Region) -> usize {
+        self.stride(region) - region.row_samples() * self.depth / 8
+    }
+
+    fn sample_bytes(self, region: Region) -> usize {
+        (region.row_samples() * self.depth).div_ceil(8)
+    }
+
+    /// The bits of the first spare byte that are no sample's.
+    fn spare_mask(self, region: Region) -> u8 {
+        0xff >> (region.row_samples() * self.depth % 8)
+    }
+
+    /// The rows of a region, in the file's order.
+    fn rows(self, region: Region) -> impl Iterator<Item = Region> {
+        (0..region.height).map(move |index| {
+            let y = if self.is_bottom_up { region.height - 1 - index } else { index };
+            region.rows(y..y + 1)
+        })
+    }
+
+    /// Adds the samples of stored rows to a region of `pixels`. Returns the spare bytes of every
+    /// row, or nothing if they are all zero.
+    pub fn unpack(self, bytes: &[u8], region: Region, pixels: &mut Pixels) -> Vec<u8> {
+        let (stride, mut values, mut spare) = (self.stride(region), Vec::new(), Vec::new());
+        for (stored, row) in bytes.chunks_exact(stride).zip(self.rows(region)) {
+            let samples = &stored[..self.sample_bytes(row)];
+            match (self.shortcut(row, pixels), &mut *pixels) {
+                (true, Pixels::Narrow(Raster::Bits(bitmap))) => {
+                    bitmap.set_packed_row(row.top, samples)
+                }
+                (true, Pixels::Narrow(Raster::Samples(all))) => self.unpack_run(samples, row, all),
+                _ => {
+                    self.read_numbers(samples, row, &mut values);
+                    pixels.add_row(row, &values);
+                }
+            }
+            if let [first, rest @ ..] = &stored[stride - self.spare_bytes(row)..] {
+                spare.push(first & self.spare_mask(row));
+                spare.extend_from_slice(rest);
+            }
+        }
+        if spare.iter().all(|&byte| byte == 0) { Vec::new() } else { spare }
+    }
+
+    /// Appends the stored rows of a region. `spare` is as [`Layout::unpack`] returns it.
+    pub fn pack(self, pixels: &Pixels, region: Region, mut spare: &[u8], bytes: &mut Vec<u8>) {
+        let mut values = Vec::new();
+        for row in self.rows(region) {
+            let end = bytes.len() + self.stride(row);
+            match (self.shortcut(row, pixels), pixels) {
+                (true, Pixels::Narrow(Raster::Bits(bitmap))) => {
+                    bitmap.put_packed_row(row.top, bytes)
+                }
+                (true, Pixels::Narrow(Raster::Samples(all))) => self.pack_run(all, row, bytes),
+                _ => {
+                    pixels.read_row(row, &mut values);
+                    self.write_numbers(&mut values, row, bytes);
+                }
+            }
+            bytes.resize(end, 0);
+            if let Some((own, rest)) = spare.split_at_checked(self.spare_bytes(row)) {
+                bytes[end - own.len()..].iter_mut().zip(own).for_each(|(byte, bits)| *byte |= bits);
+                spare = rest;
+            }
+        }
+    }
+
+    /// Whether a row lies in memory much as it does in the file.
+    fn shortcut(self, row: Region, pixels: &Pixels) -> bool {
+        let is_direct = self.shift == 0 && !self.is_bgr && row.across == 1;
+        is_direct
+            && match pixels {
+                Pixels::Narrow(Raster::Bits(bitmap)) => {
+                    self.depth == 1 && row.width == Bitmap::width(bitmap)
+                }
+                Pixels::Narrow(Raster::Samples(all)) => {
+                    matches!(self.depth, 8 | 16) && row.channels == all.shape.channels
+                }
+                Pixels::Wide(_) => false,
+            }
+    }
+
+    fn unpack_run(self, stored: &[u8], row: Region, all: &mut Samples) {
+        let run = all.values[(row.top * all.shape.width + row.left) * row.channels..].iter_mut();
+        let pairs = stored.as_chunks().0;
+        match (self.depth, self.order) {
+            (8, _) => run.zip(stored).for_each(|(value, &byte)| *value |= u16::from(byte)),
+            (_, ByteOrder::Big) => {
+                run.zip(pairs).for_each(|(value, &pair)| *value |= u16::from_be_bytes(pair))
+            }
+            (_, ByteOrder::Little) => {
+                run.zip(pairs).for_each(|(value, &pair)| *value |= u16::from_le_bytes(pair))
+            }
+        }
+    }
+
+    fn pack_run(self, all: &Samples, row: Region, bytes: &mut Vec<u8>) {
+        let start = (row.top * all.shape.width + row.left) * row.channels;
+        let run = all.values[start..][..row.row_samples()].iter();
+        match (self.depth, self.order) {
+            (8, _) => bytes.extend(run.map(|&value| value as u8)),
+            (_, ByteOrder::Big) => bytes.extend(run.flat_map(|value| value.to_be_bytes())),
+            (_, ByteOrder::Little) => bytes.extend(run.flat_map(|value| value.to_le_bytes())),
+        }
+    }
+
+    fn read_numbers(self, stored: &[u8], row: Region, values: &mut Vec<u64>) {
+        values.clear();
+        match self.depth {
+            8 => values.extend(stored.iter().map(|&byte| u64::from(byte) << self.shift)),
+            depth if depth % 8 == 0 => {
+                let numbers = stored.chunks_exact(depth / 8).map(|bytes| self.order.number(bytes));
+                values.extend(numbers.map(|number| number << self.shift));
+            }
+            depth => {
+                let (mut bits, mut count) = (0u64, 0);
+                for &byte in stored {
+                    (bits, count) = (bits << 8 | u64::from(byte), count + 8);
+                    while count >= depth {
+                        count -= depth;
+                        values.push((bits >> count & ((1 << depth) - 1)) << self.shift);
+                    }
+                }
+            }
+        }
+        values.truncate(row.row_samples());
+        self.exchange_red_and_blue(values, row);
+    }
+
+    fn write_numbers(self, values: &mut [u64], row: Region, bytes: &mut Vec<u8>) {
+        self.exchange_red_and_blue(values, row);
+        let numbers = values.iter().map(|value| value >> self.shift);
+        match self.depth {
+            8 => bytes.extend(numbers.map(|number| number as u8)),
+            depth if depth % 8 == 0 => {
+                numbers.for_each(|number| self.order.put(number, depth / 8, bytes))
+            }
+            depth => {
+                let (mut bits, mut count) = (0u64, 0);
+                for number in numbers {
+                    (bits, count) = (bits << depth | number & ((1 << depth) - 1), count + depth);
+                    while count >= 8 {
+                        count -= 8;
+                        bytes.push((bits >> count) as u8);
+                    }
+                }
+                bytes.extend((count > 0).then(|| (bits << (8 - count)) as u8));
+            }
+        }
+    }
+
+    fn exchange_red_and_blue(self, values: &mut [u64], row: Region) {
+        if self.is_bgr && row.channels >= 3 {
+            values.chunks_exact_mut(row.channels).for_each(|pixel| pixel.swap(0, 2));
+        }
+    }
+}

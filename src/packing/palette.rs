@@ -1,0 +1,61 @@
+//! A palette as a file lists it. The image's record holds the colours, so the list costs nothing.
+
+use crate::picture::Palette;
+use crate::stream::ByteOrder;
+
+/// What a list has for each colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entry {
+    Rgb,
+    Bgr,
+    /// Blue, green, red and a zero.
+    PaddedBgr,
+    Red,
+    Green,
+    Blue,
+    Alpha,
+}
+
+/// How a level is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Byte,
+    /// In two bytes, multiplied by 1, 256 or 257.
+    Word {
+        order: ByteOrder,
+        factor: u16,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PaletteLayout {
+    pub entry: Entry,
+    pub level: Level,
+}
+
+impl PaletteLayout {
+    pub fn pack(self, palette: &Palette) -> Vec<u8> {
+        const ZERO: usize = 4;
+        let channels: &[usize] = match self.entry {
+            Entry::Rgb => &[0, 1, 2],
+            Entry::Bgr => &[2, 1, 0],
+            Entry::PaddedBgr => &[2, 1, 0, ZERO],
+            Entry::Red => &[0],
+            Entry::Green => &[1],
+            Entry::Blue => &[2],
+            Entry::Alpha => &[3],
+        };
+        let mut bytes = Vec::new();
+        for colour in palette.colours.iter() {
+            for level in channels.iter().map(|&channel| colour.get(channel).copied().unwrap_or(0)) {
+                match self.level {
+                    Level::Byte => bytes.push(level as u8),
+                    Level::Word { order, factor } => {
+                        order.put(u64::from(level) * u64::from(factor), 2, &mut bytes)
+                    }
+                }
+            }
+        }
+        bytes
+    }
+}

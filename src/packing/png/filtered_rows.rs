@@ -1,0 +1,186 @@
+//! The rows of a PNG image, each behind the number of its filter. The corrections give the filters
+//! that a rule does not.
+
+use super::filter::Filter;
+use crate::coding::{Choices, Coder, Damaged, Flags, Reader, Writer};
+use crate::packing::piece::{Packer, Piece, Unfit, Unpacker};
+use crate::packing::units::PARTIAL_UNIT;
+use crate::picture::Region;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FilteredRows {
+    pub width: usize,
+    pub height: usize,
+    pub pixel_bits: usize,
+    pub is_interlaced: bool,
+}
+
+impl FilteredRows {
+    /// The length of a row and the number of rows, for each pass.
+    fn passes(self) -> Vec<(usize, usize)> {
+        let Self { width, height, .. } = self;
+        let whole = Region {
+            left: 0,
+            top: 0,
+            first_channel: 0,
+            width,
+            height,
+            channels: 1,
+            across: 1,
+            down: 1,
+        };
+        let size = |pass: Region| ((pass.width * self.pixel_bits).div_ceil(8), pass.height);
+        if self.is_interlaced { whole.adam7().map(size).collect() } else { vec![size(whole)] }
+    }
+
+    /// The length of the filtered stream.
+    pub fn packed_length(self) -> u64 {
+        self.passes().iter().map(|&(length, rows)| (length as u64 + 1) * rows as u64).sum()
+    }
+}
+
+/// Either end of the step.
+pub struct Filterer {
+    rows: FilteredRows,
+    /// Those still to come, last first.
+    passes: Vec<(usize, usize)>,
+    /// Empty at the top of a pass.
+    above: Vec<u8>,
+}
+
+impl Filterer {
+    pub fn new(rows: FilteredRows) -> Self {
+        Self { rows, passes: rows.passes().into_iter().rev().collect(), above: Vec::new() }
+    }
+
+    /// The length of the next row, if there is one.
+    fn begin_row(&mut self) -> Option<usize> {
+        let &(length, _) = self.passes.last()?;
+        self.above.resize(length, 0);
+        Some(length)
+    }
+
+    fn end_row(&mut self, row: &[u8]) {
+        self.above.clear();
+        match self.passes.last_mut() {
+            Some((_, rows @ 2..)) => {
+                *rows -= 1;
+                self.above.extend_from_slice(row);
+            }
+            _ => _ = self.passes.pop(),
+        }
+    }
+
+    fn pixel(&self) -> usize {
+        self.rows.pixel_bits.div_ceil(8)
+    }
+}
+
+impl Packer for Filterer {
+    /// Without corrections, every row has the filter of the least sum.
+    fn pack(
+        &mut self,
+        mut plain: &[u8],
+        corrections: &[u8],
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        let mut reader = Reader::new(corrections);
+        let mut model = (!corrections.is_empty()).then(|| FilterModel::new(&mut reader, false));
+        while !plain.is_empty() {
+            let row;
+            (row, plain) = self
+                .begin_row()
+                .and_then(|length| plain.split_at_checked(length))
+                .ok_or(PARTIAL_UNIT)?;
+            let least = || Filter::of_least_sum(row, &self.above, self.pixel());
+            let filter = match &mut model {
+                Some(model) => model.code(&mut reader, Filter::None, least),
+                None => least(),
+            };
+            packed.push(filter as u8);
+            filter.apply(row, &self.above, self.pixel(), packed);
+            self.end_row(row);
+        }
+        Ok(())
+    }
+}
+
+impl Unpacker for Filterer {
+    fn unpack(&mut self, packed: &[u8], is_all: bool) -> Result<Piece, Unfit> {
+        let (mut plain, mut rest) = (Vec::with_capacity(packed.len()), packed);
+        let mut filters = Vec::new();
+        while let Some(length) = self.begin_row()
+            && let Some(([number, filtered @ ..], after)) = rest.split_at_checked(length + 1)
+            && let Some(&filter) = Filter::ALL.get(usize::from(*number))
+        {
+            let start = plain.len();
+            plain.extend_from_slice(filtered);
+            filter.undo(&mut plain[start..], &self.above, self.pixel());
+            filters
+                .push((filter, Filter::of_least_sum(&plain[start..], &self.above, self.pixel())));
+            self.end_row(&plain[start..]);
+            rest = after;
+        }
+        match packed.first() {
+            _ if !filters.is_empty() => {}
+            Some(5..) => return Err(Unfit::Broken("a row has an unknown filter")),
+            _ if is_all => return Err(Unfit::Truncated),
+            _ => return Err(Unfit::Unusual("a row is too long")),
+        }
+        let (packed_length, is_last) = (packed.len() - rest.len(), self.passes.is_empty());
+        Ok(Piece { plain, corrections: corrections(&filters), packed_length, is_last })
+    }
+
+    fn restart(&mut self) {
+        *self = Self::new(self.rows);
+    }
+}
+
+/// From each row's filter and that of its least sum.
+fn corrections(filters: &[(Filter, Filter)]) -> Vec<u8> {
+    /// Not to work out the sums saves the decoder time, which is worth this many bytes.
+    const TIME_SAVED: usize = 4;
+    let coded = |uses_sums| {
+        let mut writer = Writer::default();
+        let mut model = FilterModel::new(&mut writer, uses_sums);
+        filters.iter().for_each(|&(filter, least)| _ = model.code(&mut writer, filter, || least));
+        writer.finish()
+    };
+    if filters.iter().all(|(filter, least)| filter == least) {
+        return Vec::new();
+    }
+    let (with, without) = (coded(true), coded(false));
+    if without.len() <= with.len() + TIME_SAVED { without } else { with }
+}
+
+/// Codes each row's filter, given the one before and perhaps that of the least sum.
+struct FilterModel {
+    uses_sums: bool,
+    previous: Filter,
+    is_expected: [[Flags; 5]; 5],
+    others: [Choices; 5],
+}
+
+impl FilterModel {
+    fn new(coder: &mut impl Coder, uses_sums: bool) -> Self {
+        let (is_expected, others) = (Default::default(), std::array::from_fn(|_| Choices::new(4)));
+        Self { uses_sums: coder.flag(uses_sums), previous: Filter::None, is_expected, others }
+    }
+
+    fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        filter: Filter,
+        least: impl FnOnce() -> Filter,
+    ) -> Filter {
+        let expected = if self.uses_sums { least() } else { self.previous } as usize;
+        let flags = &mut self.is_expected[expected][self.previous as usize];
+        let mut step = (filter as usize + 5 - expected) % 5;
+        step = match flags.code(coder, step == 0) {
+            true => 0,
+            false => 1 + self.others[expected].code(coder, step.saturating_sub(1) as u32) as usize,
+        };
+        self.previous = Filter::ALL[(expected + step) % 5];
+        self.previous
+    }
+}

@@ -1,0 +1,62 @@
+//! Which consecutive segments an encoder codes together.
+
+use crate::models::{self, Effort};
+use crate::picture::{Number, Pixels, Wide};
+use crate::raster::Raster;
+
+/// The most samples in a group of several wide segments.
+const WIDE_SAMPLES: usize = 1 << 21;
+
+/// Never empty.
+pub enum Group {
+    Narrow(Number, Vec<Raster>),
+    Wide(Vec<Wide>),
+}
+
+impl Group {
+    pub fn new(first: Pixels, number: Number) -> Self {
+        match first {
+            Pixels::Narrow(raster) => Self::Narrow(number, vec![raster]),
+            Pixels::Wide(wide) => Self::Wide(vec![wide]),
+        }
+    }
+
+    /// Adds a segment, or hands it back if it is better off in another group.
+    pub fn add(&mut self, next: Pixels, number: Number, effort: Effort) -> Option<Pixels> {
+        match (self, next) {
+            (Self::Narrow(own, rasters), Pixels::Narrow(next))
+                if *own == number && joins(rasters, &next, number, effort) =>
+            {
+                rasters.push(next)
+            }
+            (Self::Wide(all), Pixels::Wide(next))
+                if all[0].shape == next.shape
+                    && (all.len() + 1) * next.values.len().max(512) <= WIDE_SAMPLES =>
+            {
+                all.push(next)
+            }
+            (_, next) => return Some(next),
+        }
+        None
+    }
+
+    pub fn segments(&self) -> usize {
+        match self {
+            Self::Narrow(_, rasters) => rasters.len(),
+            Self::Wide(all) => all.len(),
+        }
+    }
+
+    pub fn samples(&self) -> usize {
+        match self {
+            Self::Narrow(_, rasters) => rasters.iter().map(|raster| raster.shape().samples()).sum(),
+            Self::Wide(all) => all.iter().map(|wide| wide.values.len()).sum(),
+        }
+    }
+}
+
+/// Numbers with a sign are mapped as one, so they must be of one depth.
+fn joins(group: &[Raster], next: &Raster, number: Number, effort: Effort) -> bool {
+    (number == Number::Unsigned || group[0].shape().maxval == next.shape().maxval)
+        && models::joins(group, next, effort)
+}

@@ -1,0 +1,71 @@
+//! What the samples of an image mean, in terms that all formats share.
+
+use super::shape::{ImageShape, Number};
+use std::sync::Arc;
+
+/// Red, green, blue and alpha.
+pub type Colour = [u16; 4];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Palette {
+    pub colours: Arc<[Colour]>,
+    /// 255 or 65535.
+    pub maxval: u16,
+}
+
+/// A colour model.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Colours {
+    /// Grey, grey and alpha, RGB or RGB and alpha, by the number of channels. Zero is black.
+    #[default]
+    Direct,
+    /// One channel, in which zero is white.
+    InvertedGrey,
+    /// RGB, and a fourth channel that only fills the pixel.
+    PaddedRgb,
+    /// Grey or RGB, and one more channel that is not alpha, such as infrared.
+    WithUnspecified,
+    /// CMYK, spectral bands and the like.
+    Other,
+    /// One channel of indices.
+    Palette(Palette),
+}
+
+impl Colours {
+    /// The model of so many channels, where a file does not say.
+    pub fn usual(channels: usize) -> Self {
+        if channels <= 4 { Self::Direct } else { Self::Other }
+    }
+
+    pub fn fit(&self, shape: ImageShape) -> bool {
+        match self {
+            Self::Direct => shape.channels <= 4,
+            Self::InvertedGrey => shape.channels == 1,
+            Self::PaddedRgb => shape.channels == 4,
+            Self::WithUnspecified => matches!(shape.channels, 2 | 4),
+            Self::Other => true,
+            Self::Palette(palette) => {
+                shape.channels == 1
+                    && shape.narrow().is_some()
+                    && shape.number == Number::Unsigned
+                    && palette.colours.len() <= 1 << 16
+            }
+        }
+    }
+}
+
+/// What a conversion needs to know beyond the samples.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Look {
+    pub colours: Colours,
+    /// Pixels to a metre, across and down.
+    pub resolution: Option<[u32; 2]>,
+    /// How many low bits of a sample are its value, where those above may hold something else.
+    pub significant_bits: Option<usize>,
+}
+
+impl From<Colours> for Look {
+    fn from(colours: Colours) -> Self {
+        Self { colours, ..Self::default() }
+    }
+}

@@ -1,0 +1,49 @@
+//! A reordering of sample values that puts like ones side by side, as predictors need. The models
+//! see only the new values.
+
+use super::look::Colours;
+use crate::raster::Raster;
+
+pub struct Order(Option<Vec<u16>>);
+
+impl Order {
+    /// From coded values to the file's: palette indices are coded by their rank in brightness.
+    pub fn to_file(colours: &Colours, maxval: u16) -> Self {
+        let (Colours::Palette(palette), 2..) = (colours, maxval) else { return Self(None) };
+        let mut indices: Vec<u16> = (0..=maxval).collect();
+        indices.sort_by_key(|&index| {
+            palette.colours.get(usize::from(index)).map_or(u32::MAX, |colour| {
+                let [red, green, blue, _] = colour.map(u32::from);
+                299 * red + 587 * green + 114 * blue
+            })
+        });
+        Self((!indices.is_sorted()).then_some(indices))
+    }
+
+    /// Between two's complement numbers and their ranks, either way.
+    pub fn of_signed(maxval: u16) -> Self {
+        Self((maxval > 1).then(|| (0..=maxval).map(|value| value ^ (maxval / 2 + 1)).collect()))
+    }
+
+    pub fn inverse(self) -> Self {
+        Self(self.0.map(|table| {
+            let mut inverse = vec![0; table.len()];
+            for (from, &to) in table.iter().enumerate() {
+                inverse[usize::from(to)] = from as u16;
+            }
+            inverse
+        }))
+    }
+
+    pub fn apply(&self, raster: Raster) -> Raster {
+        let Some(table) = &self.0 else { return raster };
+        // A segment's own maxval bounds only the values that it was coded with.
+        let mut shape = raster.shape();
+        shape.maxval = shape.maxval.max((table.len() - 1) as u16);
+        let mut values = raster.into_values();
+        for value in &mut values {
+            *value = table.get(usize::from(*value)).copied().unwrap_or(*value);
+        }
+        Raster::from_values(shape, values)
+    }
+}

@@ -1,0 +1,97 @@
+//! Some of an image's samples: a rectangle, or a lattice within one, and a run of channels.
+
+use super::shape::ImageShape;
+use std::ops::Range;
+
+/// No count or step is zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Region {
+    pub left: usize,
+    pub top: usize,
+    pub first_channel: usize,
+    /// How many columns, rows and channels it takes.
+    pub width: usize,
+    pub height: usize,
+    pub channels: usize,
+    /// From one of its columns to the next, and likewise for rows. Only interlacing has any but 1.
+    pub across: usize,
+    pub down: usize,
+}
+
+impl Region {
+    pub fn whole(shape: ImageShape) -> Self {
+        let ImageShape { width, height, channels, .. } = shape;
+        Self { left: 0, top: 0, first_channel: 0, width, height, channels, across: 1, down: 1 }
+    }
+
+    /// The passes of Adam7 interlacing that have any pixels, in their order.
+    pub fn adam7(self) -> impl Iterator<Item = Self> {
+        const PASSES: [[usize; 4]; 7] = [
+            [0, 0, 8, 8],
+            [4, 0, 8, 8],
+            [0, 4, 4, 8],
+            [2, 0, 4, 4],
+            [0, 2, 2, 4],
+            [1, 0, 2, 2],
+            [0, 1, 1, 2],
+        ];
+        let pass = move |[left, top, across, down]: [usize; 4]| {
+            let width = self.width.saturating_sub(left).div_ceil(across);
+            let height = self.height.saturating_sub(top).div_ceil(down);
+            Self { left, top, width, height, across, down, ..self }
+        };
+        PASSES.into_iter().map(pass).filter(|pass| pass.width > 0 && pass.height > 0)
+    }
+
+    /// Some of its own rows, counted from 0.
+    pub fn rows(self, rows: Range<usize>) -> Self {
+        Self { top: self.top + rows.start * self.down, height: rows.len(), ..self }
+    }
+
+    /// Those of its own rows that lie in some rows of the image.
+    pub fn rows_within(self, rows: Range<usize>) -> Range<usize> {
+        let before = |y: usize| y.saturating_sub(self.top).div_ceil(self.down).min(self.height);
+        before(rows.start)..before(rows.end)
+    }
+
+    /// The same for columns.
+    pub fn columns_within(self, columns: Range<usize>) -> Range<usize> {
+        let before = |x: usize| x.saturating_sub(self.left).div_ceil(self.across).min(self.width);
+        before(columns.start)..before(columns.end)
+    }
+
+    /// Whether any of its pixels lie in a rectangle.
+    pub fn meets(self, other: Self) -> bool {
+        !self.rows_within(other.top..other.bottom()).is_empty()
+            && !self.columns_within(other.left..other.right()).is_empty()
+    }
+
+    /// The image's row after its last.
+    pub fn bottom(self) -> usize {
+        self.top + (self.height - 1) * self.down + 1
+    }
+
+    /// The image's column after its last.
+    pub fn right(self) -> usize {
+        self.left + (self.width - 1) * self.across + 1
+    }
+
+    pub fn row_samples(self) -> usize {
+        self.width * self.channels
+    }
+
+    pub fn samples(self) -> u64 {
+        self.row_samples() as u64 * self.height as u64
+    }
+
+    pub fn lies_in(self, shape: ImageShape) -> bool {
+        self.right() <= shape.width
+            && self.bottom() <= shape.height
+            && self.first_channel + self.channels <= shape.channels
+    }
+
+    /// The shape of its samples, taken out of an image.
+    pub fn shape_in(self, image: ImageShape) -> ImageShape {
+        ImageShape { width: self.width, height: self.height, channels: self.channels, ..image }
+    }
+}

@@ -1,0 +1,80 @@
+//! Decodes a file of format 1.
+
+use super::checksum::ContentChecksum;
+use super::restore::wrong_checksum;
+use crate::container::v1::{Reader, Record};
+use crate::convert::version1::sink;
+use crate::error::Result;
+use crate::pipeline::codec;
+use crate::pipeline::job::{Job, Summary};
+use crate::pipeline::ordered::map_in_order;
+use crate::raster::Raster;
+use crate::stream::Output;
+use std::io::{self, Write};
+
+/// Writes the original format and checks it, showing `visit` each record on the way.
+pub fn restore(
+    reader: &mut Reader,
+    output: &mut dyn Write,
+    job: Job,
+    mut visit: impl FnMut(&Record<Raster>) -> Result<()>,
+) -> Result<Summary> {
+    let (mut sink, mut output) = (sink(reader.preamble.format), Output::new(output));
+    let summary = decode(reader, job, |record| {
+        visit(record)?;
+        sink.write(record, &mut output)
+    })?;
+    sink.finish(&mut output)?;
+    let written = output.finish()?;
+    if reader.preamble.is_exact() && written != reader.original()? {
+        return Err(wrong_checksum());
+    }
+    Ok(Summary { image_bytes: written.length, ..summary })
+}
+
+/// Shows `visit` each record, and checks them. Only an exact format must be restored for that.
+pub fn check(
+    reader: &mut Reader,
+    job: Job,
+    visit: impl FnMut(&Record<Raster>) -> Result<()>,
+) -> Result<Summary> {
+    if reader.preamble.is_exact() {
+        restore(reader, &mut io::sink(), job, visit)
+    } else {
+        decode(reader, job, visit)
+    }
+}
+
+/// Decodes all records, in order, and checks their content unless the format is exact.
+fn decode(
+    reader: &mut Reader,
+    job: Job,
+    mut visit: impl FnMut(&Record<Raster>) -> Result<()>,
+) -> Result<Summary> {
+    let (exact, method) = (reader.preamble.is_exact(), reader.preamble.method);
+    let mut summary = Summary { exact, ..Summary::default() };
+    let mut content = ContentChecksum::default();
+    let mut reported = 0;
+    map_in_order(
+        || Ok(reader.next_record()?.map(|record| (record, reader.position()))),
+        |(record, _)| {
+            record.side_bytes() + record.rows.as_ref().map_or(0, |rows| rows.shape.samples())
+        },
+        |(record, position)| {
+            Ok((record.try_map(|rows| codec::decode_version1(rows, method))?, position))
+        },
+        |(record, position)| {
+            record.image.iter().for_each(|image| summary.count_page(image.shape.into()));
+            (job.progress)(position - std::mem::replace(&mut reported, position));
+            if !exact {
+                content.add(&record);
+            }
+            visit(&record)
+        },
+    )?;
+    let original = reader.original()?;
+    if !exact && content.value() != original.checksum {
+        return Err(wrong_checksum());
+    }
+    Ok(Summary { image_bytes: original.length, compressed_bytes: reader.position(), ..summary })
+}

@@ -1,0 +1,245 @@
+//! The block that is being put together. It is sealed when it is large enough and no canvas is half
+//! filled, or else just before it would pass a limit of the format.
+
+use super::canvases::Canvases;
+use super::cells::{Cells, within};
+use super::outlet::{Outlet, Sealed};
+use super::script::ScriptBuilder;
+use crate::container::directory::{Canvas, Directory, Listing};
+use crate::container::limits::{
+    BLOCK_ENTRIES, BLOCK_SAMPLE_BYTES, CORRECTION_BYTES, DIRECTORY_BYTES, LITERAL_BYTES,
+    SCRIPT_BYTES,
+};
+use crate::container::script::Rows;
+use crate::error::Result;
+use crate::packing::Layout;
+use crate::payload::Group;
+use crate::picture::{Colours, Extra, Image, ImageShape, Number, Pixels, Region};
+use crate::pipeline::codec;
+use crate::pipeline::job::{Options, Summary, Uncoded};
+use std::collections::{HashMap, HashSet};
+
+/// The samples of a block that is large enough.
+const USUAL_SAMPLE_BYTES: u64 = 64 << 20;
+/// With more than this in unfinished canvases, an image's parts get canvases of their own.
+const PENDING_SAMPLE_BYTES: u64 = 160 << 20;
+/// No instruction, listing without its palette, or canvas takes more.
+const LONGEST_ENTRY: usize = 64;
+const MOST_EXTRAS: usize = 64;
+
+/// An image whose parts are being coded.
+pub struct Subject {
+    pub serial: usize,
+    pub image: Image,
+    pub page: Option<usize>,
+    pub cells: Cells,
+    pub is_listed: bool,
+}
+
+pub struct Draft<'a> {
+    pub script: ScriptBuilder,
+    pub options: &'a Options,
+    outlet: Outlet<'a>,
+    directory: Directory,
+    directory_bytes: usize,
+    sample_bytes: u64,
+    /// By an image's serial number: its place in the directory, and whether all its parts are done.
+    listed: HashMap<usize, usize>,
+    over: HashSet<usize>,
+    canvases: Canvases,
+    /// With the side of its tiles, under a method that has them.
+    group: Option<(Group, Option<usize>)>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(outlet: Outlet<'a>, options: &'a Options) -> Self {
+        let (script, directory, listed, over, canvases) = Default::default();
+        Self {
+            script,
+            options,
+            outlet,
+            directory,
+            directory_bytes: 0,
+            sample_bytes: 0,
+            listed,
+            over,
+            canvases,
+            group: None,
+        }
+    }
+
+    /// Seals the block if it is time. Call it before anything is added.
+    pub fn make_room(&mut self) -> Result<()> {
+        let block = &self.script.block;
+        let fills = |share: usize| {
+            block.literals.len() >= LITERAL_BYTES / share
+                || block.corrections.len() >= CORRECTION_BYTES / 2 / share
+                || block.instructions.len() * LONGEST_ENTRY >= SCRIPT_BYTES / share
+                || self.directory_bytes >= DIRECTORY_BYTES / share
+                || self.directory.canvases.len().max(self.directory.images.len())
+                    >= BLOCK_ENTRIES / share
+        };
+        let is_large =
+            self.canvases.is_empty() && (self.sample_bytes >= USUAL_SAMPLE_BYTES || fills(3));
+        if is_large || fills(2) { self.seal(false) } else { Ok(()) }
+    }
+
+    pub fn note(&mut self, extra: Extra) {
+        if self.directory.extras.len() < MOST_EXTRAS {
+            self.directory.extras.insert(extra);
+        }
+    }
+
+    pub fn remark(&mut self, page: Option<usize>, reason: String) {
+        self.outlet.remark(Uncoded { page, reason });
+    }
+
+    /// The place of an image in the directory, to which it is added if need be.
+    pub fn list(&mut self, subject: &mut Subject) -> usize {
+        *self.listed.entry(subject.serial).or_insert_with(|| {
+            let is_repeat = std::mem::replace(&mut subject.is_listed, true);
+            self.directory_bytes += LONGEST_ENTRY;
+            if let Colours::Palette(palette) = &subject.image.look.colours {
+                self.directory_bytes += size_of_val(&*palette.colours);
+            }
+            self.directory.images.push(Listing {
+                image: subject.image.clone(),
+                page: subject.page,
+                is_repeat,
+                is_literal: false,
+            });
+            self.directory.images.len() - 1
+        })
+    }
+
+    /// Says that an image has no more parts, and why some stayed literal if they did.
+    pub fn end_image(&mut self, subject: &mut Subject, obstacle: Option<String>) -> Result<()> {
+        if obstacle.is_some() || !subject.is_listed {
+            self.make_room()?;
+            let index = self.list(subject);
+            self.directory.images[index].is_literal = obstacle.is_some();
+        }
+        obstacle.into_iter().for_each(|reason| self.remark(subject.page, reason));
+        self.over.insert(subject.serial);
+        self.group_finished(false)
+    }
+
+    /// The cell for a row of a region.
+    pub fn cell(&mut self, subject: &mut Subject, region: Region, row: usize) -> Result<Region> {
+        let shape = subject.image.shape;
+        let cell = subject.cells.holding(shape, region, row, self.options)?;
+        let needed = self.canvases.bytes() + cell.shape_in(shape).bytes_in_memory();
+        if needed > PENDING_SAMPLE_BYTES && self.canvases.get((subject.serial, cell)).is_none() {
+            subject.cells = Cells::OfEachPart;
+            return subject.cells.holding(shape, region, row, self.options);
+        }
+        Ok(cell)
+    }
+
+    /// Takes the stored rows of a region that lies in a cell.
+    pub fn rows(
+        &mut self,
+        subject: &mut Subject,
+        cell: Region,
+        region: Region,
+        layout: Layout,
+        bytes: &[u8],
+    ) -> Result<()> {
+        self.make_room()?;
+        let key = (subject.serial, cell);
+        // A sample may be stored in more bits than the maxval has, and may use them.
+        let depth = subject.image.shape.depth().max(layout.depth + layout.shift);
+        if self.canvases.get(key).is_none() {
+            let shape = ImageShape {
+                maxval: ImageShape::maxval_of(depth),
+                ..cell.shape_in(subject.image.shape)
+            };
+            if self.sample_bytes + shape.bytes_in_memory() > BLOCK_SAMPLE_BYTES {
+                self.seal(false)?;
+            }
+            self.sample_bytes += shape.bytes_in_memory();
+            self.directory_bytes += LONGEST_ENTRY;
+            let (image, index) = (self.list(subject), self.directory.canvases.len());
+            self.directory.canvases.push(Canvas {
+                image,
+                region: cell,
+                maxval: shape.maxval,
+                heights: Vec::new(),
+            });
+            self.canvases.open(key, index, Pixels::zeros(shape), cell.samples() * depth as u64);
+        }
+        if let Some(canvas) = self.canvases.get(key) {
+            let region = within(region, cell);
+            let spare = layout.unpack(bytes, region, &mut canvas.pixels);
+            canvas.bits_left =
+                canvas.bits_left.saturating_sub(region.samples() * layout.depth as u64);
+            self.script.rows(
+                Rows { canvas: canvas.index, region, layout, has_spare: !spare.is_empty() },
+                &spare,
+            );
+        }
+        self.group_finished(false)
+    }
+
+    /// Cuts the finished canvases, or all, into segments and adds those to groups.
+    fn group_finished(&mut self, all: bool) -> Result<()> {
+        while let Some(open) =
+            self.canvases.take_finished(|serial| all || self.over.contains(&serial))
+        {
+            let canvas = &mut self.directory.canvases[open.index];
+            let image = &self.directory.images[canvas.image].image;
+            let (pixels, number) = (codec::prepare(open.pixels, image), image.shape.number);
+            canvas.maxval = pixels.shape().maxval;
+            let tile = codec::tile_side(
+                ImageShape {
+                    maxval: canvas.maxval,
+                    channels: canvas.region.channels,
+                    ..image.shape
+                },
+                self.options,
+            )?;
+            let segments = codec::split(pixels, self.options);
+            canvas.heights = segments.iter().map(|segment| segment.shape().height).collect();
+            segments
+                .into_iter()
+                .try_for_each(|segment| self.add_to_group(segment, number, tile))?;
+        }
+        Ok(())
+    }
+
+    fn add_to_group(&mut self, segment: Pixels, number: Number, tile: Option<usize>) -> Result<()> {
+        let rejected = match &mut self.group {
+            Some((group, None)) => group.add(segment, number, self.options.effort),
+            _ => Some(segment),
+        };
+        if let Some(segment) = rejected {
+            self.send_group()?;
+            self.group = Some((Group::new(segment, number), tile));
+        }
+        Ok(())
+    }
+
+    fn send_group(&mut self) -> Result<()> {
+        let Some((group, tile)) = self.group.take() else { return Ok(()) };
+        self.directory.groups.push(group.segments());
+        self.outlet.group(group, tile, self.script.position)
+    }
+
+    fn seal(&mut self, is_last: bool) -> Result<()> {
+        self.group_finished(true)?;
+        self.send_group()?;
+        (self.directory_bytes, self.sample_bytes, self.listed, self.over) = Default::default();
+        self.outlet.block(Sealed {
+            directory: std::mem::take(&mut self.directory),
+            written: std::mem::take(&mut self.script.block),
+            end: self.script.position,
+            ends_in_step: self.script.open_steps() > 0,
+            is_last,
+        })
+    }
+
+    pub fn finish(mut self) -> Result<Summary> {
+        self.seal(true)?;
+        self.outlet.finish()
+    }
+}

@@ -1,0 +1,238 @@
+//! Puts what a locator found in the order of the file, and codes each thing where it lies.
+
+use super::cells::Cells;
+use super::draft::Subject;
+use super::outlet::Purpose;
+use super::rows::is_interlaced;
+use super::walker::{Stream, Walker};
+use crate::container::script::{Instruction, Table, TableOf};
+use crate::error::Result;
+use crate::locate::{Find, Finder, Located, Outcome, Part, Unpacked};
+use crate::packing::palette::PaletteLayout;
+use crate::packing::predictor::{Differencing, Predictor};
+use crate::packing::{LONGEST_ROW, Step, Unfit};
+use crate::picture::{Colours, Extra};
+use crate::stream::View;
+
+/// Something that starts at a known place. An image goes by its place among the finds.
+enum Item<'a> {
+    Part(usize, &'a Part),
+    Palette(usize, PaletteLayout),
+    Stream { end: u64, step: Step },
+    Table(Table),
+}
+
+/// An image, and how far it has come.
+struct Progress {
+    subject: Subject,
+    parts_left: usize,
+    outcome: Outcome,
+}
+
+impl Finder for Walker<'_, '_> {
+    fn found(&mut self, file: View, finds: Vec<Find>) -> Result<Vec<Outcome>> {
+        let (mut images, mut items) = (Vec::new(), Vec::new());
+        for find in &finds {
+            match find {
+                Find::Image(located) => {
+                    let index = images.len();
+                    images.push(self.begin(located)?);
+                    items.extend(
+                        located
+                            .parts
+                            .iter()
+                            .flatten()
+                            .map(|part| (part.extent.start, Item::Part(index, part))),
+                    );
+                    items.extend(
+                        located
+                            .palettes
+                            .iter()
+                            .map(|&(offset, layout)| (offset, Item::Palette(index, layout))),
+                    );
+                }
+                Find::Stream { extent, step } => {
+                    items.push((extent.start, Item::Stream { end: extent.end, step: *step }))
+                }
+                &Find::Table { offset, table } => items.push((offset, Item::Table(table))),
+            }
+        }
+        items.sort_by_key(|&(offset, _)| offset);
+        // A stream that claims to run into the next is cut there, so that no byte is unpacked twice.
+        let starts = Vec::from_iter(
+            items
+                .iter()
+                .filter(|(_, item)| matches!(item, Item::Part(..) | Item::Stream { .. }))
+                .map(|&(offset, _)| offset),
+        );
+        let is_for_pixels = self.shared.purpose == Purpose::Pixels;
+        let mut previous = None;
+        for (offset, item) in items {
+            let next = starts
+                .get(starts.partition_point(|&start| start <= offset))
+                .filter(|_| !is_for_pixels);
+            let end = |claimed: u64| file.in_store(claimed.min(next.copied().unwrap_or(u64::MAX)));
+            let start = file.in_store(offset);
+            if is_for_pixels && matches!(item, Item::Part(..)) {
+                self.position = start;
+            }
+            let is_free =
+                is_for_pixels || self.position <= start && previous.replace(start) != Some(start);
+            let is_there = is_free && self.literals_to(start)?;
+            match item {
+                Item::Part(index, part) => {
+                    let Progress { subject, parts_left, outcome } = &mut images[index];
+                    if is_there {
+                        self.part(subject, part, end(part.extent.end), outcome)?;
+                    } else {
+                        let fault = if is_free {
+                            Unfit::Truncated
+                        } else {
+                            Unfit::Unusual("it shares its bytes with another part")
+                        };
+                        outcome.fault = outcome.fault.or(Some(fault));
+                    }
+                    outcome.end = self.position.saturating_sub(file.in_store(0));
+                    *parts_left -= 1;
+                    if *parts_left == 0 {
+                        self.shared
+                            .draft
+                            .end_image(subject, outcome.fault.map(|fault| fault.to_string()))?;
+                    }
+                }
+                _ if !is_there || is_for_pixels => {}
+                Item::Palette(index, layout) => {
+                    self.palette(file.after(offset), &mut images[index].subject, layout)?
+                }
+                Item::Stream { end: claimed, step } => {
+                    let (packed, allowance) = (
+                        self.level.slice(start..end(claimed)),
+                        Some(self.shared.allowance.clone()),
+                    );
+                    self.descend(
+                        Stream { packed, step, plain_length: None, allowance, must_pay: true },
+                        |_| Ok(()),
+                    )?;
+                }
+                Item::Table(table) => {
+                    self.table(file.slice(offset..next.copied().unwrap_or(u64::MAX)), table)?
+                }
+            }
+        }
+        Ok(images.into_iter().map(|image| image.outcome).collect())
+    }
+
+    fn open(
+        &mut self,
+        packed: View,
+        step: Step,
+        inside: &mut dyn FnMut(&mut dyn Finder, View) -> Result<()>,
+    ) -> Result<Unpacked> {
+        if self.position > packed.in_store(0) || !self.literals_to(packed.in_store(0))? {
+            return Ok(Unpacked { length: 0, fault: Some(Unfit::Truncated) });
+        }
+        let nested = self.shared.allowance.nested();
+        let own = std::mem::replace(&mut self.shared.allowance, nested);
+        let stream = Stream {
+            packed,
+            step,
+            plain_length: None,
+            allowance: Some(own.clone()),
+            must_pay: false,
+        };
+        let unpacked = self.descend(stream, |walker| {
+            let content = walker.level;
+            inside(walker, content)
+        });
+        self.shared.allowance = own;
+        unpacked
+    }
+
+    fn pass(&mut self, file: View, offset: u64) -> Result<()> {
+        self.literals_to(file.in_store(offset)).map(drop)
+    }
+
+    fn note(&mut self, extra: Extra) {
+        self.shared.draft.note(extra);
+    }
+
+    fn remark(&mut self, cause: String) {
+        self.shared.draft.remark(None, cause);
+    }
+}
+
+impl Walker<'_, '_> {
+    fn begin(&mut self, located: &Located) -> Result<Progress> {
+        let (shared, parts) = (&mut *self.shared, located.parts.as_deref().unwrap_or_default());
+        let cells = Cells::of(
+            located.image.shape,
+            parts,
+            parts.iter().any(is_interlaced),
+            shared.draft.options,
+        )?;
+        let page = located.is_page.then_some(shared.pages);
+        let mut subject = Subject {
+            serial: shared.images,
+            image: located.image.clone(),
+            page,
+            cells,
+            is_listed: false,
+        };
+        shared.images += 1;
+        shared.pages += usize::from(located.is_page);
+        if parts.is_empty() {
+            shared.draft.end_image(&mut subject, located.parts.as_ref().err().cloned())?;
+        }
+        Ok(Progress { subject, parts_left: parts.len(), outcome: Outcome::default() })
+    }
+
+    fn palette(
+        &mut self,
+        listed: View,
+        subject: &mut Subject,
+        layout: PaletteLayout,
+    ) -> Result<()> {
+        let Colours::Palette(palette) = &subject.image.look.colours else { return Ok(()) };
+        let bytes = layout.pack(palette);
+        if listed.read(0, bytes.len())? == bytes {
+            self.shared.draft.make_room()?;
+            let image = self.shared.draft.list(subject);
+            self.shared.draft.script.derived(Instruction::Palette { image, layout }, bytes.len());
+            self.advance(bytes.len() as u64);
+        }
+        Ok(())
+    }
+
+    /// A table after its parts follows from them. Offsets before them become lengths, which then
+    /// match the other table.
+    fn table(&mut self, listed: View, table: Table) -> Result<()> {
+        let Some(length) =
+            table.count.checked_mul(table.bytes).filter(|&length| length <= LONGEST_ROW)
+        else {
+            return Ok(());
+        };
+        self.shared.draft.make_room()?;
+        if table.pack(&self.shared.draft.script.block.spans) == Some(listed.read(0, length)?) {
+            self.shared.draft.script.derived(Instruction::Table(table), length);
+            self.advance(length as u64);
+        } else if table.of == TableOf::Offsets {
+            let Table { count: width, bytes, order, .. } = table;
+            let step = Step::Predictor(Predictor {
+                kind: Differencing::RunningSums,
+                width,
+                channels: 1,
+                bytes,
+                order,
+            });
+            let stream = Stream {
+                packed: listed.slice(0..length as u64),
+                step,
+                plain_length: None,
+                allowance: None,
+                must_pay: false,
+            };
+            self.descend(stream, |_| Ok(()))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,119 @@
+//! Takes the rows of one part of an image, through the steps that pack them.
+
+use super::draft::Subject;
+use super::walker::{Stream, Walker};
+use crate::error::Result;
+use crate::locate::{Outcome, Part};
+use crate::packing::{LONGEST_ROW, Layout, Step, Unfit};
+use crate::picture::Region;
+use crate::raster::Shape;
+use crate::stream::CHUNK;
+
+pub fn is_interlaced(part: &Part) -> bool {
+    part.steps.iter().any(|step| matches!(step, Step::Filters(rows) if rows.is_interlaced))
+}
+
+impl Walker<'_, '_> {
+    /// Codes a part that starts at the position and does not pass `end`.
+    pub fn part(
+        &mut self,
+        subject: &mut Subject,
+        part: &Part,
+        end: u64,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
+        let (layout, region) = (part.layout, part.region);
+        let is_in_step = !part.steps.is_empty() || self.shared.draft.script.open_steps() > 0;
+        let fault = if region.channels > Shape::MAX_CHANNELS {
+            Some(Unfit::Unusual("its pixels have more than 16 channels side by side"))
+        } else if layout.padding > LONGEST_ROW || is_in_step && layout.stride(region) > LONGEST_ROW
+        {
+            Some(Unfit::Unusual("its rows are too long"))
+        } else {
+            self.through(&part.steps, subject, part, end, &mut outcome.row_bytes)?
+        };
+        outcome.fault = outcome.fault.or(fault);
+        Ok(())
+    }
+
+    /// Returns why some rows are missing, if any are. A fault after the last is none of theirs.
+    fn through(
+        &mut self,
+        steps: &[Step],
+        subject: &mut Subject,
+        part: &Part,
+        end: u64,
+        row_bytes: &mut u64,
+    ) -> Result<Option<Unfit>> {
+        let Some((&step, inner)) = steps.split_first() else {
+            let passes =
+                if is_interlaced(part) { part.region.adam7().collect() } else { vec![part.region] };
+            for pass in passes {
+                if !self.rows(subject, pass, part.layout, end, row_bytes)? {
+                    return Ok(Some(Unfit::Truncated));
+                }
+            }
+            return Ok(None);
+        };
+        let stored = part.layout.stride(part.region) as u64 * part.stored_rows as u64;
+        let plain_length =
+            inner.iter().rev().try_fold(stored, |length, step| step.packed_length(length));
+        let stream = Stream {
+            packed: self.level.slice(self.position..end),
+            step,
+            plain_length,
+            allowance: None,
+            must_pay: false,
+        };
+        let mut inner_fault = Some(Unfit::Truncated);
+        let unpacked = self.descend(stream, |walker| {
+            walker
+                .through(inner, subject, part, u64::MAX, row_bytes)
+                .map(|fault| inner_fault = fault)
+        })?;
+        Ok(inner_fault.map(|inner| {
+            if inner == Unfit::Truncated { unpacked.fault.unwrap_or(inner) } else { inner }
+        }))
+    }
+
+    /// Returns whether all rows were there.
+    fn rows(
+        &mut self,
+        subject: &mut Subject,
+        region: Region,
+        layout: Layout,
+        end: u64,
+        row_bytes: &mut u64,
+    ) -> Result<bool> {
+        let (stride, mut left, mut bytes) = (layout.stride(region), 0..region.height, Vec::new());
+        while !left.is_empty() {
+            let next = if layout.is_bottom_up { left.end - 1 } else { left.start };
+            let cell = self.shared.draft.cell(subject, region, next)?;
+            let in_cell = region.rows_within(cell.top..cell.bottom());
+            let wanted = (in_cell.end.min(left.end) - in_cell.start.max(left.start))
+                .min((2 * CHUNK / stride).max(1));
+            self.level.slice(0..end).read_into(self.position, wanted * stride, &mut bytes)?;
+            let count = bytes.len() / stride;
+            let taken;
+            (taken, left) = match layout.is_bottom_up {
+                true => (left.end - count..left.end, left.start..left.end - count),
+                false => (left.start..left.start + count, left.start + count..left.end),
+            };
+            if count > 0 {
+                self.shared.draft.rows(
+                    subject,
+                    cell,
+                    region.rows(taken),
+                    layout,
+                    &bytes[..count * stride],
+                )?;
+                self.advance((count * stride) as u64);
+            }
+            *row_bytes += bytes.len() as u64;
+            if count < wanted {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,154 @@
+//! Goes through a file, or through what one of its streams holds, from front to back. Each byte is
+//! put in the script exactly once: as part of something that a locator found, or as a literal.
+
+use super::content::{Allowance, Content};
+use super::draft::Draft;
+use super::outlet::Purpose;
+use crate::container::limits::OPEN_STEPS;
+use crate::error::Result;
+use crate::locate::Unpacked;
+use crate::packing::{LOOKAHEAD, Step, Unfit, Unpacker};
+use crate::stream::{CHUNK, View};
+
+/// Unclaimed bytes of a stream are unpacked only to this many, and this many for each packed byte.
+const LEAST_SURPLUS: u64 = 16 << 20;
+const SURPLUS_FOR_EACH_BYTE: u64 = 64;
+
+/// What the walkers of all levels work on.
+pub struct Shared<'a> {
+    pub draft: Draft<'a>,
+    pub purpose: Purpose,
+    pub images: usize,
+    pub pages: usize,
+    pub allowance: Allowance,
+    /// The last one at each level, which knows the habits of the file's writer.
+    unpackers: [Option<((Step, Option<u64>), Box<dyn Unpacker>)>; OPEN_STEPS],
+}
+
+impl<'a> Shared<'a> {
+    pub fn new(draft: Draft<'a>, purpose: Purpose) -> Self {
+        Self {
+            draft,
+            purpose,
+            images: 0,
+            pages: 0,
+            allowance: Allowance::new(),
+            unpackers: Default::default(),
+        }
+    }
+}
+
+/// A stream to go into.
+pub struct Stream<'a> {
+    /// It starts at the walker's position.
+    pub packed: View<'a>,
+    pub step: Step,
+    pub plain_length: Option<u64>,
+    pub allowance: Option<Allowance>,
+    /// Whether it is left alone unless its first piece looks as if opening it pays.
+    pub must_pay: bool,
+}
+
+pub struct Walker<'a, 'b> {
+    pub shared: &'a mut Shared<'b>,
+    /// All of the file or of the stream's content. Positions count from its start.
+    pub level: View<'a>,
+    pub position: u64,
+}
+
+impl<'a, 'b> Walker<'a, 'b> {
+    pub fn new(shared: &'a mut Shared<'b>, level: View<'a>) -> Self {
+        Self { shared, level, position: 0 }
+    }
+
+    pub fn advance(&mut self, length: u64) {
+        self.position += length;
+        // Parts may share their bytes, and then a conversion needs them twice.
+        if self.shared.purpose == Purpose::File {
+            self.level.release(self.position);
+        }
+    }
+
+    /// Returns whether there were so many bytes.
+    pub fn literals_to(&mut self, end: u64) -> Result<bool> {
+        while self.position < end {
+            let bytes = self.level.slice(0..end).read(self.position, 4 * CHUNK)?;
+            if bytes.is_empty() {
+                return Ok(false);
+            }
+            self.shared.draft.make_room()?;
+            self.shared.draft.script.literals(&bytes);
+            self.advance(bytes.len() as u64);
+        }
+        Ok(true)
+    }
+
+    /// Opens a step, and has `inside` walk through the content. What that leaves is literal.
+    pub fn descend(
+        &mut self,
+        stream: Stream,
+        inside: impl FnOnce(&mut Walker) -> Result<()>,
+    ) -> Result<Unpacked> {
+        let Stream { packed, step, plain_length, allowance, must_pay } = stream;
+        let depth = self.shared.draft.script.open_steps();
+        if depth == OPEN_STEPS || !step.is_valid() {
+            return Ok(Unpacked {
+                length: 0,
+                fault: Some(Unfit::Unusual("its rows are too long, or it lies too deep")),
+            });
+        }
+        // Only these go by the length, so the others serve streams of any.
+        let goes_by_length = !matches!(step, Step::Deflate(_) | Step::Chunks(_));
+        let key = (step, plain_length.filter(|_| goes_by_length));
+        let unpacker = match self.shared.unpackers[depth].take() {
+            Some((last, mut unpacker)) if last == key => {
+                unpacker.restart();
+                unpacker
+            }
+            _ => step.unpacker(plain_length),
+        };
+        // Nothing says where a plain raster ends, and a file may hold very many.
+        let window = match (step, plain_length) {
+            (Step::PlainText(_), Some(length)) => {
+                length.saturating_mul(4).saturating_add(1024).min(LOOKAHEAD as u64) as usize
+            }
+            _ => LOOKAHEAD,
+        };
+        let content = Content::new(packed, unpacker, window, allowance);
+        let mut unpacked = Unpacked { length: 0, fault: None };
+        if !must_pay || pays(&content)? {
+            self.shared.draft.make_room()?;
+            self.shared.draft.script.open(step, content.pieces.clone());
+            let mut walker = Walker::new(self.shared, View::of(&content));
+            inside(&mut walker)?;
+            walker.take_surplus(&content)?;
+            self.shared.draft.script.close();
+            unpacked = content.progress();
+        }
+        self.shared.unpackers[depth] = Some((key, content.into_unpacker()));
+        self.advance(unpacked.length);
+        Ok(unpacked)
+    }
+
+    fn take_surplus(&mut self, content: &Content) -> Result<()> {
+        let (start, packed_start) = (self.position, content.progress().length);
+        while self.literals_to(self.position + LOOKAHEAD as u64)? {
+            if self.position - start
+                > LEAST_SURPLUS + SURPLUS_FOR_EACH_BYTE * (content.progress().length - packed_start)
+            {
+                content.stop();
+            }
+        }
+        Ok(())
+    }
+}
+
+/// LZMA gains about a tenth on what deflate makes of text, and nothing on what deflate could not shorten.
+fn pays(content: &Content) -> Result<bool> {
+    View::of(content).reaches(1)?;
+    let pieces = content.pieces.borrow();
+    Ok(pieces.front().is_some_and(|piece| {
+        piece.corrections.len() < 8 + piece.packed_length / 8
+            && piece.plain_length > piece.packed_length + piece.packed_length / 8
+    }))
+}

@@ -1,0 +1,117 @@
+//! The pages of a file of format 1, whose records come in the order of their rows.
+
+use super::assembler::Assembler;
+use super::selection::Selection;
+use crate::container::Format;
+use crate::container::v1::{Reader, Record};
+use crate::convert::ImageSink;
+use crate::convert::version1::{Looks, order_to_file};
+use crate::error::Result;
+use crate::picture::{Extra, Order, Pixels, Region};
+use crate::pipeline::codec;
+use crate::pipeline::decode::version1::check;
+use crate::pipeline::job::{Job, Summary};
+use crate::raster::Raster;
+
+pub fn extract(
+    mut reader: Reader,
+    selection: &Selection,
+    sink: &mut dyn ImageSink,
+    job: Job,
+) -> Result<Summary> {
+    let (format, method) = (reader.preamble.format, reader.preamble.method);
+    let mut pages = Pages {
+        format,
+        selection,
+        sink,
+        looks: Looks::new(format),
+        count: 0,
+        current: None,
+        summary: Summary::default(),
+    };
+    if selection.is_all() {
+        check(&mut reader, job, |record| {
+            pages.take(record, |raster| raster.shape().height, |raster| Ok(raster.clone()))
+        })?;
+    } else {
+        while let Some(record) = reader.next_record()? {
+            pages.take(
+                &record,
+                |segment| segment.shape.height,
+                |segment| codec::decode_version1(segment.clone(), method),
+            )?;
+        }
+    }
+    pages.end_page()?;
+    selection.check_pages(pages.count)?;
+    Ok(Summary { compressed_bytes: reader.position(), ..pages.summary })
+}
+
+struct Current {
+    assembler: Assembler,
+    order: Order,
+    wanted: Region,
+    /// The rows of the page that are still to come.
+    rest: Region,
+}
+
+struct Pages<'a> {
+    format: Format,
+    selection: &'a Selection,
+    sink: &'a mut dyn ImageSink,
+    looks: Looks,
+    count: usize,
+    /// If it is wanted.
+    current: Option<Current>,
+    summary: Summary,
+}
+
+impl Pages<'_> {
+    /// Calls `decode` only for rows that are wanted.
+    fn take<Rows>(
+        &mut self,
+        record: &Record<Rows>,
+        height: fn(&Rows) -> usize,
+        decode: impl FnOnce(&Rows) -> Result<Raster>,
+    ) -> Result<()> {
+        if let Some(stored) = &record.image {
+            self.end_page()?;
+            let (image, extras) = self.looks.of(stored)?;
+            extras.into_iter().for_each(|extra| self.sink.leave_behind(extra));
+            if self.selection.has_page(self.count) {
+                let wanted = self.selection.region(self.count, image.shape)?;
+                let assembler = Assembler::begin(&image, wanted, self.sink)?;
+                self.summary.count_page(wanted.shape_in(image.shape));
+                self.current = Some(Current {
+                    assembler,
+                    order: order_to_file(&image),
+                    wanted,
+                    rest: Region::whole(image.shape),
+                });
+            }
+            self.count += 1;
+        }
+        match (&record.rows, &mut self.current) {
+            (Some(rows), Some(page)) => {
+                let region = page.rest.rows(0..height(rows));
+                page.rest.top = region.bottom();
+                if region.meets(page.wanted) {
+                    page.assembler.add(
+                        region,
+                        Pixels::Narrow(page.order.apply(decode(rows)?)),
+                        self.sink,
+                    )?;
+                }
+            }
+            (None, _) if self.format != Format::Netpbm || !record.side.trim_ascii().is_empty() => {
+                self.sink.leave_behind(Extra::Trailer)
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn end_page(&mut self) -> Result<()> {
+        self.current.take().map_or(Ok(()), |page| page.assembler.finish(self.sink))
+    }
+}
