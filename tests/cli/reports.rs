@@ -5,7 +5,9 @@ use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
 
 use serde_json::json;
 
-use crate::common::{Run, Sandbox, images};
+#[cfg(unix)]
+use crate::common::Run;
+use crate::common::{Sandbox, images};
 
 #[test]
 fn verbose_gives_a_line_a_file_and_a_summary() {

@@ -16,7 +16,8 @@ fn unpack(fax: Fax, rows: usize, stream: &[u8], window: usize) -> Result<Unpacke
 }
 
 fn bytes(bits: &[u8]) -> Vec<u8> {
-    let byte = |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, at)| (bit & 1) << at).sum();
+    let byte =
+        |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, at)| (bit & 1) << at).sum::<u8>();
     bits.chunks(8).map(byte).collect()
 }
 
