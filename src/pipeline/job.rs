@@ -24,6 +24,8 @@ pub struct Options {
     pub tile: Option<usize>,
     /// An image with more pixels is refused, in either direction. The default is 2³⁴.
     pub max_pixels: u64,
+    /// Whether a file that is no image, or a broken one, is kept as plain bytes and not refused.
+    pub all: bool,
 }
 
 impl Default for Options {
@@ -33,6 +35,7 @@ impl Default for Options {
             effort: Effort::default(),
             tile: None,
             max_pixels: DEFAULT_MAX_PIXELS,
+            all: false,
         }
     }
 }
@@ -41,15 +44,13 @@ impl Default for Options {
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub options: &'a Options,
-    /// Whether a file that is no sound image is kept as literal bytes, and not refused.
-    pub takes_all: bool,
     /// Told, on the calling thread, how many more bytes of the input are done with.
     pub progress: &'a dyn Fn(u64),
 }
 
 impl<'a> Job<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { options, takes_all: false, progress: &|_| () }
+        Self { options, progress: &|_| () }
     }
 }
 

@@ -1,11 +1,11 @@
-//! The framing is small, is what `docs/format.md` says, and lets no damage through.
+//! The framing is small, is what `docs/format/README.md` says, and lets no damage through.
 
 use crate::common::{Sandbox, images};
-use crate::fixtures::cse::{File, Record};
-use crate::fixtures::{Picture, bmp, png, tiff};
+use crate::fixtures::cse::{Block, DIRECTORY, File, LITERALS, SCRIPT, numbers};
+use crate::fixtures::{Picture, png, tiff};
 use cse2d::{Effort, Error, Method, Options};
 
-fn compress_by(method: Method, file: &[u8]) -> Vec<u8> {
+pub fn compress_by(method: Method, file: &[u8]) -> Vec<u8> {
     let (mut options, mut compressed) = (Options::default(), Vec::new());
     (options.method, options.effort) = (method, Effort::Fast);
     options.tile = (method != Method::Census).then_some(2);
@@ -13,93 +13,68 @@ fn compress_by(method: Method, file: &[u8]) -> Vec<u8> {
     compressed
 }
 
-fn compress(file: &[u8]) -> Vec<u8> {
-    compress_by(Method::Census, file)
-}
-
-fn decompress(compressed: &[u8]) -> Result<Vec<u8>, Error> {
+pub fn decompress(compressed: &[u8]) -> Result<Vec<u8>, Error> {
     let mut file = Vec::new();
     cse2d::decompress(compressed, &mut file, &Options::default()).map(|_| file)
 }
 
-/// Asserts the cause for a file that has true record checksums, and is changed in another way.
 #[track_caller]
-fn assert_damaged(original: &[u8], cause: &str, change: impl FnOnce(&mut Vec<Record>)) {
-    let mut file = File::parse(&compress(original));
-    change(&mut file.records);
+pub fn assert_all_damage_is_found(compressed: &[u8]) {
+    decompress(compressed).unwrap();
+    for length in 0..compressed.len() {
+        assert!(decompress(&compressed[..length]).is_err(), "{length} bytes");
+    }
+    for bit in 0..compressed.len() * 8 {
+        let mut flipped = compressed.to_vec();
+        flipped[bit / 8] ^= 1 << (bit % 8);
+        assert!(decompress(&flipped).is_err(), "bit {bit}");
+    }
+    for added in [&[0][..], compressed] {
+        let error = decompress(&[compressed, added].concat()).unwrap_err();
+        assert!(error.to_string().contains("follows its end"));
+    }
+}
+
+/// Asserts the cause for a file of one 6×4 picture with true checksums and another change.
+#[track_caller]
+fn assert_damaged(cause: &str, change: impl FnOnce(&mut Block)) {
+    let mut file = File::parse(&compress_by(Method::Full, &Picture::new(6, 4, 1, 2).pnm()));
+    change(&mut file.blocks[0]);
     let error = decompress(&file.to_bytes()).unwrap_err();
     assert!(matches!(error, Error::Damaged(_)) && error.to_string().contains(cause), "{error}");
 }
 
 #[test]
-fn a_usual_file_has_at_most_30_bytes_of_framing_laid_out_as_specified() {
-    for original in [images::page(1728, 300), images::picture(768, 512)] {
-        let compressed = compress(&original);
+fn a_usual_file_has_at_most_50_bytes_of_framing_laid_out_as_specified() {
+    for (original, header) in [(images::page(1728, 300), "P4\n1728 300\n"), (images::picture(768, 512), "P5\n768 512\n255\n")] {
+        let compressed = compress_by(Method::Census, &original);
         let file = File::parse(&compressed);
         assert_eq!(file.to_bytes(), compressed);
-        assert_eq!(file.preamble, *b"\x89CSE\x01\x00");
-        assert_eq!(file.records[0].end, Some((original.len() as u64, crc32fast::hash(&original))));
-        assert!(compressed.len() - file.records[0].payload.as_ref().unwrap().len() <= 30);
+        assert_eq!(file.preamble, *b"\x89CSE\x02\x00");
+        let [block] = &file.blocks[..] else { panic!("{} blocks", file.blocks.len()) };
+        assert_eq!((block.length, block.checksum), (original.len() as u64, Some(crc32fast::hash(&original))));
+        assert_eq!(block.sections[LITERALS], header.as_bytes());
+        assert!(compressed.len() - block.payloads[0].len() - header.len() <= 50);
     }
-}
-
-#[test]
-fn the_checksum_of_another_format_covers_its_shape_side_data_and_samples() {
-    let picture = Picture::new(5, 3, 1, 4);
-    let record = File::parse(&compress(&png::with_chunks(&picture, 0, &[]))).records.remove(0);
-    let shape = [5u32, 3, 1, 15].map(u32::to_le_bytes).concat();
-    assert_eq!(record.header, Some(vec![0, 0, 0]));
-    let content = [shape, vec![0, 0, 0], picture.packed()].concat();
-    assert_eq!(record.end.unwrap().1, crc32fast::hash(&content));
-}
-
-#[test]
-fn plain_side_data_means_what_is_specified() {
-    let text = b"P2 3 2 255\n1 22 ~3,\n4;133 6";
-    let mut file = File::parse(&compress(b"P5 3 2 255\n\x01\x16\x03\x04\x85\x06"));
-    // After two samples an odd gap. Then a layout whose line is full at two samples.
-    let mut side = b"\x04\x02 ~\x01\x00\x02".to_vec();
-    for gap in [&b"?"[..], b"?", b";", b" ", b"?", b",\n"] {
-        side.extend([&[gap.len() as u8], gap].concat().repeat(5));
-    }
-    let record = &mut file.records[0];
-    (record.header, record.side) = (Some(b"P2 3 2 255".to_vec()), Some(side));
-    record.end = Some((text.len() as u64, crc32fast::hash(text)));
-    assert_eq!(decompress(&file.to_bytes()).unwrap(), text);
 }
 
 #[test]
 fn every_truncation_flipped_bit_and_added_byte_is_an_error() {
-    let (grey, bits) = (Picture::new(6, 4, 1, 8), Picture::new(11, 4, 1, 1));
-    let netpbm = [grey.plain(|_, value| format!("{value:4}")), bits.pbm(), b"\n".to_vec()].concat();
-    for compressed in [
-        compress(&netpbm),
-        compress_by(Method::Full, &bits.pbm()),
-        compress_by(Method::Lines, &bits.pbm()),
-        compress(&png::with_chunks(&grey, 0, &[(*b"tEXt", b"a\0b".to_vec())])),
-        compress(&tiff::file(&[tiff::Page::new(&bits)], tiff::Dialect::default())),
-        compress(&bmp::file(&bits, bmp::Storage::BottomUp)),
-    ] {
-        decompress(&compressed).unwrap();
-        for length in 0..compressed.len() {
-            assert!(decompress(&compressed[..length]).is_err(), "{length} bytes");
-        }
-        for bit in 0..compressed.len() * 8 {
-            let mut flipped = compressed.clone();
-            flipped[bit / 8] ^= 1 << (bit % 8);
-            assert!(decompress(&flipped).is_err(), "bit {bit}");
-        }
-        for added in [&[0][..], &compressed] {
-            let error = decompress(&[&compressed, added].concat()).unwrap_err();
-            assert!(error.to_string().contains("follows its end"));
-        }
-    }
+    let bits = Picture::new(11, 4, 1, 1);
+    assert_all_damage_is_found(&compress_by(Method::Census, &images::picture(24, 16)));
+    assert_all_damage_is_found(&compress_by(Method::Census, &bits.pbm()));
+    assert_all_damage_is_found(&compress_by(Method::Full, &png::with_chunks(&bits, 0, &[])));
+    let fax = tiff::Page::new(&bits).with(&[(tiff::COMPRESSION, 4)]);
+    assert_all_damage_is_found(&compress_by(Method::Lines, &tiff::file(&[fax], tiff::Dialect::default())));
 }
 
 #[test]
-fn a_lost_record_fails_the_next_checksum() {
-    let compressed = compress(&Picture::new(6, 4, 1, 8).pnm().repeat(3));
-    let length = File::parse(&compressed).records[0].to_bytes().len() + 4;
+fn a_lost_block_fails_the_next_checksum() {
+    let mut file = File::of_literals(b"abc");
+    let earlier = Block { checksum: None, ..file.blocks[0].clone() };
+    file.blocks.splice(..0, [earlier.clone(), earlier]);
+    let (compressed, length) = (file.to_bytes(), 2 + 4 + 3 + 4);
+    Sandbox::new().pipe("info -", &compressed).succeeds();
     let shortened = [&compressed[..6 + length], &compressed[6 + 2 * length..]].concat();
     Sandbox::new().pipe("info -", &shortened).fails("checksum before byte");
 }
@@ -107,88 +82,62 @@ fn a_lost_record_fails_the_next_checksum() {
 #[test]
 fn a_newer_version_says_to_upgrade() {
     for command in ["decompress - -", "test -", "info -"] {
-        Sandbox::new().pipe(command, b"\x89CSE\x02 anything").fails("version 2").says("upgrade");
+        Sandbox::new().pipe(command, b"\x89CSE\x03 anything").fails("version 3").says("upgrade");
     }
 }
 
 #[test]
-fn other_pixels_fail_the_checksum_of_the_original_even_in_a_conversion() {
-    let picture = Picture::new(6, 4, 1, 8);
-    let other =
-        File::parse(&compress(&picture.map(8, |pixel| [pixel[0] / 2]).pnm())).records.remove(0);
-    for original in [picture.pnm(), png::with_chunks(&picture, 0, &[])] {
-        let (sandbox, mut file) = (Sandbox::new(), File::parse(&compress(&original)));
-        file.records[0].payload.clone_from(&other.payload);
-        sandbox.write("a.cse", file.to_bytes());
-        for command in ["test a.cse", "decompress a.cse", "decompress a.cse a.tif"] {
-            sandbox.run(command).fails("the original's checksum");
-        }
-        assert_eq!(sandbox.files(), ["a.cse"]);
-    }
+fn other_pixels_fail_the_checksum_of_the_original() {
+    let other = Picture::new(6, 4, 1, 2).map(2, |pixel| [3 - pixel[0]]);
+    let payloads = File::parse(&compress_by(Method::Full, &other.pnm())).payloads();
+    assert_damaged("the original's checksum", |block| block.payloads = payloads);
 }
 
 #[test]
-fn records_that_do_not_add_up_to_images_are_errors() {
-    let two = &Picture::new(6, 4, 1, 8).pnm().repeat(2);
-    assert_damaged(two, "out of place", |records| records[0].image = None);
-    assert_damaged(two, "out of place", |records| records[0].payload = None);
-    assert_damaged(two, "out of place", |records| {
-        (records[0].image, records[0].rows) = (Some([6, 5, 1, 255]), Some(4))
-    });
-    assert_damaged(two, "lacks rows", |records| records[1].rows = Some(3));
-    assert_damaged(two, "does not fit", |records| records[0].rows = Some(5));
-    assert_damaged(two, "does not fit", |records| records[0].rows = Some(0));
-    assert_damaged(two, "does not fit", |records| records[0].maxval = Some(0));
-    assert_damaged(two, "does not fit", |records| records[0].image = Some([6, 4, 1, 0]));
-    assert_damaged(two, "does not fit", |records| records[0].image = Some([1 << 16, 257, 1, 255]));
-    assert_damaged(two, "does not fit", |records| {
-        records[0].header = Some(b"P5 6 5 255 ".to_vec())
-    });
+fn a_directory_that_does_not_add_up_is_an_error() {
+    let image = [1, 0, 6, 4, 1, 2];
+    let with = |rest: &[u64]| numbers(&[&[1, 1], &image[..], rest].concat());
+    assert_damaged("checksum", |block| (block.sections[DIRECTORY], block.checksum) = (with(&[0, 0, 0, 1]), Some(0)));
+    // A canvas of an image that is not there, one that lies a row too low, and a cut below its end.
+    assert_damaged("does not fit", |block| block.sections[DIRECTORY] = with(&[2, 0, 0, 1]));
+    assert_damaged("does not fit", |block| block.sections[DIRECTORY] = with(&[0, 2, 2, 0, 1]));
+    assert_damaged("out of range", |block| block.sections[DIRECTORY] = with(&[0, 0, 2, 4, 1, 1]));
+    assert_damaged("other groups", |block| block.sections[DIRECTORY] = with(&[0, 0, 2, 3, 1, 1]));
+}
+
+#[test]
+fn a_script_that_does_not_add_up_is_an_error() {
+    let (open, close, rows) = ([1, 9], [2], [0x80, 0, 0, 8]);
+    for (script, cause) in [
+        (vec![0, 99], "more than a section holds"),
+        (vec![7], "unknown instruction"),
+        (close.to_vec(), "out of turn"),
+        ([&open[..], &[0, 1], &close].concat(), "out of turn"),
+        (open.repeat(9), "nest too deeply"),
+        ([&open[..], &[8, 1, 0]].concat(), "lacks the bytes"),
+        (vec![1, 6, 0], "out of range"),
+        (vec![0x80, 0, 1, 2, 8], "do not fit"),
+        (rows.repeat(9), "over and over"),
+        (rows.repeat(2), "more bytes than it may"),
+        (vec![], "fewer bytes"),
+        (vec![3, 0, 0, 0], "palette"),
+        (vec![4, 1, 4, 0, 0], "longer than its spans"),
+    ] {
+        assert_damaged(cause, |block| block.sections[SCRIPT] = script);
+    }
 }
 
 /// The reader takes this bound from the encoder's bands, which must not be tuned below it.
 #[test]
 fn a_segment_may_have_just_as_many_rows_as_the_format_says() {
-    for (width, channels, most) in
-        [(1, 1, 1 << 16), (1 << 16, 4, 256), (1 << 16, 5, 128), (1 << 22, 16, 1)]
-    {
+    for (width, channels, depth, most) in [(1, 1, 8, 1 << 16), (1 << 16, 4, 8, 256), (1 << 16, 5, 8, 128), (1 << 16, 1, 32, 64)] {
         let describe = |rows| {
-            let (image, payload) = (Some([width, rows, channels, 255]), Some(Vec::new()));
-            let records = vec![Record { image, payload, end: Some((0, 0)), ..Record::default() }];
-            let file = File { preamble: *b"\x89CSE\x01\x01", records };
+            let mut file = File::of_literals(b"");
+            file.blocks[0].sections[DIRECTORY] = numbers(&[1, 1, 1, 4, width, rows, channels, depth, 0, 0, 0, 1]);
+            file.blocks[0].payloads.push(Vec::new());
             Sandbox::new().pipe("info -", &file.to_bytes())
         };
         describe(most).succeeds();
         describe(most + 1).fails("does not fit");
-    }
-}
-
-#[test]
-fn a_palette_is_put_back_in_order_whatever_the_maxval_of_a_segment() {
-    let picture = Picture::new(9, 4, 1, 1);
-    let palette = [(*b"PLTE", [200, 90, 0, 10].map(|grey| [grey; 3]).concat())];
-    // The two darkest colours have the places 0 and 1.
-    let indices = picture.map(2, |pixel| [pixel[0] + 2]);
-    let chunks = png::chunks(&indices, 3, false).into_iter();
-    let chunks: Vec<_> = chunks
-        .map(|chunk| if chunk.0 == palette[0].0 { palette[0].clone() } else { chunk })
-        .collect();
-    let compressed = compress(&png::file(&chunks));
-    let mut file = File::parse(&compressed);
-    let bilevel = File::parse(&compress(&picture.pbm())).records.remove(0);
-    (file.records[0].maxval, file.records[0].payload) = (Some(1), bilevel.payload);
-    assert_eq!(decompress(&file.to_bytes()).unwrap(), decompress(&compressed).unwrap());
-}
-
-#[test]
-fn test_refuses_what_decompress_does() {
-    let picture = Picture::new(5, 3, 1, 4);
-    let mut file = File::parse(&compress(&png::with_chunks(&picture, 0, &[])));
-    let header = vec![5, 0, 0];
-    let shape = [5u32, 3, 1, 15].map(u32::to_le_bytes).concat();
-    let checksum = crc32fast::hash(&[shape, header.clone(), picture.packed()].concat());
-    (file.records[0].header, file.records[0].end) = (Some(header), Some((0, checksum)));
-    for command in ["decompress - -", "test -"] {
-        Sandbox::new().pipe(command, &file.to_bytes()).fails("damaged");
     }
 }

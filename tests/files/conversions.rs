@@ -1,19 +1,15 @@
 //! An output's extension converts, and never at the cost of a sample or a page.
 
 use crate::common::Run;
-use crate::fixtures::tiff::{Dialect, PHOTOMETRIC, Page, SAMPLE_FORMAT};
-use crate::fixtures::{self, Picture, bmp, palette, png};
+use crate::fixtures::tiff::{PHOTOMETRIC, Page, SAMPLE_FORMAT};
+use crate::fixtures::{Picture, bmp, palette, png};
 use crate::png::frames;
-use crate::tiff::{assert_holds, numbers};
+use crate::tiff::{assert_holds, numbers, one_page as tiff_of};
 use crate::{compress, restore_as};
 use tiff::tags::Tag;
 
 fn png_of(picture: &Picture) -> Vec<u8> {
     png::with_chunks(picture, [0, 4, 2, 6][picture.channels - 1], &[])
-}
-
-fn tiff_of(page: Page) -> Vec<u8> {
-    fixtures::tiff::file(&[page], Dialect::default())
 }
 
 /// Converts a file, and checks that there is an output exactly if that succeeds.
@@ -121,4 +117,27 @@ fn a_conversion_that_would_lose_samples_or_pages_is_refused() {
         let run = convert(extension, &file).says(cause);
         assert_ne!(run.status, Some(0));
     }
+}
+
+#[test]
+fn a_channel_that_is_not_marked_as_alpha_is_not_taken_for_it() {
+    let infrared = Picture::new(9, 9, 4, 8);
+    let unused = infrared.map(8, |pixel| [pixel[0], pixel[1], pixel[2], 0]);
+    let as_tiff = |picture: &Picture| tiff_of(Page::new(picture).with(&[(338, 0)]));
+    let as_pam = |picture: &Picture| picture.after("P7\nWIDTH 9\nHEIGHT 9\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB\nENDHDR\n");
+    for file in [as_tiff, as_pam] as [fn(&Picture) -> Vec<u8>; 2] {
+        convert("png", &file(&infrared)).fails("use .pam");
+        let colours = unused.map(8, |pixel| [pixel[0], pixel[1], pixel[2]]);
+        assert_eq!(frames(&restore_as("png", &file(&unused))), [colours.packed()]);
+    }
+    assert_eq!(restore_as("pam", &as_tiff(&infrared)), infrared.after("P7\nWIDTH 9\nHEIGHT 9\nDEPTH 4\nMAXVAL 255\nENDHDR\n"));
+    assert_eq!(numbers(&restore_as("tif", &as_pam(&infrared)), Tag::ExtraSamples), [0]);
+}
+
+#[test]
+fn a_colour_map_of_8_bit_levels_is_scaled_as_libtiff_does() {
+    let mut page = Page::new(&Picture::new(9, 9, 1, 4)).with_palette();
+    let expected = restore_as("ppm", &tiff_of(page.clone()));
+    page.tags.get_mut(&320).unwrap().1.iter_mut().for_each(|level| *level /= 257);
+    assert_eq!(restore_as("ppm", &tiff_of(page)), expected);
 }

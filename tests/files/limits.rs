@@ -1,7 +1,8 @@
 //! A header past a limit, or with no data behind it, is refused without memory for it.
 
 use crate::common::Sandbox;
-use crate::fixtures::cse::{File, Record};
+use crate::fixtures::cse::{self, DIRECTORY, SCRIPT, numbers};
+use crate::fixtures::version1::{File, Record};
 use crate::fixtures::tiff::{COMPRESSION, Dialect, Page};
 use crate::fixtures::{Picture, bmp, png, tiff};
 
@@ -82,7 +83,6 @@ fn a_header_past_a_limit_is_refused_with_the_limit() {
             limit,
         );
     }
-    assert_refused_in_little_memory("compress", &files_that_claim(70_000, 70_000)[0], "4 GiB");
     assert_refused_in_little_memory(
         "decompress",
         &cse_that_claims([1, 1, 17, 1]),
@@ -113,8 +113,35 @@ fn side_data_past_its_limit_is_refused() {
     let bomb = piece.repeat(400);
     let mut file = b"\x89CSE\x01\x01\x8b\x01\x01\x01\x01".to_vec();
     file.extend(
-        [crate::fixtures::cse::number(2 * bomb.len() as u64 + 1), bomb, vec![0; 6]].concat(),
+        [cse::number(2 * bomb.len() as u64 + 1), bomb, vec![0; 6]].concat(),
     );
     file.extend(crc32fast::hash(&file).to_le_bytes());
     assert_refused_in_little_memory("decompress", &file, "64 MiB");
+}
+
+#[test]
+fn a_block_that_claims_more_than_the_format_allows_is_refused() {
+    let changed = |section: usize, bytes: Vec<u8>| {
+        let mut file = cse::File::of_literals(b"");
+        (file.blocks[0].length, file.blocks[0].sections[section]) = (1 << 40, bytes);
+        file.to_bytes()
+    };
+    let image = |width, height| numbers(&[1, 0, 1, 0, width, height, 1, 8]);
+    assert_refused_in_little_memory("decompress", &changed(DIRECTORY, image(1 << 25, 1)), "pixels a side");
+    assert_refused_in_little_memory("decompress", &changed(DIRECTORY, image(1 << 18, 1 << 18)), "--max-pixels");
+    let canvases = [numbers(&[1, 9, 1, 0, 4096, 4096, 1, 8]), vec![0; 3 * 9]].concat();
+    assert_refused_in_little_memory("decompress", &changed(DIRECTORY, canvases), "more pixels than");
+    let long_section = [&b"\x89CSE\x02\x91\x01\x00\x03"[..], &numbers(&[1 << 30])].concat();
+    assert_refused_in_little_memory("decompress", &long_section, "out of range");
+
+    // Four steps that double their bytes feed one that never packs.
+    let mut file = cse::File::of_literals(&[0; 1 << 20]);
+    let mut script = numbers(&[1, 9, 1, 11, 0, 1, 11, 0, 1, 11, 0, 1, 11, 0, 0, 1 << 20]);
+    script.extend((1..5).rev().flat_map(|level| numbers(&[8 + level, 1 << (24 - level), 0])));
+    file.blocks[0].sections[SCRIPT] = script;
+    file.blocks = vec![cse::Block { length: 0, checksum: None, ..file.blocks[0].clone() }; 9];
+    file.blocks[1..].iter_mut().for_each(|block| _ = block.sections[SCRIPT].drain(..14));
+    let sandbox = Sandbox::new();
+    sandbox.write("a.cse", file.to_bytes());
+    sandbox.shell("ulimit -v 600000; cse2d test --threads 1 a.cse").fails("more bytes than it may");
 }

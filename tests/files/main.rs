@@ -9,9 +9,12 @@ mod bmp;
 mod container;
 mod conversions;
 mod limits;
+mod literal;
 mod netpbm;
+mod parts;
 mod png;
 mod tiff;
+mod version1;
 
 use common::{Run, Sandbox};
 
@@ -32,9 +35,29 @@ fn restore_as(extension: &str, file: &[u8]) -> Vec<u8> {
     sandbox.read(format!("b.{extension}"))
 }
 
+fn info(sandbox: &Sandbox) -> serde_json::Value {
+    sandbox.run("info --json a.cse").succeeds().json().remove(0)
+}
+
+/// Asserts that a file comes back byte for byte, and that none of its pixels stay literal. Returns
+/// what `info` says of it, with one more image before its own.
 #[track_caller]
-fn assert_warns(file: &[u8], warning: &str) {
-    compress(file).1.succeeds().says(warning);
+fn assert_coded(file: &[u8]) -> serde_json::Value {
+    compress(file).1.succeeds_silently();
+    let sandbox = Sandbox::new();
+    sandbox.write("a", fixtures::ballast::beside(file));
+    let report = sandbox.run("compress --fast --verify --json a a.cse").succeeds().json().remove(0);
+    assert_eq!(report["uncoded"], serde_json::json!([]));
+    assert!(report["images"].as_u64() > Some(1));
+    info(&sandbox)
+}
+
+/// Asserts that a file comes back byte for byte, and why a page of it stays literal.
+#[track_caller]
+fn assert_stays_literal(file: &[u8], reason: &str) {
+    let (sandbox, run) = compress(file);
+    run.succeeds_silently();
+    sandbox.run("compress -fv a a.cse").succeeds().says("stays literal").says(reason);
 }
 
 /// Asserts one line that names the file and the cause, and no output.

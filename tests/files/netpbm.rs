@@ -10,7 +10,7 @@ fn round_trip(file: &[u8]) -> Vec<u8> {
 }
 
 fn payloads(compressed: &[u8]) -> Vec<Vec<u8>> {
-    cse::File::parse(compressed).records.into_iter().filter_map(|record| record.payload).collect()
+    cse::File::parse(compressed).payloads()
 }
 
 /// Asserts that a file has the very pixels of a clean one, and at most `extra` more bytes.
@@ -172,6 +172,19 @@ fn layout_and_pixels_survive_the_cuts_of_a_large_image() {
 }
 
 #[test]
+fn a_plain_file_in_utf_16_is_coded_like_one_in_ascii() {
+    let picture = Picture::new(90, 60, 1, 8);
+    let text = String::from_utf8(picture.plain(|_, value| format!("{value}\r\n"))).unwrap();
+    for mark in ["", "\u{feff}"] {
+        let text = mark.to_owned() + &text.replacen('\n', " # é𝄞\n", 1);
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let file = Vec::from_iter(text.encode_utf16().flat_map(order).chain([0]));
+            assert_costs_at_most(96, &file, &picture.pnm());
+        }
+    }
+}
+
+#[test]
 fn any_extension_of_the_family_gives_the_original_bytes() {
     let file = Picture::new(5, 4, 3, 8).plain(|_, value| format!(" {value}"));
     for extension in ["pbm", "PGM", "ppm", "pam", "pnm", "out"] {
@@ -183,9 +196,9 @@ fn any_extension_of_the_family_gives_the_original_bytes() {
 fn a_broken_file_is_refused_with_its_cause() {
     for (file, cause) in [
         (&b""[..], "empty"),
-        (b"<!DOCTYPE html>", "not a Netpbm, PNG, TIFF or BMP image"),
+        (b"<!DOCTYPE html>", "not a Netpbm"),
         (b"P1 is the first priority", "not a Netpbm"),
-        (b"\xff\xfeP\x002\x00\n\x00", "UTF-16"),
+        (b"\xff\xfeP\x002\x00\n\x00", "ends inside the header"),
         (b"\xff\xd8\xff\xe0", "JPEG is lossy"),
         (b"Pf\n1 1\n-1.0\n\0\0\0\0", "floating-point"),
         (b"P5\n2 2", "ends inside the header"),

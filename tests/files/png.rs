@@ -1,8 +1,8 @@
-//! PNG comes back with its samples, form, chunks and frames, as the `png` crate reads them.
+//! PNG comes back byte for byte, and its pixels are found however it is filtered, deflated and framed.
 
-use crate::fixtures::Picture;
-use crate::fixtures::png::{Chunk, animation, chunks, chunks_of, file, kinds, with_chunks};
-use crate::{assert_no_truncation_is_taken, assert_refused, assert_warns, restore_as};
+use crate::fixtures::png::{Chunk, animation, chunks, file, filtered, kinds, with_chunks};
+use crate::fixtures::{Picture, zlib};
+use crate::{assert_coded, assert_no_truncation_is_taken, assert_refused, restore_as};
 use std::io::Cursor;
 
 /// The packed rows of each frame.
@@ -16,65 +16,77 @@ pub fn frames(file: &[u8]) -> Vec<Vec<u8>> {
     .collect()
 }
 
-/// The chunks with their pixels and sequence numbers left out.
-fn outline(file: &[u8]) -> Vec<Chunk> {
-    let mut chunks = chunks_of(file);
-    for (name, data) in &mut chunks {
-        match &*name {
-            b"IDAT" | b"fdAT" => data.clear(),
-            b"fcTL" => data[..4].fill(0),
-            _ => {}
-        }
-    }
-    chunks.dedup_by(|later, earlier| later == earlier && later.1.is_empty());
-    chunks
+/// A grey file whose data chunks are what `frame` makes of its lines.
+fn reframed(picture: &Picture, filter: impl Fn(usize) -> u8, frame: impl FnOnce(Vec<u8>) -> Vec<Chunk>) -> Vec<u8> {
+    let mut chunks = chunks(picture, [0, 4, 2, 6][picture.channels - 1], false);
+    chunks.splice(1..2, frame(filtered(picture, filter)));
+    file(&chunks)
+}
+
+fn one_chunk(lines: Vec<u8>) -> Vec<Chunk> {
+    vec![(*b"IDAT", zlib(&lines))]
 }
 
 #[test]
-fn every_colour_type_and_depth_comes_back_interlaced_or_not() {
+fn every_colour_type_and_depth_is_coded_interlaced_or_not() {
     for (colour_type, channels, depth) in kinds() {
-        for (width, height, interlaced) in
-            [(37, 19, false), (37, 19, true), (1, 2, true), (4, 1, true)]
-        {
+        for (width, height, interlaced) in [(37, 19, false), (37, 19, true), (1, 2, true), (4, 1, true)] {
             let picture = Picture::new(width, height, channels, depth);
             let original = file(&chunks(&picture, colour_type, interlaced));
-            let restored = restore_as("png", &original);
-            assert_eq!(outline(&restored), outline(&original));
-            assert_eq!(frames(&restored), [picture.packed()]);
+            assert_coded(&original);
+            if colour_type != 3 {
+                assert_eq!(restore_as("pam", &original), picture.pam());
+            }
         }
     }
 }
 
 #[test]
-fn chunks_keep_their_content_and_order_and_bytes_after_the_end_stay() {
-    let mut chunks = chunks(&Picture::new(9, 9, 1, 4), 3, false);
-    chunks.insert(3, (*b"tEXt", b"Comment\0after the pixels".to_vec()));
-    chunks.splice(2..2, [(*b"tRNS", vec![0, 128]), (*b"prIv", vec![1; 999]), (*b"prIv", vec![2])]);
-    chunks.insert(1, (*b"iCCP", b"not a valid profile".to_vec()));
-    let original = [file(&chunks), b"more".to_vec()].concat();
-    let restored = restore_as("png", &original);
-    assert_eq!(outline(&restored), outline(&original));
-    assert!(restored.ends_with(b"IEND\xae\x42\x60\x82more"));
-}
-
-#[test]
-fn an_animation_keeps_its_frames_and_their_timing() {
-    for (shows_default, interlaced) in [(true, false), (false, false), (true, true)] {
-        let original = file(&animation(shows_default, interlaced));
-        let restored = restore_as("png", &original);
-        assert_eq!(outline(&restored), outline(&original));
-        assert_eq!(frames(&restored), frames(&original));
-        assert_eq!(frames(&restored).len(), 4);
+fn every_filter_is_undone_in_any_order() {
+    for (channels, depth) in [(1, 2), (1, 8), (3, 8), (4, 16)] {
+        let picture = Picture::new(23, 30, channels, depth);
+        let original = reframed(&picture, |y| (y * y / 3 % 5) as u8, one_chunk);
+        assert_eq!(frames(&original), [picture.packed()]);
+        assert_coded(&original);
+        assert_eq!(restore_as("pam", &original), picture.pam());
     }
 }
 
 #[test]
-fn a_chunk_that_is_not_kept_is_named() {
-    let picture = Picture::new(4, 4, 1, 8);
-    assert_warns(&with_chunks(&picture, 0, &[(*b"iDOT", vec![0; 28])]), "iDOT");
-    let mut damaged = with_chunks(&picture, 0, &[(*b"tEXt", b"a\0b".to_vec())]);
-    damaged[42] ^= 1;
-    assert_warns(&damaged, "tEXt chunk fails its checksum");
+fn what_readers_tolerate_in_the_data_is_coded() {
+    let picture = Picture::new(41, 30, 1, 1);
+    let pieces = |lines: Vec<u8>, size| Vec::from_iter(zlib(&lines).chunks(size).map(|data| (*b"IDAT", data.to_vec())));
+    let habits: [&dyn Fn(Vec<u8>) -> Vec<Chunk>; 7] = [
+        &|lines| pieces(lines, 1),
+        &|lines| [vec![(*b"IDAT", Vec::new())], pieces(lines, 50), vec![(*b"IDAT", Vec::new())]].concat(),
+        &|lines| pieces(lines, 50).into_iter().flat_map(|chunk| [chunk, (*b"tEXt", b"a\0b".to_vec())]).collect(),
+        &|lines| one_chunk(lines.repeat(2)),
+        &|lines| one_chunk(lines.chunks(7).flat_map(|line| [&line[..6], &[line[6] | 0x55]].concat()).collect()),
+        &|lines| vec![(*b"IDAT", [zlib(&lines), b"junk".to_vec()].concat())],
+        &|lines| vec![(*b"IDAT", [&zlib(&lines)[..zlib(&lines).len() - 4], &[1; 4]].concat())],
+    ];
+    for habit in habits {
+        let original = reframed(&picture, |_| 0, habit);
+        assert_coded(&original);
+        assert_eq!(restore_as("pam", &original), picture.pam());
+    }
+}
+
+#[test]
+fn any_ancillary_chunk_and_bytes_after_the_end_come_back() {
+    let more = [(*b"tEXt", b"a\0b".to_vec()), (*b"iDOT", vec![0; 28]), (*b"prIv", vec![1; 999])];
+    let mut original = with_chunks(&Picture::new(9, 9, 1, 4), 0, &more);
+    original[42] ^= 1;
+    assert_coded(&[&original[..], b"more"].concat());
+}
+
+#[test]
+fn each_frame_of_an_animation_is_a_page() {
+    for (shows_default, interlaced) in [(true, false), (false, false), (true, true)] {
+        let info = assert_coded(&file(&animation(shows_default, interlaced)));
+        let widths = info["shapes"].as_array().unwrap()[1..].iter().map(|shape| &shape["width"]);
+        assert_eq!(Vec::from_iter(widths), [20, 7, 20, 1]);
+    }
 }
 
 #[test]
@@ -88,7 +100,9 @@ fn a_broken_file_is_refused_with_its_cause() {
     assert_refused(&changed(|chunks| _ = chunks.remove(1)), "no PLTE");
     assert_refused(&changed(|chunks| _ = chunks.remove(2)), "no IDAT");
     assert_refused(&changed(|chunks| chunks[0].1[8] = 16), "no colour type 3 at 16 bits");
-    assert_refused(&changed(|chunks| chunks[0].1[7] = 9), "do not decode");
+    assert_refused(&changed(|chunks| chunks[0].1[7] = 9), "too little data");
+    assert_refused(&changed(|chunks| chunks[2].1[2] = 7), "do not decode");
+    assert_refused(&reframed(&Picture::new(8, 8, 1, 8), |y| y as u8, one_chunk), "unknown filter");
     assert_refused(&changed(|chunks| chunks.insert(1, (*b"NEWS", Vec::new()))), "NEWS chunk");
     let mut flipped = file(&sound);
     flipped[70] ^= 1;

@@ -1,8 +1,8 @@
-//! TIFF comes back with every page, its pixels and its tags, as the `tiff` crate reads them.
+//! TIFF comes back byte for byte, and the pixels of every page are found.
 
 use crate::fixtures::tiff::*;
 use crate::fixtures::{Picture, palette};
-use crate::{assert_no_truncation_is_taken, assert_refused, assert_warns, restore_as};
+use crate::{assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, compress, info, restore_as};
 use std::io::Cursor;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
@@ -27,14 +27,14 @@ pub fn numbers(file: &[u8], tag: Tag) -> Vec<u32> {
     Decoder::new(Cursor::new(file)).unwrap().get_tag_u32_vec(tag).unwrap()
 }
 
-fn one_page(page: Page) -> Vec<u8> {
+pub fn one_page(page: Page) -> Vec<u8> {
     file(&[page], Dialect::default())
 }
 
 const TILED: [(u16, usize); 2] = [(TILE_WIDTH, 16), (TILE_HEIGHT, 16)];
 
 #[test]
-fn every_arrangement_and_compression_of_samples_comes_back() {
+fn every_arrangement_and_compression_of_samples_is_coded() {
     let arrangements = [&[][..], &TILED, &[(PLANAR, 2)], &[(PLANAR, 2), TILED[0], TILED[1]]];
     let compressions = [(1, 1), (5, 1), (5, 2), (8, 2), (32946, 1), (32773, 1)];
     for (channels, depth) in [(1, 8), (1, 16), (3, 8), (4, 16)] {
@@ -46,13 +46,14 @@ fn every_arrangement_and_compression_of_samples_comes_back() {
             pages.extend(arrangements.map(|arrangement| page.clone().with(arrangement)));
         }
         for dialect in DIALECTS {
-            assert_holds(&restore_as("tif", &file(&pages, dialect)), &vec![&picture; pages.len()]);
+            assert_coded(&file(&pages, dialect));
+            assert_eq!(restore_as("pam", &file(&pages, dialect)), picture.pam().repeat(pages.len()));
         }
     }
 }
 
 #[test]
-fn every_bilevel_page_comes_back_in_group_4() {
+fn every_fax_code_is_coded() {
     let mut picture = Picture::new(203, 30, 1, 1);
     picture.samples[..203].fill(1);
     picture.samples.copy_within(2 * 203..3 * 203, 3 * 203);
@@ -60,9 +61,9 @@ fn every_bilevel_page_comes_back_in_group_4() {
         for storage in [&[][..], &[(FILL_ORDER, 2)], &TILED] {
             let page =
                 Page::new(&picture).with(&[(COMPRESSION, compression), (T4_OPTIONS, options)]);
-            let restored = restore_as("tif", &one_page(page.with(storage)));
-            assert_eq!(numbers(&restored, Tag::Compression), [4]);
-            assert_holds(&restored, &[&picture]);
+            let original = one_page(page.with(storage));
+            assert_coded(&original);
+            assert_eq!(restore_as("pgm", &original), picture.pnm());
         }
     }
 }
@@ -70,7 +71,8 @@ fn every_bilevel_page_comes_back_in_group_4() {
 #[test]
 fn a_fax_line_may_be_longer_than_65535_pixels() {
     let picture = Picture::new(70_001, 3, 1, 1);
-    let restored = restore_as("tif", &one_page(Page::new(&picture).with(&[(PHOTOMETRIC, 0)])));
+    let restored = restore_as("tif", &picture.pbm());
+    assert_coded(&restored);
     assert_eq!(restore_as("pbm", &restored), picture.pbm());
 }
 
@@ -88,75 +90,115 @@ fn pages_of_different_kinds_keep_their_order_and_meaning() {
     let coloured = indices.map(8, |pixel| palette(16)[usize::from(pixel[0])].map(u16::from));
     let expected = [bits.pbm(), inverted.pnm(), deep.pnm(), coloured.pnm()].concat();
     for dialect in DIALECTS {
-        assert_eq!(restore_as("pnm", &restore_as("tif", &file(&pages, dialect))), expected);
+        assert_eq!(restore_as("pnm", &file(&pages, dialect)), expected);
     }
 }
 
 #[test]
-fn resolution_and_other_tags_are_kept() {
-    let page = Page::new(&Picture::new(8, 8, 1, 8)).with_palette().with(&[(296, 3), (65000, 77)]);
-    for dialect in DIALECTS {
-        let original = file(std::slice::from_ref(&page), dialect);
-        let restored = restore_as("tiff", &original);
-        let [mut before, mut after] =
-            [&original, &restored].map(|file| Decoder::new(Cursor::new(file)).unwrap());
-        for tag in [262, 270, 282, 283, 296, 320, 65000].map(Tag::from_u16_exhaustive) {
-            assert_eq!(after.get_tag(tag).unwrap(), before.get_tag(tag).unwrap());
-        }
+fn tables_of_many_strips_and_a_colour_map_cost_next_to_nothing() {
+    let page = Page::new(&Picture::new(60, 500, 1, 8)).with(&[(COMPRESSION, 5), (278, 1)]).with_palette();
+    let info = info(&compress(&one_page(page)).0);
+    assert!(info["literal_bytes"].as_u64() < Some(250) && info["framing_bytes"].as_u64() < Some(250), "{info}");
+}
+
+#[test]
+fn the_planes_of_imagej_and_metamorph_stacks_are_pages() {
+    let planes = Picture::new(30, 4 * 12, 1, 16);
+    let imagej = (270, (2, b"ImageJ=1.54\nimages=4\nslices=4\n\0".map(usize::from).to_vec()));
+    for (tag, values) in [imagej, (33629, (5, vec![1; 8]))] {
+        // The one directory has the height of a plane, and a strip that holds all of them.
+        let mut page = Page::new(&planes).with(&[(278, 48), (257, 12)]);
+        page.tags.insert(tag, values);
+        assert_eq!(assert_coded(&one_page(page.clone()))["images"], 1 + 4);
+        let plane = |samples: &[u16]| Picture { height: 12, samples: samples.to_vec(), ..planes.clone() }.pnm();
+        assert_eq!(restore_as("pgm", &one_page(page)), Vec::from_iter(planes.samples.chunks(360).flat_map(plane)));
+    }
+}
+
+/// A file whose second page is made a SubIFD of the first.
+fn with_image_below(kind: usize) -> Vec<u8> {
+    let below = Page::new(&Picture::new(100, 80, 1, 8)).with(&[(254, kind)]);
+    let pages = |offset| [Page::new(&Picture::new(8, 8, 1, 8)).with(&[(330, offset)]), below.clone()];
+    let alone = one_page(pages(0)[0].clone()).len();
+    let link = alone - 4..alone;
+    let offset = u32::from_le_bytes(file(&pages(0), Dialect::default())[link.clone()].try_into().unwrap());
+    let mut both = file(&pages(offset as usize), Dialect::default());
+    both[link].fill(0);
+    both
+}
+
+#[test]
+fn an_image_below_a_page_is_coded_and_is_a_page_unless_it_is_a_reduced_copy() {
+    for (kind, pages) in [(0, 2), (1, 1)] {
+        let info = info(&compress(&with_image_below(kind)).0);
+        assert!(info["images"] == pages && info["literal_bytes"].as_u64() < Some(400), "{info}");
     }
 }
 
 #[test]
-fn signed_samples_come_back() {
-    let picture = Picture::new(20, 10, 1, 16);
-    let restored = restore_as("tif", &one_page(Page::new(&picture).with(&[(SAMPLE_FORMAT, 2)])));
-    let samples = Decoder::new(Cursor::new(restored)).unwrap().read_image().unwrap();
-    let expected: Vec<i16> = picture.samples.iter().map(|sample| sample.cast_signed()).collect();
-    assert!(matches!(samples, DecodingResult::I16(samples) if samples == expected));
-}
-
-#[test]
-fn whatever_is_not_kept_is_named() {
-    let page = Page::new(&Picture::new(8, 8, 1, 8));
-    assert_warns(&one_page(page.clone().with(&[(34665, 8)])), "Exif directory is not kept");
-    assert_warns(&one_page(page.clone().with(&[(34853, 8)])), "GPS directory is not kept");
-    assert_warns(&[one_page(page), vec![1; 5000]].concat(), "bytes outside the pages");
-}
-
-#[test]
-fn only_a_private_tag_is_dropped_for_having_the_type_of_a_directory() {
-    let picture = Picture::new(8, 8, 1, 4);
-    let mut page = Page::new(&picture);
-    page.tags.insert(258, (13, vec![4]));
-    assert_eq!(restore_as("pgm", &restore_as("tif", &one_page(page.clone()))), picture.pnm());
-    page.tags.insert(40000, (13, vec![8]));
-    assert_warns(&one_page(page), "directory under tag 40000");
-}
-
-#[test]
-fn a_file_that_is_broken_or_cannot_be_kept_is_refused_with_its_cause() {
-    let page = Page::new(&Picture::new(8, 8, 1, 8));
-    for (tag, number, cause) in [
-        (SAMPLE_FORMAT, 3, "floating-point"),
-        (258, 32, "samples of 32 bits"),
-        (COMPRESSION, 7, "JPEG is lossy"),
-        (COMPRESSION, 50000, "compression 50000"),
-        (COMPRESSION, 4, "not bilevel"),
-        (PHOTOMETRIC, 6, "subsampled"),
-        (256, 9, "lacks rows"),
-        (257, 15, "too few strips"),
+fn a_page_that_cannot_be_used_stays_literal_beside_those_that_are_coded() {
+    let (sound, odd) = (Picture::new(120, 90, 1, 8), Page::new(&Picture::new(8, 8, 1, 8)));
+    let fax = Page::new(&Picture::new(40, 8, 1, 1)).with(&[(COMPRESSION, 4), (256, 20)]);
+    for (page, reason) in [
+        (odd.clone().with(&[(COMPRESSION, 7)]), "JPEG"),
+        (odd.clone().with(&[(COMPRESSION, 50000)]), "Zstandard"),
+        (odd.clone().with(&[(PHOTOMETRIC, 6)]), "subsampled"),
+        (fax, "fax"),
     ] {
-        assert_refused(&one_page(page.clone().with(&[(tag, number)])), cause);
+        assert_stays_literal(&one_page(page.clone()), reason);
+        let (sandbox, _) = compress(&file(&[page, Page::new(&sound)], Dialect::default()));
+        assert!(info(&sandbox)["literal_bytes"].as_u64() < Some(400));
+        sandbox.run("decompress a.cse b.pgm").fails("page 1").says(reason);
+        assert_eq!(sandbox.run("decompress --page 2 --to pgm a.cse -").stdout, sound.pnm());
     }
-    let fax = Page::new(&Picture::new(40, 8, 1, 1)).with(&[(COMPRESSION, 3), (256, 41)]);
-    assert_refused(&one_page(fax), "fax line does not decode");
+}
 
-    let mut looped = one_page(page.clone());
+/// A file of two strips of 4 rows, after `change` has seen their two lengths and two offsets.
+fn with_tables(compression: usize, change: impl FnOnce(&mut [u8], &mut [u8])) -> Vec<u8> {
+    let picture = Picture { samples: Picture::new(32, 4, 1, 8).samples.repeat(2), ..Picture::new(32, 8, 1, 8) };
+    let mut original = one_page(Page::new(&picture).with(&[(COMPRESSION, compression), (278, 4)]));
+    let start = original.windows(8).position(|pair| pair[..4] == [8, 0, 0, 0] && pair[6..] == [0, 0]).unwrap();
+    let (offsets, lengths) = original[start..][..16].split_at_mut(8);
+    change(lengths, offsets);
+    original
+}
+
+#[test]
+fn wrong_lengths_and_strips_that_are_absent_or_shared_are_no_error() {
+    let expected = restore_as("pgm", &with_tables(5, |_, _| {}));
+    let unknown = with_tables(5, |lengths, _| lengths.fill(0));
+    assert_coded(&unknown);
+    let shared = with_tables(5, |_, offsets| offsets.copy_within(..4, 4));
+    assert_stays_literal(&shared, "shares its bytes");
+    for original in [unknown, shared] {
+        assert_eq!(restore_as("pgm", &original), expected);
+    }
+    let sparse = with_tables(8, |lengths, offsets| [lengths, offsets].into_iter().for_each(|table| table[4..].fill(0)));
+    assert_coded(&sparse);
+    assert_eq!(restore_as("pgm", &sparse), [&expected[..expected.len() - 128], &[0; 128]].concat());
+}
+
+#[test]
+fn directories_that_loop_or_point_anywhere_are_no_error() {
+    let page = Page::new(&Picture::new(8, 8, 1, 8)).with(&[(34665, 8), (34853, 60_000), (330, 60_000)]);
+    let mut looped = one_page(page.with(&[(COMPRESSION, 32773), (PREDICTOR, 1)]));
     let end = looped.len() - 4;
+    assert_coded(&looped[..end]);
     looped.copy_within(4..8, end);
-    assert_refused(&looped, "loop");
-    let first = usize::from(u16::from_le_bytes([looped[4], looped[5]]));
-    let parent = page.clone().with(&[(330, first)]);
-    assert_refused(&file(&[page.clone(), parent], Dialect::default()), "sub-directories");
-    assert_no_truncation_is_taken(&file(&[page.clone(), page], Dialect::default()));
+    assert_eq!(assert_coded(&looped)["images"], 1 + 1);
+}
+
+#[test]
+fn a_file_that_is_broken_is_refused_with_its_cause() {
+    let page = Page::new(&Picture::new(8, 8, 1, 8));
+    assert_refused(&one_page(page.clone().with(&[(256, 900)])), "lacks rows");
+    assert_refused(&one_page(page.clone().with(&[(257, 15)])), "too few strips");
+    let mut scrambled = one_page(page.clone().with(&[(COMPRESSION, 8)]));
+    scrambled[10] = 7;
+    assert_refused(&scrambled, "does not decode");
+    // The last link may be missing.
+    let whole = file(&[page.clone(), page], Dialect::default());
+    let first = one_page(Page::new(&Picture::new(8, 8, 1, 8))).len();
+    assert_no_truncation_is_taken(&whole[..first - 4]);
+    assert!((first..whole.len() - 4).all(|length| cse2d::compress(&whole[..length], Vec::new(), &Default::default()).is_err()));
 }

@@ -1,8 +1,9 @@
 //! Mutations. Those of checksummed formats mend the checksums, so that they reach what lies behind.
 
 use crate::common::images::Random;
-use crate::fixtures::cse::{File, Record};
+use crate::fixtures::cse::{self, DIRECTORY, SCRIPT};
 use crate::fixtures::png;
+use crate::fixtures::version1::{File, Record};
 
 const NUMBERS: [u64; 16] =
     [0, 1, 2, 3, 4, 8, 16, 17, 127, 255, 256, 32768, 65535, 1 << 24, 0x7fff_ffff, 0xffff_ffff];
@@ -90,9 +91,58 @@ pub fn image(file: &[u8], random: &mut Random) -> Vec<u8> {
 
 /// Changes anything in a `.cse` file but, for the most part, its payloads.
 pub fn container(file: &[u8], random: &mut Random) -> Vec<u8> {
-    if random.below(8) == 0 {
+    if random.below(16) == 0 {
         return bytes(file, random);
+    } else if file[4] == 1 {
+        return records(file, random);
     }
+    let mut file = cse::File::parse(file);
+    let block = &mut file.blocks[0];
+    match random.below(16) {
+        0..=3 => change_bytes(&mut block.sections[random.below(4)], random),
+        4..=12 => change_field(&mut block.sections[pick(&[DIRECTORY, SCRIPT], random)], random),
+        13 => block.payloads.reverse(),
+        14 => file.blocks.insert(0, cse::Block { checksum: None, ..file.blocks[0].clone() }),
+        _ => file.preamble[5] ^= 1 << random.below(8),
+    }
+    // So that a script is not stopped at once for giving too much.
+    file.blocks[0].length += pick(&[0, 1 << 24], random);
+    file.to_bytes()
+}
+
+/// Changes what the packers are given: their corrections, or their plain bytes.
+pub fn corrections(file: &[u8], random: &mut Random) -> Vec<u8> {
+    let mut file = cse::File::parse(file);
+    let block = &mut file.blocks[0];
+    let section = &mut block.sections[pick(&[cse::CORRECTIONS, cse::CORRECTIONS, cse::LITERALS], random)];
+    let length = section.len();
+    change_bytes(section, random);
+    section.resize(length, 0);
+    block.length += 1 << 24;
+    file.to_bytes()
+}
+
+/// Changes what a model is given: a payload, or now and then the shapes that go with it.
+pub fn payload(file: &[u8], random: &mut Random) -> Vec<u8> {
+    let mut file = cse::File::parse(file);
+    let block = &mut file.blocks[0];
+    match random.below(8 * block.payloads.len()) {
+        index if index % 8 == 0 => change_field(&mut block.sections[DIRECTORY], random),
+        index => change_bytes(&mut block.payloads[index / 8], random),
+    }
+    file.to_bytes()
+}
+
+/// Puts another number in the place of one byte, which keeps the fields after it in step.
+fn change_field(fields: &mut Vec<u8>, random: &mut Random) {
+    let at = random.below(fields.len() + 1);
+    let mut number = fields.get(at).copied().unwrap_or(0).into();
+    change_number(&mut number, random);
+    fields.splice(at..fields.len().min(at + 1), cse::number(number));
+}
+
+/// Changes the records of a file of format 1.
+fn records(file: &[u8], random: &mut Random) -> Vec<u8> {
     let mut file = File::parse(file);
     for _ in 0..=random.below(2) {
         let (one, other) = (random.below(file.records.len()), random.below(file.records.len()));
@@ -100,24 +150,13 @@ pub fn container(file: &[u8], random: &mut Random) -> Vec<u8> {
         match random.below(16) {
             0..=4 => change_bytes(record.header.get_or_insert_default(), random),
             5..=8 => change_bytes(record.side.get_or_insert_default(), random),
-            9..=11 => change_shape(record, random),
+            9 => change_bytes(record.payload.get_or_insert_default(), random),
+            10 | 11 => change_shape(record, random),
             12 => (record.swapped, record.end) = (!record.swapped, donor.end),
             13 => (record.image, record.payload) = (donor.image, donor.payload),
             14 => file.records.insert(one, donor),
             _ => file.preamble[5] ^= 1 << random.below(6),
         }
-    }
-    file.to_bytes()
-}
-
-/// Changes what a decoder is given: a payload, or now and then the shape that goes with it.
-pub fn segment(file: &[u8], random: &mut Random) -> Vec<u8> {
-    let mut file = File::parse(file);
-    let record = &mut file.records[0];
-    if random.below(8) == 0 {
-        change_shape(record, random);
-    } else {
-        change_bytes(record.payload.get_or_insert_default(), random);
     }
     file.to_bytes()
 }

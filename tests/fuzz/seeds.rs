@@ -21,12 +21,12 @@ pub fn netpbm() -> Vec<Vec<u8>> {
         picture(1, 10).plain(|index, value| format!("{value:5}{}", wrap(index))),
         picture(3, 8).plain(|index, value| format!("{value:03} {}", wrap(index))),
     ];
+    files.push(files[6].iter().flat_map(|&byte| [byte, 0]).collect());
     files.push([&files[0][..], &files[5], &files[1], b"end"].concat());
     files
 }
 
-/// PNG, TIFF and BMP.
-pub fn other_formats() -> Vec<Vec<u8>> {
+pub fn png() -> Vec<Vec<u8>> {
     let chunks = [(*b"tRNS", vec![0, 1]), (*b"pHYs", vec![0, 0, 1, 0, 0, 0, 2, 0, 1])];
     let mut files =
         vec![png::with_chunks(&picture(1, 2), 3, &chunks), png::file(&png::animation(true, false))];
@@ -37,7 +37,11 @@ pub fn other_formats() -> Vec<Vec<u8>> {
             depth % 8 != 0 || channels == 3,
         ))
     }));
+    files
+}
 
+pub fn tiff() -> Vec<Vec<u8>> {
+    let mut files = Vec::new();
     let (bits, tiled) = (Page::new(&picture(1, 1)), [(TILE_WIDTH, 16), (TILE_HEIGHT, 16)]);
     let pages = [
         bits.clone().with(&[(COMPRESSION, 2)]),
@@ -53,7 +57,11 @@ pub fn other_formats() -> Vec<Vec<u8>> {
         pages.chunks(1).zip(DIALECTS.iter().cycle()).map(|(page, &dialect)| file(page, dialect)),
     );
     files.extend(DIALECTS.map(|dialect| file(&pages[3..5], dialect)));
+    files.push(file(&[Page::new(&picture(1, 8)).with(&[(COMPRESSION, 5), (278, 1)])], DIALECTS[0]));
+    files
+}
 
+pub fn bmp() -> Vec<Vec<u8>> {
     let usual = Storage::BottomUp;
     let bitmaps = [
         (1, 1, usual),
@@ -64,14 +72,16 @@ pub fn other_formats() -> Vec<Vec<u8>> {
         (3, 8, RGB565),
         (4, 8, RGBA),
     ];
-    files.extend(
-        bitmaps.map(|(channels, depth, storage)| bmp::file(&picture(channels, depth), storage)),
-    );
-    files
+    bitmaps.map(|(channels, depth, storage)| bmp::file(&picture(channels, depth), storage)).into()
+}
+
+pub fn gzip() -> Vec<Vec<u8>> {
+    let (gzip, plain) = (crate::fixtures::gzip, &netpbm()[6]);
+    vec![gzip(plain), [gzip(&plain[..300]), gzip(&plain[300..])].concat(), gzip(&png()[0]), gzip(&tiff()[3])]
 }
 
 pub fn all_formats() -> Vec<Vec<u8>> {
-    [netpbm(), other_formats()].concat()
+    [netpbm(), png(), tiff(), bmp(), gzip()].concat()
 }
 
 /// Text with repeated glyphs, and what is nothing like it.

@@ -2,7 +2,7 @@
 
 use crate::common::Sandbox;
 use crate::common::images::Random;
-use crate::fixtures::cse::File;
+use crate::fixtures::{ballast, cse, version1};
 use crate::{mutate, seeds};
 use cse2d::{Effort, Error, Method, Options};
 
@@ -17,27 +17,24 @@ pub struct Target {
 }
 
 const fn decoder(name: &'static str, seeds: fn() -> Vec<Vec<u8>>) -> Target {
-    Target { name, quick_cases: 60, seeds, mutate: mutate::segment, check: decodes }
+    Target { name, quick_cases: 60, seeds, mutate: mutate::payload, check: decodes }
 }
 
-pub const ALL: [Target; 12] = [
-    Target {
-        name: "netpbm",
-        quick_cases: 1000,
-        seeds: seeds::netpbm,
-        mutate: mutate::bytes,
-        check: comes_back,
-    },
-    Target {
-        name: "images",
-        quick_cases: 1000,
-        seeds: seeds::other_formats,
-        mutate: mutate::image,
-        check: comes_back,
-    },
+const fn locator(name: &'static str, seeds: fn() -> Vec<Vec<u8>>) -> Target {
+    Target { name, quick_cases: 150, seeds, mutate: mutate::image, check: comes_back }
+}
+
+pub const ALL: &[Target] = &[
+    locator("netpbm", seeds::netpbm),
+    locator("png", seeds::png),
+    locator("tiff", seeds::tiff),
+    locator("bmp", seeds::bmp),
+    locator("gzip", seeds::gzip),
+    Target { name: "corrections", quick_cases: 500, seeds: coded_files, mutate: mutate::corrections, check: decodes },
+    Target { name: "version1", quick_cases: 500, seeds: first_format, mutate: mutate::container, check: decodes },
     Target {
         name: "container",
-        quick_cases: 2000,
+        quick_cases: 1000,
         seeds: containers,
         mutate: mutate::container,
         check: decodes,
@@ -45,7 +42,7 @@ pub const ALL: [Target; 12] = [
     Target {
         name: "conversion",
         quick_cases: 60,
-        seeds: containers,
+        seeds: || [containers(), first_format()].concat(),
         mutate: mutate::container,
         check: converts,
     },
@@ -65,6 +62,7 @@ const MAX_PIXELS: u64 = 1 << 17;
 fn options(method: Method, effort: Effort) -> Options {
     let mut options = Options::default();
     (options.method, options.effort, options.max_pixels) = (method, effort, MAX_PIXELS);
+    options.all = true;
     options
 }
 
@@ -77,36 +75,41 @@ fn compress_all(files: Vec<Vec<u8>>, method: Method, effort: Effort) -> Vec<Vec<
     files.iter().map(|file| compress(file, &options(method, effort)).unwrap()).collect()
 }
 
+/// Without those that stayed literal.
 fn census(files: Vec<Vec<u8>>, effort: Effort) -> Vec<Vec<u8>> {
-    compress_all(files, Method::Census, effort)
+    let mut compressed = compress_all(files, Method::Census, effort);
+    compressed.retain(|file| !cse::File::parse(file).payloads().is_empty());
+    compressed
+}
+
+fn coded_files() -> Vec<Vec<u8>> {
+    census(seeds::all_formats().iter().map(|file| ballast::beside(file)).collect(), Effort::Fast)
 }
 
 fn containers() -> Vec<Vec<u8>> {
-    let tiled = compress_all(seeds::tiny(), Method::Lines, Effort::Default);
-    [census(seeds::all_formats(), Effort::Fast), tiled].concat()
+    [coded_files(), compress_all(seeds::tiny(), Method::Lines, Effort::Default)].concat()
 }
 
-/// A file that is taken comes back: as the same bytes, or else as the same samples and side data.
+fn first_format() -> Vec<Vec<u8>> {
+    let names = [
+        "netpbm-several", "padding", "plain-ppm", "swapped", "lines-grey", "png-animation", "png-chunks", "png-alpha",
+        "tiff-big-mm", "tiff-palette", "bmp-16-alpha", "bmp-palette",
+    ];
+    names.map(version1::golden).into()
+}
+
+/// Any bytes at all come back exactly, alone and where their spans are sure to be kept, and do not
+/// grow. Says whether they are taken without `all`.
 fn comes_back(file: &[u8]) -> bool {
-    let (mut options, mut compressed) = (options(Method::Census, Effort::Fast), Vec::new());
-    if file.starts_with(b"P") {
-        // Netpbm has a bit or more for each pixel, so no size in a header should cost anything.
-        options.max_pixels = u64::MAX;
-    }
-    let Ok(summary) = cse2d::compress(file, &mut compressed, &options) else { return false };
-    let mut restored = Vec::new();
-    cse2d::decompress(&compressed[..], &mut restored, &options).unwrap();
-    if summary.exact {
+    let mut options = options(Method::Census, Effort::Fast);
+    for file in [file, &ballast::beside(file)] {
+        let (compressed, mut restored) = (compress(file, &options).unwrap(), Vec::new());
+        cse2d::decompress(&compressed[..], &mut restored, &options).unwrap();
         assert!(restored == file, "other bytes came back");
-    } else {
-        let [before, after] = [compressed, compress(&restored, &options).unwrap()].map(|file| {
-            let mut records = File::parse(&file).records;
-            records.iter_mut().for_each(|record| record.end = None);
-            records
-        });
-        assert!(before == after, "other content came back");
+        assert!(compressed.len() <= file.len() + 64 + file.len() / 10_000, "it grew");
     }
-    true
+    options.all = false;
+    compress(file, &options).is_ok()
 }
 
 fn decodes(file: &[u8]) -> bool {

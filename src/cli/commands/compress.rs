@@ -16,7 +16,7 @@ use crate::stream;
 use crate::{Effort, Method, Options, Summary};
 
 pub fn run(args: &CompressArgs) -> Result<Status> {
-    let options = options(&args.coding, limits(&args.resources))?;
+    let options = options(&args.coding, Options { all: args.all, ..limits(&args.resources) })?;
     let plan = plan::transfers(
         &args.inputs,
         &args.outputs,
@@ -28,7 +28,7 @@ pub fn run(args: &CompressArgs) -> Result<Status> {
             .warn("note: this method is for study, and usually expands an image");
     }
     transfer::run(
-        Compress { options, takes_all: args.all },
+        Compress(options),
         plan,
         &args.outputs,
         args.resources.threads,
@@ -56,10 +56,7 @@ pub fn options(args: &CodingArgs, base: Options) -> Result<Options> {
     Ok(Options { method, effort, tile: args.tile.map(|tile| tile as usize), ..base })
 }
 
-struct Compress {
-    options: Options,
-    takes_all: bool,
-}
+struct Compress(Options);
 
 impl Transform for Compress {
     const VERB: &str = "compressed";
@@ -73,7 +70,7 @@ impl Transform for Compress {
         mut output: Stream,
         progress: Progress,
     ) -> Result<(Summary, ())> {
-        let job = Job { takes_all: self.takes_all, ..job(&self.options, progress) };
+        let job = job(&self.0, progress);
         Ok((read(input, |input| pipeline::compress(input, &mut output, job))?, ()))
     }
 
@@ -82,12 +79,12 @@ impl Transform for Compress {
             return self.compare(input, written);
         }
         // A stream cannot be read again, so the checksum that was taken as it passed stands in for it.
-        pipeline::test(stream::Input::File(written), Job::new(&self.options))?;
+        pipeline::test(stream::Input::File(written), Job::new(&self.0))?;
         Ok(())
     }
 
     fn compare(&self, input: &Input, existing: &File) -> Result<()> {
-        transfer::check_pair(input.rewound()?, existing, &self.options)
+        transfer::check_pair(input.rewound()?, existing, &self.0)
     }
 
     fn loss(

@@ -31,7 +31,7 @@ pub fn compress(input: Input, output: &mut dyn Write, job: Job) -> Result<Summar
 /// Codes all pixels of a file that can be read, whether or not they pay, and nothing else. The
 /// result serves conversions and figures, and cannot be restored.
 pub fn recode_pixels(file: &dyn Store, options: &Options) -> Result<(Spool, Summary)> {
-    let (mut coded, job) = (Spool::default(), Job { takes_all: true, ..Job::new(options) });
+    let (mut coded, job) = (Spool::default(), Job::new(options));
     let summary = encode(&Source::new(Input::Stored(file))?, &mut coded, job, Purpose::Pixels)?;
     Ok((coded, summary))
 }
@@ -41,7 +41,7 @@ fn encode(source: &Source, output: &mut dyn Write, job: Job, purpose: Purpose) -
     let (content, is_gzipped) = locate::sniff(file)?;
     let format = content
         .format()
-        .or_else(|error| if job.takes_all { Ok(Format::Other) } else { Err(error) })?;
+        .or_else(|error| if options.all { Ok(Format::Other) } else { Err(error) })?;
     let preamble = Preamble {
         version: VERSION,
         format,
@@ -55,7 +55,7 @@ fn encode(source: &Source, output: &mut dyn Write, job: Job, purpose: Purpose) -
             let outlet = Outlet::new(queue, Writer::new(output, preamble), source, job, purpose);
             let mut shared = Shared::new(Draft::new(outlet, options), purpose);
             let mut walker = Walker::new(&mut shared, file);
-            let mut locator = Locator::new(&mut walker, options.max_pixels, job.takes_all);
+            let mut locator = Locator::new(&mut walker, options.max_pixels, options.all);
             locate::locate(&mut locator, file).or_else(|error| locator.fault(error))?;
             walker.literals_to(u64::MAX)?;
             shared.draft.finish()

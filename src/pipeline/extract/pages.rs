@@ -69,7 +69,7 @@ pub fn extract_located(
     job: Job,
 ) -> Result<Summary> {
     let options =
-        Options { effort: Effort::Fast, max_pixels: job.options.max_pixels, ..Options::default() };
+        Options { effort: Effort::Fast, all: true, max_pixels: job.options.max_pixels, ..Options::default() };
     let (coded, summary) = recode_pixels(original, &options)?;
     let file = View::of(&coded);
     let Opened::Current(reader) = container::open(file, u64::MAX)? else {

@@ -15,10 +15,9 @@ use crate::cli::files::{Input, Occupied, Output, Outputs, Place};
 use crate::cli::report::{Console, Status};
 use crate::cli::workers;
 use crate::models::Part;
-use crate::pipeline::Job;
 
 pub fn run(args: &AnalyzeArgs) -> Result<Status> {
-    let options = compress::options(&args.coding, limits(&args.resources))?;
+    let options = compress::options(&args.coding, Options { all: args.all, ..limits(&args.resources) })?;
     let (image, heatmap) = (Place::input(&args.image), args.heatmap.as_deref().map(Place::output));
     ensure!(
         !heatmap.as_ref().is_some_and(Place::is_stdout),
@@ -62,7 +61,7 @@ fn analyze(
     let meter = Console::new(reports).with_progress(input.metadata().map_or(0, |file| file.len()));
     let analysis = workers::on_pool(workers::thread_count(args.resources.threads), || {
         let progress = |bytes| meter.advance(bytes);
-        let job = Job { takes_all: args.all, ..job(options, &progress) };
+        let job = job(options, &progress);
         read(&input, |input| analysis::analyze(input, job, output.is_some()))
     })??;
     input.check_unchanged()?;
