@@ -1,8 +1,11 @@
 //! Lossless image compression by two-dimensional subblock enumeration.
 //!
-//! [`compress`] turns a Netpbm, PNG, TIFF or BMP file into a `.cse` file, and [`decompress`] turns
-//! it back. Both work on the current [rayon](https://docs.rs/rayon) thread pool, and the bytes that
-//! they write never depend on its size.
+//! [`compress`] turns a Netpbm, PNG, TIFF, BMP, DICOM, FITS, NIfTI, PDF or tar file into a `.cse`
+//! file, and [`decompress`] gives every byte back. [`encode_image`] and [`decode_image`] do the same
+//! for the pixels of the [`image`] crate. All work on the current [rayon](https://docs.rs/rayon) thread
+//! pool, and the bytes that they write never depend on its size.
+//!
+//! The default feature `cli` is the `cse2d` program. A library user can turn it off.
 //!
 //! ```
 //! let original = b"P5\n2 2\n255\n\x00\x40\x80\xff";
@@ -17,14 +20,20 @@
 //! # Ok::<(), cse2d::Error>(())
 //! ```
 
+// Much of the pipeline serves only the program.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
 mod analysis;
 mod census;
+#[cfg(feature = "cli")]
 mod cli;
 mod coding;
 mod container;
 mod convert;
 mod cse;
 mod error;
+mod library;
 mod locate;
 mod models;
 mod packing;
@@ -38,10 +47,12 @@ mod stream;
 mod vector;
 
 // Only `main.rs` may call this. It is no part of the interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use container::Method;
 pub use error::Error;
+pub use library::{Shape, decode_image, encode_image, read_shapes, register_image_hooks};
 pub use models::Effort;
 pub use pipeline::{Options, Summary};
 
@@ -49,9 +60,10 @@ use pipeline::Job;
 use std::io::{Read, Write};
 use stream::Input;
 
-/// Compresses an image file, whose format is recognised by its content.
+/// Compresses a file, whose format is recognised by its content.
 ///
-/// Neither stream needs a buffer. After an error, `output` may hold the start of a file.
+/// Neither stream needs a buffer. A format that cannot be read from front to back, such as TIFF, waits
+/// in a temporary file once it passes 64 MiB. After an error, `output` may hold the start of a file.
 pub fn compress(
     mut input: impl Read,
     mut output: impl Write,

@@ -6,6 +6,7 @@ mod images;
 use std::io::{self, ErrorKind, Read};
 
 use cse2d::{Error, Method, Options, Summary};
+use image::DynamicImage;
 
 fn compress(image: impl Read, options: &Options) -> Result<(Vec<u8>, Summary), Error> {
     let mut compressed = Vec::new();
@@ -98,4 +99,36 @@ fn a_stream_that_fails_is_never_blamed_on_the_file() {
     ] {
         assert!(matches!(outcome, Err(Error::Write(_))));
     }
+}
+
+#[test]
+fn every_type_of_the_image_crate_comes_back() {
+    let level = |x: u32, y: u32, channel: u32| (x * 3 + y * channel) as f32 / 200.0;
+    let source = image::Rgba32FImage::from_fn(33, 17, |x, y| {
+        image::Rgba([1, 2, 3, 4].map(|channel| level(x, y, channel)))
+    });
+    let (source, options) = (DynamicImage::from(source), Options::default());
+    let images: [DynamicImage; 10] = [
+        source.to_luma8().into(),
+        source.to_luma_alpha8().into(),
+        source.to_rgb8().into(),
+        source.to_rgba8().into(),
+        source.to_luma16().into(),
+        source.to_luma_alpha16().into(),
+        source.to_rgb16().into(),
+        source.to_rgba16().into(),
+        source.to_rgb32f().into(),
+        source,
+    ];
+    cse2d::register_image_hooks();
+    for image in images {
+        let mut compressed = Vec::new();
+        cse2d::encode_image(&image, &mut compressed, &options).unwrap();
+        assert_eq!(cse2d::decode_image(&compressed[..], &options).unwrap(), image);
+        assert_eq!(image::load_from_memory(&compressed).unwrap(), image);
+        *compressed.last_mut().unwrap() ^= 1;
+        assert!(matches!(cse2d::decode_image(&compressed[..], &options), Err(Error::Damaged(_))));
+    }
+    let empty = cse2d::encode_image(&DynamicImage::new_luma8(0, 3), io::sink(), &options);
+    assert!(matches!(empty, Err(Error::Malformed(_))));
 }

@@ -14,4 +14,5 @@ mod tiff;
 pub mod version1;
 
 pub use converter::{Converter, ImageSink};
+pub use plan::Plan;
 pub use target::Target;

@@ -16,7 +16,7 @@ pub use crate::convert::Target;
 pub use crate::locate::{Content, sniff};
 pub use decode::{restore, test};
 pub use encode::compress;
-pub use extract::{Crop, Selection, convert};
+pub use extract::{Crop, Selection, convert, extract};
 pub use inspect::{Info, inspect, preamble, walk};
 pub use job::{Job, Options, Summary, Uncoded};
 pub use verify::restores;

@@ -10,6 +10,7 @@ pub enum ByteOrder {
 impl ByteOrder {
     /// In the order of their codes in a `.cse` file.
     pub const ALL: [Self; 2] = [Self::Big, Self::Little];
+    pub const NATIVE: Self = if cfg!(target_endian = "big") { Self::Big } else { Self::Little };
 
     #[inline]
     pub fn number(self, bytes: &[u8]) -> u64 {

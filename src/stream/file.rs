@@ -1,6 +1,5 @@
 //! An input as a [`Store`]: a regular file is read in place, and a pipe is spooled.
 
-use super::output::CHUNK;
 use super::spool::Spool;
 use super::view::{Store, View};
 use crate::error::{Error, Result};
@@ -57,7 +56,7 @@ impl<'a> Source<'a> {
                 let length = file.metadata().map_err(Error::Read)?.len();
                 match length {
                     // Files that the system makes up as they are read claim to be empty.
-                    0 => State::Stream { reader: None, spool: spool_whole(file)? },
+                    0 => State::Stream { reader: None, spool: Spool::of_all(&mut { file })? },
                     _ => State::File { file, length, cache_start: 0, cache: Vec::new() },
                 }
             }
@@ -120,7 +119,7 @@ impl Store for Source<'_> {
             State::File { length, .. } => Ok(most.min(*length)),
             State::Stream { reader, spool } => {
                 while let (true, Some(open)) = (spool.length() < most, reader.as_mut()) {
-                    if !spool_chunk(open, spool)? {
+                    if !spool.push_some(open)? {
                         *reader = None;
                     }
                 }
@@ -137,19 +136,6 @@ impl Store for Source<'_> {
             State::Stored(store) => store.known_length(),
         }
     }
-}
-
-/// Returns whether more may follow.
-fn spool_chunk(reader: &mut dyn Read, spool: &mut Spool) -> Result<bool> {
-    let mut chunk = Vec::with_capacity(CHUNK);
-    reader.take(CHUNK as u64).read_to_end(&mut chunk).map_err(Error::Read)?;
-    spool.push(&chunk).map(|()| chunk.len() == CHUNK)
-}
-
-fn spool_whole(mut file: &File) -> Result<Spool> {
-    let mut spool = Spool::default();
-    while spool_chunk(&mut file, &mut spool)? {}
-    Ok(spool)
 }
 
 fn read_range(mut file: &File, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {

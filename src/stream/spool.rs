@@ -1,6 +1,7 @@
 //! Keeps a stream's bytes until they are released: in memory up to a bound, then in a temporary
 //! file whose room is used again.
 
+use super::output::CHUNK;
 use super::view::Store;
 use crate::error::{Error, Result};
 use std::collections::VecDeque;
@@ -30,6 +31,19 @@ pub struct Spool {
 }
 
 impl Spool {
+    pub fn of_all(reader: &mut dyn Read) -> Result<Self> {
+        let mut spool = Self::default();
+        while spool.push_some(reader)? {}
+        Ok(spool)
+    }
+
+    /// Returns whether more may follow.
+    pub fn push_some(&mut self, reader: &mut dyn Read) -> Result<bool> {
+        let mut chunk = Vec::with_capacity(CHUNK);
+        reader.take(CHUNK as u64).read_to_end(&mut chunk).map_err(Error::Read)?;
+        self.push(&chunk).map(|()| chunk.len() == CHUNK)
+    }
+
     /// Of all that was ever pushed.
     pub fn length(&self) -> u64 {
         (self.released_pages + self.pages.len() as u64) * PAGE as u64 + self.tail.len() as u64

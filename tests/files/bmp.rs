@@ -7,7 +7,8 @@ use crate::{assert_coded, assert_no_truncation_is_taken, assert_refused, restore
 #[track_caller]
 fn assert_coded_and_read(original: &[u8]) {
     assert_coded(original);
-    let [expected, found] = [original, &restore_as("png", original)].map(|file| image::load_from_memory(file).unwrap().into_rgba8());
+    let [expected, found] = [original, &restore_as("png", original)]
+        .map(|file| image::load_from_memory(file).unwrap().into_rgba8());
     assert!(expected == found);
 }
 
@@ -30,7 +31,8 @@ fn bit_fields_are_coded_with_the_bits_that_lie_in_none() {
         original[66..70].fill(0);
         assert_coded_and_read(&original);
     }
-    let deep = file(&Picture::new(9, 4, 3, 10), Storage::Fields(32, [0x3ff0_0000, 0xf_fc00, 0x3ff, 0]));
+    let deep =
+        file(&Picture::new(9, 4, 3, 10), Storage::Fields(32, [0x3ff0_0000, 0xf_fc00, 0x3ff, 0]));
     assert_eq!(assert_coded(&deep)["shapes"][1]["depth"], 16);
 }
 

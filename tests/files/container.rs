@@ -46,13 +46,19 @@ fn assert_damaged(cause: &str, change: impl FnOnce(&mut Block)) {
 
 #[test]
 fn a_usual_file_has_at_most_50_bytes_of_framing_laid_out_as_specified() {
-    for (original, header) in [(images::page(1728, 300), "P4\n1728 300\n"), (images::picture(768, 512), "P5\n768 512\n255\n")] {
+    for (original, header) in [
+        (images::page(1728, 300), "P4\n1728 300\n"),
+        (images::picture(768, 512), "P5\n768 512\n255\n"),
+    ] {
         let compressed = compress_by(Method::Census, &original);
         let file = File::parse(&compressed);
         assert_eq!(file.to_bytes(), compressed);
         assert_eq!(file.preamble, *b"\x89CSE\x02\x00");
         let [block] = &file.blocks[..] else { panic!("{} blocks", file.blocks.len()) };
-        assert_eq!((block.length, block.checksum), (original.len() as u64, Some(crc32fast::hash(&original))));
+        assert_eq!(
+            (block.length, block.checksum),
+            (original.len() as u64, Some(crc32fast::hash(&original)))
+        );
         assert_eq!(block.sections[LITERALS], header.as_bytes());
         assert!(compressed.len() - block.payloads[0].len() - header.len() <= 50);
     }
@@ -65,7 +71,10 @@ fn every_truncation_flipped_bit_and_added_byte_is_an_error() {
     assert_all_damage_is_found(&compress_by(Method::Census, &bits.pbm()));
     assert_all_damage_is_found(&compress_by(Method::Full, &png::with_chunks(&bits, 0, &[])));
     let fax = tiff::Page::new(&bits).with(&[(tiff::COMPRESSION, 4)]);
-    assert_all_damage_is_found(&compress_by(Method::Lines, &tiff::file(&[fax], tiff::Dialect::default())));
+    assert_all_damage_is_found(&compress_by(
+        Method::Lines,
+        &tiff::file(&[fax], tiff::Dialect::default()),
+    ));
 }
 
 #[test]
@@ -97,7 +106,9 @@ fn other_pixels_fail_the_checksum_of_the_original() {
 fn a_directory_that_does_not_add_up_is_an_error() {
     let image = [1, 0, 6, 4, 1, 2];
     let with = |rest: &[u64]| numbers(&[&[1, 1], &image[..], rest].concat());
-    assert_damaged("checksum", |block| (block.sections[DIRECTORY], block.checksum) = (with(&[0, 0, 0, 1]), Some(0)));
+    assert_damaged("checksum", |block| {
+        (block.sections[DIRECTORY], block.checksum) = (with(&[0, 0, 0, 1]), Some(0))
+    });
     // A canvas of an image that is not there, one that lies a row too low, and a cut below its end.
     assert_damaged("does not fit", |block| block.sections[DIRECTORY] = with(&[2, 0, 0, 1]));
     assert_damaged("does not fit", |block| block.sections[DIRECTORY] = with(&[0, 2, 2, 0, 1]));
@@ -130,10 +141,13 @@ fn a_script_that_does_not_add_up_is_an_error() {
 /// The reader takes this bound from the encoder's bands, which must not be tuned below it.
 #[test]
 fn a_segment_may_have_just_as_many_rows_as_the_format_says() {
-    for (width, channels, depth, most) in [(1, 1, 8, 1 << 16), (1 << 16, 4, 8, 256), (1 << 16, 5, 8, 128), (1 << 16, 1, 32, 64)] {
+    for (width, channels, depth, most) in
+        [(1, 1, 8, 1 << 16), (1 << 16, 4, 8, 256), (1 << 16, 5, 8, 128), (1 << 16, 1, 32, 64)]
+    {
         let describe = |rows| {
             let mut file = File::of_literals(b"");
-            file.blocks[0].sections[DIRECTORY] = numbers(&[1, 1, 1, 4, width, rows, channels, depth, 0, 0, 0, 1]);
+            file.blocks[0].sections[DIRECTORY] =
+                numbers(&[1, 1, 1, 4, width, rows, channels, depth, 0, 0, 0, 1]);
             file.blocks[0].payloads.push(Vec::new());
             Sandbox::new().pipe("info -", &file.to_bytes())
         };

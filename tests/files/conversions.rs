@@ -124,13 +124,18 @@ fn a_channel_that_is_not_marked_as_alpha_is_not_taken_for_it() {
     let infrared = Picture::new(9, 9, 4, 8);
     let unused = infrared.map(8, |pixel| [pixel[0], pixel[1], pixel[2], 0]);
     let as_tiff = |picture: &Picture| tiff_of(Page::new(picture).with(&[(338, 0)]));
-    let as_pam = |picture: &Picture| picture.after("P7\nWIDTH 9\nHEIGHT 9\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB\nENDHDR\n");
+    let as_pam = |picture: &Picture| {
+        picture.after("P7\nWIDTH 9\nHEIGHT 9\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB\nENDHDR\n")
+    };
     for file in [as_tiff, as_pam] as [fn(&Picture) -> Vec<u8>; 2] {
         convert("png", &file(&infrared)).fails("use .pam");
         let colours = unused.map(8, |pixel| [pixel[0], pixel[1], pixel[2]]);
         assert_eq!(frames(&restore_as("png", &file(&unused))), [colours.packed()]);
     }
-    assert_eq!(restore_as("pam", &as_tiff(&infrared)), infrared.after("P7\nWIDTH 9\nHEIGHT 9\nDEPTH 4\nMAXVAL 255\nENDHDR\n"));
+    assert_eq!(
+        restore_as("pam", &as_tiff(&infrared)),
+        infrared.after("P7\nWIDTH 9\nHEIGHT 9\nDEPTH 4\nMAXVAL 255\nENDHDR\n")
+    );
     assert_eq!(numbers(&restore_as("tif", &as_pam(&infrared)), Tag::ExtraSamples), [0]);
 }
 

@@ -2,8 +2,8 @@
 
 use crate::common::Sandbox;
 use crate::fixtures::cse::{self, DIRECTORY, SCRIPT, numbers};
-use crate::fixtures::version1::{File, Record};
 use crate::fixtures::tiff::{COMPRESSION, Dialect, Page};
+use crate::fixtures::version1::{File, Record};
 use crate::fixtures::{Picture, bmp, png, tiff};
 
 /// Asserts a refusal from a file and from a pipe, with far less memory than the header asks for.
@@ -112,9 +112,7 @@ fn side_data_past_its_limit_is_refused() {
     deflater.compress_vec(&vec![0; 1 << 20], &mut piece, flate2::FlushCompress::Full).unwrap();
     let bomb = piece.repeat(400);
     let mut file = b"\x89CSE\x01\x01\x8b\x01\x01\x01\x01".to_vec();
-    file.extend(
-        [cse::number(2 * bomb.len() as u64 + 1), bomb, vec![0; 6]].concat(),
-    );
+    file.extend([cse::number(2 * bomb.len() as u64 + 1), bomb, vec![0; 6]].concat());
     file.extend(crc32fast::hash(&file).to_le_bytes());
     assert_refused_in_little_memory("decompress", &file, "64 MiB");
 }
@@ -127,10 +125,22 @@ fn a_block_that_claims_more_than_the_format_allows_is_refused() {
         file.to_bytes()
     };
     let image = |width, height| numbers(&[1, 0, 1, 0, width, height, 1, 8]);
-    assert_refused_in_little_memory("decompress", &changed(DIRECTORY, image(1 << 25, 1)), "pixels a side");
-    assert_refused_in_little_memory("decompress", &changed(DIRECTORY, image(1 << 18, 1 << 18)), "--max-pixels");
+    assert_refused_in_little_memory(
+        "decompress",
+        &changed(DIRECTORY, image(1 << 25, 1)),
+        "pixels a side",
+    );
+    assert_refused_in_little_memory(
+        "decompress",
+        &changed(DIRECTORY, image(1 << 18, 1 << 18)),
+        "--max-pixels",
+    );
     let canvases = [numbers(&[1, 9, 1, 0, 4096, 4096, 1, 8]), vec![0; 3 * 9]].concat();
-    assert_refused_in_little_memory("decompress", &changed(DIRECTORY, canvases), "more pixels than");
+    assert_refused_in_little_memory(
+        "decompress",
+        &changed(DIRECTORY, canvases),
+        "more pixels than",
+    );
     let long_section = [&b"\x89CSE\x02\x91\x01\x00\x03"[..], &numbers(&[1 << 30])].concat();
     assert_refused_in_little_memory("decompress", &long_section, "out of range");
 

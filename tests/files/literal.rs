@@ -18,8 +18,16 @@ fn noisy(width: usize, height: usize, period: usize) -> Picture {
 }
 
 fn in_every_format(picture: &Picture) -> [Vec<u8>; 5] {
-    let tiff = |compression| tiff::file(&[Page::new(picture).with(&[(COMPRESSION, compression)])], Dialect::default());
-    [picture.pnm(), png::with_chunks(picture, 3, &[]), tiff(1), tiff(8), bmp::file(picture, bmp::Storage::BottomUp)]
+    let tiff = |compression| {
+        tiff::file(&[Page::new(picture).with(&[(COMPRESSION, compression)])], Dialect::default())
+    };
+    [
+        picture.pnm(),
+        png::with_chunks(picture, 3, &[]),
+        tiff(1),
+        tiff(8),
+        bmp::file(picture, bmp::Storage::BottomUp),
+    ]
 }
 
 #[test]
@@ -30,7 +38,12 @@ fn no_file_grows_by_more_than_64_bytes_and_a_ten_thousandth() {
     for file in pictures.iter().flat_map(in_every_format).chain(others) {
         for effort in ["--fast", "", "--best"] {
             let packed = Sandbox::new().round_trip(&file, &format!("--all {effort}"));
-            assert!(packed.len() <= file.len() + 64 + file.len() / 10_000, "{} of {}", packed.len(), file.len());
+            assert!(
+                packed.len() <= file.len() + 64 + file.len() / 10_000,
+                "{} of {}",
+                packed.len(),
+                file.len()
+            );
         }
     }
 }
@@ -70,7 +83,10 @@ fn all_takes_any_file_and_passes_over_cse_files() {
     let infos = sandbox.run("info --json in/cut.pgm.cse in/note.txt.cse").succeeds().json();
     assert!(infos[0]["pixel_bytes"].as_u64() > Some(0), "the rows that are there are coded");
     assert_eq!((&infos[1]["format"], &infos[1]["images"]), (&"other".into(), &0.into()));
-    assert_eq!(sandbox.pipe("compress --all - -", files[3].1).stdout, sandbox.read("in/cut.pgm.cse"));
+    assert_eq!(
+        sandbox.pipe("compress --all - -", files[3].1).stdout,
+        sandbox.read("in/cut.pgm.cse")
+    );
     sandbox.run("decompress in/note.txt.cse a.png").fails("holds no image");
     sandbox.run("decompress in/cut.pgm.cse a.png").fails("ends early");
     sandbox.run("decompress -r --rm in").succeeds_silently();

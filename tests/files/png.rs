@@ -17,7 +17,11 @@ pub fn frames(file: &[u8]) -> Vec<Vec<u8>> {
 }
 
 /// A grey file whose data chunks are what `frame` makes of its lines.
-fn reframed(picture: &Picture, filter: impl Fn(usize) -> u8, frame: impl FnOnce(Vec<u8>) -> Vec<Chunk>) -> Vec<u8> {
+fn reframed(
+    picture: &Picture,
+    filter: impl Fn(usize) -> u8,
+    frame: impl FnOnce(Vec<u8>) -> Vec<Chunk>,
+) -> Vec<u8> {
     let mut chunks = chunks(picture, [0, 4, 2, 6][picture.channels - 1], false);
     chunks.splice(1..2, frame(filtered(picture, filter)));
     file(&chunks)
@@ -30,7 +34,9 @@ fn one_chunk(lines: Vec<u8>) -> Vec<Chunk> {
 #[test]
 fn every_colour_type_and_depth_is_coded_interlaced_or_not() {
     for (colour_type, channels, depth) in kinds() {
-        for (width, height, interlaced) in [(37, 19, false), (37, 19, true), (1, 2, true), (4, 1, true)] {
+        for (width, height, interlaced) in
+            [(37, 19, false), (37, 19, true), (1, 2, true), (4, 1, true)]
+        {
             let picture = Picture::new(width, height, channels, depth);
             let original = file(&chunks(&picture, colour_type, interlaced));
             assert_coded(&original);
@@ -55,13 +61,26 @@ fn every_filter_is_undone_in_any_order() {
 #[test]
 fn what_readers_tolerate_in_the_data_is_coded() {
     let picture = Picture::new(41, 30, 1, 1);
-    let pieces = |lines: Vec<u8>, size| Vec::from_iter(zlib(&lines).chunks(size).map(|data| (*b"IDAT", data.to_vec())));
+    let pieces = |lines: Vec<u8>, size| {
+        Vec::from_iter(zlib(&lines).chunks(size).map(|data| (*b"IDAT", data.to_vec())))
+    };
     let habits: [&dyn Fn(Vec<u8>) -> Vec<Chunk>; 7] = [
         &|lines| pieces(lines, 1),
-        &|lines| [vec![(*b"IDAT", Vec::new())], pieces(lines, 50), vec![(*b"IDAT", Vec::new())]].concat(),
-        &|lines| pieces(lines, 50).into_iter().flat_map(|chunk| [chunk, (*b"tEXt", b"a\0b".to_vec())]).collect(),
+        &|lines| {
+            [vec![(*b"IDAT", Vec::new())], pieces(lines, 50), vec![(*b"IDAT", Vec::new())]].concat()
+        },
+        &|lines| {
+            pieces(lines, 50)
+                .into_iter()
+                .flat_map(|chunk| [chunk, (*b"tEXt", b"a\0b".to_vec())])
+                .collect()
+        },
         &|lines| one_chunk(lines.repeat(2)),
-        &|lines| one_chunk(lines.chunks(7).flat_map(|line| [&line[..6], &[line[6] | 0x55]].concat()).collect()),
+        &|lines| {
+            one_chunk(
+                lines.chunks(7).flat_map(|line| [&line[..6], &[line[6] | 0x55]].concat()).collect(),
+            )
+        },
         &|lines| vec![(*b"IDAT", [zlib(&lines), b"junk".to_vec()].concat())],
         &|lines| vec![(*b"IDAT", [&zlib(&lines)[..zlib(&lines).len() - 4], &[1; 4]].concat())],
     ];

@@ -2,7 +2,10 @@
 
 use crate::fixtures::tiff::*;
 use crate::fixtures::{Picture, palette};
-use crate::{assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, compress, info, restore_as};
+use crate::{
+    assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, compress,
+    info, restore_as,
+};
 use std::io::Cursor;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
@@ -47,7 +50,10 @@ fn every_arrangement_and_compression_of_samples_is_coded() {
         }
         for dialect in DIALECTS {
             assert_coded(&file(&pages, dialect));
-            assert_eq!(restore_as("pam", &file(&pages, dialect)), picture.pam().repeat(pages.len()));
+            assert_eq!(
+                restore_as("pam", &file(&pages, dialect)),
+                picture.pam().repeat(pages.len())
+            );
         }
     }
 }
@@ -96,9 +102,13 @@ fn pages_of_different_kinds_keep_their_order_and_meaning() {
 
 #[test]
 fn tables_of_many_strips_and_a_colour_map_cost_next_to_nothing() {
-    let page = Page::new(&Picture::new(60, 500, 1, 8)).with(&[(COMPRESSION, 5), (278, 1)]).with_palette();
+    let page =
+        Page::new(&Picture::new(60, 500, 1, 8)).with(&[(COMPRESSION, 5), (278, 1)]).with_palette();
     let info = info(&compress(&one_page(page)).0);
-    assert!(info["literal_bytes"].as_u64() < Some(250) && info["framing_bytes"].as_u64() < Some(250), "{info}");
+    assert!(
+        info["literal_bytes"].as_u64() < Some(250) && info["framing_bytes"].as_u64() < Some(250),
+        "{info}"
+    );
 }
 
 #[test]
@@ -110,18 +120,25 @@ fn the_planes_of_imagej_and_metamorph_stacks_are_pages() {
         let mut page = Page::new(&planes).with(&[(278, 48), (257, 12)]);
         page.tags.insert(tag, values);
         assert_eq!(assert_coded(&one_page(page.clone()))["images"], 1 + 4);
-        let plane = |samples: &[u16]| Picture { height: 12, samples: samples.to_vec(), ..planes.clone() }.pnm();
-        assert_eq!(restore_as("pgm", &one_page(page)), Vec::from_iter(planes.samples.chunks(360).flat_map(plane)));
+        let plane = |samples: &[u16]| {
+            Picture { height: 12, samples: samples.to_vec(), ..planes.clone() }.pnm()
+        };
+        assert_eq!(
+            restore_as("pgm", &one_page(page)),
+            Vec::from_iter(planes.samples.chunks(360).flat_map(plane))
+        );
     }
 }
 
 /// A file whose second page is made a SubIFD of the first.
 fn with_image_below(kind: usize) -> Vec<u8> {
     let below = Page::new(&Picture::new(100, 80, 1, 8)).with(&[(254, kind)]);
-    let pages = |offset| [Page::new(&Picture::new(8, 8, 1, 8)).with(&[(330, offset)]), below.clone()];
+    let pages =
+        |offset| [Page::new(&Picture::new(8, 8, 1, 8)).with(&[(330, offset)]), below.clone()];
     let alone = one_page(pages(0)[0].clone()).len();
     let link = alone - 4..alone;
-    let offset = u32::from_le_bytes(file(&pages(0), Dialect::default())[link.clone()].try_into().unwrap());
+    let offset =
+        u32::from_le_bytes(file(&pages(0), Dialect::default())[link.clone()].try_into().unwrap());
     let mut both = file(&pages(offset as usize), Dialect::default());
     both[link].fill(0);
     both
@@ -155,9 +172,15 @@ fn a_page_that_cannot_be_used_stays_literal_beside_those_that_are_coded() {
 
 /// A file of two strips of 4 rows, after `change` has seen their two lengths and two offsets.
 fn with_tables(compression: usize, change: impl FnOnce(&mut [u8], &mut [u8])) -> Vec<u8> {
-    let picture = Picture { samples: Picture::new(32, 4, 1, 8).samples.repeat(2), ..Picture::new(32, 8, 1, 8) };
+    let picture = Picture {
+        samples: Picture::new(32, 4, 1, 8).samples.repeat(2),
+        ..Picture::new(32, 8, 1, 8)
+    };
     let mut original = one_page(Page::new(&picture).with(&[(COMPRESSION, compression), (278, 4)]));
-    let start = original.windows(8).position(|pair| pair[..4] == [8, 0, 0, 0] && pair[6..] == [0, 0]).unwrap();
+    let start = original
+        .windows(8)
+        .position(|pair| pair[..4] == [8, 0, 0, 0] && pair[6..] == [0, 0])
+        .unwrap();
     let (offsets, lengths) = original[start..][..16].split_at_mut(8);
     change(lengths, offsets);
     original
@@ -173,14 +196,17 @@ fn wrong_lengths_and_strips_that_are_absent_or_shared_are_no_error() {
     for original in [unknown, shared] {
         assert_eq!(restore_as("pgm", &original), expected);
     }
-    let sparse = with_tables(8, |lengths, offsets| [lengths, offsets].into_iter().for_each(|table| table[4..].fill(0)));
+    let sparse = with_tables(8, |lengths, offsets| {
+        [lengths, offsets].into_iter().for_each(|table| table[4..].fill(0))
+    });
     assert_coded(&sparse);
     assert_eq!(restore_as("pgm", &sparse), [&expected[..expected.len() - 128], &[0; 128]].concat());
 }
 
 #[test]
 fn directories_that_loop_or_point_anywhere_are_no_error() {
-    let page = Page::new(&Picture::new(8, 8, 1, 8)).with(&[(34665, 8), (34853, 60_000), (330, 60_000)]);
+    let page =
+        Page::new(&Picture::new(8, 8, 1, 8)).with(&[(34665, 8), (34853, 60_000), (330, 60_000)]);
     let mut looped = one_page(page.with(&[(COMPRESSION, 32773), (PREDICTOR, 1)]));
     let end = looped.len() - 4;
     assert_coded(&looped[..end]);
@@ -200,5 +226,12 @@ fn a_file_that_is_broken_is_refused_with_its_cause() {
     let whole = file(&[page.clone(), page], Dialect::default());
     let first = one_page(Page::new(&Picture::new(8, 8, 1, 8))).len();
     assert_no_truncation_is_taken(&whole[..first - 4]);
-    assert!((first..whole.len() - 4).all(|length| cse2d::compress(&whole[..length], Vec::new(), &Default::default()).is_err()));
+    assert!(
+        (first..whole.len() - 4).all(|length| cse2d::compress(
+            &whole[..length],
+            Vec::new(),
+            &Default::default()
+        )
+        .is_err())
+    );
 }

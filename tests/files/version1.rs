@@ -11,7 +11,10 @@ fn first_format(picture: &Picture) -> File {
     let original = picture.pnm();
     let payload = cse::File::parse(&compress_by(Method::Full, &original)).payloads().remove(0);
     let record = Record {
-        image: Some([picture.width, picture.height, picture.channels, picture.maxval().into()].map(|number| number as u64)),
+        image: Some(
+            [picture.width, picture.height, picture.channels, picture.maxval().into()]
+                .map(|number| number as u64),
+        ),
         tile: Some(payload[0].into()),
         payload: Some(payload[1..].to_vec()),
         end: Some((original.len() as u64, crc32fast::hash(&original))),
@@ -25,7 +28,8 @@ fn first_format_png(picture: &Picture, header: Vec<u8>) -> File {
     let mut file = first_format(picture);
     let shape = file.records[0].image.unwrap().map(|number| (number as u32).to_le_bytes());
     let checksum = crc32fast::hash(&[shape.as_flattened(), &header, &picture.packed()].concat());
-    (file.preamble[5], file.records[0].header, file.records[0].end) = (0x13, Some(header), Some((0, checksum)));
+    (file.preamble[5], file.records[0].header, file.records[0].end) =
+        (0x13, Some(header), Some((0, checksum)));
     file
 }
 
@@ -49,7 +53,8 @@ fn the_checksum_of_another_format_covers_its_shape_side_data_and_samples() {
 #[test]
 fn plain_side_data_means_what_is_specified() {
     let text = b"P2 3 2 255\n1 22 ~3,\n4;133 6";
-    let mut file = first_format(&Picture { samples: vec![1, 22, 3, 4, 133, 6], ..Picture::new(3, 2, 1, 8) });
+    let mut file =
+        first_format(&Picture { samples: vec![1, 22, 3, 4, 133, 6], ..Picture::new(3, 2, 1, 8) });
     // After two samples an odd gap. Then a layout whose line is full at two samples.
     let mut side = b"\x04\x02 ~\x01\x00\x02".to_vec();
     for gap in [&b"?"[..], b"?", b";", b" ", b"?", b",\n"] {
@@ -107,9 +112,7 @@ fn records_that_do_not_add_up_to_images_are_errors() {
     assert_damaged("does not fit", |records| records[0].maxval = Some(0));
     assert_damaged("does not fit", |records| records[0].image = Some([6, 4, 1, 0]));
     assert_damaged("does not fit", |records| records[0].image = Some([1 << 16, 257, 1, 255]));
-    assert_damaged("does not fit", |records| {
-        records[0].header = Some(b"P5 6 5 255 ".to_vec())
-    });
+    assert_damaged("does not fit", |records| records[0].header = Some(b"P5 6 5 255 ".to_vec()));
 }
 
 /// The reader takes this bound from the encoder's bands, which must not be tuned below it.
@@ -135,7 +138,8 @@ fn a_palette_is_put_back_in_order_whatever_the_maxval_of_a_segment() {
     let palette = [200, 90, 0, 10].map(|grey| [grey; 3]).concat();
     let header = [&[3, 0, 1][..], b"PLTE", &[12], &palette].concat();
     let mut file = first_format_png(&Picture { depth: 2, ..picture.clone() }, header);
-    (file.records[0].maxval, file.records[0].payload) = (Some(1), first_format(&picture).records.remove(0).payload);
+    (file.records[0].maxval, file.records[0].payload) =
+        (Some(1), first_format(&picture).records.remove(0).payload);
     // The two darkest colours have the places 0 and 1.
     let indices = picture.map(2, |pixel| [pixel[0] + 2]);
     assert_eq!(crate::png::frames(&decompress(&file.to_bytes()).unwrap()), [indices.packed()]);

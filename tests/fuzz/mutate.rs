@@ -114,7 +114,8 @@ pub fn container(file: &[u8], random: &mut Random) -> Vec<u8> {
 pub fn corrections(file: &[u8], random: &mut Random) -> Vec<u8> {
     let mut file = cse::File::parse(file);
     let block = &mut file.blocks[0];
-    let section = &mut block.sections[pick(&[cse::CORRECTIONS, cse::CORRECTIONS, cse::LITERALS], random)];
+    let section =
+        &mut block.sections[pick(&[cse::CORRECTIONS, cse::CORRECTIONS, cse::LITERALS], random)];
     let length = section.len();
     change_bytes(section, random);
     section.resize(length, 0);

@@ -77,7 +77,12 @@ pub fn bmp() -> Vec<Vec<u8>> {
 
 pub fn gzip() -> Vec<Vec<u8>> {
     let (gzip, plain) = (crate::fixtures::gzip, &netpbm()[6]);
-    vec![gzip(plain), [gzip(&plain[..300]), gzip(&plain[300..])].concat(), gzip(&png()[0]), gzip(&tiff()[3])]
+    vec![
+        gzip(plain),
+        [gzip(&plain[..300]), gzip(&plain[300..])].concat(),
+        gzip(&png()[0]),
+        gzip(&tiff()[3]),
+    ]
 }
 
 pub fn all_formats() -> Vec<Vec<u8>> {

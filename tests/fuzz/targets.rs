@@ -30,8 +30,20 @@ pub const ALL: &[Target] = &[
     locator("tiff", seeds::tiff),
     locator("bmp", seeds::bmp),
     locator("gzip", seeds::gzip),
-    Target { name: "corrections", quick_cases: 500, seeds: coded_files, mutate: mutate::corrections, check: decodes },
-    Target { name: "version1", quick_cases: 500, seeds: first_format, mutate: mutate::container, check: decodes },
+    Target {
+        name: "corrections",
+        quick_cases: 500,
+        seeds: coded_files,
+        mutate: mutate::corrections,
+        check: decodes,
+    },
+    Target {
+        name: "version1",
+        quick_cases: 500,
+        seeds: first_format,
+        mutate: mutate::container,
+        check: decodes,
+    },
     Target {
         name: "container",
         quick_cases: 1000,
@@ -92,8 +104,18 @@ fn containers() -> Vec<Vec<u8>> {
 
 fn first_format() -> Vec<Vec<u8>> {
     let names = [
-        "netpbm-several", "padding", "plain-ppm", "swapped", "lines-grey", "png-animation", "png-chunks", "png-alpha",
-        "tiff-big-mm", "tiff-palette", "bmp-16-alpha", "bmp-palette",
+        "netpbm-several",
+        "padding",
+        "plain-ppm",
+        "swapped",
+        "lines-grey",
+        "png-animation",
+        "png-chunks",
+        "png-alpha",
+        "tiff-big-mm",
+        "tiff-palette",
+        "bmp-16-alpha",
+        "bmp-palette",
     ];
     names.map(version1::golden).into()
 }

@@ -27,13 +27,7 @@ pub fn run(args: &CompressArgs) -> Result<Status> {
         Console::new(&args.reports)
             .warn("note: this method is for study, and usually expands an image");
     }
-    transfer::run(
-        Compress(options),
-        plan,
-        &args.outputs,
-        args.resources.threads,
-        &args.reports,
-    )
+    transfer::run(Compress(options), plan, &args.outputs, args.resources.threads, &args.reports)
 }
 
 /// `base` with the method, effort and tile that the arguments ask for.

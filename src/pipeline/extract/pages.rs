@@ -68,8 +68,12 @@ pub fn extract_located(
     sink: &mut dyn ImageSink,
     job: Job,
 ) -> Result<Summary> {
-    let options =
-        Options { effort: Effort::Fast, all: true, max_pixels: job.options.max_pixels, ..Options::default() };
+    let options = Options {
+        effort: Effort::Fast,
+        all: true,
+        max_pixels: job.options.max_pixels,
+        ..Options::default()
+    };
     let (coded, summary) = recode_pixels(original, &options)?;
     let file = View::of(&coded);
     let Opened::Current(reader) = container::open(file, u64::MAX)? else {

@@ -17,7 +17,8 @@ use crate::cli::workers;
 use crate::models::Part;
 
 pub fn run(args: &AnalyzeArgs) -> Result<Status> {
-    let options = compress::options(&args.coding, Options { all: args.all, ..limits(&args.resources) })?;
+    let options =
+        compress::options(&args.coding, Options { all: args.all, ..limits(&args.resources) })?;
     let (image, heatmap) = (Place::input(&args.image), args.heatmap.as_deref().map(Place::output));
     ensure!(
         !heatmap.as_ref().is_some_and(Place::is_stdout),

@@ -1,0 +1,11 @@
+//! The pixel interface of the library, in the terms of the `image` crate.
+
+mod decode;
+mod encode;
+mod hooks;
+mod shapes;
+
+pub use decode::decode_image;
+pub use encode::encode_image;
+pub use hooks::register_image_hooks;
+pub use shapes::{Shape, read_shapes};
