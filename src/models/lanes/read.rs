@@ -3,7 +3,7 @@
 use super::canvas::{Fold, Target, stacked};
 use super::costs::Costs;
 use super::{runs, stored, wavefront};
-use crate::coding::Damaged;
+use crate::coding::{Damaged, Reader};
 use crate::models::report::Report;
 use crate::raster::{Raster, Samples, Shape};
 
@@ -36,7 +36,13 @@ fn read(
 ) -> Result<Vec<Vec<u16>>, Damaged> {
     let shape = stacked(shapes).ok_or(Damaged("a group's segments cannot be stacked"))?;
     let (&model, payload) = payload.split_first().ok_or(Damaged("a group's payload ends early"))?;
-    let fold = Fold::of(shape).filter(|_| model != STORED);
+    if model == STORED {
+        if let Some(costs) = costs {
+            costs.heat = vec![stored::pixel_bits(shape); shape.pixels()];
+        }
+        return Ok(read_stored(shapes, payload));
+    }
+    let fold = Fold::of(shape);
     let (canvas, part_shapes) = match &fold {
         Some(Fold { folded, .. }) => (*folded, std::slice::from_ref(folded)),
         None => (shape, shapes),
@@ -44,11 +50,9 @@ fn read(
     let mut parts: Vec<_> = part_shapes.iter().map(|shape| vec![0; shape.samples()]).collect();
     let mut target = Target::new(canvas, &mut parts);
     if let Some(costs) = &mut costs {
-        let stored_bits = if model == STORED { stored::depth(shape) } else { 0 };
-        costs.heat = vec![stored_bits as f32 * shape.channels as f32; canvas.pixels()];
+        costs.heat = vec![0.0; canvas.pixels()];
     }
     match model {
-        STORED => stored::read(payload, &mut target),
         WAVEFRONT => wavefront::read(payload, &mut target, costs.as_deref_mut()),
         RUNS => runs::read(payload, &mut target, costs.as_deref_mut()),
         _ => Err(Damaged("a group is coded in an unknown way")),
@@ -63,4 +67,12 @@ fn read(
         .filter_map(|shape| values.split_off(..shape.samples()))
         .map(Vec::from)
         .collect())
+}
+
+fn read_stored(shapes: &[Shape], payload: &[u8]) -> Vec<Vec<u16>> {
+    let mut reader = Reader::new(payload);
+    let segment = |shape: &Shape| {
+        (0..shape.samples()).map(|_| stored::code(&mut reader, 0, shape.maxval)).collect()
+    };
+    shapes.iter().map(segment).collect()
 }

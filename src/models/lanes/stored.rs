@@ -1,46 +1,24 @@
-//! Samples as they are, in the bits of their maxval: the ceiling on what noise can cost.
+//! Samples with no model, each uniform over its range: the ceiling on what noise can cost.
 
-use super::canvas::{Source, Target};
-use crate::coding::Damaged;
+use crate::coding::Coder;
+use crate::coding::math::log2;
 use crate::raster::Shape;
 
-pub fn depth(shape: Shape) -> u32 {
-    shape.maxval.ilog2() + 1
+pub fn pixel_bits(shape: Shape) -> f32 {
+    shape.channels as f32 * log2(f32::from(shape.maxval) + 1.0)
 }
 
+/// About how many bytes the samples take.
 pub fn length(shape: Shape) -> usize {
-    (shape.samples() * depth(shape) as usize).div_ceil(8)
+    (shape.pixels() as f64 * f64::from(pixel_bits(shape)) / 8.0) as usize
 }
 
-/// Appends the samples, lowest bit first.
-pub fn write(source: &Source, payload: &mut Vec<u8>) {
-    let (depth, mut pending, mut bits) = (depth(source.shape), 0u64, 0);
-    for &sample in source.rows.iter().copied().flatten() {
-        pending |= u64::from(sample) << bits;
-        bits += depth;
-        if bits >= 32 {
-            payload.extend((pending as u32).to_le_bytes());
-            (pending, bits) = (pending >> 32, bits - 32);
-        }
+#[inline]
+pub fn code(coder: &mut impl Coder, sample: u16, maxval: u16) -> u16 {
+    let levels = u32::from(maxval) + 1;
+    if levels.is_power_of_two() {
+        coder.raw(sample.into(), levels.ilog2()) as u16
+    } else {
+        coder.uniform(sample.into(), levels) as u16
     }
-    payload.extend(&pending.to_le_bytes()[..bits.div_ceil(8) as usize]);
-}
-
-pub fn read(payload: &[u8], target: &mut Target) -> Result<(), Damaged> {
-    let (shape, depth) = (target.shape, depth(target.shape));
-    if payload.len() != length(shape) {
-        return Err(Damaged("stored samples have the wrong length"));
-    }
-    let (words, rest) = payload.as_chunks();
-    let last = rest.iter().rev().fold(0, |high, &byte| high << 8 | u32::from(byte));
-    let (mut words, mut pending, mut bits) = (words.iter(), 0u64, 0);
-    for sample in target.rows.iter_mut().flat_map(|row| row.iter_mut()) {
-        if bits < depth {
-            let word = words.next().map_or(last, |&word| u32::from_le_bytes(word));
-            (pending, bits) = (pending | u64::from(word) << bits, bits + 32);
-        }
-        *sample = ((pending & ((1 << depth) - 1)) as u16).min(shape.maxval);
-        (pending, bits) = (pending >> depth, bits - depth);
-    }
-    Ok(())
 }

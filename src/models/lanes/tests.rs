@@ -1,5 +1,5 @@
 use super::canvas::stacked;
-use super::read::{analyze, decode};
+use super::read::{STORED, analyze, decode};
 use super::runs::rows::Packing;
 use super::runs::scan::Method;
 use super::search::probe::Plan;
@@ -126,10 +126,9 @@ fn a_damaged_payload_gives_an_error_or_samples_within_the_maxval() {
     let mut random = Random(7);
     for group in (200..220).map(seeded_group) {
         for payload in every_payload(&group) {
-            assert!(
-                decode(&shapes(&group), &payload[..payload.len() / 2]).ok().as_ref()
-                    != Some(&group)
-            );
+            // Any bytes are stored samples, so only the container's checksum can tell there.
+            let half = decode(&shapes(&group), &payload[..payload.len() / 2]);
+            assert!(half.is_err() || payload[0] == STORED);
             for _ in 0..8 {
                 let mut damaged = payload.clone();
                 damaged[random.below(payload.len()) >> random.below(8)] = random.word() as u8;
@@ -143,9 +142,11 @@ fn a_damaged_payload_gives_an_error_or_samples_within_the_maxval() {
 }
 
 #[test]
-fn noise_takes_one_byte_more_than_its_samples() {
-    assert_eq!(encode(&square(Noise, 255), Vec::new()).unwrap().len(), 1 + 256 * 256);
-    assert_eq!(encode(&square(Noise, 65535), Vec::new()).unwrap().len(), 1 + 2 * 256 * 256);
+fn noise_takes_hardly_more_than_its_entropy() {
+    for maxval in [2, 128, 255, 65535] {
+        let excess = bits_per_sample(&square(Noise, maxval)) - (f64::from(maxval) + 1.0).log2();
+        assert!(excess * 256.0 * 256.0 / 8.0 <= 3.0, "maxval {maxval}");
+    }
 }
 
 #[test]
@@ -160,6 +161,16 @@ fn offset_sparse_or_padded_samples_cost_no_more_than_plain_ones() {
 #[test]
 fn large_steps_of_a_few_sizes_cost_about_their_entropy() {
     assert!(bits_per_sample(&square(Stepped, 65535)) < 3f64.log2() + 0.25);
+}
+
+#[test]
+fn runs_longer_than_the_scan_looks_ahead_come_back() {
+    let shape = Shape { width: 20_000, height: 14, channels: 1, maxval: 255 };
+    let label = |index: usize| ((index % 20_000 + index / 20_000 * 2) / 9000) as u16;
+    let group = [Raster::from_values(shape, (0..shape.pixels()).map(label).collect())];
+    for payload in every_payload(&group) {
+        assert_eq!(decode(&[shape], &payload).unwrap(), group);
+    }
 }
 
 #[test]

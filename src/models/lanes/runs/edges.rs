@@ -4,7 +4,7 @@
 use super::census::{EDGE, FAR, NEIGHBOUR};
 use super::end::{End, bit_length, pattern};
 use super::novel::NovelPixels;
-use super::rows::{MARGIN, Rows, fill, run_length, window};
+use super::rows::{LOOKAHEAD, MARGIN, Rows, fill, run_length, window};
 use crate::vector::Words;
 
 /// The furthest that an edge moves with a symbol of its own.
@@ -24,7 +24,7 @@ pub fn code_row<V: Words, E: End>(rows: &mut Rows, y: usize, novel: &mut NovelPi
     let (mut at, mut label, mut like) = (MARGIN, above[MARGIN], MARGIN);
     while at < limit {
         end.at(at - MARGIN, y);
-        let like_length = run_length::<V>(&above[like..], label, limit - like);
+        let like_length = run_length::<V>(&above[like..], label, LOOKAHEAD.min(limit - like));
         let expected = (like + like_length).max(at);
         let [a, b, c, d, _] = *window(second, expected);
         let slope = pattern([a == label, b == label, c == label, d == label]);

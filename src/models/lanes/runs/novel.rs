@@ -24,7 +24,7 @@ impl NovelPixels {
     }
 
     fn place(pixel: u32) -> usize {
-        ((pixel ^ (pixel >> 8).wrapping_mul(0x9e37_79b1) >> 24) & 0xff) as usize
+        ((pixel ^ ((pixel >> 8).wrapping_mul(0x9e37_79b1) >> 24)) & 0xff) as usize
     }
 
     /// Codes which is the first of the candidates to be `pixel`, or else that it is novel. The
@@ -51,14 +51,10 @@ impl NovelPixels {
     fn code<E: End>(&mut self, end: &mut E, pixel: u32, [left, above, corner]: [u32; 3]) -> u32 {
         let pair = left.wrapping_mul(0x9e37_79b1).wrapping_add(above).wrapping_mul(0x85eb_ca6b);
         let follower = self.followers[pair as usize >> 20];
-        let way = match () {
-            () if !E::WRITES || pixel == follower => FOLLOWER,
-            () if pixel == self.cache[Self::place(pixel)]
-                && !self.is_near(pixel, [left, above, corner]) =>
-            {
-                CACHED
-            }
-            () => SPELT_OUT,
+        let way = if E::WRITES && pixel != follower {
+            self.way(pixel, [left, above, corner])
+        } else {
+            FOLLOWER
         };
         let context = 2 * self.last_way + usize::from(left == above);
         self.last_way = end.symbol(NOVELTY.context(context), way);
@@ -74,12 +70,13 @@ impl NovelPixels {
         pixel
     }
 
-    /// Whether the residuals are likely to cost less than a place in the cache.
-    fn is_near(&self, pixel: u32, neighbours: [u32; 3]) -> bool {
+    /// An encoder's choice: small residuals are likely to cost less than a place in the cache.
+    fn way(&self, pixel: u32, neighbours: [u32; 3]) -> usize {
         let miss = |channel| {
             self.packing.sample(pixel, channel).abs_diff(self.predict(neighbours, channel).0)
         };
-        (0..self.packing.channels).map(miss).sum::<u32>() <= 4
+        let is_far = || (0..self.packing.channels).map(miss).sum::<u32>() > 4;
+        if pixel == self.cache[Self::place(pixel)] && is_far() { CACHED } else { SPELT_OUT }
     }
 
     /// The median predictor of LOCO-I, and how far apart the neighbours are.
@@ -95,9 +92,8 @@ impl NovelPixels {
         for channel in 0..self.packing.channels {
             let (predicted, spread) = self.predict(neighbours, channel);
             let expected = predicted.wrapping_add(if channel < 3 { miss } else { 0 });
-            let residual = (self.packing.sample(pixel, channel).wrapping_sub(expected) << spare)
-                as i32
-                >> spare;
+            let surplus = self.packing.sample(pixel, channel).wrapping_sub(expected);
+            let residual = (surplus << spare) as i32 >> spare;
             let context = 8 * channel.min(3) + bit_length(spread).min(7) as usize;
             let folded =
                 end.number(RESIDUAL.context(context), (residual << 1 ^ residual >> 31) as u32);

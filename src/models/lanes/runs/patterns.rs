@@ -5,7 +5,7 @@ use super::census::{CHOICE, DISTANCE, RUN};
 use super::end::{End, bit_length, pattern};
 use super::memory::{Memory, mix};
 use super::novel::NovelPixels;
-use super::rows::{MARGIN, Rows, fill, run_length, window};
+use super::rows::{LOOKAHEAD, MARGIN, Rows, fill, run_length, window};
 use crate::vector::Words;
 
 #[inline(always)]
@@ -23,7 +23,7 @@ pub fn code_row<V: Words, E: End>(
         let [_, nw, n, ne, _] = *window(above, at);
         if (w ^ nw) | (w ^ n) | (w ^ ne) == 0 {
             end.at(at - MARGIN, y);
-            let stretch = run_length::<V>(&above[at + 1..], w, limit - at);
+            let stretch = run_length::<V>(&above[at + 1..], w, LOOKAHEAD.min(limit - at));
             let known = if E::WRITES { run_length::<V>(&current[at..], w, stretch) } else { 0 };
             let run = code_run(end, known, stretch, was_broken);
             if !E::WRITES {

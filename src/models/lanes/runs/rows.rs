@@ -7,6 +7,9 @@ use crate::vector::Words;
 pub const MARGIN: usize = 4;
 const TAIL: usize = 20;
 
+/// How far a run above is followed. It is followed anew for each run below, so this bounds the work.
+pub const LOOKAHEAD: usize = 1 << 12;
+
 /// How the channels of a pixel share 32 bits, the first lowest.
 #[derive(Clone, Copy)]
 pub struct Packing {

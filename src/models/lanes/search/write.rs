@@ -2,6 +2,7 @@
 
 use super::probe::{Plan, plan};
 use super::{runs, wavefront};
+use crate::coding::Writer;
 use crate::models::lanes::canvas::{Fold, Source, stacked};
 use crate::models::lanes::read::{RUNS, STORED, WAVEFRONT};
 use crate::models::lanes::stored;
@@ -49,7 +50,11 @@ pub fn write(
     if payload.len() - start > most_bytes(shape) {
         payload.truncate(start);
         payload.push(STORED);
-        stored::write(&plain, &mut payload);
+        let mut writer = Writer::default();
+        for &sample in plain.rows.iter().copied().flatten() {
+            stored::code(&mut writer, sample, shape.maxval);
+        }
+        payload.extend(writer.finish());
     }
     Some(payload)
 }

@@ -59,7 +59,7 @@ pub fn scan<V: Words, E: End<V>>(shape: Shape, model: &Model, end: &mut E) {
         }
         for diagonal in 0..SIDE {
             for (plane, (predictor, busy)) in model.planes.iter().zip(&busy).enumerate() {
-                let front = Front { shape, plane, predictor, diagonal };
+                let front = Front { plane, predictor, diagonal };
                 code_front(front, busy, &mut tiles, &mut steps[..busy.len()], &renaming, end);
             }
         }

@@ -3,7 +3,6 @@
 use super::predictor::{NEIGHBOURS, Predictor, own_taps};
 use super::symbols::{IDLE, class, fold, unfold};
 use super::tile::{Diagonals, Place, Tile};
-use crate::raster::Shape;
 use crate::vector::Words;
 
 /// A tile's place, and where it and the one below it are kept.
@@ -28,7 +27,6 @@ pub struct Step<V> {
 /// One diagonal of one plane.
 #[derive(Clone, Copy)]
 pub struct Front<'a> {
-    pub shape: Shape,
     pub plane: usize,
     pub predictor: &'a Predictor,
     pub diagonal: usize,
@@ -41,7 +39,7 @@ impl<V: Words> Step<V> {
         Self { class: zero, folded: zero, predicted: zero, is_low: zero, nearby_error: zero }
     }
 
-    /// Classes and predicts the samples. An encoder, which `KNOWS` them, also folds them.
+    /// Classes and predicts the samples. An encoder, which `knows` them, also folds them.
     #[inline(always)]
     pub fn new<const IS_FIRST: bool>(
         front: Front,

@@ -8,7 +8,7 @@ pub const CLASSES: usize = 32;
 pub const IDLE: u16 = CLASSES as u16 - 1;
 /// The symbol of a residual that is sent by itself.
 pub const ESCAPE: u16 = 255;
-/// From this class on, the low bits of a residual are raw: one more for each octave.
+/// From this class on, the low bits of a residual are raw.
 const FIRST_WIDE: u16 = 14;
 /// Planes after this many share the last one's counts.
 pub const CENSUSES: usize = 4;
@@ -31,9 +31,9 @@ pub fn unfold<V: Words>(folded: V, is_low: V) -> V {
     ((folded >> 1) ^ (folded << 15).shift_signed(15) ^ is_low) - is_low
 }
 
-pub fn raw_bits(class: u16) -> u32 {
-    if class == IDLE { 0 } else { (class.saturating_sub(FIRST_WIDE - 2) / 2).into() }
-}
+/// The raw bits of each octave of classes. The last active one takes all that is louder, so it has
+/// a bit more.
+pub const RAW_BITS: [u32; CLASSES / 2] = [0, 0, 0, 0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 8, 0, 0];
 
 /// A mask of the lanes that have raw bits.
 #[inline(always)]
@@ -62,7 +62,7 @@ impl Remainders {
             let numbers = &mut self.escapes[usize::from(class) / 2];
             return numbers.code(coder, folded.into(), u16::MAX.into()) as u16;
         }
-        let bits = raw_bits(class);
+        let bits = RAW_BITS[usize::from(class) / 2];
         symbol << bits | coder.raw(u32::from(folded) & ((1 << bits) - 1), bits) as u16
     }
 

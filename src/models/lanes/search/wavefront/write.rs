@@ -9,7 +9,9 @@ use crate::models::lanes::wavefront::census::{Census, SYMBOLS};
 use crate::models::lanes::wavefront::model::{Model, ranks};
 use crate::models::lanes::wavefront::scan::{End, scan};
 use crate::models::lanes::wavefront::step::{Front, Step, Visit};
-use crate::models::lanes::wavefront::symbols::{CENSUSES, CLASSES, ESCAPE, Remainders, is_wide};
+use crate::models::lanes::wavefront::symbols::{
+    CENSUSES, CLASSES, ESCAPE, RAW_BITS, Remainders, is_wide,
+};
 use crate::models::lanes::wavefront::tile::{Place, SIDE, Tile};
 use crate::models::lanes::wavefront::transfer::{load, sample_order};
 use crate::vector::{Kernel, Words, with_words};
@@ -75,8 +77,16 @@ fn escapes<V: Words>(class: V, symbol: V) -> V {
 
 #[inline(always)]
 fn without_raw_bits<V: Words>(class: V, folded: V) -> V {
-    const SCALES: [u16; 8] = [0x8000, 0x4000, 0x2000, 0x1000, 0x800, 0x400, 0x200, 0x100];
-    let scale = (((class >> 1) - V::splat(7)) & V::splat(7)).pick(&SCALES);
+    // A product with these is a shift by the raw bits of each octave from the seventh.
+    let scales = const {
+        let (mut scales, mut octave) = ([0; 8], 0);
+        while octave < 8 {
+            scales[octave] = (0x10000u32 >> RAW_BITS[7 + octave]) as u16;
+            octave += 1;
+        }
+        scales
+    };
+    let scale = (((class >> 1) - V::splat(7)) & V::splat(7)).pick(&scales);
     is_wide(class).select(folded.mul_high(scale), folded)
 }
 
@@ -93,10 +103,9 @@ fn count(tokens: &[[u16; SIDE]], censuses: usize) -> Vec<Census> {
     // Neighbours often share a token, and one counter would make each wait for the last.
     let mut counts = vec![[0u32; 2]; TOKENS];
     let counts: &mut [_; TOKENS] = counts.first_chunk_mut().expect("the length is right");
-    for tokens in tokens {
-        for (lane, &token) in tokens.iter().enumerate() {
-            counts[usize::from(token) % TOKENS][lane % 2] += 1;
-        }
+    for &[even, odd] in tokens.as_flattened().as_chunks().0 {
+        counts[usize::from(even) % TOKENS][0] += 1;
+        counts[usize::from(odd) % TOKENS][1] += 1;
     }
     let census = |counts: &[[u32; 2]]| {
         Census::new(&counts.iter().map(|[even, odd]| even + odd).collect::<Vec<_>>())
