@@ -2,7 +2,7 @@
 
 use super::locator::{Locator, truncated};
 use super::sniff::{Content, GZIP, SNIFFED, utf16_order};
-use super::{bmp, netpbm, png, tiff};
+use super::{bmp, netpbm, pdf, png, tar, tiff};
 use crate::container::Format;
 use crate::error::{Error, Result};
 use crate::packing::deflate::Wrapper;
@@ -29,11 +29,8 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         Format::Png => png::locate(locator, file),
         Format::Tiff => tiff::locate(locator, file),
         Format::Bmp => bmp::locate(locator, file),
-        Format::Dicom
-        | Format::Fits
-        | Format::Nifti
-        | Format::Pdf
-        | Format::Tar
-        | Format::Other => Ok(()),
+        Format::Pdf => pdf::locate(locator, file),
+        Format::Tar => tar::locate(locator, file, locate),
+        Format::Dicom | Format::Fits | Format::Nifti | Format::Other => Ok(()),
     }
 }

@@ -8,8 +8,10 @@ mod dispatch;
 mod find;
 mod locator;
 pub mod netpbm;
+mod pdf;
 pub mod png;
 mod sniff;
+mod tar;
 pub mod tiff;
 
 pub use dispatch::locate;

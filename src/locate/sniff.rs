@@ -1,6 +1,8 @@
 //! Recognises a file by its first bytes, never by its name.
 
 use super::netpbm::is_netpbm;
+use super::pdf::is_pdf;
+use super::tar::is_tar;
 use crate::container::{Format, MAGIC};
 use crate::error::{Error, Result};
 use crate::stream::{ByteOrder, View};
@@ -63,6 +65,8 @@ impl Content {
     pub fn of(start: &[u8]) -> Self {
         match start {
             [] => Self::Empty,
+            // An archive opens with a name, which may look like any signature.
+            _ if is_tar(start) => Self::Holder(Format::Tar),
             _ if start.starts_with(&MAGIC) => Self::Compressed,
             _ if is_netpbm(start) || utf16_order(start).is_some() => Self::Image(Format::Netpbm),
             [0x89, b'P', b'N', b'G', ..] => Self::Image(Format::Png),
@@ -79,6 +83,7 @@ impl Content {
             _ if start.starts_with(b"#?RADIANCE") || start.starts_with(b"#?RGBE") => {
                 Self::Refused(FLOATING_POINT)
             }
+            _ if is_pdf(start) => Self::Holder(Format::Pdf),
             _ => Self::Other,
         }
     }

@@ -94,7 +94,7 @@ pub fn read_step(bytes: &mut &[u8]) -> Result<Step> {
         5 => Step::Lzw(bytes.one_of(&LZW_KINDS)?),
         6 => Step::PackBits { row_bytes: bytes.small()? },
         7 => Step::BmpRuns(BmpRuns { width: bytes.small()?, depth: bytes.small()? }),
-        8 => Step::Fax(Fax { width: bytes.small()?, scheme: bytes.one_of(&FAX_SCHEMES)? }),
+        8 => Step::Fax(Fax::new(bytes.small()?, bytes.one_of(&FAX_SCHEMES)?)),
         9 => Step::ReversedBits,
         10 => Step::Chunks(bytes.one_of(&CHUNKS)?),
         11 => Step::Utf16(bytes.one_of(&ByteOrder::ALL)?),

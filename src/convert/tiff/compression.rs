@@ -41,7 +41,7 @@ impl Compression {
         let scheme = match code {
             1 => Scheme::Uncompressed,
             4 if page.depth() * page.channels == 1 => {
-                Scheme::Packer(Step::Fax(Fax { width: page.width, scheme: FaxScheme::Group4 }))
+                Scheme::Packer(Step::Fax(Fax::new(page.width, FaxScheme::Group4)))
             }
             5 if stride(page) <= LONGEST_STRIP => Scheme::Packer(Step::Lzw(LzwKind::EarlyChange)),
             5 | 8 => {

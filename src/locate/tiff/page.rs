@@ -161,7 +161,7 @@ impl Grid {
         layout: Layout,
         is_reversed: bool,
     ) -> Result<Option<Step>, String> {
-        let fax = |scheme| Step::Fax(Fax { width: self.cell.width, scheme });
+        let fax = |scheme| Step::Fax(Fax::new(self.cell.width, scheme));
         Ok(Some(match tags.number_or(tags::COMPRESSION, 1) {
             1 => return Ok(None),
             2..=4 | 32771 if layout.depth * self.cell.channels != 1 => {

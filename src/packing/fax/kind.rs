@@ -13,9 +13,16 @@ pub enum FaxScheme {
 pub struct Fax {
     pub width: usize,
     pub scheme: FaxScheme,
+    /// Whether the file claims that lines start on bytes. An unpacker tries that reading first. A
+    /// packer goes by the corrections alone, so this is not in the format.
+    pub is_byte_aligned: bool,
 }
 
 impl Fax {
+    pub fn new(width: usize, scheme: FaxScheme) -> Self {
+        Self { width, scheme, is_byte_aligned: false }
+    }
+
     /// The width, if it is one that pieces can hold: a byte of data may stand for 8 rows.
     pub(super) fn checked_width(self) -> Option<u32> {
         (1..=1 << 23).contains(&self.width).then_some(self.width as u32)

@@ -47,7 +47,7 @@ fn group_4_is_what_another_library_writes() {
             let colours = row.iter().map(|&bit| if bit == 1 { Color::Black } else { Color::White });
             encoder.encode_line(colours, width as _).unwrap();
         }
-        let (fax, stream) = (Fax { width, scheme: Group4 }, encoder.finish().unwrap().finish());
+        let (fax, stream) = (Fax::new(width, Group4), encoder.finish().unwrap().finish());
         assert!(pack(FaxPacker::new(fax), &packed_rows(&page), &[]) == stream, "{width}");
         let unpacked = unpack(fax, 60, &stream, usize::MAX).unwrap();
         assert!(unpacked.plain == packed_rows(&page) && unpacked.corrections.is_empty());
@@ -75,7 +75,7 @@ fn a_writers_habits_are_found() {
     ];
     let plain = packed_rows(&page(&mut Random(2), 300, 80));
     for (scheme, habits) in writers {
-        let (fax, mut next) = (Fax { width: 300, scheme }, 0);
+        let (fax, mut next) = (Fax::new(300, scheme), 0);
         let pair = |&(place, value): &(usize, u32)| {
             [(place - std::mem::replace(&mut next, place + 1)) as u8, value as u8]
         };
@@ -93,7 +93,7 @@ fn words_that_no_usual_writer_chooses_are_taken() {
     let [white_0, white_2, white_4, white_64] = ["00110101", "0111", "1011", "11011"];
     let [black_0, black_4] = ["0000110111", "011"];
     let check = |scheme, width, words: &[&str], plain: &[u8]| {
-        let (fax, stream) = (Fax { width, scheme }, bytes(words.concat().as_bytes()));
+        let (fax, stream) = (Fax::new(width, scheme), bytes(words.concat().as_bytes()));
         let unpacked = unpack(fax, plain.len() / width.div_ceil(8), &stream, 99).unwrap();
         assert_eq!((&unpacked.plain[..], unpacked.packed_length), (plain, stream.len()));
     };
@@ -105,13 +105,13 @@ fn words_that_no_usual_writer_chooses_are_taken() {
 
 #[test]
 fn zeros_after_the_last_line_are_not_taken() {
-    let fax = Fax { width: 8, scheme: Group4 };
+    let fax = Fax::new(8, Group4);
     assert_eq!(unpack(fax, 3, &[0xe0, 0, 0, 0, 0, 0, 1], 99).unwrap().packed_length, 1);
 }
 
 #[test]
 fn a_damaged_line_and_an_early_end_are_told_apart() {
-    let fax = Fax { width: 8, scheme: Group4 };
+    let fax = Fax::new(8, Group4);
     assert!(matches!(unpack(fax, 9, &[0b1011_1111, 255, 255, 255], 99), Err(Unfit::Broken(_))));
     assert_eq!(unpack(fax, 9, &[255], 99), Err(Unfit::Truncated));
 }
@@ -120,7 +120,7 @@ fn a_damaged_line_and_an_early_end_are_told_apart() {
 fn a_damaged_stream_that_still_decodes_comes_back() {
     let mut random = Random(3);
     for _ in 0..6000 {
-        let fax = Fax { width: 1 + random.below(90), scheme: SCHEMES[random.below(4)] };
+        let fax = Fax::new(1 + random.below(90), SCHEMES[random.below(4)]);
         let stream = pack(FaxPacker::new(fax), &packed_rows(&page(&mut random, fax.width, 5)), &[]);
         let result = unpack(fax, 1 + random.below(5), &damage(&mut random, &stream), usize::MAX);
         assert!(!matches!(result, Err(Unfit::Unusual(_))));
@@ -130,6 +130,6 @@ fn a_damaged_stream_that_still_decodes_comes_back() {
 #[test]
 fn no_corrections_make_the_packer_panic() {
     for scheme in SCHEMES {
-        survives_any_corrections(3, || FaxPacker::new(Fax { width: 21, scheme }));
+        survives_any_corrections(3, || FaxPacker::new(Fax::new(21, scheme)));
     }
 }

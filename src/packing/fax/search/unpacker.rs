@@ -19,12 +19,8 @@ pub struct FaxUnpacker {
 impl FaxUnpacker {
     pub fn new(fax: Fax, rows: usize) -> Self {
         let fitter = Fitter::new(FaxPacker::new(fax));
-        Self { fitter, fax, rows, expected_alignment: fax.usual_alignment(), reader: None }
-    }
-
-    /// Says whether the file claims that lines start on bytes. That reading is then tried first.
-    pub fn byte_aligned(self, is_aligned: bool) -> Self {
-        Self { expected_alignment: if is_aligned { 8 } else { self.fax.usual_alignment() }, ..self }
+        let expected_alignment = if fax.is_byte_aligned { 8 } else { fax.usual_alignment() };
+        Self { fitter, fax, rows, expected_alignment, reader: None }
     }
 
     /// Reads the first piece with the first alignment under which its lines decode.

@@ -1,0 +1,132 @@
+//! The filters of a stream, and the steps of a packing that they stand for.
+
+use super::document::Document;
+use super::value::Value;
+use crate::packing::Step;
+use crate::packing::deflate::Wrapper;
+use crate::packing::fax::{Fax, FaxScheme};
+use crate::packing::lzw::LzwKind;
+use crate::packing::png::FilteredRows;
+use crate::packing::predictor::{Differencing, Predictor};
+use crate::stream::ByteOrder;
+
+/// Any further filter counts as unknown.
+const LONGEST_CHAIN: usize = 4;
+const USUAL_FAX_COLUMNS: usize = 1728;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Flate,
+    Lzw,
+    RunLength,
+    Fax,
+    AsciiHex,
+    Ascii85,
+    Jpeg,
+    Jpeg2000,
+    Jbig2,
+    Unknown,
+}
+
+pub struct Filter<'a> {
+    pub kind: Kind,
+    document: &'a Document,
+    parameters: &'a Value,
+}
+
+/// Outermost first.
+pub fn filters<'a>(document: &'a Document, stream: &'a Value) -> Vec<Filter<'a>> {
+    let (names, parameters) = (document.get(stream, "Filter"), document.get(stream, "DecodeParms"));
+    let filter = |index| {
+        let kind = match document.item(names, index).name() {
+            _ if index == LONGEST_CHAIN => Kind::Unknown,
+            b"FlateDecode" | b"Fl" => Kind::Flate,
+            b"LZWDecode" | b"LZW" => Kind::Lzw,
+            b"RunLengthDecode" | b"RL" => Kind::RunLength,
+            b"CCITTFaxDecode" | b"CCF" => Kind::Fax,
+            b"ASCIIHexDecode" | b"AHx" => Kind::AsciiHex,
+            b"ASCII85Decode" | b"A85" => Kind::Ascii85,
+            b"DCTDecode" | b"DCT" => Kind::Jpeg,
+            b"JPXDecode" => Kind::Jpeg2000,
+            b"JBIG2Decode" => Kind::Jbig2,
+            _ => Kind::Unknown,
+        };
+        Filter { kind, document, parameters: document.item(parameters, index) }
+    };
+    (0..names.list().len().min(LONGEST_CHAIN + 1)).map(filter).collect()
+}
+
+impl Filter<'_> {
+    fn get(&self, key: &str) -> &Value {
+        self.document.get(self.parameters, key)
+    }
+
+    fn count_or(&self, key: &str, default: usize) -> usize {
+        self.get(key).count().map_or(default, |count| count.try_into().unwrap_or(usize::MAX))
+    }
+
+    pub fn predictor(&self) -> usize {
+        if matches!(self.kind, Kind::Flate | Kind::Lzw) { self.count_or("Predictor", 1) } else { 1 }
+    }
+
+    pub fn lzw(&self) -> Step {
+        match self.count_or("EarlyChange", 1) {
+            0 => Step::Lzw(LzwKind::LateChange),
+            _ => Step::Lzw(LzwKind::EarlyChange),
+        }
+    }
+
+    /// Whether the filter gives the opposite of each bit that its step gives.
+    pub fn inverts(&self) -> bool {
+        self.kind == Kind::Fax && !self.get("BlackIs1").is_true()
+    }
+
+    /// The step that undoes the compression, or why there is none.
+    pub fn compression(&self, row_bytes: usize) -> Result<Step, &'static str> {
+        match self.kind {
+            Kind::Flate => Ok(Step::Deflate(Wrapper::Zlib)),
+            Kind::Lzw => Ok(self.lzw()),
+            Kind::RunLength => Ok(Step::PackBits { row_bytes }),
+            Kind::Fax => Ok(Step::Fax(self.fax())),
+            Kind::AsciiHex | Kind::Ascii85 => Err("it is written in ASCII"),
+            Kind::Jpeg => Err("it is compressed with JPEG"),
+            Kind::Jpeg2000 => Err("it is compressed with JPEG 2000"),
+            Kind::Jbig2 => Err("it is compressed with JBIG2"),
+            Kind::Unknown => Err("it has an unknown filter"),
+        }
+    }
+
+    /// Whether lines have end marks shows in the data, so `EndOfLine` is not needed.
+    fn fax(&self) -> Fax {
+        let scheme = match self.get("K").number().unwrap_or(0.0) {
+            ..0.0 => FaxScheme::Group4,
+            0.0 => FaxScheme::Group3OneD,
+            _ => FaxScheme::Group3TwoD,
+        };
+        let width = self.count_or("Columns", USUAL_FAX_COLUMNS);
+        Fax { width, scheme, is_byte_aligned: self.get("EncodedByteAlign").is_true() }
+    }
+
+    /// The step that undoes a predictor, whose rows need not be the image's.
+    pub fn prediction(&self, plain_length: u64) -> Result<Option<Step>, &'static str> {
+        let (width, channels) = (self.count_or("Columns", 1), self.count_or("Colors", 1));
+        let depth = self.count_or("BitsPerComponent", 8);
+        Ok(Some(match (self.predictor(), depth) {
+            (0 | 1, _) => return Ok(None),
+            (2, 8 | 16) => Step::Predictor(Predictor {
+                kind: Differencing::Horizontal,
+                width,
+                channels,
+                bytes: depth / 8,
+                order: ByteOrder::Big,
+            }),
+            (10..=15, _) => {
+                let pixel_bits = channels.saturating_mul(depth);
+                let row_bytes = width.saturating_mul(pixel_bits).div_ceil(8).max(1);
+                let height = plain_length.div_ceil(row_bytes as u64).try_into().unwrap_or(0);
+                Step::Filters(FilteredRows { width, height, pixel_bits, is_interlaced: false })
+            }
+            _ => return Err("its predictor is not read at this depth"),
+        }))
+    }
+}
