@@ -17,6 +17,8 @@ pub struct Layout {
     pub is_bgr: bool,
     /// Whether the last row comes first.
     pub is_bottom_up: bool,
+    /// Whether a number is stored with its highest bit inverted, as FITS keeps unsigned ones.
+    pub flips_top_bit: bool,
     /// The bytes after those that hold any of a row's samples.
     pub padding: usize,
 }
@@ -24,7 +26,15 @@ pub struct Layout {
 impl Layout {
     /// Rows from the top, with nothing between them.
     pub fn new(depth: usize, order: ByteOrder) -> Self {
-        Self { depth, shift: 0, order, is_bgr: false, is_bottom_up: false, padding: 0 }
+        Self {
+            depth,
+            shift: 0,
+            order,
+            is_bgr: false,
+            is_bottom_up: false,
+            flips_top_bit: false,
+            padding: 0,
+        }
     }
 
     pub fn has_depth(depth: usize) -> bool {
@@ -53,6 +63,11 @@ impl Layout {
     /// The bits of the first spare byte that are no sample's.
     fn spare_mask(self, region: Region) -> u8 {
         0xff >> (region.row_samples() * self.depth % 8)
+    }
+
+    /// The bits in which a stored number differs from its sample.
+    fn flipped(self) -> u64 {
+        u64::from(self.flips_top_bit) << (self.depth - 1)
     }
 
     /// The rows of a region, in the file's order.
@@ -116,7 +131,7 @@ impl Layout {
         is_direct
             && match pixels {
                 Pixels::Narrow(Raster::Bits(bitmap)) => {
-                    self.depth == 1 && row.width == Bitmap::width(bitmap)
+                    self.depth == 1 && !self.flips_top_bit && row.width == Bitmap::width(bitmap)
                 }
                 Pixels::Narrow(Raster::Samples(all)) => {
                     matches!(self.depth, 8 | 16) && row.channels == all.shape.channels
@@ -127,23 +142,26 @@ impl Layout {
 
     fn unpack_run(self, stored: &[u8], row: Region, all: &mut Samples) {
         let run = all.values[(row.top * all.shape.width + row.left) * row.channels..].iter_mut();
-        let pairs = stored.as_chunks().0;
+        let (pairs, flipped) = (stored.as_chunks().0, self.flipped() as u16);
         match (self.depth, self.order) {
-            (8, _) => run.zip(stored).for_each(|(value, &byte)| *value |= u16::from(byte)),
-            (_, ByteOrder::Big) => {
-                run.zip(pairs).for_each(|(value, &pair)| *value |= u16::from_be_bytes(pair))
+            (8, _) => {
+                run.zip(stored).for_each(|(value, &byte)| *value |= u16::from(byte) ^ flipped)
             }
-            (_, ByteOrder::Little) => {
-                run.zip(pairs).for_each(|(value, &pair)| *value |= u16::from_le_bytes(pair))
-            }
+            (_, ByteOrder::Big) => run
+                .zip(pairs)
+                .for_each(|(value, &pair)| *value |= u16::from_be_bytes(pair) ^ flipped),
+            (_, ByteOrder::Little) => run
+                .zip(pairs)
+                .for_each(|(value, &pair)| *value |= u16::from_le_bytes(pair) ^ flipped),
         }
     }
 
     fn pack_run(self, all: &Samples, row: Region, bytes: &mut Vec<u8>) {
         let start = (row.top * all.shape.width + row.left) * row.channels;
-        let run = all.values[start..][..row.row_samples()].iter();
+        let flipped = self.flipped() as u16;
+        let run = all.values[start..][..row.row_samples()].iter().map(|value| value ^ flipped);
         match (self.depth, self.order) {
-            (8, _) => bytes.extend(run.map(|&value| value as u8)),
+            (8, _) => bytes.extend(run.map(|value| value as u8)),
             (_, ByteOrder::Big) => bytes.extend(run.flat_map(|value| value.to_be_bytes())),
             (_, ByteOrder::Little) => bytes.extend(run.flat_map(|value| value.to_le_bytes())),
         }
@@ -169,11 +187,13 @@ impl Layout {
             }
         }
         values.truncate(row.row_samples());
+        self.flip(values);
         self.exchange_red_and_blue(values, row);
     }
 
     fn write_numbers(self, values: &mut [u64], row: Region, bytes: &mut Vec<u8>) {
         self.exchange_red_and_blue(values, row);
+        self.flip(values);
         let numbers = values.iter().map(|value| value >> self.shift);
         match self.depth {
             8 => bytes.extend(numbers.map(|number| number as u8)),
@@ -191,6 +211,12 @@ impl Layout {
                 }
                 bytes.extend((count > 0).then(|| (bits << (8 - count)) as u8));
             }
+        }
+    }
+
+    fn flip(self, values: &mut [u64]) {
+        if self.flips_top_bit {
+            values.iter_mut().for_each(|value| *value ^= self.flipped() << self.shift);
         }
     }
 

@@ -85,6 +85,7 @@ const BOTTOM_UP: u8 = 1 << 2;
 const SPARE: u8 = 1 << 3;
 const SHIFTED: u8 = 1 << 4;
 const PADDED: u8 = 1 << 5;
+const FLIPPED: u8 = 1 << 6;
 
 const ENTRIES: [Entry; 7] =
     [Entry::Rgb, Entry::Bgr, Entry::PaddedBgr, Entry::Red, Entry::Green, Entry::Blue, Entry::Alpha];
@@ -148,7 +149,7 @@ pub fn write_script(instructions: &[Instruction], directory: &Directory) -> Vec<
 }
 
 fn put_rows(rows: Rows, previous: Previous, directory: &Directory, bytes: &mut Vec<u8>) {
-    let Layout { depth, shift, order, is_bgr, is_bottom_up, padding } = rows.layout;
+    let Layout { depth, shift, order, is_bgr, is_bottom_up, flips_top_bit, padding } = rows.layout;
     let flags = [
         (order == ByteOrder::Little, LITTLE_ENDIAN),
         (is_bgr, BGR),
@@ -156,6 +157,7 @@ fn put_rows(rows: Rows, previous: Previous, directory: &Directory, bytes: &mut V
         (rows.has_spare, SPARE),
         (shift > 0, SHIFTED),
         (padding > 0, PADDED),
+        (flips_top_bit, FLIPPED),
     ];
     bytes.push(flags.iter().filter(|(is_set, _)| *is_set).fold(ROWS, |all, (_, flag)| all | flag));
     bytes.put_relative(rows.canvas, previous.canvas());
@@ -204,7 +206,7 @@ impl<'a> Script<'a> {
                 plain: bytes.within(0..=LARGEST_PIECE)?,
                 corrections: bytes.within(0..=LARGEST_PIECE)?,
             },
-            flags if flags >> 6 == ROWS >> 6 => Instruction::Rows(self.read_rows(flags)?),
+            flags if flags & ROWS != 0 => Instruction::Rows(self.read_rows(flags)?),
             _ => return Err(Error::damaged("a script has an unknown instruction")),
         })
     }
@@ -225,8 +227,15 @@ impl<'a> Script<'a> {
             return Err(Error::damaged("some rows do not fit their canvas"));
         }
         let order = if has(LITTLE_ENDIAN) { ByteOrder::Little } else { ByteOrder::Big };
-        let layout =
-            Layout { depth, shift, order, is_bgr: has(BGR), is_bottom_up: has(BOTTOM_UP), padding };
+        let layout = Layout {
+            depth,
+            shift,
+            order,
+            is_bgr: has(BGR),
+            is_bottom_up: has(BOTTOM_UP),
+            flips_top_bit: has(FLIPPED),
+            padding,
+        };
         let rows = Rows { canvas, region, layout, has_spare: has(SPARE) };
         self.previous = Previous(Some(rows));
         Ok(rows)
