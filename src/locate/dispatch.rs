@@ -2,7 +2,7 @@
 
 use super::locator::{Locator, truncated};
 use super::sniff::{Content, GZIP, SNIFFED, utf16_order};
-use super::{bmp, netpbm, pdf, png, tar, tiff};
+use super::{bmp, dicom, fits, netpbm, nifti, pdf, png, tar, tiff};
 use crate::container::Format;
 use crate::error::{Error, Result};
 use crate::packing::deflate::Wrapper;
@@ -31,6 +31,9 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         Format::Bmp => bmp::locate(locator, file),
         Format::Pdf => pdf::locate(locator, file),
         Format::Tar => tar::locate(locator, file, locate),
-        Format::Dicom | Format::Fits | Format::Nifti | Format::Other => Ok(()),
+        Format::Dicom => dicom::locate(locator, file),
+        Format::Fits => fits::locate(locator, file),
+        Format::Nifti => nifti::locate(locator, file),
+        Format::Other => Ok(()),
     }
 }

@@ -4,12 +4,16 @@
 //! else stays literal. Its time and memory are linear in the file.
 
 pub mod bmp;
+mod dicom;
 mod dispatch;
 mod find;
+mod fits;
 mod locator;
 pub mod netpbm;
+mod nifti;
 mod pdf;
 pub mod png;
+mod slices;
 mod sniff;
 mod tar;
 pub mod tiff;

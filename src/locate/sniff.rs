@@ -1,6 +1,9 @@
 //! Recognises a file by its first bytes, never by its name.
 
+use super::dicom::is_dicom;
+use super::fits::is_fits;
 use super::netpbm::is_netpbm;
+use super::nifti::is_nifti;
 use super::pdf::is_pdf;
 use super::tar::is_tar;
 use crate::container::{Format, MAGIC};
@@ -15,7 +18,8 @@ pub const SNIFFED: usize = 1024;
 const GZIP_SNIFFED: usize = 1 << 17;
 pub const GZIP: &[u8] = b"\x1f\x8b\x08";
 
-const NOT_AN_IMAGE: &str = "not a Netpbm, PNG, TIFF or BMP image; --all takes any file";
+const NOT_AN_IMAGE: &str =
+    "not a Netpbm, PNG, TIFF, BMP, DICOM, FITS or NIfTI image; --all takes any file";
 const JPEG: &str = "JPEG is lossy and already compressed, so its pixels are not coded; --all keeps the file as it is";
 const FLOATING_POINT: &str = "PFM, OpenEXR and Radiance, which are floating-point, are not read; --all keeps the file as it is";
 
@@ -70,13 +74,17 @@ impl Content {
             _ if start.starts_with(&MAGIC) => Self::Compressed,
             _ if is_netpbm(start) || utf16_order(start).is_some() => Self::Image(Format::Netpbm),
             [0x89, b'P', b'N', b'G', ..] => Self::Image(Format::Png),
-            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-                Self::Image(Format::Tiff)
-            }
             // Two letters prove little, so the length of the second header must be small too.
             [b'B', b'M', ..] if matches!(start.get(14..18), Some([12..=124, 0, 0, 0])) => {
                 Self::Image(Format::Bmp)
             }
+            // Its preamble may be a TIFF header.
+            _ if is_dicom(start) => Self::Image(Format::Dicom),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
+                Self::Image(Format::Tiff)
+            }
+            _ if is_fits(start) => Self::Image(Format::Fits),
+            _ if is_nifti(start) => Self::Image(Format::Nifti),
             [0xff, 0xd8, 0xff, ..] => Self::Refused(JPEG),
             [b'P', b'F' | b'f', b'\n' | b'\r' | b' ', b'0'..=b'9' | b'\n' | b'#', ..]
             | [0x76, 0x2f, 0x31, 0x01, ..] => Self::Refused(FLOATING_POINT),

@@ -1,0 +1,74 @@
+//! The elements of a data set that describe its pixels.
+
+use super::element::{Element, Scanner, Tag};
+use crate::error::Result;
+use crate::stream::ByteOrder;
+use std::collections::BTreeMap;
+
+// The elements of the image pixel group.
+const GROUP: u16 = 0x28;
+pub const SAMPLES_PER_PIXEL: u16 = 0x02;
+pub const PHOTOMETRIC_INTERPRETATION: u16 = 0x04;
+pub const PLANAR_CONFIGURATION: u16 = 0x06;
+pub const NUMBER_OF_FRAMES: u16 = 0x08;
+pub const ROWS: u16 = 0x10;
+pub const COLUMNS: u16 = 0x11;
+pub const BITS_ALLOCATED: u16 = 0x100;
+pub const BITS_STORED: u16 = 0x101;
+pub const HIGH_BIT: u16 = 0x102;
+pub const PIXEL_REPRESENTATION: u16 = 0x103;
+/// Red, green and blue.
+pub const PALETTE_DESCRIPTORS: [u16; 3] = [0x1101, 0x1102, 0x1103];
+pub const PALETTE_DATA: [u16; 3] = [0x1201, 0x1202, 0x1203];
+
+/// That of a palette of 65,536 levels.
+const LONGEST_VALUE: u64 = 1 << 17;
+
+pub struct Attributes {
+    pub order: ByteOrder,
+    /// Each with its offset.
+    values: BTreeMap<u16, (u64, Vec<u8>)>,
+}
+
+impl Attributes {
+    pub fn new(order: ByteOrder) -> Self {
+        Self { order, values: BTreeMap::new() }
+    }
+
+    /// Keeps the value of an element, if it bears on the pixels.
+    pub fn consider(&mut self, scanner: &mut Scanner, element: Element) -> Result<()> {
+        let Tag(group, number) = element.tag;
+        let matters = matches!(number, SAMPLES_PER_PIXEL..=COLUMNS | BITS_ALLOCATED..=PIXEL_REPRESENTATION)
+            || PALETTE_DESCRIPTORS.contains(&number)
+            || PALETTE_DATA.contains(&number);
+        if let (GROUP, true, Some(length @ ..=LONGEST_VALUE)) = (group, matters, element.length) {
+            let value = scanner.bytes(element.start, length as usize)?.to_vec();
+            self.values.insert(number, (element.start, value));
+        }
+        Ok(())
+    }
+
+    /// Where a value lies, and its bytes.
+    pub fn value(&self, element: u16) -> Option<(u64, &[u8])> {
+        self.values.get(&element).map(|(offset, bytes)| (*offset, &bytes[..]))
+    }
+
+    /// One of the 16-bit numbers of a value.
+    pub fn word_at(&self, element: u16, index: usize) -> Option<usize> {
+        Some(self.order.number(self.value(element)?.1.chunks_exact(2).nth(index)?) as usize)
+    }
+
+    pub fn word(&self, element: u16) -> Option<usize> {
+        self.word_at(element, 0)
+    }
+
+    /// Empty if the element is absent.
+    pub fn text(&self, element: u16) -> &str {
+        self.value(element).map_or("", |(_, bytes)| text(bytes))
+    }
+}
+
+/// A value without its padding.
+pub fn text(value: &[u8]) -> &str {
+    str::from_utf8(value).unwrap_or_default().trim_matches([' ', '\0'])
+}
