@@ -10,6 +10,8 @@ mod matcher;
 mod packer;
 mod search;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod wrapper;
 
 pub use packer::DeflatePacker;

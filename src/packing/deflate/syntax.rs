@@ -99,7 +99,7 @@ impl Run {
 }
 
 /// The header of a dynamic block.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Trees {
     /// The code lengths of the literal and length symbols, as many as the header gives.
     pub literals: Vec<u8>,
@@ -126,7 +126,7 @@ impl Trees {
 }
 
 /// How a block of tokens begins.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Opening {
     /// It began in an earlier piece.
     #[default]
@@ -136,19 +136,19 @@ pub enum Opening {
 }
 
 /// A block of tokens, or as much of it as lies in one piece.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Block {
     pub opening: Opening,
     pub is_final: bool,
     pub tokens: Vec<Token>,
     /// For each match of the longest length, whether it is [`Spelling::LONGEST_AS_284`]. The list
-    /// may stop after the last one that is.
+    /// stops after the last one that is.
     pub as_284: Vec<bool>,
     /// Whether the block goes on in the next piece.
     pub is_cut: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stored {
     pub is_final: bool,
     /// The bits that fill the byte before the length.
@@ -156,14 +156,14 @@ pub struct Stored {
     pub length: u16,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Trailer {
     /// The bits that fill the final block's last byte.
     pub padding: u8,
     pub bytes: Vec<u8>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Part {
     Header(Vec<u8>),
     Stored(Stored),
@@ -181,6 +181,10 @@ pub enum Phase {
 }
 
 impl Part {
+    pub fn tokens(&self) -> &[Token] {
+        if let Self::Block(block) = self { &block.tokens } else { &[] }
+    }
+
     pub fn next_phase(&self) -> Phase {
         match *self {
             Self::Block(Block { is_cut: true, is_final, .. }) => Phase::InsideBlock { is_final },

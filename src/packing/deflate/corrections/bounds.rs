@@ -29,6 +29,7 @@ pub struct Bounds {
 
 #[derive(Clone)]
 pub struct BoundsModel {
+    usual_tokens: usize,
     full_tokens: usize,
     /// The plain bytes between the last two flushes, and since the last.
     flush_interval: Option<usize>,
@@ -43,9 +44,10 @@ pub struct BoundsModel {
 }
 
 impl BoundsModel {
-    pub fn new(full_tokens: usize) -> Self {
+    pub fn new(usual_tokens: usize) -> Self {
         Self {
-            full_tokens,
+            usual_tokens,
+            full_tokens: usual_tokens,
             flush_interval: None,
             since_flush: 0,
             is_expected: Odds::USUAL,
@@ -74,7 +76,7 @@ impl BoundsModel {
         } else {
             tokens == bounds.tokens && given.bytes < bounds.bytes && !given.is_flushed
         };
-        if left == 0 || self.is_expected.code(coder, is_expected) {
+        if self.is_expected.code(coder, is_expected) {
             return bounds;
         }
         if self.is_flush.code(coder, given.is_flushed || given.bytes == left) {
@@ -82,6 +84,7 @@ impl BoundsModel {
             if !self.is_at_the_end.code(coder, given.bytes == left) {
                 bounds.bytes = self.bytes.code(coder, given.bytes as u32, left as u32) as usize;
                 self.flush_interval = Some(self.since_flush + bounds.bytes);
+                self.full_tokens = self.full_tokens.max(self.usual_tokens);
             }
             return bounds;
         }
@@ -91,9 +94,7 @@ impl BoundsModel {
         } else {
             self.tokens.code(coder, tokens as u32, left as u32) as usize
         };
-        if tokens > 0 {
-            self.full_tokens = tokens;
-        }
+        self.full_tokens = tokens;
         Bounds { tokens, bytes: left }
     }
 

@@ -1,4 +1,4 @@
-//! Codes what lies around the tokens: headers, trailers and stored blocks.
+//! Codes what lies around the tokens: headers, trailers and padding.
 
 use super::odds::Odds;
 use crate::coding::{Coder, Numbers};
@@ -10,17 +10,26 @@ const USUAL_GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3];
 /// The bytes of a header that have odds of their own. They include bgzip's size of a member.
 const HEADER_PLACES: usize = 19;
 
+/// The bits that fill a byte, which are zeros from any usual writer.
+#[derive(Clone)]
+pub struct PaddingModel(Odds);
+
+impl PaddingModel {
+    pub const NEW: Self = Self(Odds::USUAL);
+
+    pub fn code(&mut self, coder: &mut impl Coder, padding: u8) -> u8 {
+        self.0.code_or(coder, padding.into(), 0, 128) as u8
+    }
+}
+
 #[derive(Clone)]
 pub struct FramingModel {
     last_header: Vec<u8>,
     is_same_length: Odds,
     header_lengths: Numbers,
     is_same_byte: [Odds; HEADER_PLACES],
-    is_zero_padding: Odds,
+    padding: PaddingModel,
     is_sound_trailer: Odds,
-    is_empty: [Odds; 2],
-    is_same_stored: Odds,
-    last_stored: usize,
 }
 
 impl FramingModel {
@@ -30,11 +39,8 @@ impl FramingModel {
             is_same_length: Odds::EVEN,
             header_lengths: Numbers::default(),
             is_same_byte: [Odds::USUAL; HEADER_PLACES],
-            is_zero_padding: Odds::USUAL,
+            padding: PaddingModel::NEW,
             is_sound_trailer: Odds::USUAL,
-            is_empty: [Odds::EVEN; 2],
-            is_same_stored: Odds::EVEN,
-            last_stored: u16::MAX.into(),
         }
     }
 
@@ -71,33 +77,13 @@ impl FramingModel {
         self.last_header.clone()
     }
 
-    pub fn code_padding(&mut self, coder: &mut impl Coder, padding: u8) -> u8 {
-        self.is_zero_padding.code_or(coder, padding.into(), 0, 128) as u8
-    }
-
-    /// `left` plain bytes remain in the piece.
-    pub fn code_stored_length(
-        &mut self,
-        coder: &mut impl Coder,
-        length: u16,
-        left: usize,
-        follows_tokens: bool,
-    ) -> u16 {
-        if left == 0 || self.is_empty[usize::from(follows_tokens)].code(coder, length == 0) {
-            return 0;
-        }
-        let (expected, most) = (self.last_stored.min(left), left.min(u16::MAX.into()));
-        self.last_stored = self.is_same_stored.code_or(coder, length.into(), expected, most + 1);
-        self.last_stored as u16
-    }
-
     pub fn code_trailer(
         &mut self,
         coder: &mut impl Coder,
         given: &Trailer,
         sound: Vec<u8>,
     ) -> Trailer {
-        let padding = self.code_padding(coder, given.padding);
+        let padding = self.padding.code(coder, given.padding);
         if sound.is_empty() || self.is_sound_trailer.code(coder, given.bytes == sound) {
             return Trailer { padding, bytes: sound };
         }

@@ -1,9 +1,15 @@
 //! The corrections: one walk over a piece that either writes or reads what was not predicted.
 
+mod blocks;
 mod bounds;
+mod contexts;
+mod counts;
 mod framing;
+mod lengths;
+mod mixer;
 mod odds;
 mod parameters;
+mod runs;
 mod tokens;
 mod trees;
 mod walk;

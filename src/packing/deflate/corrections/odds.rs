@@ -14,7 +14,9 @@ impl Odds {
     pub const EVEN: Self = Self { chance: 1 << 31, weight: 2 };
     /// Set 15 times in 16.
     pub const USUAL: Self = Self { chance: 15 << 28, weight: 2 };
-    const MEMORY: u32 = 256;
+    /// Set 1023 times in 1024.
+    pub const SURE: Self = Self { chance: 1023 << 22, weight: 128 };
+    const MEMORY: u32 = 1024;
     /// No flag gets surer than this, out of 2³².
     const MARGIN: u32 = 1 << 16;
 

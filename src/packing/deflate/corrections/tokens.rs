@@ -1,114 +1,168 @@
 //! Codes each token against its prediction.
+//!
+//! A match that was not predicted is named among those that the text offers: by its place on the
+//! frontier, by how much it is cut short, and by how many nearer copies it passes over.
 
+use super::contexts::{Recent, length_class, offer_contexts};
+use super::mixer::Mixer;
 use super::odds::Odds;
-use crate::coding::{Coder, Damaged, Numbers};
-use crate::packing::deflate::matcher::{Matcher, Prediction, Text};
+use crate::coding::{Coder, Damaged};
+use crate::packing::deflate::matcher::{Matcher, Prediction, REPEAT_STEPS, Text};
 use crate::packing::deflate::syntax::{SHORTEST_MATCH, Token, WINDOW};
 
 const NO_SUCH_MATCH: Damaged = Damaged("a deflate correction names no match");
-const FAULTLESS: u32 = u32::MAX - (1 << 12);
+/// The chance of a hit, out of 2³², until a stream's first miss.
+const FAULTLESS: u32 = u32::MAX - (1 << 12) + 1;
+/// After so many hits in a row, mixing is not worth its time.
+const LONG_STREAK: u32 = 64;
+
+/// The mixer's decisions. A number takes 32.
+const IS_HIT: u32 = 0;
+const IS_LITERAL: u32 = 1;
+const IS_LISTED: u32 = 2;
+const IS_TAKEN: u32 = 3;
+const SHORTFALL: u32 = 32;
+const HOPS: u32 = 64;
+
+/// The misses of one piece, for the encoder to judge its guess by.
+#[derive(Clone, Copy, Default)]
+pub struct Misses {
+    pub count: usize,
+    /// Where in the text one of the later ones lies.
+    pub typical: usize,
+}
+
+/// A token to be coded.
+#[derive(Clone, Copy)]
+struct Case<'a> {
+    text: Text<'a>,
+    at: usize,
+    prediction: Prediction,
+    given: Token,
+}
 
 #[derive(Clone)]
 pub struct TokenModel {
-    pub misses: usize,
-    streak: u32,
-    hits: [[Odds; 16]; 8],
-    is_literal: Odds,
-    is_listed: Odds,
-    numbers: [Numbers; 3],
+    pub misses: Misses,
+    is_faultless: bool,
+    recent: Recent,
+    /// In a long streak, by its bit length and the class of the predicted length.
+    is_hit: [[Odds; 16]; 8],
+    mixer: Mixer,
     frontier: Vec<Token>,
 }
 
 impl TokenModel {
     pub fn new() -> Self {
         Self {
-            misses: 0,
-            streak: 0,
-            hits: [[Odds::USUAL; 16]; 8],
-            is_literal: Odds::EVEN,
-            is_listed: Odds::USUAL,
-            numbers: Default::default(),
+            misses: Misses::default(),
+            is_faultless: true,
+            recent: Recent::NONE,
+            is_hit: [[Odds::SURE; 16]; 8],
+            mixer: Mixer::default(),
             frontier: Vec::new(),
         }
     }
 
     #[inline(always)]
-    pub fn code<C: Coder>(
+    pub fn code(
         &mut self,
-        coder: &mut C,
+        coder: &mut impl Coder,
         matcher: &mut Matcher,
         text: Text,
         at: usize,
         given: Token,
     ) -> Result<Token, Damaged> {
         let prediction = matcher.predict(text, at);
-        let is_hit = if self.misses == 0 {
-            coder.chance(given == prediction.token, FAULTLESS)
-        } else {
-            let class = if prediction.token.is_literal() {
-                usize::from(!prediction.ahead.is_literal())
-            } else {
-                prediction.here.length().ilog2().min(6) as usize + 1
-            };
-            self.hits[class][(self.streak + 1).ilog2().min(15) as usize]
-                .code(coder, given == prediction.token)
-        };
-        self.streak += 1;
-        let token = if is_hit {
-            prediction.token
-        } else {
-            self.code_miss(coder, matcher, text, at, prediction, given)?
-        };
-        matcher.advance(text, at, token, is_hit);
+        let mut token = prediction.token;
+        if !self.is_faultless || !coder.chance(given == token, FAULTLESS) {
+            token = self.code_with_misses(coder, matcher, Case { text, at, prediction, given })?;
+        }
+        matcher.advance(text, at, token, token == prediction.token);
         Ok(token)
     }
 
+    /// Codes the first miss of a stream, or any token after it.
     #[inline(never)]
-    fn code_miss<C: Coder>(
+    fn code_with_misses(
+        &mut self,
+        coder: &mut impl Coder,
+        matcher: &mut Matcher,
+        case: Case,
+    ) -> Result<Token, Damaged> {
+        let Case { text, at, prediction, given } = case;
+        let mut token = prediction.token;
+        let contexts = || self.recent.contexts(prediction, &text.bytes[at..]);
+        let is_hit = match (self.recent.streak / LONG_STREAK).checked_ilog2() {
+            _ if self.is_faultless => false,
+            Some(age) => self.is_hit[age.min(7) as usize][length_class(token) as usize]
+                .code(coder, given == token),
+            None => self.mixer.code(coder, IS_HIT, &contexts(), given == token),
+        };
+        if !is_hit {
+            self.is_faultless = false;
+            self.misses.count += 1;
+            if self.misses.count.is_power_of_two() {
+                self.misses.typical = at;
+            }
+            let is_literal = !token.is_literal()
+                && self.mixer.code(coder, IS_LITERAL, &contexts(), given.is_literal());
+            token =
+                if is_literal { Token::LITERAL } else { self.code_match(coder, matcher, case)? };
+        }
+        self.recent.pass(prediction.token, token);
+        Ok(token)
+    }
+
+    fn code_match<C: Coder>(
         &mut self,
         coder: &mut C,
         matcher: &mut Matcher,
-        text: Text,
-        at: usize,
-        prediction: Prediction,
-        given: Token,
+        case: Case,
     ) -> Result<Token, Damaged> {
-        (self.misses, self.streak) = (self.misses + 1, 0);
-        if !prediction.token.is_literal() && self.is_literal.code(coder, given.is_literal()) {
-            return Ok(Token::LITERAL);
-        }
-        if text.room(at) < SHORTEST_MATCH || at == 0 {
-            return Err(NO_SUCH_MATCH);
-        }
-        matcher.list_frontier(text, at, &mut self.frontier);
-        let step = self.frontier.iter().position(|it| it.length() >= given.length());
-        let hops = step.filter(|_| C::WRITES).and_then(|step| {
-            let nearest = Token::new(given.length(), self.frontier[step].distance());
-            std::iter::once(nearest.distance())
-                .chain(matcher.repeats(text, at, nearest))
-                .position(|it| it == given.distance())
+        let (Case { text, at, prediction, given }, Self { mixer, frontier, recent, .. }) =
+            (case, self);
+        matcher.list_frontier(text, at, frontier);
+        let shortest = matcher.parameters().shortest;
+        let taken = frontier.iter().position(|offer| offer.length() >= given.length());
+        let hops = taken.filter(|_| C::WRITES && given.length() >= shortest).and_then(|taken| {
+            let nearest = Token::new(given.length(), frontier[taken].distance());
+            matcher.distances(text, at, nearest).position(|distance| distance == given.distance())
         });
-        if self.frontier.is_empty() || !self.is_listed.code(coder, hops.is_some()) {
-            let length =
-                coder.uniform(given.length().saturating_sub(3) as u32, text.room(at) as u32 - 2);
-            let distance =
-                coder.uniform(given.distance().saturating_sub(1) as u32, at.min(WINDOW) as u32);
-            return Ok(Token::new(length as usize + 3, distance as usize + 1));
+        let contexts = recent.contexts(prediction, &text.bytes[at..]);
+        if frontier.is_empty() || !mixer.code(coder, IS_LISTED, &contexts, hops.is_some()) {
+            return code_unlisted(coder, case);
         }
-        let last = self.frontier.len() - 1;
-        let step = last
-            - self.numbers[0].code(coder, (last - step.unwrap_or(0)) as u32, last as u32) as usize;
-        let longest = self.frontier[step];
-        let least = step.checked_sub(1).map_or(3, |it| self.frontier[it].length() + 1);
-        let short = self.numbers[1].code(
-            coder,
-            longest.length().saturating_sub(given.length()) as u32,
-            (longest.length() - least) as u32,
-        );
-        let nearest = Token::new(longest.length() - short as usize, longest.distance());
-        let hops = self.numbers[2].code(coder, hops.unwrap_or(0) as u32, 512) as usize;
-        let distance =
-            std::iter::once(nearest.distance()).chain(matcher.repeats(text, at, nearest)).nth(hops);
+
+        let describe = |index| offer_contexts(prediction, frontier, index);
+        let is_taken =
+            |&index: &usize| mixer.code(coder, IS_TAKEN, &describe(index), taken == Some(index));
+        let index = (1..frontier.len()).rfind(is_taken).unwrap_or(0);
+        let (offer, mut contexts) = (frontier[index], describe(index));
+        let least = index.checked_sub(1).map_or(shortest, |below| frontier[below].length() + 1);
+        let (shortfall, most) =
+            (offer.length().saturating_sub(given.length()), offer.length() - least);
+        let shortfall = mixer.code_number(coder, SHORTFALL, &contexts, shortfall, most);
+        let nearest = Token::new(offer.length() - shortfall, offer.distance());
+        contexts[0] = contexts[0] << 1 | u32::from(shortfall > 0);
+        contexts[3] = u32::from(nearest == prediction.token);
+        let hops = mixer.code_number(coder, HOPS, &contexts, hops.unwrap_or(0), REPEAT_STEPS);
+        let distance = matcher.distances(text, at, nearest).nth(hops);
         Ok(Token::new(nearest.length(), distance.ok_or(NO_SUCH_MATCH)?))
     }
+}
+
+fn code_unlisted(
+    coder: &mut impl Coder,
+    Case { text, at, given, .. }: Case,
+) -> Result<Token, Damaged> {
+    if text.room(at) < SHORTEST_MATCH || at == 0 {
+        return Err(NO_SUCH_MATCH);
+    }
+    let mut code = |value: usize, least: usize, most: usize| {
+        let (value, count) = (value.saturating_sub(least), most - least + 1);
+        least + coder.uniform(value as u32, count as u32) as usize
+    };
+    let length = code(given.length(), SHORTEST_MATCH, text.room(at));
+    Ok(Token::new(length, code(given.distance(), 1, at.min(WINDOW))))
 }

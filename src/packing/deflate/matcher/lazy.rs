@@ -1,33 +1,127 @@
-//! Lazy matching, as in zlib's levels 4 to 9.
+//! The strategies that hash every position: zlib's lazy matching, and libdeflate's.
 
+use super::budget::Budget;
 use super::chains::Chains;
-use super::longest::{Budget, Search};
+use super::longest::Search;
 use super::parameters::Parameters;
+use super::prediction::{Held, Prediction};
+use super::presets::Family;
 use super::text::Text;
-use crate::packing::deflate::syntax::Token;
+use crate::packing::deflate::syntax::{SHORTEST_MATCH, Token};
 
-/// The match that the writer finds at `at`, if it is longer than `held`.
-#[inline(always)]
-pub fn find(
-    parameters: &Parameters,
-    chains: &mut Chains,
-    text: Text,
-    at: usize,
-    held: Token,
-    budget: &mut Budget,
-) -> Token {
-    let preset = parameters.preset;
-    let is_good = !held.is_literal() && held.length() >= preset.good.into();
-    let search = Search {
-        beat: held.length().max(parameters.shortest - 1),
-        nice: preset.nice.into(),
-        chain: usize::from(if is_good { preset.chain / 4 } else { preset.chain }),
-        reach: parameters.reach().min(at.saturating_sub(text.floor)),
-        edge: parameters.reach() + usize::from(!parameters.skips_first_byte()),
-        triple_reach: parameters.too_far,
-    };
-    chains.prepare(text, at);
-    let found = search.run(chains, text, at, budget, |_| {});
-    let is_too_far = found.length() == parameters.shortest && found.distance() > parameters.too_far;
-    if is_too_far { Token::LITERAL } else { found }
+/// The least gain for which libdeflate gives up a match for one that starts 1 or 2 bytes later.
+const LEAST_GAINS: [i32; 2] = [3, 7];
+
+/// A writer at one place.
+pub struct Lazy<'a> {
+    pub parameters: &'a Parameters,
+    pub chains: &'a Chains,
+    pub text: Text<'a>,
+    pub budget: &'a mut Budget,
+    pub held: &'a mut Option<Held>,
+}
+
+impl Lazy<'_> {
+    #[inline(always)]
+    pub fn predict(mut self, at: usize) -> Prediction {
+        let preset = self.parameters.preset;
+        let here = match self.held.take() {
+            Some(held) => held.token,
+            None => self.find_first(at, self.parameters.too_far),
+        };
+        if here.is_literal() || here.length() >= preset.lazy.into() {
+            return Prediction::plain(here);
+        }
+        let chain =
+            if here.length() >= preset.good.into() { preset.chain / 4 } else { preset.chain };
+        let ahead = self.find(at + 1, here.length(), chain, 0);
+        if ahead.is_literal() {
+            return Prediction::plain(here);
+        }
+        *self.held = Held::next(ahead);
+        Prediction { token: Token::LITERAL, here, ahead }
+    }
+
+    pub fn predict_weighing(mut self, at: usize, bytes_ahead: u8) -> Prediction {
+        let (preset, too_far) = (self.parameters.preset, self.parameters.too_far);
+        let here = match self.held.take() {
+            Some(Held { literals: 0, token }) => token,
+            Some(Held { token, .. }) => {
+                *self.held = Held::next(token);
+                return Prediction { token: Token::LITERAL, here: Token::LITERAL, ahead: token };
+            }
+            None => self.find_first(at, too_far),
+        };
+        let mut prediction = Prediction::plain(here);
+        if here.is_literal() || here.length() >= preset.lazy.into() {
+            return prediction;
+        }
+        let worth = |token: Token| 4 * token.length() as i32 - token.distance().ilog2() as i32;
+        for (later, least_gain) in (1..=bytes_ahead.into()).zip(LEAST_GAINS) {
+            let ahead = self.find(at + later, here.length() - 1, preset.chain >> later, too_far);
+            if !ahead.is_literal() {
+                prediction.ahead = ahead;
+                if worth(ahead) - worth(here) >= least_gain {
+                    *self.held = Some(Held { literals: later - 1, token: ahead });
+                    return Prediction { token: Token::LITERAL, ..prediction };
+                }
+            }
+        }
+        prediction
+    }
+
+    #[inline(always)]
+    fn find_first(&mut self, at: usize, too_far: usize) -> Token {
+        // In noise most searches end here.
+        if self.chains.rungs[0].links.at(at) > self.parameters.reach() {
+            return Token::LITERAL;
+        }
+        self.find(at, SHORTEST_MATCH - 1, self.parameters.preset.chain, too_far)
+    }
+
+    /// The match that the writer finds at `at`, if it is longer than `beat`.
+    #[inline(always)]
+    fn find(&mut self, at: usize, beat: usize, chain: u16, too_far: usize) -> Token {
+        let (parameters, chains, text) = (self.parameters, self.chains, self.text);
+        let search = Search {
+            chains,
+            text,
+            at,
+            beat,
+            nice: parameters.preset.nice.into(),
+            chain: chain.into(),
+            reach: parameters.reach().min(at.saturating_sub(text.floor)),
+            edge: parameters.reach() + usize::from(!parameters.is_zlib_fork()),
+            triple_bits: parameters.triple_bits(),
+        };
+        // What is not on a rung is shorter than its strings, which ends the next search early.
+        let mut most = text.room(at);
+        for rung in chains.rungs.iter().rev() {
+            if rung.gram <= most && beat < most {
+                let found = if rung.gram == SHORTEST_MATCH
+                    && parameters.preset.family == Family::Libdeflate
+                {
+                    // libdeflate keeps no chains of triples, only the last one with each hash.
+                    let distance = rung.links.at(at);
+                    let is_match = distance <= search.reach
+                        && text.match_length(at, distance, rung.gram) == rung.gram;
+                    if is_match { Token::new(rung.gram, distance) } else { Token::LITERAL }
+                } else {
+                    let reach = if most == parameters.shortest {
+                        search.reach.min(too_far)
+                    } else {
+                        search.reach
+                    };
+                    Search { reach, ..search }.follow(rung, most, self.budget, |_| {})
+                };
+                if found.length() == parameters.shortest && found.distance() > too_far {
+                    break;
+                } else if !found.is_literal() {
+                    return found;
+                }
+                most = rung.gram - 1;
+            }
+        }
+        Token::LITERAL
+    }
 }

@@ -1,44 +1,22 @@
-//! Finds the match that zlib's walk down a hash chain finds, in far fewer steps.
+//! Finds the match that a walk down the writer's hash chain finds, in far fewer steps.
 //!
-//! A longer match must repeat every word of the best one so far and the byte after it, so the search
-//! may follow the chain of any of those words. It takes the one that looks rarest. Ranks then tell
-//! whether the writer's own chain would have got that far.
+//! A longer match must repeat every string of the best one so far and the byte after it, so the
+//! search may follow the chain of any of those strings. It takes the one that looks rarest. Ranks
+//! then tell whether the writer's own chain would have got that far.
 
+use super::budget::Budget;
 use super::chains::Chains;
+use super::rung::{Ring, Rung};
 use super::text::Text;
-use crate::packing::deflate::syntax::{SHORTEST_MATCH, Token};
-
-/// Each plain byte earns this many steps.
-pub const STEPS_PER_BYTE: i64 = 128;
-
-/// The steps that searches may still take. A search that finds none left stops with what it has.
-#[derive(Clone, Copy, Default)]
-pub struct Budget(pub i64);
-
-impl Budget {
-    #[inline(always)]
-    pub fn earn(&mut self, bytes: usize) {
-        self.0 += STEPS_PER_BYTE * bytes as i64;
-    }
-
-    /// Pays for a step, if any is left.
-    #[inline(always)]
-    pub fn step(&mut self) -> bool {
-        self.0 -= 1;
-        self.0 >= 0
-    }
-
-    /// Pays for comparing `length` bytes.
-    #[inline(always)]
-    pub fn compared(&mut self, length: usize) {
-        self.0 -= length as i64 / 16;
-    }
-}
+use crate::packing::deflate::syntax::{Token, WINDOW};
 
 /// The bounds of one search.
 #[derive(Clone, Copy)]
-pub struct Search {
-    /// Only a longer match counts. At least 2.
+pub struct Search<'a> {
+    pub chains: &'a Chains,
+    pub text: Text<'a>,
+    pub at: usize,
+    /// Only a longer match counts.
     pub beat: usize,
     pub nice: usize,
     pub chain: usize,
@@ -46,97 +24,94 @@ pub struct Search {
     pub reach: usize,
     /// From this distance on, only the head of the writer's chain counts.
     pub edge: usize,
-    /// The greatest distance of a match of three bytes.
-    pub triple_reach: usize,
+    /// The bits of a word in which a match of three bytes must agree.
+    pub triple_bits: u32,
 }
 
-impl Search {
-    /// The nearest of the longest matches at `at`, or a literal. Shows each improvement to `found`.
+impl Search<'_> {
+    /// Lists the matches that are longer than every nearer one.
+    pub fn frontier(self, budget: &mut Budget, list: &mut Vec<Token>) {
+        list.clear();
+        let (rungs, room) = (&self.chains.rungs, self.text.room(self.at));
+        for (index, rung) in rungs.iter().enumerate() {
+            let most = rungs.get(index + 1).map_or(room, |next| room.min(next.gram - 1));
+            let beat = list.last().map_or(self.beat, |last| last.length());
+            if rung.gram <= most && beat < most {
+                Self { beat, ..self }.follow(rung, most, budget, |token| list.push(token));
+                if list.last().is_none_or(|last| last.length() < most) {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// The nearest of the longest matches on one rung, or a literal. A match of `enough` bytes ends
+    /// the search. Each improvement is shown to `found`.
     #[inline(always)]
-    pub fn run(
+    pub fn follow(
         self,
-        chains: &Chains,
-        text: Text,
-        at: usize,
+        rung: &Rung,
+        enough: usize,
         budget: &mut Budget,
         mut found: impl FnMut(Token),
     ) -> Token {
-        let (room, word) = (text.room(at), text.word(at));
-        let mut best = Token::LITERAL;
-        if self.beat >= room {
-            return best;
+        let (Self { text, at, .. }, links, gram) = (self, &rung.links, rung.gram);
+        let mut needed = gram.max(self.beat + 1);
+        let mut offset =
+            if links.at(at + needed - gram) > links.at(at) { needed - gram } else { 0 };
+        let mut distance = links.at(at + offset);
+        if distance > self.reach {
+            return Token::LITERAL;
         }
-        if self.beat < SHORTEST_MATCH {
-            best = self.nearest_triple(chains, text, at, budget);
-            if !best.is_literal() {
-                found(best);
-            }
-            if room == SHORTEST_MATCH {
-                return best;
-            }
-        }
-        // `tail` is the offset of the last word that a better match must repeat.
-        let mut tail = self.beat.saturating_sub(3);
-        let mut offset = if chains.word_link(at + tail) > chains.word_link(at) { tail } else { 0 };
-        let (mut distance, mut passed) = (0, 0);
-        loop {
-            distance += chains.word_link(at + offset - distance);
-            if distance > self.reach || !budget.step() {
-                return best;
-            }
-            if distance <= passed || text.word(at - distance) != word {
-                continue;
-            }
-            if !self.admits(chains, at, distance) {
-                return best;
-            }
-            if text.word(at + tail - distance) != text.word(at + tail) {
-                continue;
-            }
-            let length = text.match_length(at, distance, room);
-            budget.compared(length);
-            if length < tail + 4 {
-                continue;
-            }
-            best = Token::new(length, distance);
-            found(best);
-            if length >= self.nice.min(room) {
-                return best;
-            }
-            (tail, passed) = (length - 3, distance);
-            let gap = chains.word_link(at + offset).min(chains.word_link(at + offset - distance));
-            if chains.word_link(at + tail) > gap {
-                (offset, distance) = (tail, 0);
-            }
-        }
-    }
 
-    /// Whether the writer's chain gets as far as `distance`.
-    #[inline(always)]
-    fn admits(&self, chains: &Chains, at: usize, distance: usize) -> bool {
-        chains.depth(at, distance) <= if distance < self.edge { self.chain } else { 1 }
-    }
-
-    #[inline(always)]
-    fn nearest_triple(&self, chains: &Chains, text: Text, at: usize, budget: &mut Budget) -> Token {
-        let mut distance = 0;
-        for depth in 0..self.chain {
-            distance += chains.triple_link(at - distance);
-            let is_in_reach = distance <= self.reach.min(self.triple_reach)
-                && (distance < self.edge || depth == 0);
-            if !is_in_reach || !budget.step() {
-                break;
+        let (ranks, mut left) = (&self.chains.ranks, *budget);
+        let (head, rank) = (text.word(at), ranks.at(at));
+        let head_bits = if gram < 4 { self.triple_bits } else { u32::MAX };
+        let (mut best, mut tail) = (Token::LITERAL, needed.saturating_sub(4));
+        let mut tail_word = text.word(at + tail);
+        while distance <= self.reach && left.step() {
+            let earlier = at - distance;
+            let depth = rank.wrapping_sub(ranks.at(earlier)) & 0xffff;
+            let starts_alike = (text.word(earlier) ^ head) & head_bits == 0;
+            let ends_alike = (text.word(earlier + tail) ^ tail_word) & head_bits == 0;
+            if starts_alike & (ends_alike | (depth > self.chain)) {
+                if depth > if distance < self.edge { self.chain } else { 1 } {
+                    break;
+                }
+                let length = text.match_length(at, distance, text.room(at));
+                left.compared(length);
+                if length >= needed {
+                    best = Token::new(length, distance);
+                    found(best);
+                    if length >= self.nice.min(enough) {
+                        break;
+                    }
+                    (needed, tail) = (length + 1, length - 3);
+                    tail_word = text.word(at + tail);
+                    let gap =
+                        links.at(at + offset).min(onward(links, at + offset, distance, self.reach));
+                    if links.at(at + needed - gram) > gap {
+                        (offset, distance) = (needed - gram, 0);
+                    }
+                }
             }
-            if (text.word(at - distance) ^ text.word(at)) << 8 == 0 {
-                return Token::new(SHORTEST_MATCH, distance);
-            }
+            distance += links.at(at + offset - distance);
         }
-        Token::LITERAL
+        *budget = left;
+        best
     }
 }
 
+/// The link from `distance` before `at`. Those that lead out of reach are all alike, since their
+/// values depend on when linking began.
+#[inline(always)]
+fn onward(links: &Ring, at: usize, distance: usize, reach: usize) -> usize {
+    let link = links.at(at - distance);
+    if distance + link <= reach { link } else { usize::MAX }
+}
+
 /// How many links [`repeats`] follows.
-const REPEAT_STEPS: usize = 512;
+pub const REPEAT_STEPS: usize = 512;
 
 /// The distances beyond that of `nearest` at which its bytes stand too, in rising order.
 pub fn repeats(
@@ -144,17 +119,17 @@ pub fn repeats(
     text: Text,
     at: usize,
     nearest: Token,
-    reach: usize,
 ) -> impl Iterator<Item = usize> {
     let length = nearest.length();
-    let offset = (0..length.saturating_sub(3))
-        .max_by_key(|offset| chains.word_link(at + offset - nearest.distance()));
-    let link = move |distance: usize| match offset {
-        Some(offset) => chains.word_link(at + offset - distance),
-        None => chains.triple_link(at - distance),
-    };
-    let next = move |&distance: &usize| Some(distance + link(distance)).filter(|&it| it <= reach);
-    std::iter::successors(next(&nearest.distance()), next)
-        .take(REPEAT_STEPS)
-        .filter(move |&distance| text.match_length(at, distance, length) == length)
+    chains.rungs.iter().rfind(|rung| rung.gram <= length).into_iter().flat_map(move |rung| {
+        let links = &rung.links;
+        let gap = |offset: &usize| onward(links, at + offset, nearest.distance(), at.min(WINDOW));
+        let offset = (0..=length - rung.gram).max_by_key(gap).unwrap_or(0);
+        let next = move |&distance: &usize| {
+            Some(distance + links.at(at + offset - distance)).filter(|&it| it <= at.min(WINDOW))
+        };
+        std::iter::successors(next(&nearest.distance()), next)
+            .take(REPEAT_STEPS)
+            .filter(move |&distance| text.match_length(at, distance, length) == length)
+    })
 }

@@ -1,101 +1,33 @@
-//! The settings of a writer's match finder, and those of the known writers.
+//! All that a matcher knows about a writer.
 
-use crate::packing::deflate::syntax::WINDOW;
+use super::presets::{Family, Preset, Strategy};
+use crate::packing::deflate::syntax::{LONGEST_MATCH, WINDOW};
 
 /// zlib keeps this many bytes of its window for the lookahead.
 pub const LEAST_LOOKAHEAD: usize = 262;
+/// The factor of the hashes in Go and libdeflate.
+pub const SNAPPY_FACTOR: u32 = 0x1e35_a7bd;
 
-/// How a writer chooses among matches and literals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Strategy {
-    Literals,
-    /// Only matches at distance 1.
-    Runs,
-    /// Takes each match at once, and does not hash the inside of a long one.
-    Greedy,
-    /// Gives up a match for a longer one at the next byte.
-    Lazy,
-    /// Gives up a match if the one after it can be stretched back over it.
-    Medium,
-}
-
-/// Whose hash and habits a writer has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Family {
-    Zlib,
-    ZlibNg,
-    Go,
-}
-
-/// One level of one writer. The four numbers have zlib's names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Preset {
-    pub family: Family,
-    pub strategy: Strategy,
-    /// After a match of this length, a quarter of the chain is searched for a better one.
-    pub good: u16,
-    /// A match of this length is taken at once. For a greedy writer, the longest that is hashed.
-    pub lazy: u16,
-    /// A match of this length ends the search.
-    pub nice: u16,
-    /// How many earlier places with the same hash are tried.
-    pub chain: u16,
-}
-
-const fn preset(family: Family, strategy: Strategy, numbers: [u16; 4]) -> Preset {
-    let [good, lazy, nice, chain] = numbers;
-    Preset { family, strategy, good, lazy, nice, chain }
-}
-
-impl Preset {
-    /// Starts with zlib, each level at its own index.
-    pub const ALL: [Self; 27] = {
-        use {Family::*, Strategy::*};
-        [
-            preset(Zlib, Literals, [0, 0, 0, 0]),
-            preset(Zlib, Greedy, [4, 4, 8, 4]),
-            preset(Zlib, Greedy, [4, 5, 16, 8]),
-            preset(Zlib, Greedy, [4, 6, 32, 32]),
-            preset(Zlib, Lazy, [4, 4, 16, 16]),
-            preset(Zlib, Lazy, [8, 16, 32, 32]),
-            preset(Zlib, Lazy, [8, 16, 128, 128]),
-            preset(Zlib, Lazy, [8, 32, 128, 256]),
-            preset(Zlib, Lazy, [32, 128, 258, 1024]),
-            preset(Zlib, Lazy, [32, 258, 258, 4096]),
-            preset(Zlib, Runs, [0, 0, 0, 0]),
-            preset(ZlibNg, Greedy, [0, 0, 258, 1]),
-            preset(ZlibNg, Greedy, [4, 4, 8, 4]),
-            preset(ZlibNg, Greedy, [4, 96, 16, 6]),
-            preset(ZlibNg, Greedy, [4, 192, 32, 24]),
-            preset(ZlibNg, Medium, [8, 256, 32, 32]),
-            preset(ZlibNg, Medium, [8, 256, 128, 128]),
-            preset(ZlibNg, Lazy, [8, 32, 128, 256]),
-            preset(ZlibNg, Lazy, [32, 128, 258, 1024]),
-            preset(ZlibNg, Lazy, [32, 258, 258, 4096]),
-            preset(Go, Greedy, [4, 5, 16, 8]),
-            preset(Go, Greedy, [4, 6, 32, 32]),
-            preset(Go, Lazy, [259, 4, 16, 16]),
-            preset(Go, Lazy, [259, 16, 32, 32]),
-            preset(Go, Lazy, [259, 16, 128, 128]),
-            preset(Go, Lazy, [259, 32, 128, 256]),
-            preset(Go, Lazy, [259, 258, 258, 4096]),
-        ]
-    };
-}
-
-/// A hash of the bytes that start a word.
+/// A writer's hash of the bytes that start a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hash {
     /// zlib's, of three bytes.
     Shifts { bits: u32 },
-    /// The top bits of four bytes times a factor.
-    Product { factor: u32, bits: u32 },
+    /// The top bits of a linear function of four bytes.
+    Product { factor: u32, addend: u32, bits: u32 },
+    /// That of miniz's level 1, of three bytes.
+    Fold,
+    /// stb's, of three bytes.
+    Avalanche,
 }
 
 impl Hash {
     pub fn size(self) -> usize {
-        let (Self::Shifts { bits } | Self::Product { bits, .. }) = self;
-        1 << bits
+        match self {
+            Self::Shifts { bits } | Self::Product { bits, .. } => 1 << bits,
+            Self::Fold => 1 << 12,
+            Self::Avalanche => 1 << 14,
+        }
     }
 
     #[inline(always)]
@@ -103,9 +35,20 @@ impl Hash {
         match self {
             Self::Shifts { bits } => {
                 let ([a, b, c, _], shift) = (word.to_le_bytes().map(usize::from), bits.div_ceil(3));
-                ((a << shift ^ b) << shift ^ c) & ((1 << bits) - 1)
+                ((a << shift ^ b) << shift ^ c) & (self.size() - 1)
             }
-            Self::Product { factor, bits } => (word.wrapping_mul(factor) >> (32 - bits)) as usize,
+            Self::Product { factor, addend, bits } => {
+                (word.wrapping_mul(factor).wrapping_add(addend) >> (32 - bits)) as usize
+            }
+            Self::Fold => (word ^ (word & 0xff_ffff) >> 17) as usize % self.size(),
+            Self::Avalanche => {
+                let round = |hash: u32, (up, down): (u32, u32)| {
+                    let hash = hash ^ hash << up;
+                    hash.wrapping_add(hash >> down)
+                };
+                [(3, 5), (4, 17), (25, 6)].into_iter().fold(word & 0xff_ffff, round) as usize
+                    % self.size()
+            }
         }
     }
 }
@@ -117,20 +60,30 @@ pub struct Parameters {
     pub window_bits: u32,
     /// zlib's `memLevel`, from 1 to 9, which sizes the hash and the blocks.
     pub memory_level: u32,
-    /// The shortest match that is taken: 6 for `Z_FILTERED`.
+    /// The shortest match that is taken, from 3 to 8.
     pub shortest: usize,
     /// How far back a match of the shortest length may lie.
     pub too_far: usize,
+    /// How many bytes the writer was given at a time, if that matters and they were not all.
+    pub portion: usize,
 }
 
 impl Parameters {
+    /// Every portion is smaller.
+    pub const PORTIONS: usize = 1 << 18;
+
     pub fn new(preset: Preset) -> Self {
-        let shortest = if preset.family == Family::Zlib { 3 } else { 4 };
-        let too_far = match (preset.family, preset.strategy) {
-            (Family::Zlib, Strategy::Lazy) | (Family::Go, _) => 4096,
-            _ => WINDOW,
+        let (shortest, too_far) = match (preset.family, preset.strategy) {
+            (Family::Zlib | Family::Chromium, Strategy::Lazy) | (_, Strategy::Weighing(0)) => {
+                (3, 4096)
+            }
+            (_, Strategy::Weighing(_)) => (3, 8192),
+            (Family::Miniz, _) => (3, 8191),
+            (Family::Zlib | Family::Chromium | Family::Stb, _) => (3, WINDOW),
+            (Family::Go, _) => (4, 4096),
+            _ => (4, WINDOW),
         };
-        Self { preset, window_bits: 15, memory_level: 8, shortest, too_far }
+        Self { preset, window_bits: 15, memory_level: 8, shortest, too_far, portion: 0 }
     }
 
     /// With zlib's `Z_FILTERED`.
@@ -139,28 +92,57 @@ impl Parameters {
     }
 
     pub fn hash(&self) -> Hash {
-        match self.preset.family {
-            Family::Zlib => Hash::Shifts { bits: self.memory_level + 7 },
-            Family::ZlibNg => Hash::Product { factor: 0x9e37_79b1, bits: 16 },
-            Family::Go => Hash::Product { factor: 0x1e35_a7bd, bits: 17 },
+        let product = |factor, bits| Hash::Product { factor, addend: 0, bits };
+        match (self.preset.family, self.preset.strategy) {
+            (Family::Zlib, _) => Hash::Shifts { bits: self.memory_level + 7 },
+            (Family::ZlibNg, _) => product(0x9e37_79b1, 16),
+            (Family::Chromium, _) => {
+                Hash::Product { factor: 2 * 66521, addend: 2 * 66521, bits: 15 }
+            }
+            (Family::Go, _) => product(SNAPPY_FACTOR, 17),
+            (Family::Libdeflate, Strategy::Greedy) => product(SNAPPY_FACTOR, 15),
+            (Family::Libdeflate, _) => product(SNAPPY_FACTOR, 16),
+            (Family::Miniz, Strategy::Greedy) => Hash::Fold,
+            (Family::Miniz, _) => Hash::Shifts { bits: 15 },
+            (Family::Stb, _) => Hash::Avalanche,
         }
+    }
+
+    /// The bits of a word in which a match of three bytes must agree to have the same hash.
+    pub fn triple_bits(&self) -> u32 {
+        match self.hash() {
+            // An even factor loses the top bit.
+            Hash::Product { factor, .. } => u32::MAX >> factor.trailing_zeros(),
+            _ => 0xff_ffff,
+        }
+    }
+
+    /// zlib and its forks reach one byte further with the head of a chain than with the rest.
+    pub fn is_zlib_fork(&self) -> bool {
+        matches!(self.preset.family, Family::Zlib | Family::ZlibNg | Family::Chromium)
+    }
+
+    /// Where matches may begin, if the writer's first byte is at `start`. Some take position 0 for
+    /// none.
+    pub fn floor(&self, start: usize) -> usize {
+        start + usize::from(self.is_zlib_fork() || self.preset.family == Family::Miniz)
     }
 
     /// The greatest distance.
     pub fn reach(&self) -> usize {
         match self.preset.family {
             Family::Go => WINDOW,
+            Family::Libdeflate | Family::Stb => WINDOW - 1,
+            Family::Miniz => WINDOW - LONGEST_MATCH,
             _ => (1 << self.window_bits) - LEAST_LOOKAHEAD,
         }
     }
 
-    /// Whether the writer takes position 0 for "none", and so never matches the first byte.
-    pub fn skips_first_byte(&self) -> bool {
-        self.preset.family != Family::Go
-    }
-
     /// How many tokens fill a block.
     pub fn block_tokens(&self) -> usize {
-        (64 << self.memory_level) - usize::from(self.preset.family != Family::Go)
+        match self.preset.family {
+            Family::Libdeflate | Family::Miniz | Family::Stb => usize::MAX,
+            _ => (64 << self.memory_level) - usize::from(self.is_zlib_fork()),
+        }
     }
 }

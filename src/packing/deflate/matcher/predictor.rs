@@ -1,59 +1,69 @@
 //! Follows a writer through its tokens.
 
+use super::budget::Budget;
 use super::chains::Chains;
-use super::longest::{Budget, Search, repeats};
-use super::parameters::{LEAST_LOOKAHEAD, Parameters, Strategy};
+use super::greedy::Greedy;
+use super::lazy::Lazy;
+use super::longest::{Search, repeats};
+use super::parameters::Parameters;
+use super::prediction::{Held, Prediction};
+use super::presets::Strategy;
 use super::sparse::SparseChains;
 use super::text::Text;
-use super::{lazy, medium};
 use crate::packing::deflate::syntax::{LONGEST_MATCH, SHORTEST_MATCH, Token, WINDOW};
 
-#[derive(Clone, Copy)]
-pub struct Prediction {
-    pub token: Token,
-    /// The match found here, which a predicted literal gives up.
-    pub here: Token,
-    /// The match found further on, for which it does so.
-    pub ahead: Token,
-}
-
-impl Prediction {
-    fn plain(token: Token) -> Self {
-        Self { token, here: token, ahead: Token::LITERAL }
-    }
-}
+/// After each so many tokens, the chains get another rung
+const REVIEW_TOKENS: u64 = 2048;
+/// if the tokens took more steps than this each.
+const SLOW_STEPS: u64 = 8;
 
 #[derive(Clone)]
 pub struct Matcher {
     parameters: Parameters,
+    /// Both kinds of chains are made when they are first needed.
     chains: Option<Chains>,
     sparse: Option<SparseChains>,
+    held: Option<Held>,
     budget: Budget,
-    /// What the writer has found for the place after the predicted token.
-    held: Option<Token>,
+    tokens: u64,
+    spent_at_review: u64,
 }
 
 impl Matcher {
     pub fn new(parameters: Parameters) -> Self {
-        let mut budget = Budget::default();
-        budget.earn(LONGEST_MATCH);
-        Self { parameters, chains: None, sparse: None, budget, held: None }
+        let (chains, sparse, held) = (None, None, None);
+        Self {
+            parameters,
+            chains,
+            sparse,
+            held,
+            budget: Budget::START,
+            tokens: 0,
+            spent_at_review: 0,
+        }
     }
 
     pub fn parameters(&self) -> Parameters {
         self.parameters
     }
 
+    #[cfg(test)]
+    pub fn steps(&self) -> u64 {
+        self.budget.spent()
+    }
+
     /// Ends a piece. The next one's text lacks the first `count` bytes of this one's.
     pub fn slide(&mut self, count: usize) {
-        let sparse = self.sparse.take();
-        *self = Self { sparse, ..Self::new(self.parameters) };
+        *self = Self { sparse: self.sparse.take(), ..Self::new(self.parameters) };
         self.sparse.iter_mut().for_each(|sparse| sparse.slide(count));
     }
 
-    /// The lookahead has another end or floor, so what was found ahead may not hold.
-    pub fn fit_lookahead(&mut self, text: Text, at: usize) {
-        self.held.take_if(|it| at + it.length() > text.end || it.distance() + text.floor > at);
+    /// Starts a block at `at`. What was found ahead may not fit its lookahead.
+    pub fn start_block(&mut self, text: Text, at: usize) {
+        self.held.take_if(|Held { literals, token }| {
+            at + *literals + token.length() > text.end
+                || token.distance() + text.floor > at + *literals
+        });
     }
 
     #[inline(always)]
@@ -69,9 +79,12 @@ impl Matcher {
                 let is_run = length >= self.parameters.shortest;
                 Prediction::plain(if is_run { Token::new(length, 1) } else { Token::LITERAL })
             }
-            Strategy::Greedy => Prediction::plain(self.find_sparse(text, at)),
-            Strategy::Lazy => self.predict_lazy(text, at),
-            Strategy::Medium => self.predict_medium(text, at),
+            Strategy::Greedy => self.greedy(text).predict(at),
+            Strategy::Medium => self.greedy(text).predict_medium(at),
+            Strategy::Buckets => self.greedy(text).predict_buckets(at),
+            Strategy::Probing => self.greedy(text).predict_probing(at),
+            Strategy::Lazy => self.lazy(text, at).predict(at),
+            Strategy::Weighing(ahead) => self.lazy(text, at).predict_weighing(at, ahead),
         }
     }
 
@@ -83,80 +96,70 @@ impl Matcher {
             self.held = None;
         }
         if matches!(self.parameters.preset.strategy, Strategy::Greedy | Strategy::Medium) {
-            let sparse =
-                self.sparse.get_or_insert_with(|| SparseChains::new(self.parameters.hash()));
-            sparse.pass(&self.parameters, text, at, token);
+            let writer = self.greedy(text);
+            writer.chains.pass(writer.parameters, text, at, token);
+        }
+        self.tokens += 1;
+        if self.tokens.is_multiple_of(REVIEW_TOKENS) {
+            self.review();
+        }
+    }
+
+    /// Moves past the bytes of a stored block.
+    pub fn skip(&mut self, bytes: usize) {
+        self.budget.earn(bytes);
+        self.held = None;
+    }
+
+    #[cold]
+    fn review(&mut self) {
+        let spent = self.budget.spent() - self.spent_at_review;
+        self.spent_at_review += spent;
+        if let Some(chains) = &mut self.chains
+            && spent > SLOW_STEPS * REVIEW_TOKENS
+        {
+            chains.add_rung();
         }
     }
 
     #[inline(always)]
-    fn find_sparse(&mut self, text: Text, at: usize) -> Token {
-        let sparse = self.sparse.get_or_insert_with(|| SparseChains::new(self.parameters.hash()));
-        sparse.find(&self.parameters, text, at, &mut self.budget)
+    fn greedy<'a>(&'a mut self, text: Text<'a>) -> Greedy<'a> {
+        let Self { parameters, sparse, budget, held, .. } = self;
+        let chains = sparse.get_or_insert_with(|| SparseChains::new(parameters));
+        Greedy { parameters, chains, text, budget, held }
     }
 
     #[inline(always)]
-    fn predict_lazy(&mut self, text: Text, at: usize) -> Prediction {
-        let chains = self.chains.get_or_insert_with(|| Chains::new(self.parameters.hash(), text));
-        let mut find =
-            |at, held| lazy::find(&self.parameters, chains, text, at, held, &mut self.budget);
-        let here = self.held.take().unwrap_or_else(|| find(at, Token::LITERAL));
-        if here.is_literal() || here.length() >= self.parameters.preset.lazy.into() {
-            return Prediction::plain(here);
-        }
-        let ahead = find(at + 1, here);
-        if ahead.is_literal() {
-            return Prediction::plain(here);
-        }
-        self.held = Some(ahead);
-        Prediction { token: Token::LITERAL, here, ahead }
-    }
-
-    fn predict_medium(&mut self, text: Text, at: usize) -> Prediction {
-        let mut here = self.held.take().unwrap_or_else(|| self.find_sparse(text, at));
-        while !here.is_literal() && text.end - at > LEAST_LOOKAHEAD {
-            if let Some(sparse) = &mut self.sparse {
-                sparse.pass(&self.parameters, text, at, here);
-            }
-            let ahead = self.find_sparse(text, at + here.length());
-            match medium::stretch(text, at, here, ahead) {
-                None => {
-                    self.held = Some(ahead);
-                    return Prediction { token: here, here, ahead };
-                }
-                Some(ahead_stretched)
-                    if ahead_stretched.length() - ahead.length() < here.length() =>
-                {
-                    self.held = Some(ahead_stretched);
-                    return Prediction { token: Token::LITERAL, here, ahead: ahead_stretched };
-                }
-                Some(stretched) => here = stretched,
-            }
-        }
-        Prediction::plain(here)
-    }
-
-    /// Lists the matches at `at` that are longer than every nearer one, whatever the writer's limits.
-    pub fn list_frontier(&mut self, text: Text, at: usize, frontier: &mut Vec<Token>) {
-        let chains = self.chains.get_or_insert_with(|| Chains::new(self.parameters.hash(), text));
+    fn lazy<'a>(&'a mut self, text: Text<'a>, at: usize) -> Lazy<'a> {
+        let Self { parameters, chains, budget, held, .. } = self;
+        let chains = chains.get_or_insert_with(|| Chains::new(parameters));
         chains.prepare(text, at);
-        let search = Search {
-            beat: SHORTEST_MATCH - 1,
-            nice: LONGEST_MATCH,
-            chain: WINDOW,
-            reach: at.min(WINDOW),
-            edge: WINDOW + 1,
-            triple_reach: WINDOW,
-        };
-        frontier.clear();
-        search.run(chains, text, at, &mut self.budget, |token| {
-            frontier.pop_if(|last| last.distance() >= token.distance());
-            frontier.push(token);
-        });
+        Lazy { parameters, chains, text, budget, held }
     }
 
-    /// The further distances of a match from the frontier, which may be cut short.
-    pub fn repeats(&self, text: Text, at: usize, nearest: Token) -> impl Iterator<Item = usize> {
-        self.chains.iter().flat_map(move |it| repeats(it, text, at, nearest, at.min(WINDOW)))
+    /// Lists the matches at `at` that are longer than every nearer one, whatever the writer's
+    /// limits.
+    pub fn list_frontier(&mut self, text: Text, at: usize, frontier: &mut Vec<Token>) {
+        let Lazy { chains, budget, .. } = self.lazy(text, at);
+        let (beat, nice, reach) = (SHORTEST_MATCH - 1, LONGEST_MATCH, at.min(WINDOW));
+        Search {
+            chains,
+            text,
+            at,
+            beat,
+            nice,
+            chain: usize::MAX,
+            reach,
+            edge: usize::MAX,
+            triple_bits: 0xff_ffff,
+        }
+        .frontier(budget, frontier);
+    }
+
+    /// The distances of a match from the frontier, which may be cut short: its own, then further
+    /// ones.
+    pub fn distances(&self, text: Text, at: usize, nearest: Token) -> impl Iterator<Item = usize> {
+        let further = self.chains.iter().flat_map(move |it| repeats(it, text, at, nearest));
+        std::iter::once(nearest.distance()).chain(further)
     }
 }

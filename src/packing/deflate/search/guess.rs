@@ -1,126 +1,166 @@
-//! Guesses the parameters of the writer from its tokens.
+//! Guesses the parameters of the writer: from the looks of the stream, and then by trial.
 
-use crate::packing::deflate::corrections::Boundary;
-use crate::packing::deflate::matcher::{Buffer, Family, Matcher, Parameters, Preset, Text};
-use crate::packing::deflate::syntax::{Part, Token, WINDOW};
+use std::cmp::Reverse;
 
-fn plain_length(part: &Part) -> usize {
-    match part {
-        Part::Block(block) => block.tokens.iter().map(|token| token.length()).sum(),
-        Part::Stored(stored) => stored.length.into(),
-        Part::Header(_) | Part::Trailer(_) => 0,
-    }
+use super::sample::Sample;
+use crate::packing::deflate::matcher::{Family, Parameters, Preset, Strategy};
+use crate::packing::deflate::syntax::{Part, WINDOW};
+
+/// Tuned parameters take a few bytes, so a sample must cost more than this.
+const WORTH_TUNING: usize = 6;
+/// How many candidates are tried on the whole of a sample that none fits well.
+const FINALISTS: usize = 8;
+
+/// What headers and block sizes say about a writer.
+#[derive(Clone, Copy)]
+pub struct Hints {
+    /// zlib's levels, the likeliest first.
+    levels: &'static [usize],
+    window_bits: u32,
+    memory_level: Option<u32>,
 }
 
-/// Where the writer was made to flush, and where it then forgot its window.
-pub fn boundaries(parts: &[Part]) -> Vec<Boundary> {
-    let mut boundaries = vec![Boundary::default(); parts.len()];
-    // How far the matches after a point reach back beyond it, plus one.
-    let (mut overhang, mut is_flushed) = (0usize, false);
-    for (part, boundary) in parts.iter().zip(&mut boundaries).rev() {
-        let bytes = plain_length(part);
-        overhang = overhang.saturating_sub(bytes);
-        if let Part::Block(block) = part {
-            let mut at = 0;
-            for token in &block.tokens {
-                if !token.is_literal() {
-                    overhang = overhang.max((token.distance() + 1).saturating_sub(at));
+impl Hints {
+    pub fn new(parts: &[Part]) -> Self {
+        let header = if let Some(Part::Header(header)) = parts.first() { &header[..] } else { &[] };
+        let (levels, window_bits): (&[usize], _) = match *header {
+            [method, flags] => {
+                let by_speed: [&[usize]; 4] = [&[1, 10, 0], &[4, 5, 3, 2], &[6], &[9, 8, 7]];
+                (by_speed[usize::from(flags >> 6)], u32::from(method >> 4) + 8)
+            }
+            [_, _, _, _, _, _, _, _, 2, ..] => (&[9], 15),
+            [_, _, _, _, _, _, _, _, 4, ..] => (&[1], 15),
+            _ => (&[6], 15),
+        };
+
+        let most = parts.iter().map(|part| part.tokens().len()).max().unwrap_or(0);
+        let memory_level =
+            (1..=9).find(|level| most == (64 << level) - 1).or((most > 1 << 14).then_some(9));
+        Self { levels, window_bits: window_bits.clamp(9, 15), memory_level }
+    }
+
+    /// The known writers that could have written `sample`, the likeliest first.
+    fn candidates(self, sample: &Sample) -> Vec<Parameters> {
+        let shortest = sample.matches().map(|it| it.length()).min();
+        let furthest = sample.matches().map(|it| it.distance()).max().unwrap_or(0);
+        let memory_levels =
+            if self.memory_level == Some(9) { [9, 8] } else { [self.memory_level.unwrap_or(8), 9] };
+        let others = (0..Preset::ALL.len()).filter(|index| !self.levels.contains(index));
+        let mut candidates = Vec::new();
+        for preset in self.levels.iter().copied().chain(others).map(|index| Preset::ALL[index]) {
+            let mut usual = Parameters::new(preset);
+            if usual.is_zlib_fork() {
+                // libpng may name a smaller window than it used.
+                usual.window_bits = self.window_bits;
+                while usual.window_bits < 15 && usual.reach() < furthest {
+                    usual.window_bits += 1;
                 }
-                at += token.length();
-                if at > WINDOW {
-                    break;
+            }
+            let has_memory_hash = preset.family == Family::Zlib && preset.chain > 0;
+            for &memory_level in &memory_levels[..1 + usize::from(has_memory_hash)] {
+                let usual = Parameters { memory_level, ..usual };
+                if matches!(preset.strategy, Strategy::Lazy | Strategy::Probing)
+                    && shortest >= Some(6)
+                {
+                    candidates.push(usual.filtered());
+                }
+                if shortest.is_none_or(|it| it >= usual.shortest) {
+                    candidates.push(usual);
+                    if preset.strategy == Strategy::Medium {
+                        candidates.extend(
+                            sample
+                                .row_lengths()
+                                .take(8)
+                                .map(|portion| Parameters { portion, ..usual }),
+                        );
+                    }
                 }
             }
         }
-        *boundary = Boundary { bytes, is_flushed, is_reset: overhang == 0 };
-        is_flushed = bytes == 0;
+        candidates
     }
-    boundaries
 }
 
-pub struct Evidence<'a> {
-    buffer: &'a Buffer,
-    parts: &'a [Part],
-    boundaries: &'a [Boundary],
+/// The parameters that fit `sample` best. `favourite` wins a tie.
+pub fn guess(sample: &Sample, hints: Hints, favourite: Option<Parameters>) -> Parameters {
+    let mut candidates: Vec<_> = favourite.into_iter().chain(hints.candidates(sample)).collect();
+    let mut race = Race { sample, best: candidates[0], least: 0 };
+    // A wrong candidate soon fails a low bound. Only those that got furthest run to the end.
+    for (bound, entrants) in [(1, usize::MAX), (96, usize::MAX), (usize::MAX, FINALISTS)] {
+        race.least = bound;
+        candidates.truncate(entrants);
+        candidates.sort_by_cached_key(|&candidate| Reverse(race.enter(candidate)));
+        if race.least < bound {
+            break;
+        }
+    }
+    if race.least > WORTH_TUNING {
+        race.tune();
+    }
+    race.best
 }
 
-impl<'a> Evidence<'a> {
-    pub fn new(buffer: &'a Buffer, parts: &'a [Part], boundaries: &'a [Boundary]) -> Self {
-        Self { buffer, parts, boundaries }
-    }
+struct Race<'a> {
+    sample: &'a Sample<'a>,
+    best: Parameters,
+    least: usize,
+}
 
-    fn misses(&self, parameters: Parameters, most: usize) -> usize {
-        let mut matcher = Matcher::new(parameters);
-        let (mut at, mut seen, mut misses) = (self.buffer.start, 0, 0);
-        for (part, boundary) in self.parts.iter().zip(self.boundaries) {
-            let end = at + boundary.bytes;
-            let floor = usize::from(parameters.skips_first_byte());
-            let text = Text {
-                floor,
-                end: if boundary.is_flushed { end } else { self.buffer.end() },
-                ..self.buffer.text()
-            };
-            matcher.fit_lookahead(text, at);
-            let tokens: &[Token] = if let Part::Block(block) = part { &block.tokens } else { &[] };
-            for &token in tokens {
-                let is_hit = matcher.predict(text, at).token == token;
-                matcher.advance(text, at, token, is_hit);
-                at += token.length();
-                misses += usize::from(!is_hit);
-                seen += usize::from(!token.is_literal());
-                if misses >= most || seen > 5000 {
-                    return misses;
-                }
+impl Race<'_> {
+    /// Returns how far the candidate got.
+    fn enter(&mut self, candidate: Parameters) -> usize {
+        if self.least == 0 {
+            return 0;
+        }
+        match self.sample.cost(candidate, self.least) {
+            Ok(cost) => {
+                (self.best, self.least) = (candidate, cost);
+                usize::MAX
             }
-            at = end;
+            Err(place) => place,
         }
-        misses
     }
 
-    pub fn guess(&self, last: Option<Parameters>) -> Parameters {
-        let tokens = self
-            .parts
-            .iter()
-            .filter_map(|it| if let Part::Block(it) = it { Some(it.tokens.len()) } else { None })
-            .max()
-            .unwrap_or(0);
-        let mut base = Parameters::new(Preset::ALL[6]);
-        if tokens > 16384 || (tokens + 1).is_power_of_two() && tokens >= 127 {
-            base.memory_level = ((tokens + 1).next_power_of_two().ilog2() - 6).min(9);
+    fn vary<T: Copy>(&mut self, values: &[T], field: impl Fn(&mut Parameters) -> &mut T) {
+        for &value in values {
+            let mut candidate = self.best;
+            *field(&mut candidate) = value;
+            if candidate != self.best {
+                self.enter(candidate);
+            }
         }
-        if let Some(Part::Header(header)) = self.parts.first()
-            && header.len() == 2
+    }
+
+    /// Tries other values for one field after another, for a writer that is not in the list.
+    fn tune(&mut self) {
+        if self.best.preset.chain == 0 {
+            return;
+        }
+        // The window and the hash explain only a few misses.
+        let is_close = self.least < self.sample.matches().count();
+        if is_close && self.best.is_zlib_fork() {
+            self.vary(&[15, 14, 13, 12, 11, 10, 9], |it| &mut it.window_bits);
+        }
+        if is_close && self.best.preset.family == Family::Zlib {
+            self.vary(&[9, 8, 7, 6, 5, 4, 3, 2, 1], |it| &mut it.memory_level);
+        }
+        for (shortest, too_far) in
+            [3, 4, 5, 6].map(|it| (it, WINDOW)).into_iter().chain([(3, 4096), (3, 8192)])
         {
-            base.window_bits = (u32::from(header[0] >> 4) + 8).clamp(9, 15);
+            self.enter(Parameters { shortest, too_far, ..self.best });
         }
-        let presets = [6, 9].into_iter().chain(0..Preset::ALL.len()).map(|it| Parameters {
-            window_bits: base.window_bits,
-            memory_level: base.memory_level,
-            ..Parameters::new(Preset::ALL[it])
-        });
-        let (mut best, mut least) = (base, usize::MAX);
-        for candidate in last.into_iter().chain(presets.flat_map(|it| {
-            [
-                it,
-                it.filtered(),
-                Parameters {
-                    memory_level: if it.preset.family == Family::Zlib {
-                        8
-                    } else {
-                        it.memory_level
-                    },
-                    ..it
-                },
-            ]
-        })) {
-            let misses = self.misses(candidate, least);
-            if misses < least {
-                (best, least) = (candidate, misses);
-            }
-            if least == 0 {
-                break;
-            }
+
+        for step in [2.0f32, 2.0, 1.5, 1.2] {
+            let chain = f32::from(self.best.preset.chain);
+            self.vary(
+                &[chain / step, chain * step].map(|it| (it.round() as u16).clamp(1, 4096)),
+                |it| &mut it.preset.chain,
+            );
         }
-        best
+        self.vary(&[258, 128, 32, 16, 8], |it| &mut it.preset.nice);
+        self.vary(&[258, 128, 32, 8], |it| &mut it.preset.lazy);
+        if self.best.preset.strategy == Strategy::Lazy {
+            self.vary(&[259, 32], |it| &mut it.preset.good);
+        }
     }
 }

@@ -2,8 +2,12 @@
 
 mod bits;
 mod blocks;
+mod boundaries;
 mod guess;
 mod inflate;
+mod sample;
 mod unpacker;
 
 pub use unpacker::DeflateUnpacker;
+#[cfg(test)]
+pub use {boundaries::boundaries, inflate::Inflater};
