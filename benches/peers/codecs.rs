@@ -11,6 +11,8 @@ use crate::picture::Picture;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Takes {
+    /// Any file, and so any picture.
+    Files,
     Any,
     /// Any, but declared as 8 or 16 bits deep: cjxl 0.7 loses samples at other depths.
     Widened,
@@ -40,10 +42,10 @@ const CSE2D: &str = "cse2d decompress -T1 IN -";
 const DJXL: &str = "djxl --num_threads=0 IN OUT";
 
 #[rustfmt::skip]
-pub const CODECS: [Codec; 13] = [
-    codec("cse2d --fast", Takes::Any,       "cse2d compress -T1 --fast IN -",         CSE2D),
-    codec("cse2d",        Takes::Any,       "cse2d compress -T1 IN -",                CSE2D),
-    codec("cse2d --best", Takes::Any,       "cse2d compress -T1 --best IN -",         CSE2D),
+pub const CODECS: [Codec; 14] = [
+    codec("cse2d --fast", Takes::Files,     "cse2d compress -T1 --all --fast IN -",   CSE2D),
+    codec("cse2d",        Takes::Files,     "cse2d compress -T1 --all IN -",          CSE2D),
+    codec("cse2d --best", Takes::Files,     "cse2d compress -T1 --all --best IN -",   CSE2D),
     codec("G4",           Takes::Bilevel,   "pamtotiff -g4 -rowsperstrip 1000000 IN", "tifftopnm IN"),
     codec("JBIG",         Takes::Bilevel,   "pbmtojbg -q IN OUT",                     "jbgtopbm IN OUT"),
     codec("JBIG2",        Takes::Bilevel,   "jbig2 IN",                               "jbig2dec -t pbm -o OUT IN"),
@@ -53,8 +55,25 @@ pub const CODECS: [Codec; 13] = [
     codec("JPEG XL 9",    Takes::Widened,   "cjxl -d 0 -e 9 --num_threads=0 IN OUT",  DJXL),
     codec("WebP",         Takes::EightBits, "cwebp -z 9 IN -o OUT",                   "dwebp -ppm IN -o OUT"),
     codec("PNG",          Takes::Any,       "pnmtopng -compression 9 IN",             "pngtopnm IN"),
-    codec("xz",           Takes::Any,       "xz -9 -T1 -c IN",                        "xz -dc -T1 IN"),
+    codec("xz",           Takes::Files,     "xz -9 -T1 -c IN",                        "xz -dc -T1 IN"),
+    codec("gzip",         Takes::Files,     "gzip -9 -c IN",                          "gzip -dc IN"),
 ];
+
+/// What a codec is given.
+pub enum Subject {
+    Pixels(Picture),
+    File(Vec<u8>),
+}
+
+impl Subject {
+    /// In pixels or in bytes.
+    pub fn amount(&self) -> usize {
+        match self {
+            Self::Pixels(picture) => picture.width * picture.height,
+            Self::File(bytes) => bytes.len(),
+        }
+    }
+}
 
 /// The sums over some pictures.
 #[derive(Clone, Copy, Default)]
@@ -78,20 +97,41 @@ impl Codec {
         is_found(self.encode) && is_found(self.decode)
     }
 
-    pub fn takes(&self, picture: &Picture) -> bool {
-        match self.takes {
-            Takes::Any | Takes::Widened => true,
-            Takes::Bilevel => picture.is_bilevel(),
-            Takes::EightBits => picture.maxval == 255,
+    pub fn takes(&self, subject: &Subject) -> bool {
+        match (self.takes, subject) {
+            (Takes::Files, _) | (Takes::Any | Takes::Widened, Subject::Pixels(_)) => true,
+            (Takes::Bilevel, Subject::Pixels(picture)) => picture.is_bilevel(),
+            (Takes::EightBits, Subject::Pixels(picture)) => picture.maxval == 255,
+            (_, Subject::File(_)) => false,
         }
     }
 
-    /// Adds one picture to `totals`. Fails unless it comes back.
-    pub fn measure(&self, picture: &Picture, runs: u32, totals: &mut Totals) -> Result<()> {
-        let work = tempfile::tempdir()?;
-        let widened = (self.takes == Takes::Widened).then(|| picture.widened());
-        let picture = widened.as_ref().unwrap_or(picture);
+    /// Adds one picture or file to `totals`. Fails unless it comes back.
+    pub fn measure(&self, subject: &Subject, runs: u32, totals: &mut Totals) -> Result<()> {
+        let picture = match subject {
+            Subject::File(file) => {
+                ensure!(
+                    self.round_trip(("bin", file), runs, totals)? == *file,
+                    "it came back with other bytes"
+                );
+                return Ok(());
+            }
+            Subject::Pixels(picture) if self.takes == Takes::Widened => &picture.widened(),
+            Subject::Pixels(picture) => picture,
+        };
         let (extension, file) = picture.to_file();
+        let restored = Picture::parse(&self.round_trip((extension, &file), runs, totals)?)?;
+        ensure!(picture.is_restored_by(&restored), "it came back with other pixels");
+        Ok(())
+    }
+
+    fn round_trip(
+        &self,
+        (extension, file): (&str, &[u8]),
+        runs: u32,
+        totals: &mut Totals,
+    ) -> Result<Vec<u8>> {
+        let work = tempfile::tempdir()?;
         let [original, restored] =
             ["original", "restored"].map(|name| work.path().join(name).with_extension(extension));
         let packed = work.path().join("packed");
@@ -99,11 +139,7 @@ impl Codec {
         totals.encode_seconds += least_seconds(self.encode, &original, &packed, runs)?;
         totals.decode_seconds += least_seconds(self.decode, &packed, &restored, runs)?;
         totals.bytes += fs::metadata(packed)?.len();
-        ensure!(
-            picture.is_restored_by(&Picture::parse(&fs::read(restored)?)?),
-            "it came back with other pixels"
-        );
-        Ok(())
+        Ok(fs::read(restored)?)
     }
 }
 
@@ -113,7 +149,7 @@ pub fn load(path: &Path) -> Result<Picture> {
         let work = tempfile::tempdir()?;
         let (packed, converted) = (work.path().join("packed"), work.path().join("converted.pnm"));
         run("cse2d compress --fast IN -", path, &packed)?;
-        run("cse2d decompress IN -o OUT", &packed, &converted)?;
+        run("cse2d decompress --page 1 IN -o OUT", &packed, &converted)?;
         Picture::parse(&fs::read(converted)?)
     })
 }

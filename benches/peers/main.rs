@@ -2,8 +2,9 @@
 //!
 //!     cargo bench --bench peers -- FOLDER [--tsv FILE] [--svg FILE]
 //!
-//! Every codec gets the same Netpbm files and one thread. A time is that of the whole process,
-//! start-up included, and a codec is listed only if every picture came back.
+//! A class of raw Netpbm files goes to every image codec. Any other goes, as whole files, to the codecs
+//! that give every byte back. Each has one thread. A time is that of the whole process, start-up
+//! included, and a codec is listed only if everything came back.
 
 mod codecs;
 #[path = "../../tests/common/images.rs"]
@@ -19,16 +20,22 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
-use codecs::{CODECS, Codec, Totals};
+use codecs::{CODECS, Codec, Subject, Totals};
 use picture::Picture;
 
 #[derive(Parser)]
 struct Args {
-    /// A folder of images, in which each sub-folder is a class of its own (default: generated images)
+    /// A folder of any files, in which each sub-folder is a class of its own (default: generated images)
     folder: Option<PathBuf>,
     /// Only these classes
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
+    /// Compare the pixels of each file's first image, whatever its format, and not the files
+    #[arg(long)]
+    pixels: bool,
+    /// Leave out --best, which takes most of the time
+    #[arg(long)]
+    no_best: bool,
     /// Keep the best of this many runs of each file
     #[arg(long, default_value_t = 3)]
     runs: u32,
@@ -47,19 +54,30 @@ struct Args {
 struct Class {
     name: String,
     files: usize,
-    pixels: usize,
+    is_of_pixels: bool,
+    /// Its pixels, or else the bytes of its files.
+    amount: usize,
     rows: Vec<(&'static Codec, Totals)>,
 }
 
 impl Class {
-    fn bits_per_pixel(&self, totals: &Totals) -> f64 {
-        8.0 * totals.bytes as f64 / self.pixels as f64
+    /// The units of [`Class::size`] and of [`Class::speeds`].
+    fn units(&self) -> [&'static str; 2] {
+        if self.is_of_pixels {
+            ["bits a pixel", "megapixels a second"]
+        } else {
+            ["% of the original", "MB a second"]
+        }
     }
 
-    /// Of encoding and of decoding, in megapixels a second.
+    fn size(&self, totals: &Totals) -> f64 {
+        (if self.is_of_pixels { 8.0 } else { 100.0 }) * totals.bytes as f64 / self.amount as f64
+    }
+
+    /// Of encoding and of decoding.
     fn speeds(&self, totals: &Totals) -> [f64; 2] {
         [totals.encode_seconds, totals.decode_seconds]
-            .map(|seconds| self.pixels as f64 / 1e6 / seconds)
+            .map(|seconds| self.amount as f64 / 1e6 / seconds)
     }
 }
 
@@ -70,17 +88,19 @@ fn main() -> Result<()> {
     }
     let generated = tempfile::tempdir()?;
     let folder = args.folder.as_deref().map_or_else(|| generate(generated.path()), Ok)?;
-    let (installed, missing): (Vec<_>, Vec<_>) =
-        CODECS.iter().partition(|codec| codec.is_installed());
+    let (installed, missing): (Vec<_>, Vec<_>) = CODECS
+        .iter()
+        .filter(|codec| !args.no_best || !codec.name.ends_with("--best"))
+        .partition(|codec| codec.is_installed());
     missing.iter().for_each(|codec| println!("{} is not installed", codec.name));
 
     let mut classes = Vec::new();
     for (name, paths) in find_classes(folder)? {
         if args.only.is_empty() || args.only.contains(&name) {
-            classes.extend(measure(name, &paths, &installed, args.runs)?.inspect(print_table));
+            classes.extend(measure(name, &paths, &installed, &args)?.inspect(print_table));
         }
     }
-    ensure!(!classes.is_empty(), "no images in {}", folder.display());
+    ensure!(!classes.is_empty(), "no files in {}", folder.display());
     for (path, render) in [(args.tsv, tab_separated as fn(&[Class]) -> _), (args.svg, plot::render)]
     {
         if let Some(path) = path {
@@ -123,21 +143,30 @@ fn measure(
     name: String,
     paths: &[PathBuf],
     codecs: &[&'static Codec],
-    runs: u32,
+    args: &Args,
 ) -> Result<Option<Class>> {
     let rows = codecs.iter().map(|&codec| (codec, Totals::default())).collect();
-    let mut class = Class { name, files: 0, pixels: 0, rows };
-    let load = |path: &PathBuf| {
-        codecs::load(path).inspect_err(|cause| println!("passed over {path:?}: {cause}")).ok()
+    let is_one_picture = |path: &PathBuf| {
+        let file = fs::read(path).unwrap_or_default();
+        Picture::parse(&file).is_ok_and(|picture| 2 * picture.to_file().1.len() > file.len())
     };
-    for (path, picture) in paths.iter().filter_map(|path| Some((path, load(path)?))) {
-        let Picture { width, height, .. } = picture;
-        (class.files, class.pixels) = (class.files + 1, class.pixels + width * height);
+    let is_of_pixels = args.pixels || paths.iter().all(is_one_picture);
+    let mut class = Class { name, files: 0, is_of_pixels, amount: 0, rows };
+    let load = |path: &PathBuf| {
+        let subject = if is_of_pixels {
+            codecs::load(path).map(Subject::Pixels)
+        } else {
+            fs::read(path).map(Subject::File).map_err(Into::into)
+        };
+        subject.inspect_err(|cause| println!("passed over {path:?}: {cause}")).ok()
+    };
+    for (path, subject) in paths.iter().filter_map(|path| Some((path, load(path)?))) {
+        (class.files, class.amount) = (class.files + 1, class.amount + subject.amount());
         for (codec, mut totals) in
-            std::mem::take(&mut class.rows).into_iter().filter(|(codec, _)| codec.takes(&picture))
+            std::mem::take(&mut class.rows).into_iter().filter(|(codec, _)| codec.takes(&subject))
         {
             match codec
-                .measure(&picture, runs, &mut totals)
+                .measure(&subject, args.runs, &mut totals)
                 .with_context(|| format!("{} failed on {path:?}", codec.name))
             {
                 Ok(()) => class.rows.push((codec, totals)),
@@ -156,34 +185,35 @@ fn print_table(class: &Class) {
         .iter()
         .find(|(codec, _)| codec.name == "cse2d")
         .map_or(1, |(_, totals)| totals.bytes);
+    let ([size_unit, speed_unit], unit) =
+        (class.units(), if class.is_of_pixels { "pixels" } else { "bytes" });
     println!(
-        "\n{}: {} file(s), {:.1} megapixels",
-        class.name,
-        class.files,
-        class.pixels as f64 / 1e6
+        "\n{}: {} file(s), {} {unit}; speeds in {speed_unit}",
+        class.name, class.files, class.amount
     );
     println!(
-        "{:14}{:>12}{:>9}{:>12}{:>14}{:>14}",
-        "", "bytes", "x cse2d", "bits/pixel", "encode Mpx/s", "decode Mpx/s"
+        "{:14}{:>12}{:>9}{size_unit:>19}{:>10}{:>10}",
+        "", "bytes", "x cse2d", "encode", "decode"
     );
     for (codec, totals) in &class.rows {
-        let (ratio, bits, [encode, decode]) =
-            (totals.bytes as f64 / ours as f64, class.bits_per_pixel(totals), class.speeds(totals));
+        let (ratio, size, [encode, decode]) =
+            (totals.bytes as f64 / ours as f64, class.size(totals), class.speeds(totals));
         println!(
-            "{:14}{:12}{ratio:9.3}{bits:12.4}{encode:14.2}{decode:14.2}",
+            "{:14}{:12}{ratio:9.3}{size:19.4}{encode:10.2}{decode:10.2}",
             codec.name, totals.bytes
         );
     }
 }
 
 fn tab_separated(classes: &[Class]) -> Result<String> {
-    let mut table =
-        String::from("class\tfiles\tpixels\tcodec\tbytes\tencode_seconds\tdecode_seconds\n");
-    for Class { name, files, pixels, rows } in classes {
+    let mut table = String::from(
+        "class\tfiles\tpixels_or_bytes\tcodec\tbytes\tencode_seconds\tdecode_seconds\n",
+    );
+    for Class { name, files, amount, rows, .. } in classes {
         for (codec, Totals { bytes, encode_seconds, decode_seconds }) in rows {
             writeln!(
                 table,
-                "{name}\t{files}\t{pixels}\t{}\t{bytes}\t{encode_seconds:.4}\t{decode_seconds:.4}",
+                "{name}\t{files}\t{amount}\t{}\t{bytes}\t{encode_seconds:.4}\t{decode_seconds:.4}",
                 codec.name
             )?;
         }

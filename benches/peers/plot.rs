@@ -52,22 +52,16 @@ pub fn render(classes: &[Class]) -> Result<String> {
 fn panel(svg: &mut String, class: &Class) -> Result<()> {
     let across =
         Axis::around(class.rows.iter().flat_map(|(_, totals)| class.speeds(totals)), LEFT, RIGHT);
-    let up = Axis::around(
-        class.rows.iter().map(|(_, totals)| class.bits_per_pixel(totals)),
-        BOTTOM,
-        TOP,
-    );
+    let up = Axis::around(class.rows.iter().map(|(_, totals)| class.size(totals)), BOTTOM, TOP);
     text(svg, (LEFT, TOP - 9.0), "font-size='14' font-weight='bold'", &class.name)?;
-    grid(svg, &across, &up)?;
+    grid(svg, &across, &up, class.units())?;
 
     // The rows run from the smallest file up. Each name stands level with its codec, or just above the last name.
     let mut name_y = f64::INFINITY;
     for (index, (codec, totals)) in class.rows.iter().enumerate() {
         let colour = if codec.is_ours() { OUR_COLOUR } else { PEER_COLOUR };
-        let ([encode, decode], y) = (
-            class.speeds(totals).map(|speed| across.place(speed)),
-            up.place(class.bits_per_pixel(totals)),
-        );
+        let ([encode, decode], y) =
+            (class.speeds(totals).map(|speed| across.place(speed)), up.place(class.size(totals)));
         let room_for_the_rest = TOP + LINE_HEIGHT * (class.rows.len() - 1 - index) as f64;
         name_y = y.max(room_for_the_rest).min(name_y - LINE_HEIGHT);
         let leader =
@@ -87,7 +81,12 @@ fn panel(svg: &mut String, class: &Class) -> Result<()> {
     Ok(())
 }
 
-fn grid(svg: &mut String, across: &Axis, up: &Axis) -> Result<()> {
+fn grid(
+    svg: &mut String,
+    across: &Axis,
+    up: &Axis,
+    [size_unit, speed_unit]: [&str; 2],
+) -> Result<()> {
     let mut lines = String::new();
     for (speed, x) in across.ticks() {
         write!(lines, "M{x:.1} {TOP}V{BOTTOM}")?;
@@ -102,17 +101,12 @@ fn grid(svg: &mut String, across: &Axis, up: &Axis) -> Result<()> {
         svg,
         "<path d='M{LEFT} {TOP}H{RIGHT}V{BOTTOM}H{LEFT}Z' fill='none' stroke='#94a3b8'/>"
     )?;
-    text(
-        svg,
-        ((LEFT + RIGHT) / 2.0, BOTTOM + 30.0),
-        "text-anchor='middle'",
-        "megapixels a second",
-    )?;
+    text(svg, ((LEFT + RIGHT) / 2.0, BOTTOM + 30.0), "text-anchor='middle'", speed_unit)?;
     text(
         svg,
         (-(TOP + BOTTOM) / 2.0, 16.0),
         "text-anchor='middle' transform='rotate(-90)'",
-        "bits a pixel",
+        size_unit,
     )
 }
 

@@ -6,7 +6,9 @@
 
 #[path = "../../tests/common/images.rs"]
 mod images;
+mod inputs;
 mod measure;
+mod table;
 
 use std::path::PathBuf;
 
@@ -14,12 +16,19 @@ use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
 
 use images::Generator;
-use measure::{Cost, RoundTrip, Tool, best_of};
+use measure::{Tool, best_of};
+use table::{at_least, at_most, heading, ratios, row};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Section {
     /// A large PBM and PGM on 2 threads, against a tenth of the pixels and beside gzip (default: 50 megapixels)
     Stream,
+    /// A tiled TIFF on 2 threads (default: 50 megapixels)
+    Tiff,
+    /// A book and a volume on 1 and 2 threads, against a tenth of them (default: 100 pages, 200 slices)
+    Sequences,
+    /// Thin images and tiny frames against a square of the same pixels (default: 4 megapixels)
+    Shapes,
     /// The speed-up from 1 thread to 2 (default: 16 megapixels)
     Threads,
     /// Hard inputs at two sizes, one 4 times the other (default: 6.4 megapixels, or 100,000 specks)
@@ -35,13 +44,16 @@ struct Args {
     /// The size of a section's largest generated image
     #[arg(long)]
     megapixels: Option<f64>,
-    /// A Netpbm file for `threads` and `memory`, in place of the generated ones
+    /// The pages of the book in `sequences`. The volume has twice as many slices
+    #[arg(long, default_value_t = 100)]
+    pages: usize,
+    /// A file for `threads` and `memory`, in place of the generated ones
     #[arg(long)]
     image: Option<PathBuf>,
     /// The effort for all sections but `memory`
     #[arg(long, default_value = "default", value_parser = ["fast", "default", "best"])]
     effort: String,
-    /// `threads` and `cliffs` keep the best of this many runs
+    /// `threads`, `shapes` and `cliffs` keep the best of this many runs
     #[arg(long, default_value_t = 5)]
     runs: u32,
     /// Passed by `cargo bench`, and not by `cargo test --benches`
@@ -63,6 +75,9 @@ fn main() -> Result<()> {
     };
     sections.iter().try_for_each(|section| match section {
         Section::Stream => stream(&args),
+        Section::Tiff => tiff(&args),
+        Section::Sequences => sequences(&args),
+        Section::Shapes => shapes(&args),
         Section::Threads => threads(&args),
         Section::Cliffs => cliffs(&args),
         Section::Memory => memory(&args),
@@ -73,18 +88,13 @@ fn stream(args: &Args) -> Result<()> {
     let side = args.side(50.0);
     let strip_height = side.div_ceil(10);
     heading("Streaming on 2 threads (gzip has 1). The tall image is the short one 10 times over.");
-    let inputs: [(&str, Generator, usize); 2] =
-        [("PBM", images::page, side.div_ceil(8)), ("PGM", images::picture, side)];
-    for (name, generate, row_bytes) in inputs {
-        let short = generate(side, strip_height);
-        let (header, raster) = short.split_at(short.len() - row_bytes * strip_height);
-        let header = str::from_utf8(header)?
-            .replace(&format!(" {strip_height}\n"), &format!(" {}\n", 10 * strip_height));
-        let tall = [&[header.as_bytes()], &[raster; 10][..]].concat();
+    for (name, generate) in [("PBM", images::page as Generator), ("PGM", images::picture)] {
+        let [short, tall] =
+            [1, 10].map(|count| inputs::stacked(generate, side, strip_height, count));
         for (tool, is_ours) in [(Tool::cse2d(&args.effort, 2), true), (Tool::gzip(), false)] {
             let label = |height| format!("{name} {side}x{height}, {}", tool.name);
-            let small = row(&label(strip_height), tool.round_trip(&[&short])?);
-            let large = row(&label(10 * strip_height), tool.round_trip(&tall)?);
+            let small = row(&label(strip_height), tool.round_trip(&short.parts())?);
+            let large = row(&label(10 * strip_height), tool.round_trip(&tall.parts())?);
             if is_ours {
                 at_most(
                     "time for 10 times the pixels",
@@ -98,6 +108,68 @@ fn stream(args: &Args) -> Result<()> {
     Ok(())
 }
 
+fn tiff(args: &Args) -> Result<()> {
+    heading("A TIFF in deflated tiles, on 2 threads.");
+    let side = args.side(50.0);
+    let file = inputs::tiled_tiff(images::picture, side);
+    let costs = row(
+        &format!("grey, at least {side}x{side}"),
+        Tool::cse2d(&args.effort, 2).round_trip(&file.parts())?,
+    );
+    at_most("peak MiB", costs.map(|cost| cost.peak_mib), 512.0);
+    Ok(())
+}
+
+fn sequences(args: &Args) -> Result<()> {
+    heading("Many images in one file.");
+    let kinds: [(&str, Generator, [usize; 3], usize); 2] = [
+        ("pages", images::page, [1728, 2200, 150], args.pages),
+        ("slices", images::deep_picture, [256, 256, 520], 2 * args.pages),
+    ];
+    for (name, generate, [width, height, distinct], count) in kinds {
+        let file = inputs::sequence(generate, width, height, distinct.min(count), count);
+        let run = |count: usize, threads| -> Result<_> {
+            let trip = Tool::cse2d(&args.effort, threads).round_trip(&file.parts()[..=count])?;
+            Ok(row(&format!("{count} {name} {width}x{height}, -T{threads}"), trip))
+        };
+        let (tenth, one, two) = (run(count.div_ceil(10), 1)?, run(count, 1)?, run(count, 2)?);
+        at_most("time for 10 times as many", ratios(one, tenth, |cost| cost.seconds), 12.0);
+        at_least("speed-up", ratios(one, two, |cost| cost.seconds), 1.7);
+        at_most("peak MiB on 2 threads", two.map(|cost| cost.peak_mib), 512.0);
+    }
+    Ok(())
+}
+
+fn shapes(args: &Args) -> Result<()> {
+    heading("The same number of pixels in other shapes, on 1 thread.");
+    let (side, tool) = (args.side(4.0).next_multiple_of(32), Tool::cse2d(&args.effort, 1));
+    let pixels = side * side;
+    for (kind, generate) in [("grey", images::picture as Generator), ("halftone", images::halftone)]
+    {
+        let (square, frames) = (generate(side, side), pixels / 1024);
+        let others = [
+            ("2 wide", generate(2, pixels / 2), 3.0),
+            ("8 wide", generate(8, pixels / 8), 3.0),
+            ("2 high", generate(pixels / 2, 2), 3.0),
+            (
+                "32x32 frames",
+                inputs::sequence(generate, 32, 32, frames, frames).parts().concat(),
+                2.0,
+            ),
+        ];
+        for (name, file, limit) in others {
+            let [square, other] = best_of(args.runs, [(&tool, &square[..]), (&tool, &file[..])])?;
+            let square = row(&format!("{kind} {side}x{side}"), square);
+            at_most(
+                "time against the square",
+                ratios(row(&format!("{kind} {name}"), other), square, |cost| cost.seconds),
+                limit,
+            );
+        }
+    }
+    Ok(())
+}
+
 fn threads(args: &Args) -> Result<()> {
     heading("1 thread against 2, within one image.");
     for (name, file) in args.inputs(16.0, &[("grey", images::picture)])? {
@@ -105,8 +177,7 @@ fn threads(args: &Args) -> Result<()> {
         let [one, two] = best_of(args.runs, tools.each_ref().map(|tool| (tool, &file[..])))?;
         let one = row(&format!("{name}, 1 thread"), one);
         let two = row(&format!("{name}, 2 threads"), two);
-        let speed_up = ratios(one, two, |cost| cost.seconds);
-        verdict("speed-up", speed_up, "at least 1.7", speed_up.iter().all(|&ratio| ratio >= 1.7));
+        at_least("speed-up", ratios(one, two, |cost| cost.seconds), 1.7);
     }
     Ok(())
 }
@@ -177,42 +248,4 @@ impl Args {
             .map(|(name, generate)| (format!("{name} {side}x{side}"), generate(side, side)))
             .collect())
     }
-}
-
-fn heading(title: &str) {
-    println!("\n{title}\n{:48}{:>27}{:>27}", "", "compress", "decompress");
-    println!(
-        "{:36}{:>12}{}",
-        "",
-        "bytes",
-        format!("{:>9}{:>9}{:>9}", "s", "CPU s", "MiB").repeat(2)
-    );
-}
-
-fn row(label: &str, trip: RoundTrip) -> [Cost; 2] {
-    let costs = trip
-        .costs
-        .map(|cost| format!("{:9.3}{:9.3}{:9.1}", cost.seconds, cost.cpu_seconds, cost.peak_mib));
-    println!("{label:36}{:12}{}", trip.packed_bytes, costs.concat());
-    trip.costs
-}
-
-fn ratios(above: [Cost; 2], below: [Cost; 2], figure: fn(Cost) -> f64) -> [f64; 2] {
-    [0, 1].map(|direction| figure(above[direction]) / figure(below[direction]))
-}
-
-fn at_most(what: &str, figures: [f64; 2], limit: f64) {
-    verdict(
-        what,
-        figures,
-        &format!("at most {limit}"),
-        figures.iter().all(|&figure| figure <= limit),
-    );
-}
-
-fn verdict(what: &str, [compress, decompress]: [f64; 2], goal: &str, is_met: bool) {
-    println!(
-        "  {what}: {compress:.2} and {decompress:.2} ({goal}: {})",
-        if is_met { "met" } else { "MISSED" }
-    );
 }
