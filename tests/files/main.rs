@@ -12,7 +12,9 @@ mod limits;
 mod literal;
 mod netpbm;
 mod parts;
+mod pdf;
 mod png;
+mod tar;
 mod tiff;
 mod version1;
 
