@@ -81,6 +81,7 @@ impl Layout {
     /// Adds the samples of stored rows to a region of `pixels`. Returns the spare bytes of every
     /// row, or nothing if they are all zero.
     pub fn unpack(self, bytes: &[u8], region: Region, pixels: &mut Pixels) -> Vec<u8> {
+        let region = self.as_one_row(region, pixels);
         let (stride, mut values, mut spare) = (self.stride(region), Vec::new(), Vec::new());
         for (stored, row) in bytes.chunks_exact(stride).zip(self.rows(region)) {
             let samples = &stored[..self.sample_bytes(row)];
@@ -104,7 +105,7 @@ impl Layout {
 
     /// Appends the stored rows of a region. `spare` is as [`Layout::unpack`] returns it.
     pub fn pack(self, pixels: &Pixels, region: Region, mut spare: &[u8], bytes: &mut Vec<u8>) {
-        let mut values = Vec::new();
+        let (region, mut values) = (self.as_one_row(region, pixels), Vec::new());
         for row in self.rows(region) {
             let end = bytes.len() + self.stride(row);
             match (self.shortcut(row, pixels), pixels) {
@@ -140,6 +141,25 @@ impl Layout {
             }
     }
 
+    /// Rows that follow one another both in the file and in memory are quicker as one.
+    fn as_one_row(self, region: Region, pixels: &Pixels) -> Region {
+        let is_unbroken = self.padding == 0 && !self.is_bottom_up && region.down == 1;
+        match pixels {
+            Pixels::Narrow(Raster::Samples(all))
+                if is_unbroken
+                    && region.width == all.shape.width
+                    && self.shortcut(region, pixels) =>
+            {
+                Region {
+                    width: region.width * region.height,
+                    height: region.height.min(1),
+                    ..region
+                }
+            }
+            _ => region,
+        }
+    }
+
     fn unpack_run(self, stored: &[u8], row: Region, all: &mut Samples) {
         let run = all.values[(row.top * all.shape.width + row.left) * row.channels..].iter_mut();
         let (pairs, flipped) = (stored.as_chunks().0, self.flipped() as u16);
@@ -160,10 +180,15 @@ impl Layout {
         let start = (row.top * all.shape.width + row.left) * row.channels;
         let flipped = self.flipped() as u16;
         let run = all.values[start..][..row.row_samples()].iter().map(|value| value ^ flipped);
-        match (self.depth, self.order) {
-            (8, _) => bytes.extend(run.map(|value| value as u8)),
-            (_, ByteOrder::Big) => bytes.extend(run.flat_map(|value| value.to_be_bytes())),
-            (_, ByteOrder::Little) => bytes.extend(run.flat_map(|value| value.to_le_bytes())),
+        if self.depth == 8 {
+            return bytes.extend(run.map(|value| value as u8));
+        }
+        let length = bytes.len();
+        bytes.resize(length + 2 * run.len(), 0);
+        let pairs = bytes[length..].as_chunks_mut().0.iter_mut().zip(run);
+        match self.order {
+            ByteOrder::Big => pairs.for_each(|(pair, value)| *pair = value.to_be_bytes()),
+            ByteOrder::Little => pairs.for_each(|(pair, value)| *pair = value.to_le_bytes()),
         }
     }
 

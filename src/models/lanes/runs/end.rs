@@ -13,10 +13,14 @@ pub trait End {
     /// The same for a value of some bits that are all equally likely.
     fn raw(&mut self, value: u32, bits: u32) -> u32;
 
+    /// An encoder says whether a row equals the one above.
+    fn is_repeat(&self, _y: usize) -> bool {
+        false
+    }
     /// An encoder fills in the pixels of a row before it is coded.
     fn enter(&mut self, _y: usize, _pixels: &mut [u32]) {}
     /// A decoder takes them afterwards.
-    fn leave(&mut self, _y: usize, _pixels: &[u32]) {}
+    fn leave(&mut self, _y: usize, _pixels: &[u32], _is_repeat: bool) {}
     /// Says which pixel the next symbols are spent on.
     fn at(&mut self, _x: usize, _y: usize) {}
 

@@ -65,8 +65,11 @@ impl End for Restorer<'_, '_> {
     }
 
     #[inline(always)]
-    fn leave(&mut self, y: usize, pixels: &[u32]) {
-        self.packing.unpack(pixels, self.target.shape.maxval, self.target.rows[y]);
+    fn leave(&mut self, y: usize, pixels: &[u32], is_repeat: bool) {
+        match &mut self.target.rows[..=y] {
+            [.., above, row] if is_repeat => row.copy_from_slice(above),
+            rows => self.packing.unpack(pixels, self.target.shape.maxval, rows[y]),
+        }
     }
 
     #[inline(always)]

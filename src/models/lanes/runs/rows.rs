@@ -1,7 +1,7 @@
 //! The three rows that the scan sees, with each pixel packed into one number.
 
 use crate::raster::Shape;
-use crate::vector::Words;
+use crate::vector::{Words, lanes, turn_by_turn};
 
 /// The pixels kept before a row, and after it.
 pub const MARGIN: usize = 4;
@@ -51,10 +51,25 @@ impl Packing {
     #[inline(always)]
     pub fn unpack(self, pixels: &[u32], maxval: u16, samples: &mut [u16]) {
         match self.channels {
-            1 => self.unpack_each(1, pixels, maxval, samples),
+            1 if samples.len() >= 16 => self.narrow(pixels, maxval, samples),
             3 => self.unpack_each(3, pixels, maxval, samples),
             4 => self.unpack_each(4, pixels, maxval, samples),
             channels => self.unpack_each(channels, pixels, maxval, samples),
+        }
+    }
+
+    /// The last vector overlaps the one before, which spares a short row its slow end.
+    #[inline(always)]
+    fn narrow(self, pixels: &[u32], maxval: u16, samples: &mut [u16]) {
+        let (mask, maxval) = ((1 << self.bits) - 1, u32::from(maxval));
+        let narrow =
+            |pixels: &[u32; 16]| lanes(|lane| (pixels[lane] & mask).min(maxval).min(0xffff) as u16);
+        for (samples, pixels) in samples.as_chunks_mut().0.iter_mut().zip(pixels.as_chunks().0) {
+            *samples = narrow(pixels);
+            turn_by_turn();
+        }
+        if let (Some(samples), Some(pixels)) = (samples.last_chunk_mut(), pixels.last_chunk()) {
+            *samples = narrow(pixels);
         }
     }
 
@@ -87,8 +102,14 @@ impl Rows {
         &mut self.current[MARGIN..][..self.width]
     }
 
-    pub fn repeat(&mut self) {
-        self.current[MARGIN..].copy_from_slice(&self.above[MARGIN..]);
+    /// Passes a row that equals the one above, after `earlier` such rows in a row.
+    #[inline(always)]
+    pub fn repeat(&mut self, earlier: usize) {
+        // After two, the rows and their margins no longer change.
+        if earlier < 2 {
+            self.current[MARGIN..].copy_from_slice(&self.above[MARGIN..]);
+            self.advance();
+        }
     }
 
     /// Extends the current row by its last pixel, and starts the next after its first.
@@ -127,6 +148,6 @@ pub fn run_length<V: Words>(pixels: &[u32], pixel: u32, most: usize) -> usize {
 pub fn fill(pixels: &mut [u32], pixel: u32, length: usize) {
     for chunk in &mut pixels.as_chunks_mut::<16>().0[..=length / 16] {
         *chunk = [pixel; 16];
-        crate::vector::turn_by_turn();
+        turn_by_turn();
     }
 }

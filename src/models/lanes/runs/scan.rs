@@ -21,20 +21,20 @@ pub fn scan<V: Words, E: End>(shape: Shape, packing: Packing, method: Method, en
     let mut memory = (method == Method::Patterns).then(|| Memory::new(shape.pixels()));
     let (mut novel, mut rows, mut repeats) = (NovelPixels::new(packing), Rows::new(shape.width), 0);
     for y in 0..shape.height {
-        end.enter(y, rows.pixels());
         end.at(0, y);
-        let pixels = MARGIN..MARGIN + shape.width;
-        let is_same = E::WRITES && rows.current[pixels.clone()] == rows.above[pixels.clone()];
-        repeats = end.likely_first(REPEAT.context(repeats), is_same.into());
-        if repeats == 0 {
+        let is_same = end.is_repeat(y);
+        if end.likely_first(REPEAT.context(repeats.min(1)), is_same.into()) != 0 {
+            rows.repeat(repeats);
+            repeats += 1;
+        } else {
+            end.enter(y, rows.pixels());
             match &mut memory {
                 Some(memory) => patterns::code_row::<V, E>(&mut rows, y, (memory, &mut novel), end),
                 None => edges::code_row::<V, E>(&mut rows, y, &mut novel, end),
             }
-        } else {
-            rows.repeat();
+            rows.advance();
+            repeats = 0;
         }
-        end.leave(y, &rows.current[pixels]);
-        rows.advance();
+        end.leave(y, &rows.above[MARGIN..][..shape.width], repeats > 0);
     }
 }

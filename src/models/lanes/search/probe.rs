@@ -102,7 +102,8 @@ pub fn plan(source: &Source, segments: usize) -> Option<Plan> {
         return Some(Plan::Wavefront);
     }
     let texture = Texture::of(source, LOOK);
-    if !texture.is_drawn() {
+    // Deep samples are measurements, unless most of them are flat.
+    if !texture.is_drawn() || shape.maxval > 255 && 2 * texture.busy > texture.all {
         return Some(Plan::Wavefront);
     }
     let Some(packing) = Packing::of(shape) else {

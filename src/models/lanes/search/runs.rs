@@ -33,6 +33,11 @@ impl End for Tokeniser<'_> {
     }
 
     #[inline(always)]
+    fn is_repeat(&self, y: usize) -> bool {
+        y > 0 && self.source.rows[y] == self.source.rows[y - 1]
+    }
+
+    #[inline(always)]
     fn enter(&mut self, y: usize, pixels: &mut [u32]) {
         self.packing.pack(self.source.rows[y], pixels);
     }

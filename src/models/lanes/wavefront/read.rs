@@ -5,7 +5,7 @@ use super::model::Model;
 use super::rans::{Decoder, Slots};
 use super::scan::{End, scan};
 use super::step::{Front, Step, Visit};
-use super::symbols::{CENSUSES, ESCAPE, Remainders, is_wide};
+use super::symbols::{CENSUSES, ESCAPE, code_remainder, code_remainders, is_wide};
 use super::tile::{Place, SIDE, Tile};
 use super::transfer::{sample_order, store};
 use crate::coding::{Coder, Damaged, Flags, Reader};
@@ -19,7 +19,6 @@ struct Side<'a, 'b> {
     target: &'a mut Target<'b>,
     reader: Reader<'a>,
     flats: [Flags; 2],
-    remainders: Remainders,
     heat: Option<&'a mut [f32]>,
 }
 
@@ -30,8 +29,7 @@ impl Side<'_, '_> {
         let [classes, symbols, frequencies] = lanes;
         std::array::from_fn(|lane| {
             let before = self.reader.position();
-            let folded =
-                self.remainders.code_one(&mut self.reader, classes[lane], symbols[lane], 0);
+            let folded = code_remainder(&mut self.reader, classes[lane], symbols[lane], 0);
             let pixel = place.pixel(self.target.shape, diagonal, lane);
             if let (Some(heat), Some(pixel)) = (&mut self.heat, pixel) {
                 heat[pixel] += (self.reader.position() - before) as f32 + PRECISION as f32
@@ -82,7 +80,7 @@ impl<V: Words> End<V> for Restorer<'_, '_, '_, V> {
             if unfinished.any() {
                 let lanes = [step.class.lanes(), step.folded.lanes(), [0; SIDE]];
                 step.folded =
-                    V::load(&side.remainders.code(&mut side.reader, unfinished.bits(), &lanes));
+                    V::load(&code_remainders(&mut side.reader, unfinished.bits(), &lanes));
             }
         }
     }
@@ -131,8 +129,7 @@ pub fn read(payload: &[u8], target: &mut Target, costs: Option<&mut Costs>) -> R
         costs.leaves = censuses.iter().map(Census::classes_used).collect();
         &mut costs.heat[..]
     });
-    let (reader, flats, remainders) = (Reader::new(side), Default::default(), Default::default());
-    let side = Side { target, reader, flats, remainders, heat };
+    let side = Side { target, reader: Reader::new(side), flats: Default::default(), heat };
     let is_sound = with_words(Restore { side, model: &model, censuses: &censuses, stream });
     is_sound.then_some(()).ok_or(Damaged("the symbols do not match their counts"))
 }

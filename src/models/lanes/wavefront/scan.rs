@@ -59,7 +59,7 @@ pub fn scan<V: Words, E: End<V>>(shape: Shape, model: &Model, end: &mut E) {
         }
         for diagonal in 0..SIDE {
             for (plane, (predictor, busy)) in model.planes.iter().zip(&busy).enumerate() {
-                let front = Front { plane, predictor, diagonal };
+                let front = Front { plane, predictor, diagonal, is_followed: plane + 1 < planes };
                 code_front(front, busy, &mut tiles, &mut steps[..busy.len()], &renaming, end);
             }
         }
@@ -141,11 +141,11 @@ fn code_front<V: Words, E: End<V>>(
         for (step, visit) in steps.iter_mut().zip(visits) {
             let sizes = step.folded.min(V::splat(LARGEST_NAME));
             step.folded = residuals.apply(step.folded);
-            step.finish(front.diagonal, tiles, visit, sizes);
+            step.finish(front, tiles, visit, sizes);
         }
     } else {
         for (step, visit) in steps.iter().zip(visits) {
-            step.finish(front.diagonal, tiles, visit, step.folded);
+            step.finish(front, tiles, visit, step.folded);
         }
     }
 }

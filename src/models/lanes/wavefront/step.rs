@@ -30,6 +30,8 @@ pub struct Front<'a> {
     pub plane: usize,
     pub predictor: &'a Predictor,
     pub diagonal: usize,
+    /// Whether a later plane will want the residuals.
+    pub is_followed: bool,
 }
 
 impl<V: Words> Step<V> {
@@ -78,7 +80,13 @@ impl<V: Words> Step<V> {
 
     /// Writes the samples and their errors to the tiles. `sizes` are the folded residuals as coded.
     #[inline(always)]
-    pub fn finish(&self, diagonal: usize, tiles: &mut [Tile], visit: &Visit, sizes: V) {
+    pub fn finish(
+        &self,
+        Front { diagonal, is_followed, .. }: Front,
+        tiles: &mut [Tile],
+        visit: &Visit,
+        sizes: V,
+    ) {
         let (tile, residuals) = (&mut tiles[visit.at], unfold(self.folded, self.is_low));
         let mut values = self.predicted + residuals;
         let own = sizes.average(V::splat(0)).min(V::splat(0xfff)).mul_low(V::splat(6));
@@ -88,7 +96,9 @@ impl<V: Words> Step<V> {
             values = padded(values, &tile.values, diagonal, outside);
             errors = padded(errors, &tile.errors, diagonal, outside);
         }
-        tile.residuals = residuals.lanes();
+        if is_followed {
+            tile.residuals = residuals.lanes();
+        }
         put(tiles, visit, diagonal, values, errors);
     }
 }
@@ -109,14 +119,14 @@ fn padded<V: Words>(inside: V, from: &Diagonals, diagonal: usize, (before, outsi
 
 #[inline(always)]
 pub fn put<V: Words>(tiles: &mut [Tile], visit: &Visit, diagonal: usize, values: V, errors: V) {
-    let tile = &mut tiles[visit.at];
+    let (tile, below, is_top) = (&mut tiles[visit.at], visit.below, visit.place.top == 0);
     tile.values.set(diagonal, values);
     tile.errors.set(diagonal, errors);
-    if visit.place.top == 0 {
+    if is_top {
         tile.values.extend_upwards(diagonal);
         tile.errors.extend_upwards(diagonal);
     }
-    let below = &mut tiles[visit.below];
+    let below = &mut tiles[below];
     below.values.set_above(diagonal, values);
     below.errors.set_above(diagonal, errors);
 }

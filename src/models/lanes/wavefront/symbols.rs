@@ -1,6 +1,6 @@
 //! From residuals to symbols, and the classes whose counts code them.
 
-use crate::coding::{Coder, Numbers};
+use crate::coding::Coder;
 use crate::vector::{Lanes, Words};
 
 pub const CLASSES: usize = 32;
@@ -42,44 +42,29 @@ pub fn is_wide<V: Words>(class: V) -> V {
     ((class + V::splat(1)) & V::splat(IDLE)).exceeds(V::splat(FIRST_WIDE))
 }
 
-/// What symbols leave unsaid: escaped residuals, and raw bits.
-#[derive(Default)]
-pub struct Remainders {
-    escapes: [Numbers; CLASSES / 2],
+/// Codes what a symbol leaves unsaid of a folded residual, and returns the whole. An escaped one is
+/// not zero.
+#[inline(always)]
+pub fn code_remainder(coder: &mut impl Coder, class: u16, symbol: u16, folded: u16) -> u16 {
+    let (high, bits) = match symbol {
+        ESCAPE => (1, coder.raw(folded.max(1).ilog2(), 4)),
+        _ => (symbol, RAW_BITS[usize::from(class) / 2]),
+    };
+    high << bits | coder.raw(u32::from(folded) & ((1 << bits) - 1), bits) as u16
 }
 
-impl Remainders {
-    /// Codes the rest of one folded residual, and returns the whole.
-    #[inline(always)]
-    pub fn code_one(
-        &mut self,
-        coder: &mut impl Coder,
-        class: u16,
-        symbol: u16,
-        folded: u16,
-    ) -> u16 {
-        if symbol == ESCAPE {
-            let numbers = &mut self.escapes[usize::from(class) / 2];
-            return numbers.code(coder, folded.into(), u16::MAX.into()) as u16;
-        }
-        let bits = RAW_BITS[usize::from(class) / 2];
-        symbol << bits | coder.raw(u32::from(folded) & ((1 << bits) - 1), bits) as u16
+/// The same for the lanes that have a bit in `lanes`. The others are their symbols.
+#[inline(never)]
+pub fn code_remainders(
+    coder: &mut impl Coder,
+    mut lanes: u32,
+    [classes, symbols, folded]: &[Lanes; 3],
+) -> Lanes {
+    let mut whole = *symbols;
+    while lanes != 0 {
+        let lane = lanes.trailing_zeros() as usize % 16;
+        whole[lane] = code_remainder(coder, classes[lane], symbols[lane], folded[lane]);
+        lanes &= lanes - 1;
     }
-
-    /// The same for each of `lanes`, a mask. The others are their symbols.
-    #[inline(never)]
-    pub fn code(
-        &mut self,
-        coder: &mut impl Coder,
-        mut lanes: u32,
-        [classes, symbols, folded]: &[Lanes; 3],
-    ) -> Lanes {
-        let mut whole = *symbols;
-        while lanes != 0 {
-            let lane = lanes.trailing_zeros() as usize % 16;
-            whole[lane] = self.code_one(coder, classes[lane], symbols[lane], folded[lane]);
-            lanes &= lanes - 1;
-        }
-        whole
-    }
+    whole
 }

@@ -10,7 +10,7 @@ use crate::models::lanes::wavefront::model::{Model, ranks};
 use crate::models::lanes::wavefront::scan::{End, scan};
 use crate::models::lanes::wavefront::step::{Front, Step, Visit};
 use crate::models::lanes::wavefront::symbols::{
-    CENSUSES, CLASSES, ESCAPE, RAW_BITS, Remainders, is_wide,
+    CENSUSES, CLASSES, ESCAPE, RAW_BITS, code_remainders, is_wide,
 };
 use crate::models::lanes::wavefront::tile::{Place, SIDE, Tile};
 use crate::models::lanes::wavefront::transfer::{load, sample_order};
@@ -19,6 +19,8 @@ use crate::vector::{Kernel, Words, with_words};
 /// The least symbol that escapes, for each octave of activity. Rarer ones would each take a slot
 /// that they do not earn.
 const LIMITS: [u16; 8] = [12, 16, 26, 44, 80, 144, 208, 255];
+/// The names of spikes thin out more slowly than residuals do.
+const SPIKE_LIMITS: [u16; 8] = [48, 64, 80, 112, 144, 176, 208, 255];
 
 struct Tokeniser<'a> {
     source: &'a Source<'a>,
@@ -27,7 +29,6 @@ struct Tokeniser<'a> {
     order: Vec<[(usize, usize); SIDE]>,
     side: Writer,
     flats: [Flags; 2],
-    remainders: Remainders,
     tokens: Vec<[u16; SIDE]>,
 }
 
@@ -47,22 +48,24 @@ impl<V: Words> End<V> for Tokeniser<'_> {
     #[inline(always)]
     fn residuals(&mut self, front: Front, _: &[Visit], steps: &mut [Step<V>]) {
         let first = V::splat((front.plane.min(CENSUSES - 1) * CLASSES * SYMBOLS) as u16);
+        let limits = if self.model.spikes.is_empty() { &LIMITS } else { &SPIKE_LIMITS };
         let (start, mut unfinished) = (self.tokens.len(), V::splat(0));
         self.tokens.resize(start + steps.len(), [0; SIDE]);
         for (tokens, step) in self.tokens[start..].iter_mut().zip(&*steps) {
-            unfinished = unfinished | is_wide(step.class) | escapes(step.class, step.folded);
+            unfinished =
+                unfinished | is_wide(step.class) | escapes(limits, step.class, step.folded);
             *tokens = (first | (step.class << 8) | step.folded).lanes();
         }
         if !unfinished.any() {
             return;
         }
         for (tokens, &Step { class, folded, .. }) in self.tokens[start..].iter_mut().zip(&*steps) {
-            if (is_wide(class) | escapes(class, folded)).any() {
+            if (is_wide(class) | escapes(limits, class, folded)).any() {
                 let symbol = without_raw_bits(class, folded);
-                let escapes = escapes(class, symbol);
+                let escapes = escapes(limits, class, symbol);
                 let symbol = escapes.select(V::splat(ESCAPE), symbol);
                 let lanes = [class.lanes(), symbol.lanes(), folded.lanes()];
-                self.remainders.code(&mut self.side, (is_wide(class) | escapes).bits(), &lanes);
+                code_remainders(&mut self.side, (is_wide(class) | escapes).bits(), &lanes);
                 *tokens = (first | (class << 8) | symbol).lanes();
             }
         }
@@ -70,8 +73,8 @@ impl<V: Words> End<V> for Tokeniser<'_> {
 }
 
 #[inline(always)]
-fn escapes<V: Words>(class: V, symbol: V) -> V {
-    let limit = (class >> 1).min(V::splat(7)).pick(&LIMITS);
+fn escapes<V: Words>(limits: &[u16; 8], class: V, symbol: V) -> V {
+    let limit = (class >> 1).min(V::splat(7)).pick(limits);
     symbol.min(limit).equals(limit)
 }
 
@@ -124,7 +127,6 @@ pub fn write(source: &Source, payload: &mut Vec<u8>) {
         order: sample_order(shape.channels),
         side: Writer::default(),
         flats: Default::default(),
-        remainders: Remainders::default(),
         tokens: Vec::with_capacity(vectors),
     };
     with_words(&mut tokeniser);
