@@ -1,168 +1,108 @@
-//! Maps the samples of a group to planes for the models, and back.
+//! The framing of a payload: its kind, and for mapped samples a side stream and some planes.
+//!
+//! A plane is one code for each sample of some segments, coded by the models as a group.
 
-use super::group::Group;
-use crate::coding::Damaged;
-use crate::models::{self, Effort, Report};
-use crate::picture::{ImageShape, Number, Pixels, Wide};
-use crate::raster::{Raster, Samples, Shape};
+use crate::coding::{Damaged, Reader};
+use crate::models::{self, Part, Report};
+use crate::raster::{Raster, Shape};
+use crate::stream::Fields;
 
-const AS_THEY_ARE: u8 = 0;
-const SWAPPED: u8 = 1;
-/// Each sample's rank among the numbers of its kind, 16 bits to a plane from the highest.
-const RANKS: u8 = 2;
+/// The rest is the models' payload of the samples' ranks.
+pub const PLAIN: u8 = 0;
+/// The side stream and each plane follow, each after its length.
+pub const MAPPED: u8 = 1;
 
-const MISFIT: Damaged = Damaged("a group does not fit its segments");
+pub const MISFIT: Damaged = Damaged("a group does not fit its segments");
 
-pub fn encode(group: Group, effort: Effort) -> Vec<u8> {
-    let (shapes, values): (Vec<ImageShape>, Vec<Vec<u64>>) = match group {
-        Group::Narrow(Number::Unsigned, mut rasters) => {
-            let is_swapped = rasters.iter().all(|raster| matches!(raster, Raster::Samples(samples) if samples.shape.maxval == u16::MAX && is_smoother_swapped(samples)));
-            if is_swapped {
-                rasters.iter_mut().for_each(swap_bytes);
+/// Gives the planes of a payload in their order.
+pub struct Planes<'a> {
+    /// Of the segments. Each plane has a maxval of its own.
+    shapes: &'a [Shape],
+    rest: &'a [u8],
+    side_bytes: usize,
+    /// One for each segment, if they are wanted.
+    reports: Option<Vec<Report>>,
+}
+
+impl<'a> Planes<'a> {
+    /// Also returns the side stream.
+    pub fn open(
+        shapes: &'a [Shape],
+        rest: &'a [u8],
+        wants_reports: bool,
+    ) -> Result<(Reader<'a>, Self), Damaged> {
+        let blank = |shape: &Shape| Report { heat: vec![0.0; shape.pixels()], ..Report::default() };
+        let reports = wants_reports.then(|| shapes.iter().map(blank).collect());
+        let mut planes = Self { shapes, rest, side_bytes: 0, reports };
+        let side = planes.next_string()?;
+        planes.side_bytes = side.len();
+        Ok((Reader::new(side), planes))
+    }
+
+    /// The codes of every segment in the next plane. None is above `max_code`.
+    pub fn read_all(&mut self, max_code: u16) -> Result<Vec<Vec<u16>>, Damaged> {
+        self.read(&Vec::from_iter(0..self.shapes.len()), max_code)
+    }
+
+    /// The same for a plane of some segments only. A plane of none is left out.
+    pub fn read(&mut self, segments: &[usize], max_code: u16) -> Result<Vec<Vec<u16>>, Damaged> {
+        if segments.is_empty() {
+            return Ok(Vec::new());
+        }
+        let shapes =
+            Vec::from_iter(segments.iter().map(|&index| plane_shape(self.shapes[index], max_code)));
+        let payload = self.next_string()?;
+        if !models::is_group(&shapes) {
+            return Err(MISFIT);
+        }
+        if let Some(sums) = &mut self.reports {
+            for (&index, report) in segments.iter().zip(models::analyze_group(&shapes, payload)?) {
+                add(&mut sums[index], report);
             }
-            return [
-                vec![if is_swapped { SWAPPED } else { AS_THEY_ARE }],
-                models::encode_group(&rasters, effort),
-            ]
-            .concat();
         }
-        Group::Narrow(number, rasters) => rasters
-            .into_iter()
-            .map(|raster| {
-                (
-                    ImageShape { number, ..raster.shape().into() },
-                    raster.into_values().into_iter().map(u64::from).collect(),
-                )
-            })
-            .unzip(),
-        Group::Wide(all) => all.into_iter().map(|wide| (wide.shape, wide.values)).unzip(),
-    };
-    let mut payload = vec![RANKS];
-    for shift in shifts(shapes[0]) {
-        let plane = |(&shape, values): (&ImageShape, &Vec<u64>)| {
-            Raster::from_values(
-                plane_shape(shape),
-                values.iter().map(|&value| (rank(value, shape) >> shift) as u16).collect(),
-            )
-        };
-        let own =
-            models::encode_group(&Vec::from_iter(shapes.iter().zip(&values).map(plane)), effort);
-        payload.extend((own.len() as u32).to_le_bytes());
-        payload.extend(own);
+        let codes = Vec::from_iter(
+            models::decode_group(&shapes, payload)?.into_iter().map(Raster::into_values),
+        );
+        let largest =
+            codes.iter().map(|codes| codes.iter().fold(0, |most, &code| code.max(most))).max();
+        if largest > Some(max_code) { Err(Damaged("a code is out of range")) } else { Ok(codes) }
     }
-    payload
-}
 
-pub fn decode(shapes: &[ImageShape], payload: &[u8]) -> Result<Vec<Pixels>, Damaged> {
-    let (kind, planes, payloads) = parts(shapes, payload)?;
-    if kind != RANKS {
-        let mut rasters = models::decode_group(&planes, payloads[0])?;
-        if kind == SWAPPED {
-            rasters.iter_mut().for_each(swap_bytes);
+    /// The side stream is mostly low bits, so it is spread evenly over the pixels.
+    pub fn into_reports(self) -> Vec<Report> {
+        let pixels: u64 = self.shapes.iter().map(|shape| shape.pixels() as u64).sum();
+        let mut reports = self.reports.unwrap_or_default();
+        for report in &mut reports {
+            let bytes = self.side_bytes as u64 * report.heat.len() as u64 / pixels;
+            let bits = (8 * bytes) as f32 / report.heat.len() as f32;
+            charge(report, Part::Pixels, bytes as usize);
+            report.heat.iter_mut().for_each(|heat| *heat += bits);
         }
-        return Ok(rasters.into_iter().map(Pixels::Narrow).collect());
+        reports
     }
-    let mut ranks = Vec::from_iter(planes.iter().map(|plane| vec![0u64; plane.samples()]));
-    for own in payloads {
-        for (ranks, raster) in ranks.iter_mut().zip(models::decode_group(&planes, own)?) {
-            ranks
-                .iter_mut()
-                .zip(raster.into_values())
-                .for_each(|(rank, bits)| *rank = *rank << 16 | u64::from(bits));
-        }
-    }
-    let pixels = |(&shape, ranks): (&ImageShape, Vec<u64>)| {
-        let values = ranks.into_iter().map(|rank| of_rank(rank & shape.maxval, shape));
-        match shape.narrow() {
-            Some(narrow) => Pixels::Narrow(Raster::from_values(
-                narrow,
-                values.map(|value| value as u16).collect(),
-            )),
-            None => Pixels::Wide(Wide { shape, values: values.collect() }),
-        }
-    };
-    Ok(shapes.iter().zip(ranks).map(pixels).collect())
-}
 
-/// A report for each segment. Their bytes add up to at most the payload's length.
-pub fn analyze(shapes: &[ImageShape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
-    let (_, planes, payloads) = parts(shapes, payload)?;
-    let mut reports = models::analyze_group(&planes, payloads[0])?;
-    for own in &payloads[1..] {
-        for (sum, report) in reports.iter_mut().zip(models::analyze_group(&planes, own)?) {
-            sum.trees.extend(report.trees);
-            sum.bytes.extend(report.bytes);
-            sum.heat.iter_mut().zip(report.heat).for_each(|(sum, heat)| *sum += heat);
-        }
-    }
-    Ok(reports)
-}
-
-type Parts<'a> = (u8, Vec<Shape>, Vec<&'a [u8]>);
-
-fn parts<'a>(shapes: &[ImageShape], payload: &'a [u8]) -> Result<Parts<'a>, Damaged> {
-    let (&kind, mut rest) = payload.split_first().ok_or(MISFIT)?;
-    let planes = Vec::from_iter(shapes.iter().copied().map(plane_shape));
-    let fits = |shape: &ImageShape| match kind {
-        AS_THEY_ARE => shape.narrow().is_some(),
-        SWAPPED => shape.maxval == u64::from(u16::MAX),
-        _ => kind == RANKS && shape.maxval == shapes[0].maxval,
-    };
-    if !models::is_group(&planes) || !shapes.iter().all(fits) {
-        return Err(MISFIT);
-    }
-    if kind != RANKS {
-        return Ok((kind, planes, vec![rest]));
-    }
-    let next = |_| -> Result<&[u8], Damaged> {
-        let (length, after) = rest.split_first_chunk().ok_or(MISFIT)?;
-        let own;
-        (own, rest) = after.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or(MISFIT)?;
-        Ok(own)
-    };
-    Ok((kind, planes, shifts(shapes[0]).map(next).collect::<Result<_, _>>()?))
-}
-
-fn shifts(shape: ImageShape) -> impl Iterator<Item = usize> {
-    (0..shape.depth()).step_by(16).rev()
-}
-
-fn plane_shape(ImageShape { width, height, channels, maxval, .. }: ImageShape) -> Shape {
-    Shape { width, height, channels, maxval: maxval.min(u16::MAX.into()) as u16 }
-}
-
-fn rank(value: u64, shape: ImageShape) -> u64 {
-    let sign = shape.maxval / 2 + 1;
-    match shape.number {
-        Number::Unsigned => value,
-        Number::Float if value & sign != 0 => value ^ shape.maxval,
-        _ => value ^ sign,
+    fn next_string(&mut self) -> Result<&'a [u8], Damaged> {
+        let string = self.rest.small().ok().and_then(|length: usize| self.rest.split_off(..length));
+        string.ok_or(Damaged("a group's payload ends early"))
     }
 }
 
-fn of_rank(rank: u64, shape: ImageShape) -> u64 {
-    let sign = shape.maxval / 2 + 1;
-    match shape.number {
-        Number::Unsigned => rank,
-        Number::Float if rank & sign == 0 => rank ^ shape.maxval,
-        _ => rank ^ sign,
-    }
+pub fn plane_shape(segment: Shape, max_code: u16) -> Shape {
+    Shape { maxval: max_code.max(1), ..segment }
 }
 
-fn swap_bytes(raster: &mut Raster) {
-    if let Raster::Samples(samples) = raster {
-        samples.values.iter_mut().for_each(|value| *value = value.swap_bytes());
+fn add(sum: &mut Report, report: Report) {
+    if sum.model.is_empty() {
+        sum.model = report.model;
     }
+    sum.trees.extend(report.trees);
+    report.bytes.into_iter().for_each(|(part, bytes)| charge(sum, part, bytes));
+    sum.heat.iter_mut().zip(report.heat).for_each(|(sum, heat)| *sum += heat);
 }
 
-/// Whether the samples were written low byte first, as some cameras do. Then neighbours differ by
-/// far fewer bits once their bytes are exchanged.
-fn is_smoother_swapped(Samples { shape, values }: &Samples) -> bool {
-    const PAIRS: usize = 4096;
-    let roughness = |read: fn(u16) -> u16| -> u32 {
-        let pairs =
-            values.iter().zip(&values[shape.channels..]).step_by((values.len() / PAIRS) | 1);
-        pairs.map(|(&left, &right)| 16 - read(left).abs_diff(read(right)).leading_zeros()).sum()
-    };
-    roughness(u16::swap_bytes) * 8 < roughness(|value| value) * 7
+fn charge(report: &mut Report, part: Part, bytes: usize) {
+    match report.bytes.iter_mut().find(|(known, _)| *known == part) {
+        Some((_, total)) => *total += bytes,
+        None => report.bytes.push((part, bytes)),
+    }
 }

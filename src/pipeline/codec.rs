@@ -67,15 +67,15 @@ pub fn split(canvas: Pixels, options: &Options) -> Vec<Pixels> {
 
 /// Under a method with tiles, a group is one narrow segment.
 pub fn encode(group: Group, tile: Option<usize>, options: &Options) -> Vec<u8> {
-    match (scheme(options.method).zip(tile), group) {
-        (Some((scheme, tile)), Group::Narrow(_, rasters)) => {
-            let mut payload = Vec::new();
-            payload.put_sizes(&[tile]);
-            payload.extend(cse::encode(&rasters[0], scheme, tile));
-            payload
-        }
-        (_, group) => payload::encode(group, options.effort),
+    if let Some((scheme, tile)) = scheme(options.method).zip(tile)
+        && let Some(raster) = group.first_raster()
+    {
+        let mut payload = Vec::new();
+        payload.put_sizes(&[tile]);
+        payload.extend(cse::encode(&raster, scheme, tile));
+        return payload;
     }
+    payload::encode(group, options.effort)
 }
 
 /// The one segment of a group under a method with tiles: its shape, its tile's side and its code.

@@ -8,15 +8,20 @@ mod fixtures;
 mod bmp;
 mod container;
 mod conversions;
+mod dicom;
+mod fits;
 mod limits;
 mod literal;
 mod netpbm;
+mod nifti;
+mod numbers;
 mod parts;
 mod pdf;
 mod png;
 mod tar;
 mod tiff;
 mod version1;
+mod volumes;
 
 use common::{Run, Sandbox};
 

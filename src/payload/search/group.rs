@@ -1,6 +1,9 @@
 //! Which consecutive segments an encoder codes together.
 
+use super::narrow::encode_narrow;
+use super::wide::encode_wide;
 use crate::models::{self, Effort};
+use crate::payload::narrow::{from_ranks, to_ranks};
 use crate::picture::{Number, Pixels, Wide};
 use crate::raster::Raster;
 
@@ -9,6 +12,7 @@ const WIDE_SAMPLES: usize = 1 << 21;
 
 /// Never empty.
 pub enum Group {
+    /// The samples are held as ranks, in which the models can judge them.
     Narrow(Number, Vec<Raster>),
     Wide(Vec<Wide>),
 }
@@ -16,7 +20,7 @@ pub enum Group {
 impl Group {
     pub fn new(first: Pixels, number: Number) -> Self {
         match first {
-            Pixels::Narrow(raster) => Self::Narrow(number, vec![raster]),
+            Pixels::Narrow(raster) => Self::Narrow(number, vec![to_ranks(raster, number)]),
             Pixels::Wide(wide) => Self::Wide(vec![wide]),
         }
     }
@@ -24,9 +28,11 @@ impl Group {
     /// Adds a segment, or hands it back if it is better off in another group.
     pub fn add(&mut self, next: Pixels, number: Number, effort: Effort) -> Option<Pixels> {
         match (self, next) {
-            (Self::Narrow(own, rasters), Pixels::Narrow(next))
-                if *own == number && joins(rasters, &next, number, effort) =>
-            {
+            (Self::Narrow(own, rasters), Pixels::Narrow(next)) if *own == number => {
+                let next = to_ranks(next, number);
+                if !joins(rasters, &next, number, effort) {
+                    return Some(Pixels::Narrow(from_ranks(next, number)));
+                }
                 rasters.push(next)
             }
             (Self::Wide(all), Pixels::Wide(next))
@@ -38,6 +44,12 @@ impl Group {
             (_, next) => return Some(next),
         }
         None
+    }
+
+    /// The first segment as it was given, if it is narrow.
+    pub fn first_raster(&self) -> Option<Raster> {
+        let Self::Narrow(number, rasters) = self else { return None };
+        Some(from_ranks(rasters[0].clone(), *number))
     }
 
     pub fn segments(&self) -> usize {
@@ -52,6 +64,13 @@ impl Group {
             Self::Narrow(_, rasters) => rasters.iter().map(|raster| raster.shape().samples()).sum(),
             Self::Wide(all) => all.iter().map(|wide| wide.values.len()).sum(),
         }
+    }
+}
+
+pub fn encode(group: Group, effort: Effort) -> Vec<u8> {
+    match group {
+        Group::Narrow(number, ranks) => encode_narrow(ranks, number, effort),
+        Group::Wide(segments) => encode_wide(segments, effort),
     }
 }
 

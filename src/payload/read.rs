@@ -1,0 +1,64 @@
+//! A reader's way in: from a payload to the samples of its segments, or to where its bits go.
+
+use super::narrow::{from_ranks, read_narrow};
+use super::planes::{MAPPED, MISFIT, PLAIN, Planes};
+use super::wide::read::read_wide;
+use crate::coding::Damaged;
+use crate::models::{self, Report};
+use crate::picture::{ImageShape, Pixels};
+use crate::raster::{Raster, Shape};
+
+pub fn decode(shapes: &[ImageShape], payload: &[u8]) -> Result<Vec<Pixels>, Damaged> {
+    match payload.split_first() {
+        Some((&PLAIN, rest)) => Ok(of_ranks(models::decode_group(&narrow(shapes)?, rest)?, shapes)),
+        Some((&MAPPED, rest)) => Ok(read_mapped(shapes, rest, false)?.0),
+        _ => Err(MISFIT),
+    }
+}
+
+/// A report for each segment. Their bytes add up to at most the payload's length.
+pub fn analyze(shapes: &[ImageShape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+    match payload.split_first() {
+        Some((&PLAIN, rest)) => models::analyze_group(&narrow(shapes)?, rest),
+        Some((&MAPPED, rest)) => Ok(read_mapped(shapes, rest, true)?.1),
+        _ => Err(MISFIT),
+    }
+}
+
+fn narrow(shapes: &[ImageShape]) -> Result<Vec<Shape>, Damaged> {
+    let shapes: Option<Vec<Shape>> = shapes.iter().map(|shape| shape.narrow()).collect();
+    shapes.filter(|shapes| models::is_group(shapes)).ok_or(MISFIT)
+}
+
+fn read_mapped(
+    shapes: &[ImageShape],
+    rest: &[u8],
+    wants_reports: bool,
+) -> Result<(Vec<Pixels>, Vec<Report>), Damaged> {
+    let first = *shapes.first().ok_or(MISFIT)?;
+    let fits = |shape: &ImageShape| match first.narrow() {
+        Some(_) => shape.maxval == first.maxval,
+        None => *shape == first && first.maxval == ImageShape::maxval_of(first.depth()),
+    };
+    if !shapes.iter().all(fits) {
+        return Err(MISFIT);
+    }
+    let maxval = first.maxval.min(u16::MAX.into());
+    let plane_shapes =
+        narrow(&Vec::from_iter(shapes.iter().map(|&shape| ImageShape { maxval, ..shape })))?;
+    let (mut side, mut planes) = Planes::open(&plane_shapes, rest, wants_reports)?;
+    let pixels = match first.narrow() {
+        Some(_) => of_ranks(read_narrow(&mut side, &mut planes, &plane_shapes)?, shapes),
+        None => read_wide(&mut side, &mut planes, first, shapes.len())?
+            .into_iter()
+            .map(Pixels::Wide)
+            .collect(),
+    };
+    Ok((pixels, planes.into_reports()))
+}
+
+fn of_ranks(rasters: Vec<Raster>, shapes: &[ImageShape]) -> Vec<Pixels> {
+    let pixels =
+        |(raster, shape): (Raster, &ImageShape)| Pixels::Narrow(from_ranks(raster, shape.number));
+    rasters.into_iter().zip(shapes).map(pixels).collect()
+}

@@ -1,0 +1,156 @@
+//! What the bits of a wide sample stand for. Only IEEE basic operations are used, and no NaN passes
+//! through one to a sample, so every processor gives the same bits.
+
+use crate::picture::{ImageShape, Number};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    pub depth: u32,
+    /// It is `Float` only at depths 32 and 64.
+    pub number: Number,
+}
+
+/// A size of `significand` × 2^`exponent` least units. An integer's exponent is 0.
+#[derive(Clone, Copy)]
+pub struct Magnitude {
+    pub significand: u64,
+    pub exponent: u32,
+}
+
+/// A mask of the lowest 0 to 64 bits.
+#[inline]
+pub fn low_mask(bits: u32) -> u64 {
+    u64::MAX.unbounded_shr(64 - bits)
+}
+
+#[inline]
+pub fn bit_length(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+impl Format {
+    pub const SINGLE: Self = Self { depth: 32, number: Number::Float };
+    pub const DOUBLE: Self = Self { depth: 64, number: Number::Float };
+    pub const INTEGER: Self = Self { depth: 64, number: Number::Signed };
+
+    pub fn of(shape: ImageShape) -> Self {
+        match (shape.depth() as u32, shape.number) {
+            (depth, Number::Float) if depth % 32 != 0 => Self { depth, number: Number::Unsigned },
+            (depth, number) => Self { depth, number },
+        }
+    }
+
+    #[inline]
+    pub fn is_float(self) -> bool {
+        self.number == Number::Float
+    }
+
+    #[inline]
+    pub fn mask(self) -> u64 {
+        low_mask(self.depth)
+    }
+
+    /// The stored bits of a float's significand.
+    #[inline]
+    pub fn fraction_bits(self) -> u32 {
+        if self.depth == 32 { 23 } else { 52 }
+    }
+
+    #[inline]
+    fn sign(self) -> u64 {
+        u64::from(self.number != Number::Unsigned) << (self.depth - 1)
+    }
+
+    #[inline]
+    pub fn is_negative(self, sample: u64) -> bool {
+        sample & self.sign() != 0
+    }
+
+    /// The bits that turn a magnitude into a negative sample and back. For integers, m becomes −1 − m.
+    #[inline]
+    pub fn negation(self) -> u64 {
+        if self.is_float() { self.sign() } else { self.mask() }
+    }
+
+    /// The first magnitude, as bits, that no finite sample has.
+    pub fn magnitude_limit(self) -> u128 {
+        match self.number {
+            Number::Unsigned => 1 << self.depth,
+            Number::Signed => self.sign().into(),
+            Number::Float => (self.sign() - (1 << self.fraction_bits())).into(),
+        }
+    }
+
+    #[inline]
+    pub fn magnitude(self, sample: u64) -> Magnitude {
+        let bits = if self.is_negative(sample) { sample ^ self.negation() } else { sample };
+        let exponent =
+            if self.is_float() { (bits >> self.fraction_bits()).saturating_sub(1) } else { 0 };
+        Magnitude {
+            significand: bits - (exponent << self.fraction_bits()),
+            exponent: exponent as u32,
+        }
+    }
+
+    /// The place of a sample among all of its format, in the order of their values.
+    #[inline]
+    pub fn rank(self, sample: u64) -> u64 {
+        sample ^ if self.is_float() && self.is_negative(sample) { self.mask() } else { self.sign() }
+    }
+
+    #[inline]
+    pub fn of_rank(self, rank: u64) -> u64 {
+        rank ^ if self.is_float() && rank < self.sign() { self.mask() } else { self.sign() }
+    }
+
+    /// How many ranks a sample lies above another, the short way round.
+    #[inline]
+    pub fn difference(self, sample: u64, from: u64) -> i64 {
+        self.extend(self.rank(sample).wrapping_sub(self.rank(from)))
+    }
+
+    /// The sample that lies so many ranks above another.
+    #[inline]
+    pub fn offset(self, from: u64, difference: i64) -> u64 {
+        self.of_rank(self.rank(from).wrapping_add_signed(difference) & self.mask())
+    }
+
+    #[inline]
+    fn extend(self, bits: u64) -> i64 {
+        (bits << (64 - self.depth)).cast_signed() >> (64 - self.depth)
+    }
+
+    #[inline]
+    pub fn value(self, sample: u64) -> f64 {
+        match self.number {
+            Number::Unsigned => sample as f64,
+            Number::Signed => self.extend(sample) as f64,
+            Number::Float if self.depth == 32 => f32::from_bits(sample as u32).into(),
+            Number::Float => f64::from_bits(sample),
+        }
+    }
+
+    /// The sample for a value that is no NaN. An integer is rounded half away from 0, and wraps.
+    #[inline]
+    pub fn nearest(self, value: f64) -> u64 {
+        match self.number {
+            Number::Float if self.depth == 32 => (value as f32).to_bits().into(),
+            Number::Float => value.to_bits(),
+            Number::Unsigned => (value + 0.5) as u64 & self.mask(),
+            Number::Signed => {
+                ((value + 0.5f64.copysign(value)) as i64).cast_unsigned() & self.mask()
+            }
+        }
+    }
+}
+
+/// The double of a single. A NaN keeps its sign and its payload.
+#[inline]
+pub fn widen(single: u64) -> u64 {
+    let value = f32::from_bits(single as u32);
+    if value.is_nan() {
+        single >> 31 << 63 | 0x7ff << 52 | (single & low_mask(23)) << 29
+    } else {
+        f64::from(value).to_bits()
+    }
+}

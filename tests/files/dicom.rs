@@ -1,0 +1,174 @@
+//! DICOM comes back byte for byte, and each frame converts with its stored values.
+
+use crate::fixtures::dicom::{
+    BITS_STORED, DataSet, FRAMES, HIGH_BIT, ICON, INTERPRETATION, PIXEL_DATA, SYNTAXES, Syntax,
+    samples,
+};
+use crate::fixtures::palette;
+use crate::fixtures::volume::{Kind, Volume};
+use crate::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
+use crate::{assert_coded, assert_refused, assert_stays_literal, restore_as};
+
+fn image(syntax: Syntax, volume: &Volume) -> DataSet {
+    DataSet::new(syntax).with_image(volume, false)
+}
+
+#[test]
+fn frames_of_every_kind_are_coded_in_every_syntax() {
+    for syntax in SYNTAXES {
+        for (channels, depth, kind) in
+            [(1, 16, Kind::Signed), (1, 32, Kind::Unsigned), (3, 8, Kind::Unsigned)]
+        {
+            let volume = Volume::new([15, 9, channels, 3], depth, kind);
+            assert_holds(&image(syntax, &volume).file(), &[&volume]);
+        }
+        let colour = Volume::new([15, 9, 3, 2], 16, Kind::Unsigned);
+        assert_holds(&DataSet::new(syntax).with_image(&colour, true).file(), &[&colour]);
+    }
+    for volume in [32, 64].map(|depth| Volume::small(depth, Kind::Float)) {
+        assert_holds(&image(Syntax::Explicit, &volume).file(), &[&volume]);
+    }
+}
+
+#[test]
+fn the_preamble_and_the_meta_group_may_be_missing() {
+    let volume = Volume::small(16, Kind::Unsigned);
+    for syntax in [Syntax::Implicit, Syntax::Explicit, Syntax::BigEndian] {
+        let data_set = image(syntax, &volume);
+        for file in [&data_set.bytes(), &data_set.file()[128..], &data_set.file()[132..]] {
+            assert_taken(file, "dicom", 3);
+        }
+    }
+    let numbers = Vec::from_iter(
+        [8u32, 4, 1, 9, 4, 2, 10, 4, 3, 11, 4, 4].into_iter().flat_map(u32::to_le_bytes),
+    );
+    for other in [&numbers[..], &[0; 300], &[&[b'x'; 128][..], b"DICM is a prefix"].concat()] {
+        assert_refused(other, "not a Netpbm");
+    }
+}
+
+#[test]
+fn a_tiff_preamble_serves_only_where_the_data_set_does_not() {
+    let volume = Volume::small(8, Kind::Unsigned);
+    let mut file = image(Syntax::Explicit, &volume).file();
+    let first_frame = file.len() - volume.samples.len();
+    let tags = [(256, 16), (257, 9), (258, 8), (262, 1), (273, first_frame as u32), (279, 16 * 9)];
+    let entries = tags
+        .into_iter()
+        .flat_map(|(tag, value)| [tag | 4 << 16, 1, value])
+        .flat_map(u32::to_le_bytes);
+    let header = Vec::from_iter(b"II*\0\x08\0\0\0\x06\0".iter().copied().chain(entries));
+    file[..header.len()].copy_from_slice(&header);
+    assert_holds(&file, &[&volume]);
+    assert_taken(&file[..file.len() - 1], "dicom", 1);
+    assert_refused(&file[..first_frame + 9], "truncated");
+}
+
+#[test]
+fn an_icon_is_no_page_and_leaves_the_image_its_own_size() {
+    let (volume, icon) =
+        (Volume::small(16, Kind::Signed), Volume::new([6, 5, 1, 1], 8, Kind::Unsigned));
+    for (syntax, is_delimited) in
+        SYNTAXES.into_iter().flat_map(|syntax| [(syntax, false), (syntax, true)])
+    {
+        let file =
+            image(syntax, &volume).with_sequence(ICON, &image(syntax, &icon), is_delimited).file();
+        assert_holds(&file, &[&volume]);
+    }
+}
+
+#[test]
+fn conversions_drop_overlay_bits_extend_the_sign_and_do_not_invert() {
+    for kind in [Kind::Unsigned, Kind::Signed] {
+        let volume = Volume::small(16, kind)
+            .map(|sample| if kind == Kind::Signed { sample } else { sample & 0xfff });
+        let stored = volume.map(|sample| sample & 0xfff | u64::from(sample % 3 == 0) << 14);
+        let data_set = image(Syntax::Explicit, &stored).with(INTERPRETATION, "CS", b"MONOCHROME1 ");
+        assert_holds(
+            &data_set.with_words(BITS_STORED, "US", &[12]).with_words(HIGH_BIT, "US", &[11]).file(),
+            &[&volume],
+        );
+    }
+}
+
+#[test]
+fn palettes_and_single_bits_convert() {
+    let (indices, bits) = (
+        Volume::new([16, 9, 1, 1], 8, Kind::Unsigned),
+        Volume::new([16, 9, 1, 1], 1, Kind::Unsigned),
+    );
+    let pixels = |file: &[u8]| {
+        assert_coded(file);
+        image::load_from_memory(&restore_as("png", file)).unwrap().into_rgb8().into_raw()
+    };
+    let colours =
+        Vec::from_iter(indices.samples.iter().flat_map(|&index| palette(256)[index as usize]));
+    SYNTAXES.into_iter().for_each(|syntax| {
+        assert!(pixels(&image(syntax, &indices).with_palette().file()) == colours)
+    });
+    let greys = Vec::from_iter(bits.samples.iter().flat_map(|&bit| [255 * bit as u8; 3]));
+    assert!(pixels(&image(Syntax::Explicit, &bits).file()) == greys);
+}
+
+#[test]
+fn frames_that_cannot_be_coded_are_pages_that_stay_literal() {
+    let (grey, colour) =
+        (Volume::small(8, Kind::Unsigned), Volume::new([16, 9, 3, 1], 8, Kind::Unsigned));
+    assert_taken(&image(Syntax::Jpeg, &grey).file(), "dicom", 3);
+    assert_stays_literal(&image(Syntax::Jpeg, &grey).file(), "JPEG");
+    assert_stays_literal(
+        &image(Syntax::Explicit, &grey).with(PIXEL_DATA, "OB", &[1; 10]).file(),
+        "shorter than a frame",
+    );
+    let subsampled = image(Syntax::Explicit, &colour).with(INTERPRETATION, "CS", b"YBR_FULL_422");
+    assert_stays_literal(
+        &subsampled.with(PIXEL_DATA, "OB", &colour.bytes(false)[..16 * 9 * 2]).file(),
+        "subsampled",
+    );
+}
+
+#[test]
+fn a_file_needs_no_image_and_may_have_a_trailer() {
+    assert_taken(&DataSet::new(Syntax::Explicit).file(), "dicom", 0);
+    let file = image(Syntax::Implicit, &Volume::small(8, Kind::Unsigned)).file();
+    [&b"\0"[..], b"a trailer of text"]
+        .iter()
+        .for_each(|trailer| assert_taken(&[&file, *trailer].concat(), "dicom", 3));
+}
+
+#[test]
+fn a_file_that_is_cut_short_is_refused_or_kept_whole() {
+    for (_, whole) in samples() {
+        assert_truncated_at(&whole, whole.len() - 60..whole.len());
+        assert_kept(&whole[..whole.len() - 50]);
+    }
+    let nested = DataSet::new(Syntax::Explicit)
+        .with_sequence(ICON, &DataSet::new(Syntax::Explicit), true)
+        .file();
+    assert_truncated_at(&nested, DataSet::new(Syntax::Explicit).file().len() + 1..nested.len());
+}
+
+#[test]
+fn absurd_counts_offsets_and_nesting_leave_bytes_literal() {
+    let volume = Volume::small(16, Kind::Signed);
+    for syntax in [Syntax::Explicit, Syntax::Rle, Syntax::Jpeg] {
+        assert_taken(
+            &image(syntax, &volume).with(FRAMES, "IS", b"999999999999").file(),
+            "dicom",
+            3,
+        );
+    }
+    let mut file = image(Syntax::Rle, &volume).file();
+    let header = file.windows(8).position(|words| words == [2, 0, 0, 0, 64, 0, 0, 0]).unwrap();
+    for offset in [0, 65, u32::MAX] {
+        file[header + 8..][..4].copy_from_slice(&offset.to_le_bytes());
+        assert_taken(&file, "dicom", 3);
+        assert_kept(&file);
+    }
+    let opening = b"\x88\0\0\x02\xff\xff\xff\xff\xfe\xff\0\xe0\xff\xff\xff\xff";
+    assert_taken(
+        &[DataSet::new(Syntax::Implicit).file(), opening.repeat(20_000)].concat(),
+        "dicom",
+        0,
+    );
+}
