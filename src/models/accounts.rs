@@ -30,7 +30,8 @@ pub struct BitAccounts(Option<Totals>);
 struct Totals {
     position: f64,
     segments: Vec<SegmentTotals>,
-    /// The segment that is being charged.
+    /// The segment that [`BitAccounts::select`] counts from, and the one that is being charged.
+    first: usize,
     current: usize,
 }
 
@@ -55,14 +56,22 @@ impl BitAccounts {
         Self(Some(Totals {
             position: 0.0,
             segments: shapes.iter().map(open).collect(),
+            first: 0,
             current: 0,
         }))
+    }
+
+    /// Selects a segment, and makes it number 0 from now on.
+    pub fn count_from(&mut self, segment: usize) {
+        if let Some(totals) = &mut self.0 {
+            (totals.first, totals.current) = (segment, segment);
+        }
     }
 
     #[inline(always)]
     pub fn select(&mut self, segment: usize) {
         if let Some(totals) = &mut self.0 {
-            totals.current = segment;
+            totals.current = totals.first + segment;
         }
     }
 
@@ -105,10 +114,12 @@ impl BitAccounts {
         }
     }
 
-    /// Names the model of every segment.
+    /// Names the model of every segment from number 0 on.
     pub fn note_model(&mut self, model: &'static str) {
         if let Some(totals) = &mut self.0 {
-            totals.segments.iter_mut().for_each(|segment| segment.report.model = model);
+            totals.segments[totals.first..]
+                .iter_mut()
+                .for_each(|segment| segment.report.model = model);
         }
     }
 

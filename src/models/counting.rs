@@ -1,5 +1,6 @@
 //! The ways of counting, one of which opens the payload of a segment.
 
+use super::effort::Effort;
 use crate::coding::Coder;
 
 /// Where the counts that code the pixels come from. An encoder studies a segment only briefly for
@@ -21,4 +22,15 @@ const OPENINGS: [Option<Counting>; 4] =
 pub fn code_opening(coder: &mut impl Coder, opening: Option<Counting>) -> Option<Counting> {
     let index = OPENINGS.iter().position(|&each| each == opening).unwrap_or(0);
     OPENINGS[coder.uniform(index as u32, OPENINGS.len() as u32) as usize]
+}
+
+impl Effort {
+    /// Those that an encoder tries, to keep the shortest.
+    pub(super) fn countings(self) -> &'static [Counting] {
+        match self {
+            Self::Fast => &[Counting::Fixed],
+            Self::Default => &[Counting::Sent],
+            Self::Best => &[Counting::Sent, Counting::Learnt],
+        }
+    }
 }

@@ -9,6 +9,7 @@ mod counting;
 mod effort;
 #[cfg(test)]
 mod fixtures;
+mod frames;
 mod glyphs;
 mod grey;
 mod group;
@@ -21,9 +22,10 @@ mod segment;
 mod stored;
 #[cfg(test)]
 mod tests;
+mod version;
 
 pub use effort::Effort;
-pub use group::{analyze_group, decode_group, encode_group, is_group, joins};
+pub use group::{analyze_group, decode_group, is_group};
 pub use report::{Part, Report, TreeSize};
-pub use search::{encode, split_band};
+pub use search::{encode_group, joins, split_band};
 pub use segment::{analyze, band_rows, decode};

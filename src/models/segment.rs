@@ -6,6 +6,7 @@ use super::colour::read_samples;
 use super::counting::code_opening;
 use super::report::Report;
 use super::stored::code_stored;
+use super::version::Version;
 use crate::coding::{Damaged, Reader};
 use crate::raster::{Raster, Shape};
 
@@ -21,23 +22,30 @@ pub fn band_rows(shape: Shape) -> usize {
 
 /// Restores a segment of at most [`band_rows`] rows, whichever effort wrote it.
 pub fn decode(shape: Shape, payload: &[u8]) -> Result<Raster, Damaged> {
-    read(shape, payload, &mut BitAccounts::default())
+    read_segment(shape, payload, &mut BitAccounts::default(), Version::One)
 }
 
 /// Says where the bits of a payload go.
 pub fn analyze(shape: Shape, payload: &[u8]) -> Result<Report, Damaged> {
     let mut accounts = BitAccounts::open(shape);
-    read(shape, payload, &mut accounts)?;
+    read_segment(shape, payload, &mut accounts, Version::One)?;
     Ok(accounts.close(payload.len()))
 }
 
-fn read(shape: Shape, payload: &[u8], accounts: &mut BitAccounts) -> Result<Raster, Damaged> {
+pub fn read_segment(
+    shape: Shape,
+    payload: &[u8],
+    accounts: &mut BitAccounts,
+    version: Version,
+) -> Result<Raster, Damaged> {
     let mut reader = Reader::new(payload);
     Ok(match code_opening(&mut reader, None) {
         Some(counting) if shape.is_bilevel() => {
             Raster::Bits(read_page(&mut reader, accounts, (shape.width, shape.height), counting)?)
         }
-        Some(counting) => Raster::Samples(read_samples(&mut reader, accounts, shape, counting)?),
+        Some(counting) => {
+            Raster::Samples(read_samples(&mut reader, accounts, shape, counting, version)?)
+        }
         None => {
             let mut values = vec![0; shape.samples()];
             code_stored(&mut reader, accounts, shape, &mut values);

@@ -2,8 +2,27 @@
 
 use super::accounts::{Area, BitAccounts};
 use super::report::Part;
-use crate::coding::Coder;
-use crate::raster::Shape;
+use crate::coding::math::log2;
+use crate::coding::{Coder, Reader};
+use crate::raster::{Raster, Shape};
+
+/// About the bytes that a segment takes when it is stored.
+pub fn stored_length(shape: Shape) -> usize {
+    let bits = log2(f32::from(shape.maxval) + 1.0);
+    (shape.samples() as f64 * f64::from(bits) / 8.0).ceil() as usize
+}
+
+/// Reads some segments from one code.
+pub fn read_stored(shapes: &[Shape], code: &[u8], accounts: &mut BitAccounts) -> Vec<Raster> {
+    let mut reader = Reader::new(code);
+    let read = |(index, &shape): (usize, &Shape)| {
+        let mut values = vec![0; shape.samples()];
+        accounts.select(index);
+        code_stored(&mut reader, accounts, shape, &mut values);
+        Raster::from_values(shape, values)
+    };
+    shapes.iter().enumerate().map(read).collect()
+}
 
 pub fn code_stored(
     coder: &mut impl Coder,

@@ -135,6 +135,33 @@ impl Bitmap {
         None
     }
 
+    /// The runs of set pixels in row `y`.
+    pub fn runs(&self, y: usize) -> impl Iterator<Item = Range<usize>> {
+        let mut end = 0;
+        std::iter::from_fn(move || {
+            let start = self.find(y, end..self.width, true)?;
+            end = self.find(y, start..self.width, false).unwrap_or(self.width);
+            Some(start..end)
+        })
+    }
+
+    /// How many words have any pixel set, which is a quick measure of how much there is to code.
+    pub fn inked_words(&self) -> usize {
+        self.words.iter().filter(|&&word| word != 0).count()
+    }
+
+    pub fn count_ones(&self) -> usize {
+        self.words.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// A copy whose rows are the columns of this.
+    pub fn transposed(&self) -> Self {
+        let stride = self.width.div_ceil(64);
+        Self::from_fn(self.height, self.width, |y, x| {
+            self.words[y * stride + x / 64] >> (x % 64) & 1 != 0
+        })
+    }
+
     /// Lays `patch` over this bitmap, clipped to it, and joins the words that meet with `join`,
     /// which must leave a pixel alone where the patch is blank.
     pub fn combine(&mut self, patch: &Self, left: i32, top: i32, join: impl Fn(u64, u64) -> u64) {

@@ -71,6 +71,25 @@ pub fn whole<T>(values: [T; LANES]) -> [T; LANES] {
     std::hint::black_box(Aligned(values)).0
 }
 
+/// The place of the first byte that has any bit of `mask`.
+#[inline(always)]
+pub fn first_masked(bytes: &[u8], mask: u8) -> Option<usize> {
+    let word = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes) & u64::from_le_bytes([mask; 8]);
+    let first = bytes.first_chunk().map_or(0, word);
+    if first != 0 {
+        return Some(first.trailing_zeros() as usize / 8);
+    }
+    let (blocks, rest) = bytes.as_chunks::<32>();
+    for (index, block) in blocks.iter().enumerate() {
+        if block.as_chunks().0.iter().fold(0, |any, bytes| any | word(bytes)) != 0 {
+            let (eighth, found) =
+                block.as_chunks().0.iter().map(word).enumerate().find(|&(_, word)| word != 0)?;
+            return Some(32 * index + 8 * eighth + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| byte & mask != 0).map(|place| 32 * blocks.len() + place)
+}
+
 /// The dot product of two slices of whole vectors: summed lane by lane, then by [`lane_sum`].
 #[inline(always)]
 pub fn dot(left: &[f32], right: &[f32]) -> f32 {

@@ -8,6 +8,11 @@ use crate::census::tree::{FeatureSpace, Tree, is_core};
 pub trait Sample: Copy {
     fn symbol(&self) -> usize;
 
+    /// How many positions it stands for.
+    fn weight(&self) -> u32 {
+        1
+    }
+
     fn feature(&self, feature: u8) -> u8;
 
     /// Adds every feature of every sample to `histogram`.
@@ -34,7 +39,7 @@ pub fn grow<S: Sample>(
     let mut remaining: usize = groups.iter().map(|samples| samples.len()).sum();
     for (root, samples) in groups.iter_mut().enumerate() {
         let mut counts = vec![0; feature_space.alphabet];
-        samples.iter().for_each(|sample| counts[sample.symbol()] += 1);
+        samples.iter().for_each(|sample| counts[sample.symbol()] += sample.weight());
         let histogram = grower.histogram(samples);
         let node_limit = grower.share_of(feature_space.max_nodes, samples.len(), remaining);
         remaining -= samples.len();

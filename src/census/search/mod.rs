@@ -7,7 +7,7 @@ mod histogram;
 mod prune;
 mod write;
 
-pub use cost::SplitPenalty;
+pub use cost::{SplitPenalty, draw_bits};
 pub use draw::Draw;
 pub use grow::{Growth, Sample, grow, partition};
 pub use histogram::Histogram;

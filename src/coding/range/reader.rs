@@ -55,14 +55,18 @@ impl<'a> Reader<'a> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn word_at(bytes: &[u8], index: usize) -> u64 {
-    let rest = bytes.get(index * 4..).unwrap_or_default();
-    let word = match rest.first_chunk() {
-        Some(whole) => *whole,
-        None => std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)),
-    };
-    u32::from_be_bytes(word).into()
+    match bytes.as_chunks().0.get(index) {
+        Some(&word) => u32::from_be_bytes(word).into(),
+        None => word_past_end(bytes, index),
+    }
+}
+
+#[cold]
+fn word_past_end(bytes: &[u8], index: usize) -> u64 {
+    let byte = |at: usize| bytes.get(4 * index + at).copied().unwrap_or(0);
+    u32::from_be_bytes(std::array::from_fn(byte)).into()
 }
 
 impl Coder for Reader<'_> {

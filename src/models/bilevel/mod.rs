@@ -1,15 +1,17 @@
 //! The model of bilevel images: windows of pixels, and twins for the glyphs that repeat.
 //!
-//! Each room imports only from those after it: `search`, `page`, `sent` and `learnt`, `tree`,
+//! Each room imports only from those after it: `search`, `group`, `book`, `sent` and `learnt`, `tree`,
 //! `context`.
 
+mod book;
 mod context;
+mod group;
 mod learnt;
-mod page;
 pub mod search;
 mod sent;
 #[cfg(test)]
 mod tests;
 mod tree;
 
-pub use page::read_page;
+pub use book::read_page;
+pub use group::{analyze_book, decode_book};

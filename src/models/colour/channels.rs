@@ -1,6 +1,6 @@
-//! The order of a segment's channels, and which of them are equal.
+//! The order of a segment's channels, which of them are equal, and which are coded as differences.
 
-use crate::coding::Coder;
+use crate::coding::{Coder, Damaged};
 use crate::raster::Shape;
 
 /// The order of coding. Green goes first, as it foretells red and blue best.
@@ -20,4 +20,45 @@ pub fn code_sources(coder: &mut impl Coder, sources: &mut [usize]) -> usize {
         distinct = distinct.max(*source + 1);
     }
     distinct
+}
+
+/// What a layer of one source holds: that source, or its difference from another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Role {
+    pub source: usize,
+    pub base: Option<usize>,
+}
+
+impl Role {
+    /// The largest value of the layer.
+    pub fn max_value(self, maxval: u16) -> u16 {
+        if self.base.is_some() { maxval.saturating_mul(2) } else { maxval }
+    }
+}
+
+/// What is added to a difference, so that it is never negative. With 16 bits it wraps instead.
+pub fn difference_offset(maxval: u16) -> u16 {
+    maxval.min(1 << 15)
+}
+
+/// The sources in order, each as it is.
+pub fn plain_roles(sources: usize) -> Vec<Role> {
+    (0..sources).map(|source| Role { source, base: None }).collect()
+}
+
+/// Codes the order of the layers and their bases. A reader passes [`plain_roles`].
+pub fn code_roles(coder: &mut impl Coder, roles: &mut [Role]) -> Result<(), Damaged> {
+    let count = roles.len();
+    let mut left: Vec<usize> = (0..count).collect();
+    for role in roles.iter_mut() {
+        let place = left.iter().position(|&source| source == role.source).unwrap_or(0);
+        let source = left.remove(coder.uniform(place as u32, left.len() as u32) as usize);
+        let base = coder.uniform(role.base.unwrap_or(source) as u32, count as u32) as usize;
+        *role = Role { source, base: (base != source).then_some(base) };
+    }
+    let is_base = |source| roles.iter().any(|role| role.base == Some(source));
+    if roles.iter().any(|role| role.base.is_some() && is_base(role.source)) {
+        return Err(Damaged("a channel is taken from one that is itself a difference"));
+    }
+    Ok(())
 }

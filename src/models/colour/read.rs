@@ -3,14 +3,17 @@
 //! A channel that repeats another is not coded. The others become one plane of palette ranks, or
 //! a plane each. A plane of one level has no pixels to code, and one of two levels is bilevel.
 
-use super::channels::{code_sources, coding_order};
+use super::channels::{
+    Role, code_roles, code_sources, coding_order, difference_offset, plain_roles,
+};
 use super::palette::Palette;
 use crate::coding::{Coder, Damaged, Reader};
 use crate::models::accounts::BitAccounts;
 use crate::models::bilevel::read_page;
 use crate::models::counting::Counting;
-use crate::models::grey::{NextPlane, Planes};
+use crate::models::grey::{NextPlane, Planes, Tiling};
 use crate::models::report::Part;
+use crate::models::version::Version;
 use crate::raster::{Samples, Shape};
 
 pub fn read_samples(
@@ -18,22 +21,30 @@ pub fn read_samples(
     accounts: &mut BitAccounts,
     shape: Shape,
     counting: Counting,
+    version: Version,
 ) -> Result<Samples, Damaged> {
     let mut sources = vec![0; shape.channels];
     let distinct = code_sources(reader, &mut sources);
     let channels_per_layer = if distinct > 1 && reader.flag(false) { distinct } else { 1 };
-    let mut planes = Planes::new(shape.width, shape.height);
+    let (mut roles, mut tiling) =
+        (plain_roles(distinct / channels_per_layer), Tiling::whole(shape.width, shape.height));
+    if version == Version::Two {
+        code_roles(reader, &mut roles)?;
+        tiling = tiling.code(reader, shape.width, shape.height)?;
+    }
+    let mut planes = Planes::new(version, tiling);
     let mut decoded: Vec<Vec<u16>> = Vec::new();
     accounts.note_model("constant");
-    while decoded.len() < distinct {
+    for role in &roles {
+        let top = role.max_value(shape.maxval);
         let mut palette = reader.flag(false).then(|| Palette::unknown(channels_per_layer));
         match &mut palette {
-            Some(palette) => palette.code(reader, shape.maxval)?,
+            Some(palette) => palette.code(reader, top)?,
             None if channels_per_layer > 1 => return Err(Damaged("the palette is missing")),
             None => {}
         }
         accounts.charge(reader, Part::Model);
-        let values = match palette.as_ref().map_or(shape.maxval, Palette::max_rank) {
+        let values = match palette.as_ref().map_or(top, Palette::max_rank) {
             0 => vec![0; shape.pixels()],
             1 => read_page(reader, accounts, (shape.width, shape.height), counting)?
                 .pixels()
@@ -52,6 +63,9 @@ pub fn read_samples(
         }
     }
     drop(planes);
+    if channels_per_layer == 1 {
+        decoded = undo_roles(decoded, &roles, shape.maxval);
+    }
     if shape.channels == 1 {
         return Ok(Samples { shape, values: decoded.swap_remove(0) });
     }
@@ -63,4 +77,20 @@ pub fn read_samples(
             .for_each(|(pixel, &value)| pixel[channel] = value);
     }
     Ok(Samples { shape, values })
+}
+
+/// The sources in order, from the layers as they were coded.
+fn undo_roles(layers: Vec<Vec<u16>>, roles: &[Role], maxval: u16) -> Vec<Vec<u16>> {
+    let mut sources = vec![Vec::new(); roles.len()];
+    layers.into_iter().zip(roles).for_each(|(layer, role)| sources[role.source] = layer);
+    let offset = difference_offset(maxval);
+    for &Role { source, base } in roles {
+        let Some(base) = base else { continue };
+        let mut values = std::mem::take(&mut sources[source]);
+        for (value, &base) in values.iter_mut().zip(&sources[base]) {
+            *value = value.wrapping_add(base).wrapping_sub(offset).min(maxval);
+        }
+        sources[source] = values;
+    }
+    sources
 }

@@ -1,7 +1,6 @@
-//! A page taken apart: where each glyph lies, whom it resembles, and the patches of pixels.
+//! Where each glyph lies, and whom it resembles.
 
 use crate::models::accounts::Area;
-use crate::raster::Bitmap;
 
 /// A family's frame is its first glyph with this margin, which leaves room for bolder members.
 pub const MARGIN: usize = 2;
@@ -22,7 +21,7 @@ pub enum Relation {
 }
 
 /// How a glyph follows the one before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Step {
     Letter,
     Word,
@@ -31,6 +30,7 @@ pub enum Step {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Glyph {
+    pub page: usize,
     pub step: Step,
     pub relation: Relation,
     /// Families are numbered as they are founded.
@@ -57,60 +57,17 @@ impl Glyph {
     }
 }
 
-/// The glyphs of a page in reading order.
+/// The glyphs of all pages in reading order.
 pub type Layout = Vec<Glyph>;
 
 /// All frames together cover no more than this, which bounds a decoder's time and memory.
 pub fn frame_budget(pixels: usize) -> usize {
-    2 * pixels + 4096
+    (2 * pixels + 4096).min(1 << 27)
 }
 
 /// What a glyph takes of the [`frame_budget`]. Even a speck has its record to be kept.
 pub fn frame_charge(width: usize, height: usize) -> usize {
     width * height + 128
-}
-
-#[derive(Clone)]
-pub struct Page {
-    pub layout: Layout,
-    /// The pixels of each glyph in its [`Glyph::patch_area`]. Those of a copy are left empty.
-    pub patches: Vec<Bitmap>,
-    /// What remains when the glyphs are lifted off.
-    pub rest: Bitmap,
-}
-
-impl Page {
-    pub fn without_glyphs(rest: Bitmap) -> Self {
-        Self { layout: Layout::new(), patches: Vec::new(), rest }
-    }
-
-    /// A page for a reader to fill.
-    pub fn blank(width: usize, height: usize, layout: Layout) -> Self {
-        let patch = |glyph: &Glyph| match (glyph.relation, glyph.patch_area()) {
-            (Relation::Copy, _) => Bitmap::blank(0, 0),
-            (_, area) => Bitmap::blank(area.width, area.height),
-        };
-        Self {
-            patches: layout.iter().map(patch).collect(),
-            layout,
-            rest: Bitmap::blank(width, height),
-        }
-    }
-
-    /// Puts the glyphs back.
-    pub fn assemble(mut self) -> Bitmap {
-        let mut founders = Vec::new();
-        for (index, glyph) in self.layout.iter().enumerate() {
-            if glyph.founds_family() {
-                founders.push(index);
-            }
-            let source =
-                if glyph.relation == Relation::Copy { founders[glyph.family] } else { index };
-            let area = Glyph { frame: glyph.frame, ..self.layout[source] }.patch_area();
-            self.rest.combine(&self.patches[source], area.left, area.top, |page, ink| page | ink);
-        }
-        self.rest
-    }
 }
 
 /// The fields of a glyph's record.

@@ -6,34 +6,43 @@ use super::layout::{
 };
 use super::spacing::{FamilyMetrics, Spacing};
 use crate::coding::math::log2;
-use crate::coding::{Coder, Damaged, code_elias_delta};
+use crate::coding::{Coder, Damaged, Numbers, code_elias_delta};
 use crate::models::accounts::{Area, BitAccounts};
 use crate::models::mixing::{FieldContexts, Fields, hash};
 use crate::models::report::Part;
 
-/// Codes the layout of a page of some width and height. A reader passes an empty one.
+/// Codes the layout of pages of some widths and heights. A reader passes an empty one.
 pub fn code_layout(
     coder: &mut impl Coder,
     accounts: &mut BitAccounts,
-    page: (usize, usize),
+    sizes: &[(usize, usize)],
     known: &[Glyph],
 ) -> Result<Layout, Damaged> {
     let count = code_elias_delta(coder, known.len() as u32 + 1)? as usize - 1;
-    let mut budget = frame_budget(page.0 * page.1);
+    let mut budget = frame_budget(sizes.iter().map(|(width, height)| width * height).sum());
     if count > budget / frame_charge(0, 0) {
         return Err(Damaged("there are more glyphs than fit on the page"));
     }
-    let mut layout_coder = LayoutCoder::new(count, page);
-    let unknown =
-        Glyph { step: Step::Line, relation: Relation::New, family: 0, frame: Area::run(0, 0, 0) };
+    let (mut layout_coder, mut counts) = (LayoutCoder::new(count), Numbers::default());
+    let frame = Area::run(0, 0, 0);
     let mut layout = Layout::new();
-    for index in 0..count {
-        let glyph = layout_coder.code(coder, known.get(index).unwrap_or(&unknown))?;
-        let charge = frame_charge(glyph.frame.width, glyph.frame.height);
-        budget =
-            budget.checked_sub(charge).ok_or(Damaged("the glyphs cover the page too often"))?;
-        accounts.charge_at(coder, Part::Twins, || glyph.frame);
-        layout.push(glyph);
+    for (page, &size) in sizes.iter().enumerate() {
+        let (done, mut end) = (layout.len(), count);
+        if page + 1 < sizes.len() {
+            let on_page = known.partition_point(|glyph| glyph.page <= page).saturating_sub(done);
+            end = done + counts.code(coder, on_page as u32, (count - done) as u32) as usize;
+        }
+        accounts.select(page);
+        layout_coder.spacing.start_page(size);
+        let unknown = Glyph { page, step: Step::Line, relation: Relation::New, family: 0, frame };
+        for index in done..end {
+            let glyph = layout_coder.code(coder, known.get(index).unwrap_or(&unknown))?;
+            let charge = frame_charge(glyph.frame.width, glyph.frame.height);
+            budget =
+                budget.checked_sub(charge).ok_or(Damaged("the glyphs cover the page too often"))?;
+            accounts.charge_at(coder, Part::Twins, || glyph.frame);
+            layout.push(glyph);
+        }
     }
     Ok(layout)
 }
@@ -49,10 +58,10 @@ struct LayoutCoder {
 }
 
 impl LayoutCoder {
-    fn new(glyphs: usize, page: (usize, usize)) -> Self {
+    fn new(glyphs: usize) -> Self {
         Self {
             fields: Fields::new(Field::Drop as usize + 1, glyphs),
-            spacing: Spacing::new(page),
+            spacing: Spacing::default(),
             popularity: vec![0; 2 * glyphs.next_power_of_two()],
             letters: [0; 5],
             was_new: false,
@@ -97,6 +106,7 @@ impl LayoutCoder {
         self.push_letter(letter);
         self.was_new = is_new;
         Ok(Glyph {
+            page: known.page,
             step,
             relation,
             family,

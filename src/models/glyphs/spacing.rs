@@ -50,8 +50,8 @@ pub struct Spacing {
 }
 
 impl Spacing {
-    pub fn new(page: (usize, usize)) -> Self {
-        Self { page, ..Self::default() }
+    pub fn start_page(&mut self, size: (usize, usize)) {
+        (self.page, self.line_baseline) = (size, 0);
     }
 
     pub fn code_left(

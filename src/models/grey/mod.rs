@@ -13,4 +13,5 @@ mod sent;
 mod tests;
 mod tree;
 
+pub use context::Tiling;
 pub use planes::{NextPlane, Planes};

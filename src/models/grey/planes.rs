@@ -1,18 +1,21 @@
-//! The planes of one segment in turn, each with those before it as its references.
+//! The planes of an image in turn, each with those before it as its references.
 
-use super::context::{MAX_REFERENCES, Plane, PlaneInfo, Wavefront};
+use super::context::{MAX_REFERENCES, Plane, PlaneInfo, Tiling};
 use super::learnt::code_learnt;
 use super::sent::read_sent;
 use super::tree::PlaneHeader;
 use crate::census::{DepletingUrn, FixedUrn};
-use crate::coding::{Damaged, Reader};
+use crate::coding::{Coder, Damaged, Reader};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
-use crate::vector::LANES;
+use crate::models::version::Version;
+use std::ops::Range;
 
 pub struct Planes {
-    front: Wavefront,
-    references: Vec<Plane>,
+    pub(super) version: Version,
+    pub(super) tiling: Tiling,
+    /// The slices of the last planes.
+    references: Vec<Vec<Plane>>,
 }
 
 /// What both ends know of the next plane.
@@ -23,9 +26,29 @@ pub struct NextPlane {
     pub is_last: bool,
 }
 
+/// Some slices of a plane that share a header and counts.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Run {
+    pub slices: Range<usize>,
+    /// How many of the slices just before it each one refers to, in place of earlier planes.
+    pub earlier_slices: usize,
+}
+
+impl Run {
+    /// Codes a run that takes the first of the slices `left`. A plane of one slice takes no bits.
+    pub fn code(&self, coder: &mut impl Coder, left: Range<usize>) -> Self {
+        let more = coder.uniform(self.slices.len().saturating_sub(1) as u32, left.len() as u32);
+        let choices = if left.start == 0 { 1 } else { MAX_REFERENCES + 1 };
+        Self {
+            slices: left.start..left.start + 1 + more as usize,
+            earlier_slices: coder.uniform(self.earlier_slices as u32, choices as u32) as usize,
+        }
+    }
+}
+
 impl Planes {
-    pub fn new(width: usize, height: usize) -> Self {
-        Self { front: Wavefront::new(width, height), references: Vec::new() }
+    pub fn new(version: Version, tiling: Tiling) -> Self {
+        Self { version, tiling, references: Vec::new() }
     }
 
     pub fn read(
@@ -35,33 +58,50 @@ impl Planes {
         next: NextPlane,
         counting: Counting,
     ) -> Result<Vec<u16>, Damaged> {
-        let mut plane = Plane { values: vec![0; self.front.pixels() + LANES], errors: Vec::new() };
-        let info = self.info(next);
-        match counting {
-            Counting::Learnt => {
-                code_learnt(reader, accounts, info, &mut PlaneHeader::unknown(info), &mut plane)?
+        let tiling = self.tiling;
+        let (mut slices, mut done) = (vec![Plane::default(); tiling.slices()], 0);
+        while done < slices.len() {
+            let run = Run::default().code(reader, done..slices.len());
+            let (info, slices) = (self.info(next, &run), &mut slices[..]);
+            match counting {
+                Counting::Learnt => code_learnt(
+                    reader,
+                    accounts,
+                    tiling,
+                    info,
+                    &mut PlaneHeader::unknown(info),
+                    slices,
+                )?,
+                Counting::Sent => {
+                    read_sent::<DepletingUrn>(reader, accounts, tiling, info, slices)?
+                }
+                Counting::Fixed => read_sent::<FixedUrn>(reader, accounts, tiling, info, slices)?,
             }
-            Counting::Sent => read_sent::<DepletingUrn>(reader, accounts, info, &mut plane)?,
-            Counting::Fixed => read_sent::<FixedUrn>(reader, accounts, info, &mut plane)?,
+            done = run.slices.end;
         }
-        let values = self.front.unskew(&plane.values);
-        self.remember(plane);
+        let values = tiling.join(&slices);
+        self.remember(slices);
         Ok(values)
     }
 
-    pub(super) fn info(&self, next: NextPlane) -> PlaneInfo<'_> {
+    pub(super) fn info(&self, next: NextPlane, run: &Run) -> PlaneInfo<'_> {
+        let displaced = (self.references.len() + run.earlier_slices).saturating_sub(MAX_REFERENCES);
         PlaneInfo {
-            front: self.front,
+            version: self.version,
+            front: self.tiling.front,
             max_value: next.max_value,
-            references: &self.references,
+            first_slice: run.slices.start,
+            slice_count: run.slices.len(),
+            earlier_slices: run.earlier_slices,
+            earlier_planes: &self.references[displaced..],
             is_reference: !next.is_last,
         }
     }
 
-    pub(super) fn remember(&mut self, plane: Plane) {
+    pub(super) fn remember(&mut self, slices: Vec<Plane>) {
         if self.references.len() == MAX_REFERENCES {
             self.references.remove(0);
         }
-        self.references.push(plane);
+        self.references.push(slices);
     }
 }

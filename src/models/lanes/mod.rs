@@ -10,7 +10,6 @@ mod read;
 mod runs;
 mod search;
 mod sections;
-mod stored;
 #[cfg(test)]
 mod tests;
 mod wavefront;

@@ -2,14 +2,13 @@
 
 use super::canvas::{Fold, Target, stacked};
 use super::costs::Costs;
-use super::{runs, stored, wavefront};
-use crate::coding::{Damaged, Reader};
+use super::{runs, wavefront};
+use crate::coding::Damaged;
 use crate::models::report::Report;
 use crate::raster::{Raster, Samples, Shape};
 
-pub const STORED: u8 = 0;
-pub const WAVEFRONT: u8 = 1;
-pub const RUNS: u8 = 2;
+pub const WAVEFRONT: u8 = 0;
+pub const RUNS: u8 = 1;
 
 pub fn decode(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
     let segments = shapes.iter().zip(read(shapes, payload, None)?);
@@ -20,11 +19,7 @@ pub fn decode(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> 
 pub fn analyze(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
     let mut costs = Costs::default();
     read(shapes, payload, Some(&mut costs))?;
-    let model = match payload[0] {
-        WAVEFRONT => "lanes",
-        RUNS => "runs",
-        _ => "stored",
-    };
+    let model = if payload[0] == RUNS { "runs" } else { "lanes" };
     Ok(costs.reports(model, shapes, payload.len()))
 }
 
@@ -36,12 +31,6 @@ fn read(
 ) -> Result<Vec<Vec<u16>>, Damaged> {
     let shape = stacked(shapes).ok_or(Damaged("a group's segments cannot be stacked"))?;
     let (&model, payload) = payload.split_first().ok_or(Damaged("a group's payload ends early"))?;
-    if model == STORED {
-        if let Some(costs) = costs {
-            costs.heat = vec![stored::pixel_bits(shape); shape.pixels()];
-        }
-        return Ok(read_stored(shapes, payload));
-    }
     let fold = Fold::of(shape);
     let (canvas, part_shapes) = match &fold {
         Some(Fold { folded, .. }) => (*folded, std::slice::from_ref(folded)),
@@ -67,12 +56,4 @@ fn read(
         .filter_map(|shape| values.split_off(..shape.samples()))
         .map(Vec::from)
         .collect())
-}
-
-fn read_stored(shapes: &[Shape], payload: &[u8]) -> Vec<Vec<u16>> {
-    let mut reader = Reader::new(payload);
-    let segment = |shape: &Shape| {
-        (0..shape.samples()).map(|_| stored::code(&mut reader, 0, shape.maxval)).collect()
-    };
-    shapes.iter().map(segment).collect()
 }

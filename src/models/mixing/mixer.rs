@@ -77,6 +77,12 @@ impl<const N: usize, const MEMBERS: usize> MixerSet<N, MEMBERS> {
         }
     }
 
+    pub fn with_rates(mut self, of_members: f32, of_last: f32) -> Self {
+        self.members.iter_mut().for_each(|member| member.rate = of_members);
+        self.last.rate = of_last;
+        self
+    }
+
     /// Codes a bit, and learns from it. Inputs that are left out count as zero.
     #[inline(always)]
     pub fn code(

@@ -7,6 +7,7 @@ mod counts;
 mod fields;
 mod mixer;
 mod network;
+mod packet_network;
 mod runs;
 mod table;
 
@@ -15,5 +16,6 @@ pub use counts::RunningCounts;
 pub use fields::{FieldContexts, Fields};
 pub use mixer::{MixerSet, code_bit};
 pub use network::Network;
+pub use packet_network::PacketNetwork;
 pub use runs::LearntRuns;
 pub use table::{LINE, hash};

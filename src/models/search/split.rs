@@ -1,7 +1,8 @@
 //! How an image is cut into segments. The cuts depend on the pixels alone, never on the threads.
 
+use crate::models::bilevel::search::two_colours;
 use crate::models::labels::search::may_be_labels;
-use crate::raster::{Raster, Samples};
+use crate::raster::Raster;
 
 /// Large enough to pay for a tree, small enough to keep all cores busy.
 const SEGMENT_PIXELS: usize = 1 << 21;
@@ -23,11 +24,6 @@ fn is_label_map(band: &Raster) -> bool {
 }
 
 fn has_two_colours(band: &Raster) -> bool {
-    let Raster::Samples(Samples { shape, values }) = band else { return true };
-    let mut pixels = values.chunks_exact(shape.channels);
-    let is =
-        |pixel: &[u16], colour: &[u16]| pixel.iter().zip(colour).all(|(one, other)| one == other);
-    let first = &values[..shape.channels];
-    let second = pixels.find(|pixel| !is(pixel, first)).unwrap_or(first);
-    pixels.all(|pixel| is(pixel, first) || is(pixel, second))
+    let Raster::Samples(samples) = band else { return true };
+    two_colours(samples).is_some()
 }

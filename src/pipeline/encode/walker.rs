@@ -148,17 +148,7 @@ fn pays(content: &Content) -> Result<bool> {
     View::of(content).reaches(1)?;
     let pieces = content.pieces.borrow();
     Ok(pieces.front().is_some_and(|piece| {
-        let k = |n: &str, d: usize| std::env::var(n).map_or(d, |v| v.parse().unwrap());
-        if k("LOG", 0) == 1 {
-            eprintln!(
-                "S {} {} {}",
-                piece.packed_length,
-                piece.plain_length,
-                piece.corrections.len()
-            );
-        }
-        piece.corrections.len() < k("C0", 8) + piece.packed_length * k("C", 125) / 1000
-            && piece.plain_length > piece.packed_length * k("R", 1125) / 1000
-            && piece.packed_length > k("M", 0)
+        piece.corrections.len() < 8 + piece.packed_length / 8
+            && piece.plain_length > piece.packed_length + piece.packed_length / 8
     }))
 }

@@ -2,6 +2,7 @@
 //!
 //! Every operation here is part of the format.
 
+mod chunk;
 mod plain;
 mod region;
 mod scan;
@@ -10,11 +11,12 @@ mod template;
 mod twinned;
 mod window;
 
-pub use region::Region;
-pub use scan::{CHUNK, Chunk, Context, Visitor};
-pub use score::{MAX_BIAS, MAX_WEIGHT, Scorer, UNITS_PER_BIT, Weights};
+pub use chunk::{CELLS, Chunk, Context};
+pub use region::{Region, RegionKind};
+pub use scan::{Role, Visitor};
+pub use score::{CHUNK, MAX_BIAS, MAX_WEIGHT, Scorer, UNITS_PER_BIT, Weights};
 pub use template::Template;
 pub use window::{
-    BITS, BYTES, CORNER, LEFT, PIXEL, PLACE, ROW, SCORE, SCORE_LEVELS, Window, feature_space,
-    locate,
+    BITS, BYTES, CORNER, LEFT, PIXEL, PLACE, ROW, SCORE, SCORE_LEVELS, WEIGHT, Window,
+    feature_space, locate,
 };

@@ -1,100 +1,128 @@
-//! The two regions of a page, each a set of patches with a census of its own.
+//! The two regions of a chapter, each a set of patches with a census of its own.
 
-use super::plain::Plain;
-use super::scan::{Visitor, scan};
+use super::plain::{NewGlyph, Rest};
+use super::scan::{Scanner, Visitor};
 use super::score::{Scorer, Weights};
 use super::template::{Band, Template};
 use super::twinned::Twinned;
 use crate::models::accounts::Area;
-use crate::models::glyphs::{MARGIN, Page, Relation, Votes};
+use crate::models::glyphs::{Book, Glyph, Relation, Votes};
 use crate::raster::Bitmap;
 use crate::vector::vectorised;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Region {
-    /// The rest of the page, then the new glyphs. `reach` is that of [`Plain`].
+pub enum RegionKind {
+    /// The rest of each page, then the new glyphs. `reach` is that of [`Rest`].
     Plain { reach: usize },
     /// The glyphs that join or fork a family. They need the new glyphs, so they come second.
     Twinned,
 }
 
-impl Region {
-    fn holds(self, relation: Relation) -> bool {
+impl RegionKind {
+    fn holds(self, glyph: &Glyph) -> bool {
         match self {
-            Self::Plain { .. } => relation == Relation::New,
-            Self::Twinned => matches!(relation, Relation::Join | Relation::Fork),
+            Self::Plain { .. } => glyph.relation == Relation::New,
+            Self::Twinned => matches!(glyph.relation, Relation::Join | Relation::Fork),
         }
-    }
-
-    pub fn patches(self, page: &Page) -> impl Iterator<Item = &Bitmap> + Clone {
-        let glyphs = page
-            .layout
-            .iter()
-            .zip(&page.patches)
-            .filter(move |(glyph, _)| self.holds(glyph.relation));
-        (self != Self::Twinned)
-            .then_some(&page.rest)
-            .into_iter()
-            .chain(glyphs.map(|(_, patch)| patch))
     }
 
     pub fn bands(self) -> &'static [Band] {
         match self {
-            Self::Plain { .. } => Plain::BANDS,
+            Self::Plain { .. } => Rest::BANDS,
             Self::Twinned => Twinned::BANDS,
         }
     }
+}
+
+#[derive(Clone, Debug)]
+pub struct Region {
+    pub kind: RegionKind,
+    /// Those of the chapter.
+    pub pages: Range<usize>,
+}
+
+impl Region {
+    pub fn patches<'a>(&self, book: &'a Book) -> impl Iterator<Item = &'a Bitmap> + use<'a> {
+        let kind = self.kind;
+        let rests = if kind == RegionKind::Twinned { &[] } else { &book.rests[self.pages.clone()] };
+        let glyphs =
+            book.glyphs_on(&self.pages).filter(move |&index| kind.holds(&book.layout[index]));
+        rests
+            .iter()
+            .filter(|rest| rest.height() > 0)
+            .chain(glyphs.map(|index| &book.patches[index]))
+    }
 
     /// Visits every pixel of the region.
-    pub fn scan(self, page: &mut Page, weights: &Weights, visitor: &mut impl Visitor) {
-        let scorer = Scorer::new(weights, self.bands());
-        match self {
-            Self::Plain { reach } => scan_plain(page, reach, &scorer, visitor),
-            Self::Twinned => scan_twinned(page, &scorer, visitor),
+    pub fn scan(&self, book: &mut Book, weights: &Weights, visitor: &mut impl Visitor) {
+        let mut scanner = Scanner::new(Scorer::new(weights, self.kind.bands()));
+        match self.kind {
+            RegionKind::Plain { reach } => self.scan_plain(book, reach, &mut scanner, visitor),
+            RegionKind::Twinned => self.scan_twinned(book, &mut scanner, visitor),
         }
     }
-}
 
-fn scan_plain(page: &mut Page, reach: usize, scorer: &Scorer, visitor: &mut impl Visitor) {
-    let glyphs = page
-        .layout
-        .iter()
-        .zip(&mut page.patches)
-        .filter(|(glyph, _)| glyph.relation == Relation::New);
-    let glyphs = glyphs.map(|(glyph, patch)| (Some(glyph.patch_area()), patch));
-    for (area, patch) in [(None, &mut page.rest)].into_iter().chain(glyphs) {
-        let template = Plain::new(reach, area.map(|area| (area.width, area.height)));
-        vectorised(
-            #[inline(always)]
-            || scan(patch, area.unwrap_or(Area::run(0, 0, 0)), template, scorer, visitor),
-        );
+    fn scan_plain(
+        &self,
+        book: &mut Book,
+        reach: usize,
+        scanner: &mut Scanner,
+        visitor: &mut impl Visitor,
+    ) {
+        for page in self.pages.clone() {
+            visitor.turn_to(page);
+            vectorised(
+                #[inline(always)]
+                || scanner.scan(&mut book.rests[page], Area::run(0, 0, 0), Rest { reach }, visitor),
+            );
+        }
+        for index in book.glyphs_on(&self.pages) {
+            let glyph = &book.layout[index];
+            if self.kind.holds(glyph) && visitor.wants_glyph() {
+                let area = glyph.patch_area();
+                let template = NewGlyph { width: area.width, height: area.height };
+                visitor.turn_to(glyph.page);
+                vectorised(
+                    #[inline(always)]
+                    || scanner.scan(&mut book.patches[index], area, template, visitor),
+                );
+            }
+        }
     }
-}
 
-fn scan_twinned(page: &mut Page, scorer: &Scorer, visitor: &mut impl Visitor) {
-    let mut families: Vec<Votes> = Vec::new();
-    for (glyph, patch) in page.layout.iter().zip(&mut page.patches) {
-        match glyph.relation {
-            Relation::New => families.push(Votes::of_founder(patch, MARGIN)),
-            Relation::Copy => {}
-            Relation::Join | Relation::Fork => vectorised(
+    fn scan_twinned(&self, book: &mut Book, scanner: &mut Scanner, visitor: &mut impl Visitor) {
+        let (founders, glyphs) = (book.founders(), book.glyphs_on(&self.pages));
+        // A family has votes only while this region needs them, which saves most of the memory.
+        let (mut families, mut needed_until) =
+            (vec![None; founders.len()], vec![0; founders.len()]);
+        for index in glyphs.clone().filter(|&index| self.kind.holds(&book.layout[index])) {
+            needed_until[book.layout[index].family] = index;
+        }
+        for index in 0..glyphs.end {
+            let glyph = book.layout[index];
+            if !self.kind.holds(&glyph) || index > needed_until[glyph.family] {
+                continue;
+            }
+            let votes: &mut Votes = families[glyph.family]
+                .get_or_insert_with(|| book.votes_of_founder(founders[glyph.family]));
+            let patch = &mut book.patches[index];
+            vectorised(
                 #[inline(always)]
                 || {
-                    let votes = &mut families[glyph.family];
-                    scan(
-                        patch,
-                        glyph.frame,
-                        Twinned::new(votes, glyph.founds_family()),
-                        scorer,
-                        visitor,
-                    );
-                    if glyph.founds_family() {
-                        families.push(Votes::of_founder(patch, 0))
-                    } else {
-                        votes.add(patch)
+                    if index >= glyphs.start && visitor.wants_glyph() {
+                        visitor.turn_to(glyph.page);
+                        let template = Twinned::new(votes, glyph.founds_family());
+                        scanner.scan(patch, glyph.frame, template, visitor);
+                    }
+                    if glyph.relation == Relation::Join {
+                        votes.add(patch);
                     }
                 },
-            ),
+            );
+            if index == needed_until[glyph.family] {
+                families[glyph.family] = None;
+            }
         }
     }
 }

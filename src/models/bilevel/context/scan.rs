@@ -4,20 +4,35 @@
 //! A row goes by turns. Where nothing is near, the pixels are flat, and are taken as one run.
 //! Elsewhere the next few are taken one by one, each with its window.
 
-use super::score::Scorer;
-use super::template::{Band, PAD, Template};
-use super::window::{CORNER, LEFT, PLACE, ROW, SCORE, Window};
+use super::chunk::{Chunk, Context, REVERSED};
+use super::score::{CHUNK, Scorer};
+use super::template::{PAD, Template};
 use crate::models::accounts::Area;
 use crate::raster::Bitmap;
 use crate::vector::{LANES, turn_by_turn};
 
-/// How many pixels are taken one by one before the next test for a flat run.
-pub const CHUNK: usize = 8;
+/// Whether a visitor needs to be given the pixels, or to have them kept.
+#[derive(PartialEq, Eq)]
+pub enum Role {
+    Looks,
+    Reads,
+    Either,
+}
 
 /// What is done at each pixel. A reader's patch starts blank, and takes what the visitor returns.
 pub trait Visitor {
-    /// Whether to visit the next row. Only a visitor that knows the pixels may pass over one.
+    const ROLE: Role = Role::Either;
+
+    /// The patches that follow lie on this page.
+    fn turn_to(&mut self, _page: usize) {}
+
+    /// Whether to visit the next row of a page. Only a visitor that knows the pixels may pass over one.
     fn wants_row(&mut self) -> bool {
+        true
+    }
+
+    /// The same for the next glyph.
+    fn wants_glyph(&mut self) -> bool {
         true
     }
 
@@ -29,133 +44,91 @@ pub trait Visitor {
     fn flat_run(&mut self, blank: usize, at: Area) -> usize;
 }
 
-#[inline(always)]
-pub fn scan<S: Template>(
-    patch: &mut Bitmap,
-    origin: Area,
-    mut template: S,
-    scorer: &Scorer,
-    visitor: &mut impl Visitor,
-) {
-    let width = patch.width();
-    let mut above = vec![0u8; width.next_multiple_of(64) + 2 * PAD];
-    for y in 0..patch.height() {
-        let row = template.start_row(y, &above);
-        let at = |x: usize, width| Area::run(origin.left + x as i32, origin.top + y as i32, width);
-        let (mut x, mut left) = (if visitor.wants_row() { 0 } else { width }, 0u32);
-        // The part of the score that the columns give, for a vector of pixels from `scored`.
-        let (mut scores, mut scored) = ([0; LANES], None);
-        while x < width {
-            let flat = template.flat_length(x, &above, left).min(width - x);
-            if flat > 0 {
-                let known = patch.find(y, x..x + flat, true).map_or(flat, |ink| ink - x);
-                let blank = visitor.flat_run(known, at(x, flat));
-                (x, left) = (x + blank, left.unbounded_shl(blank as u32));
-                if blank < flat {
-                    patch.set(x, y, true);
-                    (x, left) = (x + 1, left << 1 | 1);
-                }
-                if x == width {
-                    break;
-                }
+pub struct Scanner {
+    scorer: Scorer,
+    /// For each column from `-PAD`, the eight pixels above the current row.
+    above: Vec<u8>,
+}
+
+impl Scanner {
+    pub fn new(scorer: Scorer) -> Self {
+        Self { scorer, above: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn scan<S: Template, V: Visitor>(
+        &mut self,
+        patch: &mut Bitmap,
+        origin: Area,
+        mut template: S,
+        visitor: &mut V,
+    ) {
+        self.above.clear();
+        self.above.resize(patch.width().next_multiple_of(64) + 2 * PAD, 0);
+        for y in 0..patch.height() {
+            let row = template.start_row(y, &self.above);
+            if !S::IS_PAGE || visitor.wants_row() {
+                let row_start = Area::run(origin.left, origin.top + y as i32, 1);
+                let start = Context {
+                    cell: 0,
+                    template: &template,
+                    above: &self.above,
+                    x: 0,
+                    left: 0,
+                    row,
+                    row_start,
+                };
+                scan_row(patch, y, start, &self.scorer, visitor);
             }
-            let ahead = if scored == Some(x) {
-                1
-            } else {
-                (scores, scored) = (scorer.of_columns(&template, &above, x, row), Some(x + CHUNK));
-                0
-            };
-            let (scores, pixels, count) =
-                (scores.as_chunks().0[ahead], patch.get_byte(x, y), CHUNK.min(width - x));
-            let first = Context {
-                score: 0,
-                corner: 0,
-                template: &template,
-                above: &above,
-                x,
-                left: left as u16,
-                row,
-                row_start: at(0, 1),
-            };
-            let pixels = visitor.chunk(Chunk { first, scorer, scores, pixels, count });
-            patch.set_byte(x, y, pixels);
-            left = left << CHUNK | u32::from(pixels.reverse_bits());
-            x += CHUNK;
+            push_row(&mut self.above[PAD..], patch.row(y));
         }
-        push_row(&mut above[PAD..], patch.row(y));
     }
 }
 
-/// Up to [`CHUNK`] pixels of a row that are taken one by one.
-pub struct Chunk<'a, S> {
-    first: Context<'a, S>,
-    scorer: &'a Scorer,
-    /// What the columns give each pixel's score.
-    scores: [i16; CHUNK],
-    pixels: u8,
-    count: usize,
-}
-
-impl<S: Template> Chunk<'_, S> {
-    /// Hands `code` each pixel, and returns those that it gives back, the first in bit 0.
-    #[inline(always)]
-    pub fn visit(self, mut code: impl FnMut(&Context<S>, bool) -> bool) -> u8 {
-        let (mut context, mut pixels) = (self.first, 0);
-        let corners = corners(&context.above[context.x + PAD - 2..]);
-        for step in 0..self.count.min(CHUNK) {
-            let (score, corner) = (self.scores[step], (corners >> (8 * step)) as u8);
-            context.score =
-                self.scorer.finish(score, context.left, context.template.place(context.x));
-            context.corner = corner | context.left as u8 & 3;
-            let pixel = code(&context, self.pixels >> step & 1 != 0);
-            pixels |= u8::from(pixel) << step;
-            (context.x, context.left) = (context.x + 1, context.left << 1 | u16::from(pixel));
-        }
-        pixels
-    }
-}
-
-/// The upper part of the corner byte for eight pixels, the first lowest, from the columns that
-/// begin two back.
 #[inline(always)]
-fn corners(above: &[u8]) -> u64 {
-    let near_rows = |back: usize| {
-        above[2 - back..].first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes))
-            & 0x0303_0303_0303_0303
-    };
-    near_rows(0) << 2 | near_rows(1) << 4 | near_rows(2) << 6
-}
-
-/// What is known at a pixel. Its score and corner often find the leaf without the whole window.
-pub struct Context<'a, S> {
-    pub score: u8,
-    pub corner: u8,
-    template: &'a S,
-    above: &'a [u8],
-    x: usize,
-    left: u16,
-    row: u8,
-    row_start: Area,
-}
-
-impl<S: Template> Context<'_, S> {
-    pub fn area(&self) -> Area {
-        Area { left: self.row_start.left + self.x as i32, ..self.row_start }
-    }
-
-    #[inline(always)]
-    pub fn window(&self) -> Window {
-        let (mut window, mut next) = (Window::default(), 0);
-        for (index, &Band { back, width }) in S::BANDS.iter().enumerate() {
-            let first = self.x + PAD - back;
-            window.0[next..next + width]
-                .copy_from_slice(&self.template.band(index, self.above)[first..first + width]);
-            next += width;
+fn scan_row<S: Template, V: Visitor>(
+    patch: &mut Bitmap,
+    y: usize,
+    start: Context<S>,
+    scorer: &Scorer,
+    visitor: &mut V,
+) {
+    let Context { template, above, row, row_start, .. } = start;
+    let width = patch.width();
+    let (mut x, mut left) = (0, 0u32);
+    // The part of the score that the columns give, for a vector of pixels from `scored`.
+    let (mut columns, mut scored) = ([0; LANES], None);
+    while x < width {
+        let flat = template.flat_length(x, above, left).min(width - x);
+        if flat > 0 {
+            let ink = if V::ROLE == Role::Reads { None } else { patch.find(y, x..x + flat, true) };
+            let known = ink.map_or(flat, |ink| ink - x);
+            let at = Area::run(row_start.left + x as i32, row_start.top, flat);
+            let blank = visitor.flat_run(known, at);
+            (x, left) = (x + blank, left.unbounded_shl(blank as u32));
+            if blank < flat {
+                patch.set(x, y, true);
+                (x, left) = (x + 1, left << 1 | 1);
+            }
+            if x == width {
+                break;
+            }
         }
-        window.0[LEFT..LEFT + 2].copy_from_slice(&self.left.to_le_bytes());
-        (window.0[PLACE], window.0[ROW]) = (self.template.place(self.x), self.row);
-        (window.0[SCORE], window.0[CORNER]) = (self.score, self.corner);
-        window
+        let ahead = scored == Some(x);
+        if !ahead {
+            (columns, scored) = (scorer.of_columns(template, above, x, row), Some(x + CHUNK));
+        }
+        let sums =
+            scorer.complete(columns.as_chunks().0[usize::from(ahead)], template, x, left as u16);
+        let first = Context { x, left: left as u16, ..start };
+        let pixels = if V::ROLE == Role::Reads { 0 } else { patch.get_byte(x, y) };
+        let count = CHUNK.min(width - x);
+        let pixels = visitor.chunk(Chunk { first, scorer, sums, pixels, count });
+        if V::ROLE != Role::Looks {
+            patch.set_byte(x, y, pixels);
+        }
+        left = left << CHUNK | u32::from(REVERSED[usize::from(pixels)]);
+        x += CHUNK;
     }
 }
 

@@ -5,7 +5,10 @@
 use super::template::{Band, PAD, Template};
 use super::window::{BITS, BYTES, LEFT, PLACE, ROW, SCORE_LEVELS, Window};
 use crate::coding::{Coder, Numbers};
-use crate::vector::{LANES, lanes, turn_by_turn};
+use crate::vector::{LANES, lanes, turn_by_turn, whole};
+
+/// How many pixels are taken one by one before the next test for a flat run.
+pub const CHUNK: usize = 8;
 
 /// Weights are in twelfths of a bit of log-odds, and a level spans four of them.
 pub const UNITS_PER_BIT: f32 = 12.0;
@@ -43,6 +46,10 @@ pub struct Scorer {
     by_column: Vec<[[i16; 3 * LANES]; 256]>,
     /// For each byte of a window. Those of the row byte have the bias in them.
     by_byte: [[i16; 256]; BYTES],
+    /// What the pixels of a chunk get from its own, from the 8 before, and from the 8 before those.
+    by_left: [[[i16; CHUNK]; 256]; 3],
+    /// What they get from their places on a page, by the place of the first.
+    by_phase: [[i16; CHUNK]; 8],
 }
 
 impl Scorer {
@@ -66,10 +73,20 @@ impl Scorer {
             next += band.width;
         }
         let bias = weights.bias + 2 * i32::from(SCORE_LEVELS);
-        Self {
-            by_column,
-            by_byte: std::array::from_fn(|index| sums(index, if index == ROW { bias } else { 0 })),
-        }
+        let by_byte: [_; BYTES] =
+            std::array::from_fn(|index| sums(index, if index == ROW { bias } else { 0 }));
+        let of_left = |left: usize| by_byte[LEFT][left % 256] + by_byte[LEFT + 1][left / 256 % 256];
+        let of_line = |line: usize| std::array::from_fn(|step| of_left(line >> (CHUNK - step)));
+        let by_left = [0, 1, 2].map(|back| {
+            std::array::from_fn(|byte| match back {
+                0 => of_line((byte as u8).reverse_bits().into()),
+                _ => of_line(byte << (8 * back)),
+            })
+        });
+        let by_phase = std::array::from_fn(|first| {
+            std::array::from_fn(|step| by_byte[PLACE][(first + step) % 8])
+        });
+        Self { by_column, by_byte, by_left, by_phase }
     }
 
     /// What the columns and the row byte give a vector of pixels from `x`.
@@ -93,34 +110,53 @@ impl Scorer {
                 sums = lanes(|lane| sums[lane].wrapping_add(part[lane]));
             }
         }
+        whole(sums)
+    }
+
+    /// Adds the places of a chunk, and the pixels left of it, to what [`Scorer::of_columns`] gave it.
+    #[inline(always)]
+    pub fn complete<S: Template>(
+        &self,
+        mut sums: [i16; CHUNK],
+        template: &S,
+        x: usize,
+        left: u16,
+    ) -> [i16; CHUNK] {
+        let mut places = self.by_phase[x % 8];
+        if !S::IS_PAGE {
+            for (step, place) in places.iter_mut().enumerate() {
+                *place = self.by_byte[PLACE][usize::from(template.place(x + step))];
+            }
+        }
+        let (near, far) =
+            (self.by_left[1][usize::from(left % 256)], self.by_left[2][usize::from(left / 256)]);
+        for step in 0..CHUNK {
+            sums[step] += places[step] + near[step] + far[step];
+        }
         sums
     }
 
-    /// The score of a pixel, from what [`Scorer::of_columns`] gave it.
+    /// What a pixel gets from those of its chunk before it, the nearest in bit 0.
     #[inline(always)]
-    pub fn finish(&self, of_columns: i16, left: u16, place: u8) -> u8 {
-        let of = |byte: usize, value: u8| i32::from(self.by_byte[byte][usize::from(value)]);
-        level(
-            i32::from(of_columns)
-                + of(PLACE, place)
-                + of(LEFT + 1, (left >> 8) as u8)
-                + of(LEFT, left as u8),
-        )
+    pub fn of_recent(&self, recent: u8) -> i16 {
+        self.by_byte[LEFT][usize::from(recent)]
+    }
+
+    /// The same for all the `pixels` of a chunk, the first in bit 0.
+    #[inline(always)]
+    pub fn of_own(&self, pixels: u8) -> [i16; CHUNK] {
+        self.by_left[0][usize::from(pixels)]
     }
 
     /// The score of a whole window, the plain way.
     pub fn of_window(&self, window: &Window) -> u8 {
-        level(
-            self.by_byte
-                .iter()
-                .zip(window.0)
-                .map(|(sums, byte)| i32::from(sums[usize::from(byte)]))
-                .sum(),
-        )
+        level(self.by_byte.iter().zip(window.0).map(|(sums, byte)| sums[usize::from(byte)]).sum())
+            as u8
     }
 }
 
+/// The score of a sum. No sum leaves 16 bits, as the weights and the bias are bounded.
 #[inline(always)]
-fn level(sum: i32) -> u8 {
-    (sum >> 2).clamp(0, i32::from(SCORE_LEVELS) - 1) as u8
+pub fn level(sum: i16) -> u16 {
+    (sum >> 2).clamp(0, i16::from(SCORE_LEVELS) - 1) as u16
 }

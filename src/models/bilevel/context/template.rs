@@ -17,13 +17,19 @@ pub trait Template {
     /// The bands that make up the columns of a window.
     const BANDS: &[Band];
 
+    /// Whether the patch is the rest of a page. Its `PLACE` byte is then `x % 8`.
+    const IS_PAGE: bool = false;
+
     /// Moves on to row `y`, and returns its `ROW` byte.
     fn start_row(&mut self, y: usize, above: &[u8]) -> u8;
 
     /// The row that a band is cut from.
-    fn band<'a>(&'a self, index: usize, above: &'a [u8]) -> &'a [u8];
+    #[inline(always)]
+    fn band<'a>(&'a self, _index: usize, above: &'a [u8]) -> &'a [u8] {
+        above
+    }
 
-    /// The `PLACE` byte.
+    /// The `PLACE` byte, also of a few pixels past the row's end.
     fn place(&self, x: usize) -> u8;
 
     /// How many pixels from `x` are flat. It may be more than the row has.

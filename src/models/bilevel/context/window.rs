@@ -17,8 +17,9 @@ pub const SCORE_LEVELS: u8 = 64;
 /// The other pixels of the 3×3 block that ends at this one: the two to the left, then two bits
 /// for each column from the right.
 pub const CORNER: usize = BYTES + 1;
-/// The pixel itself, in a sample.
+/// In a sample: the pixel itself, and log₂ of how many pixels it stands for.
 pub const PIXEL: usize = BYTES + 2;
+pub const WEIGHT: usize = BYTES + 3;
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]

@@ -10,7 +10,7 @@ use crate::models::bilevel::context::{
     BITS, BYTES, CORNER, Chunk, PLACE, ROW, Region, SCORE, SCORE_LEVELS, Template, Visitor, Window,
 };
 use crate::models::bilevel::tree::{Classifier, RegionHeader};
-use crate::models::glyphs::Page;
+use crate::models::glyphs::Book;
 use crate::models::mixing::{LearntRuns, MixerSet, Network, RunningCounts};
 use crate::models::report::Part;
 use crate::vector::{Aligned, LANES, lanes, vectorised};
@@ -22,12 +22,12 @@ const INPUTS: usize = 2 * CONTEXTS + LANES;
 pub fn code_learnt(
     coder: &mut impl Coder,
     accounts: &mut BitAccounts,
-    page: &mut Page,
-    region: Region,
+    book: &mut Book,
+    region: &Region,
     known: Option<&RegionHeader>,
 ) -> Result<(), Damaged> {
     let header = RegionHeader::code_tree(coder, accounts, known)?;
-    let pixels: usize = region.patches(page).map(|patch| patch.width() * patch.height()).sum();
+    let pixels: usize = region.patches(book).map(|patch| patch.width() * patch.height()).sum();
     let weights = std::array::from_fn(|input| match input.checked_sub(2 * CONTEXTS) {
         None => 0.012,
         Some(0) => 0.5,
@@ -37,13 +37,13 @@ pub fn code_learnt(
         coder,
         accounts,
         classifier: header.classifier(region),
-        subblocks: Subblocks::of(region),
+        subblocks: Subblocks::of(region.kind),
         counts: RunningCounts::new((pixels.max(1).ilog2() + 4).min(23)),
         network: Network::new(BITS + 2, (0.03, 0.006)),
         mixers: MixerSet::new([1, 32, 256, 256, CONTEXTS + 1, 256], weights),
         flat: LearntRuns::default(),
     };
-    region.scan(page, &header.weights, &mut learner);
+    region.scan(book, &header.weights, &mut learner);
     Ok(())
 }
 
@@ -77,6 +77,7 @@ impl<C: Coder> Learner<'_, C> {
         bound(score + self.network.outputs()[0], -16.0, 16.0)
     }
 
+    #[inline(never)]
     fn code_pixel(&mut self, window: &Window, leaf: NodeId, pixel: bool) -> bool {
         vectorised(
             #[inline(always)]
@@ -113,9 +114,13 @@ impl<C: Coder> Learner<'_, C> {
 }
 
 impl<C: Coder> Visitor for Learner<'_, C> {
+    fn turn_to(&mut self, page: usize) {
+        self.accounts.select(page);
+    }
+
     #[inline(always)]
     fn chunk(&mut self, chunk: Chunk<impl Template>) -> u8 {
-        chunk.visit(|context, pixel| {
+        chunk.visit_slowly(&mut |context, pixel| {
             let pixel = self.code_pixel(&context.window(), self.classifier.leaf(context), pixel);
             self.accounts.charge_at(self.coder, Part::Pixels, || context.area());
             pixel

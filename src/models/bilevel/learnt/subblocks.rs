@@ -1,7 +1,7 @@
 //! The parts of a window whose running counts are mixed: nested subblocks of 4 to 144 pixels,
 //! and some with the position or the twin.
 
-use crate::models::bilevel::context::{LEFT, PLACE, ROW, Region, SCORE, Window};
+use crate::models::bilevel::context::{LEFT, PLACE, ROW, RegionKind, SCORE, Window};
 use crate::models::mixing::hash;
 
 pub const SUBBLOCKS: usize = 23;
@@ -12,8 +12,8 @@ type Mask = [u8; 24];
 pub struct Subblocks([[u64; 3]; SUBBLOCKS]);
 
 impl Subblocks {
-    pub fn of(region: Region) -> Self {
-        let masks = if region == Region::Twinned { twinned() } else { plain() };
+    pub fn of(kind: RegionKind) -> Self {
+        let masks = if kind == RegionKind::Twinned { twinned() } else { plain() };
         Self(masks.map(|mask| words(&mask)))
     }
 

@@ -1,13 +1,18 @@
 //! A window as a sample that a tree is grown from.
 
 use crate::census::search::{Histogram, Sample};
-use crate::models::bilevel::context::{PIXEL, SCORE, SCORE_LEVELS, Window, locate};
+use crate::models::bilevel::context::{PIXEL, SCORE, SCORE_LEVELS, WEIGHT, Window, locate};
 use crate::vector::{Aligned, turn_by_turn, vectorised};
 
 impl Sample for Window {
     #[inline(always)]
     fn symbol(&self) -> usize {
         usize::from(self.0[PIXEL] & 1)
+    }
+
+    #[inline(always)]
+    fn weight(&self) -> u32 {
+        1 << (self.0[WEIGHT] % 4)
     }
 
     #[inline(always)]
@@ -26,18 +31,24 @@ impl Sample for Window {
         vectorised(
             #[inline(always)]
             || {
-                for batch in samples.chunks(255) {
-                    let mut small = Aligned([[[0u64; 4]; 8]; 2]);
-                    for sample in batch {
+                let mut samples = samples.iter();
+                while samples.len() > 0 {
+                    let (mut small, mut room) = (Aligned([[[0u64; 4]; 8]; 2]), 255);
+                    while room >= 8
+                        && let Some(sample) = samples.next()
+                    {
+                        let weight = sample.weight();
+                        room -= weight;
                         turn_by_turn();
                         let words = sample.0.as_chunks().0;
                         for (bit, counts) in small.0[sample.symbol()].iter_mut().enumerate() {
                             for (count, &word) in counts.iter_mut().zip(words) {
-                                *count += u64::from_le_bytes(word) >> bit & 0x0101_0101_0101_0101;
+                                *count += (u64::from_le_bytes(word) >> bit & 0x0101_0101_0101_0101)
+                                    << (sample.0[WEIGHT] % 4);
                             }
                         }
-                        score_cells[2 * usize::from(sample.0[SCORE]) + sample.symbol()] += 1;
-                        totals[1] += sample.symbol() as u32;
+                        score_cells[2 * usize::from(sample.0[SCORE]) + sample.symbol()] += weight;
+                        totals[sample.symbol()] += weight;
                     }
                     let eights = set.as_flattened_mut().as_flattened_mut().as_chunks_mut::<8>().0;
                     for (counts, small) in
@@ -51,7 +62,6 @@ impl Sample for Window {
                 }
             },
         );
-        totals[0] = samples.len() as u32 - totals[1];
         for &(feature, start) in &starts[..starts.len() - 1] {
             let cells = &mut bit_cells[start..start + 4];
             for symbol in 0..2 {

@@ -1,158 +1,134 @@
-//! The encoder's study of a region: samples it, fits the score, grows the tree and counts.
+//! The encoder's study of a region: fits the score, grows the tree and counts.
 
 use super::fitting::fit;
 use super::record::Record;
-use super::sampler::Sampler;
-use crate::census::search::{Growth, Sample, SplitPenalty, grow, partition};
-use crate::census::{Census, FeatureSpace, Tree};
-use crate::coding::math::log2;
+use super::roots::{choose_root, grow_below};
+use super::sampler::{Sampler, is_easy};
+use super::shallow::grow_on_cells;
+use crate::census::search::{Growth, Sample, SplitPenalty};
+use crate::census::{Census, NodeId, Tree};
 use crate::cse::BlockShape;
-use crate::models::bilevel::context::{
-    BITS, CORNER, Region, SCORE, Scorer, Weights, Window, feature_space,
-};
-use crate::models::bilevel::tree::{
-    Classifier, ExcludedCounts, RegionHeader, SHAPES, contexts_by_corner, corner_bit, root_count,
-};
-use crate::models::glyphs::Page;
+use crate::models::bilevel::context::{CELLS, CHUNK, Region, RegionKind, Scorer, Weights, Window};
+use crate::models::bilevel::tree::{Classifier, ExcludedCounts, RegionHeader, SHAPES};
+use crate::models::glyphs::Book;
+use crate::raster::Bitmap;
 
 /// How much work the study of a region may take.
-#[derive(Clone, Copy)]
-pub struct Budget {
-    /// That of the test for flat pixels.
-    pub reach: usize,
-    samples: usize,
-    fitting_steps: usize,
-    growth: Growth,
-    pruning: SplitPenalty,
-    /// Whether the tree may test only what the classifier's first look-up covers.
-    shallow: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Budget {
+    /// A brief fit, and a tree that tests only cells.
+    Quick,
+    Thorough,
 }
 
 impl Budget {
-    pub const QUICK: Self = Self {
-        reach: 3,
-        samples: 40_000,
-        fitting_steps: 20_000,
-        growth: Growth {
-            penalty: SplitPenalty { least_return: 0.2, bits_per_visit: 0.0 },
-            least_samples: 32,
-        },
-        pruning: SplitPenalty::BREAK_EVEN,
-        shallow: true,
-    };
-    pub const THOROUGH: Self = Self {
-        reach: 8,
-        samples: 800_000,
-        fitting_steps: 200_000,
-        growth: Growth {
-            penalty: SplitPenalty { least_return: 0.5, bits_per_visit: 0.0 },
-            least_samples: 8,
-        },
-        // A decoder spends a third of its time on the walk down the tree.
-        pruning: SplitPenalty { bits_per_visit: 0.001, ..SplitPenalty::BREAK_EVEN },
-        shallow: false,
-    };
+    /// That of the test for flat pixels.
+    pub fn reach(self) -> usize {
+        if self == Self::Quick { 3 } else { 6 }
+    }
+
+    fn fitting_steps(self, pixels: usize, pages: usize) -> usize {
+        match self {
+            Self::Quick => 24_000 * pages,
+            Self::Thorough => (pixels / 6).clamp(60_000, 300_000 * pages),
+        }
+    }
 }
 
-/// Weights do not pay for themselves on fewer pixels, and every root is quickly measured.
+/// A chapter is studied as closely as its pages would be alone, up to a few of them.
+fn pages_studied(region: &Region) -> usize {
+    region.pages.len().min(3)
+}
+
+/// How many samples of a page a tree is grown from.
+const SAMPLES: usize = 400_000;
+const GROWTH: Growth =
+    Growth { penalty: SplitPenalty { least_return: 0.5, bits_per_visit: 0.0 }, least_samples: 8 };
+/// Weights do not pay for themselves on fewer pixels.
 const FEW_SAMPLES: usize = 2000;
 
 /// Returns the header of a region, and the draws that it takes.
-pub fn study_region(page: &mut Page, region: Region, budget: Budget) -> (RegionHeader, Record) {
-    let inked_words: usize = region
-        .patches(page)
-        .map(|patch| patch.words().iter().filter(|&&word| word != 0).count())
-        .sum();
-    let pixels_per_word = if region == Region::Twinned { 16 } else { 48 };
-    let mut sampler = Sampler::new(budget.samples, inked_words * pixels_per_word);
-    region.scan(page, &Weights::default(), &mut sampler);
-    let mut samples = sampler.samples;
-
-    let steps = budget.fitting_steps.min(3 * samples.len());
-    let weights =
-        if samples.len() < FEW_SAMPLES { Weights::default() } else { fit(&samples, steps) };
-    let scorer = Scorer::new(&weights, region.bands());
-    samples.iter_mut().for_each(|sample| sample.0[SCORE] = scorer.of_window(sample));
-    let mut feature_space = feature_space();
-    if budget.shallow {
-        let beyond = feature_space.levels[..BITS]
-            .iter_mut()
-            .zip(0..)
-            .filter(|&(_, feature)| corner_bit(region, feature).is_none());
-        beyond.for_each(|(levels, _)| *levels = 1);
-    }
-    let (shape, tree) = choose_root(&mut samples, &budget, &feature_space);
-    drop(samples);
-
-    let classifier = Classifier::new(region, shape, &tree);
-    let (census, mut record) =
-        Record::take(page, region, &weights, &classifier, Census::new(tree, 2));
-    let pruned = census.prune(budget.pruning);
-    record.renamed = pruned.renamed;
-    let excluded = ExcludedCounts::count(shape, region.patches(page), record.flat());
-    (RegionHeader { shape, weights, census: pruned.census, excluded }, record)
+pub fn study_region(book: &mut Book, region: &Region, budget: Budget) -> (RegionHeader, Record) {
+    let survey = Survey::take(book, region, budget);
+    let (shape, census, record) = match budget {
+        Budget::Quick => survey.count_cells(book, region),
+        Budget::Thorough => survey.count_leaves(book, region),
+    };
+    let excluded = ExcludedCounts::count(shape, region.patches(book), record.flat());
+    (RegionHeader { shape, weights: survey.weights, census, excluded }, record)
 }
 
-/// Picks K and L by the total length that each gives on some of the samples, then grows in full.
-fn choose_root(
-    samples: &mut [Window],
-    budget: &Budget,
-    feature_space: &FeatureSpace,
-) -> (BlockShape, Tree) {
-    const TRIAL_SAMPLES: usize = 12_000;
-    let mut shape = SHAPES[1];
-    if !budget.shallow || samples.len() < FEW_SAMPLES {
-        let stride = (samples.len() / TRIAL_SAMPLES) | 1;
-        let mut trial: Vec<Window> = samples.iter().step_by(stride).copied().collect();
-        // A thinned sample flatters the 1×1 root: it is too small to show what the others find.
-        let lengths = SHAPES[usize::from(stride > 1)..].iter().map(|&shape| {
-            let (tree_bits, root_bits) = measure(shape, &mut trial, feature_space, budget.growth);
-            (tree_bits + root_bits / (stride as f64).sqrt(), shape)
-        });
-        shape = lengths
-            .min_by(|one, other| one.0.total_cmp(&other.0))
-            .map_or(shape, |(_, shape)| shape);
-    }
-    (shape, grow_below(shape, samples, feature_space, budget.growth))
+/// What a first sample of a region shows.
+struct Survey {
+    weights: Weights,
+    /// About how many pixels lie outside the runs.
+    pixels: usize,
+    /// The share of them that the score is not sure and right about.
+    hard_share: f32,
 }
 
-/// About how many bits the samples take below a root, and how many the root takes.
-fn measure(
-    shape: BlockShape,
-    samples: &mut [Window],
-    feature_space: &FeatureSpace,
-    growth: Growth,
-) -> (f64, f64) {
-    let mut census = Census::new(grow_below(shape, samples, feature_space, growth), 2);
-    let roots = contexts_by_corner(shape);
-    for sample in samples {
-        let root = roots[usize::from(sample.0[CORNER])].into();
-        census.count(
-            census.tree.descend(root, |feature| Some(sample.feature(feature))),
-            sample.symbol(),
+impl Survey {
+    fn take(book: &mut Book, region: &Region, budget: Budget) -> Self {
+        let near_ink = |patch: &Bitmap| patch.inked_words() * patch.width().min(48);
+        let expected = region.patches(book).map(near_ink).sum();
+        let steps = budget.fitting_steps(expected, pages_studied(region));
+        let mut sampler = Sampler::new(steps, expected, false);
+        region.scan(book, &Weights::default(), &mut sampler);
+        let (pixels, samples) = (sampler.pixels(), sampler.samples);
+        if samples.len() < FEW_SAMPLES {
+            return Self { weights: Weights::default(), pixels, hard_share: 1.0 };
+        }
+        let weights = fit(&samples, steps.min(3 * samples.len()));
+        let scorer = Scorer::new(&weights, region.kind.bands());
+        let is_hard =
+            |sample: &&Window| !is_easy(scorer.of_window(sample).into(), sample.symbol() == 1);
+        let judged = samples.iter().step_by((samples.len() / FEW_SAMPLES) | 1);
+        let hard_share = judged.clone().filter(is_hard).count() as f32 / judged.len() as f32;
+        Self { weights, pixels, hard_share }
+    }
+
+    /// Counts first, and grows a tree to fit.
+    fn count_cells(&self, book: &mut Book, region: &Region) -> (BlockShape, Census, Record) {
+        let mut record = Record::take(book, region, &self.weights, None, self.pixels);
+        let (counts, shape) =
+            (record.counts(CELLS), SHAPES[usize::from(self.pixels >= FEW_SAMPLES)]);
+        let growth = Growth { penalty: SplitPenalty::BREAK_EVEN, least_samples: 2 };
+        let tree = grow_on_cells(region.kind, shape, &counts, growth);
+        let classifier = Classifier::new(region.kind, shape, &tree);
+        record.leaves = (0..CELLS).map(|cell| classifier.entry(cell)).collect();
+        (shape, prune(tree, &mut record, &counts, SplitPenalty::BREAK_EVEN), record)
+    }
+
+    /// Grows a tree from a second sample, and then counts.
+    fn count_leaves(&self, book: &mut Book, region: &Region) -> (BlockShape, Census, Record) {
+        let kept_share = self.hard_share + (1.0 - self.hard_share) / CHUNK as f32;
+        let mut sampler = Sampler::new(
+            SAMPLES * pages_studied(region),
+            (self.pixels as f32 * kept_share) as usize,
+            true,
         );
+        region.scan(book, &self.weights, &mut sampler);
+        let shape = choose_root(&mut sampler.samples, GROWTH, self.hard_share);
+        let tree = grow_below(shape, &mut sampler.samples, GROWTH);
+        drop(sampler);
+        let classifier = Classifier::new(region.kind, shape, &tree);
+        let mut record = Record::take(book, region, &self.weights, Some(&classifier), self.pixels);
+        record.leaves = (0..tree.nodes().len() as NodeId).collect();
+        let counts = record.counts(tree.nodes().len());
+        // A decoder spends a third of its time on the walk down the tree.
+        let penalty = SplitPenalty { bits_per_visit: 0.001, ..SplitPenalty::BREAK_EVEN };
+        (shape, prune(tree, &mut record, &counts, penalty), record)
     }
-    let mut pruned = census.prune(SplitPenalty::BREAK_EVEN);
-    let all_counts: f32 =
-        pruned.census.root_counts().iter().map(|&count| log2(count as f32 + 1.0)).sum();
-    // The enumeration forces some of the counts.
-    (pruned.bits, f64::from(all_counts) * 0.75)
 }
 
-fn grow_below(
-    shape: BlockShape,
-    samples: &mut [Window],
-    feature_space: &FeatureSpace,
-    growth: Growth,
-) -> Tree {
-    let roots = contexts_by_corner(shape);
-    let mut groups = vec![samples];
-    for bit in (0..root_count(shape).ilog2()).rev() {
-        let is_clear = |sample: &Window| roots[usize::from(sample.0[CORNER])] >> bit & 1 == 0;
-        groups = groups
-            .into_iter()
-            .flat_map(|group| <[_; 2]>::from(partition(group, is_clear)))
-            .collect();
+/// Prunes a tree by the `counts` of each class of a record, whose leaves follow.
+fn prune(tree: Tree, record: &mut Record, counts: &[[u32; 2]], penalty: SplitPenalty) -> Census {
+    let mut census = Census::new(tree, 2);
+    for (&leaf, &[zeros, ones]) in record.leaves.iter().zip(counts) {
+        census.add(leaf, 0, zeros);
+        census.add(leaf, 1, ones);
     }
-    grow(&mut groups, feature_space, growth)
+    let pruned = census.prune(penalty);
+    record.leaves.iter_mut().for_each(|leaf| *leaf = pruned.renamed[usize::from(*leaf)]);
+    pruned.census
 }

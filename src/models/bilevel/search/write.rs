@@ -1,125 +1,82 @@
-//! Takes a page apart and studies it once, to be written with any counting.
+//! Takes pages apart and studies them once, to be written with any counting.
 
-use super::record::Record;
+use super::chapters::find_chapters;
 use super::study::{Budget, study_region};
-use crate::census::BitUrn;
 use crate::census::search::SplitPenalty;
-use crate::coding::{Coder, Damaged, Writer};
+use crate::coding::{Damaged, Writer};
 use crate::models::accounts::BitAccounts;
-use crate::models::bilevel::context::Region;
+use crate::models::bilevel::book::Outline;
 use crate::models::bilevel::learnt::code_learnt;
-use crate::models::bilevel::page::{code_reach, regions};
 use crate::models::bilevel::tree::RegionHeader;
 use crate::models::counting::Counting;
-use crate::models::glyphs::search::{find_copies, find_glyphs};
-use crate::models::glyphs::{Page, code_layout};
+use crate::models::glyphs::search::{Twins, lift_glyphs};
+use crate::models::glyphs::{Book, code_layout};
 use crate::raster::Bitmap;
 
-pub struct PageStudy {
-    is_inverted: bool,
-    reach: usize,
-    page: Page,
-    regions: Vec<(Region, RegionHeader, Record)>,
+pub struct BookStudy {
+    outline: Outline,
+    book: Book,
+    budget: Budget,
+    /// For each region, from the last pass that sent counts.
+    headers: Vec<RegionHeader>,
 }
 
-impl PageStudy {
-    /// A study for sent counting serves learnt counting too.
-    pub fn new(mut bitmap: Bitmap, counting: Counting) -> Self {
-        // Ink is the rarer colour, so a negative costs what its page does. The first pixel breaks a
-        // tie.
-        let ink: usize = bitmap.words().iter().map(|word| word.count_ones() as usize).sum();
-        let is_inverted =
-            2 * ink + usize::from(bitmap.get(0, 0)) > bitmap.width() * bitmap.height();
-        if is_inverted {
-            bitmap.invert();
-        }
-        let study = match counting {
-            Counting::Fixed => Self::of_page(
-                find_copies(&bitmap).unwrap_or_else(|| Page::without_glyphs(bitmap)),
-                Budget::QUICK,
-            ),
-            _ => Self::of_page(with_twins_or_without(bitmap), Budget::THOROUGH),
+impl BookStudy {
+    /// The books that pages make. A study for sent counting serves learnt counting too.
+    pub fn of_pages(mut pages: Vec<Bitmap>, counting: Counting) -> Vec<Self> {
+        let (budget, twins) = match counting {
+            Counting::Fixed => (Budget::Quick, Twins::Exact),
+            _ => (Budget::Thorough, Twins::Near),
         };
-        Self { is_inverted, ..study }
+        let mut inverted = pages.iter_mut().map(make_ink_rare).collect::<Vec<_>>().into_iter();
+        let study = |book: Book| {
+            let inverted = inverted.by_ref().take(book.rests.len()).collect();
+            let outline =
+                Outline { inverted, chapters: find_chapters(&book), reach: budget.reach() };
+            Self { outline, book, budget, headers: Vec::new() }
+        };
+        lift_glyphs(pages, twins).into_iter().map(study).collect()
     }
 
-    fn of_page(mut page: Page, budget: Budget) -> Self {
-        let regions = regions(&page, budget.reach).into_iter().map(|region| {
-            let (header, record) = study_region(&mut page, region, budget);
-            (region, header, record)
-        });
-        Self { is_inverted: false, reach: budget.reach, regions: regions.collect(), page }
+    /// The book of a page alone.
+    pub fn new(page: Bitmap, counting: Counting) -> Self {
+        Self::of_pages(vec![page], counting).swap_remove(0)
     }
 
-    /// A learnt pass frees the recorded draws, so it must be the last.
+    pub fn pages(&self) -> usize {
+        self.book.rests.len()
+    }
+
+    /// Each region is studied just before it is written, so that few draws are held at once.
     pub fn write(&mut self, writer: &mut Writer, counting: Counting) -> Result<(), Damaged> {
-        writer.flag(self.is_inverted);
-        self.write_page(writer, counting)
-    }
-
-    fn write_page(&mut self, writer: &mut Writer, counting: Counting) -> Result<(), Damaged> {
-        let accounts = &mut BitAccounts::default();
-        code_reach(writer, self.reach);
-        let size = (self.page.rest.width(), self.page.rest.height());
-        code_layout(writer, accounts, size, &self.page.layout)?;
-        for (region, header, record) in &mut self.regions {
+        let (accounts, sizes) = (&mut BitAccounts::default(), self.book.sizes());
+        Outline::code(writer, &sizes, Some(&self.outline))?;
+        code_layout(writer, accounts, &sizes, &self.book.layout)?;
+        let mut earlier = std::mem::take(&mut self.headers).into_iter();
+        for region in &self.outline.regions(&self.book) {
             if counting == Counting::Learnt {
-                *record = Record::default();
-                header.census = header.census.clone().prune(SplitPenalty::FOR_MIXING).census;
-                code_learnt(writer, accounts, &mut self.page, *region, Some(header))?;
+                let study = || study_region(&mut self.book, region, self.budget).0;
+                let mut header = earlier.next().unwrap_or_else(study);
+                header.census = header.census.prune(SplitPenalty::FOR_MIXING).census;
+                code_learnt(writer, accounts, &mut self.book, region, Some(&header))?;
             } else {
-                write_sent(writer, &self.page, *region, header, record, counting)?;
+                let (header, record) = study_region(&mut self.book, region, self.budget);
+                RegionHeader::code(writer, accounts, &self.book, region, Some(&header))?;
+                record.write(writer, &header, counting);
+                self.headers.push(header);
             }
         }
         Ok(())
     }
 }
 
-/// Measures the page both ways with small trees.
-fn with_twins_or_without(bitmap: Bitmap) -> Page {
-    let with_twins = find_glyphs(&bitmap);
-    let without = Page::without_glyphs(bitmap);
-    let length = |page: &Page| {
-        let mut writer = Writer::default();
-        let written = PageStudy::of_page(page.clone(), Budget::QUICK)
-            .write_page(&mut writer, Counting::Fixed);
-        written.map_or(f64::MAX, |()| writer.finish().len() as f64)
-    };
-    // Twins gain more from a full tree than plain windows do, so they win a near tie.
-    with_twins.filter(|page| length(page) < 1.03 * length(&without)).unwrap_or(without)
-}
-
-fn write_sent(
-    writer: &mut Writer,
-    page: &Page,
-    region: Region,
-    header: &RegionHeader,
-    record: &Record,
-    counting: Counting,
-) -> Result<(), Damaged> {
-    RegionHeader::code(writer, &mut BitAccounts::default(), page, region, Some(header))?;
-    let (mut urns, mut flat) = (BitUrn::for_leaves(&header.census), header.excluded.flat);
-    let chances: Vec<u32> =
-        record.renamed.iter().map(|&leaf| urns[usize::from(leaf)].chance()).collect();
-    let mut rest = &record.pixels[..];
-    for run in record.runs.iter().map(Some).chain([None]) {
-        let pixels;
-        (pixels, rest) = rest.split_at(run.map_or(rest.len(), |run| run.pixels_before as usize));
-        if counting == Counting::Fixed {
-            writer.chances(
-                pixels.iter().map(|&pixel| (pixel & 1 != 0, chances[usize::from(pixel >> 1)])),
-            );
-        } else {
-            writer.chances(pixels.iter().map(|&pixel| {
-                (
-                    pixel & 1 != 0,
-                    urns[usize::from(record.renamed[usize::from(pixel >> 1)])].take(pixel & 1 != 0),
-                )
-            }));
-        }
-        if let Some(run) = run {
-            flat.draw(writer, run.blank, run.length);
-        }
+/// Inverts a page, and says so, if ink is its commoner colour. A negative then costs what its page
+/// does. The first pixel breaks a tie.
+fn make_ink_rare(page: &mut Bitmap) -> bool {
+    let first = page.words().first().map_or(0, |&word| word as usize % 2);
+    let inverts = 2 * page.count_ones() + first > page.width() * page.height();
+    if inverts {
+        page.invert();
     }
-    Ok(())
+    inverts
 }

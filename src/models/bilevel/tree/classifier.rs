@@ -4,11 +4,11 @@ use super::root::contexts_by_corner;
 use crate::census::{NodeId, Tree};
 use crate::cse::BlockShape;
 use crate::models::bilevel::context::{
-    BITS, Context, LEFT, Region, SCORE_LEVELS, Template, locate,
+    BITS, CELLS, Context, LEFT, RegionKind, SCORE_LEVELS, Template, Window, locate,
 };
 
 /// Set in the name of a node that is no leaf.
-const INNER: NodeId = 1 << 15;
+pub const INNER: NodeId = 1 << 15;
 
 #[derive(Clone, Copy)]
 #[repr(align(8))]
@@ -16,7 +16,8 @@ struct Step {
     byte: u8,
     mask: u8,
     threshold: u8,
-    next: [NodeId; 2],
+    /// The names of both children, the first in the low half. A shift picks one with no branch.
+    next: u32,
 }
 
 pub struct Classifier {
@@ -26,9 +27,9 @@ pub struct Classifier {
 }
 
 /// Which bit of a window's corner byte a feature is, if any.
-pub fn corner_bit(region: Region, feature: u8) -> Option<usize> {
+pub fn corner_bit(kind: RegionKind, feature: u8) -> Option<usize> {
     let (byte, bit) = (usize::from(feature / 8), usize::from(feature % 8));
-    let back = region.bands()[0].back.checked_sub(byte).filter(|&back| back <= 2);
+    let back = kind.bands()[0].back.checked_sub(byte).filter(|&back| back <= 2);
     (bit < 2).then_some(if byte == LEFT {
         Some(bit)
     } else {
@@ -37,9 +38,9 @@ pub fn corner_bit(region: Region, feature: u8) -> Option<usize> {
 }
 
 impl Classifier {
-    pub fn new(region: Region, shape: BlockShape, tree: &Tree) -> Self {
+    pub fn new(kind: RegionKind, shape: BlockShape, tree: &Tree) -> Self {
         let corner_bits: Vec<_> =
-            (0..BITS as u8).map(|feature| corner_bit(region, feature)).collect();
+            (0..BITS as u8).map(|feature| corner_bit(kind, feature)).collect();
         let mut entries = Box::new([[0; SCORE_LEVELS as usize]; 256]);
         for (corner, (entries, root)) in
             entries.iter_mut().zip(contexts_by_corner(shape)).enumerate()
@@ -63,25 +64,45 @@ impl Classifier {
         }
         let steps = tree.steps(INNER).map(|(test, next)| {
             let (byte, mask) = locate(test.feature);
-            Step { byte: byte as u8, mask, threshold: test.threshold, next }
+            Step {
+                byte: byte as u8,
+                mask,
+                threshold: test.threshold,
+                next: u32::from(next[0]) | u32::from(next[1]) << 16,
+            }
         });
         Self { entries, steps: steps.collect() }
     }
 
+    /// The leaf of a cell, unless that takes the whole window.
+    #[inline(always)]
+    pub fn leaf_of_cell(&self, cell: usize) -> Option<NodeId> {
+        Some(self.entry(cell)).filter(|id| id & INNER == 0)
+    }
+
     #[inline(always)]
     pub fn leaf(&self, context: &Context<impl Template>) -> NodeId {
-        let mut id =
-            self.entries[usize::from(context.corner)][usize::from(context.score % SCORE_LEVELS)];
-        if id & INNER == 0 {
-            return id;
-        }
-        let window = context.window();
-        while id & INNER != 0 {
-            let step = self.steps[usize::from(id & !INNER)];
-            let passes =
-                window.0[usize::from(step.byte) % window.0.len()] & step.mask > step.threshold;
-            id = step.next[usize::from(passes)];
+        let mut id = self.entry(context.cell);
+        if id & INNER != 0 {
+            let window = context.window();
+            while id & INNER != 0 {
+                id = self.step(id, &window);
+            }
         }
         id
+    }
+
+    /// Where the walk of a cell begins. It may be [`INNER`].
+    #[inline(always)]
+    pub fn entry(&self, cell: usize) -> NodeId {
+        self.entries.as_flattened()[cell % CELLS]
+    }
+
+    /// The child of an inner node that a window goes to.
+    #[inline(always)]
+    pub fn step(&self, id: NodeId, window: &Window) -> NodeId {
+        let step = self.steps[usize::from(id & !INNER)];
+        let passes = window.0[usize::from(step.byte) % window.0.len()] & step.mask > step.threshold;
+        (step.next >> (16 * u32::from(passes))) as NodeId
     }
 }

@@ -7,7 +7,7 @@ use crate::coding::{Coder, Damaged};
 use crate::cse::BlockShape;
 use crate::models::accounts::BitAccounts;
 use crate::models::bilevel::context::{Region, Weights, feature_space};
-use crate::models::glyphs::Page;
+use crate::models::glyphs::Book;
 use crate::models::report::{Part, TreeSize};
 
 #[derive(Clone)]
@@ -53,15 +53,15 @@ impl RegionHeader {
     pub fn code(
         coder: &mut impl Coder,
         accounts: &mut BitAccounts,
-        page: &Page,
-        region: Region,
+        book: &Book,
+        region: &Region,
         known: Option<&Self>,
     ) -> Result<Self, Damaged> {
         let mut header = Self::code_tree(coder, accounts, known)?;
         header.excluded.code_with_roots(
             coder,
             header.shape,
-            region.patches(page),
+            region.patches(book),
             header.census.root_counts(),
         )?;
         accounts.charge(coder, Part::Root);
@@ -70,7 +70,7 @@ impl RegionHeader {
         Ok(header)
     }
 
-    pub fn classifier(&self, region: Region) -> Classifier {
-        Classifier::new(region, self.shape, &self.census.tree)
+    pub fn classifier(&self, region: &Region) -> Classifier {
+        Classifier::new(region.kind, self.shape, &self.census.tree)
     }
 }

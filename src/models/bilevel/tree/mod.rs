@@ -4,6 +4,6 @@ mod classifier;
 mod header;
 mod root;
 
-pub use classifier::{Classifier, corner_bit};
+pub use classifier::{Classifier, INNER, corner_bit};
 pub use header::RegionHeader;
 pub use root::{ExcludedCounts, SHAPES, block_context, contexts_by_corner, root_count};

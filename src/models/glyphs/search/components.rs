@@ -1,10 +1,12 @@
 //! Finds the connected components of a page that could be glyphs, in time linear in its runs.
 
-use crate::models::glyphs::layout::{MAX_SIDE, frame_budget, frame_charge};
+use crate::models::glyphs::layout::{MAX_SIDE, frame_charge};
 use crate::raster::Bitmap;
 
 /// A page with a run of ink in every so few pixels is a halftone or noise throughout.
 const DENSEST: usize = 14;
+/// A narrower page has only shreds of glyphs.
+const LEAST_SIDE: usize = 17;
 
 /// Ink that hangs together, corners included.
 pub struct Component {
@@ -39,7 +41,8 @@ struct Bounds {
     bottom: u32,
 }
 
-pub fn find_components(page: &Bitmap) -> Vec<Component> {
+/// Each component takes its share of the `budget` for frames.
+pub fn find_components(page: &Bitmap, budget: &mut usize) -> Vec<Component> {
     let Some(mut runs) = linked_runs(page) else { return Vec::new() };
 
     // Links point backwards, so one pass can replace each by the number of its component.
@@ -62,7 +65,6 @@ pub fn find_components(page: &Bitmap) -> Vec<Component> {
     }
 
     let grid = DensityGrid::new(page, &bounds);
-    let mut budget = frame_budget(page.width() * page.height());
     let mut components = Vec::new();
     let mut admit = |bounds: &Bounds| {
         let (width, height) =
@@ -71,7 +73,7 @@ pub fn find_components(page: &Bitmap) -> Vec<Component> {
             return None;
         }
         // The frame of a twin may be larger than the glyph's own.
-        budget = budget.checked_sub(frame_charge(width + 8, height + 8))?;
+        *budget = budget.checked_sub(frame_charge(width + 8, height + 8))?;
         components.push(Component {
             left: bounds.left as i32,
             top: bounds.top as i32,
@@ -98,7 +100,9 @@ fn linked_runs(page: &Bitmap) -> Option<Vec<Run>> {
         page.row(y).iter().map(|word| (word & !(word << 1)).count_ones() as usize).sum::<usize>()
     };
     let count: usize = (0..page.height()).map(edges).sum();
-    if count > page.width() * page.height() / DENSEST {
+    if page.width().min(page.height()) < LEAST_SIDE
+        || count > page.width() * page.height() / DENSEST
+    {
         return None;
     }
     let mut runs: Vec<Run> = Vec::with_capacity(count);

@@ -1,210 +1,174 @@
 //! Finds each glyph's twin among the families so far. The work for one glyph is bounded, so a
-//! page of specks takes linear time.
+//! long book or a page of specks takes linear time.
 
 use super::components::Component;
+use super::family::{Family, Offset, frame_around};
+use super::shapes::ShapeMap;
+use super::shelves::Shelves;
 use super::signature::Signature;
+use super::weeding::weed;
 use crate::coding::math::log2;
 use crate::models::accounts::Area;
-use crate::models::glyphs::layout::{Glyph, MARGIN, Page, Relation, Step};
-use crate::models::glyphs::votes::Votes;
+use crate::models::glyphs::book::Book;
+use crate::models::glyphs::layout::{Glyph, MARGIN, Relation, Step};
 use crate::raster::Bitmap;
-use std::collections::HashMap;
+use crate::vector::vectorised;
 
-/// How many families of each nearby size are looked at, the latest first.
-const SIFTED: usize = 48;
-/// How many of those are laid over the glyph.
-const COMPARED: usize = 12;
 /// The most that a glyph may differ from a family, in bits for each pixel of its border, to join
-/// it, and to fork it.
+/// it, and to fork it. In a long book, the votes of a large family are worth a looser fit.
 const JOINS: f32 = 0.85;
+const JOINS_IN_A_LONG_BOOK: f32 = 1.05;
+const LONG_BOOK: usize = 2;
 const FORKS: f32 = 1.6;
+/// About what a glyph with no twin costs for each pixel of its border, and what placing one costs.
+const PLAIN_BITS: f32 = 0.7;
+const PLACE_BITS: f32 = 12.0;
 
-struct Family {
-    votes: Votes,
-    /// The pixels with some, most and nearly all of the votes.
-    ink: [Bitmap; 3],
-    signature: Signature,
-    uses: u32,
+/// How alike the glyphs of a family must be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Twins {
+    /// Equal. That is quick, and only pages with many exact repeats have their glyphs lifted.
+    Exact,
+    Near,
 }
 
-/// A family laid over a glyph.
-struct Fit {
+/// How a glyph is coded.
+#[derive(Clone, Copy)]
+struct Choice {
+    relation: Relation,
     family: usize,
-    /// Where the glyph lies in the frame.
-    offset: [i32; 2],
-    /// About what the differing pixels cost.
-    bits: f32,
+    offset: Offset,
+    /// About how many bits its twin saves.
+    saving: f32,
 }
 
-#[derive(Default)]
-struct Families {
-    all: Vec<Family>,
-    by_size: HashMap<(usize, usize), Vec<usize>>,
+/// Builds a book, page by page.
+pub struct Matcher<'a> {
+    pub book: Book,
+    /// For each glyph, about how many bits its twin saves, less what its place costs.
+    savings: Vec<f32>,
+    twins: Twins,
+    /// The width and height of each family's frame. Only near twins need more of a family.
+    sizes: Vec<[usize; 2]>,
+    families: Vec<Family>,
+    shelves: Shelves,
+    /// How each shape that has founded a family is coded again.
+    copies: ShapeMap<'a, Choice>,
 }
 
-/// Without `near_twins`, every glyph is new or an exact copy.
-pub fn sort_into_families(
-    bitmap: &Bitmap,
-    glyphs: Vec<(Step, Component)>,
-    near_twins: bool,
-) -> Page {
-    let mut page = Page::without_glyphs(bitmap.clone());
-    let mut families = Families::default();
-    // How often each exact shape is still to come, and where it founded a family.
-    let mut shapes: HashMap<&Bitmap, (u32, Option<Fit>)> = HashMap::new();
-    glyphs.iter().for_each(|(_, glyph)| shapes.entry(&glyph.bitmap).or_default().0 += 1);
+impl<'a> Matcher<'a> {
+    pub fn new(twins: Twins) -> Self {
+        Self {
+            book: Book::without_glyphs(Vec::new()),
+            savings: Vec::new(),
+            twins,
+            sizes: Vec::new(),
+            families: Vec::new(),
+            shelves: Shelves::default(),
+            copies: ShapeMap::default(),
+        }
+    }
 
-    for (step, Component { left, top, bitmap }) in &glyphs {
-        page.rest.combine(bitmap, *left, *top, |page, ink| page & !ink);
-        let (to_come, founded) = shapes.entry(bitmap).or_default();
-        *to_come -= 1;
-        let (relation, family, offset, patch) = if let Some(fit) = founded {
-            (Relation::Copy, fit.family, fit.offset, Bitmap::blank(0, 0))
-        } else {
-            let mut signature = Signature::of(bitmap);
-            let (relation, fit) = families.choose(bitmap, &signature, *to_come, near_twins);
-            let patch = match relation {
-                Relation::New => bitmap.clone(),
-                _ => families.all[fit.family].frame_around(bitmap, fit.offset),
+    pub fn finish(mut self) -> Book {
+        if self.twins == Twins::Near {
+            weed(&mut self.book, &self.savings);
+        }
+        self.book
+    }
+
+    /// Whether a glyph would copy or join a family.
+    pub fn knows(&self, glyph: &Bitmap) -> bool {
+        let choice = || self.choose(glyph, &Signature::of(glyph), JOINS);
+        self.copies.contains_key(glyph)
+            || choice().is_some_and(|choice| choice.relation == Relation::Join)
+    }
+
+    /// Lifts `glyphs` off a page. `counts` says how often each exact shape occurs on all pages.
+    pub fn add_page(
+        &mut self,
+        mut rest: Bitmap,
+        glyphs: &'a [(Step, Component)],
+        counts: &ShapeMap<u32>,
+    ) {
+        let page = self.book.rests.len();
+        for (step, Component { left, top, bitmap }) in glyphs {
+            rest.combine(bitmap, *left, *top, |page, ink| page & !ink);
+            let (Choice { relation, family, offset, saving }, patch) = match self.copies.get(bitmap)
+            {
+                Some(&copy) => (copy, Bitmap::blank(0, 0)),
+                None => {
+                    let repeats = counts.get(bitmap).is_some_and(|&count| count > 1);
+                    vectorised(
+                        #[inline(always)]
+                        || self.take(bitmap, repeats),
+                    )
+                }
             };
-            if relation == Relation::Join {
-                families.all[fit.family].admit(&patch);
-            } else {
-                *founded = Some(Fit { family: families.all.len(), ..fit });
-                signature.centre =
-                    [0, 1].map(|axis| signature.centre[axis] + fit.offset[axis] as f32);
-                let votes =
-                    Votes::of_founder(&patch, if relation == Relation::New { MARGIN } else { 0 });
-                families.found(votes, signature);
+            if let Some(Family { uses, .. }) = self.families.get_mut(family) {
+                *uses += 1;
+                self.shelves.note_use(family, *uses);
             }
-            (relation, fit.family, fit.offset, patch)
-        };
-        let Family { ink, uses, .. } = &mut families.all[family];
-        *uses += 1;
-        let frame = Area {
-            left: left - offset[0],
-            top: top - offset[1],
-            width: ink[0].width(),
-            height: ink[0].height(),
-        };
-        page.layout.push(Glyph { step: *step, relation, family, frame });
-        page.patches.push(patch);
-    }
-    page
-}
-
-impl Families {
-    fn found(&mut self, votes: Votes, signature: Signature) {
-        let ink = votes.above(0);
-        self.by_size
-            .entry((ink.width() - 2 * MARGIN, ink.height() - 2 * MARGIN))
-            .or_default()
-            .push(self.all.len());
-        self.all.push(Family { ink: [ink.clone(), ink.clone(), ink], votes, signature, uses: 0 });
+            let [width, height] = self.sizes[family];
+            let frame =
+                Area { left: left - offset[0] as i32, top: top - offset[1] as i32, width, height };
+            self.book.layout.push(Glyph { page, step: *step, relation, family, frame });
+            self.book.patches.push(patch);
+            self.savings.push(saving - PLACE_BITS);
+        }
+        self.book.rests.push(rest);
     }
 
-    /// A shape with `repeats` to come founds a family, so that they can be copies.
-    fn choose(
-        &self,
-        glyph: &Bitmap,
-        signature: &Signature,
-        repeats: u32,
-        near_twins: bool,
-    ) -> (Relation, Fit) {
+    /// Takes in a glyph that is no copy, and returns its patch. One that `repeats` founds a family,
+    /// so that the others can be copies.
+    #[inline(always)]
+    fn take(&mut self, glyph: &'a Bitmap, repeats: bool) -> (Choice, Bitmap) {
+        let next = self.sizes.len();
+        let new =
+            Choice { relation: Relation::New, family: next, offset: [MARGIN; 2], saving: 0.0 };
+        let new_size = [glyph.width() + 2 * MARGIN, glyph.height() + 2 * MARGIN];
+        if self.twins == Twins::Exact {
+            self.sizes.push(new_size);
+            self.copies.insert(glyph, Choice { relation: Relation::Copy, ..new });
+            return (new, glyph.clone());
+        }
+        let signature = Signature::of(glyph);
+        let joins = match self.book.rests.len() {
+            _ if repeats => 0.0,
+            ..LONG_BOOK => JOINS,
+            _ => JOINS_IN_A_LONG_BOOK,
+        };
+        let choice = self.choose(glyph, &signature, joins).unwrap_or(new);
+        let [width, height] = self.sizes.get(choice.family).copied().unwrap_or(new_size);
+        let frame = frame_around(glyph, choice.offset, width, height);
+        if choice.relation == Relation::Join {
+            self.families[choice.family].admit(&frame, &signature, choice.offset);
+        } else {
+            let saving = PLAIN_BITS * signature.border as f32;
+            self.copies
+                .insert(glyph, Choice { relation: Relation::Copy, family: next, saving, ..choice });
+            self.sizes.push([width, height]);
+            self.shelves.add([width - 2 * MARGIN, height - 2 * MARGIN], signature.cells);
+            self.families.push(Family::of_founder(&frame, &signature, choice.offset));
+        }
+        (choice, if choice.relation == Relation::New { glyph.clone() } else { frame })
+    }
+
+    /// The best twin, if any is near enough. `joins` stands in for [`JOINS`].
+    #[inline(always)]
+    fn choose(&self, glyph: &Bitmap, signature: &Signature, joins: f32) -> Option<Choice> {
         let border = signature.border as f32;
-        match near_twins.then(|| self.best_fit(glyph, signature)).flatten() {
-            Some(fit) if fit.bits < border * JOINS && repeats == 0 => (Relation::Join, fit),
-            Some(fit) if fit.bits < border * FORKS => (Relation::Fork, fit),
-            _ => (
-                Relation::New,
-                Fit { family: self.all.len(), offset: [MARGIN as i32; 2], bits: 0.0 },
-            ),
+        let (mut best, mut least_price) = (None, f32::MAX);
+        for family in self.shelves.nearest([glyph.width(), glyph.height()], &signature.cells) {
+            // A family that is often named is cheaper to name, and its votes are surer.
+            let discount = 3.0 * log2((self.families[family].uses + 1) as f32);
+            let most_bits = (least_price + discount).min(border * FORKS);
+            if let Some((offset, bits)) = self.families[family].fit(glyph, signature, most_bits) {
+                let relation = if bits < border * joins { Relation::Join } else { Relation::Fork };
+                let saving = PLAIN_BITS * (border - bits / FORKS);
+                (best, least_price) =
+                    (Some(Choice { relation, family, offset, saving }), bits - discount);
+            }
         }
-    }
-
-    fn best_fit(&self, glyph: &Bitmap, signature: &Signature) -> Option<Fit> {
-        let near = |side: usize| side.saturating_sub(MARGIN + 1)..=side + MARGIN + 1;
-        let sizes = near(glyph.width())
-            .flat_map(|width| near(glyph.height()).map(move |height| (width, height)));
-        let mut likely: Vec<(u32, usize)> = sizes
-            .filter_map(|size| self.by_size.get(&size))
-            .flat_map(|families| families.iter().rev().take(SIFTED))
-            .map(|&index| {
-                (
-                    self.all[index].signature.distance(signature) * 16
-                        / (12 + (self.all[index].uses + 1).ilog2()),
-                    index,
-                )
-            })
-            .collect();
-        if likely.len() > COMPARED {
-            likely.select_nth_unstable(COMPARED);
-            likely.truncate(COMPARED);
-        }
-        // A family that is often named is cheaper to name, and its votes are surer.
-        let price = |fit: &Fit| fit.bits - 2.0 * log2((self.all[fit.family].uses + 1) as f32);
-        let fits = likely
-            .into_iter()
-            .filter_map(|(_, index)| self.all[index].fit(index, glyph, signature));
-        fits.min_by(|one, other| {
-            price(one).total_cmp(&price(other)).then(one.family.cmp(&other.family))
-        })
-    }
-}
-
-impl Family {
-    fn frame_around(&self, glyph: &Bitmap, [left, top]: [i32; 2]) -> Bitmap {
-        let mut frame = Bitmap::blank(self.ink[0].width(), self.ink[0].height());
-        frame.combine(glyph, left, top, |blank, ink| blank | ink);
-        frame
-    }
-
-    fn admit(&mut self, patch: &Bitmap) {
-        self.votes.add(patch);
-        let members = self.votes.members();
-        if members < 8 || members.is_multiple_of(4) {
-            self.ink = self.votes.thresholds().map(|threshold| self.votes.above(threshold));
-        }
-        let member = Signature::of(patch);
-        for (centre, new) in self.signature.centre.iter_mut().zip(member.centre) {
-            *centre += (new - *centre) / f32::from(members);
-        }
-    }
-
-    /// The best of the offsets that nearly bring the centres together, and keep the glyph inside.
-    fn fit(&self, family: usize, glyph: &Bitmap, signature: &Signature) -> Option<Fit> {
-        let offsets = |axis: usize, frame: usize, side: usize| {
-            let below = (self.signature.centre[axis] - signature.centre[axis]).floor() as i32;
-            below.max(0)..=(below + 1).min(frame as i32 - side as i32)
-        };
-        let lefts = offsets(0, self.ink[0].width(), glyph.width());
-        let tops = offsets(1, self.ink[0].height(), glyph.height());
-        let fits = tops.flat_map(|top| lefts.clone().map(move |left| [left, top]));
-        fits.map(|offset| Fit {
-            family,
-            offset,
-            bits: self.misfit(&self.frame_around(glyph, offset)),
-        })
-        .min_by(|one, other| one.bits.total_cmp(&other.bits))
-    }
-
-    /// A pixel costs little where the family is split, and much where it agrees.
-    fn misfit(&self, patch: &Bitmap) -> f32 {
-        let [some, most, all] = self.ink.each_ref().map(Bitmap::words);
-        let (mut against_most, mut against_all) = (0, 0);
-        for (((ink, some), most), all) in patch.words().iter().zip(some).zip(most).zip(all) {
-            against_most += (ink ^ most).count_ones();
-            against_all += (ink & !some | !ink & all).count_ones();
-        }
-        against_most as f32 * 2.5 + against_all as f32 * 1.5
-    }
-}
-
-impl Votes {
-    /// The pixels with more than `threshold` votes.
-    fn above(&self, threshold: u8) -> Bitmap {
-        Bitmap::from_fn(self.width(), self.height(), |x, y| {
-            self.row(y).as_flattened()[x] > threshold
-        })
+        best
     }
 }

@@ -2,9 +2,15 @@
 //! depends on it.
 
 mod components;
+mod family;
 mod find;
 mod lines;
 mod matching;
+mod shapes;
+mod shelves;
 mod signature;
+mod weeding;
 
-pub use find::{find_copies, find_glyphs};
+pub use find::lift_glyphs;
+pub use matching::Twins;
+pub use shapes::ShapeMap;

@@ -7,6 +7,7 @@ use super::neighbours::{
     Cells, Floats, NORTH, NORTH_EAST, NORTH_WEST, Neighbours, WEST, fading_mean,
 };
 use super::predictor::{COEFFICIENT_SCALE, Predictor, Taps};
+use super::reference::median_guess;
 use super::ring::Ring;
 use super::wavefront::{BATCH, Wavefront};
 use crate::coding::math::bound;
@@ -189,11 +190,7 @@ impl BlendedPredictor {
 #[inline(always)]
 fn guess_median(neighbours: &Neighbours, guesses: &mut Batch) {
     let [wests, norths, corners, _] = closest(&neighbours.cells, &neighbours.values);
-    fill(guesses, |index| {
-        let (west, north) = (wests[index], norths[index]);
-        let (low, high) = if west < north { (west, north) } else { (north, west) };
-        bound(west + north - corners[index], low, high)
-    });
+    fill(guesses, |index| median_guess(wests[index], norths[index], corners[index]));
 }
 
 /// A ring at the four closest neighbours of a batch.

@@ -4,6 +4,8 @@
 
 use super::candidate::CONFIDENCE_LEVELS;
 use super::matches::ORDERS;
+use super::plane::PlaneInfo;
+use crate::models::version::Version;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Feature {
@@ -36,17 +38,26 @@ pub enum Feature {
     SecondOrder,
     NearMisses,
     MissRate,
+    /// Whether all references equal their own western neighbours, and their northern ones.
+    ReferenceRepeats,
+    /// How far through the plane the slice lies.
+    Slice,
 }
 
 use Feature::*;
 
 #[rustfmt::skip]
-pub const FEATURES: [Feature; 24] = [
+pub const FEATURES: [Feature; 26] = [
     Activity, NearError, WideError, Gradient, Brightness, Fraction, WestError, NorthError,
     WestOffset, NorthOffset, NorthWestOffset, NorthEastOffset, Spread, ReferenceError, ReferenceActivity,
     MatchOrder, MatchConfidence, MatchOffset, MatchIsNeighbour, SecondConfidence, SecondIsNeighbour,
-    SecondOrder, NearMisses, MissRate,
+    SecondOrder, NearMisses, MissRate, ReferenceRepeats, Slice,
 ];
+
+/// The features that the trees of a version may test.
+pub fn features_of(version: Version) -> &'static [Feature] {
+    if version == Version::One { &FEATURES[..ReferenceRepeats as usize] } else { &FEATURES }
+}
 
 /// The scales of the features for one range of values.
 #[derive(Clone, Copy)]
@@ -55,17 +66,22 @@ pub struct Scales {
     pub(super) size: i32,
     pub(super) half: i32,
     pub(super) brightness: f32,
+    /// Where the run ends.
+    pub(super) slices: usize,
 }
 
 const BRIGHTNESS_LEVELS: u8 = 64;
+pub(super) const SLICE_LEVELS: u8 = 32;
 
 impl Scales {
-    pub fn new(max_value: u16) -> Self {
+    pub fn new(info: PlaneInfo) -> Self {
+        let max_value = info.max_value;
         let bits = (max_value.max(128).ilog2() + 1) as i32;
         Self {
             size: 4 * bits + 8,
             half: 4 * bits - 14,
             brightness: f32::from(BRIGHTNESS_LEVELS - 1) / f32::from(max_value),
+            slices: info.slices().end,
         }
     }
 
@@ -79,7 +95,8 @@ impl Scales {
             Brightness => BRIGHTNESS_LEVELS,
             MatchOrder | SecondOrder => ORDERS as u8 + 1,
             MatchConfidence | SecondConfidence => CONFIDENCE_LEVELS,
-            MatchIsNeighbour | SecondIsNeighbour => 4,
+            MatchIsNeighbour | SecondIsNeighbour | ReferenceRepeats => 4,
+            Slice => SLICE_LEVELS,
             NearMisses => 7,
             MissRate => 32,
         }

@@ -5,9 +5,11 @@ use super::candidate::{
     VALUE_MASK,
 };
 use super::neighbours::{Cells, Floats, Neighbours, WEST};
+use super::plane::PlaneInfo;
 use super::ring::Ring;
 use super::wavefront::Wavefront;
 use crate::coding::math::nearest;
+use crate::models::version::Version;
 use crate::vector::{LANES, lanes, pick, turn_by_turn, whole};
 use std::ops::Range;
 
@@ -35,6 +37,8 @@ pub struct Matches {
     /// Whether any feature asks about the rate of misses.
     keeps_rate: bool,
     size_bits: u32,
+    /// How many neighbours the two smallest subblocks have.
+    small_ends: [usize; 2],
     entries: Vec<u32>,
     /// A name for each pixel's value, and for the last eight of its row.
     pixels: Ring<u32>,
@@ -62,12 +66,16 @@ fn stir(name: u32) -> u32 {
 }
 
 impl Matches {
-    pub fn new(front: Wavefront, orders: u8, keeps_rate: bool) -> Self {
-        let size_bits = front.pixels().ilog2().clamp(12, 20) - 3;
+    pub fn new(info: PlaneInfo, orders: u8, keeps_rate: bool) -> Self {
+        let front = info.front;
+        // With no neighbours, a match is what the pixel's other channels last came with.
+        let has_colour_cache = info.version == Version::Two && !info.earlier_planes.is_empty();
+        let size_bits = info.pixels().ilog2().clamp(12, 20) - 3;
         Self {
             orders,
             keeps_rate,
             size_bits,
+            small_ends: if has_colour_cache { [0, 3] } else { [3, 6] },
             entries: vec![0; (orders.count_ones().next_power_of_two() as usize) << size_bits],
             pixels: Ring::new(front),
             rows: Ring::new(front),
@@ -82,6 +90,12 @@ impl Matches {
             first: Candidates::default(),
             second: Candidates::default(),
         }
+    }
+
+    /// Only the tables last from one slice to the next.
+    pub fn start_slice(&mut self, front: Wavefront) {
+        (self.pixels, self.rows) = (Ring::new(front), Ring::new(front));
+        (self.misses, self.miss_rates) = (Ring::new(front), Ring::new(front));
     }
 
     #[inline(always)]
@@ -107,7 +121,8 @@ impl Matches {
     #[inline(always)]
     fn name_subblocks(&mut self, cells: &Cells) {
         let mut name = self.reference;
-        for (order, indices) in [(3, 0..3), (2, 3..6), (1, 6..12)] {
+        let [smallest, small] = self.small_ends;
+        for (order, indices) in [(3, 0..smallest), (2, smallest..small), (1, small..12)] {
             if !self.reaches(order) {
                 return;
             }

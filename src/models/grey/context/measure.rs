@@ -2,10 +2,11 @@
 
 use super::blend::BlendedPredictor;
 use super::features::Feature::*;
-use super::features::{Feature, Scales};
+use super::features::{Feature, SLICE_LEVELS, Scales};
 use super::matches::Matches;
 use super::neighbours::{EAST, Floats, NORTH, NORTH_EAST, NORTH_WEST, Neighbours, SOUTH, WEST};
 use super::packet::Packet;
+use super::reference::Reference;
 use crate::coding::math::{bound, nearest};
 use crate::vector::{LANES, lanes};
 
@@ -42,6 +43,10 @@ impl Context<'_> {
             (Spread, _) => scales.size(self.spread()),
             (ReferenceError, _) => scales.signed(self.reference_error(), packet),
             (ReferenceActivity, _) => scales.size(self.reference_activity()),
+            (ReferenceRepeats, _) => self.reference_repeats(),
+            (Slice, _) => {
+                [(packet.slice * usize::from(SLICE_LEVELS) / scales.slices) as i32; LANES]
+            }
             (_, None) => [0; LANES],
             (MatchOrder, Some(matches)) => matches.first.sizes(),
             (MatchConfidence, Some(matches)) => matches.first.confidences(),
@@ -98,6 +103,24 @@ impl Context<'_> {
     fn reference_error(&self) -> Floats {
         let Some(reference) = self.neighbours.references.last() else { return [0.0; LANES] };
         reference.errors.get(self.neighbours.cells.own())
+    }
+
+    #[inline(always)]
+    fn reference_repeats(&self) -> [i32; LANES] {
+        let (cells, mut repeats) = (&self.neighbours.cells, [3; LANES]);
+        for Reference { values, .. } in &self.neighbours.references {
+            let (here, west, north) = (
+                values.get(cells.own()),
+                values.get(cells.near(WEST)),
+                values.get(cells.near(NORTH)),
+            );
+            repeats = lanes(|lane| {
+                repeats[lane]
+                    & (i32::from(here[lane] == west[lane])
+                        + 2 * i32::from(here[lane] == north[lane]))
+            });
+        }
+        repeats
     }
 
     #[inline(always)]

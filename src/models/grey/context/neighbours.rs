@@ -1,8 +1,6 @@
 //! The known subblock around a packet of pixels: their own plane's past, and their references.
-//!
-//! A reference is an earlier plane of the same image. All of it is known, so it is seen on all
-//! sides.
 
+use super::reference::{LOOKAHEAD, Reference};
 use super::ring::Ring;
 use super::wavefront::{Cell, DEPTH, Offset, SKEW, Wavefront};
 use crate::vector::{LANES, lanes};
@@ -32,25 +30,13 @@ pub const AROUND: [Offset; 14] = [
 ];
 pub const EAST: usize = 4;
 pub const SOUTH: usize = 5;
-/// How many diagonals ahead the farthest of them lies.
-const LOOKAHEAD: usize = 4;
-
-pub const MAX_REFERENCES: usize = 2;
-
-/// A plane by diagonals.
-#[derive(Clone, Default)]
-pub struct Plane {
-    pub values: Vec<u16>,
-    /// Each value less its unrounded prediction. Only a reference keeps them.
-    pub errors: Vec<f32>,
-}
-
 /// Where the rings keep the neighbours of the current packet.
 pub struct Cells {
     /// The origins of the diagonals from [`LOOKAHEAD`] ahead, backwards.
     origins: [Cell; LOOKAHEAD + DEPTH],
-    /// The packet's first row.
-    pub row: Cell,
+    /// The place of the packet's first pixel.
+    pub first: Cell,
+    tiles: Cell,
 }
 
 /// For each neighbour, the index of its diagonal in [`Cells::origins`] and how far down it lies.
@@ -68,7 +54,8 @@ impl Cells {
     /// The cells before the first diagonal.
     pub fn new(front: Wavefront) -> Self {
         let origin = |index: usize| front.first_cell(2 * DEPTH - 1 - index) as Cell;
-        let mut cells = Self { origins: std::array::from_fn(origin), row: 0 };
+        let mut cells =
+            Self { origins: std::array::from_fn(origin), first: 0, tiles: front.tiles as Cell };
         (0..LOOKAHEAD).for_each(|diagonal| cells.push(front.origin(diagonal)));
         cells
     }
@@ -87,7 +74,9 @@ impl Cells {
 
     #[inline(always)]
     fn at(&self, (diagonal, down): (u8, Cell)) -> Cell {
-        self.origins[usize::from(diagonal)].wrapping_add(self.row).wrapping_add(down)
+        self.origins[usize::from(diagonal)]
+            .wrapping_add(self.first)
+            .wrapping_add(down.wrapping_mul(self.tiles))
     }
 
     #[inline(always)]
@@ -127,48 +116,6 @@ impl Cells {
 #[inline(always)]
 pub fn fading_mean(west: f32, north: f32, north_west: f32, north_east: f32) -> f32 {
     (west + north) * 0.3125 + north_east * 0.25 + north_west * 0.125
-}
-
-/// The rings of a reference, which run ahead of the plane.
-pub struct Reference<'a> {
-    plane: &'a Plane,
-    diagonals_read: usize,
-    pixels_read: usize,
-    pub values: Ring<f32>,
-    pub errors: Ring<f32>,
-}
-
-impl<'a> Reference<'a> {
-    pub fn new(front: Wavefront, plane: &'a Plane) -> Self {
-        Self {
-            plane,
-            diagonals_read: 0,
-            pixels_read: 0,
-            values: Ring::new(front),
-            errors: Ring::new(front),
-        }
-    }
-
-    /// Reads as far as `diagonal` needs. Past the last diagonal, the last pixel repeats.
-    #[inline(always)]
-    pub fn advance(&mut self, front: Wavefront, diagonal: usize) {
-        while self.diagonals_read <= diagonal + LOOKAHEAD {
-            let start = self.pixels_read.min(front.pixels() - 1);
-            let length = front.rows(self.diagonals_read).len().max(1);
-            let first = front.first_cell(self.diagonals_read);
-            let cells = first..first + length;
-            for (cell, &value) in
-                self.values.cells(cells.clone()).iter_mut().zip(&self.plane.values[start..])
-            {
-                *cell = value.into();
-            }
-            self.errors.cells(cells.clone()).copy_from_slice(&self.plane.errors[start..][..length]);
-            self.values.seal(cells.clone());
-            self.errors.seal(cells);
-            self.pixels_read += length;
-            self.diagonals_read += 1;
-        }
-    }
 }
 
 /// All that is known around the current packet.

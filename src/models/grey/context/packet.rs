@@ -3,7 +3,7 @@
 use super::candidate::NONE;
 use super::features::FEATURES;
 use super::neighbours::Floats;
-use super::wavefront::SKEW;
+use super::wavefront::{SKEW, Wavefront};
 use crate::vector::{LANES, lanes, lanes_above, whole};
 
 /// How many values may be named outright: two matches, then the western and northern neighbours.
@@ -19,8 +19,10 @@ pub struct Packet {
     pub candidates: [[i32; LANES]; CANDIDATES],
     pub features: [[u8; LANES]; FEATURES.len().next_power_of_two()],
     pub count: usize,
+    pub slice: usize,
     pub diagonal: usize,
-    pub first_row: usize,
+    /// The place of its first pixel on the diagonal.
+    pub first: usize,
 }
 
 impl Packet {
@@ -31,8 +33,9 @@ impl Packet {
             candidates: [[NONE; LANES]; CANDIDATES],
             features: Default::default(),
             count: 0,
+            slice: 0,
             diagonal: 0,
-            first_row: 0,
+            first: 0,
         }
     }
 
@@ -46,8 +49,11 @@ impl Packet {
     pub fn is_as_predicted(&self, values: &[i32; LANES]) -> bool {
         self.none_of(lanes(|lane| i32::from(values[lane] != self.prediction[lane])))
     }
+
+    /// The tile of a pixel within its slice, and its column and row within that tile.
     #[inline(always)]
-    pub fn column(&self, lane: usize) -> usize {
-        self.diagonal - SKEW * (self.first_row + lane)
+    pub fn position(&self, front: Wavefront, lane: usize) -> (usize, usize, usize) {
+        let (y, tile) = ((self.first + lane) / front.tiles, (self.first + lane) % front.tiles);
+        (tile, self.diagonal - SKEW * y, y)
     }
 }

@@ -1,6 +1,7 @@
 //! What is sent of a predictor: which neighbours it reads, and the coefficients of its experts.
 
-use super::neighbours::{AROUND, Floats, MAX_REFERENCES, NORTH, Neighbours, WEST};
+use super::neighbours::{AROUND, Floats, NORTH, Neighbours, WEST};
+use super::reference::MAX_REFERENCES;
 use crate::coding::{Coder, Numbers};
 use crate::vector::{LANES, fill};
 

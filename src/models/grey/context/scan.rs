@@ -4,9 +4,10 @@ use super::blend::BlendedPredictor;
 use super::features::{Feature, Scales};
 use super::matches::Matches;
 use super::measure::Context;
-use super::neighbours::{Cells, Floats, NORTH, Neighbours, Plane, Reference, WEST};
+use super::neighbours::{Cells, Floats, NORTH, Neighbours, WEST};
 use super::packet::Packet;
 use super::plane::{PlaneInfo, PlaneModel};
+use super::reference::{Plane, Reference};
 use super::ring::Ring;
 use super::wavefront::{BATCH, Cell, Wavefront};
 use crate::coding::math::nearest;
@@ -14,6 +15,8 @@ use crate::vector::{LANES, lanes, pick, vectorised};
 
 /// What is done with each packet. A reader's values start at zero, and the visitor fills them in.
 pub trait Visitor {
+    fn start_slice(&mut self) {}
+
     /// Tells whether a flat packet is just as predicted. If so, it is not visited.
     #[inline(always)]
     fn stays_flat(&mut self, packet: &Packet, values: &[i32; LANES]) -> bool {
@@ -22,65 +25,29 @@ pub trait Visitor {
     fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]);
 }
 
-/// Visits all of `plane`, measuring only the `features` given.
+/// Visits a run among the `slices` of a plane, measuring only the `features` given.
 pub fn scan(
     info: PlaneInfo,
     model: &PlaneModel,
     features: &[Feature],
-    plane: &mut Plane,
+    slices: &mut [Plane],
     visitor: &mut impl Visitor,
 ) {
-    let PlaneInfo { front, max_value, references, is_reference } = info;
-    let mut scanner = Scanner {
-        scales: Scales::new(max_value),
-        neighbours: Neighbours {
-            cells: Cells::new(front),
-            values: Ring::new(front),
-            errors: Ring::new(front),
-            references: references
-                .iter()
-                .map(|reference| Reference::new(front, reference))
-                .collect(),
-        },
-        blender: BlendedPredictor::new(&model.predictor, front, max_value),
-        matches: (model.match_orders != 0).then(|| {
-            Matches::new(front, model.match_orders, features.contains(&Feature::MissRate))
-        }),
-        wide_errors: Ring::new(front),
-        snaps: model.predictor.snaps,
-        flat: if model.flat == 0 { 0.0 } else { (1 << model.flat) as f32 / 8192.0 },
-        packet: Packet::empty(),
-    };
-    // Room for a whole vector after the last pixel.
-    plane.values.resize(front.pixels() + LANES, 0);
-    plane.errors = vec![0.0; if is_reference { plane.values.len() } else { 0 }];
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut done = 0;
-            for diagonal in 0..front.diagonals() {
-                let rows = front.rows(diagonal);
-                scanner.start_diagonal(front, diagonal);
-                for along in (0..rows.len()).step_by(LANES) {
-                    scanner.blender.current = along / LANES % BATCH;
-                    scanner.neighbours.cells.row = (rows.start + along) as Cell;
-                    (scanner.packet.first_row, scanner.packet.count) =
-                        (rows.start + along, LANES.min(rows.len() - along));
-                    let stored = &mut plane.values[done..done + LANES];
-                    let mut values = lanes(|lane| i32::from(stored[lane]));
-                    let errors = scanner.visit_packet(features, &mut values, visitor);
-                    stored.copy_from_slice(&lanes(|lane| values[lane] as u16));
-                    if is_reference {
-                        plane.errors[done..done + LANES].copy_from_slice(&errors);
-                    }
-                    done += scanner.packet.count;
-                }
-                scanner.seal_diagonal(
-                    front.first_cell(diagonal)..front.first_cell(diagonal) + rows.len(),
-                );
-            }
-        },
-    );
+    let keeps_rate = features.contains(&Feature::MissRate);
+    let mut matches =
+        (model.match_orders != 0).then(|| Matches::new(info, model.match_orders, keeps_rate));
+    for slice in info.slices() {
+        let (before, rest) = slices.split_at_mut(slice);
+        let mut scanner = Scanner::new(info, model, before, matches);
+        visitor.start_slice();
+        scanner.visit_slice(info, features, &mut rest[0], visitor);
+        matches = scanner.matches;
+        if let Some(matches) = &mut matches
+            && slice + 1 < info.slices().end
+        {
+            matches.start_slice(info.front);
+        }
+    }
 }
 
 struct Scanner<'a> {
@@ -94,7 +61,70 @@ struct Scanner<'a> {
     packet: Packet,
 }
 
-impl Scanner<'_> {
+impl<'a> Scanner<'a> {
+    fn new(
+        info: PlaneInfo<'a>,
+        model: &PlaneModel,
+        before: &'a [Plane],
+        matches: Option<Matches>,
+    ) -> Self {
+        let PlaneInfo { front, max_value, .. } = info;
+        let reference = |(values, errors)| Reference::new(front, values, errors);
+        Self {
+            scales: Scales::new(info),
+            neighbours: Neighbours {
+                cells: Cells::new(front),
+                values: Ring::new(front),
+                errors: Ring::new(front),
+                references: info.references(before).into_iter().map(reference).collect(),
+            },
+            blender: BlendedPredictor::new(&model.predictor, front, max_value),
+            matches,
+            wide_errors: Ring::new(front),
+            snaps: model.predictor.snaps,
+            flat: if model.flat == 0 { 0.0 } else { (1 << model.flat) as f32 / 8192.0 },
+            packet: Packet { slice: before.len(), ..Packet::empty() },
+        }
+    }
+
+    fn visit_slice(
+        &mut self,
+        info: PlaneInfo,
+        features: &[Feature],
+        plane: &mut Plane,
+        visitor: &mut impl Visitor,
+    ) {
+        let PlaneInfo { front, is_reference, .. } = info;
+        // Room for a whole vector after the last pixel.
+        plane.values.resize(front.pixels() + LANES, 0);
+        plane.errors = vec![0.0; if is_reference { plane.values.len() } else { 0 }];
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut done = 0;
+                for diagonal in 0..front.diagonals() {
+                    let places = front.places(diagonal);
+                    self.start_diagonal(front, diagonal);
+                    for along in (0..places.len()).step_by(LANES) {
+                        self.blender.current = along / LANES % BATCH;
+                        self.packet.first = places.start + along;
+                        self.packet.count = LANES.min(places.len() - along);
+                        self.neighbours.cells.first = self.packet.first as Cell;
+                        let stored = &mut plane.values[done..done + LANES];
+                        let mut values = lanes(|lane| i32::from(stored[lane]));
+                        let errors = self.visit_packet(features, &mut values, visitor);
+                        stored.copy_from_slice(&lanes(|lane| values[lane] as u16));
+                        if is_reference {
+                            plane.errors[done..done + LANES].copy_from_slice(&errors);
+                        }
+                        done += self.packet.count;
+                    }
+                    self.seal_diagonal(front.cells(diagonal));
+                }
+            },
+        );
+    }
+
     #[inline(always)]
     fn start_diagonal(&mut self, front: Wavefront, diagonal: usize) {
         self.packet.diagonal = diagonal;

@@ -1,7 +1,8 @@
 //! The order in which a plane is coded: by diagonals `x + 3y`, each from the top.
 //!
 //! All the neighbours of a pixel lie on earlier diagonals, so the pixels of one diagonal can be
-//! predicted and classified side by side, a vector at a time.
+//! predicted and classified side by side, a vector at a time. Small or thin tiles have short
+//! diagonals, so several go in lockstep: each row of a diagonal then holds a pixel of every tile.
 
 use crate::vector::LANES;
 use std::ops::Range;
@@ -24,20 +25,13 @@ pub type Offset = (i8, i8);
 pub struct Wavefront {
     pub width: usize,
     pub height: usize,
+    /// How many tiles of this size go in lockstep.
+    pub tiles: usize,
 }
 
 impl Wavefront {
-    /// A plane too narrow to fill every diagonal is taken as one long row.
-    pub fn new(width: usize, height: usize) -> Self {
-        if width < SKEW {
-            Self { width: width * height, height: 1 }
-        } else {
-            Self { width, height }
-        }
-    }
-
     pub fn pixels(self) -> usize {
-        self.width * self.height
+        self.width * self.height * self.tiles
     }
 
     pub fn diagonals(self) -> usize {
@@ -47,7 +41,7 @@ impl Wavefront {
     /// The length of the longest diagonal.
     #[inline(always)]
     pub fn breadth(self) -> usize {
-        self.height.min(self.width.div_ceil(SKEW))
+        self.height.min(self.width.div_ceil(SKEW)) * self.tiles
     }
 
     /// The rows that a diagonal crosses.
@@ -56,46 +50,33 @@ impl Wavefront {
         (diagonal + SKEW).saturating_sub(self.width) / SKEW..self.height.min(diagonal / SKEW + 1)
     }
 
-    /// The place in row order of a diagonal's pixel.
+    /// The places that a diagonal has. That of a pixel is its row times `tiles`, plus its tile.
     #[inline(always)]
-    pub fn index(self, diagonal: usize, y: usize) -> usize {
-        y * self.width.saturating_sub(SKEW) + diagonal
+    pub fn places(self, diagonal: usize) -> Range<usize> {
+        let rows = self.rows(diagonal);
+        rows.start * self.tiles..rows.end * self.tiles
     }
 
-    /// Reorders a plane from rows to diagonals.
-    pub fn skew(self, by_rows: &[u16]) -> Vec<u16> {
-        let mut skewed = Vec::with_capacity(by_rows.len() + LANES);
-        for diagonal in 0..self.diagonals() {
-            skewed.extend(self.rows(diagonal).map(|y| by_rows[self.index(diagonal, y)]));
-        }
-        skewed
-    }
-
-    pub fn unskew(self, mut skewed: &[u16]) -> Vec<u16> {
-        let mut by_rows = vec![0; self.pixels()];
-        for diagonal in 0..self.diagonals() {
-            let (rows, values);
-            rows = self.rows(diagonal);
-            (values, skewed) = skewed.split_at(rows.len());
-            rows.zip(values).for_each(|(y, &value)| by_rows[self.index(diagonal, y)] = value);
-        }
-        by_rows
+    /// The cells of a diagonal's pixels.
+    #[inline(always)]
+    pub fn cells(self, diagonal: usize) -> Range<usize> {
+        self.first_cell(diagonal)..self.first_cell(diagonal) + self.places(diagonal).len()
     }
 
     #[inline(always)]
     pub(super) fn stride(self) -> usize {
-        self.breadth().next_multiple_of(LANES) + 2 * PAD
+        self.breadth().next_multiple_of(LANES) + 2 * PAD * self.tiles
     }
 
     /// The cell of a diagonal's first pixel.
     #[inline(always)]
     pub fn first_cell(self, diagonal: usize) -> usize {
-        diagonal % DEPTH * self.stride() + PAD
+        diagonal % DEPTH * self.stride() + PAD * self.tiles
     }
 
     /// Where a diagonal would have row zero, modulo 2³².
     #[inline(always)]
     pub fn origin(self, diagonal: usize) -> Cell {
-        (self.first_cell(diagonal) as Cell).wrapping_sub(self.rows(diagonal).start as Cell)
+        (self.first_cell(diagonal) as Cell).wrapping_sub(self.places(diagonal).start as Cell)
     }
 }

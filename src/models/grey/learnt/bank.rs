@@ -28,12 +28,14 @@ pub struct PredictorBank {
     pub variances: [Floats; MEMBERS],
     /// The errors of the blend.
     pub errors: Ring<f32>,
+    pub broad: Ring<f32>,
+    pub drift: Ring<f32>,
 }
 
 impl PredictorBank {
     /// Without `local_fits`, every member is the sent predictor.
     pub fn new(info: PlaneInfo, local_fits: bool) -> Self {
-        let (front, references) = (info.front, info.references.len());
+        let (front, references) = (info.front, info.reference_count());
         let layout = Taps { near: 29, around: AROUND.len(), references };
         let mut order: Vec<usize> = (0..layout.count()).collect();
         order.sort_by_key(|&tap| match tap.checked_sub(layout.near) {
@@ -42,9 +44,17 @@ impl PredictorBank {
         });
         // Each local fit's taps, how fast its area fades, and its ridge.
         let sizes = [
-            (6 + 3 * references, 0.8, 2.0),
-            (10 + 6 * references, 0.94, 1.0),
-            (22 + 6 * references, 0.985, 1.0),
+            (crate::tune("T1", 6.) as usize + 3 * references, crate::tune("F1", 0.8), 2.0),
+            (
+                crate::tune("T2", 10.) as usize + 6 * references,
+                crate::tune("F2", 0.94),
+                crate::tune("G2", 1.0),
+            ),
+            (
+                crate::tune("T3", 22.) as usize + 6 * references,
+                crate::tune("F3", 0.985),
+                crate::tune("G3", 1.0),
+            ),
         ];
         Self {
             front,
@@ -63,6 +73,8 @@ impl PredictorBank {
             guesses: Default::default(),
             variances: Default::default(),
             errors: Ring::new(front),
+            broad: Ring::new(front),
+            drift: Ring::new(front),
         }
     }
 
@@ -80,7 +92,7 @@ impl PredictorBank {
             *tap = self.read[index];
         }
         self.guesses = [sent; MEMBERS];
-        let from = packet.first_row - self.front.rows(packet.diagonal.saturating_sub(1)).start;
+        let from = packet.first - self.front.places(packet.diagonal.saturating_sub(1)).start;
         for (local_fit, guesses) in self.local_fits.iter_mut().zip(self.guesses[1..].chunks_mut(2))
         {
             for (guess, change) in guesses.iter_mut().zip(local_fit.predict(from, &self.taps)) {
@@ -114,21 +126,26 @@ impl PredictorBank {
         }
         let errors = lanes(|lane| values[lane] - self.guesses[BLEND][lane]);
         self.errors.put(cells.own(), errors);
+        let (broad, drift) = (cells.nearby(&self.broad), cells.nearby(&self.drift));
+        self.broad
+            .put(cells.own(), lanes(|lane| broad[lane] * 0.9 + errors[lane].abs() * 0.1 + 1e-6));
+        self.drift.put(cells.own(), lanes(|lane| drift[lane] * 0.8 + errors[lane] * 0.2 + 1e-6));
 
         let target = lanes(|lane| values[lane] - self.base[lane]);
         let weights = lanes(|lane| 1.0 / (self.variances[BLEND][lane] + 0.5));
-        let rows = self.front.rows(packet.diagonal);
+        let places = self.front.places(packet.diagonal);
         for local_fit in &mut self.local_fits {
-            local_fit.learn(packet.first_row - rows.start, &self.taps, &target, &weights);
+            local_fit.learn(packet.first - places.start, &self.taps, &target, &weights);
         }
 
-        if packet.first_row + packet.count == rows.end {
-            let (first, length) = (self.front.first_cell(packet.diagonal), rows.len());
-            for ring in self.records.iter_mut().chain([&mut self.errors]) {
-                ring.seal(first..first + length);
+        if packet.first + packet.count == places.end {
+            for ring in
+                self.records.iter_mut().chain([&mut self.errors, &mut self.broad, &mut self.drift])
+            {
+                ring.seal(self.front.cells(packet.diagonal));
             }
             for local_fit in &mut self.local_fits {
-                local_fit.seal(length);
+                local_fit.seal(places.len());
             }
         }
     }

@@ -2,11 +2,13 @@
 //! counts of its contexts, and learns from it.
 
 use super::decision::{Decision, HALVING, Pixel};
+use super::repeats::{REPEAT_INPUTS, Repeats};
 use super::subblocks::SUBBLOCKS;
 use crate::coding::Coder;
 use crate::coding::math::{bound, log2, nearest, squash};
-use crate::models::grey::context::NONE;
+use crate::models::grey::context::{NONE, PlaneInfo};
 use crate::models::mixing::{BiasCounts, LINE, MixerSet, RunningCounts, code_bit, hash};
+use crate::models::version::Version;
 use crate::vector::{Aligned, LANES, lanes, lanes_above};
 use std::ops::Range;
 
@@ -17,6 +19,7 @@ const BIASES: usize = LANES;
 const MIXTURE: usize = 2 * LANES;
 const COUNTS: usize = 3 * LANES;
 const INPUTS: usize = COUNTS + 2 * COUNTED;
+const ALL_INPUTS: usize = INPUTS + REPEAT_INPUTS;
 /// Each mixer but the first has this many sets of weights for each kind of decision.
 const SETS: usize = 32;
 /// Beyond these log-odds, it is enough to learn how often the curves are right.
@@ -26,6 +29,9 @@ pub struct BitModel {
     counts: RunningCounts<COUNTED>,
     biases: BiasCounts<LANES>,
     mixers: MixerSet<INPUTS, 5>,
+    /// With these, their own mixers take the place of the others.
+    pub repeats: Option<(Repeats, MixerSet<ALL_INPUTS, 7>)>,
+    sure: f32,
     /// By the whole bits of sure log-odds, how often they were wrong and how often they came.
     when_sure: [[f32; 2]; 20],
 }
@@ -43,19 +49,33 @@ fn level(value: f32, most: usize) -> usize {
 }
 
 impl BitModel {
-    pub fn new(pixels: usize, has_matches: bool, recur: bool) -> Self {
-        let size_bits = (pixels.ilog2() + 5).min(20);
-        let weights = std::array::from_fn(|input| match input {
+    pub fn new(info: PlaneInfo, has_matches: bool, recur: bool) -> Self {
+        let size_bits = (info.pixels().ilog2() + 5).min(20);
+        let weights: [f32; INPUTS] = std::array::from_fn(|input| match input {
             BIASES..MIXTURE => 0.05,
             MIXTURE if has_matches => 0.3,
             MIXTURE => 0.9,
             COUNTS.. if has_matches => 0.04,
             _ => 0.0,
         });
+        let repeats = (has_matches && info.version == Version::Two).then(|| {
+            let weights = std::array::from_fn(|input| {
+                if input < COUNTS { weights[input] } else { crate::tune("IW", 0.015) }
+            });
+            let sets = std::array::from_fn(|member| if member == 0 { 3 } else { 3 * SETS });
+            (
+                Repeats::new(size_bits),
+                MixerSet::new(sets, weights)
+                    .with_rates(crate::tune("MR", 0.0005), crate::tune("ML", 0.0005)),
+            )
+        });
         Self {
+            repeats,
+            sure: crate::tune("SURE", SURE),
             counts: RunningCounts::new(if recur { size_bits + 1 } else { 3 }),
             biases: BiasCounts::new(size_bits),
-            mixers: MixerSet::new([3, 3 * SETS, 3 * SETS, 3 * SETS, 3 * SETS], weights),
+            mixers: MixerSet::new([3, 3 * SETS, 3 * SETS, 3 * SETS, 3 * SETS], weights)
+                .with_rates(crate::tune("PR", 0.0008), crate::tune("PL", 0.0003)),
             when_sure: std::array::from_fn(|bits| [1.0, (1 << bits) as f32]),
         }
     }
@@ -71,14 +91,14 @@ impl BitModel {
         let Decision { kind, yes_shares, no_shares, .. } = decision;
         let mixture = log_odds(pixel.curves.mixture(yes_shares), pixel.curves.mixture(no_shares));
         let has_candidate = pixel.candidates.values[0] != NONE;
-        if !has_candidate && mixture.abs() > SURE {
+        if !has_candidate && mixture.abs() > self.sure {
             return self.code_sure(coder, mixture, answer);
         }
         // How finely the decision cuts, beside the error to expect.
         let fineness = level(2.0 * (decision.depth() as f32 - log2(pixel.scale)) + 4.0, 16);
         self.aim(pixel, decision, fineness as u64);
 
-        let (Aligned(inputs), expected) = (&mut Aligned([0.0; INPUTS]), squash(mixture));
+        let (Aligned(inputs), expected) = (&mut Aligned([0.0; ALL_INPUTS]), squash(mixture));
         inputs[..LANES].copy_from_slice(&lanes(|lane| {
             bound(log_odds(yes_shares[lane], no_shares[lane]) - mixture, -4.0, 4.0) * 0.5
         }));
@@ -109,12 +129,22 @@ impl BitModel {
             first + familiar,
             first + activity,
         ];
-        let answer = self.mixers.code(
-            coder,
-            sets,
-            &inputs[..if has_counts { INPUTS } else { COUNTS }],
-            answer,
-        );
+        let answer = if let Some((repeats, mixers)) = &mut self.repeats {
+            let more = repeats.predict(pixel, decision, &mut inputs[INPUTS..]);
+            let sets = std::array::from_fn(|member| {
+                sets.get(member).copied().unwrap_or_else(|| first + more[member - sets.len()])
+            });
+            let answer = mixers.code(coder, sets, inputs, answer);
+            repeats.update(answer);
+            answer
+        } else {
+            self.mixers.code(
+                coder,
+                sets,
+                &inputs[..if has_counts { INPUTS } else { COUNTS }],
+                answer,
+            )
+        };
         self.biases.update(answer, expected);
         if has_counts {
             self.counts.update(answer);

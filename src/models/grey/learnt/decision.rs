@@ -1,9 +1,10 @@
 //! How `--best` finds a value by binary decisions: is it the first match, is it the second, and
 //! then in which half of what remains does it lie.
 
-use super::density::Curves;
+use super::curves::Curves;
 use super::subblocks::Contexts;
 use crate::models::grey::context::{Feature, Floats, Matches, NONE, Packet};
+use crate::models::version::Version;
 use crate::vector::{LANES, lanes};
 use std::ops::Range;
 
@@ -55,6 +56,8 @@ pub struct Decision {
     pub kind: usize,
     pub open: Range<i32>,
     pub yes: Range<i32>,
+    /// The candidates that were wrong.
+    pub refused: [i32; 2],
 }
 
 impl Decision {
@@ -70,6 +73,19 @@ impl Decision {
         u64::from(self.open.contains(&value)) + u64::from(self.yes.contains(&value))
     }
 
+    /// The sides of a vector of values, where a candidate that was wrong is ruled out too.
+    #[inline(always)]
+    pub fn live_sides(&self, values: &[i32; LANES]) -> [i32; LANES] {
+        let within = |value: i32, range: &Range<i32>| {
+            i32::from((value >= range.start) & (value < range.end))
+        };
+        lanes(|lane| {
+            let value = values[lane];
+            let is_refused = (value == self.refused[0]) | (value == self.refused[1]);
+            if is_refused { 0 } else { within(value, &self.open) + within(value, &self.yes) }
+        })
+    }
+
     /// The sides of several values, as digits.
     #[inline(always)]
     pub fn sides(&self, values: &[i32]) -> u64 {
@@ -78,11 +94,18 @@ impl Decision {
 }
 
 #[inline(always)]
-pub fn find_value(pixel: &Pixel, max_value: u16, mut ask: impl FnMut(&Decision) -> bool) -> i32 {
+pub fn find_value(
+    pixel: &Pixel,
+    max_value: u16,
+    version: Version,
+    mut ask: impl FnMut(&Decision) -> bool,
+) -> i32 {
     let mut open = 0..2 << max_value.ilog2();
     // The share of each curve below either end of what is open.
     let (mut low, mut high) = ([0.0; LANES], [1.0; LANES]);
     let mut kind = 0;
+    // The candidates that were wrong, and their shares. Format 1 leaves them in the curves.
+    let (mut refused, mut refused_shares) = ([NONE; 2], [[0.0; LANES]; 2]);
     while open.len() > 1 {
         let candidate = pixel.candidates.values.get(kind).copied();
         let yes = candidate
@@ -97,14 +120,32 @@ pub fn find_value(pixel: &Pixel, max_value: u16, mut ask: impl FnMut(&Decision) 
         }
         let from = if yes.start == 0 { [0.0; LANES] } else { pixel.curves.below(yes.start) };
         let to = if candidate.is_some() { pixel.curves.below(yes.end) } else { high };
-        let yes_shares = lanes(|lane| to[lane] - from[lane]);
-        let no_shares = lanes(|lane| (from[lane] - low[lane]) + (high[lane] - to[lane]));
+        let mut yes_shares = lanes(|lane| to[lane] - from[lane]);
+        let mut no_shares = lanes(|lane| (from[lane] - low[lane]) + (high[lane] - to[lane]));
+        for (value, shares) in refused.iter().zip(&refused_shares) {
+            if open.contains(value) {
+                let side = if yes.contains(value) { &mut yes_shares } else { &mut no_shares };
+                *side = lanes(|lane| side[lane] - shares[lane]);
+            }
+        }
         match (
-            ask(&Decision { kind, open: open.clone(), yes: yes.clone(), yes_shares, no_shares }),
+            ask(&Decision {
+                kind,
+                open: open.clone(),
+                yes: yes.clone(),
+                yes_shares,
+                no_shares,
+                refused,
+            }),
             candidate,
         ) {
             (true, _) => (open, low) = (yes, from),
-            (false, Some(_)) => kind += 1,
+            (false, Some(value)) => {
+                if version == Version::Two {
+                    (refused[kind], refused_shares[kind]) = (value, yes_shares);
+                }
+                kind += 1
+            }
             (false, None) => (open.end, high) = (yes.start, from),
         }
     }

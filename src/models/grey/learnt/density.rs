@@ -2,46 +2,34 @@
 //! a mixture of several that a network shapes from all that is known nearby.
 
 use super::bank::{BLEND, MEMBERS, PredictorBank};
-use crate::coding::math::{bound, exp2, log2, squash};
-use crate::models::grey::context::{AROUND, Context, Floats, MAX_REFERENCES, NEAR};
-use crate::models::mixing::Network;
-use crate::vector::{LANES, lane_sum, lanes};
+use super::curves::Curves;
+use super::lookback::Found;
+use crate::coding::math::log2;
+use crate::models::grey::context::{AROUND, Context, Floats, MAX_REFERENCES, NEAR, PlaneInfo};
+use crate::models::mixing::{Network, PacketNetwork};
+use crate::models::version::Version;
+use crate::vector::{Aligned, LANES, lanes};
 
-/// The curves of the mixture. They take the first lanes.
-const PARTS: usize = 4;
 const NEAR_VALUES: usize = 18;
 const NEAR_ERRORS: usize = 12;
 const REFERENCE_ERRORS: usize = 8;
 const MAX_INPUTS: usize =
     3 + 2 * MEMBERS + NEAR_VALUES + 2 * NEAR_ERRORS + MAX_REFERENCES * (3 + REFERENCE_ERRORS);
 
-/// Logistic curves, one to a lane.
-#[repr(C, align(64))]
-pub struct Curves {
-    centres: Floats,
-    /// Log-odds gained with each step in value.
-    slopes: Floats,
-    /// The weight of each in the mixture.
-    weights: Floats,
-}
-
-impl Curves {
-    /// The share of each curve that lies below the value `edge`.
-    #[inline(always)]
-    pub fn below(&self, edge: i32) -> Floats {
-        lanes(|lane| {
-            squash(bound((edge as f32 - 0.5 - self.centres[lane]) * self.slopes[lane], -40.0, 40.0))
-        })
-    }
-
-    #[inline(always)]
-    pub fn mixture(&self, shares: &Floats) -> f32 {
-        lane_sum(lanes(|lane| shares[lane] * self.weights[lane]))
-    }
+/// The network that shapes the curves. That of format 1 learns after every pixel.
+enum Shaper {
+    ByPixel(Network),
+    ByPacket(Box<PacketNetwork>),
 }
 
 pub struct Density {
-    network: Network,
+    shaper: Shaper,
+    nv: usize,
+    ne: usize,
+    nx: usize,
+    /// Of a network that goes by packets. It has no gradients until a pixel has something to teach.
+    outputs: [Aligned<Floats>; LANES],
+    gradients: Option<[Aligned<Floats>; LANES]>,
     /// The network's inputs for the current packet, in units of `scales`.
     inputs: Vec<Floats>,
     pub scales: Floats,
@@ -54,16 +42,47 @@ fn compress(amount: f32) -> f32 {
 }
 
 impl Density {
-    pub fn new() -> Self {
+    pub fn new(info: PlaneInfo, has_lookback: bool) -> Self {
+        let (nv, ne, nx) = if info.version == Version::One {
+            (NEAR_VALUES, NEAR_ERRORS, 0)
+        } else {
+            (
+                crate::tune("NV", 18.) as usize,
+                crate::tune("NE", 12.) as usize,
+                crate::tune("NX", 0.) as usize,
+            )
+        };
+        let inputs = 3
+            + 2 * MEMBERS
+            + nv
+            + 2 * ne
+            + info.reference_count() * (3 + REFERENCE_ERRORS)
+            + 4 * usize::from(has_lookback)
+            + (nx & 1) * 2
+            + (nx & 2) * 2;
         Self {
-            network: Network::new(MAX_INPUTS, (0.01, 0.001)),
+            nv,
+            ne,
+            nx,
+            shaper: match info.version {
+                Version::One => Shaper::ByPixel(Network::new(MAX_INPUTS, (0.01, 0.001))),
+                Version::Two => Shaper::ByPacket(Box::new(PacketNetwork::new(inputs))),
+            },
+            outputs: Default::default(),
+            gradients: None,
             inputs: Vec::with_capacity(MAX_INPUTS),
             scales: [1.0; LANES],
         }
     }
 
     #[inline(always)]
-    pub fn start_packet(&mut self, bank: &PredictorBank, context: &Context, max_value: u16) {
+    pub fn start_packet(
+        &mut self,
+        bank: &PredictorBank,
+        context: &Context,
+        found: Option<&[Found; LANES]>,
+        max_value: u16,
+    ) {
         let (neighbours, centre, inputs) =
             (context.neighbours, &bank.guesses[BLEND], &mut self.inputs);
         let cells = &neighbours.cells;
@@ -79,11 +98,11 @@ impl Density {
             inputs.push(lanes(|lane| compress((guess[lane] - centre[lane]) * unit[lane] * 4.0)));
             inputs.push(lanes(|lane| log2(variance[lane] * unit[lane] * unit[lane])));
         }
-        for index in 0..NEAR_VALUES {
+        for index in 0..self.nv {
             let value = neighbours.value(index);
             inputs.push(lanes(|lane| compress((value[lane] - centre[lane]) * unit[lane])));
         }
-        for index in 0..NEAR_ERRORS {
+        for index in 0..self.ne {
             let error = bank.errors.get(cells.near(index));
             let compressed = lanes(|lane| compress(error[lane] * unit[lane]));
             inputs.extend([compressed, lanes(|lane| compressed[lane].abs() - 0.5)]);
@@ -107,68 +126,73 @@ impl Density {
                 inputs.push(lanes(|lane| compress(error[lane] * unit[lane])));
             }
         }
+        if let Some(found) = found {
+            inputs.push(lanes(|lane| {
+                compress((found[lane].values[0] as f32 - centre[lane]) * unit[lane])
+            }));
+            inputs.push(lanes(|lane| {
+                compress((found[lane].adjusted as f32 - centre[lane]) * unit[lane])
+            }));
+            inputs.push(lanes(|lane| {
+                compress((found[lane].values[1] as f32 - centre[lane]) * unit[lane])
+            }));
+            inputs.push(lanes(|lane| found[lane].distances[0] as f32 * 0.25 - 1.0));
+        }
+        if self.nx & 1 != 0 {
+            let broad = cells.nearby(&bank.broad);
+            inputs.push(lanes(|lane| log2(broad[lane] * unit[lane] + 0.01)));
+            let drift = cells.nearby(&bank.drift);
+            inputs.push(lanes(|lane| compress(drift[lane] * unit[lane] * 4.0)));
+        }
+        if self.nx & 2 != 0 {
+            for index in 0..4 {
+                let value = neighbours.value(index);
+                inputs.push(lanes(|lane| {
+                    compress((value[lane] - centre[lane]).abs() * unit[lane]) - 0.5
+                }));
+            }
+        }
+        if let Shaper::ByPacket(network) = &mut self.shaper {
+            self.outputs = network.outputs(inputs);
+        }
     }
 
     #[inline(always)]
     pub fn curves(&mut self, bank: &PredictorBank, lane: usize) -> Curves {
-        let inputs = self.network.inputs();
-        inputs.clear();
-        for (index, input) in self.inputs.iter().enumerate() {
-            inputs.push(index, input[lane]);
-        }
-        let (outputs, scale) = (self.network.outputs(), self.scales[lane]);
-        let mut curves = Curves {
-            centres: [bank.guesses[BLEND][lane]; LANES],
-            slopes: [1.0 / scale; LANES],
-            weights: [0.0; LANES],
+        let outputs = match &mut self.shaper {
+            Shaper::ByPixel(network) => {
+                let inputs = network.inputs();
+                inputs.clear();
+                for (index, input) in self.inputs.iter().enumerate() {
+                    inputs.push(index, input[lane]);
+                }
+                network.outputs()
+            }
+            Shaper::ByPacket(_) => lanes(|output| self.outputs[output].0[lane]),
         };
-        for part in 0..PARTS {
-            curves.centres[part] += bound(outputs[part], -30.0, 30.0) * scale;
-            curves.slopes[part] *=
-                exp2(bound(outputs[PARTS + part] + 2.2 - 0.6 * part as f32, -8.0, 8.0));
-            curves.weights[part] = exp2(bound(outputs[2 * PARTS + part], -12.0, 12.0));
-        }
-        let total = lane_sum(curves.weights);
-        curves.weights = lanes(|lane| curves.weights[lane] / total);
-        for member in 0..MEMBERS {
-            curves.centres[PARTS + member] = bank.guesses[member][lane];
-            curves.slopes[PARTS + member] = 2.5 / bank.variances[member][lane].sqrt();
-        }
-        for (slope, times) in curves.slopes[PARTS + MEMBERS..].iter_mut().zip([0.1, 0.5, 1.5, 5.0])
-        {
-            *slope *= times;
-        }
-        curves
+        Curves::new(outputs, bank, lane, self.scales[lane])
     }
 
     /// Teaches the network to give `value` more of its mixture.
     #[inline(always)]
     pub fn learn(&mut self, curves: &Curves, lane: usize, value: i32) {
-        let (low, high) = (curves.below(value), curves.below(value + 1));
-        let masses =
-            lanes(|lane| (high[lane] - low[lane]).abs() + 1e-6 * curves.slopes[lane].min(1.0));
-        let total = curves.mixture(&masses);
-        let mut gradients = [0.0; LANES];
-        for part in 0..PARTS {
-            let responsibility = masses[part] * curves.weights[part] / total;
-            let (slope, middle) = (curves.slopes[part], 0.5 * (low[part] + high[part]));
-            // The curve's steepness at an edge is share · (1 − share).
-            let reach = (value as f32 - curves.centres[part]) * slope * std::f32::consts::LN_2;
-            let spread = 0.5
-                * slope
-                * std::f32::consts::LN_2
-                * (high[part] * (1.0 - high[part]) + low[part] * (1.0 - low[part]))
-                / masses[part];
-            gradients[part] =
-                responsibility * bound((2.0 * middle - 1.0) * slope * self.scales[lane], -4.0, 4.0);
-            gradients[PARTS + part] = responsibility
-                * bound(bound(spread, 0.0, 1.0) + reach * (1.0 - 2.0 * middle), -4.0, 4.0);
-            gradients[2 * PARTS + part] = responsibility - curves.weights[part];
+        let gradients = curves.gradients(value, self.scales[lane]);
+        match &mut self.shaper {
+            Shaper::ByPixel(network) => network.learn(gradients),
+            Shaper::ByPacket(_) => {
+                let all = self.gradients.get_or_insert_default();
+                all.iter_mut().zip(gradients).for_each(|(all, gradient)| all.0[lane] = gradient);
+            }
         }
-        self.network.learn(gradients);
+    }
+
+    #[inline(always)]
+    pub fn finish_packet(&mut self) {
+        if let (Shaper::ByPacket(network), Some(gradients)) = (&mut self.shaper, &self.gradients) {
+            network.learn(gradients);
+            self.gradients = None;
+        }
     }
 }
 
-const _: () = assert!(
-    NEAR_VALUES <= NEAR.len() && REFERENCE_ERRORS <= AROUND.len() && PARTS + MEMBERS + 4 == LANES
-);
+const _: () = assert!(NEAR_VALUES <= NEAR.len() && REFERENCE_ERRORS <= AROUND.len());

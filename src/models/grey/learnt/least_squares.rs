@@ -14,6 +14,7 @@ pub struct LocalFit {
     ridge: f32,
     /// Cells for each sum, which hold a diagonal with one more row on either side.
     stride: usize,
+    tiles: usize,
     /// The lower triangle of the sums of products, the target as its last row: for the last
     /// diagonal, and for the one under way.
     before: Vec<f32>,
@@ -31,13 +32,14 @@ fn triangle(rows: usize) -> usize {
 impl LocalFit {
     pub fn new(front: Wavefront, taps: usize, fade: f32, ridge: f32) -> Self {
         let (stride, entries) =
-            (front.breadth().next_multiple_of(LANES) + LANES + 2, triangle(taps + 1));
+            (front.breadth().next_multiple_of(LANES) + LANES + 2 * front.tiles, triangle(taps + 1));
         let (before, sums) = (vec![0.0; stride * entries], vec![Aligned::default(); entries]);
         Self {
             taps,
             fade,
             ridge,
             stride,
+            tiles: front.tiles,
             after: before.clone(),
             before,
             sums,
@@ -53,8 +55,8 @@ impl LocalFit {
         let (own, above) = (self.fade * 0.7, self.fade * 0.3);
         for (sums, cells) in self.sums.iter_mut().zip(self.before.chunks_exact(self.stride)) {
             turn_by_turn();
-            let cells = &cells[from..from + LANES + 1];
-            sums.0 = lanes(|lane| cells[lane + 1] * own + cells[lane] * above);
+            let (upper, same) = (&cells[from..from + LANES], &cells[from + self.tiles..][..LANES]);
+            sums.0 = lanes(|lane| same[lane] * own + upper[lane] * above);
         }
         let count = self.taps;
         for row in 0..count + 2 {
@@ -91,7 +93,7 @@ impl LocalFit {
             {
                 turn_by_turn();
                 // The small constant keeps a flat area from fading into subnormal numbers.
-                cells[along + 1..along + 1 + LANES].copy_from_slice(&lanes(|lane| {
+                cells[along + self.tiles..][..LANES].copy_from_slice(&lanes(|lane| {
                     sums.0[lane] + (weighted[lane] * tap[lane] + 1e-9)
                 }));
             }
@@ -102,7 +104,10 @@ impl LocalFit {
     #[inline(always)]
     pub fn seal(&mut self, length: usize) {
         for cells in self.after.chunks_exact_mut(self.stride) {
-            (cells[0], cells[length + 1]) = (cells[1], cells[length]);
+            for tile in 0..self.tiles {
+                cells[tile] = cells[self.tiles + tile];
+                cells[length + self.tiles + tile] = cells[length + tile];
+            }
         }
         std::mem::swap(&mut self.before, &mut self.after);
     }

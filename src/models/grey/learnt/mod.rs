@@ -2,10 +2,14 @@
 
 mod bank;
 mod bit_model;
+mod curves;
 mod decision;
 mod density;
 mod least_squares;
+mod lookback;
 mod plane;
+mod recent;
+mod repeats;
 mod subblocks;
 
 pub use plane::code_learnt;

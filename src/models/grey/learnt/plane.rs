@@ -4,21 +4,26 @@ use super::bank::{BLEND, PredictorBank};
 use super::bit_model::BitModel;
 use super::decision::{Pixel, PixelCandidates, find_value};
 use super::density::Density;
+use super::lookback::Lookback;
 use super::subblocks::Neighbourhood;
 use crate::coding::{Coder, Damaged};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
-use crate::models::grey::context::{Context, Feature, Packet, Plane, PlaneInfo, Visitor, scan};
+use crate::models::grey::context::{
+    Context, Feature, Packet, Plane, PlaneInfo, Tiling, Visitor, scan,
+};
 use crate::models::grey::tree::{Classifier, PlaneHeader};
+use crate::models::version::Version;
 use crate::vector::{LANES, vectorised};
 
-/// Writes a plane whose `classes` are known, or reads one.
+/// Writes a plane whose `header` is known, or reads one.
 pub fn code_learnt(
     coder: &mut impl Coder,
     accounts: &mut BitAccounts,
+    tiling: Tiling,
     info: PlaneInfo,
     header: &mut PlaneHeader,
-    plane: &mut Plane,
+    slices: &mut [Plane],
 ) -> Result<(), Damaged> {
     header.code(coder, accounts, info, Counting::Learnt)?;
     let classifier = Classifier::new(&header.tree);
@@ -26,27 +31,34 @@ pub fn code_learnt(
     features.extend([Feature::NearMisses, Feature::MissRate, Feature::MatchIsNeighbour]);
     let has_matches = header.model.match_orders != 0;
     let recur = has_matches || header.model.predictor.snaps;
+    let has_lookback = has_matches && info.version == Version::Two;
     let mut learner = Learner {
         coder,
         accounts,
+        tiling,
         info,
         classifier,
-        bank: PredictorBank::new(info, header.model.predictor.is_linear()),
-        density: Density::new(),
-        bit_model: BitModel::new(info.front.pixels(), has_matches, recur),
+        bank: PredictorBank::new(info, false),
+        is_linear: header.model.predictor.is_linear(),
+        density: Density::new(info, has_lookback),
+        lookback: has_lookback.then(|| Lookback::new(info)),
+        bit_model: BitModel::new(info, has_matches, recur),
         recur,
     };
-    scan(info, &header.model, &features, plane, &mut learner);
+    scan(info, &header.model, &features, slices, &mut learner);
     Ok(())
 }
 
 struct Learner<'a, C> {
     coder: &'a mut C,
     accounts: &'a mut BitAccounts,
+    tiling: Tiling,
     info: PlaneInfo<'a>,
     classifier: Classifier,
     bank: PredictorBank,
+    is_linear: bool,
     density: Density,
+    lookback: Option<Lookback>,
     bit_model: BitModel,
     /// Whether exact subblocks recur often enough to be counted.
     recur: bool,
@@ -55,11 +67,15 @@ struct Learner<'a, C> {
 impl<C: Coder> Learner<'_, C> {
     #[inline(always)]
     fn code_packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {
-        let PlaneInfo { front, max_value, .. } = self.info;
+        let PlaneInfo { front, max_value, version, .. } = self.info;
         self.bank.predict(packet, context);
-        self.density.start_packet(&self.bank, context, max_value);
+        if let (Some(lookback), Some(matches)) = (&mut self.lookback, context.matches) {
+            lookback.search(packet, matches);
+        }
+        let found = self.lookback.as_ref().map(|lookback| &lookback.found);
+        self.density.start_packet(&self.bank, context, found, max_value);
         let (leaves, neighbourhood) =
-            (self.classifier.leaves(packet), Neighbourhood::new(context, self.recur));
+            (self.classifier.leaves(packet), Neighbourhood::new(context, front, self.recur));
         for (lane, value) in values.iter_mut().enumerate().take(packet.count) {
             let pixel = Pixel {
                 contexts: neighbourhood.contexts(packet, context, lane, leaves[lane]),
@@ -70,27 +86,41 @@ impl<C: Coder> Learner<'_, C> {
                     PixelCandidates::new(matches, packet, lane)
                 }),
             };
+            if let (Some((repeats, _)), Some(found)) = (&mut self.bit_model.repeats, found) {
+                repeats.start_pixel(&pixel, &found[lane]);
+            }
             *value = find_value(
                 &pixel,
                 max_value,
+                version,
                 #[inline(always)]
                 |decision| {
                     self.bit_model.code(self.coder, &pixel, decision, decision.yes.contains(value))
                 },
             );
+            if let Some((repeats, _)) = &mut self.bit_model.repeats {
+                repeats.finish_pixel(*value);
+            }
             // The curves are for the values that the first match misses.
             if *value != pixel.candidates.values[0] {
                 self.density.learn(&pixel.curves, lane, *value);
             }
-            self.accounts.charge_pixel(|_| {
-                (front.index(packet.diagonal, packet.first_row + lane), self.coder.position())
-            });
+            self.accounts
+                .charge_pixel(|_| (self.tiling.index(packet, lane), self.coder.position()));
         }
         self.bank.learn(packet, context, values);
+        self.density.finish_packet();
+        if let (Some(lookback), Some(matches)) = (&mut self.lookback, context.matches) {
+            lookback.enter(packet, matches, values);
+        }
     }
 }
 
 impl<C: Coder> Visitor for Learner<'_, C> {
+    fn start_slice(&mut self) {
+        self.bank = PredictorBank::new(self.info, self.is_linear);
+    }
+
     /// A kernel of its own, or the scan's would hold a copy of it for each instruction set.
     #[inline(never)]
     fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {

@@ -2,7 +2,7 @@
 //! shapes, the tree's leaf, and the area of the plane.
 
 use crate::coding::math::nearest;
-use crate::models::grey::context::{Context, Floats, NEAR, Packet};
+use crate::models::grey::context::{Context, Floats, NEAR, Packet, Wavefront};
 use crate::models::mixing::hash;
 use crate::vector::{LANES, lanes};
 
@@ -12,6 +12,7 @@ pub const SUBBLOCKS: usize = 16;
 pub struct Neighbourhood {
     /// Whether exact subblocks recur often enough to be counted.
     recur: bool,
+    front: Wavefront,
     near: [[i32; LANES]; 2 * LANES],
     /// The references' values at the pixel, and to the west and north of it in the last reference.
     references: [[i32; LANES]; 4],
@@ -38,10 +39,10 @@ fn whole(values: Floats) -> [i32; LANES] {
 
 impl Neighbourhood {
     #[inline(always)]
-    pub fn new(context: &Context, recur: bool) -> Self {
+    pub fn new(context: &Context, front: Wavefront, recur: bool) -> Self {
         let neighbours = context.neighbours;
         let mut around =
-            Self { recur, near: [[-1; LANES]; 2 * LANES], references: [[0; LANES]; 4] };
+            Self { recur, front, near: [[-1; LANES]; 2 * LANES], references: [[0; LANES]; 4] };
         for index in 0..NEAR.len() {
             around.near[index] = whole(neighbours.value(index));
         }
@@ -69,7 +70,8 @@ impl Neighbourhood {
                 hash(name, near[index / LANES][index % LANES] as u64)
             })
         };
-        let (y, x) = (packet.first_row + lane, packet.column(lane));
+        let (tile, x, y) = packet.position(self.front, lane);
+        let y = y + tile * self.front.height;
         let area = |side: usize, shift: usize| {
             hash(((x + shift) / side) as u64, (((y + shift) / side) as u64) << 32)
         };

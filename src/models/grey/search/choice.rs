@@ -3,13 +3,10 @@
 use super::excerpt::on_excerpt;
 use super::fitting::fit;
 use super::probe::Probe;
-use super::record::{record, write_sent};
-use super::sampling::{Budget, grow_tree};
+use super::sampling::{Budget, Grown, grow_tree};
 use super::settings::EffortSettings;
-use crate::coding::Writer;
 use crate::models::counting::Counting;
 use crate::models::grey::context::{Plane, PlaneInfo, PlaneModel, Predictor};
-use crate::models::grey::tree::PlaneHeader;
 
 /// The kinds of model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +43,9 @@ impl Style {
     fn handicap(self, counting: Counting) -> usize {
         match self {
             // Learnt counts find most of what matches would, and gain more from linear experts.
-            Self::Drawn | Self::Mixed if counting == Counting::Learnt => 25,
+            Self::Drawn | Self::Mixed if counting == Counting::Learnt => {
+                crate::tune("HC", 25.) as usize
+            }
             // It is the slowest to decode.
             Self::Mixed => 3,
             _ => 0,
@@ -54,64 +53,145 @@ impl Style {
     }
 }
 
-/// The plausible styles of a plane, each with the length that it gave in a trial.
+/// The plausible styles of a run, each with the bits that it took in a trial.
 #[derive(Clone)]
-pub struct Trials(Vec<(Style, usize)>);
+pub struct Trials(Vec<(Style, f64)>);
 
 impl Trials {
-    /// Fixed counting takes the likeliest style untried.
-    pub fn run(info: PlaneInfo, plane: &mut Plane, probe: &Probe, counting: Counting) -> Self {
+    /// Tries nothing where there is no choice. Fixed counting takes the likeliest style.
+    pub fn to_choose(
+        info: PlaneInfo,
+        slices: &mut [Plane],
+        probe: &Probe,
+        counting: Counting,
+    ) -> Self {
         let styles = styles(probe);
         if counting == Counting::Fixed || styles.len() == 1 {
-            return Self(vec![(styles[0], 0)]);
+            return Self(vec![(styles[0], 0.0)]);
         }
-        let mut length = |style: Style| {
-            let header = study_in_style(info, plane, probe, style, &EffortSettings::TRIAL);
-            let (recorded, mut writer) = (record(info, &header, plane), Writer::default());
-            let written = write_sent(&mut writer, info, header, recorded, Counting::Fixed);
-            written.map_or(usize::MAX, |()| writer.finish().len())
-        };
-        Self(styles.iter().map(|&style| (style, length(style))).collect())
+        // Matches need a long past, unless they have references to go by.
+        let pixels =
+            if info.reference_count() == 0 { 1 << 19 } else { crate::tune("CH", 100000.) as usize };
+        on_excerpt(info, slices, pixels, |info, slices| {
+            Self::run(info, slices, probe, &EffortSettings::TRIAL)
+        })
+    }
+
+    /// Tries every plausible style on the whole run. A plane that is a reference is left with the
+    /// errors of the best.
+    pub fn run(
+        info: PlaneInfo,
+        slices: &mut [Plane],
+        probe: &Probe,
+        settings: &EffortSettings,
+    ) -> Self {
+        let (mut trials, mut best_errors) = (Self(Vec::new()), Vec::new());
+        let mut linear = None;
+        for &style in styles(probe) {
+            let predictor = if style == Style::Drawn {
+                Predictor::median(info.reference_count())
+            } else {
+                linear.get_or_insert_with(|| fit_linear(info, slices, probe, settings)).clone()
+            };
+            trials.0.push((
+                style,
+                grow_in_style(info, slices, probe, style, predictor, settings).bits(),
+            ));
+            if trials.best(Counting::Sent) == style {
+                best_errors = slices[info.slices()]
+                    .iter_mut()
+                    .map(|slice| std::mem::take(&mut slice.errors))
+                    .collect();
+            }
+        }
+        slices[info.slices()]
+            .iter_mut()
+            .zip(best_errors)
+            .for_each(|(slice, errors)| slice.errors = errors);
+        trials
     }
 
     pub fn best(&self, counting: Counting) -> Style {
-        let score = |&&(style, length): &&(Style, usize)| {
-            length.saturating_mul(100 + style.handicap(counting))
-        };
-        self.0.iter().min_by_key(score).map_or(Style::Smooth, |&(style, _)| style)
+        let score = |&(style, bits): &(Style, f64)| bits * (100 + style.handicap(counting)) as f64;
+        self.0
+            .iter()
+            .min_by(|one, other| score(one).total_cmp(&score(other)))
+            .map_or(Style::Smooth, |&(style, _)| style)
+    }
+
+    pub fn least_bits(&self) -> f64 {
+        self.0.iter().map(|&(_, bits)| bits).fold(f64::MAX, f64::min)
     }
 }
 
 /// Fits the predictor of a style, picks its alphabet and grows its tree.
 pub fn study_in_style(
     info: PlaneInfo,
-    plane: &mut Plane,
+    slices: &mut [Plane],
     probe: &Probe,
     style: Style,
     settings: &EffortSettings,
-) -> PlaneHeader {
+) -> Grown {
     let predictor = match style {
-        Style::Drawn => Predictor::median(info.references.len()),
-        _ => {
-            let fitted = fit(info, plane, settings.limits(info), settings.fitted);
-            Predictor { snaps: style == Style::Lattice, ..fitted }
-        }
+        Style::Drawn => Predictor::median(info.reference_count()),
+        _ => fit_linear(info, slices, probe, settings),
     };
-    let (model, budget, sampled) = if matches!(style, Style::Drawn | Style::Mixed) {
+    grow_in_style(info, slices, probe, style, predictor, settings)
+}
+
+fn fit_linear(
+    info: PlaneInfo,
+    slices: &mut [Plane],
+    probe: &Probe,
+    settings: &EffortSettings,
+) -> Predictor {
+    let pixels = if settings.fitted != 190_000 {
+        settings.fitted
+    } else if info.pixels() > 1 << 20 && info.slice_count > 1 {
+        crate::tune("TFP", 500000.) as usize
+    } else {
+        crate::tune("FP", 190000.) as usize
+    };
+    fit(
+        PlaneInfo { is_reference: false, ..info },
+        slices,
+        settings.limits(info),
+        pixels,
+        probe.busy,
+    )
+}
+
+fn grow_in_style(
+    info: PlaneInfo,
+    slices: &mut [Plane],
+    probe: &Probe,
+    style: Style,
+    predictor: Predictor,
+    settings: &EffortSettings,
+) -> Grown {
+    let predictor = Predictor { snaps: style == Style::Lattice, ..predictor };
+    let (model, budget) = if matches!(style, Style::Drawn | Style::Mixed) {
         let matching = if info.is_deep() { settings.deep_matching } else { settings.matching };
         let model = PlaneModel { predictor, match_orders: matching.orders, flat: matching.flat };
-        // Few pixels of such a plane are not flat, and its matches need a long past.
         (
             model,
-            Budget { features: matching.features, ..settings.budget },
-            settings.sampled.saturating_mul(3),
+            Budget {
+                features: matching.features,
+                busy: probe.busy.min(crate::tune("MB", 0.5)),
+                ..settings.budget(info)
+            },
         )
     } else {
         // Photographs have no flat packets to find, but medical images have their backgrounds.
         let flat = u8::from(probe.flat > if info.is_deep() { 0.1 } else { 0.45 });
-        (PlaneModel { predictor, match_orders: 0, flat }, settings.budget, settings.sampled)
+        (
+            PlaneModel { predictor, match_orders: 0, flat },
+            Budget { busy: if flat > 0 { probe.busy } else { 1.0 }, ..settings.budget(info) },
+        )
     };
-    on_excerpt(info, plane, sampled, |info, plane| grow_tree(info, plane, model, budget))
+    // Few pixels of a drawn plane are not flat, and its matches need a long past.
+    let sampled = settings.sampled.saturating_mul(if model.match_orders == 0 { 1 } else { 3 });
+    on_excerpt(info, slices, sampled, |info, slices| grow_tree(info, slices, model, budget))
 }
 
 #[cfg(test)]

@@ -12,45 +12,63 @@ pub fn is_seam(y: usize) -> bool {
     y % BAND < BAND / 4
 }
 
-/// Runs `action` on about so many `pixels`: bands of rows from across a plane and its references.
+/// The most slices that an excerpt takes bands from.
+const MOST_BANDED: usize = 4;
+
+/// Runs `action` on about so many `pixels`: bands of rows from some slices of a run, with the same
+/// bands of their references.
 pub fn on_excerpt<R>(
     info: PlaneInfo,
-    plane: &mut Plane,
+    slices: &mut [Plane],
     pixels: usize,
-    action: impl FnOnce(PlaneInfo, &mut Plane) -> R,
+    action: impl FnOnce(PlaneInfo, &mut [Plane]) -> R,
 ) -> R {
-    let Some((front, pieces)) = excerpt(info.front, pixels) else {
-        return action(info, plane);
-    };
-    let cut = |plane: &Plane| {
+    let banded = (pixels / (2 * BAND * info.front.width * info.front.tiles)).clamp(1, MOST_BANDED);
+    let count = (pixels / info.front.pixels()).max(banded).min(info.slice_count);
+    let bands = excerpt(info.front, pixels / count);
+    if bands.is_none() && count == info.slice_count {
+        return action(info, slices);
+    }
+    let all = 0..info.front.pixels();
+    let (front, pieces) = bands.unwrap_or((info.front, vec![all]));
+    let cut = |(values, errors): (&[u16], &[f32])| {
         let mut part = Plane::default();
         for piece in &pieces {
-            part.values.extend(&plane.values[piece.clone()]);
-            part.errors.extend(plane.errors.get(piece.clone()).unwrap_or_default());
+            part.values.extend(&values[piece.clone()]);
+            part.errors.extend(errors.get(piece.clone()).unwrap_or_default());
         }
         part
     };
-    action(
-        PlaneInfo {
-            front,
-            references: &info.references.iter().map(cut).collect::<Vec<_>>(),
-            ..info
-        },
-        &mut cut(plane),
-    )
+    let (mut parts, mut references) = (Vec::new(), vec![Vec::new(); info.reference_count()]);
+    for index in 0..count {
+        let slice = info.first_slice + (2 * index + 1) * info.slice_count / (2 * count);
+        parts.push(cut((&slices[slice].values, &[])));
+        for (parts, reference) in references.iter_mut().zip(info.references(&slices[..slice])) {
+            parts.push(cut(reference));
+        }
+    }
+    let part = PlaneInfo {
+        front,
+        first_slice: 0,
+        slice_count: count,
+        earlier_slices: 0,
+        earlier_planes: &references,
+        ..info
+    };
+    action(part, &mut parts)
 }
 
 /// A plane of about `pixels`, made of bands of the `whole` one's rows, unless that is small. The
 /// ranges are where its pixels lie in the whole plane by diagonals.
 fn excerpt(whole: Wavefront, pixels: usize) -> Option<(Wavefront, Vec<Range<usize>>)> {
-    let bands = (pixels / whole.width / BAND).max(2);
+    let bands = (pixels / (whole.width * whole.tiles * BAND)).max(2);
     if bands.saturating_mul(2 * BAND) > whole.height {
         return None;
     }
     let mut starts = vec![0];
     (0..whole.diagonals())
         .for_each(|diagonal| starts.push(starts[diagonal] + whole.rows(diagonal).len()));
-    let (front, mut pieces) = (Wavefront::new(whole.width, bands * BAND), Vec::new());
+    let (front, mut pieces) = (Wavefront { height: bands * BAND, ..whole }, Vec::new());
     for diagonal in 0..front.diagonals() {
         let Range { start: mut y, end } = front.rows(diagonal);
         while y < end {
@@ -58,7 +76,7 @@ fn excerpt(whole: Wavefront, pixels: usize) -> Option<(Wavefront, Vec<Range<usiz
             let skipped = (2 * band + 1) * (whole.height - front.height) / (2 * bands);
             let source = diagonal + SKEW * skipped;
             let first = starts[source] + y + skipped - whole.rows(source).start;
-            pieces.push(first..first + length);
+            pieces.push(first * whole.tiles..(first + length) * whole.tiles);
             y += length;
         }
     }

@@ -27,15 +27,29 @@ pub struct FitLimits {
     pub samples: usize,
 }
 
-/// Fits a predictor to an excerpt of about so many `pixels`.
-pub fn fit(info: PlaneInfo, plane: &mut Plane, limits: FitLimits, pixels: usize) -> Predictor {
-    on_excerpt(info, plane, pixels, |part, plane| {
-        fit_to_all(part, plane, limits, part.front != info.front)
+/// Fits a predictor to an excerpt of about so many `pixels`, of which a share is `busy`. The flat
+/// ones have nothing to teach.
+pub fn fit(
+    info: PlaneInfo,
+    slices: &mut [Plane],
+    limits: FitLimits,
+    pixels: usize,
+    busy: f32,
+) -> Predictor {
+    on_excerpt(info, slices, pixels, |part, slices| {
+        fit_to_all(part, slices, limits, part.front != info.front, busy)
     })
 }
 
-fn fit_to_all(info: PlaneInfo, plane: &mut Plane, limits: FitLimits, has_seams: bool) -> Predictor {
-    let taps = Taps { near: limits.near, around: limits.around, references: info.references.len() };
+fn fit_to_all(
+    info: PlaneInfo,
+    slices: &mut [Plane],
+    limits: FitLimits,
+    has_seams: bool,
+    busy: f32,
+) -> Predictor {
+    let taps =
+        Taps { near: limits.near, around: limits.around, references: info.reference_count() };
     let mut model = PlaneModel {
         predictor: Predictor {
             taps,
@@ -44,18 +58,19 @@ fn fit_to_all(info: PlaneInfo, plane: &mut Plane, limits: FitLimits, has_seams: 
             snaps: false,
         },
         match_orders: 0,
-        flat: 0,
+        flat: u8::from(busy < 1.0),
     };
     for _ in 0..limits.rounds {
         let sums = (0..limits.experts).map(|_| Moments::new(taps.count())).collect();
         let mut fitter = Fitter {
             has_seams,
+            tiles: info.front.tiles,
             sums,
             is_sorted: model.predictor.experts.len() == limits.experts,
-            stride: (info.front.pixels() / limits.samples) | 1,
+            stride: ((info.pixels() as f32 * busy) as usize / limits.samples) | 1,
             next: 0,
         };
-        scan(info, &model, &[], plane, &mut fitter);
+        scan(info, &model, &[], slices, &mut fitter);
         let quantise = |weight: f64| {
             nearest(bound(
                 weight as f32 * COEFFICIENT_SCALE,
@@ -74,6 +89,7 @@ fn fit_to_all(info: PlaneInfo, plane: &mut Plane, limits: FitLimits, has_seams: 
 
 struct Fitter {
     has_seams: bool,
+    tiles: usize,
     sums: Vec<Moments>,
     /// Whether there is an expert for each of the sums yet.
     is_sorted: bool,
@@ -106,7 +122,7 @@ impl Visitor for Fitter {
             };
             // The median expert comes last, and has nothing to fit.
             let Some(sums) = self.sums.get_mut(chosen) else { continue };
-            if self.has_seams && is_seam(packet.first_row + lane) {
+            if self.has_seams && is_seam((packet.first + lane) / self.tiles) {
                 continue;
             }
             let mut row = [0.0; MAX_TAPS];

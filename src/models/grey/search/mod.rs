@@ -7,16 +7,19 @@ mod fitting;
 mod moments;
 mod probe;
 mod record;
+mod runs;
 mod sampling;
 mod settings;
+mod symbols;
 mod tokens;
 mod write;
 
 #[cfg(test)]
 pub use choice::{Style, study_in_style};
 pub use probe::Probe;
+pub use runs::choose_tiling;
 #[cfg(test)]
 pub use settings::EffortSettings;
 #[cfg(test)]
 pub use tokens::{Tokenizer, Tokens};
-pub use write::{PlaneStudy, PlaneWriter};
+pub use write::{PlaneWriter, RunStudy};

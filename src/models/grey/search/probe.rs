@@ -7,9 +7,12 @@ use crate::models::mixing::hash;
 /// About how many pixels are looked at.
 const PIXELS: usize = 1 << 14;
 
+#[derive(Clone)]
 pub struct Probe {
     /// The share of pixels that equal the one to their left or the one above.
     pub flat: f32,
+    /// About what share of the pixels lie in packets that are not flat.
+    pub busy: f32,
     /// The share of runs of four pixels ending in a clear change that occurred earlier.
     pub repeated: f32,
     /// The entropy of the median predictor's residuals, in bits a pixel.
@@ -69,6 +72,7 @@ impl Probe {
         }
         Self {
             flat: flat as f32 / total,
+            busy: (4.0 * (1.0 - flat as f32 / total)).clamp(0.25, 1.0),
             repeated: repeated as f32 / (changing + 16) as f32,
             entropy,
             spikiness,

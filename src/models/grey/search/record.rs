@@ -3,6 +3,7 @@
 use super::tokens::{Tokenizer, Tokens};
 use crate::census::Census;
 use crate::census::search::{Draw, SplitPenalty};
+use crate::coding::math::log2;
 use crate::coding::{Damaged, Writer};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
@@ -11,16 +12,68 @@ use crate::models::grey::sent::code_census;
 use crate::models::grey::tree::{Classifier, FLAT_LEAF, PlaneHeader};
 use crate::vector::{LANES, lanes};
 
-/// The draws of a plane, at the leaves of a tree that is not yet pruned.
-pub fn record(info: PlaneInfo, header: &PlaneHeader, plane: &mut Plane) -> (Census, Vec<Draw>) {
+/// The draws of a run, at the leaves of a tree that is not yet pruned.
+pub struct Recorded {
+    pub census: Census,
+    draws: Vec<Draw>,
+    /// For each draw, the tile of its slice. Tiles that go alone need none.
+    tiles: Vec<u8>,
+    /// Where each slice's draws begin.
+    starts: Vec<usize>,
+}
+
+pub fn record(info: PlaneInfo, header: &PlaneHeader, slices: &mut [Plane]) -> Recorded {
     let (symbols, classifier) = (header.symbols(info), Classifier::new(&header.tree));
     let mut recorder = Recorder {
         tokenizer: &Tokenizer::new(&symbols, info.max_value),
         classifier: &classifier,
-        draws: Vec::with_capacity(info.front.pixels() * 9 / 8 + LANES),
+        lockstep: info.front.tiles,
+        draws: Vec::with_capacity(info.pixels() * 9 / 8 + LANES),
+        tiles: Vec::new(),
+        starts: Vec::new(),
     };
-    scan(info, &header.model, &classifier.features(), plane, &mut recorder);
-    (Census::of_draws(header.tree.clone(), symbols.count(), &recorder.draws), recorder.draws)
+    scan(info, &header.model, &classifier.features(), slices, &mut recorder);
+    let Recorder { draws, tiles, starts, .. } = recorder;
+    Recorded {
+        census: Census::of_draws(header.tree.clone(), symbols.count(), &draws),
+        draws,
+        tiles,
+        starts,
+    }
+}
+
+impl Recorded {
+    /// Adds about what the draws of each tile take to its entry, in a plane of so many `slices`.
+    pub fn add_tile_bits(
+        &self,
+        info: PlaneInfo,
+        header: &PlaneHeader,
+        slices: usize,
+        tile_bits: &mut [f64],
+    ) {
+        if tile_bits.is_empty() {
+            return;
+        }
+        let raw_bits = header.symbols(info).raw_bits;
+        let costs = |leaf| {
+            let counts = self.census.counts(leaf);
+            let total = counts.iter().sum::<u32>().max(1) as f32;
+            let cost = |(&count, raw_bits): (&u32, u8)| {
+                log2(total / count.max(1) as f32) + f32::from(raw_bits)
+            };
+            counts.iter().zip(raw_bits).map(cost).collect()
+        };
+        let costs: Vec<Vec<f32>> = (0..self.census.tree.nodes().len()).map(costs).collect();
+        let ends = self.starts[1..].iter().copied().chain([self.draws.len()]);
+        for ((slice, &start), end) in info.slices().zip(&self.starts).zip(ends) {
+            for (at, draw) in (start..end).zip(&self.draws[start..end]) {
+                let lane = self.tiles.get(at).map_or(0, |&lane| usize::from(lane));
+                if let Some(bits) = tile_bits.get_mut(lane * slices + slice) {
+                    *bits += f64::from(costs[draw.leaf()][usize::from(draw.symbol())]);
+                }
+            }
+        }
+    }
 }
 
 /// Prunes the tree of what was [recorded](record), and writes the plane.
@@ -28,13 +81,16 @@ pub fn write_sent(
     writer: &mut Writer,
     info: PlaneInfo,
     mut header: PlaneHeader,
-    (census, draws): (Census, Vec<Draw>),
+    Recorded { census, draws, .. }: Recorded,
     counting: Counting,
 ) -> Result<(), Damaged> {
     let penalty = if counting == Counting::Fixed {
         SplitPenalty::BREAK_EVEN
     } else {
-        SplitPenalty::FOR_QUICK_WALKS
+        SplitPenalty {
+            bits_per_visit: crate::tune("PV", 0.004) as f64,
+            ..SplitPenalty::FOR_QUICK_WALKS
+        }
     };
     let mut pruned = census.prune(penalty);
     header.tree = pruned.census.tree.clone();
@@ -52,14 +108,34 @@ pub fn write_sent(
 struct Recorder<'a> {
     tokenizer: &'a Tokenizer,
     classifier: &'a Classifier,
+    lockstep: usize,
     draws: Vec<Draw>,
+    tiles: Vec<u8>,
+    starts: Vec<usize>,
+}
+
+impl Recorder<'_> {
+    #[inline(always)]
+    fn note_tiles(&mut self, packet: &Packet) {
+        if self.lockstep > 1 {
+            let tiles =
+                (packet.first % self.lockstep..self.lockstep).chain((0..self.lockstep).cycle());
+            self.tiles
+                .extend(tiles.take(self.draws.len() - self.tiles.len()).map(|tile| tile as u8));
+        }
+    }
 }
 
 impl Visitor for Recorder<'_> {
+    fn start_slice(&mut self) {
+        self.starts.push(self.draws.len());
+    }
+
     #[inline(always)]
     fn stays_flat(&mut self, packet: &Packet, values: &[i32; LANES]) -> bool {
         let stays = packet.is_as_predicted(values);
         self.draws.push(Draw::new(FLAT_LEAF, u32::from(!stays), 0));
+        self.note_tiles(packet);
         stays
     }
 
@@ -71,5 +147,6 @@ impl Visitor for Recorder<'_> {
         self.draws
             .extend_from_slice(&lanes(|lane| Draw::new(leaves[lane], symbols[lane], raws[lane])));
         self.draws.truncate(length);
+        self.note_tiles(packet);
     }
 }

@@ -17,9 +17,9 @@ pub struct EffortSettings {
     /// About how many pixels the predictor is fitted to, and the tree is sampled from.
     pub fitted: usize,
     pub sampled: usize,
-    pub budget: Budget,
+    budget: Budget,
     pub matching: Matching,
-    /// Large subblocks hardly recur in a deep plane, and its matches weight little without the
+    /// Large subblocks hardly recur in a deep plane, and its matches say little without the
     /// gradient.
     pub deep_matching: Matching,
 }
@@ -55,6 +55,7 @@ impl EffortSettings {
             sampled: 24_000,
             budget: Budget {
                 features: &[Activity],
+                busy: 1.0,
                 samples: 8_000,
                 growth: Growth {
                     penalty: SplitPenalty { least_return: 0.2, bits_per_visit: 0.01 },
@@ -75,16 +76,22 @@ impl EffortSettings {
         let matching = Matching { orders: 0b1011, flat: 7, features };
         Self {
             deep: Self::QUICK.lone,
-            sampled: 100_000,
+            sampled: usize::MAX,
             budget: Budget {
                 features: &[Activity, Gradient],
-                samples: 30_000,
+                samples: 16_000,
                 ..Self::QUICK.budget
             },
             matching,
             deep_matching: matching,
             ..Self::QUICK
         }
+    };
+
+    /// Enough to show whether earlier slices help, which takes many taps on them.
+    pub const SLICE_TRIAL: Self = {
+        let lone = FitLimits { near: 11, around: 10, samples: 8_000, ..Self::QUICK.lone };
+        Self { lone, referring: lone, deep: lone, fitted: usize::MAX, ..Self::TRIAL }
     };
 
     pub const THOROUGH: Self = {
@@ -105,6 +112,7 @@ impl EffortSettings {
             sampled: usize::MAX,
             budget: Budget {
                 features: &FEATURES,
+                busy: 1.0,
                 samples: 200_000,
                 growth: Growth {
                     penalty: SplitPenalty { least_return: 1.3, bits_per_visit: 0.002 },
@@ -116,14 +124,59 @@ impl EffortSettings {
         }
     };
 
+    pub fn budget(&self, info: PlaneInfo) -> Budget {
+        let mut b = self.budget;
+        if b.samples >= 200_000 {
+            if info.earlier_planes.is_empty() {
+                b.samples = crate::tune("SA", 200000.) as usize;
+                b.growth.penalty.bits_per_visit = crate::tune("GV", 0.002) as f64;
+            } else {
+                b.samples = crate::tune("RSA", 100000.) as usize;
+                b.growth.penalty.bits_per_visit = crate::tune("RGV", 0.002) as f64;
+            }
+        }
+        b
+    }
+
     pub fn limits(&self, info: PlaneInfo) -> FitLimits {
-        let most = match (info.is_deep(), info.references.is_empty()) {
+        let most = match (info.is_deep(), info.reference_count() == 0) {
             (true, _) => self.deep,
             (false, true) => self.lone,
             (false, false) => self.referring,
         };
+        let t = |n, d: usize| crate::tune(n, d as f32) as usize;
+        let most = if most.rounds < 4 {
+            most
+        } else if info.earlier_slices > 0 {
+            FitLimits {
+                near: t("TN", 15),
+                around: t("TA", 10),
+                experts: t("TE", 4),
+                has_median: t("TM", 1) > 0,
+                rounds: t("TR", 4),
+                samples: t("TS", 40000),
+            }
+        } else if info.reference_count() > 0 {
+            FitLimits {
+                near: t("RN", 11),
+                around: t("RA", 6),
+                experts: t("RE", 4),
+                has_median: t("RM", 1) > 0,
+                rounds: t("RR", 3),
+                samples: t("RS", 24000),
+            }
+        } else {
+            FitLimits {
+                near: t("LN", 15),
+                experts: t("LE", most.experts),
+                has_median: t("LM", 1) > 0,
+                rounds: t("LR", 4),
+                samples: t("LS", 40000),
+                ..most
+            }
+        };
         // A small plane cannot pay for many weights.
-        let pixels = info.front.pixels();
+        let pixels = info.pixels();
         let near = most.near.min(3 + pixels / 500);
         FitLimits {
             near,
@@ -136,6 +189,6 @@ impl EffortSettings {
 
 impl PlaneInfo<'_> {
     pub fn is_deep(self) -> bool {
-        self.max_value > 255
+        self.max_value > 511
     }
 }

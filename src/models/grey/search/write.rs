@@ -1,8 +1,9 @@
-//! Writes the planes of a segment, and keeps their studies for a second pass.
+//! Writes the planes of an image, and keeps their studies for a second pass.
 
 use super::choice::{Style, Trials, study_in_style};
 use super::probe::Probe;
 use super::record::{record, write_sent};
+use super::runs::choose_runs;
 use super::settings::EffortSettings;
 use crate::census::Census;
 use crate::census::search::SplitPenalty;
@@ -11,12 +12,12 @@ use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
 use crate::models::grey::context::{Plane, PlaneInfo};
 use crate::models::grey::learnt::code_learnt;
-use crate::models::grey::planes::{NextPlane, Planes};
+use crate::models::grey::planes::{NextPlane, Planes, Run};
 use crate::models::grey::tree::PlaneHeader;
 
-/// What was found out about a plane. It holds as long as the plane's references are predicted
-/// alike.
-pub struct PlaneStudy {
+/// What was found out about a run. It holds as long as the run's references are predicted alike.
+pub struct RunStudy {
+    run: Run,
     trials: Trials,
     style: Style,
     header: PlaneHeader,
@@ -24,60 +25,98 @@ pub struct PlaneStudy {
     census: Census,
 }
 
-pub struct PlaneWriter {
+pub struct PlaneWriter<'a> {
     planes: Planes,
     counting: Counting,
-    /// Whether every plane so far has the style that it had in the pass before.
+    /// Whether every run so far has the style that it had in the pass before.
     follows_last_pass: bool,
+    /// The bits that the sent draws of the first tiles have taken so far.
+    tile_bits: &'a mut [f64],
 }
 
-impl PlaneWriter {
-    pub fn new(width: usize, height: usize, counting: Counting) -> Self {
-        Self { planes: Planes::new(width, height), counting, follows_last_pass: true }
+impl<'a> PlaneWriter<'a> {
+    pub fn new(planes: Planes, counting: Counting, tile_bits: &'a mut [f64]) -> Self {
+        Self { planes, counting, follows_last_pass: true, tile_bits }
     }
 
-    /// Writes the next plane. `earlier` is its study from the pass before, if there was one.
+    /// Writes the next plane. `studies` are its own from the pass before, and then from this one.
     pub fn write(
         &mut self,
         writer: &mut Writer,
         next: NextPlane,
         values: &[u16],
         probe: &Probe,
-        earlier: Option<PlaneStudy>,
-    ) -> Result<PlaneStudy, Damaged> {
-        let (info, counting) = (self.planes.info(next), self.counting);
-        let mut plane = Plane { values: info.front.skew(values), errors: Vec::new() };
+        studies: &mut Vec<RunStudy>,
+    ) -> Result<(), Damaged> {
+        let mut slices = self.planes.tiling.cut(values);
+        let runs: Vec<Run> = if studies.is_empty() {
+            choose_runs(&self.planes, next, &mut slices, probe)
+        } else {
+            studies.iter().map(|study| study.run.clone()).collect()
+        };
+        let mut earlier = std::mem::take(studies).into_iter();
+        for run in runs {
+            run.code(writer, run.slices.start..slices.len());
+            studies.push(self.write_run(writer, next, run, &mut slices, probe, earlier.next())?);
+        }
+        self.planes.remember(slices);
+        Ok(())
+    }
+
+    fn write_run(
+        &mut self,
+        writer: &mut Writer,
+        next: NextPlane,
+        run: Run,
+        slices: &mut [Plane],
+        probe: &Probe,
+        earlier: Option<RunStudy>,
+    ) -> Result<RunStudy, Damaged> {
+        let (info, counting, tiling) =
+            (self.planes.info(next, &run), self.counting, self.planes.tiling);
         let studied = PlaneInfo { is_reference: false, ..info };
         let earlier = earlier.filter(|_| self.follows_last_pass);
         let trials = match &earlier {
             Some(earlier) => earlier.trials.clone(),
-            None => Trials::run(studied, &mut plane, probe, counting),
+            None => Trials::to_choose(studied, slices, probe, counting),
         };
         let style = trials.best(counting);
         let earlier = earlier.filter(|earlier| earlier.style == style);
         self.follows_last_pass = earlier.is_some();
-        let (study, draws) = match earlier {
-            Some(study) if counting == Counting::Learnt => (study, Vec::new()),
+        let study = match earlier {
+            Some(study) if counting == Counting::Learnt => study,
             _ => {
                 let settings = if counting == Counting::Fixed {
                     &EffortSettings::QUICK
                 } else {
                     &EffortSettings::THOROUGH
                 };
-                let header = study_in_style(studied, &mut plane, probe, style, settings);
-                let (census, draws) = record(info, &header, &mut plane);
-                (PlaneStudy { trials, style, header, census }, draws)
+                let header = study_in_style(studied, slices, probe, style, settings).header;
+                let recorded = record(info, &header, slices);
+                let census = recorded.census.clone();
+                if counting != Counting::Learnt {
+                    recorded.add_tile_bits(info, &header, slices.len(), self.tile_bits);
+                    write_sent(writer, info, header.clone(), recorded, counting)?;
+                }
+                RunStudy { run, trials, style, header, census }
             }
         };
-        let (mut header, census) = (study.header.clone(), study.census.clone());
         if counting == Counting::Learnt {
-            drop(draws);
-            header.tree = census.prune(SplitPenalty::FOR_MIXING).census.tree;
-            code_learnt(writer, &mut BitAccounts::default(), info, &mut header, &mut plane)?;
-        } else {
-            write_sent(writer, info, header, (census, draws), counting)?;
+            let tree = study.census.clone().prune(SplitPenalty::FOR_MIXING).census.tree;
+            let mut header = PlaneHeader { tree, ..study.header.clone() };
+            code_learnt(writer, &mut BitAccounts::default(), tiling, info, &mut header, slices)?;
         }
-        self.planes.remember(plane);
         Ok(study)
+    }
+}
+
+impl Planes {
+    /// About how many bits the next plane would take, by a trial that costs a few scans.
+    pub fn estimate(&mut self, next: NextPlane, values: &[u16], probe: &Probe) -> f64 {
+        let mut slices = self.tiling.cut(values);
+        let info = self.info(next, &Run { slices: 0..slices.len(), earlier_slices: 0 });
+        let bits = Trials::run(info, &mut slices, probe, &EffortSettings::TRIAL).least_bits();
+        self.remember(slices);
+        bits
     }
 }

@@ -18,7 +18,7 @@ pub fn code_census(
     let (symbols, flat_packets) = roots.split_at_mut(roots.len() / 2);
     let mut code_count = |count: u32| {
         let count = code_elias_delta(coder, count + 1)? - 1;
-        (count as usize <= info.front.pixels())
+        (count as usize <= info.pixels())
             .then_some(count)
             .ok_or(Damaged("there are more counts than pixels"))
     };

@@ -5,15 +5,16 @@ use crate::census::{COUNTS_LEFT_OVER, Census, DrawReader, NodeId, Urn};
 use crate::coding::{Damaged, Reader};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
-use crate::models::grey::context::{Context, Packet, Plane, PlaneInfo, Visitor, scan};
+use crate::models::grey::context::{Context, Packet, Plane, PlaneInfo, Tiling, Visitor, scan};
 use crate::models::grey::tree::{Alphabet, Classifier, FLAT_LEAF, PlaneHeader};
 use crate::vector::LANES;
 
 pub fn read_sent<U: Urn>(
     reader: &mut Reader,
     accounts: &mut BitAccounts,
+    tiling: Tiling,
     info: PlaneInfo,
-    plane: &mut Plane,
+    slices: &mut [Plane],
 ) -> Result<(), Damaged> {
     let mut header = PlaneHeader::unknown(info);
     header.code(reader, accounts, info, Counting::Sent)?;
@@ -22,15 +23,17 @@ pub fn read_sent<U: Urn>(
     code_census(reader, accounts, info, &mut census)?;
     let (draws, features) =
         (DrawReader::<U>::new(reader, &census, symbols.raw_bits)?, classifier.features());
-    let mut decoder = Decoder { accounts, info, symbols, classifier, draws };
-    scan(info, &header.model, &features, plane, &mut decoder);
+    let mut decoder =
+        Decoder { accounts, tiling, max_value: info.max_value, symbols, classifier, draws };
+    scan(info, &header.model, &features, slices, &mut decoder);
     decoder.accounts.catch_up(reader);
     decoder.draws.is_spent().then_some(()).ok_or(COUNTS_LEFT_OVER)
 }
 
 struct Decoder<'a, U> {
     accounts: &'a mut BitAccounts,
-    info: PlaneInfo<'a>,
+    tiling: Tiling,
+    max_value: u16,
     symbols: Alphabet,
     classifier: Classifier,
     draws: DrawReader<U>,
@@ -53,9 +56,8 @@ impl<U: Urn> Decoder<'_, U> {
             for lane in 0..leaves.len() {
                 let bits = f64::from(U::PRECISION + Alphabet::raw_bits_of(meanings[lane]))
                     - f64::from(lengths[lane].max(1)).log2();
-                self.accounts.charge_pixel(|before| {
-                    (self.info.front.index(packet.diagonal, packet.first_row + lane), before + bits)
-                });
+                self.accounts
+                    .charge_pixel(|before| (self.tiling.index(packet, lane), before + bits));
             }
         }
         meanings
@@ -71,6 +73,6 @@ impl<U: Urn> Visitor for Decoder<'_, U> {
     #[inline(always)]
     fn packet(&mut self, packet: &Packet, _: &Context, values: &mut [i32; LANES]) {
         let meanings = self.draw(packet, &self.classifier.leaves(packet)[..packet.count]);
-        *values = Alphabet::values(packet, &meanings, self.info.max_value);
+        *values = Alphabet::values(packet, &meanings, self.max_value);
     }
 }

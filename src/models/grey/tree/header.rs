@@ -7,7 +7,7 @@ use crate::cse::BlockShape;
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
 use crate::models::grey::context::{
-    ALL_ORDERS, FEATURES, PlaneInfo, PlaneModel, Predictor, Scales,
+    ALL_ORDERS, PlaneInfo, PlaneModel, Predictor, Scales, features_of,
 };
 use crate::models::report::{Part, TreeSize};
 
@@ -30,14 +30,17 @@ pub fn feature_space(info: PlaneInfo, symbols: &Alphabet) -> FeatureSpace {
     FeatureSpace {
         alphabet: symbols.count(),
         max_nodes: MAX_NODES,
-        levels: FEATURES.map(|feature| Scales::new(info.max_value).levels(feature)).to_vec(),
+        levels: features_of(info.version)
+            .iter()
+            .map(|&feature| Scales::new(info).levels(feature))
+            .collect(),
     }
 }
 
 impl PlaneHeader {
     pub fn unknown(info: PlaneInfo) -> Self {
         let model = PlaneModel {
-            predictor: Predictor::median(info.references.len()),
+            predictor: Predictor::median(info.reference_count()),
             match_orders: 0,
             flat: 0,
         };

@@ -2,10 +2,8 @@
 
 use super::probe::{Plan, plan};
 use super::{runs, wavefront};
-use crate::coding::Writer;
 use crate::models::lanes::canvas::{Fold, Source, stacked};
-use crate::models::lanes::read::{RUNS, STORED, WAVEFRONT};
-use crate::models::lanes::stored;
+use crate::models::lanes::read::{RUNS, WAVEFRONT};
 use crate::raster::{Raster, Shape};
 
 /// Enough to pay for a set of counts, and few enough that a volume keeps all threads busy.
@@ -18,15 +16,14 @@ pub fn joins(group: &[Raster], next: Shape) -> bool {
 
 /// Appends the group to `payload`, or returns `None` if another kind of payload suits it better.
 pub fn encode(group: &[Raster], payload: Vec<u8>) -> Option<Vec<u8>> {
-    write(group, payload, |source| plan(source, group.len()), stored::length)
+    write(group, payload, |source| plan(source, group.len()))
 }
 
-/// Follows a plan, and stores the samples instead if that takes more than `most_bytes`.
+/// Appends the group by a plan.
 pub fn write(
     group: &[Raster],
     mut payload: Vec<u8>,
     plan: impl FnOnce(&Source) -> Option<Plan>,
-    most_bytes: fn(Shape) -> usize,
 ) -> Option<Vec<u8>> {
     let shape = stacked(&group.iter().map(Raster::shape).collect::<Vec<_>>())?;
     let parts = group.iter().filter_map(|segment| match segment {
@@ -36,7 +33,7 @@ pub fn write(
     let plain = Source::new(shape, parts);
     let folded = Fold::of(shape).map(|fold| (fold.folded, fold.fold(&plain.rows.concat())));
     let folded = folded.as_ref().map(|(shape, values)| Source::new(*shape, [&values[..]]));
-    let (source, start) = (folded.as_ref().unwrap_or(&plain), payload.len());
+    let source = folded.as_ref().unwrap_or(&plain);
     match plan(source)? {
         Plan::Wavefront => {
             payload.push(WAVEFRONT);
@@ -46,15 +43,6 @@ pub fn write(
             payload.push(RUNS);
             runs::write(source, packing, method, &mut payload);
         }
-    }
-    if payload.len() - start > most_bytes(shape) {
-        payload.truncate(start);
-        payload.push(STORED);
-        let mut writer = Writer::default();
-        for &sample in plain.rows.iter().copied().flatten() {
-            stored::code(&mut writer, sample, shape.maxval);
-        }
-        payload.extend(writer.finish());
     }
     Some(payload)
 }

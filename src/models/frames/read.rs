@@ -1,0 +1,92 @@
+//! Reads a group of frames, or says where its bits go.
+
+use super::contents::{Contents, Frame};
+use crate::coding::{Damaged, Reader};
+use crate::models::accounts::BitAccounts;
+use crate::models::report::{Part, Report};
+use crate::models::segment::read_segment;
+use crate::models::version::Version;
+use crate::raster::{Raster, Shape};
+
+pub fn decode_frames(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+    let read = |tall: Shape, code: &[u8]| {
+        let stack = read_segment(tall, code, &mut BitAccounts::default(), Version::Two)?;
+        let height = shapes[0].height;
+        if tall.height == height {
+            return Ok(vec![stack]);
+        }
+        Ok((0..tall.height).step_by(height).map(|top| stack.rows(top..top + height)).collect())
+    };
+    for_each_frame(shapes, payload, read, Raster::clone)
+}
+
+pub fn analyze_frames(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+    let read = |tall: Shape, code: &[u8]| {
+        let mut accounts = BitAccounts::open(tall);
+        read_segment(tall, code, &mut accounts, Version::Two)?;
+        Ok(share_out(accounts.close(code.len()), shapes[0].pixels()))
+    };
+    let repeat = |first: &Report| Report {
+        model: "repeat",
+        heat: vec![0.0; first.heat.len()],
+        ..Report::default()
+    };
+    for_each_frame(shapes, payload, read, repeat)
+}
+
+/// `read` makes something of each frame of a stack, and `repeat` of a frame that repeats one.
+fn for_each_frame<T>(
+    shapes: &[Shape],
+    payload: &[u8],
+    read: impl Fn(Shape, &[u8]) -> Result<Vec<T>, Damaged>,
+    repeat: impl Fn(&T) -> T,
+) -> Result<Vec<T>, Damaged> {
+    const SHORT: Damaged = Damaged("a group's payload ends early");
+    let shape = shapes[0];
+    if shape.is_bilevel() || shapes.iter().any(|&other| other != shape) {
+        return Err(Damaged("the segments of a group are no frames"));
+    }
+    let (mut contents, mut rest) = (Contents::unknown(shapes.len()), payload);
+    if shapes.len() > 1 {
+        let (length, after) = rest.split_first_chunk().ok_or(SHORT)?;
+        let code;
+        (code, rest) = after.split_at_checked(u16::from_le_bytes(*length).into()).ok_or(SHORT)?;
+        contents.code(&mut Reader::new(code), shape)?;
+    }
+    let mut distinct = Vec::new();
+    for (index, stack) in contents.stacks().iter().enumerate() {
+        let length = contents.lengths.get(index).map_or(rest.len(), |&length| length as usize);
+        let code;
+        (code, rest) = rest.split_at_checked(length).ok_or(SHORT)?;
+        distinct.extend(read(Shape { height: stack.len() * shape.height, ..shape }, code)?);
+    }
+    let (mut distinct, mut all) = (distinct.into_iter(), Vec::new());
+    for frame in contents.frames {
+        all.extend(match frame {
+            Frame::Repeats(back) => Some(repeat(&all[all.len() - back])),
+            _ => distinct.next(),
+        });
+    }
+    Ok(all)
+}
+
+/// Gives each frame the bytes of its own pixels, and the first all that the stack shares.
+fn share_out(mut stack: Report, pixels: usize) -> Vec<Report> {
+    let (mut spare, mut reports) = (0, Vec::new());
+    let of_pixels = stack.bytes.iter_mut().find(|(part, _)| *part == Part::Pixels);
+    let left = of_pixels.map_or(&mut spare, |(_, bytes)| bytes);
+    for heat in stack.heat[pixels..].chunks(pixels) {
+        let bits: f64 = heat.iter().map(|&bits| f64::from(bits)).sum();
+        let own = ((bits / 8.0).round() as usize).min(*left);
+        *left -= own;
+        reports.push(Report {
+            model: stack.model,
+            trees: Vec::new(),
+            bytes: vec![(Part::Pixels, own)],
+            heat: heat.to_vec(),
+        });
+    }
+    stack.heat.truncate(pixels);
+    reports.insert(0, stack);
+    reports
+}

@@ -1,0 +1,145 @@
+//! How an image is cut into tiles, and the tiles are dealt to the slices that are scanned in turn.
+//!
+//! Tiles are numbered row by row. Each of the lanes that go in lockstep takes consecutive tiles,
+//! one for each slice, so a frame of a stack meets the frame before it in the slice before.
+
+use super::packet::Packet;
+use super::reference::Plane;
+use super::wavefront::{SKEW, Wavefront};
+use crate::coding::{Coder, Damaged};
+use crate::vector::LANES;
+
+pub const MAX_LOCKSTEP: usize = 256;
+pub const MAX_SLICES: usize = 4096;
+/// The longest diagonal of tiles in lockstep, which bounds a reader's rings.
+const MAX_BREADTH: usize = 1024;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tiling {
+    /// Of the image as it is scanned: after any transposition.
+    pub width: usize,
+    pub height: usize,
+    pub is_transposed: bool,
+    pub front: Wavefront,
+}
+
+/// The part of a tile that lies in the image.
+struct Tile {
+    first: usize,
+    width: usize,
+    height: usize,
+}
+
+impl Tiling {
+    /// One tile. An image too narrow to fill every diagonal is taken as one long row.
+    pub fn whole(width: usize, height: usize) -> Self {
+        let (width, height) = if width < SKEW { (width * height, 1) } else { (width, height) };
+        Self { width, height, is_transposed: false, front: Wavefront { width, height, tiles: 1 } }
+    }
+
+    /// A reader passes [`Tiling::whole`].
+    pub fn code(
+        self,
+        coder: &mut impl Coder,
+        width: usize,
+        height: usize,
+    ) -> Result<Self, Damaged> {
+        if !coder.flag(self != Self::whole(width, height)) {
+            return Ok(self);
+        }
+        let is_transposed = coder.flag(self.is_transposed);
+        let (width, height) = if is_transposed { (height, width) } else { (width, height) };
+        let mut code_size =
+            |size: usize, most: usize| 1 + coder.uniform(size as u32 - 1, most as u32) as usize;
+        let front = Wavefront {
+            width: code_size(self.front.width, width),
+            height: code_size(self.front.height, height),
+            tiles: code_size(self.front.tiles, MAX_LOCKSTEP),
+        };
+        let tiling = Self { width, height, is_transposed, front };
+        tiling.is_allowed().then_some(tiling).ok_or(Damaged("the tiles do not suit the image"))
+    }
+
+    pub fn is_allowed(self) -> bool {
+        let front = self.front;
+        (front.width >= SKEW || front.height == 1)
+            && (front.tiles == 1 || front.breadth() <= MAX_BREADTH)
+            && self.slices() <= MAX_SLICES
+            && self.slices() * front.pixels() <= 2 * self.width * self.height
+    }
+
+    fn across(self) -> usize {
+        self.width.div_ceil(self.front.width)
+    }
+
+    pub fn slices(self) -> usize {
+        (self.across() * self.height.div_ceil(self.front.height)).div_ceil(self.front.tiles)
+    }
+
+    /// How far apart neighbouring columns and rows lie among the image's values.
+    fn steps(self) -> (usize, usize) {
+        if self.is_transposed { (self.height, 1) } else { (1, self.width) }
+    }
+
+    fn tile(self, slice: usize, lane: usize) -> Tile {
+        let (number, (right, down)) = (lane * self.slices() + slice, self.steps());
+        let left = number % self.across() * self.front.width;
+        let top = number / self.across() * self.front.height;
+        Tile {
+            first: left * right + top * down,
+            width: self.front.width.min(self.width - left),
+            height: self.front.height.min(self.height.saturating_sub(top)),
+        }
+    }
+
+    /// The index among the image's values of a packet's pixel, or of the nearest if it is padding.
+    pub fn index(self, packet: &Packet, lane: usize) -> usize {
+        let ((tile, x, y), (right, down)) = (packet.position(self.front, lane), self.steps());
+        let Tile { first, width, height } = self.tile(packet.slice, tile);
+        let index = first + x.min(width - 1) * right + y.min(height.saturating_sub(1)) * down;
+        index.min(self.width * self.height - 1)
+    }
+
+    /// Visits the pixels of a slice that are no padding, with their indices in the slice and image.
+    #[inline(always)]
+    fn for_each_pixel(self, slice: usize, mut visit: impl FnMut(usize, usize)) {
+        let (front, (right, down), mut done) = (self.front, self.steps(), 0);
+        let tiles: Vec<Tile> = (0..front.tiles).map(|lane| self.tile(slice, lane)).collect();
+        let is_one_whole =
+            matches!(tiles[..], [Tile { width, height, .. }] if width * height == front.pixels());
+        for diagonal in 0..front.diagonals() {
+            for y in front.rows(diagonal) {
+                let x = diagonal - SKEW * y;
+                if is_one_whole {
+                    visit(done, tiles[0].first + x * right + y * down);
+                } else {
+                    for (lane, tile) in tiles.iter().enumerate() {
+                        if x < tile.width && y < tile.height {
+                            visit(done + lane, tile.first + x * right + y * down);
+                        }
+                    }
+                }
+                done += front.tiles;
+            }
+        }
+    }
+
+    /// The slices of an image whose values are in row order. Padding is zero.
+    pub fn cut(self, values: &[u16]) -> Vec<Plane> {
+        let cut = |slice| {
+            let mut skewed = vec![0; self.front.pixels() + LANES];
+            self.for_each_pixel(slice, |to, from| skewed[to] = values[from]);
+            Plane { values: skewed, errors: Vec::new() }
+        };
+        (0..self.slices()).map(cut).collect()
+    }
+
+    /// The inverse of [`Tiling::cut`].
+    pub fn join(self, slices: &[Plane]) -> Vec<u16> {
+        let mut values = vec![0; self.width * self.height];
+        for (slice, plane) in slices.iter().enumerate() {
+            self.for_each_pixel(slice, |from, to| values[to] = plane.values[from]);
+        }
+        values
+    }
+}

@@ -1,0 +1,138 @@
+//! The last few values that followed each of many contexts, with their counts.
+//!
+//! A running count learns only about the decisions that were put to it. These lists learn from
+//! every pixel, and can answer any decision.
+
+use super::decision::Decision;
+use crate::coding::math::{bound, log2, stretch};
+use crate::models::mixing::hash;
+use crate::vector::{LANES, lanes, prefetch, turn_by_turn};
+
+/// The values in a list.
+const KEPT: usize = 7;
+/// The cases that a decision can meet in a list: its kind, the side of the latest value, and the
+/// levels of the counts for yes and for no.
+const CASES: usize = 3 * 3 * 8 * 8;
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+struct List {
+    check: u32,
+    /// The latest first, each above its count. An unused entry is zero.
+    entries: [u32; KEPT],
+}
+
+/// Follows a vector of contexts at a time, and gives two inputs for each.
+pub struct RecentValues {
+    lists: Vec<List>,
+    slots: [usize; LANES],
+    checks: [u32; LANES],
+    /// The lists of the current pixel, entry by entry.
+    entries: [[i32; LANES]; KEPT],
+    /// For each context and case, the share of yeses, and its weight.
+    shares: Vec<[f32; 2]>,
+    cases: [usize; LANES],
+    decay: u32,
+}
+
+impl RecentValues {
+    pub fn new(size_bits: u32) -> Self {
+        let guess = |case: usize| {
+            let [yes, no] = [case / 8 % 8, case % 8]
+                .map(|level| [0.0, 1.0, 2.0, 3.5, 6.0, 11.0, 22.0, 60.0][level]);
+            [(yes + 0.4) / (yes + no + 0.8), 4.0]
+        };
+        Self {
+            lists: vec![List::default(); 1 << size_bits],
+            slots: [0; LANES],
+            checks: [0; LANES],
+            entries: Default::default(),
+            shares: (0..LANES * CASES).map(guess).collect(),
+            cases: [0; LANES],
+            decay: crate::tune("DK", 3.) as u32,
+        }
+    }
+
+    /// Names the contexts of the next pixel, and starts to fetch their lists.
+    #[inline(always)]
+    pub fn aim(&mut self, names: &[u64; LANES]) {
+        for (index, &name) in names.iter().enumerate() {
+            let name = hash(name, (index as u64) << 56);
+            (self.slots[index], self.checks[index]) =
+                (name as usize & (self.lists.len() - 1), (name >> 32) as u32);
+            prefetch(&self.lists[self.slots[index]]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn fetch(&mut self) {
+        for index in 0..LANES {
+            turn_by_turn();
+            let list = &self.lists[self.slots[index]];
+            let found = if list.check == self.checks[index] { list.entries } else { [0; KEPT] };
+            for (entries, entry) in self.entries.iter_mut().zip(found) {
+                entries[index] = entry as i32;
+            }
+        }
+    }
+
+    /// Fills the first two vectors of `inputs`.
+    #[inline(always)]
+    pub fn predict(&mut self, decision: &Decision, inputs: &mut [f32]) {
+        let (mut yes, mut no, mut latest) = ([0; LANES], [0; LANES], [0; LANES]);
+        for entries in self.entries.iter().rev() {
+            turn_by_turn();
+            latest = decision.live_sides(&lanes(|lane| entries[lane] >> 8));
+            yes =
+                lanes(|lane| yes[lane] + if latest[lane] == 2 { entries[lane] & 0xff } else { 0 });
+            no = lanes(|lane| no[lane] + if latest[lane] == 1 { entries[lane] & 0xff } else { 0 });
+        }
+        // 0, 1, 2, then one level to each doubling.
+        let level = |count: i32| {
+            (((2 * count - 1).max(0) as f32).to_bits() as i32 >> 23).clamp(126, 133) - 126
+        };
+        let cases = lanes(|lane| {
+            ((decision.kind as i32 * 3 + latest[lane]) * 8 + level(yes[lane])) * 8 + level(no[lane])
+        });
+        let mut shares = [0.0; LANES];
+        for (lane, case) in crate::vector::whole(cases).into_iter().enumerate() {
+            turn_by_turn();
+            self.cases[lane] = lane * CASES + case as usize;
+            shares[lane] = self.shares[self.cases[lane]][0];
+        }
+        let shares = crate::vector::whole(shares);
+        inputs[..LANES].copy_from_slice(&lanes(|lane| {
+            log2((yes[lane] as f32 + 0.4) / (no[lane] as f32 + 0.4))
+        }));
+        inputs[LANES..2 * LANES].copy_from_slice(&lanes(|lane| {
+            if yes[lane] + no[lane] == 0 { 0.0 } else { stretch(shares[lane]) }
+        }));
+    }
+
+    #[inline(always)]
+    pub fn update(&mut self, answer: bool) {
+        for &case in &self.cases {
+            let [share, weight] = &mut self.shares[case];
+            *share = bound(*share + (f32::from(u8::from(answer)) - *share) / *weight, 1e-7, 1.0);
+            *weight = bound(*weight + 1.0, 0.0, 4096.0);
+        }
+    }
+
+    /// Moves `value` to the front of each list.
+    #[inline(always)]
+    pub fn enter(&mut self, value: i32) {
+        for (&slot, &check) in self.slots.iter().zip(&self.checks) {
+            let list = &mut self.lists[slot];
+            if list.check != check {
+                *list = List { check, entries: [0; KEPT] };
+            }
+            let place = list.entries.iter().position(|&entry| entry >> 8 == value as u32);
+            let count = place.map_or(0, |place| list.entries[place] & 0xff);
+            for index in (0..place.unwrap_or(KEPT - 1)).rev() {
+                let entry = list.entries[index];
+                list.entries[index + 1] = entry - ((entry & 0xff) >> self.decay);
+            }
+            list.entries[0] = (value as u32) << 8 | (count + 1).min(255);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Chooses the tiles of an image, and whether the slices of a plane refer to those before them.
+
+use super::choice::Trials;
+use super::excerpt::on_excerpt;
+use super::probe::Probe;
+use super::settings::EffortSettings;
+use crate::models::grey::context::{MAX_LOCKSTEP, Plane, SKEW, Tiling, Wavefront};
+use crate::models::grey::planes::{NextPlane, Planes, Run};
+
+/// The mean length of diagonal that keeps the vectors busy, and that below which it is worth
+/// cutting a frame up.
+const LONG_DIAGONAL: usize = 128;
+const SHORT_DIAGONAL: usize = 24;
+/// The edge of a tile costs bits, so a strip is cut into no shorter pieces than this.
+const LEAST_PIECE: usize = 256;
+/// About the pixels of a slice of pieces. A study takes some whole slices as its excerpt.
+const PIECES_PIXELS: usize = 1 << 16;
+/// The pixels on which references to earlier slices are tried.
+const TRIAL_PIXELS: usize = 1 << 16;
+/// About what the header and the counts of one more run take.
+const RUN_BITS: f64 = 4000.0;
+
+/// The tiling of some `frames` that lie one below the other in an image.
+pub fn choose_tiling(width: usize, height: usize, frames: usize) -> Tiling {
+    let is_transposed = width < SKEW;
+    let whole = Tiling::whole(width, height);
+    let (width, height, frames) =
+        if is_transposed { (height, width, 1) } else { (width, height, frames) };
+    let mut front = Wavefront { width, height: height / frames, tiles: 1 };
+    let wanted = (LONG_DIAGONAL * front.diagonals() / front.pixels()).clamp(1, MAX_LOCKSTEP);
+    let is_thin = front.pixels() < SHORT_DIAGONAL * front.diagonals();
+    let is_tall = front.height > front.width;
+    let length = front.width.max(front.height);
+    if is_thin && length >= 8 * LEAST_PIECE {
+        let length = if is_tall { height } else { width };
+        front.tiles = wanted.min(length / LEAST_PIECE);
+        let slices = (length * front.width.min(front.height) / PIECES_PIXELS)
+            .clamp(1, length / LEAST_PIECE / front.tiles);
+        *(if is_tall { &mut front.height } else { &mut front.width }) =
+            length.div_ceil(front.tiles * slices);
+    } else if wanted > 2 {
+        // Several slices remain where they can, for each to refer to the one before.
+        let slices = frames.div_ceil(wanted).max(frames.min(if is_thin { 1 } else { 8 }));
+        front.tiles = frames.div_ceil(slices);
+    }
+    let tiling = Tiling { width, height, is_transposed, front };
+    if tiling.is_allowed() { tiling } else { whole }
+}
+
+/// One run, or a first slice and then a run that refers back, whichever a trial finds shorter.
+pub fn choose_runs(
+    planes: &Planes,
+    next: NextPlane,
+    slices: &mut [Plane],
+    probe: &Probe,
+) -> Vec<Run> {
+    let count = slices.len();
+    let all = vec![Run { slices: 0..count, earlier_slices: 0 }];
+    if count == 1 {
+        return all;
+    }
+    let rest = |earlier_slices| Run { slices: 1..count, earlier_slices };
+    let next = NextPlane { is_last: true, ..next };
+    let has_earlier_planes = planes.info(next, &rest(0)).reference_count() > 0;
+    let referring =
+        rest(if has_earlier_planes || count == 2 { 1 } else { crate::tune("TK", 2.) as usize });
+    let [alone, with_earlier] = [rest(0), referring.clone()].map(|run| {
+        let info = planes.info(next, &run);
+        on_excerpt(info, slices, TRIAL_PIXELS, |part, slices| {
+            let trials = Trials::run(part, slices, probe, &EffortSettings::SLICE_TRIAL);
+            trials.least_bits() * info.pixels() as f64 / part.pixels() as f64
+        })
+    });
+    if crate::tune("DBG", 0.) > 0. {
+        eprintln!("slices {alone} {with_earlier}");
+    }
+    // More taps also take more time.
+    if with_earlier + RUN_BITS < crate::tune("TG", 0.99) as f64 * alone {
+        vec![Run { slices: 0..1, earlier_slices: 0 }, referring]
+    } else {
+        all
+    }
+}

@@ -1,0 +1,204 @@
+//! A neural network that takes a vector of cases at a time, and learns from them together.
+//!
+//! It has two hidden layers of rectified units, and starts from the same weights every time. Each
+//! weight's step is scaled by the size of its recent gradients (RMSProp), which one update for a
+//! whole vector of cases can afford.
+
+use super::table::hash;
+use crate::coding::math::bound;
+use crate::vector::{Aligned, LANES, lanes, turn_by_turn};
+
+/// One number for each case, or for each of some neighbouring units.
+type Vector = Aligned<[f32; LANES]>;
+
+/// How many sums are kept in registers. Every layer's inputs are a multiple of it.
+const BLOCK: usize = 4;
+
+/// For each of a block of sums, the vectors times their factors, added in order.
+#[inline(always)]
+fn combine<'a>(terms: impl Iterator<Item = (&'a Vector, [f32; BLOCK])>) -> [Vector; BLOCK] {
+    let [mut first, mut second, mut third, mut fourth] = [[0.0; LANES]; BLOCK];
+    for (Aligned(vector), factors) in terms {
+        turn_by_turn();
+        first = lanes(|lane| first[lane] + factors[0] * vector[lane]);
+        second = lanes(|lane| second[lane] + factors[1] * vector[lane]);
+        third = lanes(|lane| third[lane] + factors[2] * vector[lane]);
+        fourth = lanes(|lane| fourth[lane] + factors[3] * vector[lane]);
+    }
+    [Aligned(first), Aligned(second), Aligned(third), Aligned(fourth)]
+}
+
+/// 1 / √`value`, to a few percent.
+#[inline(always)]
+fn rough_inverse_root(value: f32) -> f32 {
+    f32::from_bits(0x5f37_59df - (value.to_bits() >> 1))
+}
+
+struct Layer {
+    inputs: Vec<Vector>,
+    /// For each vector of units, the weights from each input, and their mean squared gradients.
+    weights: Vec<Vector>,
+    energies: Vec<Vector>,
+    moments: Vec<Vector>,
+}
+
+impl Layer {
+    fn new(inputs: usize, units: usize, spread: f32) -> Self {
+        let weight = |index: usize, lane: usize| {
+            let name = hash(hash(units as u64, (index as u64) << 8), lane as u64);
+            ((name >> 48) as f32 / 32768.0 - 1.0) * spread
+        };
+        let count = inputs * units / LANES;
+        Self {
+            inputs: vec![Vector::default(); inputs],
+            weights: (0..count).map(|index| Aligned(lanes(|lane| weight(index, lane)))).collect(),
+            energies: vec![Aligned([crate::tune("E0", 1.0); LANES]); count],
+            moments: vec![Vector::default(); count],
+        }
+    }
+
+    #[inline(always)]
+    fn forward(&self, sums: &mut [Vector]) {
+        for (sums, weights) in sums.chunks_mut(LANES).zip(self.weights.chunks(self.inputs.len())) {
+            for (block, sums) in sums.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+                let factors =
+                    weights.iter().map(|weights| weights.0.as_chunks().0[block % (LANES / BLOCK)]);
+                *sums = combine(self.inputs.iter().zip(factors));
+            }
+        }
+    }
+
+    /// Rectifies the sums that the inputs hold. The last becomes a bias.
+    #[inline(always)]
+    fn rectify(&mut self) {
+        for Aligned(input) in &mut self.inputs {
+            turn_by_turn();
+            *input = lanes(|lane| bound(input[lane], 0.0, 64.0));
+        }
+        self.inputs.last_mut().into_iter().for_each(|bias| bias.0 = [1.0; LANES]);
+    }
+
+    /// The gradients of the units below, from those of this layer's.
+    #[inline(always)]
+    fn backward(&self, gradients: &[Vector], below: &mut [Vector]) {
+        below.fill(Vector::default());
+        for (gradients, weights) in
+            gradients.as_chunks::<LANES>().0.iter().zip(self.weights.chunks(self.inputs.len()))
+        {
+            for (below, weights) in
+                below.as_chunks_mut::<BLOCK>().0.iter_mut().zip(weights.as_chunks::<BLOCK>().0)
+            {
+                let sums =
+                    combine(gradients.iter().zip((0..LANES).map(|unit| across(weights, unit))));
+                for (Aligned(below), Aligned(sum)) in below.iter_mut().zip(&sums) {
+                    *below = lanes(|lane| below[lane] + sum[lane]);
+                }
+            }
+        }
+        for (Aligned(below), Aligned(input)) in below.iter_mut().zip(&self.inputs) {
+            turn_by_turn();
+            *below =
+                lanes(
+                    |lane| {
+                        if (input[lane] > 0.0) & (input[lane] < 64.0) { below[lane] } else { 0.0 }
+                    },
+                );
+        }
+        below.last_mut().into_iter().for_each(|bias| *bias = Vector::default());
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, gradients: &[Vector], rate: f32, b1: f32, b2: f32) {
+        let count = self.inputs.len();
+        for (chunk, gradients) in gradients.as_chunks::<LANES>().0.iter().enumerate() {
+            let mut by_case = [Vector::default(); LANES];
+            for (case, Aligned(units)) in by_case.iter_mut().enumerate() {
+                *units = lanes(|unit| gradients[unit].0[case]);
+            }
+            for (block, inputs) in self.inputs.as_chunks::<BLOCK>().0.iter().enumerate() {
+                let sums = combine(by_case.iter().zip((0..LANES).map(|case| across(inputs, case))));
+                let first = chunk * count + block * BLOCK;
+                let cells = self.weights[first..first + BLOCK]
+                    .iter_mut()
+                    .zip(&mut self.energies[first..first + BLOCK])
+                    .zip(&mut self.moments[first..first + BLOCK]);
+                for (((Aligned(weight), Aligned(energy)), Aligned(moment)), Aligned(sum)) in
+                    cells.zip(&sums)
+                {
+                    turn_by_turn();
+                    // The small constant keeps an idle unit from fading into subnormal numbers.
+                    *energy = lanes(|lane| {
+                        energy[lane] * (1.0 - b2) + (sum[lane] * sum[lane] + 1e-3) * b2
+                    });
+                    *moment = lanes(|lane| moment[lane] * b1 + sum[lane] * (1.0 - b1) + 1e-20);
+                    *weight = lanes(|lane| {
+                        weight[lane] + moment[lane] * rate * rough_inverse_root(energy[lane])
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// One lane of each of a block of vectors.
+#[inline(always)]
+fn across(vectors: &[Vector; BLOCK], lane: usize) -> [f32; BLOCK] {
+    [vectors[0].0[lane], vectors[1].0[lane], vectors[2].0[lane], vectors[3].0[lane]]
+}
+
+pub struct PacketNetwork {
+    layers: [Layer; 3],
+    /// Those of the two hidden layers.
+    gradients: [Vec<Vector>; 2],
+    updates: f32,
+    t: [f32; 5],
+}
+
+impl PacketNetwork {
+    pub fn new(inputs: usize) -> Self {
+        let (first, second) = (crate::tune("H1", 64.) as usize, crate::tune("H2", 32.) as usize);
+        Self {
+            layers: [
+                Layer::new(inputs.next_multiple_of(BLOCK), first, crate::tune("W1", 0.15)),
+                Layer::new(first, second, crate::tune("W2", 0.15)),
+                Layer::new(second, LANES, 0.05),
+            ],
+            gradients: [first, second].map(|units| vec![Vector::default(); units]),
+            updates: 0.0,
+            t: [
+                crate::tune("R0", 0.004),
+                crate::tune("R1", 0.0002),
+                crate::tune("RH", 1500.),
+                crate::tune("B1", 0.),
+                crate::tune("B2", 0.004),
+            ],
+        }
+    }
+
+    #[inline(always)]
+    pub fn outputs(&mut self, inputs: &[[f32; LANES]]) -> [Vector; LANES] {
+        let ([first, second, last], mut outputs) = (&mut self.layers, [Vector::default(); LANES]);
+        first.inputs.iter_mut().zip(inputs).for_each(|(own, input)| own.0 = *input);
+        first.forward(&mut second.inputs);
+        second.rectify();
+        second.forward(&mut last.inputs);
+        last.rectify();
+        last.forward(&mut outputs);
+        outputs
+    }
+
+    /// Moves the last outputs a little in the direction of `gradients`.
+    #[inline(always)]
+    pub fn learn(&mut self, gradients: &[Vector; LANES]) {
+        let [initial, settled, halfway, b1, b2] = self.t;
+        let rate = settled + (initial - settled) * halfway / (halfway + self.updates);
+        self.updates += 1.0;
+        let ([first, second, last], [of_first, of_second]) =
+            (&mut self.layers, &mut self.gradients);
+        last.backward(gradients, of_second);
+        second.backward(of_second, of_first);
+        for (layer, gradients) in [(first, &of_first[..]), (second, of_second), (last, gradients)] {
+            layer.learn(gradients, rate, b1, b2);
+        }
+    }
+}
