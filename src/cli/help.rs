@@ -5,8 +5,8 @@
 pub const ABOUT: &str = "Lossless image compression by two-dimensional subblock enumeration";
 
 pub const DESCRIPTION: &str = "\
-cse2d compresses Netpbm (PBM, PGM, PPM, PAM), PNG, TIFF and BMP images without loss. Netpbm files \
-come back byte for byte; the others come back with the same pixels.
+cse2d compresses PNG, TIFF, BMP, Netpbm, DICOM, FITS and NIfTI images, and those inside PDF and tar \
+files. Every file comes back byte for byte.
 
 An output appears whole or not at all, with its input's permissions and modification time. Nothing \
 is overwritten without -f, no input is ever overwritten, and inputs are kept unless --rm is given.";
@@ -29,9 +29,10 @@ Paths:
   Two paths are an input and an output only if the second is - or ends
   in .cse. Otherwise every path is an input. With --output-dir, an input
   keeps its path below DIR; a folder given alone is mirrored onto DIR.
+  -r takes images; PDF and tar are taken when named, or with --all.
 
 Examples:
-  cse2d compress *.pgm                 write a .cse beside each
+  cse2d compress *.png                 write a .cse beside each
   cse2d compress in.pgm out.cse        name the output
   cse2d compress --best --rm page.pbm  smallest; verify, then remove
   cse2d compress -r scans --output-dir packed --skip-existing
@@ -47,6 +48,8 @@ Paths:
 Examples:
   cse2d decompress *.cse               restore each beside its .cse
   cse2d decompress a.pgm.cse a.png     convert to PNG
+  cse2d decompress --to png *.tif.cse  convert each
+  cse2d decompress book.pdf.cse --page 12 --crop 800x600+0+0 -o p.png
   cse2d decompress a.pgm.cse - | pamfile
   cse2d decompress -r packed --output-dir restored";
 

@@ -11,6 +11,8 @@ mod reader;
 pub mod script;
 mod section;
 mod tally;
+#[cfg(test)]
+mod tests;
 pub mod v1;
 mod writer;
 

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::locate::bmp::{
     BIT_FIELDS, BYTE_MASKS, FILE_HEADER, INFO, Masks, UNCOMPRESSED, V4, padded_stride, palette,
 };
-use crate::picture::{Colours, Extra, Image, ImageShape, Look};
+use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape};
 use crate::stream::{Fields, Output, PutFields};
 
 const NO_MASKS: Masks = [0; 4];
@@ -92,12 +92,15 @@ pub fn describe(stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
     let header = Header::of(&stored.header, stored.shape.into())?;
     let colours = match stored.shape.channels {
         1 => palette(header.palette.as_flattened(), 3),
-        4 if header.masks[3] == 0 => Colours::PaddedRgb,
-        _ => Colours::Direct,
+        4 if header.masks[3] == 0 => ColourModel::PaddedRgb,
+        _ => ColourModel::Direct,
     };
     let resolution = Some(header.resolution).filter(|resolution| !resolution.contains(&0));
     Ok((
-        Image { shape: stored.shape.into(), look: Look { resolution, ..colours.into() } },
+        Image {
+            shape: stored.shape.into(),
+            appearance: Appearance { resolution, ..colours.into() },
+        },
         Vec::new(),
     ))
 }

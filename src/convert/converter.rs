@@ -7,7 +7,7 @@ use super::version1::page_writer;
 use super::{bmp, netpbm, png, tiff};
 use crate::container::Format;
 use crate::error::{Error, Result};
-use crate::picture::{Colours, Extra, Image, Pixels};
+use crate::picture::{ColourModel, Extra, Image, Pixels};
 use crate::stream::Output;
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -58,7 +58,7 @@ impl<'a> Converter<'a> {
 
 impl ImageSink for Converter<'_> {
     fn begin(&mut self, image: &Image) -> Result<()> {
-        let (format, resolution) = (self.target.format(), image.look.resolution);
+        let (format, resolution) = (self.target.format(), image.appearance.resolution);
         let name = format.name();
         if self.plan.is_some() && matches!(format, Format::Png | Format::Bmp) {
             return Err(Error::cannot_convert(format!(
@@ -66,9 +66,9 @@ impl ImageSink for Converter<'_> {
             )));
         }
         let plan = self.plan.insert(Plan::new(image, self.target)?);
-        let lost = match (&plan.colours, &image.look.colours) {
-            (Colours::Other, _) => Some("the meaning of the channels"),
-            (_, Colours::PaddedRgb) => Some("each pixel's spare byte"),
+        let lost = match (&plan.colours, &image.appearance.colours) {
+            (ColourModel::Other, _) => Some("the meaning of the channels"),
+            (_, ColourModel::PaddedRgb) => Some("each pixel's spare byte"),
             _ => None,
         };
         self.dropped.extend(lost.map(String::from));

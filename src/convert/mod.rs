@@ -15,4 +15,4 @@ pub mod version1;
 
 pub use converter::{Converter, ImageSink};
 pub use plan::Plan;
-pub use target::Target;
+pub use target::{Target, Unwritten};

@@ -3,13 +3,13 @@
 use super::recolouring::Recolouring;
 use super::target::Target;
 use crate::error::{Error, Result};
-use crate::picture::{Colours, Image, ImageShape, Number, Pixels, Region};
+use crate::picture::{ColourModel, Image, ImageShape, Number, Pixels, Region};
 use crate::raster::packed;
 
 pub struct Plan {
     pub to: ImageShape,
     /// What the channels of the result mean.
-    pub colours: Colours,
+    pub colours: ColourModel,
     /// The picture's maxval, if the result has a larger one and is not scaled to it.
     pub unrecorded_maxval: Option<u16>,
     source: ImageShape,
@@ -19,8 +19,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(Image { shape, look }: &Image, target: Target) -> Result<Self> {
-        let (source, significant_bits) = (*shape, look.significant_bits);
+    pub fn new(Image { shape, appearance }: &Image, target: Target) -> Result<Self> {
+        let (source, significant_bits) = (*shape, appearance.significant_bits);
         let Some(narrow) = shape.narrow().filter(|_| {
             shape.number == Number::Unsigned
                 || shape.number == Number::Signed && target != Target::Tiff
@@ -32,20 +32,22 @@ impl Plan {
             }
             return Ok(Self {
                 to: source,
-                colours: look.colours.clone(),
+                colours: appearance.colours.clone(),
                 unrecorded_maxval: None,
                 source,
                 significant_bits,
                 recolouring: None,
             });
         };
-        let recolouring = Recolouring::new(narrow, look.colours.clone(), target)?;
+        let recolouring = Recolouring::new(narrow, appearance.colours.clone(), target)?;
         let Recolouring { from, to, scale, .. } = recolouring;
         let colours = match &recolouring.colours {
-            Colours::Other if look.colours == Colours::WithUnspecified => Colours::WithUnspecified,
-            Colours::Other => Colours::Other,
-            _ if recolouring.inverts => Colours::InvertedGrey,
-            _ => Colours::Direct,
+            ColourModel::Other if appearance.colours == ColourModel::WithUnspecified => {
+                ColourModel::WithUnspecified
+            }
+            ColourModel::Other => ColourModel::Other,
+            _ if recolouring.inverts => ColourModel::InvertedGrey,
+            _ => ColourModel::Direct,
         };
         let unrecorded_maxval = (from.maxval * scale != to.maxval).then_some(from.maxval);
         Ok(Self {

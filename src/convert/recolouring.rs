@@ -3,11 +3,11 @@
 
 use super::target::Target;
 use crate::error::{Error, Result};
-use crate::picture::{Colour, Colours, Palette};
+use crate::picture::{Colour, ColourModel, Palette};
 use crate::raster::{Raster, Shape, packed};
 
 pub struct Recolouring {
-    pub colours: Colours,
+    pub colours: ColourModel,
     /// The picture as [`Colours::Direct`] would hold it.
     pub from: Shape,
     pub to: Shape,
@@ -17,15 +17,17 @@ pub struct Recolouring {
 }
 
 impl Recolouring {
-    pub fn new(image: Shape, mut colours: Colours, target: Target) -> Result<Self> {
+    pub fn new(image: Shape, mut colours: ColourModel, target: Target) -> Result<Self> {
         let holds_any_channels = matches!(target, Target::Pam | Target::Pnm | Target::Tiff);
-        if colours == Colours::WithUnspecified && holds_any_channels {
-            colours = Colours::Other;
+        if colours == ColourModel::WithUnspecified && holds_any_channels {
+            colours = ColourModel::Other;
         }
         let (channels, maxval) = match &mut colours {
-            Colours::Other if !holds_any_channels => return Err(other_channels()),
-            Colours::Palette(palette) => narrow_palette(palette),
-            Colours::PaddedRgb | Colours::WithUnspecified => (image.channels - 1, image.maxval),
+            ColourModel::Other if !holds_any_channels => return Err(other_channels()),
+            ColourModel::Palette(palette) => narrow_palette(palette),
+            ColourModel::PaddedRgb | ColourModel::WithUnspecified => {
+                (image.channels - 1, image.maxval)
+            }
             _ => (image.channels, image.maxval),
         };
         let from = Shape { channels, maxval, ..image };
@@ -38,10 +40,10 @@ impl Recolouring {
 
     pub fn convert(&self, raster: &Raster) -> Result<Raster> {
         let shape = Shape { height: raster.shape().height, ..self.to };
-        let is_inverted = self.colours == Colours::InvertedGrey;
+        let is_inverted = self.colours == ColourModel::InvertedGrey;
         let (mut converted, inverts) = match raster {
             Raster::Bits(_)
-                if shape.is_bilevel() && (is_inverted || self.colours == Colours::Direct) =>
+                if shape.is_bilevel() && (is_inverted || self.colours == ColourModel::Direct) =>
             {
                 (raster.clone(), self.inverts != is_inverted)
             }
@@ -55,15 +57,15 @@ impl Recolouring {
 
     fn convert_values(&self, raster: &Raster) -> Result<Vec<u16>> {
         let values = packed::values(raster);
-        if self.colours == Colours::Other
-            || self.colours == Colours::Direct && self.from.channels == self.to.channels
+        if self.colours == ColourModel::Other
+            || self.colours == ColourModel::Direct && self.from.channels == self.to.channels
         {
             return values.iter().map(|&value| self.convert_value(value)).collect();
         }
         let mut converted = Vec::with_capacity(raster.shape().pixels() * self.to.channels);
         for pixel in values.chunks_exact(raster.shape().channels) {
             // A channel that is nowhere in use may go.
-            if self.colours == Colours::WithUnspecified
+            if self.colours == ColourModel::WithUnspecified
                 && ![0, self.from.maxval].contains(&pixel[self.from.channels])
             {
                 return Err(other_channels());
@@ -89,13 +91,13 @@ impl Recolouring {
         let opaque = self.from.maxval;
         let grey = |level, alpha| [level, level, level, alpha];
         match (&self.colours, pixel) {
-            (Colours::Palette(palette), _) => {
+            (ColourModel::Palette(palette), _) => {
                 palette.colours.get(usize::from(pixel[0])).copied().unwrap_or(grey(0, opaque))
             }
-            (Colours::InvertedGrey, _) => grey(opaque.saturating_sub(pixel[0]), opaque),
-            (Colours::Direct, &[red, green, blue, alpha]) => [red, green, blue, alpha],
+            (ColourModel::InvertedGrey, _) => grey(opaque.saturating_sub(pixel[0]), opaque),
+            (ColourModel::Direct, &[red, green, blue, alpha]) => [red, green, blue, alpha],
             (_, &[red, green, blue, ..]) => [red, green, blue, opaque],
-            (Colours::Direct, &[level, alpha]) => grey(level, alpha),
+            (ColourModel::Direct, &[level, alpha]) => grey(level, alpha),
             _ => grey(pixel[0], opaque),
         }
     }

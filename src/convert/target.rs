@@ -11,6 +11,24 @@ const UNWRITTEN: [&str; 17] = [
     "pdf", "qoi", "tga", "webp",
 ];
 
+/// One of those extensions.
+#[derive(Clone, Copy, Debug)]
+pub struct Unwritten(&'static str);
+
+impl Unwritten {
+    /// Whether the original of a `.cse` file may be of this format.
+    pub fn may_name_original(self, preamble: Preamble) -> bool {
+        let is_own = if self.0 == "pdf" { Format::Pdf } else { Format::Other } == preamble.format;
+        is_own && !preamble.is_gzipped
+    }
+}
+
+impl From<Unwritten> for Error {
+    fn from(Unwritten(name): Unwritten) -> Self {
+        Self::cannot_convert(format!("only Netpbm, PNG, TIFF and BMP are written, not .{name}"))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
     Pbm,
@@ -27,12 +45,12 @@ pub enum Target {
 impl Target {
     /// What a path's extension names, in either case: nothing if it is no image format's, and an
     /// error if it is that of a format that cannot be written.
-    pub fn from_path(path: &Path) -> Result<Option<Self>> {
+    pub fn from_path(path: &Path) -> Result<Option<Self>, Unwritten> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         Self::from_extension(&extension)
     }
 
-    pub fn from_extension(extension: &str) -> Result<Option<Self>> {
+    pub fn from_extension(extension: &str) -> Result<Option<Self>, Unwritten> {
         Ok(Some(match extension {
             "pbm" => Self::Pbm,
             "pgm" => Self::Pgm,
@@ -42,11 +60,13 @@ impl Target {
             "png" | "apng" => Self::Png,
             "tif" | "tiff" => Self::Tiff,
             "bmp" | "dib" => Self::Bmp,
-            name if UNWRITTEN.contains(&name) => {
-                let cause = format!("only Netpbm, PNG, TIFF and BMP are written, not .{name}");
-                return Err(Error::cannot_convert(cause));
+            name => {
+                return UNWRITTEN
+                    .into_iter()
+                    .find(|&each| each == name)
+                    .map(Unwritten)
+                    .map_or(Ok(None), Err);
             }
-            _ => return Ok(None),
         }))
     }
 

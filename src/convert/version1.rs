@@ -51,7 +51,7 @@ impl Sink for netpbm::Writer {
 pub fn order_to_file(image: &Image) -> Order {
     match image.shape.number {
         Number::Signed => Order::of_signed(image.shape.maxval as u16),
-        _ => Order::to_file(&image.look.colours, image.shape.maxval as u16),
+        _ => Order::to_file(&image.appearance.colours, image.shape.maxval as u16),
     }
 }
 
@@ -68,13 +68,17 @@ impl Looks {
 
     pub fn of(&mut self, stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
         let (image, extras) = match self.format {
-            Format::Png => png::describe(stored, self.first.as_ref().map(|first| &first.look)),
+            Format::Png => {
+                png::describe(stored, self.first.as_ref().map(|first| &first.appearance))
+            }
             Format::Tiff => tiff::describe(stored),
             Format::Bmp => bmp::describe(stored),
             _ => netpbm::describe(stored),
         }?;
         let fills_depth = image.shape.maxval == ImageShape::maxval_of(image.shape.depth());
-        if !image.look.colours.fit(image.shape) || !fills_depth && self.format != Format::Netpbm {
+        if !image.appearance.colours.fit(image.shape)
+            || !fills_depth && self.format != Format::Netpbm
+        {
             return Err(Error::damaged("an image's maxval or channels do not fit its format"));
         }
         self.first.get_or_insert_with(|| image.clone());

@@ -3,7 +3,7 @@
 use crate::convert::{ImageSink, Plan, Target};
 use crate::error::{Error, Result};
 use crate::packing::Layout;
-use crate::picture::{Colours, Image, ImageShape, Number, Pixels, Region};
+use crate::picture::{ColourModel, Image, ImageShape, Number, Pixels, Region};
 use crate::pipeline::{self, Job, Options, Selection};
 use crate::stream::{ByteOrder, Spool, View};
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageResult};
@@ -61,8 +61,8 @@ impl Form {
             (false, _, 2) => ColorType::La16,
             (false, _, 3) => ColorType::Rgb16,
             (false, ..) => ColorType::Rgba16,
-            (true, 32, 1 | 3) if plan.colours == Colours::Direct => ColorType::Rgb32F,
-            (true, 32, 4) if plan.colours == Colours::Direct => ColorType::Rgba32F,
+            (true, 32, 1 | 3) if plan.colours == ColourModel::Direct => ColorType::Rgb32F,
+            (true, 32, 4) if plan.colours == ColourModel::Direct => ColorType::Rgba32F,
             _ => {
                 return Err(Error::cannot_convert(
                     "the image crate has no type for these floating-point pixels",

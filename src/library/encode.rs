@@ -4,7 +4,7 @@ use crate::container::limits::checked_image;
 use crate::convert::{Converter, ImageSink, Target};
 use crate::error::Error;
 use crate::packing::Layout;
-use crate::picture::{Image, ImageShape, Look, Number, Pixels, Region};
+use crate::picture::{Appearance, Image, ImageShape, Number, Pixels, Region};
 use crate::pipeline::{self, Job, Options, Summary};
 use crate::stream::{ByteOrder, Input, Spool};
 use image::DynamicImage;
@@ -40,7 +40,7 @@ pub fn encode_image(
 
     let mut file = Spool::default();
     let mut converter = Converter::new(target, &mut file);
-    converter.begin(&Image { shape, look: Look::default() })?;
+    converter.begin(&Image { shape, appearance: Appearance::default() })?;
     let (row, layout) =
         (Region::whole(shape).rows(0..1), Layout::new(shape.depth(), ByteOrder::NATIVE));
     for stored in image.as_bytes().chunks(layout.stride(row)).take(shape.height) {

@@ -7,7 +7,7 @@ use crate::packing::bit_fields::BitFields;
 use crate::packing::bmp_runs::BmpRuns;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::{Layout, Step, Unfit};
-use crate::picture::{Colours, Extra, Image, Look, Number, Palette, Region};
+use crate::picture::{Appearance, ColourModel, Extra, Image, Number, Palette, Region};
 use crate::stream::{ByteOrder, View};
 
 // The lengths of the file header, and of the versions of the one after it.
@@ -34,9 +34,9 @@ pub fn padded_stride(width: usize, bits: usize) -> usize {
 }
 
 /// From entries that open with blue, green and red.
-pub fn palette(entries: &[u8], entry_bytes: usize) -> Colours {
+pub fn palette(entries: &[u8], entry_bytes: usize) -> ColourModel {
     let colour = |entry: &[u8]| [entry[2], entry[1], entry[0], 255].map(u16::from);
-    Colours::Palette(Palette {
+    ColourModel::Palette(Palette {
         colours: entries.chunks_exact(entry_bytes).map(colour).collect(),
         maxval: 255,
     })
@@ -99,7 +99,7 @@ impl Headers {
     }
 
     /// The colours, and where and how they are listed.
-    fn palette(&self, file: View) -> Result<(Colours, (u64, PaletteLayout))> {
+    fn palette(&self, file: View) -> Result<(ColourModel, (u64, PaletteLayout))> {
         let (entry, length) =
             if self.version() == CORE { (Entry::Bgr, 3) } else { (Entry::PaddedBgr, 4) };
         let (offset, most) = ((FILE_HEADER + self.version()) as u64, 1 << self.bits());
@@ -133,11 +133,11 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     let shape = locator.shape(size, depth, Number::Unsigned)?;
     let (colours, listed) = match (channels, fields) {
         (1, _) => headers.palette(file).map(|(colours, listed)| (colours, Some(listed)))?,
-        (4, None) => (Colours::PaddedRgb, None),
-        _ => (Colours::Direct, None),
+        (4, None) => (ColourModel::PaddedRgb, None),
+        _ => (ColourModel::Direct, None),
     };
     let resolution = Some([24, 28].map(|at| headers.field(at))).filter(|both| !both.contains(&0));
-    let image = Image { shape, look: Look { resolution, ..colours.into() } };
+    let image = Image { shape, appearance: Appearance { resolution, ..colours.into() } };
 
     let stride = padded_stride(shape.width, bits);
     let rows = Layout { is_bottom_up: height > 0, ..Layout::new(depth, ByteOrder::Big) };

@@ -5,7 +5,7 @@ use super::locator::{Locator, truncated};
 use super::slices::{Slices, cut};
 use crate::error::{Error, Result};
 use crate::packing::Layout;
-use crate::picture::{Extra, Image, Look, Number};
+use crate::picture::{Appearance, Extra, Image, Number};
 use crate::stream::{ByteOrder, View};
 use std::collections::HashMap;
 
@@ -148,7 +148,7 @@ impl Header {
         let shape = locator.shape([width, height, 1], depth, number)?;
         let layout =
             Layout { flips_top_bit: number != stored, ..Layout::new(depth, ByteOrder::Big) };
-        Ok(Slices::pages(Image { shape, look: Look::default() }, count, layout))
+        Ok(Slices::pages(Image { shape, appearance: Appearance::default() }, count, layout))
     }
 }
 

@@ -4,7 +4,7 @@ use super::locator::{Locator, truncated};
 use super::slices::{Slices, cut};
 use crate::error::{Error, Result};
 use crate::packing::Layout;
-use crate::picture::{Colours, Extra, Image, Number};
+use crate::picture::{ColourModel, Extra, Image, Number};
 use crate::stream::{ByteOrder, View};
 
 /// The length of a version's header, and where its fields lie.
@@ -125,11 +125,11 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     let ([width, height, count], (channels, depth, number)) = (cut(&axes), header.voxel()?);
     let shape = locator.shape([width, height, channels as u64], depth, number)?;
     // Two channels are the parts of a complex number.
-    let colours = if channels == 2 { Colours::Other } else { Colours::Direct };
+    let colours = if channels == 2 { ColourModel::Other } else { ColourModel::Direct };
     locator.note(Extra::Header);
     locator.pass(file, header.voxel_offset())?;
     let slices = Slices::pages(
-        Image { shape, look: colours.into() },
+        Image { shape, appearance: colours.into() },
         count,
         Layout::new(depth, header.order),
     );

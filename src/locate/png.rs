@@ -7,7 +7,7 @@ use crate::packing::deflate::Wrapper;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::png::{DataChunk, FilteredRows};
 use crate::packing::{Layout, Step, Unfit};
-use crate::picture::{Colours, Extra, Image, Look, Number, Palette};
+use crate::picture::{Appearance, ColourModel, Extra, Image, Number, Palette};
 use crate::stream::{ByteOrder, CHUNK, View};
 use std::ops::Range;
 
@@ -29,10 +29,10 @@ pub fn channels(colour_type: u8, depth: usize) -> Option<usize> {
 }
 
 /// From the data of PLTE and tRNS.
-pub fn palette(colours: &[u8], alphas: &[u8]) -> Colours {
+pub fn palette(colours: &[u8], alphas: &[u8]) -> ColourModel {
     let entries = colours.as_chunks().0.iter().zip(alphas.iter().chain(std::iter::repeat(&255)));
     let colours = entries.take(256).map(|(&[r, g, b], &a)| [r, g, b, a].map(u16::from)).collect();
-    Colours::Palette(Palette { colours, maxval: 255 })
+    ColourModel::Palette(Palette { colours, maxval: 255 })
 }
 
 /// From the data of pHYs.
@@ -202,9 +202,15 @@ impl Frame {
             [&self.size[..4], &self.size[4..]].map(|side| ByteOrder::Big.number(side));
         let shape =
             locator.shape([width, height, self.channels as u64], self.depth, Number::Unsigned)?;
-        let colours =
-            if self.is_indexed { palette(&self.colours, &self.alphas) } else { Colours::Direct };
-        let image = Image { shape, look: Look { resolution: self.resolution, ..colours.into() } };
+        let colours = if self.is_indexed {
+            palette(&self.colours, &self.alphas)
+        } else {
+            ColourModel::Direct
+        };
+        let image = Image {
+            shape,
+            appearance: Appearance { resolution: self.resolution, ..colours.into() },
+        };
         let rows = FilteredRows {
             width: shape.width,
             height: shape.height,

@@ -5,8 +5,13 @@ use crate::raster::Bitmap;
 
 /// Lines of six blobby letters, each pixel of whose edges is flipped with some probability.
 pub fn text(seed: u64, roughness: f64) -> Bitmap {
-    let mut random = Random(seed);
-    let letters: Vec<u64> = (0..6).map(|_| random.word() | 0x1111_111f).collect();
+    text_in_type(seed, seed, roughness)
+}
+
+/// The same, where pages with one `type_seed` have the same letters.
+pub fn text_in_type(type_seed: u64, seed: u64, roughness: f64) -> Bitmap {
+    let (mut foundry, mut random) = (Random(type_seed), Random(!seed));
+    let letters: Vec<u64> = (0..6).map(|_| foundry.word() | 0x1111_111f).collect();
     let typed: Vec<u64> = (0..200).map(|_| letters[random.below(6)]).collect();
     let is_ink = |x: usize, y: usize| {
         x % 20 < 16

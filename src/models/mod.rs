@@ -26,6 +26,6 @@ mod version;
 
 pub use effort::Effort;
 pub use group::{analyze_group, decode_group, is_group};
-pub use report::{Part, Report, TreeSize};
+pub use report::{Part, Report};
 pub use search::{encode_group, joins, split_band};
-pub use segment::{analyze, band_rows, decode};
+pub use segment::{band_rows, decode};

@@ -4,7 +4,6 @@ use super::accounts::BitAccounts;
 use super::bilevel::read_page;
 use super::colour::read_samples;
 use super::counting::code_opening;
-use super::report::Report;
 use super::stored::code_stored;
 use super::version::Version;
 use crate::coding::{Damaged, Reader};
@@ -20,16 +19,9 @@ pub fn band_rows(shape: Shape) -> usize {
     (BAND_PIXELS / shape.channels.div_ceil(4) / shape.width).clamp(1, BAND_ROWS)
 }
 
-/// Restores a segment of at most [`band_rows`] rows, whichever effort wrote it.
+/// Restores a segment of format 1, of at most [`band_rows`] rows, whichever effort wrote it.
 pub fn decode(shape: Shape, payload: &[u8]) -> Result<Raster, Damaged> {
     read_segment(shape, payload, &mut BitAccounts::default(), Version::One)
-}
-
-/// Says where the bits of a payload go.
-pub fn analyze(shape: Shape, payload: &[u8]) -> Result<Report, Damaged> {
-    let mut accounts = BitAccounts::open(shape);
-    read_segment(shape, payload, &mut accounts, Version::One)?;
-    Ok(accounts.close(payload.len()))
 }
 
 pub fn read_segment(

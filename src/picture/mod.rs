@@ -1,14 +1,14 @@
 //! Images as files hold them: of any depth and kind of number, with a meaning, and in parts.
 
+mod appearance;
 mod extra;
-mod look;
 mod order;
 mod pixels;
 mod region;
 mod shape;
 
+pub use appearance::{Appearance, Colour, ColourModel, Palette};
 pub use extra::Extra;
-pub use look::{Colour, Colours, Look, Palette};
 pub use order::Order;
 pub use pixels::{Pixels, Wide};
 pub use region::Region;
@@ -18,5 +18,5 @@ pub use shape::{ImageShape, Number};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image {
     pub shape: ImageShape,
-    pub look: Look,
+    pub appearance: Appearance,
 }

@@ -1,15 +1,15 @@
 //! A reordering of sample values that puts like ones side by side, as predictors need. The models
 //! see only the new values.
 
-use super::look::Colours;
+use super::appearance::ColourModel;
 use crate::raster::Raster;
 
 pub struct Order(Option<Vec<u16>>);
 
 impl Order {
     /// From coded values to the file's: palette indices are coded by their rank in brightness.
-    pub fn to_file(colours: &Colours, maxval: u16) -> Self {
-        let (Colours::Palette(palette), 2..) = (colours, maxval) else { return Self(None) };
+    pub fn to_file(colours: &ColourModel, maxval: u16) -> Self {
+        let (ColourModel::Palette(palette), 2..) = (colours, maxval) else { return Self(None) };
         let mut indices: Vec<u16> = (0..=maxval).collect();
         indices.sort_by_key(|&index| {
             palette.colours.get(usize::from(index)).map_or(u32::MAX, |colour| {

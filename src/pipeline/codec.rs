@@ -115,7 +115,7 @@ pub fn decode(
 }
 
 fn order_to_file(image: &Image) -> Order {
-    Order::to_file(&image.look.colours, image.shape.maxval as u16)
+    Order::to_file(&image.appearance.colours, image.shape.maxval as u16)
 }
 
 /// A canvas as it is coded: with a maxval that covers its samples, and its indices in order.

@@ -12,9 +12,9 @@ mod job;
 mod ordered;
 mod verify;
 
-pub use crate::convert::Target;
+pub use crate::convert::{Target, Unwritten};
 pub use crate::locate::{Content, sniff};
-pub use decode::{restore, test};
+pub use decode::{restore, restore_under, test};
 pub use encode::compress;
 pub use extract::{Crop, Selection, convert, extract};
 pub use inspect::{Info, inspect, preamble, walk};

@@ -115,3 +115,18 @@ fn streams_within_streams_stop_at_a_limit_and_still_come_back() {
         Sandbox::new().round_trip(&file, "--all --fast");
     }
 }
+
+#[test]
+fn a_pdf_or_a_jpeg_comes_back_under_its_own_extension_and_no_other() {
+    let jpeg = b"\xff\xd8\xff\xe0 and so on".to_vec();
+    for (file, own, other) in
+        [(crate::fixtures::pdf::samples().remove(0).1, "pdf", "jpg"), (jpeg, "jpg", "pdf")]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.write("a.cse", sandbox.round_trip(&file, "--all"));
+        sandbox.run(&format!("decompress a.cse b.{other}")).fails("are written, not");
+        sandbox.run(&format!("decompress --page 1 a.cse b.{own}")).fails("are written, not");
+        sandbox.run(&format!("decompress --rm a.cse b.{own}")).succeeds_silently();
+        assert!(sandbox.read(format!("b.{own}")) == file && !sandbox.has("a.cse"));
+    }
+}

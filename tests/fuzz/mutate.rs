@@ -1,7 +1,7 @@
 //! Mutations. Those of checksummed formats mend the checksums, so that they reach what lies behind.
 
 use crate::common::images::Random;
-use crate::fixtures::cse::{self, DIRECTORY, SCRIPT};
+use crate::fixtures::cse::{self, CORRECTIONS, DIRECTORY, LITERALS, SCRIPT};
 use crate::fixtures::png;
 use crate::fixtures::version1::{File, Record};
 
@@ -110,12 +110,12 @@ pub fn container(file: &[u8], random: &mut Random) -> Vec<u8> {
     file.to_bytes()
 }
 
-/// Changes what the packers are given: their corrections, or their plain bytes.
-pub fn corrections(file: &[u8], random: &mut Random) -> Vec<u8> {
+/// Changes what the packers are given: their corrections, their plain bytes or their settings.
+pub fn packing(file: &[u8], random: &mut Random) -> Vec<u8> {
     let mut file = cse::File::parse(file);
     let block = &mut file.blocks[0];
-    let section =
-        &mut block.sections[pick(&[cse::CORRECTIONS, cse::CORRECTIONS, cse::LITERALS], random)];
+    let section = &mut block.sections
+        [pick(&[CORRECTIONS, CORRECTIONS, CORRECTIONS, LITERALS, SCRIPT], random)];
     let length = section.len();
     change_bytes(section, random);
     section.resize(length, 0);

@@ -2,7 +2,9 @@
 
 use crate::common::Sandbox;
 use crate::common::images::Random;
-use crate::fixtures::{ballast, cse, version1};
+use crate::fixtures::{
+    Samples, ballast, cse, dicom, fits, groups, nifti, numbers, packings, pdf, tar, version1,
+};
 use crate::{mutate, seeds};
 use cse2d::{Effort, Error, Method, Options};
 
@@ -24,19 +26,26 @@ const fn locator(name: &'static str, seeds: fn() -> Vec<Vec<u8>>) -> Target {
     Target { name, quick_cases: 150, seeds, mutate: mutate::image, check: comes_back }
 }
 
+const fn packing(name: &'static str, seeds: fn() -> Vec<Vec<u8>>) -> Target {
+    Target { name, quick_cases: 100, seeds, mutate: mutate::packing, check: decodes }
+}
+
 pub const ALL: &[Target] = &[
     locator("netpbm", seeds::netpbm),
     locator("png", seeds::png),
     locator("tiff", seeds::tiff),
     locator("bmp", seeds::bmp),
     locator("gzip", seeds::gzip),
-    Target {
-        name: "corrections",
-        quick_cases: 500,
-        seeds: coded_files,
-        mutate: mutate::corrections,
-        check: decodes,
-    },
+    locator("dicom", || files(dicom::samples())),
+    locator("fits", || files(fits::samples())),
+    locator("nifti", || files(nifti::samples())),
+    locator("pdf", || files(pdf::samples())),
+    locator("tar", || files(tar::samples())),
+    packing("deflate", || coded(files(packings::deflate()))),
+    packing("lzw", || coded(files(packings::lzw()))),
+    packing("run-lengths", || coded(files([packings::packbits(), packings::bmp_runs()].concat()))),
+    packing("fax", || coded(files(packings::fax()))),
+    packing("other-steps", || coded(files(packings::others()))),
     Target {
         name: "version1",
         quick_cases: 500,
@@ -58,15 +67,18 @@ pub const ALL: &[Target] = &[
         mutate: mutate::container,
         check: converts,
     },
-    decoder("census-fast-bilevel", || census(seeds::bilevel(), Effort::Fast)),
-    decoder("census-fast-grey", || census(seeds::grey(), Effort::Fast)),
-    decoder("census-default-bilevel", || census(seeds::bilevel(), Effort::Default)),
-    decoder("census-default-grey", || census(seeds::grey(), Effort::Default)),
-    decoder("census-best-bilevel", || census(seeds::bilevel(), Effort::Best)),
-    decoder("census-best-grey", || census(seeds::grey(), Effort::Best)),
+    decoder("numbers", || census(files(numbers::samples()), &[Effort::Fast])),
+    decoder("books", || census([seeds::bilevel(), files(groups::books())].concat(), &EFFORTS)),
+    decoder("labels", || census(files(groups::label_volumes()), &EFFORTS[1..])),
+    decoder("lanes", || {
+        census([many_levels(), files(groups::label_volumes())].concat(), &[Effort::Fast])
+    }),
+    decoder("frames", || census(many_levels(), &EFFORTS[1..])),
     decoder("full", || compress_all(seeds::tiny(), Method::Full, Effort::Default)),
     decoder("lines", || compress_all(seeds::tiny(), Method::Lines, Effort::Default)),
 ];
+
+const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Default, Effort::Best];
 
 /// A few bytes may rightly stand for a vast blank image. Under this limit, slow means stuck.
 const MAX_PIXELS: u64 = 1 << 17;
@@ -87,19 +99,32 @@ fn compress_all(files: Vec<Vec<u8>>, method: Method, effort: Effort) -> Vec<Vec<
     files.iter().map(|file| compress(file, &options(method, effort)).unwrap()).collect()
 }
 
-/// Without those that stayed literal.
-fn census(files: Vec<Vec<u8>>, effort: Effort) -> Vec<Vec<u8>> {
-    let mut compressed = compress_all(files, Method::Census, effort);
-    compressed.retain(|file| !cse::File::parse(file).payloads().is_empty());
-    compressed
+fn files(samples: Samples) -> Vec<Vec<u8>> {
+    samples.into_iter().map(|(_, file)| file).collect()
 }
 
-fn coded_files() -> Vec<Vec<u8>> {
-    census(seeds::all_formats().iter().map(|file| ballast::beside(file)).collect(), Effort::Fast)
+fn many_levels() -> Vec<Vec<u8>> {
+    [seeds::grey(), files(groups::frames())].concat()
+}
+
+/// Without those that stayed literal.
+fn census(files: Vec<Vec<u8>>, efforts: &[Effort]) -> Vec<Vec<u8>> {
+    let at = |&effort: &Effort| compress_all(files.clone(), Method::Census, effort);
+    efforts
+        .iter()
+        .flat_map(at)
+        .filter(|file| !cse::File::parse(file).payloads().is_empty())
+        .collect()
+}
+
+/// With their spans kept, however small they are.
+fn coded(files: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+    census(files.iter().map(|file| ballast::beside(file)).collect(), &[Effort::Fast])
 }
 
 fn containers() -> Vec<Vec<u8>> {
-    [coded_files(), compress_all(seeds::tiny(), Method::Lines, Effort::Default)].concat()
+    [coded(seeds::all_formats()), compress_all(seeds::tiny(), Method::Lines, Effort::Default)]
+        .concat()
 }
 
 fn first_format() -> Vec<Vec<u8>> {

@@ -12,7 +12,7 @@ use crate::cli::args::{DecompressArgs, TestArgs, Usage};
 use crate::cli::files::{Input, Stream};
 use crate::cli::plan::{self, Choice, Direction, Found, Transfer};
 use crate::cli::report::Status;
-use crate::pipeline::{self, Selection, Target};
+use crate::pipeline::{self, Selection, Target, Unwritten};
 use crate::{Options, Summary};
 
 pub fn run(args: &DecompressArgs) -> Result<Status> {
@@ -60,15 +60,15 @@ struct Decompress {
 }
 
 impl Decompress {
-    fn target(&self, task: &Transfer) -> Result<Option<Target>> {
+    fn target(&self, task: &Transfer) -> Result<Option<Target>, Unwritten> {
         Ok(self.to.or(named_target(task)?))
     }
 }
 
 /// The format that the user's own choice of name asks for. A derived name asks for none, so a file
 /// with a misleading extension comes back as it was.
-fn named_target(task: &Transfer) -> Result<Option<Target>> {
-    Ok(task.output.path().filter(|_| task.is_named).map_or(Ok(None), Target::from_path)?)
+fn named_target(task: &Transfer) -> Result<Option<Target>, Unwritten> {
+    task.output.path().filter(|_| task.is_named).map_or(Ok(None), Target::from_path)
 }
 
 impl Transform for Decompress {
@@ -85,10 +85,12 @@ impl Transform for Decompress {
         progress: Progress,
     ) -> Result<(Summary, Fingerprint)> {
         let mut output = Fingerprinted::new(output);
-        let (target, job) = (self.target(task)?, job(&self.options, progress));
-        let summary = read(input, |input| match target {
-            Some(target) => pipeline::convert(input, &mut output, target, &self.selection, job),
-            None => pipeline::restore(input, &mut output, job),
+        let job = job(&self.options, progress);
+        let summary = read(input, |input| match self.target(task) {
+            Ok(Some(target)) => pipeline::convert(input, &mut output, target, &self.selection, job),
+            Ok(None) => pipeline::restore(input, &mut output, job),
+            Err(extension) if self.to.is_some() || self.is_partial() => Err(extension.into()),
+            Err(extension) => pipeline::restore_under(extension, input, &mut output, job),
         })?;
         Ok((summary, output.finish()))
     }
@@ -110,7 +112,7 @@ impl Transform for Decompress {
         input: &Input,
         _: Option<&File>,
     ) -> Result<Option<&'static str>> {
-        let Some(target) = self.target(task)? else { return Ok(None) };
+        let Ok(Some(target)) = self.target(task) else { return Ok(None) };
         let is_converted = !target.gives_original(read(input, pipeline::preamble)?);
         Ok(is_converted.then_some("a converted file cannot give the original back"))
     }

@@ -2,18 +2,18 @@
 
 use crate::container::limits::checked_image;
 use crate::error::{Error, Result};
-use crate::picture::{Colours, Extra, Image, ImageShape, Look, Number, Palette};
+use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape, Number, Palette};
 use crate::stream::fields::out_of_range;
 use crate::stream::{ByteOrder, Fields, PutFields};
 
 const NUMBERS: [Number; 3] = [Number::Unsigned, Number::Signed, Number::Float];
 /// A palette has the next code.
-const MODELS: [Colours; 5] = [
-    Colours::Direct,
-    Colours::InvertedGrey,
-    Colours::PaddedRgb,
-    Colours::WithUnspecified,
-    Colours::Other,
+const MODELS: [ColourModel; 5] = [
+    ColourModel::Direct,
+    ColourModel::InvertedGrey,
+    ColourModel::PaddedRgb,
+    ColourModel::WithUnspecified,
+    ColourModel::Other,
 ];
 const RESOLUTION: u8 = 1 << 5;
 const SIGNIFICANT_BITS: u8 = 1 << 6;
@@ -29,23 +29,23 @@ const EXTRAS: [Extra; 6] = [
     Extra::ColourProfile,
 ];
 
-pub fn put_image(Image { shape, look }: &Image, bytes: &mut Vec<u8>) {
-    let model = MODELS.iter().take_while(|&model| *model != look.colours).count() as u8;
+pub fn put_image(Image { shape, appearance }: &Image, bytes: &mut Vec<u8>) {
+    let model = MODELS.iter().take_while(|&model| *model != appearance.colours).count() as u8;
     let number = NUMBERS.iter().take_while(|&&number| number != shape.number).count() as u8;
     let is_odd = shape.maxval != ImageShape::maxval_of(shape.depth());
     let flag = |is_set: bool, flag: u8| if is_set { flag } else { 0 };
     bytes.push(
         model
             | number << 3
-            | flag(look.resolution.is_some(), RESOLUTION)
-            | flag(look.significant_bits.is_some(), SIGNIFICANT_BITS)
+            | flag(appearance.resolution.is_some(), RESOLUTION)
+            | flag(appearance.significant_bits.is_some(), SIGNIFICANT_BITS)
             | flag(is_odd, ODD_MAXVAL),
     );
     let range = if is_odd { shape.maxval as usize } else { shape.depth() };
     bytes.put_sizes(&[shape.width, shape.height, shape.channels, range]);
-    look.resolution.iter().flatten().for_each(|&pixels| bytes.put_number(pixels.into()));
-    bytes.put_sizes(look.significant_bits.as_slice());
-    if let Colours::Palette(palette) = &look.colours {
+    appearance.resolution.iter().flatten().for_each(|&pixels| bytes.put_number(pixels.into()));
+    bytes.put_sizes(appearance.significant_bits.as_slice());
+    if let ColourModel::Palette(palette) = &appearance.colours {
         put_palette(palette, bytes);
     }
 }
@@ -65,13 +65,13 @@ pub fn read_image(bytes: &mut &[u8], max_pixels: u64) -> Result<Image> {
     let significant_bits =
         (kind & SIGNIFICANT_BITS != 0).then(|| bytes.within(1..=shape.depth())).transpose()?;
     let colours = match usize::from(kind & 7) {
-        model if model == MODELS.len() => Colours::Palette(read_palette(bytes)?),
+        model if model == MODELS.len() => ColourModel::Palette(read_palette(bytes)?),
         model => MODELS.get(model).cloned().ok_or_else(out_of_range)?,
     };
     if !colours.fit(shape) {
         return Err(Error::damaged("a colour model does not fit its image"));
     }
-    Ok(Image { shape, look: Look { colours, resolution, significant_bits } })
+    Ok(Image { shape, appearance: Appearance { colours, resolution, significant_bits } })
 }
 
 /// The stored channels of a palette: grey or RGB, and alpha unless it is opaque.

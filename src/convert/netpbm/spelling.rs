@@ -4,7 +4,7 @@ use crate::container::v1;
 use crate::convert::target::Target;
 use crate::error::{Error, Result};
 use crate::locate::netpbm::{Header, Text};
-use crate::picture::{Colours, Extra, Image, ImageShape};
+use crate::picture::{ColourModel, Extra, Image, ImageShape};
 use std::borrow::Cow;
 
 /// The usual header of a raw image: P4, P5 or P6 where one fits, and otherwise P7.
@@ -53,13 +53,13 @@ pub fn restore_header(image: &v1::Image) -> Result<(Cow<'_, [u8]>, Header)> {
 
 pub fn describe(stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
     let (text, header) = restore_header(stored)?;
-    let image = Image { shape: stored.shape.into(), look: header.colours().into() };
+    let image = Image { shape: stored.shape.into(), appearance: header.colours().into() };
     Ok((image, Vec::from_iter(text.contains(&b'#').then_some(Extra::Comments))))
 }
 
 /// The header of a raw image of the kind asked for, which can hold the shape.
-pub fn new_header(shape: ImageShape, target: Target, colours: &Colours) -> Vec<u8> {
-    let is_picture = !matches!(colours, Colours::Other | Colours::WithUnspecified);
+pub fn new_header(shape: ImageShape, target: Target, colours: &ColourModel) -> Vec<u8> {
+    let is_picture = !matches!(colours, ColourModel::Other | ColourModel::WithUnspecified);
     let tuple_type = usual_tuple_type(shape.channels).filter(|_| is_picture);
     let kind = match (target, shape.channels) {
         (Target::Pam, _) => 7,

@@ -4,7 +4,7 @@ use super::chunks::{self, Chunk};
 use crate::container::v1;
 use crate::error::{Error, Result};
 use crate::locate::png::{INDEXED, channels, palette, resolution};
-use crate::picture::{Colours, Extra, Image, ImageShape, Look};
+use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape};
 use crate::stream::Fields;
 
 pub struct Header {
@@ -42,11 +42,11 @@ impl Header {
 }
 
 /// The look of a frame. `first` is that of the file's first, whose palette all frames use.
-pub fn describe(stored: &v1::Image, first: Option<&Look>) -> Result<(Image, Vec<Extra>)> {
+pub fn describe(stored: &v1::Image, first: Option<&Appearance>) -> Result<(Image, Vec<Extra>)> {
     let header = Header::of(&stored.header, stored.shape.into())?;
     let is_indexed = header.colour_type == INDEXED;
     let colours = match first {
-        _ if !is_indexed => Colours::Direct,
+        _ if !is_indexed => ColourModel::Direct,
         Some(first) => first.colours.clone(),
         None => palette(header.chunk(b"PLTE"), header.chunk(b"tRNS")),
     };
@@ -57,7 +57,10 @@ pub fn describe(stored: &v1::Image, first: Option<&Look>) -> Result<(Image, Vec<
         _ => false,
     };
     let others = header.chunks.iter().filter(|chunk| !is_understood(&chunk.name));
-    let image = Image { shape: stored.shape.into(), look: Look { resolution, ..colours.into() } };
+    let image = Image {
+        shape: stored.shape.into(),
+        appearance: Appearance { resolution, ..colours.into() },
+    };
     Ok((image, others.map(|chunk| Extra::PngChunk(chunk.name)).collect()))
 }
 

@@ -6,7 +6,7 @@ use crate::locate::tiff::meaning::{
     self, ALPHA, BLACK_IS_ZERO, INCHES_TO_A_METRE, RGB, UNSPECIFIED, WHITE_IS_ZERO,
 };
 use crate::locate::tiff::tags::{self, Dialect, Tags, Values, value_bytes};
-use crate::picture::{Colours, Extra, Image, ImageShape, Number};
+use crate::picture::{ColourModel, Extra, Image, ImageShape, Number};
 use crate::stream::{ByteOrder, Fields, PutFields};
 
 fn to_side(tags: &Tags) -> Vec<u8> {
@@ -39,15 +39,22 @@ pub fn describe(stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
     let number =
         if tags.number_or(tags::SAMPLE_FORMAT, 1) == 2 { Number::Signed } else { Number::Unsigned };
     let shape = ImageShape { number, ..stored.shape.into() };
-    Ok((Image { shape, look: meaning::look(&tags, shape) }, meaning::extras(&tags).collect()))
+    Ok((
+        Image { shape, appearance: meaning::appearance(&tags, shape) },
+        meaning::extras(&tags).collect(),
+    ))
 }
 
 /// The tags of a page in group 4 if it is bilevel, and otherwise in LZW.
-pub fn new_header(shape: ImageShape, colours: &Colours, resolution: Option<[u32; 2]>) -> Vec<u8> {
+pub fn new_header(
+    shape: ImageShape,
+    colours: &ColourModel,
+    resolution: Option<[u32; 2]>,
+) -> Vec<u8> {
     let (mut tags, depth) = (Tags::default(), shape.depth() as u64);
     let (photometric, colour_channels) = match colours {
-        Colours::InvertedGrey => (WHITE_IS_ZERO, 1),
-        _ if shape.channels < 3 || *colours == Colours::Other => (BLACK_IS_ZERO, 1),
+        ColourModel::InvertedGrey => (WHITE_IS_ZERO, 1),
+        _ if shape.channels < 3 || *colours == ColourModel::Other => (BLACK_IS_ZERO, 1),
         _ => (RGB, 3),
     };
     let mut set = |tag, number, count| {
@@ -61,7 +68,7 @@ pub fn new_header(shape: ImageShape, colours: &Colours, resolution: Option<[u32;
     set(tags::PHOTOMETRIC, photometric, 1);
     set(
         tags::EXTRA_SAMPLES,
-        if *colours == Colours::Direct { ALPHA } else { UNSPECIFIED },
+        if *colours == ColourModel::Direct { ALPHA } else { UNSPECIFIED },
         shape.channels - colour_channels,
     );
     match shape.number {

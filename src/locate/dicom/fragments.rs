@@ -61,7 +61,7 @@ fn segments(frames: &Slices, header: &[u8], item: Range<u64>) -> Option<Vec<Part
     let (bytes, mut words) =
         (shape.depth() / 8, header.chunks_exact(4).map(|word| ByteOrder::Little.number(word)));
     let count = bytes * shape.channels;
-    if shape.depth() % 8 != 0 || words.next()? != count as u64 {
+    if !shape.depth().is_multiple_of(8) || words.next()? != count as u64 {
         return None;
     }
     let bounds =

@@ -12,7 +12,7 @@ use crate::locate::find::Located;
 use crate::locate::locator::Locator;
 use crate::locate::slices::Slices;
 use crate::packing::{Layout, Step};
-use crate::picture::{Colours, Image, ImageShape, Look, Number};
+use crate::picture::{Appearance, ColourModel, Image, ImageShape, Number};
 use crate::raster::Shape;
 use crate::stream::{ByteOrder, View};
 
@@ -54,11 +54,11 @@ pub fn describe(
         Some(stored).filter(|bits| (1..depth).contains(bits) && is_low && number != Number::Float);
     // Conversions give stored values, so MONOCHROME1 is not inverted and YBR is not taken for RGB.
     let colours = if shape.channels == 1 || (shape.channels, interpretation) == (3, "RGB") {
-        Colours::Direct
+        ColourModel::Direct
     } else {
-        Colours::Other
+        ColourModel::Other
     };
-    let image = Image { shape, look: Look { significant_bits, ..colours.into() } };
+    let image = Image { shape, appearance: Appearance { significant_bits, ..colours.into() } };
     let mut frames = Slices {
         is_planar: word(PLANAR_CONFIGURATION) == 1,
         are_pages,
@@ -69,7 +69,8 @@ pub fn describe(
         && affords_palette(shape, count)
         && let Some((palette, listed)) = palette(attributes, shape.maxval)
     {
-        (frames.image.look.colours, frames.palettes) = (Colours::Palette(palette), listed);
+        (frames.image.appearance.colours, frames.palettes) =
+            (ColourModel::Palette(palette), listed);
     }
     Ok(Some(frames))
 }
@@ -128,7 +129,7 @@ pub fn locate_native(
     if is_subsampled && shape.width % 2 == 0 {
         // Two lumas and their chroma are a pixel of an image that only the models see.
         let shape = ImageShape { width: shape.width / 2, channels: 4, ..shape };
-        let image = Image { shape, look: Colours::Other.into() };
+        let image = Image { shape, appearance: ColourModel::Other.into() };
         let mut pairs = Slices { image, are_pages: false, is_planar: false, ..frames };
         pairs.count = pairs.count.min(length / pairs.slice_bytes());
         pairs.locate(locator, file, element.start)?;

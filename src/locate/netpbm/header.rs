@@ -3,7 +3,7 @@
 use crate::container::limits::checked_shape;
 use crate::error::{Error, Result};
 use crate::packing::plain::{blanks, is_line_end, is_space};
-use crate::picture::Colours;
+use crate::picture::ColourModel;
 use crate::raster::Shape;
 
 /// What Windows editors put before a text.
@@ -33,20 +33,20 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn colours(&self) -> Colours {
+    pub fn colours(&self) -> ColourModel {
         let is_picture = [&b"BLACKANDWHITE"[..], b"GRAYSCALE", b"RGB"]
             .iter()
             .any(|name| self.tuple_type.starts_with(name));
         match self.shape.channels {
             _ if matches!(self.encoding, Encoding::PlainBits | Encoding::RawBits) => {
-                Colours::InvertedGrey
+                ColourModel::InvertedGrey
             }
-            1 => Colours::Direct,
+            1 => ColourModel::Direct,
             2 | 4 if is_picture && !self.tuple_type.ends_with(b"_ALPHA") => {
-                Colours::WithUnspecified
+                ColourModel::WithUnspecified
             }
-            2..=4 if is_picture || self.tuple_type.is_empty() => Colours::Direct,
-            _ => Colours::Other,
+            2..=4 if is_picture || self.tuple_type.is_empty() => ColourModel::Direct,
+            _ => ColourModel::Other,
         }
     }
 }

@@ -82,7 +82,7 @@ fn locate_raster(locator: &mut Locator, raster: View, header: &Header, offset: u
     if let Some(length) = known_short {
         locator.fault(ends_early(header, samples_in(length, header)))?;
     }
-    let image = Image { shape: header.shape.into(), look: header.colours().into() };
+    let image = Image { shape: header.shape.into(), appearance: header.colours().into() };
     let steps = Vec::from_iter(text.map(Step::PlainText));
     let Outcome { end, row_bytes, fault } =
         locator.found_image(raster, Located::page(image, 0..u64::MAX, &steps, layout(header)))?;

@@ -4,7 +4,7 @@ use super::document::Document;
 use super::reader::Reader;
 use super::value::Value;
 use crate::error::Result;
-use crate::picture::{Colours, Palette};
+use crate::picture::{ColourModel, Palette};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Model {
@@ -66,14 +66,14 @@ impl<'a> ColourSpace<'a> {
     }
 
     /// `is_reversed` says that the highest sample stands for the lowest value.
-    pub fn colours(&self, reader: &Reader, depth: usize, is_reversed: bool) -> Result<Colours> {
+    pub fn colours(&self, reader: &Reader, depth: usize, is_reversed: bool) -> Result<ColourModel> {
         Ok(match (self.model, is_reversed) {
-            (Model::Grey | Model::Rgb, false) | (Model::Tint, true) => Colours::Direct,
-            (Model::Grey, true) | (Model::Tint, false) => Colours::InvertedGrey,
-            (Model::Indexed, _) if depth <= 8 => {
-                self.palette(reader, depth, is_reversed)?.map_or(Colours::Other, Colours::Palette)
-            }
-            _ => Colours::Other,
+            (Model::Grey | Model::Rgb, false) | (Model::Tint, true) => ColourModel::Direct,
+            (Model::Grey, true) | (Model::Tint, false) => ColourModel::InvertedGrey,
+            (Model::Indexed, _) if depth <= 8 => self
+                .palette(reader, depth, is_reversed)?
+                .map_or(ColourModel::Other, ColourModel::Palette),
+            _ => ColourModel::Other,
         })
     }
 

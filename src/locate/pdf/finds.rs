@@ -40,7 +40,8 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     let order = if images.is_empty() { None } else { drawing_order(&document, &reader)? };
     for Drawn { stream, size } in order.unwrap_or_else(|| file_order(&document)) {
         if let Some(mut page) = images.remove(&stream) {
-            page.image.look.resolution = size.and_then(|size| resolution(page.image.shape, size));
+            page.image.appearance.resolution =
+                size.and_then(|size| resolution(page.image.shape, size));
             finds.push(Find::Image(Located { is_page: true, ..page }));
         }
     }

@@ -10,7 +10,7 @@ use crate::locate::find::{Located, Part};
 use crate::locate::locator::Locator;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::{Layout, Step};
-use crate::picture::{Colours, Extra, Image, ImageShape, Number, Region};
+use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Region};
 use crate::stream::ByteOrder;
 
 /// An image that claims more bytes of rows for each byte of its stream stays literal. One filter
@@ -51,7 +51,7 @@ pub fn locate_image(
         Ok(_) if !(1..=16).contains(&depth) => Err("its samples are of an odd depth"),
         part => part.map(|part| vec![part]),
     };
-    let (mut colours, mut palettes) = (Colours::Other, Vec::new());
+    let (mut colours, mut palettes) = (ColourModel::Other, Vec::new());
     if let Some(space) = space {
         let is_reversed = has_reversed_range(document, &stream.dictionary)
             != chain.last().is_some_and(Filter::inverts);
@@ -62,7 +62,7 @@ pub fn locate_image(
             locator.note(Extra::ColourProfile);
         }
     }
-    let image = Image { shape, look: colours.into() };
+    let image = Image { shape, appearance: colours.into() };
     Ok(Some(Located { image, is_page: false, parts: parts.map_err(String::from), palettes }))
 }
 

@@ -1,7 +1,7 @@
 //! From a page's tags to what its samples mean.
 
 use super::tags::{self, Tags};
-use crate::picture::{Colours, Extra, ImageShape, Look, Palette};
+use crate::picture::{Appearance, ColourModel, Extra, ImageShape, Palette};
 
 // The values of the photometric tag.
 pub const WHITE_IS_ZERO: u64 = 0;
@@ -45,17 +45,17 @@ const UNDERSTOOD: [u16; 25] = [
     tags::IMAGE_DEPTH,
 ];
 
-pub fn look(tags: &Tags, shape: ImageShape) -> Look {
+pub fn appearance(tags: &Tags, shape: ImageShape) -> Appearance {
     let extra = tags.number_or(tags::EXTRA_SAMPLES, ALPHA);
     let colours = match (tags.number_or(tags::PHOTOMETRIC, WHITE_IS_ZERO), shape.channels) {
-        (WHITE_IS_ZERO, 1) => Colours::InvertedGrey,
-        (BLACK_IS_ZERO, 2) | (RGB, 4) if extra == UNSPECIFIED => Colours::WithUnspecified,
-        (BLACK_IS_ZERO, 1 | 2) | (RGB, 3 | 4) if extra != PREMULTIPLIED => Colours::Direct,
+        (WHITE_IS_ZERO, 1) => ColourModel::InvertedGrey,
+        (BLACK_IS_ZERO, 2) | (RGB, 4) if extra == UNSPECIFIED => ColourModel::WithUnspecified,
+        (BLACK_IS_ZERO, 1 | 2) | (RGB, 3 | 4) if extra != PREMULTIPLIED => ColourModel::Direct,
         (PALETTE, 1) => palette(tags),
-        _ => Colours::Other,
+        _ => ColourModel::Other,
     };
-    let colours = if colours.fit(shape) { colours } else { Colours::Other };
-    Look { resolution: resolution(tags), ..colours.into() }
+    let colours = if colours.fit(shape) { colours } else { ColourModel::Other };
+    Appearance { resolution: resolution(tags), ..colours.into() }
 }
 
 /// The tags that a conversion leaves behind.
@@ -79,7 +79,7 @@ pub fn widening(levels: &[u64]) -> Option<u16> {
 }
 
 /// The colour map lists all reds, then all greens, then all blues, in 16 bits.
-fn palette(tags: &Tags) -> Colours {
+fn palette(tags: &Tags) -> ColourModel {
     let levels = Vec::from_iter(tags.numbers(tags::COLOUR_MAP).map(|level| level & 0xffff));
     let (factor, maxval) = widening(&levels).map_or((1, u16::MAX), |factor| (factor, 255));
     let count = levels.len() / 3;
@@ -88,7 +88,7 @@ fn palette(tags: &Tags) -> Colours {
             [0, 1, 2].map(|channel| levels[channel * count + index] as u16 / factor);
         [red, green, blue, maxval]
     };
-    Colours::Palette(Palette { colours: (0..count.min(1 << 16)).map(colour).collect(), maxval })
+    ColourModel::Palette(Palette { colours: (0..count.min(1 << 16)).map(colour).collect(), maxval })
 }
 
 fn resolution(tags: &Tags) -> Option<[u32; 2]> {

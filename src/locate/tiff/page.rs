@@ -14,7 +14,7 @@ use crate::packing::lzw::LzwKind;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::{Layout, Step};
-use crate::picture::{Colours, Image, ImageShape, Number, Region};
+use crate::picture::{ColourModel, Image, ImageShape, Number, Region};
 use crate::stream::{ByteOrder, View};
 use std::rc::Rc;
 
@@ -33,7 +33,7 @@ pub fn locate_page(locator: &mut Locator, file: View, directory: &Directory) -> 
     let size = [(tags::WIDTH, 0), (tags::HEIGHT, 0), (tags::SAMPLES_PER_PIXEL, 1)]
         .map(|(tag, default)| tags.number_or(tag, default));
     let shape = locator.shape(size, depth.clamp(1, 64) as usize, number)?;
-    let image = Image { shape, look: meaning::look(tags, shape) };
+    let image = Image { shape, appearance: meaning::appearance(tags, shape) };
     let grid = Grid::of(tags, shape)?;
     let parts = match grid.packing(file, tags) {
         Ok((steps, layout)) => Ok(grid.parts(locator, file.length()?, tags, steps, layout)?),
@@ -44,8 +44,8 @@ pub fn locate_page(locator: &mut Locator, file: View, directory: &Directory) -> 
 
 /// A colour map is three lists, one after another.
 fn palettes(directory: &Directory, image: &Image) -> Vec<(u64, PaletteLayout)> {
-    let (Colours::Palette(palette), Some(place)) =
-        (&image.look.colours, directory.places.get(&tags::COLOUR_MAP))
+    let (ColourModel::Palette(palette), Some(place)) =
+        (&image.appearance.colours, directory.places.get(&tags::COLOUR_MAP))
     else {
         return Vec::new();
     };

@@ -1,15 +1,15 @@
 //! The scan's quick windows, scores and leaves, against their definitions.
 
 use super::context::{
-    CORNER, Chunk, LEFT, Region, SCORE, Scorer, Template, Visitor, Weights, Window,
+    CORNER, Chunk, LEFT, Region, RegionKind, SCORE, Scorer, Template, Visitor, Weights, Window,
 };
 use super::search::{Budget, study_region};
 use super::tree::{Classifier, SHAPES, contexts_by_corner};
 use crate::census::search::Sample;
 use crate::models::accounts::Area;
 use crate::models::fixtures::text;
-use crate::models::glyphs::Page;
-use crate::models::glyphs::search::find_glyphs;
+use crate::models::glyphs::Book;
+use crate::models::glyphs::search::{Twins, lift_glyphs};
 use crate::random::Random;
 use crate::raster::Bitmap;
 
@@ -23,7 +23,7 @@ struct Inspector<'a, F> {
 
 impl<F: FnMut(Window, u16, Area)> Visitor for Inspector<'_, F> {
     fn chunk(&mut self, chunk: Chunk<impl Template>) -> u8 {
-        chunk.visit(|context, pixel| {
+        chunk.visit(false, |context, pixel| {
             (self.check)(context.window(), self.classifier.leaf(context), context.area());
             self.windows += 1;
             pixel
@@ -42,8 +42,9 @@ fn a_window_holds_the_pixels_around_it_and_a_flat_pixel_has_none_near() {
     let bitmap = Bitmap::from_fn(150, 60, |x, _| random.chance(if x < 40 { 0.3 } else { 0.004 }));
     let is_set =
         |x: i32, y: i32| (0..150).contains(&x) && y >= 0 && bitmap.get(x as usize, y as usize);
-    let (region, mut page) = (Region::Plain { reach: 3 }, Page::without_glyphs(bitmap.clone()));
-    let (header, _) = study_region(&mut page, region, Budget::QUICK);
+    let region = &Region { kind: RegionKind::Plain { reach: 3 }, pages: 0..1 };
+    let mut page = Book::without_glyphs(vec![bitmap.clone()]);
+    let (header, _) = study_region(&mut page, region, Budget::Quick);
     let check = |window: Window, _, Area { left: x, top: y, .. }| {
         for (column, up) in (0..16).flat_map(|column| (0..8).map(move |up| (column, up))) {
             assert_eq!(
@@ -80,11 +81,12 @@ fn a_window_holds_the_pixels_around_it_and_a_flat_pixel_has_none_near() {
 
 #[test]
 fn the_quick_score_and_leaf_equal_the_plain_ones() {
-    let mut page = find_glyphs(&text(1, 0.1)).unwrap();
-    for region in [Region::Plain { reach: 8 }, Region::Twinned] {
-        let (header, _) = study_region(&mut page, region, Budget::THOROUGH);
+    let mut page = lift_glyphs(vec![text(1, 0.1)], Twins::Near).remove(0);
+    for kind in [RegionKind::Plain { reach: 8 }, RegionKind::Twinned] {
+        let region = &Region { kind, pages: 0..1 };
+        let (header, _) = study_region(&mut page, region, Budget::Thorough);
         assert!(header.weights.of_bits != Weights::default().of_bits);
-        let (scorer, tree) = (Scorer::new(&header.weights, region.bands()), &header.census.tree);
+        let (scorer, tree) = (Scorer::new(&header.weights, kind.bands()), &header.census.tree);
         let roots = contexts_by_corner(header.shape);
         let check = |window: Window, leaf, _| {
             assert_eq!(window.0[SCORE], scorer.of_window(&window));

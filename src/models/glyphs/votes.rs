@@ -52,10 +52,6 @@ impl Votes {
         self.width
     }
 
-    pub fn height(&self) -> usize {
-        self.height
-    }
-
     pub fn members(&self) -> u8 {
         self.members
     }

@@ -1,11 +1,12 @@
 //! The scan's neighbours and leaves, against their definitions.
 
 use super::context::{
-    AROUND, Context, FEATURES, NEAR, Offset, Packet, Plane, PlaneInfo, SKEW, Visitor, Wavefront,
+    AROUND, Context, FEATURES, NEAR, Offset, Packet, PlaneInfo, SKEW, Tiling, Visitor, Wavefront,
     scan,
 };
 use super::search::{EffortSettings, Probe, Style, Tokenizer, Tokens, study_in_style};
 use super::tree::{Alphabet, AlphabetSpec, Classifier, PlaneHeader};
+use crate::models::version::Version;
 use crate::random::Random;
 use crate::vector::{LANES, lanes};
 
@@ -18,40 +19,52 @@ impl<F: FnMut(&Packet, &Context, usize)> Visitor for Inspector<F> {
     }
 }
 
+/// A run of one slice, with no references.
+fn lone_slice(front: Wavefront, max_value: u16) -> PlaneInfo<'static> {
+    PlaneInfo {
+        version: Version::Two,
+        front,
+        max_value,
+        first_slice: 0,
+        slice_count: 1,
+        earlier_slices: 0,
+        earlier_planes: &[],
+        is_reference: false,
+    }
+}
+
 /// The neighbour by the definition: the nearest pixel of its diagonal, and zero before the first.
 fn neighbour(
     front: Wavefront,
     values: &[u16],
-    (diagonal, y): (usize, usize),
+    (tile, x, y): (usize, usize, usize),
     (right, down): Offset,
 ) -> f32 {
-    let Some(there) =
-        diagonal.checked_add_signed(isize::from(right) + SKEW as isize * isize::from(down))
-    else {
-        return 0.0;
-    };
+    let ahead = isize::from(right) + SKEW as isize * isize::from(down);
+    let Some(there) = (x + SKEW * y).checked_add_signed(ahead) else { return 0.0 };
     let there = there.min(front.diagonals() - 1);
     let rows = front.rows(there);
-    values[front.index(there, y.saturating_add_signed(down.into()).clamp(rows.start, rows.end - 1))]
-        .into()
+    let row = y.saturating_add_signed(down.into()).clamp(rows.start, rows.end - 1);
+    values[(tile * front.height + row) * front.width + there - SKEW * row].into()
 }
 
 #[test]
-fn a_packet_sees_its_true_neighbours_in_its_plane_and_its_reference() {
+fn a_packet_sees_its_true_neighbours_in_its_tile_and_its_reference() {
     let mut random = Random(1);
-    for (width, height) in [(1, 1), (2, 9), (3, 40), (40, 1), (70, 30), (100, 90)] {
-        let front = Wavefront::new(width, height);
+    for (width, height, tiles) in
+        [(1, 1, 1), (3, 40, 1), (40, 1, 1), (100, 90, 1), (9, 7, 5), (70, 30, 2)]
+    {
+        let front = Wavefront { width, height, tiles };
+        let tiling = Tiling { width, height: height * tiles, is_transposed: false, front };
         let [own, reference] = [(); 2].map(|()| {
-            (0..width * height).map(|_| 1 + random.below(999) as u16).collect::<Vec<_>>()
+            (0..front.pixels()).map(|_| 1 + random.below(999) as u16).collect::<Vec<_>>()
         });
-        assert_eq!(front.unskew(&front.skew(&own)), own);
-        let references =
-            [Plane { values: front.skew(&reference), errors: vec![0.0; width * height] }];
+        assert_eq!(tiling.join(&tiling.cut(&own)), own);
         let info =
-            PlaneInfo { front, max_value: 1000, references: &references, is_reference: false };
+            PlaneInfo { earlier_planes: &[tiling.cut(&reference)], ..lone_slice(front, 1000) };
         let mut visited = 0;
         let mut inspector = Inspector(|packet: &Packet, context: &Context, lane| {
-            let (place, known) = ((packet.diagonal, packet.first_row + lane), context.neighbours);
+            let (place, known) = (packet.position(front, lane), context.neighbours);
             for (index, offset) in NEAR.into_iter().enumerate() {
                 assert_eq!(known.value(index)[lane], neighbour(front, &own, place, offset));
             }
@@ -63,15 +76,14 @@ fn a_packet_sees_its_true_neighbours_in_its_plane_and_its_reference() {
             }
             visited += 1;
         });
-        let mut plane = Plane { values: front.skew(&own), errors: Vec::new() };
-        scan(info, &PlaneHeader::unknown(info).model, &[], &mut plane, &mut inspector);
-        assert_eq!(visited, width * height);
+        scan(info, &PlaneHeader::unknown(info).model, &[], &mut tiling.cut(&own), &mut inspector);
+        assert_eq!(visited, front.pixels());
     }
 }
 
 #[test]
 fn the_interleaved_walk_finds_the_leaf_that_a_plain_one_does() {
-    let (mut random, front) = (Random(2), Wavefront::new(160, 160));
+    let (mut random, tiling) = (Random(2), Tiling::whole(160, 160));
     let values: Vec<u16> = (0..160 * 160)
         .map(|index| {
             (index / 160 / 40 * 50
@@ -79,10 +91,10 @@ fn the_interleaved_walk_finds_the_leaf_that_a_plain_one_does() {
                 as u16
         })
         .collect();
-    let info = PlaneInfo { front, max_value: 255, references: &[], is_reference: false };
-    let mut plane = Plane { values: front.skew(&values), errors: Vec::new() };
+    let (info, mut plane) = (lone_slice(tiling.front, 255), tiling.cut(&values));
     let probe = Probe::new(&values, 160, 255, |value| value);
-    let header = study_in_style(info, &mut plane, &probe, Style::Smooth, &EffortSettings::THOROUGH);
+    let header =
+        study_in_style(info, &mut plane, &probe, Style::Smooth, &EffortSettings::THOROUGH).header;
     let classifier = Classifier::new(&header.tree);
     assert!(classifier.features().len() > 1);
     let mut inspector = Inspector(|packet: &Packet, context: &Context, lane| {

@@ -6,7 +6,7 @@ use super::context::scan::{Visitor, Volume};
 use super::read_labels;
 use super::search::{LabelStudy, may_be_labels};
 use crate::models::accounts::BitAccounts;
-use crate::models::{Effort, analyze_group, decode_group, encode, encode_group, joins};
+use crate::models::{Effort, analyze_group, decode_group, encode_group, joins};
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
 
@@ -65,7 +65,8 @@ fn volumes_of_any_shape_come_back_with_both_countings() {
 #[test]
 fn a_volume_is_one_group_and_far_smaller_than_its_slices_alone() {
     let group = balls(2, grey(80, 70), 24, 0.0);
-    let alone: usize = group.iter().map(|slice| encode(slice, Effort::Default).len()).sum();
+    let alone: usize =
+        group.chunks(1).map(|slice| encode_group(slice, Effort::Default).len()).sum();
     let [sent, learnt] = [Effort::Default, Effort::Best].map(|effort| encode_group(&group, effort));
     assert!(learnt.len() < sent.len() && sent.len() < alone * 2 / 3);
     assert!(decode_group(&[grey(80, 70); 24], &learnt) == Ok(group));

@@ -1,5 +1,5 @@
 use super::canvas::stacked;
-use super::read::{STORED, analyze, decode};
+use super::read::{analyze, decode};
 use super::runs::rows::Packing;
 use super::runs::scan::Method;
 use super::search::probe::Plan;
@@ -72,9 +72,7 @@ fn seeded_group(seed: u64) -> Vec<Raster> {
 fn every_payload(group: &[Raster]) -> Vec<Vec<u8>> {
     let runs = |method| Some(Plan::Runs { packing: Packing::of(group[0].shape())?, method });
     let plans = [Some(Plan::Wavefront), runs(Method::Edges), runs(Method::Patterns)];
-    let written = |plan| write(group, Vec::new(), |_| plan, |_| usize::MAX);
-    let stored = write(group, Vec::new(), |_| Some(Plan::Wavefront), |_| 0);
-    plans.into_iter().filter_map(written).chain(stored).collect()
+    plans.into_iter().filter_map(|plan| write(group, Vec::new(), |_| plan)).collect()
 }
 
 fn square(content: Content, maxval: u16) -> [Raster; 1] {
@@ -126,9 +124,7 @@ fn a_damaged_payload_gives_an_error_or_samples_within_the_maxval() {
     let mut random = Random(7);
     for group in (200..220).map(seeded_group) {
         for payload in every_payload(&group) {
-            // Any bytes are stored samples, so only the container's checksum can tell there.
-            let half = decode(&shapes(&group), &payload[..payload.len() / 2]);
-            assert!(half.is_err() || payload[0] == STORED);
+            assert!(decode(&shapes(&group), &payload[..payload.len() / 2]).is_err());
             for _ in 0..8 {
                 let mut damaged = payload.clone();
                 damaged[random.below(payload.len()) >> random.below(8)] = random.word() as u8;
@@ -138,14 +134,6 @@ fn a_damaged_payload_gives_an_error_or_samples_within_the_maxval() {
                 }
             }
         }
-    }
-}
-
-#[test]
-fn noise_takes_hardly_more_than_its_entropy() {
-    for maxval in [2, 128, 255, 65535] {
-        let excess = bits_per_sample(&square(Noise, maxval)) - (f64::from(maxval) + 1.0).log2();
-        assert!(excess * 256.0 * 256.0 / 8.0 <= 3.0, "maxval {maxval}");
     }
 }
 

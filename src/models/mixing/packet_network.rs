@@ -39,7 +39,6 @@ struct Layer {
     /// For each vector of units, the weights from each input, and their mean squared gradients.
     weights: Vec<Vector>,
     energies: Vec<Vector>,
-    moments: Vec<Vector>,
 }
 
 impl Layer {
@@ -52,8 +51,7 @@ impl Layer {
         Self {
             inputs: vec![Vector::default(); inputs],
             weights: (0..count).map(|index| Aligned(lanes(|lane| weight(index, lane)))).collect(),
-            energies: vec![Aligned([crate::tune("E0", 1.0); LANES]); count],
-            moments: vec![Vector::default(); count],
+            energies: vec![Aligned([1.0; LANES]); count],
         }
     }
 
@@ -108,7 +106,7 @@ impl Layer {
     }
 
     #[inline(always)]
-    fn learn(&mut self, gradients: &[Vector], rate: f32, b1: f32, b2: f32) {
+    fn learn(&mut self, gradients: &[Vector], rate: f32) {
         let count = self.inputs.len();
         for (chunk, gradients) in gradients.as_chunks::<LANES>().0.iter().enumerate() {
             let mut by_case = [Vector::default(); LANES];
@@ -120,19 +118,14 @@ impl Layer {
                 let first = chunk * count + block * BLOCK;
                 let cells = self.weights[first..first + BLOCK]
                     .iter_mut()
-                    .zip(&mut self.energies[first..first + BLOCK])
-                    .zip(&mut self.moments[first..first + BLOCK]);
-                for (((Aligned(weight), Aligned(energy)), Aligned(moment)), Aligned(sum)) in
-                    cells.zip(&sums)
-                {
+                    .zip(&mut self.energies[first..first + BLOCK]);
+                for ((Aligned(weight), Aligned(energy)), Aligned(sum)) in cells.zip(&sums) {
                     turn_by_turn();
                     // The small constant keeps an idle unit from fading into subnormal numbers.
-                    *energy = lanes(|lane| {
-                        energy[lane] * (1.0 - b2) + (sum[lane] * sum[lane] + 1e-3) * b2
-                    });
-                    *moment = lanes(|lane| moment[lane] * b1 + sum[lane] * (1.0 - b1) + 1e-20);
+                    *energy =
+                        lanes(|lane| energy[lane] * 0.996 + (sum[lane] * sum[lane] + 1e-3) * 0.004);
                     *weight = lanes(|lane| {
-                        weight[lane] + moment[lane] * rate * rough_inverse_root(energy[lane])
+                        weight[lane] + sum[lane] * rate * rough_inverse_root(energy[lane])
                     });
                 }
             }
@@ -151,27 +144,19 @@ pub struct PacketNetwork {
     /// Those of the two hidden layers.
     gradients: [Vec<Vector>; 2],
     updates: f32,
-    t: [f32; 5],
 }
 
 impl PacketNetwork {
     pub fn new(inputs: usize) -> Self {
-        let (first, second) = (crate::tune("H1", 64.) as usize, crate::tune("H2", 32.) as usize);
+        let (first, second) = (64, 32);
         Self {
             layers: [
-                Layer::new(inputs.next_multiple_of(BLOCK), first, crate::tune("W1", 0.15)),
-                Layer::new(first, second, crate::tune("W2", 0.15)),
+                Layer::new(inputs.next_multiple_of(BLOCK), first, 0.15),
+                Layer::new(first, second, 0.15),
                 Layer::new(second, LANES, 0.05),
             ],
             gradients: [first, second].map(|units| vec![Vector::default(); units]),
             updates: 0.0,
-            t: [
-                crate::tune("R0", 0.004),
-                crate::tune("R1", 0.0002),
-                crate::tune("RH", 1500.),
-                crate::tune("B1", 0.),
-                crate::tune("B2", 0.004),
-            ],
         }
     }
 
@@ -190,15 +175,14 @@ impl PacketNetwork {
     /// Moves the last outputs a little in the direction of `gradients`.
     #[inline(always)]
     pub fn learn(&mut self, gradients: &[Vector; LANES]) {
-        let [initial, settled, halfway, b1, b2] = self.t;
-        let rate = settled + (initial - settled) * halfway / (halfway + self.updates);
+        let rate = 0.0004 + 0.0036 * 1500.0 / (1500.0 + self.updates);
         self.updates += 1.0;
         let ([first, second, last], [of_first, of_second]) =
             (&mut self.layers, &mut self.gradients);
         last.backward(gradients, of_second);
         second.backward(of_second, of_first);
         for (layer, gradients) in [(first, &of_first[..]), (second, of_second), (last, gradients)] {
-            layer.learn(gradients, rate, b1, b2);
+            layer.learn(gradients, rate);
         }
     }
 }

@@ -9,6 +9,7 @@ pub mod version1;
 
 use super::job::{Job, Summary};
 use crate::container::{self, Opened};
+use crate::convert::Unwritten;
 use crate::error::Result;
 use crate::stream::Input;
 use std::io::{self, Write};
@@ -17,6 +18,21 @@ pub fn restore(input: Input, output: &mut dyn Write, job: Job) -> Result<Summary
     input.read_through(|input| match container::open(input, job.options.max_pixels)? {
         Opened::First(mut reader) => version1::restore(&mut reader, output, job, |_| Ok(())),
         Opened::Current(reader) => restore::restore(reader, output, job),
+    })
+}
+
+/// Restores a file under an extension that no conversion writes, unless that would mislead.
+pub fn restore_under(
+    extension: Unwritten,
+    input: Input,
+    output: &mut dyn Write,
+    job: Job,
+) -> Result<Summary> {
+    input.read_through(|input| match container::open(input, job.options.max_pixels)? {
+        Opened::Current(reader) if extension.may_name_original(reader.preamble) => {
+            restore::restore(reader, output, job)
+        }
+        _ => Err(extension.into()),
     })
 }
 

@@ -7,7 +7,7 @@ use crate::container::directory::Directory;
 use crate::container::script::{Instruction, Rows, Script};
 use crate::container::{Block, Reader};
 use crate::error::{Error, Result};
-use crate::picture::{Colours, Region};
+use crate::picture::{ColourModel, Region};
 use crate::pipeline::job::{Job, Summary};
 use crate::pipeline::ordered::in_order;
 use crate::stream::{CHUNK, Output};
@@ -90,8 +90,8 @@ fn run(block: &Block, directory: &Directory, supply: &mut Supply, steps: &mut St
                 );
             }
             Instruction::Palette { image, layout } => {
-                match directory.images.get(image).map(|listing| &listing.image.look.colours) {
-                    Some(Colours::Palette(palette)) => steps.put(&layout.pack(palette))?,
+                match directory.images.get(image).map(|listing| &listing.image.appearance.colours) {
+                    Some(ColourModel::Palette(palette)) => steps.put(&layout.pack(palette))?,
                     _ => return Err(Error::damaged("a script lists a palette that is not there")),
                 }
             }

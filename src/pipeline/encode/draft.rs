@@ -14,7 +14,7 @@ use crate::container::script::Rows;
 use crate::error::Result;
 use crate::packing::Layout;
 use crate::payload::Group;
-use crate::picture::{Colours, Extra, Image, ImageShape, Number, Pixels, Region};
+use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Pixels, Region};
 use crate::pipeline::codec;
 use crate::pipeline::job::{Options, Summary, Uncoded};
 use std::collections::{HashMap, HashSet};
@@ -99,7 +99,7 @@ impl<'a> Draft<'a> {
         *self.listed.entry(subject.serial).or_insert_with(|| {
             let is_repeat = std::mem::replace(&mut subject.is_listed, true);
             self.directory_bytes += LONGEST_ENTRY;
-            if let Colours::Palette(palette) = &subject.image.look.colours {
+            if let ColourModel::Palette(palette) = &subject.image.appearance.colours {
                 self.directory_bytes += size_of_val(&*palette.colours);
             }
             self.directory.images.push(Listing {

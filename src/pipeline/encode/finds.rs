@@ -11,7 +11,7 @@ use crate::locate::{Find, Finder, Located, Outcome, Part, Unpacked};
 use crate::packing::palette::PaletteLayout;
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::{LONGEST_ROW, Step, Unfit};
-use crate::picture::{Colours, Extra};
+use crate::picture::{ColourModel, Extra};
 use crate::stream::View;
 
 /// Something that starts at a known place. An image goes by its place among the finds.
@@ -192,7 +192,9 @@ impl Walker<'_, '_> {
         subject: &mut Subject,
         layout: PaletteLayout,
     ) -> Result<()> {
-        let Colours::Palette(palette) = &subject.image.look.colours else { return Ok(()) };
+        let ColourModel::Palette(palette) = &subject.image.appearance.colours else {
+            return Ok(());
+        };
         let bytes = layout.pack(palette);
         if listed.read(0, bytes.len())? == bytes {
             self.shared.draft.make_room()?;

@@ -7,7 +7,7 @@ use crate::container::limits::LITERAL_BYTES;
 use crate::container::{Block, Section, Sections};
 use crate::error::Result;
 use crate::models::Effort;
-use crate::picture::{Colours, Image};
+use crate::picture::{ColourModel, Image};
 use crate::stream::View;
 
 /// The most bytes in a stand-in, which is LZMA's usual reach.
@@ -72,7 +72,7 @@ impl Stretch<'_> {
     ) -> Result<Vec<Block>> {
         // A conversion will find the rest again in the restored bytes.
         let bare = |listing: &Listing| {
-            let image = Image { shape: listing.image.shape, look: Colours::Other.into() };
+            let image = Image { shape: listing.image.shape, appearance: ColourModel::Other.into() };
             Listing { image, is_literal: true, ..*listing }
         };
         let pages = self.directory.images.iter().filter(|listing| listing.page.is_some());

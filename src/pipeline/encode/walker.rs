@@ -14,6 +14,9 @@ use crate::stream::{CHUNK, View};
 const LEAST_SURPLUS: u64 = 16 << 20;
 const SURPLUS_FOR_EACH_BYTE: u64 = 64;
 
+/// A step, and the plain length if its unpacker goes by that.
+type UnpackerKey = (Step, Option<u64>);
+
 /// What the walkers of all levels work on.
 pub struct Shared<'a> {
     pub draft: Draft<'a>,
@@ -22,7 +25,7 @@ pub struct Shared<'a> {
     pub pages: usize,
     pub allowance: Allowance,
     /// The last one at each level, which knows the habits of the file's writer.
-    unpackers: [Option<((Step, Option<u64>), Box<dyn Unpacker>)>; OPEN_STEPS],
+    unpackers: [Option<(UnpackerKey, Box<dyn Unpacker>)>; OPEN_STEPS],
 }
 
 impl<'a> Shared<'a> {

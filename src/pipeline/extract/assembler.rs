@@ -19,7 +19,10 @@ pub struct Assembler {
 
 impl Assembler {
     pub fn begin(image: &Image, wanted: Region, sink: &mut dyn ImageSink) -> Result<Self> {
-        sink.begin(&Image { shape: wanted.shape_in(image.shape), look: image.look.clone() })?;
+        sink.begin(&Image {
+            shape: wanted.shape_in(image.shape),
+            appearance: image.appearance.clone(),
+        })?;
         Ok(Self { shape: image.shape, wanted, next_row: wanted.top, held: Vec::new() })
     }
 

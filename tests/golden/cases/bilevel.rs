@@ -1,33 +1,23 @@
-//! Bilevel pages: their roots, quiet runs, glyphs and twins.
+//! Bilevel pages: their roots, flat runs, glyphs and twins.
 
 use super::{Cases, tiled};
 use crate::common::images::{self, Random, pbm, pgm};
+use crate::fixtures::groups::rough_text;
 
 pub fn add(cases: &mut Cases) {
-    cases.add_at_every_effort("copies", "bilevel with twins", images::page(400, 300));
-    cases.add_at_every_effort("twins", "bilevel with twins", rough_text());
-    cases.add_at_every_effort("halftone", "bilevel", images::halftone(96, 64));
+    cases.add_at_every_effort("copies", images::page(400, 300));
+    cases.add_at_every_effort("twins", rough_text(400, 240, 0, 1));
+    cases.add_at_every_effort("halftone", images::halftone(96, 64));
     // An inverted page, below a palette of two values.
     let rings = pgm(60, 40, 255, |x, y| if (x * x + y * y) % 500 < 90 { 3 } else { 200 });
-    cases.add_at_every_effort("negative", "bilevel", rings);
-    cases.add_at_every_effort("root-2x3", "bilevel", parity());
+    cases.add_at_every_effort("negative", rings);
+    cases.add_at_every_effort("root-2x3", parity());
     // `sparse` has this root at the other efforts.
     cases.add_with("root-3x3", "--fast", pbm(48, 40, |x, y| tiled((6, 5), 2, x, y) == 1));
-    cases.add_at_every_effort("sparse", "bilevel", sparse());
+    cases.add_at_every_effort("sparse", sparse());
     cases.add("family-default", family());
     cases.add_with("family-best", "--best", family());
     cases.add_with("crowd", "--fast", crowd());
-}
-
-/// Lines of a few letters, whose edges differ from one to the next.
-fn rough_text() -> Vec<u8> {
-    let mut random = Random(1);
-    let is_ink = |x: usize, y: usize| {
-        let letter = Random((x / 20 + y / 30 * 31) as u64).below(5) as u64;
-        let shape = Random(letter).below(1 << 24) | 0x11_111f;
-        x % 20 < 16 && y % 30 < 24 && shape >> (y % 30 / 4 * 4 + x % 20 / 4) & 1 != 0
-    };
-    pbm(400, 240, |x, y| is_ink(x, y) ^ (is_ink(x, y) != is_ink(x + 1, y) && random.below(12) == 0))
 }
 
 /// Nearly every pixel is the parity of three in its 2×3 block. No single test tells anything of
@@ -42,8 +32,8 @@ fn parity() -> Vec<u8> {
     })
 }
 
-/// Over 2²⁰ pixels, for uniform numbers in two parts and the largest table of a learnt sheet. The
-/// bars are too tall for glyphs, and end so many quiet runs that the learnt counts are halved.
+/// Over 2²⁰ pixels, for uniform numbers in two parts and the largest table of a learnt region. The
+/// bars are too tall for glyphs, and end so many flat runs that the learnt counts are halved.
 fn sparse() -> Vec<u8> {
     pbm(1600, 800, |x, y| {
         let is_hatched = x < 96 && y < 96 && (x * x + 3 * y * y) / 160 % 3 == 0;
@@ -53,7 +43,7 @@ fn sparse() -> Vec<u8> {
 }
 
 /// So many near twins of one letter that its votes are halved. A few have a whisker where the
-/// family has no votes, which is ink in a quiet run.
+/// family has no votes, which is ink in a flat run.
 fn family() -> Vec<u8> {
     let mut random = Random(5);
     pbm(24 * 20, 28 * 18, |x, y| {

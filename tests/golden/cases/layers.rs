@@ -7,8 +7,8 @@ use crate::fixtures::Picture;
 pub fn add(cases: &mut Cases) {
     let colours =
         ppm(72, 40, |x, y| [40, 60, 7].map(|step| (step * tiled((12, 10), 5, x, y)) as u8));
-    cases.add_at_every_effort("palette", "median with matches", colours);
-    cases.add_at_every_effort("constant", "constant", ppm(9, 7, |_, _| [7, 7, 200]));
+    cases.add_at_every_effort("palette", colours);
+    cases.add_at_every_effort("constant", ppm(9, 7, |_, _| [7, 7, 200]));
     cases.add("constant-grey", pgm(9, 7, 255, |_, _| 77));
     // One bilevel page for all channels.
     let inks = Picture::new(40, 30, 1, 1)
@@ -16,7 +16,7 @@ pub fn add(cases: &mut Cases) {
     cases.add("two-colours", inks.pnm());
     // Too many channels for one palette, so each is a bilevel page with none.
     cases.add("bilevel-channels", Picture::new(40, 30, 5, 1).pam());
-    // Planes that are guided across a constant and a bilevel layer.
+    // Planes that refer to each other across a constant and a bilevel layer.
     let mixture = Picture::new(24, 16, 3, 8).map(8, |pixel| {
         [pixel[0], pixel[1], 9, 200 * u16::from(pixel[0] > 40), pixel[2], pixel[0]]
     });

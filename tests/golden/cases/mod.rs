@@ -1,4 +1,4 @@
-//! What the golden files were made from. Each case says which part of a decoder it is there for.
+//! What the golden files of format 2 were made from. Each case says which part of a decoder it is there for.
 
 mod bilevel;
 mod formats;
@@ -7,7 +7,7 @@ mod netpbm;
 mod planes;
 
 use crate::common::images::{self, Random};
-use crate::fixtures::Picture;
+use crate::fixtures::{Picture, ballast, groups, numbers};
 
 /// More rows than a segment may have.
 const TALL: usize = 65_600;
@@ -16,8 +16,6 @@ pub struct Case {
     pub name: String,
     pub options: &'static str,
     pub image: Vec<u8>,
-    /// The model that the case is there for.
-    pub model: Option<&'static str>,
 }
 
 #[derive(Default)]
@@ -29,22 +27,32 @@ impl Cases {
     }
 
     fn add_with(&mut self, name: &str, options: &'static str, image: Vec<u8>) {
-        self.0.push(Case { name: name.into(), options, image, model: None });
+        self.0.push(Case { name: name.into(), options, image });
     }
 
-    fn add_at_every_effort(&mut self, name: &str, model: &'static str, image: Vec<u8>) {
+    fn add_at_every_effort(&mut self, name: &str, image: Vec<u8>) {
         for (effort, options) in [("fast", "--fast"), ("default", ""), ("best", "--best")] {
-            // The fast effort does not measure, so it may choose another model.
-            let model = (effort != "fast").then_some(model);
-            let name = format!("{name}-{effort}");
-            self.0.push(Case { name, options, image: image.clone(), model });
+            self.add_with(&format!("{name}-{effort}"), options, image.clone());
         }
+    }
+
+    /// For a file that is too small to pay for its spans.
+    fn add_with_ballast(&mut self, name: &str, image: Vec<u8>) {
+        self.add(name, ballast::beside(&image));
     }
 }
 
 pub fn all() -> Vec<Case> {
     let mut cases = Cases::default();
-    for add in [bilevel::add, planes::add, layers::add, paper_methods, netpbm::add, formats::add] {
+    for add in [
+        bilevel::add,
+        planes::add,
+        layers::add,
+        paper_methods,
+        netpbm::add,
+        formats::add,
+        groups_and_numbers,
+    ] {
         add(&mut cases);
     }
     cases.0
@@ -53,6 +61,15 @@ pub fn all() -> Vec<Case> {
 /// A number below `limit` for each pixel, which repeats every so many columns and rows.
 fn tiled((across, down): (usize, usize), limit: usize, x: usize, y: usize) -> usize {
     Random((x % across + y % down * across) as u64).below(limit)
+}
+
+fn groups_and_numbers(cases: &mut Cases) {
+    for (name, file) in [groups::books(), groups::label_volumes(), groups::frames()].concat() {
+        cases.add_at_every_effort(name, file);
+    }
+    for (name, file) in numbers::samples() {
+        cases.add(&format!("numbers-{name}"), file);
+    }
 }
 
 fn paper_methods(cases: &mut Cases) {

@@ -16,39 +16,45 @@ fn picture(channels: usize, depth: usize) -> Picture {
 
 fn raw(cases: &mut Cases) {
     // The headers that need not be sent.
-    cases.add("pam", picture(4, 8).pam());
-    cases.add("pam-2", picture(2, 8).pam());
-    cases.add("pam-16", Picture::new(7, 5, 16, 4).pam());
+    cases.add_with_ballast("pam", picture(4, 8).pam());
+    cases.add_with_ballast("pam-2", picture(2, 8).pam());
+    cases.add_with_ballast("pam-16", Picture::new(7, 5, 16, 4).pam());
     let commented = picture(1, 16).after("P5#a\r\n19 9\r\n65535\r\n");
-    cases.add("netpbm-several", [picture(1, 1).pbm(), commented, b"end".into()].concat());
-    cases.add("byte-order-mark", picture(1, 8).after("\u{feff}# P1\nP5 19 9 255\n"));
+    cases.add_with_ballast(
+        "netpbm-several",
+        [picture(1, 1).pbm(), commented, b"end".into()].concat(),
+    );
+    cases.add_with_ballast("byte-order-mark", picture(1, 8).after("\u{feff}# P1\nP5 19 9 255\n"));
     // The last five columns become padding.
-    cases.add("padding", [&b"P4\n19 9\n"[..], &Picture::new(24, 9, 1, 1).packed()].concat());
+    cases.add_with_ballast(
+        "padding",
+        [&b"P4\n19 9\n"[..], &Picture::new(24, 9, 1, 1).packed()].concat(),
+    );
     // Segments with a maxval of their own.
-    cases.add("above-maxval", picture(1, 8).after("P5\n19 9\n100\n"));
-    cases.add("above-maxval-1", picture(1, 2).after("P5\n19 9\n1\n"));
+    cases.add_with_ballast("above-maxval", picture(1, 8).after("P5\n19 9\n100\n"));
+    cases.add_with_ballast("above-maxval-1", picture(1, 2).after("P5\n19 9\n1\n"));
     let mut random = Random(8);
     let mut low_byte_first = |maxval| {
         pgm(32, 24, maxval, |x, y| ((70 * x + 50 * y + random.below(4)) as u16).swap_bytes())
     };
-    cases.add("swapped", low_byte_first(65535));
-    cases.add("swapped-12-bit", low_byte_first(4095));
+    cases.add_with_ballast("swapped", low_byte_first(65535));
+    cases.add_with_ballast("swapped-12-bit", low_byte_first(4095));
 }
 
 fn plain(cases: &mut Cases) {
     let counted =
         |index: usize, value| format!("{value:4}{}", if index % 11 == 10 { "\r\n" } else { "" });
-    cases.add("plain-pbm", picture(1, 1).plain(counted));
-    cases.add("plain-pgm", picture(1, 8).plain(counted));
-    cases.add("plain-ppm", picture(3, 8).plain(counted));
+    cases.add_with_ballast("plain-pbm", picture(1, 1).plain(counted));
+    cases.add_with_ballast("plain-pgm", picture(1, 8).plain(counted));
+    cases.add_with_ballast("plain-ppm", picture(3, 8).plain(counted));
     // Each measure of a line, as the rule's number for it.
-    cases.add("plain-measure-1", wrapped(1, false));
-    cases.add("plain-measure-2", wrapped(1, true));
-    cases.add("plain-measure-3", wrapped(3, false));
-    cases.add("plain-measure-4", wrapped(3, true));
+    cases.add_with_ballast("plain-measure-1", wrapped(1, false));
+    cases.add_with_ballast("plain-measure-2", wrapped(1, true));
+    cases.add_with_ballast("plain-measure-3", wrapped(3, false));
+    cases.add_with_ballast("plain-measure-4", wrapped(3, true));
     // Gaps that depend on the digits before them, and gaps with leading zeros.
-    cases.add("plain-left-aligned", uneven().plain(|_, value| format!("{value:<6}")));
-    cases.add("plain-zeros", uneven().plain(|_, value| format!("{value:05} ")));
+    cases.add_with_ballast("plain-left-aligned", uneven().plain(|_, value| format!("{value:<6}")));
+    cases.add_with_ballast("plain-zeros", uneven().plain(|_, value| format!("{value:05} ")));
 }
 
 /// A colour picture whose samples have one to five digits.

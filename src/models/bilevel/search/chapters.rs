@@ -12,7 +12,7 @@ const MOST_INKED_WORDS: usize = 1 << 19;
 /// Smaller pages are judged together: no fewer pixels would pay for a chapter.
 const LEAST_INKED_WORDS: usize = 400;
 /// About what the weights and the top of a tree cost.
-const CHAPTER_BITS: f64 = 2400.0;
+const CHAPTER_BITS: f64 = 1200.0;
 
 /// Some consecutive pages, and how much there is to code on them.
 struct Stretch {

@@ -8,7 +8,7 @@ use super::shallow::grow_on_cells;
 use crate::census::search::{Growth, Sample, SplitPenalty};
 use crate::census::{Census, NodeId, Tree};
 use crate::cse::BlockShape;
-use crate::models::bilevel::context::{CELLS, CHUNK, Region, RegionKind, Scorer, Weights, Window};
+use crate::models::bilevel::context::{CELLS, CHUNK, Region, Scorer, Weights, Window};
 use crate::models::bilevel::tree::{Classifier, ExcludedCounts, RegionHeader, SHAPES};
 use crate::models::glyphs::Book;
 use crate::raster::Bitmap;

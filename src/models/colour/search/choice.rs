@@ -32,9 +32,9 @@ pub fn choose_layers<'a>(
     }
     // Planes must meet each colour before they know it, so a short trial flatters a palette.
     let pixels = if joint.is_some() {
-        (shape.pixels() / crate::tune("JF", 5.) as usize).max(crate::tune("JM", 40000.) as usize)
+        (shape.pixels() / 5).max(40_000)
     } else {
-        (shape.pixels() / crate::tune("PF", 24.) as usize).max(crate::tune("PM", 16000.) as usize)
+        (shape.pixels() / 24).max(16_000)
     };
     let trial = Trial::new(shape, pixels);
     let parts: Vec<Cow<[u16]>> = sources.iter().map(|source| trial.cut(source).into()).collect();
@@ -42,7 +42,7 @@ pub fn choose_layers<'a>(
     let mut all: Vec<_> = arrangements(channels, sources.len()).into_iter().map(arranged).collect();
     let entropy = |layers: &[Layer]| layers.iter().map(|layer| layer.probe.entropy).sum::<f32>();
     // Most images show at a glance that their channels go together.
-    if all.len() > 1 && entropy(&all[1].0) < crate::tune("PE", 0.9) * entropy(&all[0].0) {
+    if all.len() > 1 && entropy(&all[1].0) < 0.9 * entropy(&all[0].0) {
         all.remove(0);
     }
     let measured = all.into_iter().map(|(layers, roles)| (trial.bits(&layers), roles));
@@ -54,7 +54,7 @@ pub fn choose_layers<'a>(
             palette,
             values: trial.cut(&joint.values).into(),
             probe,
-        }]) < bits * crate::tune("JB", 1.) as f64
+        }]) < bits
     };
     joint
         .filter(is_shorter)

@@ -53,7 +53,8 @@ fn changes_type(matcher: &Matcher, coming: &[Vec<(Step, Component)>]) -> bool {
             let size = glyph.bitmap.height().min(32).pow(2);
             (known, all) = (known + size * usize::from(matcher.knows(&glyph.bitmap)), all + size);
         }
-        3 * known < all
+        // A page of a scanned book knows a fifth or more by the one before, and a stranger hardly any.
+        16 * known < all
     };
     let is_telling = |glyphs: &&Vec<_>| glyphs.len() >= TELLING_GLYPHS;
     matcher.book.layout.len() >= TELLING_GLYPHS

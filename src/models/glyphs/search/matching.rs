@@ -15,11 +15,19 @@ use crate::raster::Bitmap;
 use crate::vector::vectorised;
 
 /// The most that a glyph may differ from a family, in bits for each pixel of its border, to join
-/// it, and to fork it. In a long book, the votes of a large family are worth a looser fit.
-const JOINS: f32 = 0.85;
-const JOINS_IN_A_LONG_BOOK: f32 = 1.05;
+/// it, and to fork it.
+#[derive(Clone, Copy)]
+struct Limits {
+    joins: f32,
+    forks: f32,
+}
+
+const USUAL: Limits = Limits { joins: 0.85, forks: 1.6 };
+/// After so many pages, the votes of a large family are worth a looser fit.
 const LONG_BOOK: usize = 2;
-const FORKS: f32 = 1.6;
+const IN_A_LONG_BOOK: Limits = Limits { joins: 1.05, ..USUAL };
+/// A shape that recurs exactly was rendered. It has no noise, so a loose twin is another letter.
+const RENDERED: Limits = Limits { joins: 0.0, forks: 1.3 };
 /// About what a glyph with no twin costs for each pixel of its border, and what placing one costs.
 const PLAIN_BITS: f32 = 0.7;
 const PLACE_BITS: f32 = 12.0;
@@ -78,7 +86,7 @@ impl<'a> Matcher<'a> {
 
     /// Whether a glyph would copy or join a family.
     pub fn knows(&self, glyph: &Bitmap) -> bool {
-        let choice = || self.choose(glyph, &Signature::of(glyph), JOINS);
+        let choice = || self.choose(glyph, &Signature::of(glyph), USUAL);
         self.copies.contains_key(glyph)
             || choice().is_some_and(|choice| choice.relation == Relation::Join)
     }
@@ -132,12 +140,12 @@ impl<'a> Matcher<'a> {
             return (new, glyph.clone());
         }
         let signature = Signature::of(glyph);
-        let joins = match self.book.rests.len() {
-            _ if repeats => 0.0,
-            ..LONG_BOOK => JOINS,
-            _ => JOINS_IN_A_LONG_BOOK,
+        let limits = match self.book.rests.len() {
+            _ if repeats => RENDERED,
+            ..LONG_BOOK => USUAL,
+            _ => IN_A_LONG_BOOK,
         };
-        let choice = self.choose(glyph, &signature, joins).unwrap_or(new);
+        let choice = self.choose(glyph, &signature, limits).unwrap_or(new);
         let [width, height] = self.sizes.get(choice.family).copied().unwrap_or(new_size);
         let frame = frame_around(glyph, choice.offset, width, height);
         if choice.relation == Relation::Join {
@@ -153,18 +161,19 @@ impl<'a> Matcher<'a> {
         (choice, if choice.relation == Relation::New { glyph.clone() } else { frame })
     }
 
-    /// The best twin, if any is near enough. `joins` stands in for [`JOINS`].
+    /// The best twin, if any is near enough.
     #[inline(always)]
-    fn choose(&self, glyph: &Bitmap, signature: &Signature, joins: f32) -> Option<Choice> {
+    fn choose(&self, glyph: &Bitmap, signature: &Signature, limits: Limits) -> Option<Choice> {
         let border = signature.border as f32;
         let (mut best, mut least_price) = (None, f32::MAX);
         for family in self.shelves.nearest([glyph.width(), glyph.height()], &signature.cells) {
             // A family that is often named is cheaper to name, and its votes are surer.
             let discount = 3.0 * log2((self.families[family].uses + 1) as f32);
-            let most_bits = (least_price + discount).min(border * FORKS);
+            let most_bits = (least_price + discount).min(border * limits.forks);
             if let Some((offset, bits)) = self.families[family].fit(glyph, signature, most_bits) {
-                let relation = if bits < border * joins { Relation::Join } else { Relation::Fork };
-                let saving = PLAIN_BITS * (border - bits / FORKS);
+                let relation =
+                    if bits < border * limits.joins { Relation::Join } else { Relation::Fork };
+                let saving = PLAIN_BITS * (border - bits / USUAL.forks);
                 (best, least_price) =
                     (Some(Choice { relation, family, offset, saving }), bits - discount);
             }

@@ -28,8 +28,6 @@ pub struct PredictorBank {
     pub variances: [Floats; MEMBERS],
     /// The errors of the blend.
     pub errors: Ring<f32>,
-    pub broad: Ring<f32>,
-    pub drift: Ring<f32>,
 }
 
 impl PredictorBank {
@@ -44,17 +42,9 @@ impl PredictorBank {
         });
         // Each local fit's taps, how fast its area fades, and its ridge.
         let sizes = [
-            (crate::tune("T1", 6.) as usize + 3 * references, crate::tune("F1", 0.8), 2.0),
-            (
-                crate::tune("T2", 10.) as usize + 6 * references,
-                crate::tune("F2", 0.94),
-                crate::tune("G2", 1.0),
-            ),
-            (
-                crate::tune("T3", 22.) as usize + 6 * references,
-                crate::tune("F3", 0.985),
-                crate::tune("G3", 1.0),
-            ),
+            (6 + 3 * references, 0.8, 2.0),
+            (10 + 6 * references, 0.94, 1.0),
+            (22 + 6 * references, 0.985, 1.0),
         ];
         Self {
             front,
@@ -73,8 +63,6 @@ impl PredictorBank {
             guesses: Default::default(),
             variances: Default::default(),
             errors: Ring::new(front),
-            broad: Ring::new(front),
-            drift: Ring::new(front),
         }
     }
 
@@ -126,10 +114,6 @@ impl PredictorBank {
         }
         let errors = lanes(|lane| values[lane] - self.guesses[BLEND][lane]);
         self.errors.put(cells.own(), errors);
-        let (broad, drift) = (cells.nearby(&self.broad), cells.nearby(&self.drift));
-        self.broad
-            .put(cells.own(), lanes(|lane| broad[lane] * 0.9 + errors[lane].abs() * 0.1 + 1e-6));
-        self.drift.put(cells.own(), lanes(|lane| drift[lane] * 0.8 + errors[lane] * 0.2 + 1e-6));
 
         let target = lanes(|lane| values[lane] - self.base[lane]);
         let weights = lanes(|lane| 1.0 / (self.variances[BLEND][lane] + 0.5));
@@ -139,9 +123,7 @@ impl PredictorBank {
         }
 
         if packet.first + packet.count == places.end {
-            for ring in
-                self.records.iter_mut().chain([&mut self.errors, &mut self.broad, &mut self.drift])
-            {
+            for ring in self.records.iter_mut().chain([&mut self.errors]) {
                 ring.seal(self.front.cells(packet.diagonal));
             }
             for local_fit in &mut self.local_fits {

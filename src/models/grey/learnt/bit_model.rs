@@ -31,7 +31,6 @@ pub struct BitModel {
     mixers: MixerSet<INPUTS, 5>,
     /// With these, their own mixers take the place of the others.
     pub repeats: Option<(Repeats, MixerSet<ALL_INPUTS, 7>)>,
-    sure: f32,
     /// By the whole bits of sure log-odds, how often they were wrong and how often they came.
     when_sure: [[f32; 2]; 20],
 }
@@ -59,23 +58,16 @@ impl BitModel {
             _ => 0.0,
         });
         let repeats = (has_matches && info.version == Version::Two).then(|| {
-            let weights = std::array::from_fn(|input| {
-                if input < COUNTS { weights[input] } else { crate::tune("IW", 0.015) }
-            });
+            let weights =
+                std::array::from_fn(|input| if input < COUNTS { weights[input] } else { 0.015 });
             let sets = std::array::from_fn(|member| if member == 0 { 3 } else { 3 * SETS });
-            (
-                Repeats::new(size_bits),
-                MixerSet::new(sets, weights)
-                    .with_rates(crate::tune("MR", 0.0005), crate::tune("ML", 0.0005)),
-            )
+            (Repeats::new(size_bits), MixerSet::new(sets, weights).with_rates(0.0005, 0.0005))
         });
         Self {
             repeats,
-            sure: crate::tune("SURE", SURE),
             counts: RunningCounts::new(if recur { size_bits + 1 } else { 3 }),
             biases: BiasCounts::new(size_bits),
-            mixers: MixerSet::new([3, 3 * SETS, 3 * SETS, 3 * SETS, 3 * SETS], weights)
-                .with_rates(crate::tune("PR", 0.0008), crate::tune("PL", 0.0003)),
+            mixers: MixerSet::new([3, 3 * SETS, 3 * SETS, 3 * SETS, 3 * SETS], weights),
             when_sure: std::array::from_fn(|bits| [1.0, (1 << bits) as f32]),
         }
     }
@@ -91,7 +83,7 @@ impl BitModel {
         let Decision { kind, yes_shares, no_shares, .. } = decision;
         let mixture = log_odds(pixel.curves.mixture(yes_shares), pixel.curves.mixture(no_shares));
         let has_candidate = pixel.candidates.values[0] != NONE;
-        if !has_candidate && mixture.abs() > self.sure {
+        if !has_candidate && mixture.abs() > SURE {
             return self.code_sure(coder, mixture, answer);
         }
         // How finely the decision cuts, beside the error to expect.

@@ -13,8 +13,10 @@ use crate::vector::{Aligned, LANES, lanes};
 const NEAR_VALUES: usize = 18;
 const NEAR_ERRORS: usize = 12;
 const REFERENCE_ERRORS: usize = 8;
-const MAX_INPUTS: usize =
-    3 + 2 * MEMBERS + NEAR_VALUES + 2 * NEAR_ERRORS + MAX_REFERENCES * (3 + REFERENCE_ERRORS);
+const OWN_INPUTS: usize = 3 + 2 * MEMBERS + NEAR_VALUES + 2 * NEAR_ERRORS;
+const REFERENCE_INPUTS: usize = 3 + REFERENCE_ERRORS;
+/// Of format 1, which has no approximate matches.
+const MAX_INPUTS: usize = OWN_INPUTS + MAX_REFERENCES * REFERENCE_INPUTS;
 
 /// The network that shapes the curves. That of format 1 learns after every pixel.
 enum Shaper {
@@ -24,9 +26,6 @@ enum Shaper {
 
 pub struct Density {
     shaper: Shaper,
-    nv: usize,
-    ne: usize,
-    nx: usize,
     /// Of a network that goes by packets. It has no gradients until a pixel has something to teach.
     outputs: [Aligned<Floats>; LANES],
     gradients: Option<[Aligned<Floats>; LANES]>,
@@ -43,27 +42,9 @@ fn compress(amount: f32) -> f32 {
 
 impl Density {
     pub fn new(info: PlaneInfo, has_lookback: bool) -> Self {
-        let (nv, ne, nx) = if info.version == Version::One {
-            (NEAR_VALUES, NEAR_ERRORS, 0)
-        } else {
-            (
-                crate::tune("NV", 18.) as usize,
-                crate::tune("NE", 12.) as usize,
-                crate::tune("NX", 0.) as usize,
-            )
-        };
-        let inputs = 3
-            + 2 * MEMBERS
-            + nv
-            + 2 * ne
-            + info.reference_count() * (3 + REFERENCE_ERRORS)
-            + 4 * usize::from(has_lookback)
-            + (nx & 1) * 2
-            + (nx & 2) * 2;
+        let inputs =
+            OWN_INPUTS + info.reference_count() * REFERENCE_INPUTS + 4 * usize::from(has_lookback);
         Self {
-            nv,
-            ne,
-            nx,
             shaper: match info.version {
                 Version::One => Shaper::ByPixel(Network::new(MAX_INPUTS, (0.01, 0.001))),
                 Version::Two => Shaper::ByPacket(Box::new(PacketNetwork::new(inputs))),
@@ -98,11 +79,11 @@ impl Density {
             inputs.push(lanes(|lane| compress((guess[lane] - centre[lane]) * unit[lane] * 4.0)));
             inputs.push(lanes(|lane| log2(variance[lane] * unit[lane] * unit[lane])));
         }
-        for index in 0..self.nv {
+        for index in 0..NEAR_VALUES {
             let value = neighbours.value(index);
             inputs.push(lanes(|lane| compress((value[lane] - centre[lane]) * unit[lane])));
         }
-        for index in 0..self.ne {
+        for index in 0..NEAR_ERRORS {
             let error = bank.errors.get(cells.near(index));
             let compressed = lanes(|lane| compress(error[lane] * unit[lane]));
             inputs.extend([compressed, lanes(|lane| compressed[lane].abs() - 0.5)]);
@@ -137,20 +118,6 @@ impl Density {
                 compress((found[lane].values[1] as f32 - centre[lane]) * unit[lane])
             }));
             inputs.push(lanes(|lane| found[lane].distances[0] as f32 * 0.25 - 1.0));
-        }
-        if self.nx & 1 != 0 {
-            let broad = cells.nearby(&bank.broad);
-            inputs.push(lanes(|lane| log2(broad[lane] * unit[lane] + 0.01)));
-            let drift = cells.nearby(&bank.drift);
-            inputs.push(lanes(|lane| compress(drift[lane] * unit[lane] * 4.0)));
-        }
-        if self.nx & 2 != 0 {
-            for index in 0..4 {
-                let value = neighbours.value(index);
-                inputs.push(lanes(|lane| {
-                    compress((value[lane] - centre[lane]).abs() * unit[lane]) - 0.5
-                }));
-            }
         }
         if let Shaper::ByPacket(network) = &mut self.shaper {
             self.outputs = network.outputs(inputs);

@@ -58,7 +58,6 @@ pub struct Lookback {
     size_bits: u32,
     places: Vec<[u32; WAYS]>,
     pub found: [Found; LANES],
-    kw: f32,
 }
 
 impl Lookback {
@@ -73,7 +72,6 @@ impl Lookback {
             size_bits,
             places: vec![[0; WAYS]; 1 << size_bits],
             found: Default::default(),
-            kw: crate::tune("KW", 16.),
         }
     }
 
@@ -168,8 +166,7 @@ impl Lookback {
             streak: u64::from((u32::from(held[best]) + 1).ilog2().min(7)),
             votes,
             weights: lanes(|index| {
-                let ratio =
-                    (distances[best] as f32 + self.kw) / (distances[index] as f32 + self.kw);
+                let ratio = (distances[best] as f32 + 16.0) / (distances[index] as f32 + 16.0);
                 (ratio * ratio) * (ratio * ratio)
             }),
             place,

@@ -32,7 +32,6 @@ pub struct RecentValues {
     /// For each context and case, the share of yeses, and its weight.
     shares: Vec<[f32; 2]>,
     cases: [usize; LANES],
-    decay: u32,
 }
 
 impl RecentValues {
@@ -49,7 +48,6 @@ impl RecentValues {
             entries: Default::default(),
             shares: (0..LANES * CASES).map(guess).collect(),
             cases: [0; LANES],
-            decay: crate::tune("DK", 3.) as u32,
         }
     }
 
@@ -118,7 +116,7 @@ impl RecentValues {
         }
     }
 
-    /// Moves `value` to the front of each list.
+    /// Moves `value` to the front of each list. Those that it passes lose an eighth of their counts.
     #[inline(always)]
     pub fn enter(&mut self, value: i32) {
         for (&slot, &check) in self.slots.iter().zip(&self.checks) {
@@ -130,7 +128,7 @@ impl RecentValues {
             let count = place.map_or(0, |place| list.entries[place] & 0xff);
             for index in (0..place.unwrap_or(KEPT - 1)).rev() {
                 let entry = list.entries[index];
-                list.entries[index + 1] = entry - ((entry & 0xff) >> self.decay);
+                list.entries[index + 1] = entry - ((entry & 0xff) >> 3);
             }
             list.entries[0] = (value as u32) << 8 | (count + 1).min(255);
         }

@@ -16,7 +16,6 @@ pub struct Repeats {
     found: Found,
     counts: RunningCounts<COUNTED>,
     recent: [RecentValues; LISTS],
-    off: u32,
 }
 
 impl Repeats {
@@ -24,16 +23,14 @@ impl Repeats {
         Self {
             found: Found::default(),
             counts: RunningCounts::new(size_bits),
-            recent: [(); LISTS]
-                .map(|()| RecentValues::new(size_bits - crate::tune("LB", 2.) as u32)),
-            off: crate::tune("OFF", 0.) as u32,
+            recent: [(); LISTS].map(|()| RecentValues::new(size_bits - 2)),
         }
     }
 
     #[inline(always)]
     pub fn start_pixel(&mut self, pixel: &Pixel, found: &Found) {
         self.found = *found;
-        let Contexts { near: [near, _], subblocks, areas, anchors, leaf } = &pixel.contexts;
+        let Contexts { near: [near, _], subblocks, areas, anchors, .. } = &pixel.contexts;
         let subblocks = subblocks.unwrap_or_default();
         let of = |values: &[i32]| {
             values.iter().fold(subblocks[0][0], |name, &value| hash(name, value as u64))
@@ -59,7 +56,6 @@ impl Repeats {
             hash(areas[4], near[1] as u64),
             of(&[anchors[4], centre]),
         ]);
-        let _ = leaf;
         self.recent.iter_mut().for_each(RecentValues::fetch);
     }
 
@@ -127,13 +123,6 @@ impl Repeats {
             recent.predict(decision, inputs);
         }
         self.counts.predict(inputs);
-        if self.off != 0 {
-            for (i, c) in inputs.chunks_mut(LANES).enumerate() {
-                if self.off >> i & 1 != 0 {
-                    c.fill(0.0)
-                }
-            }
-        }
         [(side * 8 + nearest / 2) as usize, pattern(3) as usize]
     }
 

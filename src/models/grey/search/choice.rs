@@ -43,9 +43,7 @@ impl Style {
     fn handicap(self, counting: Counting) -> usize {
         match self {
             // Learnt counts find most of what matches would, and gain more from linear experts.
-            Self::Drawn | Self::Mixed if counting == Counting::Learnt => {
-                crate::tune("HC", 25.) as usize
-            }
+            Self::Drawn | Self::Mixed if counting == Counting::Learnt => 25,
             // It is the slowest to decode.
             Self::Mixed => 3,
             _ => 0,
@@ -70,8 +68,7 @@ impl Trials {
             return Self(vec![(styles[0], 0.0)]);
         }
         // Matches need a long past, unless they have references to go by.
-        let pixels =
-            if info.reference_count() == 0 { 1 << 19 } else { crate::tune("CH", 100000.) as usize };
+        let pixels = if info.reference_count() == 0 { 1 << 19 } else { 100_000 };
         on_excerpt(info, slices, pixels, |info, slices| {
             Self::run(info, slices, probe, &EffortSettings::TRIAL)
         })
@@ -145,13 +142,8 @@ fn fit_linear(
     probe: &Probe,
     settings: &EffortSettings,
 ) -> Predictor {
-    let pixels = if settings.fitted != 190_000 {
-        settings.fitted
-    } else if info.pixels() > 1 << 20 && info.slice_count > 1 {
-        crate::tune("TFP", 500000.) as usize
-    } else {
-        crate::tune("FP", 190000.) as usize
-    };
+    let is_long_stack = info.pixels() > 1 << 20 && info.slice_count > 1;
+    let pixels = if is_long_stack { settings.fitted_in_stack } else { settings.fitted };
     fit(
         PlaneInfo { is_reference: false, ..info },
         slices,
@@ -177,7 +169,7 @@ fn grow_in_style(
             model,
             Budget {
                 features: matching.features,
-                busy: probe.busy.min(crate::tune("MB", 0.5)),
+                busy: probe.busy.min(0.5),
                 ..settings.budget(info)
             },
         )

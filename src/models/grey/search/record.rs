@@ -87,10 +87,7 @@ pub fn write_sent(
     let penalty = if counting == Counting::Fixed {
         SplitPenalty::BREAK_EVEN
     } else {
-        SplitPenalty {
-            bits_per_visit: crate::tune("PV", 0.004) as f64,
-            ..SplitPenalty::FOR_QUICK_WALKS
-        }
+        SplitPenalty::FOR_QUICK_WALKS
     };
     let mut pruned = census.prune(penalty);
     header.tree = pruned.census.tree.clone();

@@ -62,8 +62,7 @@ pub fn choose_runs(
     let rest = |earlier_slices| Run { slices: 1..count, earlier_slices };
     let next = NextPlane { is_last: true, ..next };
     let has_earlier_planes = planes.info(next, &rest(0)).reference_count() > 0;
-    let referring =
-        rest(if has_earlier_planes || count == 2 { 1 } else { crate::tune("TK", 2.) as usize });
+    let referring = rest(if has_earlier_planes || count == 2 { 1 } else { 2 });
     let [alone, with_earlier] = [rest(0), referring.clone()].map(|run| {
         let info = planes.info(next, &run);
         on_excerpt(info, slices, TRIAL_PIXELS, |part, slices| {
@@ -71,11 +70,8 @@ pub fn choose_runs(
             trials.least_bits() * info.pixels() as f64 / part.pixels() as f64
         })
     });
-    if crate::tune("DBG", 0.) > 0. {
-        eprintln!("slices {alone} {with_earlier}");
-    }
     // More taps also take more time.
-    if with_earlier + RUN_BITS < crate::tune("TG", 0.99) as f64 * alone {
+    if with_earlier + RUN_BITS < 0.99 * alone {
         vec![Run { slices: 0..1, earlier_slices: 0 }, referring]
     } else {
         all

@@ -5,17 +5,23 @@ use super::fitting::FitLimits;
 use super::sampling::Budget;
 use crate::census::search::{Growth, SplitPenalty};
 use crate::models::grey::context::Feature::*;
-use crate::models::grey::context::{ALL_ORDERS, FEATURES, Feature, PlaneInfo};
+use crate::models::grey::context::{ALL_ORDERS, AROUND, FEATURES, Feature, PlaneInfo};
+
+/// The tree of a further channel is grown from no more samples.
+const MOST_FURTHER_SAMPLES: usize = 100_000;
 
 pub struct EffortSettings {
     /// The predictor of a plane with no reference.
     lone: FitLimits,
-    /// The median knows nothing of a reference, so a linear expert takes its place.
+    /// That of a further channel, which has less to gain.
     referring: FitLimits,
+    /// That of slices which refer to those before them.
+    stacked: FitLimits,
     /// A deep plane is mostly noise, where more experts gain little.
     deep: FitLimits,
     /// About how many pixels the predictor is fitted to, and the tree is sampled from.
     pub fitted: usize,
+    pub fitted_in_stack: usize,
     pub sampled: usize,
     budget: Budget,
     pub matching: Matching,
@@ -50,8 +56,10 @@ impl EffortSettings {
         Self {
             lone,
             referring: FitLimits { near: 5, experts: 3, has_median: false, ..lone },
+            stacked: FitLimits { near: 5, experts: 3, has_median: false, ..lone },
             deep: FitLimits { near: 5, has_median: false, rounds: 1, ..lone },
             fitted: 24_000,
+            fitted_in_stack: 24_000,
             sampled: 24_000,
             budget: Budget {
                 features: &[Activity],
@@ -91,7 +99,15 @@ impl EffortSettings {
     /// Enough to show whether earlier slices help, which takes many taps on them.
     pub const SLICE_TRIAL: Self = {
         let lone = FitLimits { near: 11, around: 10, samples: 8_000, ..Self::QUICK.lone };
-        Self { lone, referring: lone, deep: lone, fitted: usize::MAX, ..Self::TRIAL }
+        Self {
+            lone,
+            referring: lone,
+            stacked: lone,
+            deep: lone,
+            fitted: usize::MAX,
+            fitted_in_stack: usize::MAX,
+            ..Self::TRIAL
+        }
     };
 
     pub const THOROUGH: Self = {
@@ -106,9 +122,18 @@ impl EffortSettings {
         let matching = Matching { orders: ALL_ORDERS, flat: 7, features: &FEATURES };
         Self {
             lone,
-            referring: FitLimits { experts: 7, has_median: false, ..lone },
+            referring: FitLimits {
+                near: 11,
+                around: 6,
+                experts: 4,
+                rounds: 3,
+                samples: 24_000,
+                ..lone
+            },
+            stacked: FitLimits { around: AROUND.len(), experts: 7, ..lone },
             deep: FitLimits { experts: 4, ..lone },
             fitted: 190_000,
+            fitted_in_stack: 500_000,
             sampled: usize::MAX,
             budget: Budget {
                 features: &FEATURES,
@@ -125,55 +150,19 @@ impl EffortSettings {
     };
 
     pub fn budget(&self, info: PlaneInfo) -> Budget {
-        let mut b = self.budget;
-        if b.samples >= 200_000 {
-            if info.earlier_planes.is_empty() {
-                b.samples = crate::tune("SA", 200000.) as usize;
-                b.growth.penalty.bits_per_visit = crate::tune("GV", 0.002) as f64;
-            } else {
-                b.samples = crate::tune("RSA", 100000.) as usize;
-                b.growth.penalty.bits_per_visit = crate::tune("RGV", 0.002) as f64;
-            }
-        }
-        b
+        let most = if info.earlier_planes.is_empty() { usize::MAX } else { MOST_FURTHER_SAMPLES };
+        Budget { samples: self.budget.samples.min(most), ..self.budget }
     }
 
     pub fn limits(&self, info: PlaneInfo) -> FitLimits {
-        let most = match (info.is_deep(), info.reference_count() == 0) {
-            (true, _) => self.deep,
-            (false, true) => self.lone,
-            (false, false) => self.referring,
-        };
-        let t = |n, d: usize| crate::tune(n, d as f32) as usize;
-        let most = if most.rounds < 4 {
-            most
-        } else if info.earlier_slices > 0 {
-            FitLimits {
-                near: t("TN", 15),
-                around: t("TA", 10),
-                experts: t("TE", 4),
-                has_median: t("TM", 1) > 0,
-                rounds: t("TR", 4),
-                samples: t("TS", 40000),
-            }
+        let most = if info.earlier_slices > 0 {
+            self.stacked
         } else if info.reference_count() > 0 {
-            FitLimits {
-                near: t("RN", 11),
-                around: t("RA", 6),
-                experts: t("RE", 4),
-                has_median: t("RM", 1) > 0,
-                rounds: t("RR", 3),
-                samples: t("RS", 24000),
-            }
+            self.referring
+        } else if info.is_deep() {
+            self.deep
         } else {
-            FitLimits {
-                near: t("LN", 15),
-                experts: t("LE", most.experts),
-                has_median: t("LM", 1) > 0,
-                rounds: t("LR", 4),
-                samples: t("LS", 40000),
-                ..most
-            }
+            self.lone
         };
         // A small plane cannot pay for many weights.
         let pixels = info.pixels();

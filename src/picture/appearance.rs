@@ -15,7 +15,7 @@ pub struct Palette {
 
 /// A colour model.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Colours {
+pub enum ColourModel {
     /// Grey, grey and alpha, RGB or RGB and alpha, by the number of channels. Zero is black.
     #[default]
     Direct,
@@ -31,12 +31,7 @@ pub enum Colours {
     Palette(Palette),
 }
 
-impl Colours {
-    /// The model of so many channels, where a file does not say.
-    pub fn usual(channels: usize) -> Self {
-        if channels <= 4 { Self::Direct } else { Self::Other }
-    }
-
+impl ColourModel {
     pub fn fit(&self, shape: ImageShape) -> bool {
         match self {
             Self::Direct => shape.channels <= 4,
@@ -56,16 +51,16 @@ impl Colours {
 
 /// What a conversion needs to know beyond the samples.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Look {
-    pub colours: Colours,
+pub struct Appearance {
+    pub colours: ColourModel,
     /// Pixels to a metre, across and down.
     pub resolution: Option<[u32; 2]>,
     /// How many low bits of a sample are its value, where those above may hold something else.
     pub significant_bits: Option<usize>,
 }
 
-impl From<Colours> for Look {
-    fn from(colours: Colours) -> Self {
+impl From<ColourModel> for Appearance {
+    fn from(colours: ColourModel) -> Self {
         Self { colours, ..Self::default() }
     }
 }

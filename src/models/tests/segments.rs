@@ -1,21 +1,23 @@
-use super::effort::Effort;
-use super::fixtures::text;
-use super::report::Part;
-use super::search::encode;
-use super::segment::{analyze, decode};
+//! A group of one segment, under each model.
+
+use super::{EFFORTS, raster};
+use crate::coding::Damaged;
+use crate::models::fixtures::text;
+use crate::models::{Effort, Part, Report, analyze_group, decode_group, encode_group};
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
 use crate::vector::{CEILING, InstructionSet};
 
-const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Default, Effort::Best];
+fn encode(segment: &Raster, effort: Effort) -> Vec<u8> {
+    encode_group(std::slice::from_ref(segment), effort)
+}
 
-fn raster(shape: Shape, mut sample: impl FnMut(usize, usize, usize) -> usize) -> Raster {
-    let value = |index: usize| {
-        let pixel = index / shape.channels;
-        sample(pixel % shape.width, pixel / shape.width, index % shape.channels)
-            .min(shape.maxval.into()) as u16
-    };
-    Raster::from_values(shape, (0..shape.samples()).map(value).collect())
+fn decode(shape: Shape, payload: &[u8]) -> Result<Raster, Damaged> {
+    Ok(decode_group(&[shape], payload)?.remove(0))
+}
+
+fn analyze(shape: Shape, payload: &[u8]) -> Report {
+    analyze_group(&[shape], payload).unwrap().remove(0)
 }
 
 /// One segment for each model, with the name that it should be given.
@@ -92,9 +94,9 @@ fn every_instruction_set_writes_the_same_bytes_and_reads_them() {
 fn measuring_picks_the_model_that_suits_and_its_parts_add_up() {
     for (model, segment) in specimens() {
         let payload = encode(&segment, Effort::Default);
-        let report = analyze(segment.shape(), &payload).unwrap();
+        let report = analyze(segment.shape(), &payload);
         assert_eq!(report.model, model);
-        assert_eq!(report.bytes.iter().map(|(_, bytes)| bytes).sum::<usize>(), payload.len());
+        assert_eq!(report.bytes.iter().map(|(_, bytes)| bytes).sum::<usize>(), payload.len() - 1);
         let placed =
             report.bytes.iter().filter(|(part, _)| matches!(part, Part::Pixels | Part::Twins));
         let (placed, heat) = (
@@ -110,9 +112,23 @@ fn measuring_picks_the_model_that_suits_and_its_parts_add_up() {
 }
 
 #[test]
+fn noise_takes_hardly_more_than_its_entropy() {
+    let mut random = Random(1);
+    for maxval in [1, 2, 128, 255, 65535] {
+        let (shape, levels) =
+            (Shape { width: 64, height: 64, channels: 1, maxval }, usize::from(maxval) + 1);
+        let noise = raster(shape, |_, _, _| random.below(levels));
+        for effort in EFFORTS {
+            let excess = encode(&noise, effort).len() as f64 - (levels as f64).log2() * 512.0;
+            assert!(excess <= 3.0, "maxval {maxval}, {effort:?}: {excess}");
+        }
+    }
+}
+
+#[test]
 fn an_exact_repeat_of_a_glyph_costs_only_its_place() {
     let page = Raster::Bits(text(3, 0.0));
-    let report = analyze(page.shape(), &encode(&page, Effort::Default)).unwrap();
+    let report = analyze(page.shape(), &encode(&page, Effort::Default));
     let bytes = |wanted| {
         report.bytes.iter().find(|(part, _)| *part == wanted).map_or(0, |&(_, bytes)| bytes)
     };

@@ -1,0 +1,54 @@
+//! A line is a name, then the CRC-32 and the length of the original.
+//!
+//! To add a file, add a case to `cases/` and run `cargo test --test golden -- --ignored`, which
+//! writes only what is missing. The files `writer-*` have no case. Each holds part of
+//! `samples/picture.pgm`, as the deflate writer in its name compressed it.
+
+use crate::cases::{self, Case};
+use crate::common::Sandbox;
+use crate::folder::{CHECKSUMS, Folder, checksum_and_length};
+use std::fs;
+
+const FOLDER: Folder = Folder("v2");
+
+fn line(name: &str) -> String {
+    format!("{name} {}", checksum_and_length(&FOLDER.decompress(name, "original")))
+}
+
+#[test]
+fn every_file_decodes_to_its_checksum() {
+    FOLDER.assert_lines(line);
+}
+
+#[test]
+fn every_case_has_its_file() {
+    let names = FOLDER.names();
+    for Case { name, .. } in cases::all() {
+        assert!(names.contains(&name), "{name}");
+    }
+}
+
+fn compress(Case { name, options, image }: &Case) -> Vec<u8> {
+    let sandbox = Sandbox::new();
+    sandbox.write(name, image);
+    sandbox.run(&format!("compress --verify {options} {name} out.cse")).succeeds();
+    sandbox.read("out.cse")
+}
+
+#[test]
+#[ignore = "writes new golden files"]
+fn write_the_missing_files() {
+    for case in cases::all() {
+        let file = FOLDER.path(&format!("{}.cse", case.name));
+        if !file.exists() {
+            fs::write(file, compress(&case)).unwrap();
+        }
+    }
+    let mut checksums = FOLDER.checksums();
+    for name in FOLDER.names() {
+        if !checksums.lines().any(|line| line.split(' ').next() == Some(&name)) {
+            checksums += &(line(&name) + "\n");
+        }
+    }
+    fs::write(FOLDER.path(CHECKSUMS), checksums).unwrap();
+}
