@@ -57,7 +57,8 @@ fn the_worked_example_has_the_figures_that_the_manual_gives() {
 fn the_papers_lengths_add_up_to_the_payload() {
     for method in ["full", "lines"] {
         let report = analyze(&images::bilevel_noise(40, 20), &format!("--method {method}"));
-        let payload_bits = 8.0 * report["parts"]["tiles"].as_f64().unwrap();
+        // One byte gives the side of a tile.
+        let payload_bits = 8.0 * (report["parts"]["tiles"].as_f64().unwrap() - 1.0);
         assert!((sum(&report["analyses"][0]["bits"]) - payload_bits).abs() < 16.0);
     }
 }

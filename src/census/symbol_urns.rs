@@ -2,7 +2,7 @@
 
 use super::tree::{Census, NodeId};
 use crate::coding::{Damaged, Reader, Share, Step, StepReader, read_steps};
-use crate::vector::{LANES, count_below};
+use crate::vector::{LANES, count_below, prefetch};
 
 /// How many raw bits follow each symbol.
 pub type RawBits = [u8; 256];
@@ -39,38 +39,75 @@ pub trait Urn {
     /// Draws the symbol that owns `point`. If the stream is damaged, that may be any.
     fn draw(&mut self, point: u32, raw_bits: &RawBits) -> (u8, Step);
 
+    /// Starts to fetch what a draw is likely to need.
+    fn prefetch(&self) {}
+
     fn is_spent(&self) -> bool;
 }
 
 /// An urn that empties. Its shares follow what remains, a quarter of it at a time.
+///
+/// A draw touches two cache lines: the first fields, and one row.
 #[repr(C, align(64))]
 pub struct DepletingUrn {
-    /// The last point of every sixteenth symbol.
+    /// The last point of each row.
     coarse: [i16; LANES],
     until_refresh: u32,
-    alphabet: usize,
-    /// The last point of each symbol, after a −1 for none.
-    lasts: [i16; 257],
-    remaining: [u32; 256],
     overdrawn: bool,
+    /// Up to the last symbol that occurs, and not counting what the rows have taken.
+    remaining: Box<[u32]>,
+    rows: [Row; LANES],
+}
+
+/// Sixteen symbols of an urn.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Row {
+    /// The last point of each symbol, after that of the symbol before the row.
+    lasts: [i16; LANES + 1],
+    taken: [u8; LANES],
 }
 
 impl DepletingUrn {
     fn refresh(&mut self) {
-        let remaining = &self.remaining[..self.alphabet];
-        apportion(remaining, Self::PRECISION, &mut self.lasts[1..]);
-        self.coarse = std::array::from_fn(|row| self.lasts[LANES * (row + 1)]);
-        self.until_refresh = remaining.iter().sum::<u32>() / 4 + 1;
+        let (mut lasts, rows) = ([i16::MAX; 257], self.remaining.len() / LANES + 1);
+        for (row, remaining) in self.rows.iter_mut().zip(self.remaining.chunks_mut(LANES)) {
+            for (remaining, taken) in remaining.iter_mut().zip(std::mem::take(&mut row.taken)) {
+                self.overdrawn |= *remaining < taken.into();
+                *remaining = remaining.saturating_sub(taken.into());
+            }
+        }
+        lasts[0] = -1;
+        apportion(&self.remaining, Self::PRECISION, &mut lasts[1..]);
+        for (index, row) in self.rows.iter_mut().enumerate().take(rows) {
+            row.lasts.copy_from_slice(&lasts[LANES * index..][..=LANES]);
+            self.coarse[index] = row.lasts[LANES];
+        }
+        self.until_refresh = self.remaining.iter().sum::<u32>() / 4 + 1;
+    }
+
+    /// Notes that a row's count of a symbol has wrapped.
+    #[cold]
+    fn carry(&mut self, symbol: usize) {
+        match self.remaining.get_mut(symbol).filter(|remaining| **remaining >= 256) {
+            Some(remaining) => *remaining -= 256,
+            None => self.overdrawn = true,
+        }
     }
 
     /// Takes a symbol out, and returns the share that it had.
     #[inline(always)]
     pub(super) fn take(&mut self, symbol: u8) -> Share {
-        let symbol = usize::from(symbol);
-        let share = share(self.lasts[symbol], self.lasts[symbol + 1]);
-        match self.remaining[symbol].checked_sub(1) {
-            Some(fewer) => self.remaining[symbol] = fewer,
-            None => self.overdrawn = true,
+        self.take_at(usize::from(symbol) / LANES, usize::from(symbol) % LANES)
+    }
+
+    #[inline(always)]
+    fn take_at(&mut self, index: usize, place: usize) -> Share {
+        let row = &mut self.rows[index];
+        let share = share(row.lasts[place], row.lasts[place + 1]);
+        row.taken[place] = row.taken[place].wrapping_add(1);
+        if row.taken[place] == 0 {
+            self.carry(LANES * index + place);
         }
         self.until_refresh -= 1;
         if self.until_refresh == 0 {
@@ -86,15 +123,12 @@ impl Urn for DepletingUrn {
     fn new(counts: &[u32], _: &RawBits) -> Self {
         let alphabet = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
         let mut urn = Self {
-            coarse: [0; LANES],
+            coarse: [i16::MAX; LANES],
             until_refresh: 0,
-            alphabet,
-            lasts: [i16::MAX; 257],
-            remaining: [0; 256],
             overdrawn: false,
+            remaining: counts[..alphabet].into(),
+            rows: [Row { lasts: [i16::MAX; LANES + 1], taken: [0; LANES] }; LANES],
         };
-        urn.lasts[0] = -1;
-        urn.remaining[..counts.len()].copy_from_slice(counts);
         urn.refresh();
         urn
     }
@@ -102,13 +136,24 @@ impl Urn for DepletingUrn {
     #[inline(always)]
     fn draw(&mut self, point: u32, raw_bits: &RawBits) -> (u8, Step) {
         let row = count_below(&self.coarse, point as i16) % LANES;
-        let symbol =
-            (LANES * row + count_below(&self.lasts[1..].as_chunks().0[row], point as i16)) as u8;
-        (symbol, Step { share: self.take(symbol), raw_bits: raw_bits[usize::from(symbol)].into() })
+        let [_, lasts @ ..] = &self.rows[row].lasts;
+        let place = count_below(lasts, point as i16) % LANES;
+        let symbol = LANES * row + place;
+        (symbol as u8, Step { share: self.take_at(row, place), raw_bits: raw_bits[symbol].into() })
+    }
+
+    #[inline(always)]
+    fn prefetch(&self) {
+        prefetch(self);
+        prefetch(&self.rows[0]);
+        prefetch(&self.rows[1]);
     }
 
     fn is_spent(&self) -> bool {
-        !self.overdrawn && self.remaining == [0; 256]
+        let remaining = self.remaining.iter().copied().chain(std::iter::repeat(0));
+        let taken = self.rows.iter().flat_map(|row| row.taken);
+        !self.overdrawn
+            && taken.zip(remaining).all(|(taken, remaining)| u32::from(taken) == remaining)
     }
 }
 
@@ -190,6 +235,9 @@ impl<U: Urn> DrawReader<U> {
     pub fn read(&mut self, leaves: &[NodeId], mut take: impl FnMut(usize, u8, u32, Step)) {
         // Copies stay in registers.
         let (mut steps, words, urns) = (self.steps, &self.words[..], &mut self.urns[..]);
+        for &leaf in leaves {
+            urns[usize::from(leaf)].prefetch();
+        }
         for (index, &leaf) in leaves.iter().enumerate() {
             let (symbol, step) =
                 urns[usize::from(leaf)].draw(steps.point(U::PRECISION), &self.raw_bits);

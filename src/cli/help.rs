@@ -29,7 +29,7 @@ Paths:
   Two paths are an input and an output only if the second is - or ends
   in .cse. Otherwise every path is an input. With --output-dir, an input
   keeps its path below DIR; a folder given alone is mirrored onto DIR.
-  -r takes images; PDF and tar are taken when named, or with --all.
+  -r takes images; PDF and tar are taken when named, or with --all, as is all else.
 
 Examples:
   cse2d compress *.png                 write a .cse beside each

@@ -8,7 +8,7 @@ use crate::raster::{Raster, Shape, packed};
 
 pub struct Recolouring {
     pub colours: ColourModel,
-    /// The picture as [`Colours::Direct`] would hold it.
+    /// The picture as [`ColourModel::Direct`] would hold it.
     pub from: Shape,
     pub to: Shape,
     pub scale: u16,

@@ -38,3 +38,10 @@ pub struct Report {
     /// The bits spent at each pixel, row by row.
     pub heat: Vec<f32>,
 }
+
+impl Report {
+    /// That of a segment which repeats this one.
+    pub(super) fn of_repeat(&self) -> Self {
+        Self { model: "repeat", heat: vec![0.0; self.heat.len()], ..Self::default() }
+    }
+}

@@ -14,9 +14,9 @@ pub use dispatch::vectorised;
 #[cfg(test)]
 pub use dispatch::{CEILING, InstructionSet};
 #[cfg(not(target_arch = "x86_64"))]
-pub use portable::{count_below, lane_sum, lanes_above, lanes_equal, prefetch};
+pub use portable::{count_below, lane_sum, lanes_above, lanes_equal, opaque, prefetch};
 #[cfg(target_arch = "x86_64")]
-pub use sse2::{count_below, lane_sum, lanes_above, lanes_equal, prefetch};
+pub use sse2::{count_below, lane_sum, lanes_above, lanes_equal, opaque, prefetch};
 pub use words::{Kernel, Lanes, Words, with_words};
 
 /// How many values a kernel works on at once.

@@ -27,3 +27,9 @@ pub fn lane_sum(values: [f32; LANES]) -> f32 {
 /// May ask for the cache line at `address`, which need not be valid.
 #[cfg(not(target_arch = "x86_64"))]
 pub fn prefetch<T>(_address: *const T) {}
+
+/// The same bit, of which the compiler then knows nothing.
+#[inline(always)]
+pub fn opaque(bit: bool) -> bool {
+    std::hint::black_box(bit)
+}

@@ -2,7 +2,8 @@
 //! takes the lanes apart, and a draw then takes several times as long.
 //!
 //! SAFETY, for every block here: each x86-64 processor has SSE2, each `transmute` is between
-//! arrays of plain numbers of one size, and a prefetch never faults.
+//! arrays of plain numbers of one size, a prefetch never faults, and the empty assembly does
+//! nothing.
 #![allow(unsafe_code)]
 
 use super::{LANES, whole};
@@ -62,6 +63,15 @@ pub fn prefetch<T>(address: *const T) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
 }
 
+#[inline(always)]
+pub fn opaque(bit: bool) -> bool {
+    let mut word = u32::from(bit);
+    unsafe {
+        std::arch::asm!("/* {0:e} */", inout(reg) word, options(nomem, nostack, preserves_flags))
+    };
+    word & 1 != 0
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::{lanes, portable};
@@ -77,6 +87,7 @@ mod tests {
                 (wide.map(|value| value as i16), wide.map(|value| value as f32 / 7.0));
             assert_eq!(lanes_above(&wide, wide[3]), portable::lanes_above(&wide, wide[3]));
             assert_eq!(count_below(&narrow, narrow[3]), portable::count_below(&narrow, narrow[3]));
+            assert_eq!(opaque(wide[0] < 0), portable::opaque(wide[0] < 0));
             let few = narrow.map(|value| value as u16 & 0x8003);
             assert_eq!(lanes_equal(&few, few[3]), portable::lanes_equal(&few, few[3]));
             assert_eq!(lane_sum(floats).to_bits(), portable::lane_sum(floats).to_bits());

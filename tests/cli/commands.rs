@@ -148,7 +148,7 @@ fn info_describes_every_image() {
     let packed = sandbox.round_trip(&original, "");
     sandbox.write("a.cse", &packed);
     let expected = serde_json::json!({
-        "input": "a.cse", "status": "ok", "version": 1, "format": "netpbm", "exact": true,
+        "input": "a.cse", "status": "ok", "version": 2, "format": "netpbm", "exact": true,
         "method": "census", "effort": "default", "images": 2, "pixels": 1000,
         "width": 30, "height": 20, "channels": 1, "depth": 12, "maxval": 4095,
         "shapes": [
@@ -157,8 +157,12 @@ fn info_describes_every_image() {
         ],
         "image_bytes": original.len(), "compressed_bytes": packed.len(),
         "bits_per_pixel": 8.0 * packed.len() as f64 / 1000.0,
+        "gzipped": false, "sample_formats": ["unsigned", "unsigned"],
     });
-    assert_eq!(sandbox.run("info --json a.cse").succeeds().json(), [expected]);
+    let mut found = sandbox.run("info --json a.cse").succeeds().json().remove(0);
+    let parts = ["pixel_bytes", "correction_bytes", "literal_bytes", "framing_bytes"]
+        .map(|key| found.as_object_mut().unwrap().remove(key).unwrap().as_u64().unwrap());
+    assert_eq!((found, parts.iter().sum::<u64>()), (expected, packed.len() as u64));
     let run = sandbox.run("info -v a.cse").succeeds();
     for words in ["Netpbm", "30x20", "12 bits", "16x25", "census", "bits a pixel"] {
         assert!(run.text().contains(words), "{words}: {}", run.text());

@@ -87,17 +87,18 @@ fn a_resumed_run_does_not_trust_a_link() {
 }
 
 #[test]
-fn an_original_that_cannot_come_back_exactly_is_kept_unless_pixels_are_enough() {
+fn an_input_that_cannot_come_back_exactly_is_kept_unless_pixels_are_enough() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     sandbox.run("compress --rm a.pgm a.cse").succeeds_silently();
     sandbox.run("decompress --rm a.cse a.png").succeeds().says("a.cse: warning: kept");
-    sandbox.run("compress --rm a.png").succeeds().says("--pixels-only");
-    sandbox.run("compress --rm --skip-existing a.png").succeeds().says("--pixels-only");
-    assert_eq!(sandbox.files(), ["a.cse", "a.png", "a.png.cse"]);
-
-    sandbox.run("compress --rm --skip-existing --pixels-only a.png").succeeds_silently();
+    sandbox.run("compress --rm a.png").succeeds_silently();
     sandbox.run("decompress --rm --pixels-only a.cse a.tif").succeeds_silently();
-    sandbox.run("compress --rm --pixels-only a.tif").succeeds_silently();
-    sandbox.run("decompress --rm a.png.cse b.png").succeeds_silently();
-    assert_eq!(sandbox.files(), ["a.tif.cse", "b.png"]);
+    assert_eq!(sandbox.files(), ["a.png.cse", "a.tif"]);
+
+    sandbox.write("b.png.cse", include_bytes!("../golden/v1/png-alpha.cse"));
+    sandbox.run("decompress b.png.cse").succeeds_silently();
+    sandbox.run("compress --rm --skip-existing b.png").succeeds().says("--pixels-only");
+    assert!(sandbox.has("b.png"));
+    sandbox.run("compress --rm --skip-existing --pixels-only b.png").succeeds_silently();
+    assert!(!sandbox.has("b.png"));
 }

@@ -35,9 +35,9 @@ fn json_gives_a_line_for_every_input() {
     let done = json!({
         "input": "a.pgm", "output": "a.pgm.cse", "status": "ok", "image_bytes": 1037, "compressed_bytes": size,
         "images": 1, "pixels": 1024, "bits_per_pixel": size as f64 / 128.0, "exact": true,
-        "verified": false, "removed": false, "warnings": [],
+        "verified": false, "removed": false, "warnings": [], "uncoded": [],
     });
-    let error = "not a Netpbm, PNG, TIFF or BMP image";
+    let error = "not a Netpbm, PNG, TIFF, BMP, DICOM, FITS or NIfTI image; --all takes any file";
     assert_eq!(
         lines,
         [

@@ -81,7 +81,7 @@ fn samples_with_the_low_byte_first_are_coded_as_if_they_had_it_last() {
     let (header, raster) = clean.split_at(clean.len() - 2 * 64 * 48);
     let swapped: Vec<u8> = raster.chunks(2).flat_map(|pair| [pair[1], pair[0]]).collect();
     for header in [header, b"P5\n64 48\n65535\n"] {
-        assert_costs_at_most(4, &[header, &swapped].concat(), &clean);
+        assert!(round_trip(&[header, &swapped].concat()).len() <= round_trip(&clean).len() + 24);
     }
 }
 
@@ -103,7 +103,8 @@ fn several_images_and_whatever_follows_them_come_back() {
     let images =
         [grey.pnm(), bits.pbm(), b"\n\n".to_vec(), plain, Picture::new(2, 2, 4, 16).pam()].concat();
     for trailing in [&b""[..], b"\n\x1a", b"P5", b"P6 0 x", &vec![7; 2_500_000]] {
-        assert_eq!(payloads(&round_trip(&[&images, trailing].concat())).len(), 4);
+        let compressed = round_trip(&[&images, trailing].concat());
+        assert_eq!(cse2d::read_shapes(&compressed[..]).unwrap().len(), 4);
     }
 }
 
@@ -166,7 +167,10 @@ fn layout_and_pixels_survive_the_cuts_of_a_large_image() {
     let (width, height) = (4099, 4200);
     let mut padded = format!("P4\n{width} {height}\n").into_bytes();
     padded.extend((0..height).flat_map(|y| [vec![0; 512], vec![(y % 251) as u8]].concat()));
-    assert!(payloads(&round_trip(&padded)).len() > 1);
+    round_trip(&padded);
+    let report =
+        Sandbox::new().pipe("analyze --fast --json -", &padded).succeeds().json().remove(0);
+    assert!(report["analyses"][0]["segments"].as_array().unwrap().len() > 1);
     let text = [b"P2 1500 1500 9\n".to_vec(), b"1 2 3 4 5 6 7 8  9\n".repeat(250_000)].concat();
     round_trip(&text);
 }

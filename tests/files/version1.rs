@@ -102,7 +102,7 @@ fn other_pixels_fail_the_checksum_of_the_original_even_in_a_conversion() {
 #[test]
 fn records_that_do_not_add_up_to_images_are_errors() {
     assert_damaged("out of place", |records| records[0].image = None);
-    assert_damaged("out of place", |records| records[0].payload = None);
+    assert_damaged("out of place", |records| (records[0].payload, records[0].tile) = (None, None));
     assert_damaged("out of place", |records| {
         (records[0].image, records[0].rows) = (Some([6, 5, 1, 255]), Some(4))
     });

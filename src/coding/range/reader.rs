@@ -2,6 +2,7 @@
 
 use super::{LEAST_RANGE, bits_spent, scaled, unit};
 use crate::coding::{Coder, Share};
+use crate::vector::opaque;
 
 #[derive(Clone)]
 pub struct Reader<'a> {
@@ -36,10 +37,10 @@ impl<'a> Reader<'a> {
         // can then guess the branch and run ahead, where otherwise it would wait.
         if self.offset < split {
             self.narrow(0, split);
-            std::hint::black_box(true)
+            opaque(true)
         } else {
             self.narrow(split, self.range - split);
-            std::hint::black_box(false)
+            opaque(false)
         }
     }
 

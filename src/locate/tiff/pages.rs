@@ -29,9 +29,10 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         outcome.fault.filter(|fault| !check.is_fax && !matches!(fault, Unfit::Unusual(_)))
     });
     match unreadable.next().flatten() {
-        Some(cause) if unreadable.all(|fault| fault.is_some()) => {
-            Err(Error::Malformed(format!("a strip or tile does not decode: {cause}")))
-        }
+        Some(cause) if unreadable.all(|fault| fault.is_some()) => Err(match cause {
+            Unfit::Truncated => truncated("a strip or tile ends early"),
+            _ => Error::Malformed(format!("a strip or tile does not decode: {cause}")),
+        }),
         _ => Ok(()),
     }
 }

@@ -26,12 +26,7 @@ pub fn analyze_frames(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, D
         read_segment(tall, code, &mut accounts, Version::Two)?;
         Ok(share_out(accounts.close(code.len()), shapes[0].pixels()))
     };
-    let repeat = |first: &Report| Report {
-        model: "repeat",
-        heat: vec![0.0; first.heat.len()],
-        ..Report::default()
-    };
-    for_each_frame(shapes, payload, read, repeat)
+    for_each_frame(shapes, payload, read, Report::of_repeat)
 }
 
 /// `read` makes something of each frame of a stack, and `repeat` of a frame that repeats one.

@@ -9,18 +9,49 @@ use crate::raster::{Raster, Samples, Shape};
 
 pub const WAVEFRONT: u8 = 0;
 pub const RUNS: u8 = 1;
+/// A bit follows for each segment but the first, and then the payload of those whose bit is clear.
+pub const REPEATS: u8 = 2;
+
+const SHORT: Damaged = Damaged("a group's payload ends early");
 
 pub fn decode(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
-    let segments = shapes.iter().zip(read(shapes, payload, None)?);
-    Ok(segments.map(|(&shape, values)| Raster::Samples(Samples { shape, values })).collect())
+    let distinct = |shapes: &[Shape], payload: &[u8]| {
+        let segments = shapes.iter().zip(read(shapes, payload, None)?);
+        Ok(segments.map(|(&shape, values)| Raster::Samples(Samples { shape, values })).collect())
+    };
+    with_repeats(shapes, payload, distinct, Raster::clone)
 }
 
-/// Says where the bits go. The reports' bytes add up to the payload's length.
+/// Says where the bits go. The reports' bytes add up to the payload's length, less the repeats' bits.
 pub fn analyze(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
-    let mut costs = Costs::default();
-    read(shapes, payload, Some(&mut costs))?;
-    let model = if payload[0] == RUNS { "runs" } else { "lanes" };
-    Ok(costs.reports(model, shapes, payload.len()))
+    let distinct = |shapes: &[Shape], payload: &[u8]| {
+        let mut costs = Costs::default();
+        read(shapes, payload, Some(&mut costs))?;
+        let model = if payload[0] == RUNS { "runs" } else { "lanes" };
+        Ok(costs.reports(model, shapes, payload.len()))
+    };
+    with_repeats(shapes, payload, distinct, Report::of_repeat)
+}
+
+/// `distinct` makes something of the segments that repeat none, and `repeat` of each other.
+fn with_repeats<T>(
+    shapes: &[Shape],
+    payload: &[u8],
+    distinct: impl FnOnce(&[Shape], &[u8]) -> Result<Vec<T>, Damaged>,
+    repeat: impl Fn(&T) -> T,
+) -> Result<Vec<T>, Damaged> {
+    let [REPEATS, rest @ ..] = payload else { return distinct(shapes, payload) };
+    let (bits, rest) = rest.split_at_checked((shapes.len() - 1).div_ceil(8)).ok_or(SHORT)?;
+    let repeats = |index: usize| index > 0 && bits[(index - 1) / 8] >> ((index - 1) % 8) & 1 != 0;
+    if (0..shapes.len()).any(|index| repeats(index) && shapes[index] != shapes[index - 1]) {
+        return Err(Damaged("a segment repeats one of another shape"));
+    }
+    let own = (0..shapes.len()).filter(|&index| !repeats(index)).map(|index| shapes[index]);
+    let (mut distinct, mut all) = (distinct(&Vec::from_iter(own), rest)?.into_iter(), Vec::new());
+    for index in 0..shapes.len() {
+        all.extend(if repeats(index) { all.last().map(&repeat) } else { distinct.next() });
+    }
+    Ok(all)
 }
 
 /// Returns the samples of each segment.
@@ -30,7 +61,7 @@ fn read(
     mut costs: Option<&mut Costs>,
 ) -> Result<Vec<Vec<u16>>, Damaged> {
     let shape = stacked(shapes).ok_or(Damaged("a group's segments cannot be stacked"))?;
-    let (&model, payload) = payload.split_first().ok_or(Damaged("a group's payload ends early"))?;
+    let (&model, payload) = payload.split_first().ok_or(SHORT)?;
     let fold = Fold::of(shape);
     let (canvas, part_shapes) = match &fold {
         Some(Fold { folded, .. }) => (*folded, std::slice::from_ref(folded)),

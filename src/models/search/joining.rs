@@ -23,7 +23,7 @@ pub fn joins(group: &[Raster], next: &Raster, effort: Effort) -> bool {
     } else if last != shape || count * bytes_in_memory(shape) > MOST_BYTES {
         false
     } else if effort == Effort::Fast {
-        lanes::joins(group, shape)
+        lanes::joins(group, next)
     } else {
         count * shape.pixels() <= USUAL_PIXELS
             || joins_frames(group, next)

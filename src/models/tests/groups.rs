@@ -2,7 +2,7 @@
 
 use super::{EFFORTS, raster};
 use crate::models::fixtures::{text, text_in_type};
-use crate::models::{Effort, analyze_group, decode_group, encode_group};
+use crate::models::{Effort, analyze_group, decode_group, encode_group, joins};
 use crate::random::Random;
 use crate::raster::{Bitmap, Raster, Shape};
 
@@ -25,10 +25,15 @@ fn length(group: &[Raster], effort: Effort) -> usize {
     payload.len()
 }
 
-/// The length of a group over that of its segments coded alone.
-fn share(group: &[Raster], effort: Effort) -> f64 {
-    let alone: usize = group.chunks(1).map(|segment| length(segment, effort)).sum();
-    length(group, effort) as f64 / alone as f64
+/// The length of segments in the groups that an encoder makes, over their lengths alone.
+fn share(segments: &[Raster], effort: Effort) -> f64 {
+    let (mut rest, mut together) = (segments, 0);
+    while !rest.is_empty() {
+        let cut = (1..rest.len()).find(|&end| !joins(&rest[..end], &rest[end], effort));
+        together += length(rest.split_off(..cut.unwrap_or(rest.len())).unwrap(), effort);
+    }
+    together as f64
+        / segments.chunks(1).map(|segment| length(segment, effort)).sum::<usize>() as f64
 }
 
 fn page(type_seed: u64, seed: u64) -> Raster {
@@ -112,7 +117,7 @@ fn pages_may_differ_in_size_and_in_their_two_colours() {
         raster(shape(3, 300, 1), |x, y, _| 7 + usize::from((x + y / 9) % 4 == 0)),
     ];
     for effort in EFFORTS {
-        assert!(share(&group, effort) < 1.05);
+        assert!(length(&group, effort) < (390 * 236 + 50 * 40 + 3 * 300) / 8 / 4);
     }
 }
 

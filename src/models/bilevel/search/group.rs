@@ -45,7 +45,9 @@ fn as_page(segment: &Raster) -> Option<(Cow<'_, Bitmap>, Vec<u16>)> {
     };
     let ([zero, one], Shape { width, height, channels, .. }) =
         (two_colours(samples)?, samples.shape);
-    let channel = (0..channels).find(|&channel| zero[channel] != one[channel]).unwrap_or(0);
+    let Some(channel) = (0..channels).find(|&channel| zero[channel] != one[channel]) else {
+        return Some((Cow::Owned(Bitmap::blank(width, height)), [zero, one].concat()));
+    };
     let is_one = |x, y| samples.values[(y * width + x) * channels + channel] != zero[channel];
     Some((Cow::Owned(Bitmap::from_fn(width, height, is_one)), [zero, one].concat()))
 }

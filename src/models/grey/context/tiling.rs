@@ -101,25 +101,30 @@ impl Tiling {
     }
 
     /// Visits the pixels of a slice that are no padding, with their indices in the slice and image.
+    /// It takes a few diagonals at a time, row by row, so that both ends stay in the cache.
     #[inline(always)]
     fn for_each_pixel(self, slice: usize, mut visit: impl FnMut(usize, usize)) {
-        let (front, (right, down), mut done) = (self.front, self.steps(), 0);
+        const DIAGONALS: usize = 32;
+        let (front, (right, down), mut done) = (self.front, self.steps(), 0usize);
         let tiles: Vec<Tile> = (0..front.tiles).map(|lane| self.tile(slice, lane)).collect();
-        let is_one_whole =
-            matches!(tiles[..], [Tile { width, height, .. }] if width * height == front.pixels());
-        for diagonal in 0..front.diagonals() {
-            for y in front.rows(diagonal) {
-                let x = diagonal - SKEW * y;
-                if is_one_whole {
-                    visit(done, tiles[0].first + x * right + y * down);
-                } else {
-                    for (lane, tile) in tiles.iter().enumerate() {
-                        if x < tile.width && y < tile.height {
-                            visit(done + lane, tile.first + x * right + y * down);
-                        }
+        for first in (0..front.diagonals()).step_by(DIAGONALS) {
+            let end = front.diagonals().min(first + DIAGONALS);
+            // Where each diagonal would have row zero.
+            let mut origins = [0; DIAGONALS];
+            for (origin, diagonal) in origins.iter_mut().zip(first..end) {
+                *origin = done.wrapping_sub(front.places(diagonal).start);
+                done += front.places(diagonal).len();
+            }
+            for (lane, tile) in tiles.iter().enumerate() {
+                for y in front.rows(first).start..front.rows(end - 1).end.min(tile.height) {
+                    let (start, place) = (first.max(SKEW * y), y * front.tiles + lane);
+                    let stop = end.min(SKEW * y + tile.width).max(start);
+                    let mut index = tile.first + (start - SKEW * y) * right + y * down;
+                    for origin in &origins[start - first..stop - first] {
+                        visit(origin.wrapping_add(place), index);
+                        index += right;
                     }
                 }
-                done += front.tiles;
             }
         }
     }
@@ -135,10 +140,12 @@ impl Tiling {
     }
 
     /// The inverse of [`Tiling::cut`].
+    #[inline(never)]
     pub fn join(self, slices: &[Plane]) -> Vec<u16> {
         let mut values = vec![0; self.width * self.height];
         for (slice, plane) in slices.iter().enumerate() {
-            self.for_each_pixel(slice, |from, to| values[to] = plane.values[from]);
+            let (values, skewed) = (&mut values[..], &plane.values[..]);
+            self.for_each_pixel(slice, |from, to| values[to] = skewed[from]);
         }
         values
     }

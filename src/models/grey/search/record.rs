@@ -87,7 +87,10 @@ pub fn write_sent(
     let penalty = if counting == Counting::Fixed {
         SplitPenalty::BREAK_EVEN
     } else {
-        SplitPenalty::FOR_QUICK_WALKS
+        SplitPenalty {
+            bits_per_visit: crate::tune("PV", 0.004) as f64,
+            ..SplitPenalty::FOR_QUICK_WALKS
+        }
     };
     let mut pruned = census.prune(penalty);
     header.tree = pruned.census.tree.clone();

@@ -164,6 +164,29 @@ impl EffortSettings {
         } else {
             self.lone
         };
+        let t = |n, d: usize| crate::tune(n, d as f32) as usize;
+        let most = if most.rounds < 3 {
+            most
+        } else {
+            FitLimits {
+                near: t("N", most.near),
+                around: t("A", most.around),
+                experts: t("E", most.experts),
+                has_median: t("MD", 1) > 0,
+                ..most
+            }
+        };
+        let most = if most.rounds < 3 || info.earlier_planes.is_empty() {
+            most
+        } else {
+            FitLimits {
+                near: t("RN", most.near),
+                around: t("RA", most.around),
+                experts: t("RX", most.experts),
+                has_median: t("RM", 1) > 0,
+                ..most
+            }
+        };
         // A small plane cannot pay for many weights.
         let pixels = info.pixels();
         let near = most.near.min(3 + pixels / 500);

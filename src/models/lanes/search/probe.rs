@@ -4,6 +4,7 @@ use super::sample::spread;
 use crate::models::lanes::canvas::Source;
 use crate::models::lanes::runs::rows::Packing;
 use crate::models::lanes::runs::scan::Method;
+use crate::raster::Samples;
 
 /// Below this, sent tables and the states of the lanes cost more than they are worth.
 const LEAST_PIXELS: usize = 1 << 13;
@@ -72,7 +73,7 @@ impl Texture {
     }
 }
 
-/// Whether the canvas has exactly two colours, which the bilevel model codes best.
+/// Whether the canvas has at most two colours, which the bilevel model codes best.
 fn has_two_colours(source: &Source) -> bool {
     let (channels, first, mut second) = (source.shape.channels, source.pixel(0, 0), None);
     let mut last: &[u16] = &[];
@@ -86,7 +87,7 @@ fn has_two_colours(source: &Source) -> bool {
             return false;
         }
     }
-    second.is_some()
+    true
 }
 
 /// `None` if the models of the other efforts, with their quick settings, suit the canvas better.
@@ -114,4 +115,15 @@ pub fn plan(source: &Source, segments: usize) -> Option<Plan> {
     let is_plain = segments > 1 || shape.maxval > 255 || 20 * texture.busy < texture.all;
     let has_labels = is_plain && 6 * texture.novel <= texture.busy;
     Some(Plan::Runs { packing, method: if has_labels { Method::Edges } else { Method::Patterns } })
+}
+
+/// About the bits that a sample takes, given its left neighbour.
+pub fn roughness(Samples { shape, values }: &Samples) -> f32 {
+    const PLACES: usize = 128;
+    let bits = |(x, y): (usize, usize)| {
+        let at = (y * shape.width + x) * shape.channels;
+        let next = values.get(at + shape.channels).copied().unwrap_or(0);
+        u16::BITS - values[at].abs_diff(next).leading_zeros()
+    };
+    spread(PLACES, shape.width, shape.height).map(bits).sum::<u32>() as f32 / PLACES as f32
 }

@@ -1,22 +1,28 @@
 //! Gathers segments into a group, and writes it by the plan that the probe gives.
 
-use super::probe::{Plan, plan};
+use super::probe::{Plan, plan, roughness};
 use super::{runs, wavefront};
 use crate::models::lanes::canvas::{Fold, Source, stacked};
-use crate::models::lanes::read::{RUNS, WAVEFRONT};
-use crate::raster::{Raster, Shape};
+use crate::models::lanes::read::{REPEATS, RUNS, WAVEFRONT};
+use crate::raster::Raster;
 
 /// Enough to pay for a set of counts, and few enough that a volume keeps all threads busy.
 const GROUP_SAMPLES: usize = 1 << 20;
 
-/// Whether an encoder adds a segment to a group that has at least one.
-pub fn joins(group: &[Raster], next: Shape) -> bool {
-    group[0].shape() == next && (group.len() + 1) * next.samples() <= GROUP_SAMPLES
+/// A frame of up to so many samples cannot pay for its own counts, whatever it shows.
+const SMALL_FRAME: usize = 1 << 14;
+
+/// Whether an encoder adds a segment of the same shape to a group that has at least one.
+pub fn joins(group: &[Raster], next: &Raster) -> bool {
+    let (Raster::Samples(first), Raster::Samples(own)) = (&group[0], next) else { return false };
+    let samples = own.values.len();
+    let is_alike = || samples <= SMALL_FRAME || (roughness(first) - roughness(own)).abs() < 1.5;
+    (group.len() + 1) * samples <= GROUP_SAMPLES && is_alike() || group.last() == Some(next)
 }
 
 /// Appends the group to `payload`, or returns `None` if another kind of payload suits it better.
 pub fn encode(group: &[Raster], payload: Vec<u8>) -> Option<Vec<u8>> {
-    write(group, payload, |source| plan(source, group.len()))
+    write(group, payload, |source| plan(source, source.shape.height / group[0].shape().height))
 }
 
 /// Appends the group by a plan.
@@ -25,7 +31,15 @@ pub fn write(
     mut payload: Vec<u8>,
     plan: impl FnOnce(&Source) -> Option<Plan>,
 ) -> Option<Vec<u8>> {
-    let shape = stacked(&group.iter().map(Raster::shape).collect::<Vec<_>>())?;
+    let repeats = Vec::from_iter(group.windows(2).map(|pair| pair[0] == pair[1]));
+    if repeats.contains(&true) {
+        payload.push(REPEATS);
+        let byte = |eight: &[bool]| eight.iter().rfold(0, |byte, &bit| byte << 1 | u8::from(bit));
+        payload.extend(repeats.chunks(8).map(byte));
+    }
+    let later = group[1..].iter().zip(repeats).filter(|(_, repeats)| !repeats);
+    let group = Vec::from_iter([&group[0]].into_iter().chain(later.map(|(segment, _)| segment)));
+    let shape = stacked(&group.iter().map(|segment| segment.shape()).collect::<Vec<_>>())?;
     let parts = group.iter().filter_map(|segment| match segment {
         Raster::Samples(samples) => Some(&samples.values[..]),
         Raster::Bits(_) => None,

@@ -132,7 +132,9 @@ impl Inflater {
     fn read_trailer(&mut self, bits: &mut Bits, is_all: bool) -> Result<Trailer, Unfit> {
         let padding = bits.take_padding()?;
         let whole = self.wrapper.trailer_length();
-        let bytes = bits.take_bytes(if is_all { whole.min(bits.rest().len()) } else { whole })?;
+        // Readers of images do without the checksum of zlib, but gzip calls such a file cut short.
+        let may_lack = is_all && self.wrapper != Wrapper::Gzip;
+        let bytes = bits.take_bytes(if may_lack { whole.min(bits.rest().len()) } else { whole })?;
         self.is_over = self.wrapper != Wrapper::Gzip
             || match header_length(Wrapper::Gzip, bits.rest()) {
                 Err(Unfit::Truncated) if !is_all => return Err(Unfit::Truncated),
