@@ -83,7 +83,3 @@ pub fn decompress(
 ) -> Result<Summary, Error> {
     pipeline::restore(Input::Stream(&mut input), &mut output, Job::new(options))
 }
-
-pub(crate) fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}

@@ -1,6 +1,6 @@
 //! Codes for side information that learn their odds as they go.
 
-use super::Coder;
+use super::coder::Coder;
 
 /// The odds of a flag, from how often it was set: the Krichevsky–Trofimov estimate.
 #[derive(Clone, Copy, Default)]

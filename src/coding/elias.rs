@@ -1,6 +1,6 @@
 //! Elias's codes for positive integers: the paper's E(n).
 
-use super::{Coder, Damaged};
+use super::coder::{Coder, Damaged};
 
 const TOO_LARGE: Damaged = Damaged("a number has more than 32 bits");
 

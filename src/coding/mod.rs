@@ -4,76 +4,14 @@
 //! call takes the value to write, which a reader ignores, and returns the value coded.
 
 mod adaptive;
+mod coder;
 mod elias;
 pub mod math;
 mod range;
 mod rans;
 
 pub use adaptive::{Choices, Flags, Numbers};
+pub use coder::{Coder, Damaged, Share};
 pub use elias::code_elias_delta;
 pub use range::{Reader, Writer};
 pub use rans::{Step, StepReader, read_steps, write_steps};
-
-/// A stream that no encoder writes. The text says what is wrong with it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Damaged(pub &'static str);
-
-/// The share `start..start + length` of some total.
-#[derive(Clone, Copy, Debug)]
-pub struct Share {
-    pub start: u32,
-    pub length: u32,
-}
-
-/// One end of an arithmetic code.
-pub trait Coder {
-    /// Whether this end knows the values.
-    const WRITES: bool;
-
-    /// Codes a bit that is set with probability `ones / total`, where `ones <= total`, `0 < total`.
-    fn bit(&mut self, bit: bool, ones: u32, total: u32) -> bool;
-
-    /// Codes a bit that is set with probability `chance / 2³²`.
-    fn chance(&mut self, bit: bool, chance: u32) -> bool;
-
-    /// Codes one of several symbols whose shares divide `total`. `find` names the symbol that owns
-    /// a point below `total`, and `share` gives that symbol's share, which must not be empty.
-    fn symbol(
-        &mut self,
-        symbol: u32,
-        total: u32,
-        find: impl FnOnce(u32) -> u32,
-        share: impl FnOnce(u32) -> Share,
-    ) -> u32;
-
-    /// Codes a `value` of up to 32 `bits` as it is, which is much quicker than [`Coder::uniform`].
-    fn raw(&mut self, value: u32, bits: u32) -> u32;
-
-    /// The bits coded so far. For reports only: no stream depends on it.
-    fn position(&self) -> f64;
-
-    /// Codes a value in `0..count`, all equally likely. A count of one costs nothing.
-    #[inline]
-    fn uniform(&mut self, value: u32, count: u32) -> u32 {
-        const STEP: u32 = 1 << 16;
-        let mut flat = |value, count| {
-            self.symbol(value, count, |point| point, |start| Share { start, length: 1 })
-        };
-        if count <= 1 {
-            0
-        } else if count <= STEP * 16 {
-            flat(value, count)
-        } else {
-            // Two steps keep the rounding of the coder's range negligible.
-            let high = flat(value / STEP, count.div_ceil(STEP));
-            high * STEP + flat(value % STEP, (count - high * STEP).min(STEP))
-        }
-    }
-
-    /// Codes a bit that is as often set as not.
-    #[inline]
-    fn flag(&mut self, flag: bool) -> bool {
-        self.bit(flag, 1, 2)
-    }
-}

@@ -3,7 +3,8 @@
 //! It needs no division to read, and its states take turns, so that a reader works on several
 //! symbols at once. Its words travel as the range coder's raw bits.
 
-use super::{Coder, Damaged, Reader, Share, Writer};
+use super::coder::{Coder, Damaged, Share};
+use super::range::{Reader, Writer};
 use std::hint::select_unpredictable;
 
 const STATES: usize = 4;

@@ -20,6 +20,6 @@ mod utf16;
 mod walk;
 
 pub use layout::Layout;
-pub use piece::{LARGEST_PIECE, LOOKAHEAD, Packer, Piece, USUAL_PIECE, Unfit, Unpacker};
+pub use piece::{LARGEST_PIECE, LOOKAHEAD, Packer, Unfit, Unpacker};
 pub use step::Step;
 pub use units::{InPlace, LONGEST_ROW};

@@ -12,8 +12,8 @@ use crate::picture::{Image, ImageShape, Number, Order, Pixels};
 use crate::raster::{Raster, Shape};
 use crate::stream::{Fields, PutFields};
 
-/// `--fast` looks for no twins across a page, so its bands need be no larger than its segments.
-const FAST_BAND_PIXELS: usize = 1 << 21;
+/// At `--fast` a band of many levels is one segment, which saves a copy.
+const FAST_BAND_PIXELS: usize = 1 << 22;
 
 /// The enumeration behind a method, unless it is the census.
 pub fn scheme(method: Method) -> Option<Scheme> {
@@ -52,6 +52,11 @@ pub fn split(canvas: Pixels, options: &Options) -> Vec<Pixels> {
     const WIDE_SEGMENT_SAMPLES: usize = 1 << 21;
     match canvas {
         _ if options.method != Method::Census => vec![canvas],
+        Pixels::Narrow(ref band)
+            if options.effort == Effort::Fast && band.shape().pixels() <= FAST_BAND_PIXELS =>
+        {
+            vec![canvas]
+        }
         Pixels::Narrow(band) => models::split_band(band).into_iter().map(Pixels::Narrow).collect(),
         Pixels::Wide(ref wide) => {
             let count = wide.values.len().div_ceil(WIDE_SEGMENT_SAMPLES).min(wide.shape.height);

@@ -1,6 +1,6 @@
 //! Samples as files store them: `depth` bits each, highest bit first, every row in whole bytes.
 
-use crate::raster::{Raster, Shape};
+use super::samples::{Raster, Shape};
 
 /// The bits that the samples up to `maxval` need.
 pub fn depth(maxval: u16) -> usize {

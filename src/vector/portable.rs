@@ -1,6 +1,6 @@
 //! The operations that work across the lanes of a vector, the plain way.
 
-use super::LANES;
+use super::arrays::LANES;
 
 /// One bit for each lane that exceeds `limit`.
 pub fn lanes_above(values: &[i32; LANES], limit: i32) -> u32 {

@@ -6,7 +6,7 @@
 //! nothing.
 #![allow(unsafe_code)]
 
-use super::{LANES, whole};
+use super::arrays::{LANES, whole};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 

@@ -5,8 +5,8 @@ use std::fs::File;
 use anyhow::{Result, ensure};
 
 use super::batch::Progress;
+use super::jobs::{job, limits, read};
 use super::transfer::{self, Transform};
-use super::{job, limits, read};
 use crate::cli::args::{CodingArgs, CompressArgs, MethodName, Usage};
 use crate::cli::files::{Input, Stream};
 use crate::cli::plan::{self, Choice, Direction, Transfer};

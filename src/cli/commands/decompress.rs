@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use anyhow::{Result, ensure};
 
 use super::batch::{self, Progress};
+use super::jobs::{job, limits, read};
 use super::transfer::{self, Transform};
-use super::{job, limits, read};
 use crate::cli::args::{DecompressArgs, TestArgs, Usage};
 use crate::cli::files::{Input, Stream};
 use crate::cli::plan::{self, Choice, Direction, Found, Transfer};

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::read;
+use super::jobs::read;
 use crate::cli::args::InfoArgs;
 use crate::cli::files::{Input, Place};
 use crate::cli::plan;

@@ -7,16 +7,24 @@ use std::fs::{File, Metadata};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Error, Result, anyhow};
 use walkdir::{DirEntry, WalkDir};
 
-use super::Plan;
 use super::naming::{self, Direction};
 use crate::cli::args::InputArgs;
 use crate::cli::files::{self, Input, Place};
 use crate::cli::platform::{self, FileId, FileInfo};
 use crate::pipeline::{self, Content, Target};
 use crate::stream::{self, Source, View};
+
+pub struct Plan<T> {
+    pub tasks: Vec<T>,
+    /// Every regular file among the inputs, even one that has failed already.
+    pub inputs: Vec<FileId>,
+    /// Inputs that cannot be done, and why.
+    pub failed: Vec<(Place, Error)>,
+    pub passed_over: PassedOver,
+}
 
 /// One input, as it was when the batch was planned.
 pub struct Found {

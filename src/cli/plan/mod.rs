@@ -10,21 +10,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
-pub use gather::{Found, PassedOver};
+pub use gather::{Found, PassedOver, Plan};
 pub use naming::Direction;
 
 use super::args::{InputArgs, OutputArgs, Usage};
 use super::files::{Place, is_dash};
-use super::platform::{self, FileId, Kind};
-
-pub struct Plan<T> {
-    pub tasks: Vec<T>,
-    /// Every regular file among the inputs, even one that has failed already.
-    pub inputs: Vec<FileId>,
-    /// Inputs that cannot be done, and why.
-    pub failed: Vec<(Place, Error)>,
-    pub passed_over: PassedOver,
-}
+use super::platform::{self, Kind};
 
 /// What a command asks of a plan beyond its direction.
 #[derive(Clone, Copy, Default)]

@@ -8,7 +8,8 @@ use anyhow::{Error, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 
-use super::{Done, Status, complain, counted, outcome, print, say, sizes};
+use super::outcome::{self, Done, counted, sizes};
+use super::streams::{Status, complain, print, say};
 use crate::cli::args::ReportArgs;
 use crate::cli::escape;
 use crate::cli::files::Place;

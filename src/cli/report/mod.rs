@@ -5,50 +5,8 @@
 
 mod console;
 mod outcome;
-
-use std::io::{self, Write};
-
-use anyhow::{Context, Error, Result};
+mod streams;
 
 pub use console::Console;
 pub use outcome::{Done, counted, sizes, summary_json, uncoded_json, uncoded_line};
-
-use super::escape;
-use super::files::Place;
-use super::platform::Blocking;
-
-/// The exit statuses, from best to worst.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    #[default]
-    Success = 0,
-    Failure = 1,
-    Usage = 2,
-    /// What a shell shows for a program that SIGPIPE ended, as it ends `xz` and `zstd`.
-    ClosedPipe = 141,
-}
-
-/// Writes to standard output.
-pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    let mut stdout = Blocking(io::stdout().lock());
-    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).context(Place::Stdout)
-}
-
-/// Writes a line to standard error. If that fails, there is nowhere left to say so.
-fn say(line: &str) {
-    _ = Blocking(io::stderr().lock()).write_all(format!("{}\n", escape::text(line)).as_bytes());
-}
-
-/// Shows an error, unless it is only that a reader has gone away.
-pub fn complain(error: &Error) -> Status {
-    let is_broken_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-    let is_closed_pipe = error.chain().any(|cause| match cause.downcast_ref() {
-        Some(crate::Error::Write(cause)) => is_broken_pipe(cause),
-        _ => cause.downcast_ref().is_some_and(is_broken_pipe),
-    });
-    if is_closed_pipe {
-        return Status::ClosedPipe;
-    }
-    say(&format!("cse2d: {error:#}"));
-    Status::Failure
-}
+pub use streams::{Status, complain, print};

@@ -1,7 +1,7 @@
 //! The reading end of the range coder. Any bytes decode to something: callers check what they get.
 
-use super::{LEAST_RANGE, bits_spent, scaled, unit};
-use crate::coding::{Coder, Share};
+use super::arithmetic::{LEAST_RANGE, bits_spent, scaled, unit};
+use crate::coding::coder::{Coder, Share};
 use crate::vector::opaque;
 
 #[derive(Clone)]

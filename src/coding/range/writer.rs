@@ -1,7 +1,7 @@
 //! The writing end of the range coder.
 
-use super::{LEAST_RANGE, bits_spent, scaled, unit};
-use crate::coding::{Coder, Share};
+use super::arithmetic::{LEAST_RANGE, bits_spent, scaled, unit};
+use crate::coding::coder::{Coder, Share};
 
 #[derive(Clone)]
 pub struct Writer {

@@ -1,8 +1,8 @@
 //! Codes a volume with counts that are learnt as it goes: those of nested sets of neighbours,
 //! mixed with a network's view of the whole window.
 
+use super::context::decision::{CHANGE, Decision, KINDS, ORDER, OTHERS, POSITION, Position};
 use super::context::neighbours::{Mode, Neighbourhood, PLANAR, STACKED, STRIP};
-use super::context::question::{CHANGE, KINDS, ORDER, OTHERS, POSITION, Position, Question};
 use super::context::scan::{Visitor, Volume};
 use super::context::window::{BITS, Window};
 use super::escape::Escapes;
@@ -84,11 +84,11 @@ struct Learner<'a, C> {
 
 /// The names of the contexts. The first six add something to their neighbours.
 #[inline(always)]
-fn names(subblocks: &[u128; CONTEXTS], question: &Question, window: &Window) -> [u64; CONTEXTS] {
-    let Position { x, y, z } = question.at;
+fn names(subblocks: &[u128; CONTEXTS], decision: &Decision, window: &Window) -> [u64; CONTEXTS] {
+    let Position { x, y, z } = decision.at;
     let byte = |index: usize| u64::from(window.0[index]);
     let extras = [
-        question.label.into(),
+        decision.label.into(),
         byte(POSITION) & 0x15,
         byte(ORDER) << 8 | byte(OTHERS),
         byte(CHANGE),
@@ -97,8 +97,8 @@ fn names(subblocks: &[u128; CONTEXTS], question: &Question, window: &Window) -> 
     ];
     let mut names = [0; CONTEXTS];
     for (index, (name, subblock)) in names.iter_mut().zip(subblocks).enumerate() {
-        let equal = question.equal & subblock;
-        let start = hash(question.kind() as u64, extras.get(index).map_or(0, |extra| extra << 2));
+        let equal = decision.equal & subblock;
+        let start = hash(decision.kind() as u64, extras.get(index).map_or(0, |extra| extra << 2));
         *name = hash(hash(start, equal as u64), (equal >> 64) as u64);
     }
     names
@@ -107,11 +107,11 @@ fn names(subblocks: &[u128; CONTEXTS], question: &Question, window: &Window) -> 
 /// The network's log-odds. Its inputs are kept few: most neighbours have the first label that is
 /// asked about, and most lack the later ones.
 #[inline(always)]
-fn consult(network: &mut Network, question: &Question, window: &Window) -> f32 {
+fn consult(network: &mut Network, decision: &Decision, window: &Window) -> f32 {
     let inputs = network.inputs();
     inputs.clear();
     let (mut unusual, value) =
-        if question.turn == 0 { (!question.equal, 1.0) } else { (question.equal, -1.0) };
+        if decision.turn == 0 { (!decision.equal, 1.0) } else { (decision.equal, -1.0) };
     while unusual != 0 {
         inputs.push(unusual.trailing_zeros() as usize, value);
         unusual &= unusual - 1;
@@ -121,7 +121,7 @@ fn consult(network: &mut Network, question: &Question, window: &Window) -> f32 {
         inputs.push(8 * ORDER + rest.trailing_zeros() as usize, 1.0);
         rest &= rest - 1;
     }
-    inputs.push(BITS + question.kind(), 1.0);
+    inputs.push(BITS + decision.kind(), 1.0);
     bound(network.outputs()[0], -16.0, 16.0)
 }
 
@@ -133,14 +133,14 @@ impl<C: Coder> Visitor for Learner<'_, C> {
         same
     }
 
-    fn answer(&mut self, question: &Question, is_label: bool) -> bool {
+    fn answer(&mut self, decision: &Decision, is_label: bool) -> bool {
         let is_label = vectorised(
             #[inline(always)]
             || {
-                let (window, kind) = (question.window(), question.kind());
-                self.counts.aim(&names(&self.subblocks[kind / 2], question, &window));
+                let (window, kind) = (decision.window(), decision.kind());
+                self.counts.aim(&names(&self.subblocks[kind / 2], decision, &window));
                 let network = &mut self.networks[kind / 2];
-                let opinion = consult(network, question, &window);
+                let opinion = consult(network, decision, &window);
                 let Aligned(inputs) = &mut Aligned([0.0; INPUTS]);
                 self.counts.predict(inputs);
                 inputs[2 * CONTEXTS..][..2].copy_from_slice(&[opinion, 1.0]);
@@ -160,7 +160,7 @@ impl<C: Coder> Visitor for Learner<'_, C> {
                 is_label
             },
         );
-        question.at.charge(self.accounts, self.coder, 1);
+        decision.at.charge(self.accounts, self.coder, 1);
         is_label
     }
 

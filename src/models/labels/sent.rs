@@ -1,7 +1,7 @@
 //! Codes a volume with counts that are sent first, and drawn down to zero.
 
+use super::context::decision::{Decision, KINDS, Position};
 use super::context::neighbours::Mode;
-use super::context::question::{KINDS, Position, Question};
 use super::context::scan::{MOST_TURNS, Visitor, Volume};
 use super::context::window::feature_space;
 use super::escape::Escapes;
@@ -58,9 +58,9 @@ impl Counts {
 }
 
 #[inline(always)]
-pub fn leaf(tree: &Tree, question: &Question) -> NodeId {
-    let window = question.window();
-    tree.descend(question.kind(), |feature| Some(window.feature(feature)))
+pub fn leaf(tree: &Tree, decision: &Decision) -> NodeId {
+    let window = decision.window();
+    tree.descend(decision.kind(), |feature| Some(window.feature(feature)))
 }
 
 /// Writes the slices that are `known` with their `counts`, or reads them with unknown ones.
@@ -105,11 +105,11 @@ impl<C: Coder> Visitor for Draws<'_, C> {
     }
 
     #[inline(always)]
-    fn answer(&mut self, question: &Question, is_label: bool) -> bool {
-        let urn = &mut self.urns[usize::from(leaf(self.tree, question))];
+    fn answer(&mut self, decision: &Decision, is_label: bool) -> bool {
+        let urn = &mut self.urns[usize::from(leaf(self.tree, decision))];
         let is_label = self.coder.chance(is_label, urn.chance());
         urn.take(is_label);
-        question.at.charge(self.accounts, self.coder, 1);
+        decision.at.charge(self.accounts, self.coder, 1);
         is_label
     }
 

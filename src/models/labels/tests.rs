@@ -1,7 +1,7 @@
 //! Generated volumes through the label model, and the scan against its definition.
 
+use super::context::decision::{Decision, Position};
 use super::context::neighbours::{Mode, Neighbourhood, PLANAR, STACKED, STRIP};
-use super::context::question::{Position, Question};
 use super::context::scan::{Visitor, Volume};
 use super::read_labels;
 use super::search::{LabelStudy, may_be_labels};
@@ -126,7 +126,7 @@ struct Inspector<'a> {
     slices: &'a [&'a [u16]],
     shape: Shape,
     runs: usize,
-    questions: usize,
+    decisions: usize,
 }
 
 impl Inspector<'_> {
@@ -161,21 +161,21 @@ impl Visitor for Inspector<'_> {
         same
     }
 
-    fn answer(&mut self, question: &Question, is_label: bool) -> bool {
-        assert_eq!(question.equal, self.equal(question.neighbourhood, question.at, question.label));
-        self.questions += 1;
+    fn answer(&mut self, decision: &Decision, is_label: bool) -> bool {
+        assert_eq!(decision.equal, self.equal(decision.neighbourhood, decision.at, decision.label));
+        self.decisions += 1;
         is_label
     }
 }
 
 #[test]
-fn a_question_knows_its_neighbours_and_a_run_holds_all_the_flat_pixels() {
+fn a_decision_knows_its_neighbours_and_a_run_holds_all_the_flat_pixels() {
     let shape = grey(70, 40);
     let slices: Vec<_> = balls(6, shape, 5, 0.002).into_iter().map(Raster::into_values).collect();
     let slices: Vec<_> = slices.iter().map(Vec::as_slice).collect();
     let modes = vec![Mode::Planar, Mode::Stacked, Mode::Planar, Mode::Stacked, Mode::Stacked];
-    let mut inspector = Inspector { slices: &slices, shape, runs: 0, questions: 0 };
+    let mut inspector = Inspector { slices: &slices, shape, runs: 0, decisions: 0 };
     Volume { width: 70, height: 40, modes, background: 0, max_label: 255 }
         .scan(&slices, &mut inspector);
-    assert!(inspector.runs > 200 && inspector.questions > 2000);
+    assert!(inspector.runs > 200 && inspector.decisions > 2000);
 }

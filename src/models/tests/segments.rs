@@ -37,7 +37,7 @@ fn specimens() -> Vec<(&'static str, Raster)> {
             "median with matches",
             raster(shape(4, 255), |x, y, channel| screen(x, y) / (1 + channel)),
         ),
-        ("labels", raster(shape(1, 255), |x, y, _| (x + y * y / 30) / 25 * 70)),
+        ("constant", raster(shape(3, 255), |_, _, channel| channel)),
         ("stored", raster(shape(1, 199), |_, _, _| random.below(200))),
     ]
 }

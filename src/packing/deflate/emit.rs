@@ -1,8 +1,8 @@
 //! Writes the parts of a stream as bits. Nothing is chosen here.
 
 use super::syntax::{
-    Block, DISTANCE_SYMBOLS, END_OF_BLOCK, LITERAL_SYMBOLS, LONGEST_MATCH, Opening, Part,
-    RUN_SYMBOLS, Run, Spelling, Trees, canonical_codes,
+    Block, Codeword, DISTANCE_SYMBOLS, END_OF_BLOCK, LITERAL_SYMBOLS, LONGEST_MATCH, Opening, Part,
+    RUN_SYMBOLS, Run, Trees, canonical_codes,
 };
 
 /// Bits, first one lowest. Those that do not fill a byte wait for the next piece.
@@ -53,15 +53,15 @@ impl<const SYMBOLS: usize> Code<SYMBOLS> {
     }
 
     #[inline(always)]
-    fn put(&self, spelling: Spelling, bits: &mut Bits, packed: &mut Vec<u8>) {
+    fn put(&self, spelling: Codeword, bits: &mut Bits, packed: &mut Vec<u8>) {
         let (code, length) = self.0[spelling.symbol];
         let value = u32::from(code) | spelling.extra << length;
         bits.put(value, u32::from(length) + spelling.extra_bits, packed);
     }
 }
 
-fn bare(symbol: usize) -> Spelling {
-    Spelling { symbol, extra: 0, extra_bits: 0 }
+fn bare(symbol: usize) -> Codeword {
+    Codeword { symbol, extra: 0, extra_bits: 0 }
 }
 
 pub struct Emitter {
@@ -125,7 +125,7 @@ impl Emitter {
         for run in &trees.runs {
             let (least, extra_bits) = Run::range(run.symbol);
             let extra = (run.count - least).into();
-            let spelling = Spelling { symbol: run.symbol.into(), extra, extra_bits };
+            let spelling = Codeword { symbol: run.symbol.into(), extra, extra_bits };
             code.put(spelling, &mut self.bits, packed);
         }
     }
@@ -139,12 +139,12 @@ impl Emitter {
                 self.literals.put(bare(plain[at].into()), &mut bits, packed);
             } else {
                 let length = if token.length() == LONGEST_MATCH && as_284.next() == Some(&true) {
-                    Spelling::LONGEST_AS_284
+                    Codeword::LONGEST_AS_284
                 } else {
-                    Spelling::of_length(token.length())
+                    Codeword::of_length(token.length())
                 };
                 self.literals.put(length, &mut bits, packed);
-                self.distances.put(Spelling::of_distance(token.distance()), &mut bits, packed);
+                self.distances.put(Codeword::of_distance(token.distance()), &mut bits, packed);
             }
             at += token.length();
         }

@@ -47,13 +47,13 @@ impl Token {
 
 /// A symbol and the extra bits after it.
 #[derive(Clone, Copy)]
-pub struct Spelling {
+pub struct Codeword {
     pub symbol: usize,
     pub extra: u32,
     pub extra_bits: u32,
 }
 
-impl Spelling {
+impl Codeword {
     /// The second way to write the longest match, which zlib reads but never writes.
     pub const LONGEST_AS_284: Self = Self { symbol: 284, extra: 31, extra_bits: 5 };
 
@@ -141,7 +141,7 @@ pub struct Block {
     pub opening: Opening,
     pub is_final: bool,
     pub tokens: Vec<Token>,
-    /// For each match of the longest length, whether it is [`Spelling::LONGEST_AS_284`]. The list
+    /// For each match of the longest length, whether it is [`Codeword::LONGEST_AS_284`]. The list
     /// stops after the last one that is.
     pub as_284: Vec<bool>,
     /// Whether the block goes on in the next piece.

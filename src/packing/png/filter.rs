@@ -40,12 +40,21 @@ impl Filter {
     /// writers choose so.
     pub fn of_least_sum(row: &[u8], above: &[u8], pixel: usize) -> Self {
         let mut filtered = Vec::with_capacity(row.len());
-        let sum = |filter: &Self| -> u64 {
+        // Sums of 16 bits take the fewest vector instructions.
+        let part_sum = |part: &[u8]| {
+            part.iter().map(|&byte| u16::from(byte.cast_signed().unsigned_abs())).sum::<u16>()
+        };
+        let (mut best, mut least) = (Self::None, u64::MAX);
+        for filter in Self::ALL {
             filtered.clear();
             filter.apply(row, above, pixel, &mut filtered);
-            filtered.iter().map(|&byte| u64::from(byte.cast_signed().unsigned_abs())).sum()
-        };
-        Self::ALL.into_iter().min_by_key(sum).unwrap_or(Self::None)
+            match filtered.chunks(256).map(part_sum).map(u64::from).sum() {
+                0 => return filter,
+                sum if sum < least => (best, least) = (filter, sum),
+                _ => {}
+            }
+        }
+        best
     }
 }
 

@@ -34,7 +34,7 @@ impl Glance {
     /// is no habit.
     pub fn mapping(mut self, maxval: u16) -> Option<Mapping> {
         let mut mapping = Mapping {
-            is_swapped: maxval == u16::MAX && self.is_smoother_swapped(),
+            is_swapped: maxval > u16::MAX / 2 && self.is_smoother_swapped(),
             ..Mapping::default()
         };
         if mapping.is_swapped {

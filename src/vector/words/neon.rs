@@ -7,7 +7,7 @@
 
 use super::shuffles::{COMPRESS, EXPAND};
 use super::vector::{Lanes, Words, operator};
-use crate::vector::lanes;
+use crate::vector::arrays::lanes;
 use std::arch::aarch64::*;
 use std::mem::transmute;
 

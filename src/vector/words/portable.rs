@@ -1,7 +1,7 @@
 //! [`Words`] in plain Rust: the definition of each operation.
 
 use super::vector::{Lanes, Words, operator};
-use crate::vector::lanes;
+use crate::vector::arrays::lanes;
 
 #[derive(Clone, Copy)]
 pub struct Portable(Lanes);

@@ -1,6 +1,6 @@
 //! Byte shuffles that move eight words by a mask of eight bits. An index of 0x80 gives zero.
 
-use crate::vector::Aligned;
+use crate::vector::arrays::Aligned;
 
 /// Deals the first words to the lanes of the mask.
 pub static EXPAND: Aligned<[[u8; 16]; 256]> = Aligned(shuffles(true));

@@ -2,7 +2,7 @@ use super::portable::Portable;
 use super::vector::{Kernel, Lanes, Words};
 use super::with_words;
 use crate::random::Random;
-use crate::vector::lanes;
+use crate::vector::arrays::lanes;
 
 /// Applies every operation to seeded operands.
 struct EveryOperation(u64);

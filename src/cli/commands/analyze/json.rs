@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::file_parts;
+use super::parts::file_parts;
 use crate::analysis::{Analysis, CensusSegment, Figures, Tiled};
 use crate::cli::commands::info;
 use crate::cli::report::uncoded_json;

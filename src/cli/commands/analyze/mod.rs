@@ -1,20 +1,21 @@
 //! `cse2d analyze`: where the bits of an image go. It writes no file but the heat map.
 
 mod json;
+mod parts;
 mod text;
 
 use std::time::SystemTime;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::{compress, job, limits, read};
+use super::compress;
+use super::jobs::{job, limits, read};
 use crate::Options;
 use crate::analysis::{self, Analysis, Heatmap};
 use crate::cli::args::{AnalyzeArgs, ReportArgs, Usage};
 use crate::cli::files::{Input, Occupied, Output, Outputs, Place};
 use crate::cli::report::{Console, Status};
 use crate::cli::workers;
-use crate::models::Part;
 
 pub fn run(args: &AnalyzeArgs) -> Result<Status> {
     let options =
@@ -94,37 +95,4 @@ fn naming_output<T>(place: &Place, result: Result<T>) -> Result<T> {
         None => error,
     };
     result.map_err(reword).with_context(|| place.clone())
-}
-
-/// A part of a `.cse` file.
-struct FilePart {
-    key: &'static str,
-    meaning: &'static str,
-    bytes: u64,
-}
-
-/// The parts add up to the length of the file.
-fn file_parts(analysis: &Analysis) -> Vec<FilePart> {
-    const CENSUS: [(Part, &str, &str); 6] = [
-        (Part::Model, "model", "choice of model, palettes, value maps, predictors"),
-        (Part::Twins, "twins", "places of repeated shapes"),
-        (Part::Root, "root", "enumerated counts of the K x L blocks"),
-        (Part::Tree, "tree", "tests of the tree"),
-        (Part::Counts, "counts", "counts below the root"),
-        (Part::Pixels, "pixels", "pixels, given the counts"),
-    ];
-    let info = &analysis.info;
-    let mut parts = Vec::new();
-    let mut add = |key, meaning, bytes| parts.push(FilePart { key, meaning, bytes });
-    if info.preamble.method == crate::Method::Census {
-        for (part, key, meaning) in CENSUS {
-            add(key, meaning, analysis.census_bytes.get(&part).copied().unwrap_or(0));
-        }
-    } else {
-        add("tiles", "sizes, counts and ranks", info.pixel_bytes);
-    }
-    add("corrections", "where the original's packing departs from the rule", info.correction_bytes);
-    add("side_data", "literals: headers, metadata and all else", info.literal_bytes);
-    add("framing", "the container and its checksums", info.framing_bytes());
-    parts
 }

@@ -1,6 +1,6 @@
 //! An analysis as lines for people: the lines of `info`, each image's figures, the file's parts.
 
-use super::file_parts;
+use super::parts::file_parts;
 use crate::analysis::{Analysis, CensusSegment, Figures, Tiled};
 use crate::cli::commands::info;
 use crate::cli::files::Place;

@@ -55,6 +55,13 @@ fn as_page(segment: &Raster) -> Option<(Cow<'_, Bitmap>, Vec<u16>)> {
 /// The payload of a group after the byte `kind`, if each segment has two colours and a model pays.
 pub fn encode_book(group: &[Raster], effort: Effort, kind: u8) -> Option<Vec<u8>> {
     let originals: Vec<_> = group.iter().map(as_page).collect::<Option<_>>()?;
+    let is_plain = |colours: &[u16]| {
+        !colours.is_empty() && colours[..colours.len() / 2] == colours[colours.len() / 2..]
+    };
+    // Frames of one colour each need no counts at all.
+    if originals.iter().all(|(_, colours)| is_plain(colours)) {
+        return None;
+    }
     let shapes: Vec<Shape> = group.iter().map(Raster::shape).collect();
     let (mut entries, mut pages, mut seen) = (Vec::new(), Vec::new(), ShapeMap::default());
     for (index, (page, colours)) in originals.iter().enumerate() {

@@ -24,7 +24,7 @@ pub enum Budget {
 impl Budget {
     /// That of the test for flat pixels.
     pub fn reach(self) -> usize {
-        if self == Self::Quick { crate::tune("RE", 3.) as usize } else { 6 }
+        if self == Self::Quick { 2 } else { 6 }
     }
 
     fn fitting_steps(self, pixels: usize, pages: usize) -> usize {

@@ -3,7 +3,7 @@
 use crate::models::frames::contents::{Frame, most_stacked};
 use crate::models::grey::search::Probe;
 use crate::models::mixing::hash;
-use crate::raster::{Raster, Samples};
+use crate::raster::{Raster, Samples, Shape};
 use std::collections::HashMap;
 
 /// A frame of up to so many pixels cannot pay for a model of its own, whatever it shows.
@@ -18,6 +18,11 @@ pub fn joins_frames(group: &[Raster], next: &Raster) -> bool {
     let shape = next.shape();
     let fits = shape.pixels() <= 1 << 20 && (group.len() + 1) * shape.samples() <= MOST_SAMPLES;
     !shape.is_bilevel() && (fits || group.last() == Some(next))
+}
+
+/// Thin frames are the pieces of a strip, or too slow to be coded one by one.
+pub fn is_thin(shape: Shape) -> bool {
+    shape.width.min(shape.height) <= 32
 }
 
 pub fn sort_frames(frames: &[&Samples]) -> Vec<Frame> {
@@ -85,11 +90,9 @@ struct Stack {
 impl Stack {
     fn suits(&self, last: &Samples, frame: &Samples, statistics: Option<Statistics>) -> bool {
         let (Some(first), Some(statistics)) = (self.statistics, statistics) else { return true };
-        // Thin frames are the pieces of a strip, or too slow to be coded one by one.
-        let is_thin = frame.shape.width.min(frame.shape.height) <= 32;
         (statistics.entropy - first.entropy).abs() < 0.5 + 0.25 * first.entropy
             && (statistics.repeated - first.repeated).abs() < 0.2
-            && (is_thin || show_the_same(&last.values, &frame.values))
+            && (is_thin(frame.shape) || show_the_same(&last.values, &frame.values))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Writes a group of frames, and checks that its stacks pay.
 
-use super::likeness::{SMALL_FRAME, sort_frames};
+use super::likeness::{SMALL_FRAME, is_thin, sort_frames};
 use super::stack::encode_samples;
 use crate::coding::Writer;
 use crate::models::effort::Effort;
@@ -61,7 +61,8 @@ fn encode_stack(frames: &[&Samples], effort: Effort) -> Vec<Vec<u8>> {
         encode_samples(&tall, tiling, effort, if is_frame { &mut bits } else { &mut [] });
     drop(tall);
 
-    let checks = if shape.pixels() <= SMALL_FRAME { count.min(4) } else { 1 };
+    let checks =
+        if shape.pixels() <= SMALL_FRAME { count.min(4) } else { usize::from(!is_thin(shape)) };
     let checked = (0..checks).map(|check| (2 * check + 1) * count / (2 * checks));
     let mut apart = vec![None; count];
     checked.clone().for_each(|index| apart[index] = Some(alone(&frames[index])));

@@ -147,7 +147,7 @@ fn fit_linear(
     fit(
         PlaneInfo { is_reference: false, ..info },
         slices,
-        settings.limits(info),
+        settings.limits(info, probe),
         pixels,
         probe.busy,
     )

@@ -83,15 +83,8 @@ pub fn write_sent(
     mut header: PlaneHeader,
     Recorded { census, draws, .. }: Recorded,
     counting: Counting,
+    penalty: SplitPenalty,
 ) -> Result<(), Damaged> {
-    let penalty = if counting == Counting::Fixed {
-        SplitPenalty::BREAK_EVEN
-    } else {
-        SplitPenalty {
-            bits_per_visit: crate::tune("PV", 0.004) as f64,
-            ..SplitPenalty::FOR_QUICK_WALKS
-        }
-    };
     let mut pruned = census.prune(penalty);
     header.tree = pruned.census.tree.clone();
     header.code(writer, &mut BitAccounts::default(), info, counting)?;

@@ -2,6 +2,7 @@
 //! decoder.
 
 use super::fitting::FitLimits;
+use super::probe::Probe;
 use super::sampling::Budget;
 use crate::census::search::{Growth, SplitPenalty};
 use crate::models::grey::context::Feature::*;
@@ -10,11 +11,15 @@ use crate::models::grey::context::{ALL_ORDERS, AROUND, FEATURES, Feature, PlaneI
 /// The tree of a further channel is grown from no more samples.
 const MOST_FURTHER_SAMPLES: usize = 100_000;
 
+/// A further channel that takes more bits a sample is mostly noise, and two experts do for it.
+const NOISY_BITS: f32 = 2.0;
+
 pub struct EffortSettings {
     /// The predictor of a plane with no reference.
     lone: FitLimits,
     /// That of a further channel, which has less to gain.
     referring: FitLimits,
+    noisy_referring: FitLimits,
     /// That of slices which refer to those before them.
     stacked: FitLimits,
     /// A deep plane is mostly noise, where more experts gain little.
@@ -48,6 +53,7 @@ impl EffortSettings {
             rounds: 2,
             samples: 4_000,
         };
+        let referring = FitLimits { near: 5, experts: 3, has_median: false, ..lone };
         let matching = Matching {
             orders: 0b0100,
             flat: 15,
@@ -55,8 +61,9 @@ impl EffortSettings {
         };
         Self {
             lone,
-            referring: FitLimits { near: 5, experts: 3, has_median: false, ..lone },
-            stacked: FitLimits { near: 5, experts: 3, has_median: false, ..lone },
+            referring,
+            noisy_referring: referring,
+            stacked: referring,
             deep: FitLimits { near: 5, has_median: false, rounds: 1, ..lone },
             fitted: 24_000,
             fitted_in_stack: 24_000,
@@ -102,6 +109,7 @@ impl EffortSettings {
         Self {
             lone,
             referring: lone,
+            noisy_referring: lone,
             stacked: lone,
             deep: lone,
             fitted: usize::MAX,
@@ -119,17 +127,13 @@ impl EffortSettings {
             rounds: 4,
             samples: 40_000,
         };
+        let referring =
+            FitLimits { near: 11, around: 6, experts: 4, rounds: 3, samples: 24_000, ..lone };
         let matching = Matching { orders: ALL_ORDERS, flat: 7, features: &FEATURES };
         Self {
             lone,
-            referring: FitLimits {
-                near: 11,
-                around: 6,
-                experts: 4,
-                rounds: 3,
-                samples: 24_000,
-                ..lone
-            },
+            referring,
+            noisy_referring: FitLimits { experts: 2, has_median: false, ..referring },
             stacked: FitLimits { around: AROUND.len(), experts: 7, ..lone },
             deep: FitLimits { experts: 4, ..lone },
             fitted: 190_000,
@@ -154,38 +158,17 @@ impl EffortSettings {
         Budget { samples: self.budget.samples.min(most), ..self.budget }
     }
 
-    pub fn limits(&self, info: PlaneInfo) -> FitLimits {
+    pub fn limits(&self, info: PlaneInfo, probe: &Probe) -> FitLimits {
         let most = if info.earlier_slices > 0 {
             self.stacked
+        } else if info.reference_count() > 0 && probe.entropy > NOISY_BITS {
+            self.noisy_referring
         } else if info.reference_count() > 0 {
             self.referring
         } else if info.is_deep() {
             self.deep
         } else {
             self.lone
-        };
-        let t = |n, d: usize| crate::tune(n, d as f32) as usize;
-        let most = if most.rounds < 3 {
-            most
-        } else {
-            FitLimits {
-                near: t("N", most.near),
-                around: t("A", most.around),
-                experts: t("E", most.experts),
-                has_median: t("MD", 1) > 0,
-                ..most
-            }
-        };
-        let most = if most.rounds < 3 || info.earlier_planes.is_empty() {
-            most
-        } else {
-            FitLimits {
-                near: t("RN", most.near),
-                around: t("RA", most.around),
-                experts: t("RX", most.experts),
-                has_median: t("RM", 1) > 0,
-                ..most
-            }
         };
         // A small plane cannot pay for many weights.
         let pixels = info.pixels();

@@ -96,7 +96,8 @@ impl<'a> PlaneWriter<'a> {
                 let census = recorded.census.clone();
                 if counting != Counting::Learnt {
                     recorded.add_tile_bits(info, &header, slices.len(), self.tile_bits);
-                    write_sent(writer, info, header.clone(), recorded, counting)?;
+                    let penalty = pruning_penalty(counting, probe);
+                    write_sent(writer, info, header.clone(), recorded, counting, penalty)?;
                 }
                 RunStudy { run, trials, style, header, census }
             }
@@ -107,6 +108,18 @@ impl<'a> PlaneWriter<'a> {
             code_learnt(writer, &mut BitAccounts::default(), tiling, info, &mut header, slices)?;
         }
         Ok(study)
+    }
+}
+
+/// A test must pay for a decoder's time, at about the same share of any plane's size.
+fn pruning_penalty(counting: Counting, probe: &Probe) -> SplitPenalty {
+    if counting == Counting::Fixed {
+        return SplitPenalty::BREAK_EVEN;
+    }
+    let usual = SplitPenalty::FOR_QUICK_WALKS;
+    SplitPenalty {
+        bits_per_visit: (0.0016 * f64::from(probe.entropy)).clamp(usual.bits_per_visit, 0.01),
+        ..usual
     }
 }
 

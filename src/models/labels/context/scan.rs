@@ -3,8 +3,8 @@
 //! Flat pixels go by runs. Any other is asked whether it has the label to its left, then that of
 //! each other neighbour in turn. If it has none of them, its label is escaped.
 
+use super::decision::{Decision, Position};
 use super::neighbours::{Mode, Neighbourhood, PLANAR, STACKED};
-use super::question::{Position, Question};
 use super::slices::{Row, Slices, run_length};
 use crate::vector::vectorised;
 
@@ -19,7 +19,7 @@ pub trait Visitor {
         same
     }
 
-    fn answer(&mut self, question: &Question, is_label: bool) -> bool;
+    fn answer(&mut self, decision: &Decision, is_label: bool) -> bool;
 
     fn escape(&mut self, _at: Position, label: u16) -> u16 {
         label
@@ -90,7 +90,7 @@ impl<V: Visitor> Scan<'_, V> {
                     }
                     equal = self.slices.equal(&row, x, label);
                 }
-                let question = Question {
+                let decision = Decision {
                     mode,
                     neighbourhood,
                     at: Position { x, y, z },
@@ -101,7 +101,7 @@ impl<V: Visitor> Scan<'_, V> {
                     turn: 0,
                     tier: 0,
                 };
-                let label = self.ask(&row, question, is_flat, known.get(x).copied().unwrap_or(0));
+                let label = self.ask(&row, decision, is_flat, known.get(x).copied().unwrap_or(0));
                 self.slices.set(&row, x, 1, label);
                 x += 1;
             }
@@ -111,26 +111,26 @@ impl<V: Visitor> Scan<'_, V> {
 
     /// Finds the label of a pixel. One that `ends_run` has already refused the first.
     #[inline(always)]
-    fn ask(&mut self, row: &Row, mut question: Question, mut ends_run: bool, truth: u16) -> u16 {
-        let x = question.at.x;
+    fn ask(&mut self, row: &Row, mut decision: Decision, mut ends_run: bool, truth: u16) -> u16 {
+        let x = decision.at.x;
         while std::mem::take(&mut ends_run)
-            || !self.visitor.answer(&question, truth == question.label)
+            || !self.visitor.answer(&decision, truth == decision.label)
         {
-            question.refused |= question.equal;
-            let next = question.neighbourhood.next(question.refused);
-            let Some((neighbour, tier)) = next.filter(|_| question.turn + 1 < MOST_TURNS) else {
-                return self.visitor.escape(question.at, truth);
+            decision.refused |= decision.equal;
+            let next = decision.neighbourhood.next(decision.refused);
+            let Some((neighbour, tier)) = next.filter(|_| decision.turn + 1 < MOST_TURNS) else {
+                return self.visitor.escape(decision.at, truth);
             };
             let label = self.slices.neighbour(row, x, neighbour);
-            question = Question {
+            decision = Decision {
                 label,
                 is_background: label == self.volume.background,
                 equal: self.slices.equal(row, x, label),
-                turn: question.turn + 1,
+                turn: decision.turn + 1,
                 tier,
-                ..question
+                ..decision
             };
         }
-        question.label
+        decision.label
     }
 }

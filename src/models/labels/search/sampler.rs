@@ -1,7 +1,7 @@
 //! Keeps the windows of a volume's decisions, and thins them evenly if they come to too many.
 
 use crate::census::search::{Histogram, Sample};
-use crate::models::labels::context::question::{KINDS, Question};
+use crate::models::labels::context::decision::{Decision, KINDS};
 use crate::models::labels::context::scan::Visitor;
 use crate::models::labels::context::window::{BYTES, Window};
 use crate::vector::{turn_by_turn, vectorised};
@@ -11,12 +11,12 @@ const MOST_SAMPLES: usize = 1 << 19;
 
 /// A window and its answer.
 #[derive(Clone, Copy)]
-pub struct Decision {
+pub struct Outcome {
     window: Window,
     is_label: bool,
 }
 
-impl Sample for Decision {
+impl Sample for Outcome {
     #[inline(always)]
     fn symbol(&self) -> usize {
         self.is_label.into()
@@ -61,7 +61,7 @@ impl Sample for Decision {
 
 #[derive(Default)]
 pub struct Sampler {
-    pub samples: [Vec<Decision>; KINDS],
+    pub samples: [Vec<Outcome>; KINDS],
     seen: u32,
     halvings: [u32; KINDS],
 }
@@ -74,12 +74,12 @@ fn survives(index: u32, halvings: u32) -> bool {
 
 impl Visitor for Sampler {
     #[inline(always)]
-    fn answer(&mut self, question: &Question, is_label: bool) -> bool {
+    fn answer(&mut self, decision: &Decision, is_label: bool) -> bool {
         let (samples, halvings) =
-            (&mut self.samples[question.kind()], &mut self.halvings[question.kind()]);
+            (&mut self.samples[decision.kind()], &mut self.halvings[decision.kind()]);
         self.seen += 1;
         if survives(self.seen, *halvings) {
-            samples.push(Decision { window: question.window(), is_label });
+            samples.push(Outcome { window: decision.window(), is_label });
             if samples.len() == MOST_SAMPLES {
                 let mut indices = 0..;
                 samples.retain(|_| indices.next().is_some_and(|index| survives(index, 1)));

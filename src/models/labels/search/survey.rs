@@ -3,8 +3,8 @@
 use super::sampler::Sampler;
 use crate::census::search::{Growth, SplitPenalty, grow};
 use crate::census::{Census, RunUrn};
+use crate::models::labels::context::decision::{Decision, Position};
 use crate::models::labels::context::neighbours::Mode;
-use crate::models::labels::context::question::{Position, Question};
 use crate::models::labels::context::scan::{Visitor, Volume};
 use crate::models::labels::context::window::feature_space;
 use crate::models::labels::sent::{Counts, leaf};
@@ -38,8 +38,8 @@ impl Visitor for Counter {
     }
 
     #[inline(always)]
-    fn answer(&mut self, question: &Question, is_label: bool) -> bool {
-        self.census.count(leaf(&self.census.tree, question), is_label.into());
+    fn answer(&mut self, decision: &Decision, is_label: bool) -> bool {
+        self.census.count(leaf(&self.census.tree, decision), is_label.into());
         is_label
     }
 }

@@ -3,7 +3,7 @@
 use super::runs::{run_counts, usual_runs};
 use crate::packing::deflate::huffman::Builder;
 use crate::packing::deflate::syntax::{
-    DISTANCE_SYMBOLS, END_OF_BLOCK, LITERAL_SYMBOLS, RUN_ORDER, Spelling, Token, Trees,
+    Codeword, DISTANCE_SYMBOLS, END_OF_BLOCK, LITERAL_SYMBOLS, RUN_ORDER, Token, Trees,
 };
 
 pub struct Counts {
@@ -21,8 +21,8 @@ impl Counts {
             if token.is_literal() {
                 literals[usize::from(plain[at])] += 1;
             } else {
-                let length = Spelling::of_length(token.length());
-                let distance = Spelling::of_distance(token.distance());
+                let length = Codeword::of_length(token.length());
+                let distance = Codeword::of_distance(token.distance());
                 literals[length.symbol] += 1;
                 distances[distance.symbol] += 1;
                 extra_bits += u64::from(length.extra_bits + distance.extra_bits);

@@ -1,7 +1,7 @@
 //! Reads bits and Huffman codes. Beyond the end of the input it reads zeros, and callers ask later.
 
-use crate::packing::Unfit;
 use crate::packing::deflate::syntax::canonical_codes;
+use crate::packing::piece::Unfit;
 
 #[derive(Clone, Copy)]
 pub struct Bits<'a> {

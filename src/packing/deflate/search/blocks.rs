@@ -1,10 +1,10 @@
 //! Reads the trees and the tokens of a block.
 
 use super::bits::{Bits, Decoder};
-use crate::packing::Unfit;
 use crate::packing::deflate::syntax::{
     Block, END_OF_BLOCK, LONGEST_MATCH, Run, SHORTEST_MATCH, Token, Trees,
 };
+use crate::packing::piece::Unfit;
 
 /// The most bits that one token takes.
 const LONGEST_TOKEN: usize = 48;

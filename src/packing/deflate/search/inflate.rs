@@ -6,7 +6,7 @@ use crate::packing::deflate::syntax::{
     Block, LONGEST_HEADER, MOST_PARTS, Opening, Part, Phase, Stored, Trailer, Trees, WINDOW,
 };
 use crate::packing::deflate::wrapper::Wrapper;
-use crate::packing::{USUAL_PIECE, Unfit};
+use crate::packing::piece::{USUAL_PIECE, Unfit};
 
 /// A piece ends between blocks where it can, since trees are predicted from whole blocks. So a
 /// block may take it up to this many plain bytes,

@@ -1,9 +1,9 @@
 //! A stretch of a piece's tokens, on which parameters are tried.
 
-use crate::packing::USUAL_PIECE;
 use crate::packing::deflate::corrections::Boundary;
 use crate::packing::deflate::matcher::{Buffer, Matcher, Parameters, Text};
 use crate::packing::deflate::syntax::{Part, Token, WINDOW};
+use crate::packing::piece::USUAL_PIECE;
 
 /// A sample ends after about this many bytes, however few matches it has.
 const MOST_BYTES: usize = 1 << 17;

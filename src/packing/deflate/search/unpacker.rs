@@ -9,7 +9,7 @@ use crate::packing::deflate::corrections::{Script, Walk};
 use crate::packing::deflate::matcher::{Buffer, Parameters};
 use crate::packing::deflate::syntax::Part;
 use crate::packing::deflate::wrapper::Wrapper;
-use crate::packing::{LARGEST_PIECE, LOOKAHEAD, Piece, Unfit, Unpacker};
+use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Piece, Unfit, Unpacker};
 
 const UNUSUAL: Unfit = Unfit::Unusual("a deflate stream cannot be written again");
 /// A stream of fewer plain bytes takes the last stream's parameters on trust.

@@ -3,7 +3,7 @@
 use crate::packing::deflate::emit::Emitter;
 use crate::packing::deflate::syntax::{Block, Opening, Part, Token, Trailer};
 use crate::packing::deflate::{DeflatePacker, DeflateUnpacker, Wrapper};
-use crate::packing::{LARGEST_PIECE, LOOKAHEAD, Packer, Piece, Unfit, Unpacker};
+use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Packer, Piece, Unfit, Unpacker};
 use crate::random::Random;
 
 /// Stretches of noise, of few values, of flat pixels and of altered copies, as in filtered images.

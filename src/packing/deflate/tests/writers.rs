@@ -10,7 +10,7 @@ use libz_sys::{
 use super::support::{corrections, picture, unpack, unpack_with};
 use super::zlib::Zlib;
 use crate::packing::deflate::{DeflateUnpacker, Wrapper};
-use crate::packing::{LOOKAHEAD, USUAL_PIECE, Unpacker};
+use crate::packing::piece::{LOOKAHEAD, USUAL_PIECE, Unpacker};
 
 /// A single mispredicted token takes the corrections of a stream beyond this.
 const FAULTLESS: usize = 4;

@@ -1,6 +1,6 @@
 //! A binary decision, "has the pixel this label?", and the window by which it is judged.
 //!
-//! A label is a name, so a window holds no labels: only which neighbours have the one in question.
+//! A label is a name, so a window holds no labels: only which neighbours have the one in decision.
 
 use super::neighbours::{Mode, Neighbourhood, STRIPS};
 use super::window::Window;
@@ -35,7 +35,7 @@ impl Position {
     }
 }
 
-pub struct Question<'a> {
+pub struct Decision<'a> {
     pub mode: Mode,
     pub neighbourhood: &'a Neighbourhood,
     pub at: Position,
@@ -57,7 +57,7 @@ fn thermometer(level: usize, bits: usize) -> u8 {
     ((1u32 << level.min(bits)) - 1) as u8
 }
 
-impl Question<'_> {
+impl Decision<'_> {
     #[inline(always)]
     pub fn kind(&self) -> usize {
         2 * usize::from(self.mode == Mode::Stacked) + usize::from(self.turn > 0)

@@ -1,0 +1,72 @@
+//! Kernels in plain Rust on small arrays, and the hints that keep the compiler vectorising them.
+
+/// How many values a kernel works on at once.
+pub const LANES: usize = 16;
+
+/// A value that begins a cache line. A vector that lies across two is slow to load, and much
+/// slower to load just after it was stored.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub struct Aligned<T>(pub T);
+
+/// An array of `make(lane)`. Unlike `array::from_fn`, it is always inlined into the kernel.
+#[inline(always)]
+pub fn lanes<T: Copy + Default>(mut make: impl FnMut(usize) -> T) -> [T; LANES] {
+    let mut made = [T::default(); LANES];
+    for (lane, value) in made.iter_mut().enumerate() {
+        *value = make(lane);
+    }
+    made
+}
+
+/// Sets each value of some vectors to `make` of its place among them all.
+#[inline(always)]
+pub fn fill<const N: usize>(vectors: &mut [[f32; LANES]; N], make: impl Fn(usize) -> f32) {
+    for (index, vector) in vectors.iter_mut().enumerate() {
+        turn_by_turn();
+        *vector = lanes(|lane| make(index * LANES + lane));
+    }
+}
+
+/// `this` in the lanes that are `chosen`, and `other` in the rest.
+#[inline(always)]
+pub fn pick<T: Copy + Default>(
+    chosen: [bool; LANES],
+    this: [T; LANES],
+    other: [T; LANES],
+) -> [T; LANES] {
+    lanes(|lane| std::hint::select_unpredictable(chosen[lane], this[lane], other[lane]))
+}
+
+/// Marks a loop whose body already works on whole vectors. Without it, the compiler may vectorise
+/// across the turns of the loop instead, with slow gathers.
+#[inline(always)]
+pub fn turn_by_turn() {
+    std::hint::black_box(());
+}
+
+/// Passes `values` through memory, which makes the compiler treat them as one whole vector where
+/// it would otherwise cut them up.
+#[inline(always)]
+pub fn whole<T>(values: [T; LANES]) -> [T; LANES] {
+    std::hint::black_box(Aligned(values)).0
+}
+
+/// The place of the first byte that has any bit of `mask`.
+#[inline(always)]
+pub fn first_masked(bytes: &[u8], mask: u8) -> Option<usize> {
+    let word = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes) & u64::from_le_bytes([mask; 8]);
+    let first = bytes.first_chunk().map_or(0, word);
+    if first != 0 {
+        return Some(first.trailing_zeros() as usize / 8);
+    }
+    let (blocks, rest) = bytes.as_chunks::<32>();
+    for (index, block) in blocks.iter().enumerate() {
+        if block.as_chunks().0.iter().fold(0, |any, bytes| any | word(bytes)) != 0 {
+            let (eighth, found) =
+                block.as_chunks().0.iter().map(word).enumerate().find(|&(_, word)| word != 0)?;
+            return Some(32 * index + 8 * eighth + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| byte & mask != 0).map(|place| 32 * blocks.len() + place)
+}
