@@ -1,11 +1,12 @@
 //! A line is a name, then the CRC-32 and the length of the original.
 //!
 //! To add a file, add a case to `cases/` and run `cargo test --test golden -- --ignored`, which
-//! writes only what is missing. The files `writer-*` have no case. Each holds part of
+//! writes only what is missing. The files `writer-*` have no case. Each holds a coarsened part of
 //! `samples/picture.pgm`, as the deflate writer in its name compressed it.
 
 use crate::cases::{self, Case};
 use crate::common::Sandbox;
+use crate::fixtures::{ballast, cse};
 use crate::folder::{CHECKSUMS, Folder, checksum_and_length};
 use std::fs;
 
@@ -28,11 +29,11 @@ fn every_case_has_its_file() {
     }
 }
 
-fn compress(Case { name, options, image }: &Case) -> Vec<u8> {
-    let sandbox = Sandbox::new();
-    sandbox.write(name, image);
-    sandbox.run(&format!("compress --verify {options} {name} out.cse")).succeeds();
-    sandbox.read("out.cse")
+/// An image whose pixels would stay literal gets ballast.
+fn compress(Case { options, image, .. }: &Case) -> Vec<u8> {
+    let alone = Sandbox::new().round_trip(image, options);
+    let is_coded = *options == "--all" || !cse::File::parse(&alone).payloads().is_empty();
+    if is_coded { alone } else { Sandbox::new().round_trip(&ballast::beside(image), options) }
 }
 
 #[test]
