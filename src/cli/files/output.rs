@@ -103,7 +103,8 @@ impl Outputs {
                     published => published?,
                 };
                 // On FAT, a file's number can change with its name.
-                written.extend(FileInfo::of(&file)?.id);
+                let (handle, name) = (FileInfo::of(&file)?, FileInfo::at_link(&path).ok());
+                written.extend(name.filter(|name| name.is_name_of(&handle)).unwrap_or(handle).id);
             }
             Output::Stream { stream, spool: Some(mut spool) } => {
                 spool.rewind()?;
@@ -154,6 +155,9 @@ pub fn open_existing(place: &Place) -> Result<File> {
 /// Makes sure that `path` leads to `file`, and will after a power cut.
 pub fn sync_name(path: &Path, file: &File) -> Result<()> {
     platform::sync_folders(path, file).context("cannot sync its folder")?;
-    ensure!(FileInfo::at(path)?.id == FileInfo::of(file)?.id, "was replaced by another program");
+    ensure!(
+        FileInfo::at(path)?.is_name_of(&FileInfo::of(file)?),
+        "was replaced by another program"
+    );
     Ok(())
 }

@@ -55,6 +55,15 @@ impl FileInfo {
         self.id.is_some() && self.id == other.id
     }
 
+    /// Whether the open file `renamed` is the one at this name, as far as can be told. A handle
+    /// may forget its volume when its file is renamed, as under Wine, and then gives 0.
+    pub fn is_name_of(&self, renamed: &Self) -> bool {
+        match (self.id, renamed.id) {
+            (Some(name), Some(FileId { device: 0, number })) => name.number == number,
+            (name, handle) => name == handle,
+        }
+    }
+
     /// Whether `now` describes the same file, with no write in between.
     pub fn is_unchanged(&self, now: &Self) -> bool {
         let state = |info: &Self| info.metadata.as_ref().map(|m| (m.len(), m.modified().ok()));
