@@ -40,6 +40,12 @@ pub fn exp2(power: f32) -> f32 {
     f32::from_bits(near_one.to_bits().wrapping_add((whole << 23) as u32))
 }
 
+/// 1 / √`value`, to a few percent.
+#[inline(always)]
+pub fn rough_inverse_root(value: f32) -> f32 {
+    f32::from_bits(0x5f37_59df_u32.wrapping_sub(value.to_bits() >> 1))
+}
+
 /// The probability whose odds are 2 to the power `log_odds`.
 #[inline(always)]
 pub fn squash(log_odds: f32) -> f32 {

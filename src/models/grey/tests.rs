@@ -20,7 +20,7 @@ impl<F: FnMut(&Packet, &Context, usize)> Visitor for Inspector<F> {
 }
 
 /// A run of one slice, with no references.
-fn lone_slice(front: Wavefront, max_value: u16) -> PlaneInfo<'static> {
+pub fn lone_slice(front: Wavefront, max_value: u16) -> PlaneInfo<'static> {
     PlaneInfo {
         version: Version::Two,
         front,

@@ -5,8 +5,8 @@
 //! whole vector of cases can afford.
 
 use super::table::hash;
-use crate::coding::math::bound;
-use crate::vector::{Aligned, LANES, lanes, turn_by_turn};
+use crate::coding::math::{bound, rough_inverse_root};
+use crate::vector::{Aligned, LANES, lanes, turn_by_turn, whole};
 
 /// One number for each case, or for each of some neighbouring units.
 type Vector = Aligned<[f32; LANES]>;
@@ -26,12 +26,6 @@ fn combine<'a>(terms: impl Iterator<Item = (&'a Vector, [f32; BLOCK])>) -> [Vect
         fourth = lanes(|lane| fourth[lane] + factors[3] * vector[lane]);
     }
     [Aligned(first), Aligned(second), Aligned(third), Aligned(fourth)]
-}
-
-/// 1 / √`value`, to a few percent.
-#[inline(always)]
-fn rough_inverse_root(value: f32) -> f32 {
-    f32::from_bits(0x5f37_59df - (value.to_bits() >> 1))
 }
 
 struct Layer {
@@ -95,12 +89,8 @@ impl Layer {
         }
         for (Aligned(below), Aligned(input)) in below.iter_mut().zip(&self.inputs) {
             turn_by_turn();
-            *below =
-                lanes(
-                    |lane| {
-                        if (input[lane] > 0.0) & (input[lane] < 64.0) { below[lane] } else { 0.0 }
-                    },
-                );
+            let masks = whole(lanes(|lane| -i32::from((input[lane] > 0.0) & (input[lane] < 64.0))));
+            *below = lanes(|lane| f32::from_bits(below[lane].to_bits() & masks[lane] as u32));
         }
         below.last_mut().into_iter().for_each(|bias| *bias = Vector::default());
     }

@@ -55,10 +55,10 @@ impl<const N: usize> Table<N> {
     /// The records aimed at.
     #[inline(always)]
     pub fn records(&self) -> [u64; N] {
-        let mut records = [0; N];
+        let (mut records, slots) = ([0; N], &self.slots[..]);
         for (record, &place) in records.iter_mut().zip(&self.places) {
             turn_by_turn();
-            *record = self.slots[place];
+            *record = slots[place];
         }
         for (record, &check) in records.iter_mut().zip(&self.checks) {
             *record = if *record & CHECK == check { *record & !CHECK } else { 0 };
@@ -69,8 +69,9 @@ impl<const N: usize> Table<N> {
     /// Replaces the records aimed at.
     #[inline(always)]
     pub fn store(&mut self, records: [u64; N]) {
+        let slots = &mut self.slots[..];
         for (index, record) in records.into_iter().enumerate() {
-            self.slots[self.places[index]] = self.checks[index] | record;
+            slots[self.places[index]] = self.checks[index] | record;
         }
     }
 }

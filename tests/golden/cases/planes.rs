@@ -19,6 +19,13 @@ fn styles(cases: &mut Cases) {
     let mut random = Random(2);
     let photo = pgm(216, 200, 255, |x, y| (wave(x, y) + random.below(8) / 7) as u16);
     cases.add_at_every_effort("photo", photo);
+    // A tone curve that moves from left to right, over more columns than a grid keeps.
+    let mut grain = Random(5);
+    let comb = pgm(600, 40, 255, |x, y| {
+        let level = 85.0 + 80.0 * (x as f64 / 31.0 + y as f64 / 17.0).sin();
+        ((level as usize + grain.below(4) + grain.below(4)) * 4 / 3 + x / 100) as u16
+    });
+    cases.add_with("comb", "--best", comb);
     cases.add_at_every_effort("deep", images::deep_picture(48, 40));
     // Snapped predictions, and spikes in the alphabet.
     let lattice = pgm(72, 64, 65535, |x, y| {

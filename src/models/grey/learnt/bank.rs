@@ -6,13 +6,45 @@ use crate::coding::math::bound;
 use crate::models::grey::context::{
     AROUND, Context, Floats, MAX_TAPS, Packet, PlaneInfo, Ring, Taps, Wavefront,
 };
+use crate::models::version::Version;
 use crate::vector::{LANES, lanes};
 
 /// The sent predictor, two predictions from each local fit, and a blend of them all, which is last.
 pub const MEMBERS: usize = 8;
 pub const BLEND: usize = MEMBERS - 1;
 
+/// What differs between the versions of the format.
+struct Tuning {
+    /// The taps of the middle fit, and how fast its area and that of the widest fade.
+    middle_taps: usize,
+    fades: [f32; 2],
+    /// The weights of the newest squared error and of the mean before it.
+    variance_mix: [f32; 2],
+    /// How much a pixel's own squared error lessens its say in the fits.
+    caution: f32,
+}
+
+impl Tuning {
+    fn of(version: Version) -> Self {
+        match version {
+            Version::One => Self {
+                middle_taps: 10,
+                fades: [0.94, 0.985],
+                variance_mix: [0.25, 0.75],
+                caution: 0.0,
+            },
+            Version::Two => Self {
+                middle_taps: 14,
+                fades: [0.88, 0.97],
+                variance_mix: [0.35, 0.65],
+                caution: 0.3,
+            },
+        }
+    }
+}
+
 pub struct PredictorBank {
+    tuning: Tuning,
     front: Wavefront,
     max_value: f32,
     layout: Taps,
@@ -26,7 +58,7 @@ pub struct PredictorBank {
     pub guesses: [Floats; MEMBERS],
     /// The fading mean of each member's squared error.
     pub variances: [Floats; MEMBERS],
-    /// The errors of the blend.
+    /// The errors of the final predictions.
     pub errors: Ring<f32>,
 }
 
@@ -40,13 +72,15 @@ impl PredictorBank {
             None => 2 * tap + 2,
             Some(tap) => 3 * (tap % (layout.around + 1)),
         });
+        let tuning = Tuning::of(info.version);
         // Each local fit's taps, how fast its area fades, and its ridge.
         let sizes = [
             (6 + 3 * references, 0.8, 2.0),
-            (10 + 6 * references, 0.94, 1.0),
-            (22 + 6 * references, 0.985, 1.0),
+            (tuning.middle_taps + 6 * references, tuning.fades[0], 1.0),
+            (22 + 6 * references, tuning.fades[1], 1.0),
         ];
         Self {
+            tuning,
             front,
             max_value: info.max_value.into(),
             layout,
@@ -104,19 +138,28 @@ impl PredictorBank {
     }
 
     #[inline(always)]
-    pub fn learn(&mut self, packet: &Packet, context: &Context, values: &[i32; LANES]) {
+    pub fn learn(
+        &mut self,
+        packet: &Packet,
+        context: &Context,
+        values: &[i32; LANES],
+        predictions: &Floats,
+    ) {
+        let Tuning { variance_mix: [newest, older], caution, .. } = self.tuning;
         let (cells, values) = (&context.neighbours.cells, lanes(|lane| values[lane] as f32));
         for ((record, guess), variance) in
             self.records.iter_mut().zip(&self.guesses).zip(&self.variances)
         {
             let squared = |lane: usize| (values[lane] - guess[lane]) * (values[lane] - guess[lane]);
-            record.put(cells.own(), lanes(|lane| squared(lane) * 0.25 + variance[lane] * 0.75));
+            record.put(cells.own(), lanes(|lane| squared(lane) * newest + variance[lane] * older));
         }
-        let errors = lanes(|lane| values[lane] - self.guesses[BLEND][lane]);
+        let errors = lanes(|lane| values[lane] - predictions[lane]);
         self.errors.put(cells.own(), errors);
 
         let target = lanes(|lane| values[lane] - self.base[lane]);
-        let weights = lanes(|lane| 1.0 / (self.variances[BLEND][lane] + 0.5));
+        let weights = lanes(|lane| {
+            1.0 / (self.variances[BLEND][lane] + caution * errors[lane] * errors[lane] + 0.5)
+        });
         let places = self.front.places(packet.diagonal);
         for local_fit in &mut self.local_fits {
             local_fit.learn(packet.first - places.start, &self.taps, &target, &weights);

@@ -81,7 +81,15 @@ impl BitModel {
         answer: bool,
     ) -> bool {
         let Decision { kind, yes_shares, no_shares, .. } = decision;
-        let mixture = log_odds(pixel.curves.mixture(yes_shares), pixel.curves.mixture(no_shares));
+        let (yes, no) = (pixel.curves.mixture(yes_shares), pixel.curves.mixture(no_shares));
+        let of_curves = log_odds(yes, no);
+        let mixture = match &pixel.shifts {
+            Some(shifts) => {
+                let gain = shifts.gain(&decision.yes);
+                log_odds(yes + gain, no + shifts.gain(&decision.open) - gain)
+            }
+            None => of_curves,
+        };
         let has_candidate = pixel.candidates.values[0] != NONE;
         if !has_candidate && mixture.abs() > SURE {
             return self.code_sure(coder, mixture, answer);
@@ -90,11 +98,12 @@ impl BitModel {
         let fineness = level(2.0 * (decision.depth() as f32 - log2(pixel.scale)) + 4.0, 16);
         self.aim(pixel, decision, fineness as u64);
 
-        let (Aligned(inputs), expected) = (&mut Aligned([0.0; ALL_INPUTS]), squash(mixture));
+        let (Aligned(inputs), expected) = (&mut Aligned([0.0; ALL_INPUTS]), squash(of_curves));
         inputs[..LANES].copy_from_slice(&lanes(|lane| {
-            bound(log_odds(yes_shares[lane], no_shares[lane]) - mixture, -4.0, 4.0) * 0.5
+            bound(log_odds(yes_shares[lane], no_shares[lane]) - of_curves, -4.0, 4.0) * 0.5
         }));
         inputs[MIXTURE..][..2].copy_from_slice(&[mixture, 0.5]);
+        inputs[COUNTS - 2] = of_curves - mixture;
         add_neighbour_inputs(pixel, decision, expected, &mut inputs[MIXTURE + 2..]);
         self.biases.predict(&mut inputs[BIASES..]);
         let has_counts = pixel.contexts.subblocks.is_some();

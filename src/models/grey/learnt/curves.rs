@@ -1,12 +1,13 @@
 //! Logistic curves for the value of one pixel, and how they should change once it is known.
 
 use super::bank::{BLEND, MEMBERS, PredictorBank};
+use super::tallies::{WINDOW, Window, window};
 use crate::coding::math::{bound, exp2, squash};
 use crate::models::grey::context::Floats;
-use crate::vector::{LANES, lane_sum, lanes};
+use crate::vector::{LANES, lane_sum, lanes, turn_by_turn};
 
 /// The curves of the mixture. They take the first lanes.
-const PARTS: usize = 4;
+pub const PARTS: usize = 4;
 
 const _: () = assert!(PARTS + MEMBERS + 4 == LANES);
 
@@ -32,6 +33,29 @@ impl Curves {
     #[inline(always)]
     pub fn mixture(&self, shares: &Floats) -> f32 {
         lane_sum(lanes(|lane| shares[lane] * self.weights[lane]))
+    }
+
+    #[inline(always)]
+    pub fn mean(&self) -> f32 {
+        self.mixture(&self.centres)
+    }
+
+    /// The mixture's share of each level of the window from `first`. None is zero.
+    #[inline(always)]
+    pub fn window_shares(&self, first: usize) -> Window {
+        let mut below = [0.0; WINDOW + 1];
+        for part in 0..PARTS {
+            turn_by_turn();
+            let from = first as f32 + 0.5 - self.centres[part];
+            for (place, below) in (0..WINDOW as i32).zip(&mut below[1..]) {
+                let log_odds = bound((from + place as f32) * self.slopes[part], -40.0, 40.0);
+                *below += self.weights[part] * squash(log_odds);
+            }
+        }
+        if first > 0 {
+            below[0] = self.mixture(&self.below(first as i32));
+        }
+        window(|place| (below[place + 1] - below[place]).abs() + 1e-7)
     }
 
     /// The curves that the network's `outputs` give one pixel of a packet.

@@ -1,6 +1,7 @@
 //! How `--best` finds a value by binary decisions: is it the first match, is it the second, and
 //! then in which half of what remains does it lie.
 
+use super::comb::Shifts;
 use super::curves::Curves;
 use super::subblocks::Contexts;
 use crate::models::grey::context::{Feature, Floats, Matches, NONE, Packet};
@@ -12,6 +13,7 @@ use std::ops::Range;
 pub struct Pixel {
     pub contexts: Contexts,
     pub curves: Curves,
+    pub shifts: Option<Shifts>,
     /// The best prediction, and the size of error to expect.
     pub centre: f32,
     pub scale: f32,

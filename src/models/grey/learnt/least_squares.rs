@@ -6,7 +6,7 @@
 
 use crate::coding::math::bound;
 use crate::models::grey::context::{Floats, Wavefront};
-use crate::vector::{Aligned, LANES, lanes, turn_by_turn};
+use crate::vector::{Aligned, LANES, lanes, turn_by_turn, whole};
 
 pub struct LocalFit {
     taps: usize,
@@ -78,8 +78,8 @@ impl LocalFit {
         }
         let (target, taps) = (&self.factor[triangle(count)..], &self.factor[self.sums.len()..]);
         let half = reduce([0.0; LANES], &target[..count / 2], taps);
-        let whole = reduce(half, &target[count / 2..count], &taps[count / 2..]);
-        [lanes(|lane| -half[lane]), lanes(|lane| -whole[lane])]
+        let all = reduce(half, &target[count / 2..count], &taps[count / 2..]);
+        [lanes(|lane| -half[lane]), lanes(|lane| -all[lane])]
     }
 
     /// Adds the packet that lies so far `along` its diagonal.
@@ -127,5 +127,5 @@ fn reduce(start: Floats, left: &[Aligned<Floats>], right: &[Aligned<Floats>]) ->
         let right = &right[left.len() - 1];
         even = lanes(|lane| even[lane] - last.0[lane] * right.0[lane]);
     }
-    lanes(|lane| even[lane] + odd[lane])
+    whole(lanes(|lane| even[lane] + odd[lane]))
 }

@@ -2,6 +2,7 @@
 
 use super::bank::{BLEND, PredictorBank};
 use super::bit_model::BitModel;
+use super::comb::Comb;
 use super::decision::{Pixel, PixelCandidates, find_value};
 use super::density::Density;
 use super::lookback::Lookback;
@@ -32,6 +33,7 @@ pub fn code_learnt(
     let has_matches = header.model.match_orders != 0;
     let recur = has_matches || header.model.predictor.snaps;
     let has_lookback = has_matches && info.version == Version::Two;
+    let has_comb = !has_matches && info.version == Version::Two && Comb::suits(info.max_value);
     let mut learner = Learner {
         coder,
         accounts,
@@ -41,6 +43,7 @@ pub fn code_learnt(
         bank: PredictorBank::new(info, false),
         is_linear: header.model.predictor.is_linear(),
         density: Density::new(info, has_lookback),
+        comb: has_comb.then(|| Box::new(Comb::new())),
         lookback: has_lookback.then(|| Lookback::new(info)),
         bit_model: BitModel::new(info, has_matches, recur),
         recur,
@@ -58,6 +61,7 @@ struct Learner<'a, C> {
     bank: PredictorBank,
     is_linear: bool,
     density: Density,
+    comb: Option<Box<Comb>>,
     lookback: Option<Lookback>,
     bit_model: BitModel,
     /// Whether exact subblocks recur often enough to be counted.
@@ -76,16 +80,27 @@ impl<C: Coder> Learner<'_, C> {
         self.density.start_packet(&self.bank, context, found, max_value);
         let (leaves, neighbourhood) =
             (self.classifier.leaves(packet), Neighbourhood::new(context, front, self.recur));
+        let mut predictions = self.bank.guesses[BLEND];
         for (lane, value) in values.iter_mut().enumerate().take(packet.count) {
-            let pixel = Pixel {
+            let mut pixel = Pixel {
                 contexts: neighbourhood.contexts(packet, context, lane, leaves[lane]),
                 curves: self.density.curves(&self.bank, lane),
+                shifts: None,
                 centre: self.bank.guesses[BLEND][lane],
-                scale: self.density.scales[lane],
+                scale: self.density.scale(lane),
                 candidates: context.matches.map_or(PixelCandidates::ABSENT, |matches| {
                     PixelCandidates::new(matches, packet, lane)
                 }),
             };
+            if version == Version::Two {
+                predictions[lane] = pixel.curves.mean();
+            }
+            if let Some(comb) = &mut self.comb {
+                let (tile, x, y) = packet.position(front, lane);
+                let (near, position) = (&pixel.contexts.near[0], (x, y + tile * front.height));
+                pixel.shifts =
+                    Some(comb.predict(&pixel.curves, (pixel.centre, pixel.scale), near, position));
+            }
             if let (Some((repeats, _)), Some(found)) = (&mut self.bit_model.repeats, found) {
                 repeats.start_pixel(&pixel, &found[lane]);
             }
@@ -101,6 +116,9 @@ impl<C: Coder> Learner<'_, C> {
             if let Some((repeats, _)) = &mut self.bit_model.repeats {
                 repeats.finish_pixel(*value);
             }
+            if let Some(comb) = &mut self.comb {
+                comb.learn(*value);
+            }
             // The curves are for the values that the first match misses.
             if *value != pixel.candidates.values[0] {
                 self.density.learn(&pixel.curves, lane, *value);
@@ -108,7 +126,7 @@ impl<C: Coder> Learner<'_, C> {
             self.accounts
                 .charge_pixel(|_| (self.tiling.index(packet, lane), self.coder.position()));
         }
-        self.bank.learn(packet, context, values);
+        self.bank.learn(packet, context, values, &predictions);
         self.density.finish_packet();
         if let (Some(lookback), Some(matches)) = (&mut self.lookback, context.matches) {
             lookback.enter(packet, matches, values);
