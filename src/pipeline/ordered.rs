@@ -7,7 +7,8 @@ use crate::error::Result;
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, mpsc};
 
-/// Beyond one task a thread and one in reserve, more are read only while these are not reached.
+/// Each thread has a task and one in reserve, which lasts while the calling thread works on its own.
+/// More are read only while these are not reached.
 const WEIGHT_PER_THREAD: usize = 1 << 23;
 const TASKS_PER_THREAD: usize = 8;
 
@@ -68,7 +69,7 @@ impl<Task, Done> InOrder<'_, Task, Done> {
             1 => count > 0,
             _ => {
                 count >= threads * TASKS_PER_THREAD
-                    || busy > threads && self.weight >= threads * WEIGHT_PER_THREAD
+                    || busy >= 2 * threads && self.weight >= threads * WEIGHT_PER_THREAD
             }
         }
     }
@@ -177,6 +178,6 @@ mod tests {
     #[test]
     fn fewer_tasks_are_in_flight_when_they_are_heavy() {
         assert_eq!(pool(2).install(|| squares(1, None).2), 2 * TASKS_PER_THREAD);
-        assert_eq!(pool(2).install(|| squares(2 * WEIGHT_PER_THREAD, None).2), 3);
+        assert_eq!(pool(2).install(|| squares(2 * WEIGHT_PER_THREAD, None).2), 4);
     }
 }

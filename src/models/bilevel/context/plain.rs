@@ -28,11 +28,13 @@ impl Template for Rest {
     }
 
     #[inline(always)]
-    fn flat_length(&self, x: usize, above: &[u8], left: u32) -> usize {
-        let near = (1 << self.reach) - 1;
-        if left & near != 0 {
-            return 0;
-        }
+    fn may_be_flat(&self, left: u32) -> bool {
+        left & ((1 << self.reach) - 1) == 0
+    }
+
+    #[inline(always)]
+    fn flat_length(&self, x: usize, above: &[u8]) -> usize {
+        let near: u32 = (1 << self.reach) - 1;
         let columns = &above[x + PAD - self.reach..];
         first_masked(columns, near as u8)
             .map_or(columns.len(), |busy| (busy + 1).saturating_sub(2 * self.reach))
@@ -66,7 +68,12 @@ impl Template for NewGlyph {
     }
 
     #[inline(always)]
-    fn flat_length(&self, _: usize, _: &[u8], _: u32) -> usize {
+    fn may_be_flat(&self, _: u32) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn flat_length(&self, _: usize, _: &[u8]) -> usize {
         0
     }
 }

@@ -98,8 +98,14 @@ fn scan_row<S: Template, V: Visitor>(
     let (mut x, mut left) = (0, 0u32);
     // The part of the score that the columns give, for a vector of pixels from `scored`.
     let (mut columns, mut scored) = ([0; LANES], None);
+    // Ink does not move the end of a flat stretch. Seeking it again would be quadratic in a long row.
+    let mut flat_end = 0;
     while x < width {
-        let flat = template.flat_length(x, above, left).min(width - x);
+        let may_be_flat = template.may_be_flat(left);
+        if may_be_flat && x >= flat_end {
+            flat_end = x + template.flat_length(x, above).min(width - x);
+        }
+        let flat = if may_be_flat { flat_end - x } else { 0 };
         if flat > 0 {
             let ink = if V::ROLE == Role::Reads { None } else { patch.find(y, x..x + flat, true) };
             let known = ink.map_or(flat, |ink| ink - x);

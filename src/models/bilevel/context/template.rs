@@ -32,6 +32,9 @@ pub trait Template {
     /// The `PLACE` byte, also of a few pixels past the row's end.
     fn place(&self, x: usize) -> u8;
 
-    /// How many pixels from `x` are flat. It may be more than the row has.
-    fn flat_length(&self, x: usize, above: &[u8], left: u32) -> usize;
+    /// Whether the pixels to the `left`, the nearest in bit 0, let the next be flat.
+    fn may_be_flat(&self, left: u32) -> bool;
+
+    /// How many pixels from `x` the rows above let be flat. It may be more than the row has.
+    fn flat_length(&self, x: usize, above: &[u8]) -> usize;
 }

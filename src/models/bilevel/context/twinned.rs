@@ -138,14 +138,15 @@ impl Template for Twinned<'_> {
         self.centres[x + PAD]
     }
 
-    /// A pixel is flat if all is blank two pixels to the left, in the two rows above from two
-    /// columns back to one ahead, and without some of the votes in the three rows around the same
-    /// columns.
     #[inline(always)]
-    fn flat_length(&self, x: usize, above: &[u8], left: u32) -> usize {
-        if left & 0b11 != 0 {
-            return 0;
-        }
+    fn may_be_flat(&self, left: u32) -> bool {
+        left & 0b11 == 0
+    }
+
+    /// All must be blank in the two rows above from two columns back to one ahead, and without some
+    /// of the votes in the three rows around the same columns.
+    #[inline(always)]
+    fn flat_length(&self, x: usize, above: &[u8]) -> usize {
         let words = self.some_and_all[x + PAD - 2..]
             .as_chunks::<8>()
             .0

@@ -35,9 +35,11 @@ impl Budget {
     }
 }
 
-/// A chapter is studied as closely as its pages would be alone, up to a few of them.
-fn pages_studied(region: &Region) -> usize {
-    region.pages.len().min(3)
+/// A chapter is studied as closely as its pages would be alone, up to a few of them. Any number of
+/// small frames or thin strips count as one page.
+fn pages_studied(book: &Book, region: &Region) -> usize {
+    let is_page = |rest: &&Bitmap| rest.width() * rest.height() >= 1 << 18;
+    book.rests[region.pages.clone()].iter().filter(is_page).count().clamp(1, 3)
 }
 
 /// How many samples of a page a tree is grown from.
@@ -71,7 +73,7 @@ impl Survey {
     fn take(book: &mut Book, region: &Region, budget: Budget) -> Self {
         let near_ink = |patch: &Bitmap| patch.inked_words() * patch.width().min(48);
         let expected = region.patches(book).map(near_ink).sum();
-        let steps = budget.fitting_steps(expected, pages_studied(region));
+        let steps = budget.fitting_steps(expected, pages_studied(book, region));
         let mut sampler = Sampler::new(steps, expected, false);
         region.scan(book, &Weights::default(), &mut sampler);
         let (pixels, samples) = (sampler.pixels(), sampler.samples);
@@ -103,7 +105,7 @@ impl Survey {
     fn count_leaves(&self, book: &mut Book, region: &Region) -> (BlockShape, Census, Record) {
         let kept_share = self.hard_share + (1.0 - self.hard_share) / CHUNK as f32;
         let mut sampler = Sampler::new(
-            SAMPLES * pages_studied(region),
+            SAMPLES * pages_studied(book, region),
             (self.pixels as f32 * kept_share) as usize,
             true,
         );
