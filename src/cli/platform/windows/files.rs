@@ -11,6 +11,8 @@ use windows_sys::Win32::Storage::FileSystem::{
 
 use crate::cli::platform::info::{FileId, FileInfo, Kind, sync};
 
+const ERROR_INVALID_HANDLE: i32 = 6;
+
 impl FileInfo {
     pub fn of(file: &File) -> io::Result<Self> {
         match winapi_util::file::typ(file)? {
@@ -18,7 +20,15 @@ impl FileInfo {
             kind if !kind.is_disk() => return Ok(unnumbered(Kind::Other)),
             _ => {}
         }
-        let (metadata, numbers) = (file.metadata()?, winapi_util::file::information(file)?);
+        let details =
+            || Ok::<_, io::Error>((file.metadata()?, winapi_util::file::information(file)?));
+        let (metadata, numbers) = match details() {
+            // A handle that came from outside Windows, as from a shell around Wine, is only a stream.
+            Err(error) if error.raw_os_error() == Some(ERROR_INVALID_HANDLE) => {
+                return Ok(unnumbered(Kind::Other));
+            }
+            details => details?,
+        };
         let kind = match metadata.file_type() {
             kind if kind.is_file() => Kind::File,
             kind if kind.is_dir() => Kind::Folder,
