@@ -8,8 +8,22 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_cse2d");
+/// The program, or a script that starts it if the tests themselves run under an ARM emulator.
+static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
+    let binary = env!("CARGO_BIN_EXE_cse2d");
+    #[cfg(all(unix, target_arch = "aarch64"))]
+    if let Ok(runner) = std::env::var("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER") {
+        use std::os::unix::fs::PermissionsExt;
+        let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap().keep();
+        let script = folder.join("cse2d");
+        fs::write(&script, format!("#!/bin/sh\nexec {runner} '{binary}' \"$@\"\n")).unwrap();
+        fs::set_permissions(&script, fs::Permissions::from_mode(0o755)).unwrap();
+        return script;
+    }
+    binary.into()
+});
 
 /// What the system says of a missing file, in part.
 pub const NOT_FOUND: &str = if cfg!(windows) { "(os error " } else { "No such file" };
@@ -79,7 +93,7 @@ impl Sandbox {
 
     /// `cse2d` with these arguments, not yet started. Its outputs are pipes and its input is empty.
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
-        let mut command = self.program(BINARY);
+        let mut command = self.program(&*BINARY);
         command.args(arguments);
         command
     }
@@ -103,7 +117,7 @@ impl Sandbox {
 
     /// Runs a Bash script in which `cse2d` is the binary, on Unix only. It stops at the first command that fails.
     pub fn shell(&self, script: &str) -> Run {
-        let folder = Path::new(BINARY).parent().unwrap().display();
+        let folder = BINARY.parent().unwrap().display();
         let path = format!("{folder}:{}", std::env::var("PATH").unwrap());
         self.program("bash")
             .env("PATH", path)
@@ -122,7 +136,7 @@ impl Sandbox {
         packed
     }
 
-    fn program(&self, name: &str) -> Command {
+    fn program(&self, name: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(name);
         command
             .current_dir(self.0.path())
