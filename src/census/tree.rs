@@ -116,11 +116,6 @@ impl Census {
         Self { counts: vec![0; tree.nodes.len() * alphabet], tree, alphabet }
     }
 
-    /// As [`Census::count`], for a symbol that came many times.
-    pub fn add(&mut self, leaf: NodeId, symbol: usize, times: u32) {
-        self.counts[usize::from(leaf) * self.alphabet + symbol] += times;
-    }
-
     pub fn counts(&self, id: usize) -> &[u32] {
         &self.counts[id * self.alphabet..][..self.alphabet]
     }

@@ -5,13 +5,6 @@
 #[error("{0}")]
 pub struct Damaged(pub &'static str);
 
-/// The share `start..start + length` of some total.
-#[derive(Clone, Copy, Debug)]
-pub struct Share {
-    pub start: u32,
-    pub length: u32,
-}
-
 /// One end of an arithmetic code.
 pub trait Coder {
     /// Whether this end knows the values.
@@ -23,15 +16,8 @@ pub trait Coder {
     /// Codes a bit that is set with probability `chance / 2³²`.
     fn chance(&mut self, bit: bool, chance: u32) -> bool;
 
-    /// Codes one of several symbols whose shares divide `total`. `find` names the symbol that owns
-    /// a point below `total`, and `share` gives that symbol's share, which must not be empty.
-    fn symbol(
-        &mut self,
-        symbol: u32,
-        total: u32,
-        find: impl FnOnce(u32) -> u32,
-        share: impl FnOnce(u32) -> Share,
-    ) -> u32;
+    /// Codes one of `count` equally likely symbols, in one step.
+    fn symbol(&mut self, symbol: u32, count: u32) -> u32;
 
     /// Codes a `value` of up to 32 `bits` as it is, which is much quicker than [`Coder::uniform`].
     fn raw(&mut self, value: u32, bits: u32) -> u32;
@@ -43,17 +29,14 @@ pub trait Coder {
     #[inline]
     fn uniform(&mut self, value: u32, count: u32) -> u32 {
         const STEP: u32 = 1 << 16;
-        let mut flat = |value, count| {
-            self.symbol(value, count, |point| point, |start| Share { start, length: 1 })
-        };
         if count <= 1 {
             0
         } else if count <= STEP * 16 {
-            flat(value, count)
+            self.symbol(value, count)
         } else {
             // Two steps keep the rounding of the coder's range negligible.
-            let high = flat(value / STEP, count.div_ceil(STEP));
-            high * STEP + flat(value % STEP, (count - high * STEP).min(STEP))
+            let high = self.symbol(value / STEP, count.div_ceil(STEP));
+            high * STEP + self.symbol(value % STEP, (count - high * STEP).min(STEP))
         }
     }
 

@@ -11,7 +11,7 @@ mod range;
 mod rans;
 
 pub use adaptive::{Choices, Flags, Numbers};
-pub use coder::{Coder, Damaged, Share};
+pub use coder::{Coder, Damaged};
 pub use elias::code_elias_delta;
 pub use range::{Reader, Writer};
-pub use rans::{Step, StepReader, read_steps, write_steps};
+pub use rans::{Share, Step, StepReader, read_steps, write_steps};

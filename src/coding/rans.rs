@@ -3,7 +3,7 @@
 //! It needs no division to read, and its states take turns, so that a reader works on several
 //! symbols at once. Its words travel as the range coder's raw bits.
 
-use super::coder::{Coder, Damaged, Share};
+use super::coder::{Coder, Damaged};
 use super::range::{Reader, Writer};
 use std::hint::select_unpredictable;
 
@@ -13,6 +13,13 @@ const BATCH: usize = 256;
 /// A state has from this many bits to 32 more. A step takes at most as many.
 const LEAST_BITS: u32 = 28;
 const LEAST_STATE: u64 = 1 << LEAST_BITS;
+
+/// The share `start..start + length` of some total.
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    pub start: u32,
+    pub length: u32,
+}
 
 /// A symbol's share of 2 to the power of the precision, and the raw bits that follow it.
 #[derive(Clone, Copy)]

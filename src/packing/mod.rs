@@ -14,6 +14,8 @@ mod piece;
 pub mod plain;
 pub mod png;
 pub mod predictor;
+mod reversed_bits;
+mod search;
 mod step;
 mod units;
 mod utf16;

@@ -13,7 +13,6 @@ pub enum Entry {
     Red,
     Green,
     Blue,
-    Alpha,
 }
 
 /// How a level is written.
@@ -43,7 +42,6 @@ impl PaletteLayout {
             Entry::Red => &[0],
             Entry::Green => &[1],
             Entry::Blue => &[2],
-            Entry::Alpha => &[3],
         };
         let mut bytes = Vec::new();
         for colour in palette.colours.iter() {

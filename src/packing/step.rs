@@ -1,16 +1,17 @@
 //! Every step between bytes and bytes, with what it must be told.
 
 use super::bit_fields::BitFields;
-use super::bmp_runs::{BmpRuns, BmpRunsPacker, BmpRunsUnpacker};
-use super::deflate::{DeflatePacker, DeflateUnpacker, Wrapper};
-use super::fax::{Fax, FaxPacker, FaxUnpacker};
-use super::lzw::{LzwKind, LzwPacker, LzwUnpacker};
-use super::packbits::{PackBitsPacker, PackBitsUnpacker};
-use super::piece::{Packer, Unpacker};
-use super::plain::{PlainText, Printer, Scanner};
+use super::bmp_runs::{BmpRuns, BmpRunsPacker};
+use super::deflate::{DeflatePacker, Wrapper};
+use super::fax::{Fax, FaxPacker};
+use super::lzw::{LzwKind, LzwPacker};
+use super::packbits::PackBitsPacker;
+use super::piece::Packer;
+use super::plain::{PlainText, Printer};
 use super::png::{Chunker, DataChunk, FilteredRows, Filterer};
 use super::predictor::Predictor;
-use super::units::{LONGEST_ROW, ReversedBits, Units};
+use super::reversed_bits::ReversedBits;
+use super::units::{LONGEST_ROW, Units};
 use super::utf16::Utf16;
 use crate::stream::ByteOrder;
 
@@ -53,10 +54,8 @@ impl Step {
                 rows.bytes <= 8 && is_row(&[rows.width, rows.channels, rows.bytes], LONGEST_ROW)
             }
             Self::PackBits { row_bytes } => is_row(&[row_bytes], LONGEST_ROW),
-            Self::BmpRuns(runs) => {
-                is_row(&[runs.width], LONGEST_ROW) && matches!(runs.depth, 4 | 8)
-            }
-            Self::Fax(fax) => is_row(&[fax.width], 1 << 24),
+            Self::BmpRuns(runs) => runs.is_valid(),
+            Self::Fax(fax) => fax.checked_width().is_some(),
             Self::Deflate(_)
             | Self::Lzw(_)
             | Self::ReversedBits
@@ -79,37 +78,6 @@ impl Step {
             Self::ReversedBits => Box::new(Units(ReversedBits)),
             Self::Chunks(kind) => Box::new(Chunker::new(kind)),
             Self::Utf16(order) => Box::new(Utf16(order)),
-        }
-    }
-
-    /// `plain_length` is what the stream should unpack to. Steps whose streams have no end mark
-    /// stop there.
-    pub fn unpacker(self, plain_length: Option<u64>) -> Box<dyn Unpacker> {
-        let length = plain_length.unwrap_or(u64::MAX);
-        let rows =
-            |row_bytes: usize| usize::try_from(length / row_bytes as u64).unwrap_or(usize::MAX);
-        match self {
-            Self::BitFields(fields) => Box::new(fields),
-            Self::PlainText(text) => Box::new(Scanner::new(text, length / 2)),
-            Self::Filters(rows) => Box::new(Filterer::new(rows)),
-            Self::Predictor(predictor) => Box::new(Units(predictor)),
-            Self::Deflate(wrapper) => Box::new(DeflateUnpacker::new(wrapper)),
-            Self::Lzw(kind) => Box::new(LzwUnpacker::new(kind, plain_length)),
-            Self::PackBits { row_bytes } => Box::new(PackBitsUnpacker::new(row_bytes, length)),
-            Self::BmpRuns(runs) => Box::new(BmpRunsUnpacker::new(runs, rows(runs.width))),
-            Self::Fax(fax) => Box::new(FaxUnpacker::new(fax, rows(fax.width.div_ceil(8)))),
-            Self::ReversedBits => Box::new(Units(ReversedBits)),
-            Self::Chunks(kind) => Box::new(Chunker::new(kind)),
-            Self::Utf16(order) => Box::new(Utf16(order)),
-        }
-    }
-
-    /// The length of the packed stream, where that follows from the plain one's.
-    pub fn packed_length(self, plain_length: u64) -> Option<u64> {
-        match self {
-            Self::Filters(rows) => Some(rows.packed_length()),
-            Self::Predictor(_) | Self::ReversedBits => Some(plain_length),
-            _ => None,
         }
     }
 }

@@ -1,10 +1,10 @@
 //! What the steps share whose streams are whole units, such as rows, with no end mark.
 
-use super::piece::{LOOKAHEAD, Packer, Piece, Unfit, Unpacker};
+use super::piece::Packer;
 use crate::coding::Damaged;
 
 /// The longest row that a step takes.
-pub const LONGEST_ROW: usize = LOOKAHEAD;
+pub const LONGEST_ROW: usize = 4 << 20;
 
 /// A step that changes each unit in place and needs no corrections.
 pub trait InPlace {
@@ -12,7 +12,6 @@ pub trait InPlace {
     fn unit(&self) -> usize;
     fn pack_units(&mut self, units: &mut [u8]);
     fn unpack_units(&mut self, units: &mut [u8]);
-    fn restart(&mut self) {}
 }
 
 /// Either end of such a step.
@@ -30,37 +29,4 @@ impl<Step: InPlace> Packer for Units<Step> {
     }
 }
 
-impl<Step: InPlace> Unpacker for Units<Step> {
-    fn unpack(&mut self, packed: &[u8], is_all: bool) -> Result<Piece, Unfit> {
-        let mut plain = whole_units(packed, self.0.unit()).to_vec();
-        self.0.unpack_units(&mut plain);
-        Ok(Piece { packed_length: plain.len(), plain, corrections: Vec::new(), is_last: is_all })
-    }
-
-    fn restart(&mut self) {
-        self.0.restart();
-    }
-}
-
 pub const PARTIAL_UNIT: Damaged = Damaged("a piece ends inside a row");
-
-pub fn whole_units(bytes: &[u8], unit: usize) -> &[u8] {
-    &bytes[..bytes.len() - bytes.len() % unit]
-}
-
-/// TIFF's FillOrder 2: each byte has its lowest bit first.
-pub struct ReversedBits;
-
-impl InPlace for ReversedBits {
-    fn unit(&self) -> usize {
-        1
-    }
-
-    fn pack_units(&mut self, bytes: &mut [u8]) {
-        bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
-    }
-
-    fn unpack_units(&mut self, bytes: &mut [u8]) {
-        self.pack_units(bytes);
-    }
-}

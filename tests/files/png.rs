@@ -64,7 +64,7 @@ fn what_readers_tolerate_in_the_data_is_coded() {
     let pieces = |lines: Vec<u8>, size| {
         Vec::from_iter(zlib(&lines).chunks(size).map(|data| (*b"IDAT", data.to_vec())))
     };
-    let habits: [&dyn Fn(Vec<u8>) -> Vec<Chunk>; 7] = [
+    let framings: [&dyn Fn(Vec<u8>) -> Vec<Chunk>; 7] = [
         &|lines| pieces(lines, 1),
         &|lines| {
             [vec![(*b"IDAT", Vec::new())], pieces(lines, 50), vec![(*b"IDAT", Vec::new())]].concat()
@@ -84,8 +84,8 @@ fn what_readers_tolerate_in_the_data_is_coded() {
         &|lines| vec![(*b"IDAT", [zlib(&lines), b"junk".to_vec()].concat())],
         &|lines| vec![(*b"IDAT", [&zlib(&lines)[..zlib(&lines).len() - 4], &[1; 4]].concat())],
     ];
-    for habit in habits {
-        let original = reframed(&picture, |_| 0, habit);
+    for framing in framings {
+        let original = reframed(&picture, |_| 0, framing);
         assert_coded(&original);
         assert_eq!(restore_as("pam", &original), picture.pam());
     }

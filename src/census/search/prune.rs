@@ -19,6 +19,11 @@ impl Census {
         self.counts[usize::from(leaf) * self.alphabet + symbol] += 1;
     }
 
+    /// As [`Census::count`], for a symbol that came many times.
+    pub fn add(&mut self, leaf: NodeId, symbol: usize, times: u32) {
+        self.counts[usize::from(leaf) * self.alphabet + symbol] += times;
+    }
+
     pub fn prune(mut self, penalty: SplitPenalty) -> Pruned {
         let (nodes, alphabet) = (self.tree.nodes().len(), self.alphabet);
         let (mut bits, mut pays) = (vec![0.0; nodes], vec![false; nodes]);

@@ -1,7 +1,7 @@
 //! The reading end of the range coder. Any bytes decode to something: callers check what they get.
 
 use super::arithmetic::{LEAST_RANGE, bits_spent, scaled, unit};
-use crate::coding::coder::{Coder, Share};
+use crate::coding::coder::Coder;
 use crate::vector::opaque;
 
 #[derive(Clone)]
@@ -84,18 +84,11 @@ impl Coder for Reader<'_> {
     }
 
     #[inline(always)]
-    fn symbol(
-        &mut self,
-        _: u32,
-        total: u32,
-        find: impl FnOnce(u32) -> u32,
-        share: impl FnOnce(u32) -> Share,
-    ) -> u32 {
-        let unit = unit(self.range, total);
-        let symbol = find((self.offset / unit).min(u64::from(total) - 1) as u32);
-        let share = share(symbol);
-        self.narrow(unit * u64::from(share.start), unit * u64::from(share.length));
-        symbol
+    fn symbol(&mut self, _: u32, count: u32) -> u32 {
+        let unit = unit(self.range, count);
+        let symbol = (self.offset / unit).min(u64::from(count) - 1);
+        self.narrow(unit * symbol, unit);
+        symbol as u32
     }
 
     #[inline(always)]

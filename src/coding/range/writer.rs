@@ -1,7 +1,7 @@
 //! The writing end of the range coder.
 
 use super::arithmetic::{LEAST_RANGE, bits_spent, scaled, unit};
-use crate::coding::coder::{Coder, Share};
+use crate::coding::coder::Coder;
 
 #[derive(Clone)]
 pub struct Writer {
@@ -110,15 +110,9 @@ impl Coder for Writer {
     }
 
     #[inline(always)]
-    fn symbol(
-        &mut self,
-        symbol: u32,
-        total: u32,
-        _: impl FnOnce(u32) -> u32,
-        share: impl FnOnce(u32) -> Share,
-    ) -> u32 {
-        let (unit, share) = (unit(self.range, total), share(symbol));
-        self.narrow(unit * u64::from(share.start), unit * u64::from(share.length));
+    fn symbol(&mut self, symbol: u32, count: u32) -> u32 {
+        let unit = unit(self.range, count);
+        self.narrow(unit * u64::from(symbol), unit);
         symbol
     }
 

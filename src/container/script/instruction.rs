@@ -87,8 +87,8 @@ const SHIFTED: u8 = 1 << 4;
 const PADDED: u8 = 1 << 5;
 const FLIPPED: u8 = 1 << 6;
 
-const ENTRIES: [Entry; 7] =
-    [Entry::Rgb, Entry::Bgr, Entry::PaddedBgr, Entry::Red, Entry::Green, Entry::Blue, Entry::Alpha];
+const ENTRIES: [Entry; 6] =
+    [Entry::Rgb, Entry::Bgr, Entry::PaddedBgr, Entry::Red, Entry::Green, Entry::Blue];
 const TABLES: [TableOf; 2] = [TableOf::Offsets, TableOf::Lengths];
 
 /// What the next rows are written relative to.

@@ -1,9 +1,8 @@
 //! Writes BMP run lengths. Every byte is a choice, so padding and unseen pixels need no rules.
 
 use crate::coding::Damaged;
-use crate::packing::piece::Packer;
-use crate::packing::walk::choices::{self, Choices, IMPOSSIBLE_CHOICE, Walk};
-use crate::packing::walk::runs::{RunRule, Token, most_habits};
+use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
+use crate::packing::walk::runs::{RunRule, Token, most_settings};
 
 pub const LONGEST: u32 = 255;
 
@@ -14,8 +13,8 @@ pub const DELTA: u8 = 2;
 /// In place of a count: the data ends with no mark.
 pub const STOP: u32 = 256;
 
-/// The habits are those of a [`RunRule`], and then these.
-pub const HABITS: usize = 7;
+/// The settings are those of a [`RunRule`], and then these.
+pub const SETTINGS: usize = 7;
 /// Rows are coded with zeros up to a multiple of this plus one.
 pub const ROW_PADDING: usize = 4;
 /// Whether the zeros that end a row are left out.
@@ -33,7 +32,7 @@ pub struct BmpRuns {
 }
 
 impl BmpRuns {
-    pub(super) fn is_valid(self) -> bool {
+    pub(in crate::packing) fn is_valid(self) -> bool {
         self.width > 0 && matches!(self.depth, 4 | 8)
     }
 
@@ -148,8 +147,8 @@ impl Walk for BmpRunsPacker {
         if !self.runs.is_valid() || !plain.len().is_multiple_of(width) {
             return Err(Damaged("BMP run lengths do not fit their rows"));
         }
-        let [a, b, c, d] = most_habits(LONGEST);
-        let [rule @ .., padding, skips_zeros, ending] = choices.habits([a, b, c, d, 7, 1, 3])?;
+        let [a, b, c, d] = most_settings(LONGEST);
+        let [rule @ .., padding, skips_zeros, ending] = choices.settings([a, b, c, d, 7, 1, 3])?;
         let has_absolute = rule[1] > 0;
         let rule = RunRule::new(self.runs.pixels_in_byte(), LONGEST as usize, rule);
         let end_of_bitmap = (ending & NO_END_OF_BITMAP == 0).then_some(END_OF_BITMAP);
@@ -173,16 +172,5 @@ impl Walk for BmpRunsPacker {
             packed.extend([choices.choose_byte(|| 0)?, choices.choose_byte(|| escape)?]);
         }
         Ok(())
-    }
-}
-
-impl Packer for BmpRunsPacker {
-    fn pack(
-        &mut self,
-        plain: &[u8],
-        corrections: &[u8],
-        packed: &mut Vec<u8>,
-    ) -> Result<(), Damaged> {
-        choices::pack(self, plain, corrections, packed)
     }
 }

@@ -1,14 +1,14 @@
 //! Reads BMP run lengths. Pixels past the end of a row are dropped, and skipped ones are 0.
 
 use super::packer::{
-    BmpRuns, BmpRunsPacker, DELTA, END_OF_BITMAP, END_OF_LINE, ENDING, HABITS, LONGEST,
-    NO_END_OF_BITMAP, NO_LAST_END_OF_LINE, ROW_PADDING, SKIPS_ZEROS, STOP,
+    BmpRuns, BmpRunsPacker, DELTA, END_OF_BITMAP, END_OF_LINE, ENDING, LONGEST, NO_END_OF_BITMAP,
+    NO_LAST_END_OF_LINE, ROW_PADDING, SETTINGS, SKIPS_ZEROS, STOP,
 };
 use crate::packing::piece::{LARGEST_PIECE, Piece, Unfit, Unpacker};
 use crate::packing::walk::search::{Fitter, Parsed, TOO_LONG, run_rule_guesses, window};
 
 pub struct BmpRunsUnpacker {
-    fitter: Fitter<BmpRunsPacker, HABITS>,
+    fitter: Fitter<BmpRunsPacker, SETTINGS>,
     runs: BmpRuns,
     rows: usize,
     rows_left: usize,
@@ -86,7 +86,7 @@ impl BmpRunsUnpacker {
         }
     }
 
-    /// Reads rows until the piece is full, and returns the habit that says how it ends.
+    /// Reads rows until the piece is full, and returns the setting that says how it ends.
     fn read(&mut self, packed: &[u8], is_all: bool, parsed: &mut Parsed) -> Result<u32, Unfit> {
         let width = self.runs.width;
         let mut rest = packed;
@@ -138,10 +138,10 @@ impl Unpacker for BmpRunsUnpacker {
         }
         let (packed, is_all) = window(packed, is_all);
         let mut parsed = Parsed::default();
-        self.fitter.habits[ENDING] = self.read(packed, is_all, &mut parsed)?;
+        self.fitter.settings[ENDING] = self.read(packed, is_all, &mut parsed)?;
         parsed.is_last = self.rows_left == 0;
         parsed.choices.extend(packed[..parsed.packed_length].iter().map(|&byte| u32::from(byte)));
-        if self.fitter.habits[ENDING] == NO_LAST_END_OF_LINE | NO_END_OF_BITMAP {
+        if self.fitter.settings[ENDING] == NO_LAST_END_OF_LINE | NO_END_OF_BITMAP {
             parsed.choices.push(STOP);
         }
         self.fitter.fit(parsed, packed, |_| {

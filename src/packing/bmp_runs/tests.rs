@@ -29,7 +29,7 @@ fn skipped_pixels_are_zero_and_those_past_the_row_are_dropped() {
 }
 
 #[test]
-fn each_ending_costs_at_most_a_habit() {
+fn each_ending_costs_at_most_a_setting() {
     for (ending, cost) in [(&[0, 0, 0, 1][..], 0), (&[0, 1], 2), (&[0, 0], 2), (&[], 2)] {
         let stream = [&[3, 7, 0, 0, 3, 8], ending].concat();
         let unpacked = whole(&stream, 3, 8, 2).unwrap();
@@ -39,20 +39,20 @@ fn each_ending_costs_at_most_a_habit() {
 }
 
 #[test]
-fn a_writers_habits_are_found() {
+fn a_writers_settings_are_found() {
     let mut random = Random(1);
     for depth in [4, 8] {
-        for habits in [&[4, 3][..], &[5, 1], &[0, 1, 0, 2], &[1, 3, 0, 1, 0, 1, 0, 3]] {
+        for settings in [&[4, 3][..], &[5, 1], &[0, 1, 0, 2], &[1, 3, 0, 1, 0, 1, 0, 3]] {
             let kind = BmpRuns { width: 601, depth };
             let stretches =
                 [0.0, 0.6, 0.998].map(|repeat| runs(&mut random, 6010, 1 << depth, repeat));
             let plain = stretches.concat();
-            let stream = pack(BmpRunsPacker::new(kind), &plain, habits);
+            let stream = pack(BmpRunsPacker::new(kind), &plain, settings);
             let unpacked = unpack(&stream, kind, 30, usize::MAX).unwrap();
             assert!(unpacked.plain == plain);
             assert!(
-                unpacked.corrections.len() <= habits.len(),
-                "{habits:?} {:?}",
+                unpacked.corrections.len() <= settings.len(),
+                "{settings:?} {:?}",
                 unpacked.corrections
             );
         }

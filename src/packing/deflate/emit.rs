@@ -53,10 +53,10 @@ impl<const SYMBOLS: usize> Code<SYMBOLS> {
     }
 
     #[inline(always)]
-    fn put(&self, spelling: Codeword, bits: &mut Bits, packed: &mut Vec<u8>) {
-        let (code, length) = self.0[spelling.symbol];
-        let value = u32::from(code) | spelling.extra << length;
-        bits.put(value, u32::from(length) + spelling.extra_bits, packed);
+    fn put(&self, codeword: Codeword, bits: &mut Bits, packed: &mut Vec<u8>) {
+        let (code, length) = self.0[codeword.symbol];
+        let value = u32::from(code) | codeword.extra << length;
+        bits.put(value, u32::from(length) + codeword.extra_bits, packed);
     }
 }
 
@@ -125,8 +125,8 @@ impl Emitter {
         for run in &trees.runs {
             let (least, extra_bits) = Run::range(run.symbol);
             let extra = (run.count - least).into();
-            let spelling = Codeword { symbol: run.symbol.into(), extra, extra_bits };
-            code.put(spelling, &mut self.bits, packed);
+            let codeword = Codeword { symbol: run.symbol.into(), extra, extra_bits };
+            code.put(codeword, &mut self.bits, packed);
         }
     }
 

@@ -24,7 +24,7 @@ impl Fax {
     }
 
     /// The width, if it is one that pieces can hold: a byte of data may stand for 8 rows.
-    pub(super) fn checked_width(self) -> Option<u32> {
+    pub(in crate::packing) fn checked_width(self) -> Option<u32> {
         (1..=1 << 23).contains(&self.width).then_some(self.width as u32)
     }
 

@@ -1,12 +1,12 @@
 //! The fax codes of ITU-T T.4 and T.6. The plain bytes are packed rows, in which 1 is black.
 
 mod codes;
-mod habits;
 mod kind;
 mod line;
 mod line_writer;
 mod packer;
 mod search;
+mod settings;
 #[cfg(test)]
 mod tests;
 

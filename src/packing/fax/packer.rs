@@ -2,14 +2,13 @@
 //! corrections they are libtiff's.
 
 use super::codes::END_OF_LINE_ZEROS;
-use super::habits::{self, *};
 use super::kind::{Fax, FaxScheme};
 use super::line::Line;
 use super::line_writer::LineWriter;
+use super::settings::{self, *};
 use crate::coding::Damaged;
-use crate::packing::piece::Packer;
 use crate::packing::walk::bits::BitWriter;
-use crate::packing::walk::choices::{self, Choices, IMPOSSIBLE_CHOICE, Walk, check_length};
+use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk, check_length};
 
 #[derive(Clone)]
 pub struct FaxPacker {
@@ -29,12 +28,12 @@ impl FaxPacker {
         Self { fax, bits, above, lines_since_runs: u32::MAX, last_mark: None }
     }
 
-    /// The choice for an end of line with the fill that the habits give it.
-    fn filled_mark(&self, habits: &Habits) -> u32 {
+    /// The choice for an end of line with the fill that the settings give it.
+    fn filled_mark(&self, settings: &Settings) -> u32 {
         let unfilled = self.bits.position + u64::from(END_OF_LINE_ZEROS) + 1;
-        let least = self.last_mark.map_or(0, |last| last + u64::from(habits[LEAST_BITS]));
+        let least = self.last_mark.map_or(0, |last| last + u64::from(settings[LEAST_BITS]));
         let mut end = unfilled.max(least);
-        if let Some(phase) = habits[MARK_PHASE].checked_sub(1) {
+        if let Some(phase) = settings[MARK_PHASE].checked_sub(1) {
             end += u64::from(phase).wrapping_sub(end) % 8;
         }
         1 + (end - unfilled) as u32
@@ -63,21 +62,21 @@ impl FaxPacker {
     /// Writes what comes before a line, and says whether the line is one of runs.
     fn begin_line(
         &mut self,
-        habits: &Habits,
+        settings: &Settings,
         choices: &mut impl Choices,
         packed: &mut Vec<u8>,
     ) -> Result<bool, Damaged> {
-        let alignment = habits::alignment(self.fax, habits);
+        let alignment = settings::alignment(self.fax, settings);
         if alignment > 1 {
             self.put_checked(choices.choose(|| 0)?, self.bits.missing(alignment), packed)?;
         }
-        let has_marks = self.fax.is_group_3() != (habits[OTHER_MARKS] == 1);
-        let mark = choices.choose(|| if has_marks { self.filled_mark(habits) } else { 0 })?;
+        let has_marks = self.fax.is_group_3() != (settings[OTHER_MARKS] == 1);
+        let mark = choices.choose(|| if has_marks { self.filled_mark(settings) } else { 0 })?;
         self.put_mark(mark, packed)?;
         if self.fax.scheme != FaxScheme::Group3TwoD {
             return Ok(self.fax.scheme != FaxScheme::Group4);
         }
-        let k = if habits[K] == 0 { USUAL_K } else { habits[K] };
+        let k = if settings[K] == 0 { USUAL_K } else { settings[K] };
         let tag = choices.choose(|| (self.lines_since_runs >= k).into())?;
         self.put_checked(tag, 1, packed)?;
         self.lines_since_runs = if tag == 1 { 1 } else { self.lines_since_runs.saturating_add(1) };
@@ -87,16 +86,16 @@ impl FaxPacker {
     /// Writes the ends of line that follow the last line, and fills the last byte.
     fn end(
         &mut self,
-        habits: &Habits,
+        settings: &Settings,
         choices: &mut impl Choices,
         packed: &mut Vec<u8>,
     ) -> Result<(), Damaged> {
-        let marks = habits[ENDING].checked_sub(END_MARKS).unwrap_or(self.fax.usual_end_marks());
+        let marks = settings[ENDING].checked_sub(END_MARKS).unwrap_or(self.fax.usual_end_marks());
         for index in 0..marks {
-            let mark = choices.choose(|| match (habits[END_FILL], index) {
+            let mark = choices.choose(|| match (settings[END_FILL], index) {
                 (0, _) | (1, 1..) => 1,
-                _ => match habits::alignment(self.fax, habits) {
-                    1 => self.filled_mark(habits),
+                _ => match settings::alignment(self.fax, settings) {
+                    1 => self.filled_mark(settings),
                     alignment => 1 + self.bits.missing(alignment),
                 },
             })?;
@@ -105,7 +104,7 @@ impl FaxPacker {
                 self.put_checked(choices.choose(|| 1)?, 1, packed)?;
             }
         }
-        self.put_checked(habits[PADDING], self.bits.missing(8), packed)
+        self.put_checked(settings[PADDING], self.bits.missing(8), packed)
     }
 }
 
@@ -119,17 +118,17 @@ impl Walk for FaxPacker {
         let stride = self.fax.width.div_ceil(8);
         let width = self.fax.checked_width().filter(|_| plain.len().is_multiple_of(stride));
         let width = width.ok_or(Damaged("fax data does not fit its rows"))?;
-        let habits = choices.habits(MOST_HABITS)?;
+        let settings = choices.settings(MOST_SETTINGS)?;
         if self.above.0.is_empty() {
             self.above = Line::white(width);
         }
         let (start, mut line) = (packed.len(), Line::default());
         for row in plain.chunks(stride) {
             line.trace(row, width);
-            let is_runs = self.begin_line(&habits, choices, packed)?;
+            let is_runs = self.begin_line(&settings, choices, packed)?;
             let mut writer = LineWriter::new(&line, width, self.bits, choices, packed);
             if is_runs {
-                writer.runs(habits[SHORT_LINES] == 1)?;
+                writer.runs(settings[SHORT_LINES] == 1)?;
             } else {
                 writer.modes(&self.above)?;
             }
@@ -137,24 +136,13 @@ impl Walk for FaxPacker {
             std::mem::swap(&mut self.above, &mut line);
             check_length(packed.len() - start)?;
         }
-        if habits[ENDING] == GOES_ON {
+        if settings[ENDING] == GOES_ON {
             self.bits.flush(packed);
         } else {
-            self.end(&habits, choices, packed)?;
+            self.end(&settings, choices, packed)?;
             self.bits.flush(packed);
             *self = Self::new(self.fax);
         }
         Ok(())
-    }
-}
-
-impl Packer for FaxPacker {
-    fn pack(
-        &mut self,
-        plain: &[u8],
-        corrections: &[u8],
-        packed: &mut Vec<u8>,
-    ) -> Result<(), Damaged> {
-        choices::pack(self, plain, corrections, packed)
     }
 }

@@ -1,5 +1,5 @@
 use super::FaxScheme::{self, Group3OneD, Group3TwoD, Group4, ModifiedHuffman};
-use super::habits::*;
+use super::settings::*;
 use super::{Fax, FaxPacker, FaxUnpacker};
 use crate::packing::piece::Unfit;
 use crate::packing::walk::testing::{
@@ -55,7 +55,7 @@ fn group_4_is_what_another_library_writes() {
 }
 
 #[test]
-fn a_writers_habits_are_found() {
+fn a_writers_settings_are_found() {
     let rtc = (ENDING, END_MARKS + 6);
     let writers: [(FaxScheme, &[(usize, u32)]); 14] = [
         (ModifiedHuffman, &[]),
@@ -74,17 +74,17 @@ fn a_writers_habits_are_found() {
         (Group4, &[(OTHER_MARKS, 1)]),
     ];
     let plain = packed_rows(&page(&mut Random(2), 300, 80));
-    for (scheme, habits) in writers {
+    for (scheme, settings) in writers {
         let (fax, mut next) = (Fax::new(300, scheme), 0);
         let pair = |&(place, value): &(usize, u32)| {
             [(place - std::mem::replace(&mut next, place + 1)) as u8, value as u8]
         };
-        let corrections = Vec::from_iter(habits.iter().flat_map(pair));
+        let corrections = Vec::from_iter(settings.iter().flat_map(pair));
         let stream = pack(FaxPacker::new(fax), &plain, &corrections);
         let unpacked = unpack(fax, 80, &stream, usize::MAX).unwrap();
-        assert!(unpacked.plain == plain && unpacked.packed_length == stream.len(), "{habits:?}");
-        assert!(unpacked.corrections.len() <= corrections.len(), "{habits:?}");
-        assert!(unpack(fax, 80, &stream, 400).unwrap().plain == plain, "{habits:?}");
+        assert!(unpacked.plain == plain && unpacked.packed_length == stream.len(), "{settings:?}");
+        assert!(unpacked.corrections.len() <= corrections.len(), "{settings:?}");
+        assert!(unpack(fax, 80, &stream, 400).unwrap().plain == plain, "{settings:?}");
     }
 }
 

@@ -3,16 +3,15 @@
 use super::codes::{CLEAR, END_OF_INFORMATION, LzwKind};
 use super::dictionary::Dictionary;
 use crate::coding::Damaged;
-use crate::packing::piece::Packer;
 use crate::packing::walk::bits::BitWriter;
-use crate::packing::walk::choices::{self, Choices, IMPOSSIBLE_CHOICE, Walk};
+use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
 
 /// In place of a code: the piece ends without an end code.
 pub const STOP: u32 = 4096;
 /// libtiff clears the table after this many strings.
 const USUAL_STRINGS: usize = 3836;
 
-pub const HABITS: usize = 6;
+pub const SETTINGS: usize = 6;
 /// 0 for an end code, or one of the two values below.
 pub const ENDING: usize = 0;
 pub const NO_END_CODE: u32 = 1;
@@ -47,15 +46,15 @@ impl LzwPacker {
     }
 
     #[inline]
-    fn predict(&self, rest: &[u8], habits: &[u32; HABITS]) -> u32 {
-        let limit = if habits[STRINGS] == 0 { USUAL_STRINGS } else { habits[STRINGS] as usize };
-        let is_first = self.bits.position == 0 && habits[NO_FIRST_CLEAR] == 0;
+    fn predict(&self, rest: &[u8], settings: &[u32; SETTINGS]) -> u32 {
+        let limit = if settings[STRINGS] == 0 { USUAL_STRINGS } else { settings[STRINGS] as usize };
+        let is_first = self.bits.position == 0 && settings[NO_FIRST_CLEAR] == 0;
         let is_full = self.strings == limit;
         match rest {
-            [] if habits[ENDING] != 0 => STOP,
-            [] if is_first || is_full && habits[NO_LAST_CLEAR] == 0 => CLEAR,
+            [] if settings[ENDING] != 0 => STOP,
+            [] if is_first || is_full && settings[NO_LAST_CLEAR] == 0 => CLEAR,
             [] => END_OF_INFORMATION,
-            _ if is_first || is_full || self.ratio.has_fallen && habits[IGNORES_RATIO] == 0 => {
+            _ if is_first || is_full || self.ratio.has_fallen && settings[IGNORES_RATIO] == 0 => {
                 CLEAR
             }
             _ => self.dictionary.longest_match(rest),
@@ -73,7 +72,7 @@ impl LzwPacker {
     fn codes(
         &mut self,
         mut rest: &[u8],
-        habits: &[u32; HABITS],
+        settings: &[u32; SETTINGS],
         choices: &mut impl Choices,
         packed: &mut Vec<u8>,
     ) -> Result<(), Damaged> {
@@ -84,7 +83,7 @@ impl LzwPacker {
             {
                 self.dictionary.add(prefix, byte, length + 1);
             }
-            match choices.choose(|| self.predict(rest, habits))? {
+            match choices.choose(|| self.predict(rest, settings))? {
                 STOP if rest.is_empty() => return Ok(()),
                 END_OF_INFORMATION if rest.is_empty() => {
                     self.put(END_OF_INFORMATION, width, packed);
@@ -121,15 +120,15 @@ impl Walk for LzwPacker {
         choices: &mut impl Choices,
         packed: &mut Vec<u8>,
     ) -> Result<(), Damaged> {
-        let habits = choices.habits([GOES_ON, 127, 1, 1, u32::MAX, 1])?;
-        let (start, goes_on) = (packed.len(), habits[ENDING] == GOES_ON);
+        let settings = choices.settings([GOES_ON, 127, 1, 1, u32::MAX, 1])?;
+        let (start, goes_on) = (packed.len(), settings[ENDING] == GOES_ON);
         if self.bits.position == 0 {
             self.dictionary = Dictionary::new(if goes_on { usize::MAX } else { plain.len() });
         }
-        self.codes(plain, &habits, choices, packed)?;
+        self.codes(plain, &settings, choices, packed)?;
         if !goes_on {
             let width = self.bits.missing(8);
-            self.put(habits[PADDING] & ((1 << width) - 1), width, packed);
+            self.put(settings[PADDING] & ((1 << width) - 1), width, packed);
         }
         self.bits.flush(packed);
         if self.kind == LzwKind::OldTiff {
@@ -139,17 +138,6 @@ impl Walk for LzwPacker {
             *self = Self::new(self.kind);
         }
         Ok(())
-    }
-}
-
-impl Packer for LzwPacker {
-    fn pack(
-        &mut self,
-        plain: &[u8],
-        corrections: &[u8],
-        packed: &mut Vec<u8>,
-    ) -> Result<(), Damaged> {
-        choices::pack(self, plain, corrections, packed)
     }
 }
 

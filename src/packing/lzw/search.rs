@@ -2,14 +2,14 @@
 
 use super::codes::{CLEAR, END_OF_INFORMATION, FIRST_ENTRY, LzwKind, MOST_ENTRIES};
 use super::packer::{
-    ENDING, GOES_ON, HABITS, IGNORES_RATIO, LzwPacker, NO_END_CODE, NO_FIRST_CLEAR, NO_LAST_CLEAR,
-    PADDING, STOP, STRINGS,
+    ENDING, GOES_ON, IGNORES_RATIO, LzwPacker, NO_END_CODE, NO_FIRST_CLEAR, NO_LAST_CLEAR, PADDING,
+    SETTINGS, STOP, STRINGS,
 };
 use crate::packing::piece::{Piece, USUAL_PIECE, Unfit, Unpacker};
 use crate::packing::walk::search::{Fitter, Guess, Parsed, window, word_at};
 
 pub struct LzwUnpacker {
-    fitter: Fitter<LzwPacker, HABITS>,
+    fitter: Fitter<LzwPacker, SETTINGS>,
     kind: LzwKind,
     most_plain: Option<u64>,
     missing: u64,
@@ -25,7 +25,7 @@ impl LzwUnpacker {
         Self { fitter, kind, most_plain, missing, taken_bits: 0, strings: Strings::default() }
     }
 
-    /// Reads the codes of a piece, and returns the habit that says how it ends.
+    /// Reads the codes of a piece, and returns the setting that says how it ends.
     fn read(&mut self, bits: &mut Bits, is_all: bool, codes: &mut Vec<u32>) -> Result<u32, Unfit> {
         let start = self.strings.text.len();
         let room = self.missing.min(USUAL_PIECE as u64) as usize;
@@ -75,8 +75,8 @@ impl Unpacker for LzwUnpacker {
         }
         parsed.is_last = ending != GOES_ON;
         let padding = if parsed.is_last { bits.at.wrapping_neg() % 8 } else { 0 };
-        self.fitter.habits[ENDING] = ending;
-        self.fitter.habits[PADDING] = bits.take(padding as u32).ok_or(Unfit::Truncated)?;
+        self.fitter.settings[ENDING] = ending;
+        self.fitter.settings[PADDING] = bits.take(padding as u32).ok_or(Unfit::Truncated)?;
         (parsed.packed_length, self.taken_bits) = (bits.at / 8, bits.at % 8);
         parsed.plain = self.strings.take_from(start, parsed.is_last);
         self.missing -= parsed.plain.len() as u64;

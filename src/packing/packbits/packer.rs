@@ -1,15 +1,14 @@
 //! Writes PackBits. The choices are the header bytes; without corrections they are libtiff's.
 
 use crate::coding::Damaged;
-use crate::packing::piece::Packer;
-use crate::packing::walk::choices::{self, Choices, Walk};
-use crate::packing::walk::runs::{RunRule, Token, most_habits};
+use crate::packing::walk::choices::{Choices, Walk};
+use crate::packing::walk::runs::{RunRule, Token, most_settings};
 
 pub const LONGEST: u32 = 128;
 pub const NO_OPERATION: u8 = 128;
 
-/// The habits are those of a [`RunRule`], and then whether tokens go on across rows.
-pub const HABITS: usize = 5;
+/// The settings are those of a [`RunRule`], and then whether tokens go on across rows.
+pub const SETTINGS: usize = 5;
 pub const CROSSES_ROWS: usize = 4;
 
 #[derive(Clone)]
@@ -32,8 +31,8 @@ impl Walk for PackBitsPacker {
         choices: &mut impl Choices,
         packed: &mut Vec<u8>,
     ) -> Result<(), Damaged> {
-        let [a, b, c, d] = most_habits(LONGEST);
-        let [rule @ .., crosses_rows] = choices.habits([a, b, c, d, 1])?;
+        let [a, b, c, d] = most_settings(LONGEST);
+        let [rule @ .., crosses_rows] = choices.settings([a, b, c, d, 1])?;
         let rule = RunRule::new(1, LONGEST as usize, rule);
         while !plain.is_empty() {
             let reach = if crosses_rows == 1 { usize::MAX } else { self.row_bytes - self.column };
@@ -58,17 +57,6 @@ impl Walk for PackBitsPacker {
             }
         }
         Ok(())
-    }
-}
-
-impl Packer for PackBitsPacker {
-    fn pack(
-        &mut self,
-        plain: &[u8],
-        corrections: &[u8],
-        packed: &mut Vec<u8>,
-    ) -> Result<(), Damaged> {
-        choices::pack(self, plain, corrections, packed)
     }
 }
 

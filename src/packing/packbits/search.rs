@@ -1,11 +1,11 @@
 //! Reads PackBits, and never gives more plain bytes than the stream should have.
 
-use super::packer::{CROSSES_ROWS, HABITS, LONGEST, NO_OPERATION, PackBitsPacker, token_length};
+use super::packer::{CROSSES_ROWS, LONGEST, NO_OPERATION, PackBitsPacker, SETTINGS, token_length};
 use crate::packing::piece::{Piece, Unfit, Unpacker};
 use crate::packing::walk::search::{Fitter, Guess, Parsed, run_rule_guesses, window};
 
 pub struct PackBitsUnpacker {
-    fitter: Fitter<PackBitsPacker, HABITS>,
+    fitter: Fitter<PackBitsPacker, SETTINGS>,
     plain_length: u64,
     missing: u64,
 }

@@ -4,12 +4,11 @@
 //! significant digits: white space, comments and leading zeros. A rule predicts the gaps, and the
 //! corrections list only changes: the gaps that it gets wrong, and new rules.
 
-mod fit;
 mod printer;
 mod rule;
-mod scanner;
+mod search;
 mod text;
 
 pub use printer::Printer;
-pub use scanner::Scanner;
-pub use text::{NotASample, PlainText, Tokens, blanks, is_line_end, is_space};
+pub use search::{NotASample, Scanner, Tokens};
+pub use text::{PlainText, blanks, is_line_end, is_space};

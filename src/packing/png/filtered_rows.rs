@@ -2,8 +2,8 @@
 //! that a rule does not.
 
 use super::filter::Filter;
-use crate::coding::{Choices, Coder, Damaged, Flags, Reader, Writer};
-use crate::packing::piece::{Packer, Piece, Unfit, Unpacker};
+use crate::coding::{Choices, Coder, Damaged, Flags, Reader};
+use crate::packing::piece::Packer;
 use crate::packing::units::PARTIAL_UNIT;
 use crate::picture::Region;
 
@@ -41,11 +41,11 @@ impl FilteredRows {
 
 /// Either end of the step.
 pub struct Filterer {
-    rows: FilteredRows,
+    pub(super) rows: FilteredRows,
     /// Those still to come, last first.
-    passes: Vec<(usize, usize)>,
+    pub(super) passes: Vec<(usize, usize)>,
     /// Empty at the top of a pass.
-    above: Vec<u8>,
+    pub(super) above: Vec<u8>,
 }
 
 impl Filterer {
@@ -54,13 +54,13 @@ impl Filterer {
     }
 
     /// The length of the next row, if there is one.
-    fn begin_row(&mut self) -> Option<usize> {
+    pub(super) fn begin_row(&mut self) -> Option<usize> {
         let &(length, _) = self.passes.last()?;
         self.above.resize(length, 0);
         Some(length)
     }
 
-    fn end_row(&mut self, row: &[u8]) {
+    pub(super) fn end_row(&mut self, row: &[u8]) {
         self.above.clear();
         match self.passes.last_mut() {
             Some((_, rows @ 2..)) => {
@@ -71,7 +71,7 @@ impl Filterer {
         }
     }
 
-    fn pixel(&self) -> usize {
+    pub(super) fn pixel(&self) -> usize {
         self.rows.pixel_bits.div_ceil(8)
     }
 }
@@ -105,56 +105,8 @@ impl Packer for Filterer {
     }
 }
 
-impl Unpacker for Filterer {
-    fn unpack(&mut self, packed: &[u8], is_all: bool) -> Result<Piece, Unfit> {
-        let (mut plain, mut rest) = (Vec::with_capacity(packed.len()), packed);
-        let mut filters = Vec::new();
-        while let Some(length) = self.begin_row()
-            && let Some(([number, filtered @ ..], after)) = rest.split_at_checked(length + 1)
-            && let Some(&filter) = Filter::ALL.get(usize::from(*number))
-        {
-            let start = plain.len();
-            plain.extend_from_slice(filtered);
-            filter.undo(&mut plain[start..], &self.above, self.pixel());
-            filters
-                .push((filter, Filter::of_least_sum(&plain[start..], &self.above, self.pixel())));
-            self.end_row(&plain[start..]);
-            rest = after;
-        }
-        match packed.first() {
-            _ if !filters.is_empty() => {}
-            Some(5..) => return Err(Unfit::Broken("a row has an unknown filter")),
-            _ if is_all => return Err(Unfit::Truncated),
-            _ => return Err(Unfit::Unusual("a row is too long")),
-        }
-        let (packed_length, is_last) = (packed.len() - rest.len(), self.passes.is_empty());
-        Ok(Piece { plain, corrections: corrections(&filters), packed_length, is_last })
-    }
-
-    fn restart(&mut self) {
-        *self = Self::new(self.rows);
-    }
-}
-
-/// From each row's filter and that of its least sum.
-fn corrections(filters: &[(Filter, Filter)]) -> Vec<u8> {
-    /// Not to work out the sums saves the decoder time, which is worth this many bytes.
-    const TIME_SAVED: usize = 4;
-    let coded = |uses_sums| {
-        let mut writer = Writer::default();
-        let mut model = FilterModel::new(&mut writer, uses_sums);
-        filters.iter().for_each(|&(filter, least)| _ = model.code(&mut writer, filter, || least));
-        writer.finish()
-    };
-    if filters.iter().all(|(filter, least)| filter == least) {
-        return Vec::new();
-    }
-    let (with, without) = (coded(true), coded(false));
-    if without.len() <= with.len() + TIME_SAVED { without } else { with }
-}
-
 /// Codes each row's filter, given the one before and perhaps that of the least sum.
-struct FilterModel {
+pub(super) struct FilterModel {
     uses_sums: bool,
     previous: Filter,
     is_expected: [[Flags; 5]; 5],
@@ -162,12 +114,12 @@ struct FilterModel {
 }
 
 impl FilterModel {
-    fn new(coder: &mut impl Coder, uses_sums: bool) -> Self {
+    pub(super) fn new(coder: &mut impl Coder, uses_sums: bool) -> Self {
         let (is_expected, others) = (Default::default(), std::array::from_fn(|_| Choices::new(4)));
         Self { uses_sums: coder.flag(uses_sums), previous: Filter::None, is_expected, others }
     }
 
-    fn code(
+    pub(super) fn code(
         &mut self,
         coder: &mut impl Coder,
         filter: Filter,

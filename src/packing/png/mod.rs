@@ -3,6 +3,7 @@
 mod chunks;
 mod filter;
 mod filtered_rows;
+mod search;
 
 pub use chunks::{Chunker, DataChunk};
 pub use filter::Filter;

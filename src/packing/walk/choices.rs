@@ -3,7 +3,7 @@
 //! Corrections are pairs of numbers: how many choices go as predicted, and the value of the next.
 
 use crate::coding::Damaged;
-use crate::packing::piece::LARGEST_PIECE;
+use crate::packing::piece::{LARGEST_PIECE, Packer};
 
 pub const IMPOSSIBLE_CHOICE: Damaged = Damaged("a correction does not fit its place");
 
@@ -18,15 +18,15 @@ pub trait Choices {
 
     /// The choices that open a piece and steer its predictions. Each is predicted to be 0, and is
     /// at most its entry in `most`.
-    fn habits<const N: usize>(&mut self, most: [u32; N]) -> Result<[u32; N], Damaged> {
-        let mut habits = [0; N];
-        for (habit, most) in habits.iter_mut().zip(most) {
-            *habit = self.choose(|| 0)?;
-            if *habit > most {
+    fn settings<const N: usize>(&mut self, most: [u32; N]) -> Result<[u32; N], Damaged> {
+        let mut settings = [0; N];
+        for (setting, most) in settings.iter_mut().zip(most) {
+            *setting = self.choose(|| 0)?;
+            if *setting > most {
                 return Err(IMPOSSIBLE_CHOICE);
             }
         }
-        Ok(habits)
+        Ok(settings)
     }
 }
 
@@ -40,22 +40,24 @@ pub trait Walk: Clone {
     ) -> Result<(), Damaged>;
 }
 
-/// Packs a piece. After an error, `packed` is as it was.
-pub fn pack(
-    walk: &mut impl Walk,
-    plain: &[u8],
-    corrections: &[u8],
-    packed: &mut Vec<u8>,
-) -> Result<(), Damaged> {
-    let start = packed.len();
-    let mut departures = Departures::new(corrections)?;
-    let result = walk.walk(plain, &mut departures, packed).and_then(|()| {
-        if departures.value.is_some() {
-            return Err(Damaged("corrections are left over"));
-        }
-        check_length(packed.len() - start)
-    });
-    result.inspect_err(|_| packed.truncate(start))
+impl<W: Walk> Packer for W {
+    /// After an error, `packed` is as it was.
+    fn pack(
+        &mut self,
+        plain: &[u8],
+        corrections: &[u8],
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        let start = packed.len();
+        let mut departures = Departures::new(corrections)?;
+        let result = self.walk(plain, &mut departures, packed).and_then(|()| {
+            if departures.value.is_some() {
+                return Err(Damaged("corrections are left over"));
+            }
+            check_length(packed.len() - start)
+        });
+        result.inspect_err(|_| packed.truncate(start))
+    }
 }
 
 pub fn check_length(packed_length: usize) -> Result<(), Damaged> {

@@ -1,7 +1,7 @@
 //! How writers of run lengths cut a row into runs and literal stretches.
 
-/// The most that the four habits of a [`RunRule`] can be, for tokens of up to `longest` values.
-pub const fn most_habits(longest: u32) -> [u32; 4] {
+/// The most that the four settings of a [`RunRule`] can be, for tokens of up to `longest` values.
+pub const fn most_settings(longest: u32) -> [u32; 4] {
     [14, 15, longest - 3, longest - 3]
 }
 
@@ -23,8 +23,8 @@ pub struct RunRule {
 }
 
 impl RunRule {
-    pub fn new(period: usize, longest: usize, habits: [u32; 4]) -> Self {
-        let [least, breaking, run_shortfall, literal_shortfall] = habits.map(|h| h as usize);
+    pub fn new(period: usize, longest: usize, settings: [u32; 4]) -> Self {
+        let [least, breaking, run_shortfall, literal_shortfall] = settings.map(|h| h as usize);
         Self {
             period,
             least_run: period + 1 + least,

@@ -1,15 +1,16 @@
-//! The encoder's side of a walk: finds the writer's habits and lists the departures from them.
+//! The encoder's side of a walk: finds the writer's settings and lists the departures from them.
 //!
 //! A piece is only given out after the walk has written its very bytes.
 
 use super::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
 use crate::coding::Damaged;
 use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Piece, USUAL_PIECE, Unfit};
+use crate::stream::PutFields;
 
 /// Guesses are judged on the choices up to this far past the first departure.
 const SAMPLE: usize = 1 << 14;
 const ROUNDS: usize = 3;
-/// A departure counts for more than a habit, since a habit will serve the next strip too.
+/// A departure counts for more than a setting, since a setting will serve the next strip too.
 const DEPARTURE_COST: usize = 4;
 const LONGEST_PAUSE: usize = 64;
 
@@ -32,7 +33,7 @@ pub fn word_at(packed: &[u8], at: usize) -> u32 {
 #[derive(Default)]
 pub struct Parsed {
     pub plain: Vec<u8>,
-    /// What the writer chose, in the walk's order and without the habits.
+    /// What the writer chose, in the walk's order and without the settings.
     pub choices: Vec<u32>,
     pub packed_length: usize,
     pub is_last: bool,
@@ -45,10 +46,10 @@ impl Parsed {
     }
 }
 
-/// A habit's place in the list, and a value for it.
+/// A setting's place in the list, and a value for it.
 pub type Guess = (usize, u32);
 
-/// The guesses for the habits of a run rule, which come first in the list.
+/// The guesses for the settings of a run rule, which come first in the list.
 pub fn run_rule_guesses(longest: u32, runs: Option<u32>, literals: Option<u32>) -> Vec<Guess> {
     let shortfall = |seen: Option<u32>| longest - seen.unwrap_or(longest).clamp(3, longest);
     let breaking = (0..=5).map(|value| (1, value));
@@ -57,12 +58,12 @@ pub fn run_rule_guesses(longest: u32, runs: Option<u32>, literals: Option<u32>) 
     breaking.chain(least).chain(limits).collect()
 }
 
-/// Follows a stream with a walk that has `N` habits.
+/// Follows a stream with a walk that has `N` settings.
 pub struct Fitter<W, const N: usize> {
     fresh: W,
     walk: W,
     /// They outlast a stream, so that the strips of one writer get the same corrections.
-    pub habits: [u32; N],
+    pub settings: [u32; N],
     /// How many searches to leave out, and how many after the next that finds nothing.
     pause: usize,
     next_pause: usize,
@@ -70,14 +71,14 @@ pub struct Fitter<W, const N: usize> {
 
 impl<W: Walk, const N: usize> Fitter<W, N> {
     pub fn new(walk: W) -> Self {
-        Self { fresh: walk.clone(), walk, habits: [0; N], pause: 0, next_pause: 0 }
+        Self { fresh: walk.clone(), walk, settings: [0; N], pause: 0, next_pause: 0 }
     }
 
     pub fn restart(&mut self) {
         self.walk = self.fresh.clone();
     }
 
-    /// Completes a piece. The habits for which there are no `guesses` must be set before.
+    /// Completes a piece. The settings for which there are no `guesses` must be set before.
     pub fn fit(
         &mut self,
         parsed: Parsed,
@@ -87,16 +88,16 @@ impl<W: Walk, const N: usize> Fitter<W, N> {
         if (parsed.packed_length == 0 && !parsed.is_last) || parsed.plain.len() > LARGEST_PIECE {
             return Err(TOO_LONG);
         }
-        let mut best = self.trial(&parsed, self.habits, usize::MAX, usize::MAX);
+        let mut best = self.trial(&parsed, self.settings, usize::MAX, usize::MAX);
         for round in 0..ROUNDS {
             let Some(first) = best.first_departure else { break };
             if self.pause > 0 {
                 self.pause -= 1;
                 break;
             }
-            let habits = self.search(&parsed, &guesses(&parsed), first + SAMPLE);
-            let trial =
-                (habits != self.habits).then(|| self.trial(&parsed, habits, usize::MAX, best.cost));
+            let settings = self.search(&parsed, &guesses(&parsed), first + SAMPLE);
+            let trial = (settings != self.settings)
+                .then(|| self.trial(&parsed, settings, usize::MAX, best.cost));
             let Some(trial) = trial.filter(|trial| trial.cost < best.cost) else {
                 if round == 0 {
                     self.pause = self.next_pause;
@@ -104,7 +105,7 @@ impl<W: Walk, const N: usize> Fitter<W, N> {
                 }
                 break;
             };
-            (best, self.habits, self.next_pause) = (trial, habits, 0);
+            (best, self.settings, self.next_pause) = (trial, settings, 0);
         }
         let Parsed { plain, packed_length, is_last, .. } = parsed;
         let Trial { walk, corrections, written, .. } = best;
@@ -118,15 +119,15 @@ impl<W: Walk, const N: usize> Fitter<W, N> {
 
     /// Takes each guess in turn that does better on the first `sample` choices.
     fn search(&self, parsed: &Parsed, guesses: &[Guess], sample: usize) -> [u32; N] {
-        let mut best = self.habits;
+        let mut best = self.settings;
         let mut least = self.trial(parsed, best, sample, usize::MAX).cost;
         for &(place, value) in guesses {
             if best[place] != value {
-                let mut habits = best;
-                habits[place] = value;
-                let cost = self.trial(parsed, habits, sample, least).cost;
+                let mut settings = best;
+                settings[place] = value;
+                let cost = self.trial(parsed, settings, sample, least).cost;
                 if cost < least {
-                    (best, least) = (habits, cost);
+                    (best, least) = (settings, cost);
                 }
             }
         }
@@ -134,9 +135,9 @@ impl<W: Walk, const N: usize> Fitter<W, N> {
     }
 
     /// Walks until the piece ends, `sample` choices are made or `budget` is spent.
-    fn trial(&self, parsed: &Parsed, habits: [u32; N], sample: usize, budget: usize) -> Trial<W> {
+    fn trial(&self, parsed: &Parsed, settings: [u32; N], sample: usize, budget: usize) -> Trial<W> {
         let choices = &parsed.choices[..sample.min(parsed.choices.len())];
-        let mut recorder = Recorder { habits: &habits, choices, budget, ..Recorder::default() };
+        let mut recorder = Recorder { settings: &settings, choices, budget, ..Recorder::default() };
         let (mut walk, mut written) = (self.walk.clone(), Vec::with_capacity(parsed.packed_length));
         let result = walk.walk(&parsed.plain, &mut recorder, &mut written);
         let is_whole = result.is_ok() && recorder.made == parsed.choices.len();
@@ -157,7 +158,7 @@ struct Trial<W> {
 /// Answers a walk with the writer's choices, and notes where they are not the predicted ones.
 #[derive(Default)]
 struct Recorder<'a> {
-    habits: &'a [u32],
+    settings: &'a [u32],
     choices: &'a [u32],
     budget: usize,
     made: usize,
@@ -169,13 +170,8 @@ struct Recorder<'a> {
 
 impl Recorder<'_> {
     fn depart(&mut self, value: u32, cost: usize) {
-        for mut number in [std::mem::take(&mut self.gap), value] {
-            while number >= 0x80 {
-                self.corrections.push(number as u8 | 0x80);
-                number >>= 7;
-            }
-            self.corrections.push(number as u8);
-        }
+        self.corrections.put_number(std::mem::take(&mut self.gap).into());
+        self.corrections.put_number(value.into());
         self.cost += cost;
     }
 }
@@ -197,11 +193,11 @@ impl Choices for Recorder<'_> {
         Ok(value)
     }
 
-    fn habits<const N: usize>(&mut self, most: [u32; N]) -> Result<[u32; N], Damaged> {
-        let habits: [u32; N] = std::array::from_fn(|place| self.habits[place].min(most[place]));
-        for habit in habits {
-            if habit == 0 { self.gap += 1 } else { self.depart(habit, 1) }
+    fn settings<const N: usize>(&mut self, most: [u32; N]) -> Result<[u32; N], Damaged> {
+        let settings: [u32; N] = std::array::from_fn(|place| self.settings[place].min(most[place]));
+        for setting in settings {
+            if setting == 0 { self.gap += 1 } else { self.depart(setting, 1) }
         }
-        Ok(habits)
+        Ok(settings)
     }
 }

@@ -163,7 +163,7 @@ impl BlockModel {
             tokens.push(token);
         }
 
-        let as_284 = self.code_spellings(coder, &tokens, &given.as_284);
+        let as_284 = self.code_as_284(coder, &tokens, &given.as_284);
         let is_cut = at == text.end && !self.is_whole.code(coder, !given.is_cut);
         let (is_final, opening) = match phase {
             Phase::InsideBlock { is_final } => (is_final, Opening::Continued),
@@ -175,7 +175,7 @@ impl BlockModel {
         Ok((Block { opening, is_final, tokens, as_284, is_cut }, at))
     }
 
-    fn code_spellings(
+    fn code_as_284(
         &mut self,
         coder: &mut impl Coder,
         tokens: &[Token],

@@ -60,21 +60,29 @@ impl Recent {
 }
 
 /// For whether the match at `index` of the frontier is taken, and how.
-pub fn offer_contexts(prediction: Prediction, frontier: &[Token], index: usize) -> [u32; CONTEXTS] {
-    let (offer, predicted) = (frontier[index], prediction.token);
+pub fn candidate_contexts(
+    prediction: Prediction,
+    frontier: &[Token],
+    index: usize,
+) -> [u32; CONTEXTS] {
+    let (candidate, predicted) = (frontier[index], prediction.token);
     let below = index.checked_sub(1).map_or(Token::LITERAL, |below| frontier[below]);
-    let relation = match offer.length().cmp(&predicted.length()) {
+    let relation = match candidate.length().cmp(&predicted.length()) {
         _ if predicted.is_literal() => 0,
-        _ if offer == predicted => 1,
+        _ if candidate == predicted => 1,
         order => (3 + order as i32) as u32,
     };
-    let (above, rise) = (frontier.len() - 1 - index, offer.length() - below.length());
+    let (above, rise) = (frontier.len() - 1 - index, candidate.length() - below.length());
     [
         pack([relation, above.min(8) as u32, index.min(4) as u32]),
-        pack([relation, length_class(offer), distance_class(offer)]),
-        pack([relation, rise.min(8) as u32, distance_class(offer).abs_diff(distance_class(below))]),
+        pack([relation, length_class(candidate), distance_class(candidate)]),
+        pack([
+            relation,
+            rise.min(8) as u32,
+            distance_class(candidate).abs_diff(distance_class(below)),
+        ]),
         pack([relation, length_class(prediction.ahead), length_class(frontier[index + above])]),
-        offer.length() as u32,
-        offer.distance() as u32,
+        candidate.length() as u32,
+        candidate.distance() as u32,
     ]
 }

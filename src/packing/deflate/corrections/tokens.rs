@@ -3,7 +3,7 @@
 //! A match that was not predicted is named among those that the text offers: by its place on the
 //! frontier, by how much it is cut short, and by how many nearer copies it passes over.
 
-use super::contexts::{Recent, length_class, offer_contexts};
+use super::contexts::{Recent, candidate_contexts, length_class};
 use super::mixer::Mixer;
 use super::odds::Odds;
 use crate::coding::{Coder, Damaged};
@@ -124,7 +124,7 @@ impl TokenModel {
             (case, self);
         matcher.list_frontier(text, at, frontier);
         let shortest = matcher.parameters().shortest;
-        let taken = frontier.iter().position(|offer| offer.length() >= given.length());
+        let taken = frontier.iter().position(|candidate| candidate.length() >= given.length());
         let hops = taken.filter(|_| C::WRITES && given.length() >= shortest).and_then(|taken| {
             let nearest = Token::new(given.length(), frontier[taken].distance());
             matcher.distances(text, at, nearest).position(|distance| distance == given.distance())
@@ -134,16 +134,16 @@ impl TokenModel {
             return code_unlisted(coder, case);
         }
 
-        let describe = |index| offer_contexts(prediction, frontier, index);
+        let describe = |index| candidate_contexts(prediction, frontier, index);
         let is_taken =
             |&index: &usize| mixer.code(coder, IS_TAKEN, &describe(index), taken == Some(index));
         let index = (1..frontier.len()).rfind(is_taken).unwrap_or(0);
-        let (offer, mut contexts) = (frontier[index], describe(index));
+        let (candidate, mut contexts) = (frontier[index], describe(index));
         let least = index.checked_sub(1).map_or(shortest, |below| frontier[below].length() + 1);
         let (shortfall, most) =
-            (offer.length().saturating_sub(given.length()), offer.length() - least);
+            (candidate.length().saturating_sub(given.length()), candidate.length() - least);
         let shortfall = mixer.code_number(coder, SHORTFALL, &contexts, shortfall, most);
-        let nearest = Token::new(offer.length() - shortfall, offer.distance());
+        let nearest = Token::new(candidate.length() - shortfall, candidate.distance());
         contexts[0] = contexts[0] << 1 | u32::from(shortfall > 0);
         contexts[3] = u32::from(nearest == prediction.token);
         let hops = mixer.code_number(coder, HOPS, &contexts, hops.unwrap_or(0), REPEAT_STEPS);

@@ -20,7 +20,7 @@ pub enum Strategy {
     Weighing(u8),
 }
 
-/// Whose hash and habits a writer has.
+/// Whose hash and settings a writer has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Zlib,

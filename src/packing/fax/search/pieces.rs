@@ -2,9 +2,9 @@
 
 use super::lines::{EarlyEnd, LineReader, paint};
 use super::words::Words;
-use crate::packing::fax::habits::{END_MARKS, GOES_ON, MOST_END_MARKS};
 use crate::packing::fax::kind::{Fax, FaxScheme};
 use crate::packing::fax::line::Line;
+use crate::packing::fax::settings::{END_MARKS, GOES_ON, MOST_END_MARKS};
 use crate::packing::piece::Unfit;
 use crate::packing::walk::search::Parsed;
 
@@ -13,7 +13,7 @@ const LONGEST_WORD: isize = 13;
 /// What the reading of a line may depend on, past its end.
 const LINE_LOOKAHEAD: isize = 64;
 
-/// What hints at the writer's habits.
+/// What hints at the writer's settings.
 #[derive(Default)]
 pub struct Seen {
     pub most_fill: u32,
@@ -37,7 +37,7 @@ pub struct Reader {
     /// The bits that earlier pieces took.
     position: u64,
     pub seen: Seen,
-    /// The two habits that say how the last piece read ends.
+    /// The two settings that say how the last piece read ends.
     pub ending: u32,
     pub padding: u32,
 }

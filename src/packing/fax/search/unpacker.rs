@@ -1,14 +1,14 @@
-//! Finds out how the lines are aligned, and guesses the writer's other habits.
+//! Finds out how the lines are aligned, and guesses the writer's other settings.
 
 use super::pieces::{Reader, Seen};
-use crate::packing::fax::habits::*;
 use crate::packing::fax::kind::Fax;
 use crate::packing::fax::packer::FaxPacker;
+use crate::packing::fax::settings::*;
 use crate::packing::piece::{Piece, Unfit, Unpacker};
 use crate::packing::walk::search::{Fitter, Guess, Parsed, window};
 
 pub struct FaxUnpacker {
-    fitter: Fitter<FaxPacker, HABITS>,
+    fitter: Fitter<FaxPacker, SETTINGS>,
     fax: Fax,
     rows: usize,
     expected_alignment: u32,
@@ -46,9 +46,9 @@ impl Unpacker for FaxUnpacker {
             Some(mut reader) => reader.piece(packed, is_all).map(|parsed| (reader, parsed))?,
             None => self.begin(packed, is_all)?,
         };
-        let habits = &mut self.fitter.habits;
-        (habits[ENDING], habits[PADDING]) = (reader.ending, reader.padding);
-        habits[ALIGNMENT] =
+        let settings = &mut self.fitter.settings;
+        (settings[ENDING], settings[PADDING]) = (reader.ending, reader.padding);
+        settings[ALIGNMENT] =
             if reader.alignment == self.fax.usual_alignment() { 0 } else { reader.alignment };
         let reader = self.reader.insert(reader);
         self.fitter.fit(parsed, packed, |_| guesses(&reader.seen))
@@ -65,7 +65,8 @@ fn guesses(seen: &Seen) -> Vec<Guess> {
     if seen.most_fill > 0 {
         // An end of line may end a byte, end it with its tag, or start it.
         guesses.extend([1, 8, 5].map(|phase| (MARK_PHASE, phase)));
-        guesses.extend(seen.least_bits.map(|bits| (LEAST_BITS, bits.min(MOST_HABITS[LEAST_BITS]))));
+        guesses
+            .extend(seen.least_bits.map(|bits| (LEAST_BITS, bits.min(MOST_SETTINGS[LEAST_BITS]))));
     }
     guesses.extend([(MARK_PHASE, 0), (LEAST_BITS, 0), (K, 0), (K, seen.k.unwrap_or(1 << 27))]);
     guesses.extend([(SHORT_LINES, 0), (SHORT_LINES, seen.has_short_lines.into())]);

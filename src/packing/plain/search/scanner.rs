@@ -1,9 +1,10 @@
 //! Reads a plain raster, a window of text at a time, into samples and changes of rule.
 
 use super::fit::{Seen, better_rule};
-use super::rule::{Cursor, NEW_RULE, ODD_GAP, Rule};
-use super::text::{NotASample, PlainText, Tokens};
+use super::tokens::{NotASample, Tokens};
 use crate::packing::piece::{Piece, Unfit, Unpacker};
+use crate::packing::plain::rule::{Cursor, NEW_RULE, ODD_GAP, Rule};
+use crate::packing::plain::text::PlainText;
 use crate::stream::PutFields;
 
 /// A rule is fitted to this many pixels at a time.

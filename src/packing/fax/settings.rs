@@ -1,10 +1,11 @@
-//! The habits of a fax writer, by their places in the list. Each is 0 for libtiff.
+//! The settings of a fax writer, by their places in the list. Each is 0 for libtiff.
 
 use super::kind::Fax;
 
-pub const HABITS: usize = 9;
-pub type Habits = [u32; HABITS];
-pub const MOST_HABITS: Habits = [END_MARKS + MOST_END_MARKS, 127, 16, 1, 8, 4095, u32::MAX, 1, 2];
+pub const SETTINGS: usize = 9;
+pub type Settings = [u32; SETTINGS];
+pub const MOST_SETTINGS: Settings =
+    [END_MARKS + MOST_END_MARKS, 127, 16, 1, 8, 4095, u32::MAX, 1, 2];
 
 /// 0 for the scheme's usual ending, `GOES_ON`, or `END_MARKS` plus the ends of line that follow
 /// the last line.
@@ -30,6 +31,6 @@ pub const SHORT_LINES: usize = 7;
 /// Which ends of line after the last line have fill: none, the first, or all.
 pub const END_FILL: usize = 8;
 
-pub fn alignment(fax: Fax, habits: &Habits) -> u32 {
-    if habits[ALIGNMENT] == 0 { fax.usual_alignment() } else { habits[ALIGNMENT] }
+pub fn alignment(fax: Fax, settings: &Settings) -> u32 {
+    if settings[ALIGNMENT] == 0 { fax.usual_alignment() } else { settings[ALIGNMENT] }
 }

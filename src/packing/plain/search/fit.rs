@@ -1,7 +1,7 @@
 //! Finds the rule of a stretch of text. Only the size of the corrections depends on the choice.
 
-use super::rule::{DIGITS, LONGEST_GAP, MEASURES, Place, Rule, SLOTS, Spot};
-use super::text::is_line_end;
+use crate::packing::plain::rule::{DIGITS, LONGEST_GAP, MEASURES, Place, Rule, SLOTS, Spot};
+use crate::packing::plain::text::is_line_end;
 
 /// About how many odd gaps cost as much as a new rule.
 const RULE_COST: usize = 8;

@@ -1,0 +1,4 @@
+//! The unpackers of PNG's steps.
+
+mod chunks;
+mod filtered_rows;
