@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Effort {
-    /// Small trees with fixed frequencies, and twins only for exact repeats.
+    /// For speed: models that are made for vectors, and small trees with fixed frequencies.
     Fast,
     /// Sends the counts of a tree grown for each segment.
     #[default]

@@ -17,7 +17,7 @@ pub enum Part {
     Pixels,
 }
 
-/// The size of one census. A segment has one for each plane or layer.
+/// The size of one census. A segment has one for each run of a plane, or region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TreeSize {
     /// The paper's K.

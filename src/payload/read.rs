@@ -37,7 +37,7 @@ fn read_mapped(
 ) -> Result<(Vec<Pixels>, Vec<Report>), Damaged> {
     let first = *shapes.first().ok_or(MISFIT)?;
     let fits = |shape: &ImageShape| match first.narrow() {
-        Some(_) => shape.maxval == first.maxval,
+        Some(narrow) => shape.maxval == first.maxval && !narrow.is_bilevel(),
         None => *shape == first && first.maxval == ImageShape::maxval_of(first.depth()),
     };
     if !shapes.iter().all(fits) {

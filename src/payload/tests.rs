@@ -1,4 +1,5 @@
 use super::narrow::Mapping;
+use super::planes::plane_shape;
 use super::search::encode_mapped;
 use super::wide::bins::{Bins, Meaning, Scale};
 use super::wide::number::{Format, low_mask};
@@ -38,10 +39,10 @@ fn round_trip(shape: ImageShape, samples: &[u64], effort: Effort) -> Vec<u8> {
     payload
 }
 
-/// Samples of many habits, mixed with any bits at all.
+/// Samples of many conventions, mixed with any bits at all.
 fn assorted(random: &mut Random, shape: ImageShape, count: usize) -> Vec<u64> {
     let format = Format::of(shape);
-    let (habit, oddness) = (random.below(8), [0.0, 0.0, 0.01, 0.3, 1.0][random.below(5)]);
+    let (convention, oddness) = (random.below(8), [0.0, 0.0, 0.01, 0.3, 1.0][random.below(5)]);
     let scale = [1.0, 0.25, 1e-3, 977.0, 1e-42, 1e35, 1e-310, 1e305][random.below(8)];
     let odd = [
         0,
@@ -56,14 +57,14 @@ fn assorted(random: &mut Random, shape: ImageShape, count: usize) -> Vec<u64> {
         let (x, y) = ((at % shape.width) as f64, (at / shape.width) as f64);
         let smooth = (x - 9.3) * (y - 4.1) * 3.7 + x * x * x / 41.0;
         let value = scale
-            * match habit {
+            * match convention {
                 0 | 1 => smooth,
                 2 => smooth.round(),
                 3 => random.below(5) as f64 - 1.7,
                 4 => f64::from((smooth + random.below(999) as f64 / 7.0) as f32),
                 _ => smooth + random.word() as f64 / 1e17,
             };
-        samples.push(match habit {
+        samples.push(match convention {
             _ if random.chance(oddness) => {
                 odd.get(random.below(9)).copied().unwrap_or(random.word() & format.mask())
             }
@@ -288,4 +289,14 @@ fn low_bits_that_follow_from_other_samples_are_not_stored() {
     assert!(bits(&|at| second[at / 2]) < 32);
     assert!(bits(&|at| first[at] * 1.5 + 17.0) < 6);
     assert!(bits(&|at| first[at] + (second[at] * 1e4).round() / 8192.0) < 24);
+}
+
+#[test]
+fn a_group_of_thin_segments_stays_one_when_they_are_mapped_to_bitmaps() {
+    let shape = shape(1, 1 << 16, 16, Number::Signed);
+    let segment = segments(shape, &Vec::from_iter((0..1 << 16).map(|at| at / 999 % 2))).remove(0);
+    let mut group = Group::new(segment.clone(), shape.number);
+    while group.add(segment.clone(), shape.number, Effort::Fast).is_none() {}
+    let as_bitmap = plane_shape(shape.narrow().unwrap(), 1);
+    assert!(group.segments() > 1 && models::is_group(&vec![as_bitmap; group.segments()]));
 }

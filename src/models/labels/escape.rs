@@ -1,4 +1,4 @@
-//! Codes the label of a pixel that has none of those its neighbours offered.
+//! Codes the label of a pixel that has none of the candidates that its neighbours give.
 
 use crate::coding::{Coder, Flags, Numbers};
 

@@ -14,7 +14,9 @@ pub fn read_labels(
     accounts: &mut BitAccounts,
 ) -> Result<Vec<Raster>, Damaged> {
     let shape = shapes[0];
-    if shapes.iter().any(|&other| other != shape) {
+    if shape.is_bilevel() {
+        return Err(Damaged("a volume of labels is bilevel"));
+    } else if shapes.iter().any(|&other| other != shape) {
         return Err(Damaged("the slices of a volume differ in shape"));
     }
     let (reader, mut header) = (&mut Reader::new(payload), Header::unknown(shape, shapes.len()));

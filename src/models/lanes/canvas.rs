@@ -19,20 +19,7 @@ pub struct Canvas<Row> {
     pub rows: Vec<Row>,
 }
 
-pub type Source<'a> = Canvas<&'a [u16]>;
 pub type Target<'a> = Canvas<&'a mut [u16]>;
-
-impl<'a> Source<'a> {
-    pub fn new(shape: Shape, parts: impl IntoIterator<Item = &'a [u16]>) -> Self {
-        let mut rows = Vec::with_capacity(shape.height);
-        rows.extend(parts.into_iter().flat_map(|part| part.chunks(shape.width * shape.channels)));
-        Self { shape, rows }
-    }
-
-    pub fn pixel(&self, x: usize, y: usize) -> &'a [u16] {
-        &self.rows[y][x * self.shape.channels..][..self.shape.channels]
-    }
-}
 
 impl<'a> Target<'a> {
     pub fn new(shape: Shape, parts: &'a mut [Vec<u16>]) -> Self {
@@ -55,7 +42,7 @@ pub fn stacked(shapes: &[Shape]) -> Option<Shape> {
 /// Where the pixels of a canvas go when it is folded.
 #[derive(Clone, Copy)]
 pub struct Fold {
-    plain: Shape,
+    pub plain: Shape,
     pub folded: Shape,
 }
 
@@ -75,7 +62,7 @@ impl Fold {
 
     /// Calls `visit(plain, folded, length)` with the starts of each stretch of pixels that stays
     /// together, in the order of the plain canvas.
-    fn stretches(self, mut visit: impl FnMut(usize, usize, usize)) {
+    pub fn stretches(self, mut visit: impl FnMut(usize, usize, usize)) {
         let Self { plain, folded } = self;
         if plain.width < folded.width {
             for (strip, top) in (0..plain.height).step_by(folded.height).enumerate() {
@@ -92,17 +79,6 @@ impl Fold {
                 }
             }
         }
-    }
-
-    /// The places that no pixel goes to are copies of the last one.
-    pub fn fold(self, plain: &[u16]) -> Vec<u16> {
-        let each = self.plain.channels;
-        let mut folded = plain[plain.len() - each..].repeat(self.folded.pixels());
-        self.stretches(|from, to, length| {
-            folded[to * each..][..length * each]
-                .copy_from_slice(&plain[from * each..][..length * each]);
-        });
-        folded
     }
 
     /// Undoes the fold, for `each` values to a pixel.

@@ -2,6 +2,7 @@
 
 use super::canvas::{Fold, Target, stacked};
 use super::costs::Costs;
+use super::sections::SHORT;
 use super::{runs, wavefront};
 use crate::coding::Damaged;
 use crate::models::report::Report;
@@ -11,8 +12,6 @@ pub const WAVEFRONT: u8 = 0;
 pub const RUNS: u8 = 1;
 /// A bit follows for each segment but the first, and then the payload of those whose bit is clear.
 pub const REPEATS: u8 = 2;
-
-const SHORT: Damaged = Damaged("a group's payload ends early");
 
 pub fn decode(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
     let distinct = |shapes: &[Shape], payload: &[u8]| {

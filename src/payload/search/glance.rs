@@ -1,11 +1,11 @@
-//! A few thousand pairs of neighbours from a narrow group, and the habits that show in them.
+//! A few thousand pairs of neighbours from a narrow group, and the conventions that show in them.
 
 use super::spread::spread;
 use crate::payload::narrow::{Mapping, Window};
 use crate::raster::Samples;
 
 const PAIRS: usize = 4096;
-/// A habit must show in so many pairs.
+/// A convention must show in so many pairs.
 const LEAST_EVIDENCE: usize = 4;
 
 pub struct Glance(Vec<[u16; 2]>);
@@ -30,8 +30,8 @@ impl Glance {
         Self(pairs)
     }
 
-    /// The mapping that the habits call for, with its windows still to be measured. None if there
-    /// is no habit.
+    /// The mapping that the conventions call for, with its windows still to be measured. None if there
+    /// is no convention.
     pub fn mapping(mut self, maxval: u16) -> Option<Mapping> {
         let mut mapping = Mapping {
             is_swapped: maxval > u16::MAX / 2 && self.is_smoother_swapped(),

@@ -4,6 +4,7 @@ use super::narrow::encode_narrow;
 use super::wide::encode_wide;
 use crate::models::{self, Effort};
 use crate::payload::narrow::{from_ranks, to_ranks};
+use crate::payload::planes::plane_shape;
 use crate::picture::{Number, Pixels, Wide};
 use crate::raster::Raster;
 
@@ -77,5 +78,14 @@ pub fn encode(group: Group, effort: Effort) -> Vec<u8> {
 /// Numbers with a sign are mapped as one, so they must be of one depth.
 fn joins(group: &[Raster], next: &Raster, number: Number, effort: Effort) -> bool {
     (number == Number::Unsigned || group[0].shape().maxval == next.shape().maxval)
+        && fits_as_bitmaps(group, next)
         && models::joins(group, next, effort)
+}
+
+/// Mapped samples may give a plane of two codes. That is a bitmap, whose rows take at least a word
+/// each, and so more room than a very thin segment itself.
+fn fits_as_bitmaps(group: &[Raster], next: &Raster) -> bool {
+    let as_bitmap = |raster: &Raster| plane_shape(raster.shape(), 1);
+    next.shape().width >= 4
+        || models::is_group(&Vec::from_iter(group.iter().chain([next]).map(as_bitmap)))
 }

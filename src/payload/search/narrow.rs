@@ -1,4 +1,4 @@
-//! Writes a group of up to 16 bits. Unsigned samples in which a glance shows no habit are not touched.
+//! Writes a group of up to 16 bits. Unsigned samples in which a glance shows no convention are not touched.
 
 use super::draft::Draft;
 use super::glance::{Glance, window_of};
@@ -10,7 +10,7 @@ use crate::raster::{Raster, Shape};
 
 pub fn encode_narrow(ranks: Vec<Raster>, number: Number, effort: Effort) -> Vec<u8> {
     let mut mapping = choose(&ranks, number);
-    // An overlay is the one habit that costs much if it is not there.
+    // An overlay is the one convention that costs much if it is not there.
     if let Some(with) =
         mapping.filter(|mapping| mapping.overlay.is_some() && effort != Effort::Fast)
     {
@@ -32,8 +32,8 @@ fn choose(ranks: &[Raster], number: Number) -> Option<Mapping> {
         _ => None,
     });
     let segments = segments.collect::<Option<Vec<_>>>()?;
-    let habits = if maxval > 255 { Glance::of(&segments).mapping(maxval) } else { None };
-    habits.or((number != Number::Unsigned).then(Mapping::default))
+    let conventions = if maxval > 255 { Glance::of(&segments).mapping(maxval) } else { None };
+    conventions.or((number != Number::Unsigned).then(Mapping::default))
 }
 
 /// Measures the windows of a mapping, and applies it.

@@ -5,7 +5,7 @@
 //! of two of samples, which their low bits tell apart.
 
 use super::codes::{Differences, code_field, code_named};
-use super::number::{Format, Magnitude, bit_length};
+use super::number::{Format, bit_length};
 use crate::coding::{Coder, Damaged};
 
 pub const MOST_PRECISION: u32 = 48;
@@ -31,22 +31,6 @@ pub struct Bin {
 }
 
 impl Scale {
-    /// The number of a sample's bin. Those of negative samples count down from −1.
-    #[inline]
-    pub fn bin_of(self, sample: u64, format: Format) -> i64 {
-        let Magnitude { significand, exponent } = format.magnitude(sample);
-        let cut = self.cut(exponent + bit_length(significand));
-        let number = (u64::from(cut - self.width) << self.precision)
-            + significand.unbounded_shr(cut - exponent);
-        if format.is_negative(sample) { !number.cast_signed() } else { number.cast_signed() }
-    }
-
-    /// The lowest bit that a bin fixes, in a magnitude of so many bits.
-    #[inline]
-    pub fn cut(self, length: u32) -> u32 {
-        length.saturating_sub(self.precision + 1).max(self.width)
-    }
-
     fn bin(self, number: i64, format: Format) -> Result<Bin, Damaged> {
         let (negation, number) =
             if number < 0 { (format.negation(), !number) } else { (0, number) };

@@ -3,7 +3,7 @@
 
 use super::codes::{code_bits, code_real};
 use super::grid::Grid;
-use super::number::{Format, bit_length};
+use super::number::Format;
 use crate::coding::{Coder, Damaged};
 
 /// Segments back, columns to the right and rows up. A tap is such a sample, less the one that lies
@@ -92,14 +92,7 @@ impl Predictor {
     }
 }
 
-/// The class of an error: its bit length and its second bit.
-#[inline]
-pub fn class_of(error: i64) -> u16 {
-    let stored = bit_length(error.unsigned_abs()).saturating_sub(2);
-    (2 * stored + (error.unsigned_abs() >> stored) as u32) as u16
-}
-
-/// The bits of an error's size below its class, and its sign.
+/// The bits of an error's size below its class, which holds its length and its second bit, and its sign.
 #[inline]
 pub fn code_error(coder: &mut impl Coder, class: u16, error: i64) -> i64 {
     let stored = u32::from(class / 2).saturating_sub(1);

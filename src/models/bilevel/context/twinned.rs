@@ -1,5 +1,5 @@
 //! The windows of a glyph beside its family: 6×8 pixels above, 16 to the left, and the family's
-//! votes at the 5×5 pixels around the same place.
+//! votes in the five columns around the same place.
 
 use super::template::{Band, PAD, Template};
 use crate::models::glyphs::Votes;

@@ -1,4 +1,4 @@
-//! Counts that are sent first. A sound stream uses them up exactly.
+//! Counts that are sent first. A sound stream uses them up exactly, unless they are fixed.
 
 mod read;
 

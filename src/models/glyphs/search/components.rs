@@ -109,9 +109,7 @@ fn linked_runs(page: &Bitmap) -> Option<Vec<Run>> {
     let mut above = 0..0;
     for y in 0..page.height() {
         let first = runs.len();
-        let mut end = 0;
-        while let Some(start) = page.find(y, end..page.width(), true) {
-            end = page.find(y, start..page.width(), false).unwrap_or(page.width());
+        for std::ops::Range { start, end } in page.runs(y) {
             let index = runs.len();
             runs.push(Run {
                 y: y as u32,

@@ -40,7 +40,7 @@ pub enum Feature {
     MissRate,
     /// Whether all references equal their own western neighbours, and their northern ones.
     ReferenceRepeats,
-    /// How far through the plane the slice lies.
+    /// Where the slice lies, as a share of those up to the run's end.
     Slice,
 }
 

@@ -90,10 +90,6 @@ impl Predictor {
         !self.experts.is_empty()
     }
 
-    pub fn is_blend(&self) -> bool {
-        self.experts.len() + usize::from(self.has_median) > 1
-    }
-
     /// A reader starts from [`Predictor::median`].
     pub fn code(&mut self, coder: &mut impl Coder) {
         let mut code_count =

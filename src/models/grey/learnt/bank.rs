@@ -20,7 +20,7 @@ struct Tuning {
     fades: [f32; 2],
     /// The weights of the newest squared error and of the mean before it.
     variance_mix: [f32; 2],
-    /// How much a pixel's own squared error lessens its say in the fits.
+    /// How much a pixel's own squared error lessens its weight in the fits.
     caution: f32,
 }
 

@@ -1,4 +1,4 @@
-//! Codes a plane with counts that are learnt as it goes.
+//! Codes a run of a plane with counts that are learnt as it goes.
 
 use super::bank::{BLEND, PredictorBank};
 use super::bit_model::BitModel;

@@ -62,7 +62,7 @@ impl Probe {
         let (mut spikiness, mut start) = (0.0, 0);
         while start < sizes.len() {
             let bin = &sizes[start..][..1 << bin_bits(start as u32)];
-            // Small counts weight nothing: a sparse bin looks spiky by chance.
+            // Small counts say nothing: a sparse bin looks spiky by chance.
             let frequent = bin.iter().filter(|&&count| count > 8);
             let even = bin.iter().sum::<u32>() as f32 / bin.len() as f32;
             spikiness += frequent

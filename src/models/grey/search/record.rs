@@ -1,4 +1,4 @@
-//! Counts a plane into its tree, and writes it with those counts sent first.
+//! Counts a run into its tree, and writes it with those counts sent first.
 
 use super::tokens::{Tokenizer, Tokens};
 use crate::census::Census;

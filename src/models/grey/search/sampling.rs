@@ -6,7 +6,7 @@ use crate::census::Census;
 use crate::census::search::{Draw, Growth, Histogram, Sample, SplitPenalty, draw_bits, grow};
 use crate::coding::math::log2;
 use crate::models::grey::context::{
-    Context, FEATURES, Feature, Packet, Plane, PlaneInfo, PlaneModel, Visitor, features_of, scan,
+    Context, FEATURES, Feature, Packet, Plane, PlaneInfo, PlaneModel, Visitor, scan,
 };
 use crate::models::grey::tree::{Alphabet, PlaneHeader, feature_space};
 use crate::vector::LANES;
@@ -181,9 +181,10 @@ impl PlaneModel {
     fn informs(&self, feature: Feature, info: PlaneInfo) -> bool {
         let has_matches = self.match_orders != 0;
         match feature {
-            _ if !features_of(info.version).contains(&feature) => false,
             Feature::Fraction => self.predictor.is_linear(),
-            Feature::Spread => self.predictor.is_blend(),
+            Feature::Spread => {
+                self.predictor.experts.len() + usize::from(self.predictor.has_median) > 1
+            }
             Feature::ReferenceError | Feature::ReferenceActivity | Feature::ReferenceRepeats => {
                 info.reference_count() > 0
             }

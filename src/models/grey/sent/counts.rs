@@ -1,4 +1,4 @@
-//! The counts of a plane: its flat packets, its root by the paper's enumeration, and its tree.
+//! The counts of a run: its flat packets, its root by the paper's enumeration, and its tree.
 
 use crate::census::{Census, code_counts};
 use crate::coding::{Coder, Damaged, code_elias_delta};

@@ -1,4 +1,4 @@
-//! Reads a plane by drawing each pixel from the counts of its leaf.
+//! Reads a run of a plane by drawing each pixel from the counts of its leaf.
 
 use super::counts::code_census;
 use crate::census::{COUNTS_LEFT_OVER, Census, DrawReader, NodeId, Urn};

@@ -1,6 +1,6 @@
 //! A binary decision, "has the pixel this label?", and the window by which it is judged.
 //!
-//! A label is a name, so a window holds no labels: only which neighbours have the one in decision.
+//! A label is a name, so a window holds no labels: only which neighbours have the one in question.
 
 use super::neighbours::{Mode, Neighbourhood, STRIPS};
 use super::window::Window;
@@ -47,7 +47,7 @@ pub struct Decision<'a> {
     pub refused: u128,
     /// How many labels that is.
     pub turn: usize,
-    /// The tier of the neighbour that offered the label.
+    /// The tier of the neighbour that gave the candidate.
     pub tier: usize,
 }
 

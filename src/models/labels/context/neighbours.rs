@@ -27,7 +27,7 @@ pub struct Neighbourhood {
     pub strips: [Strip; STRIPS],
     /// A pixel is flat if these all have one label.
     pub flat: u128,
-    /// The order in which neighbours offer their labels. Each set holds those before it.
+    /// The order in which neighbours give their labels as candidates. Each set holds those before it.
     pub tiers: [u128; 5],
 }
 

@@ -6,7 +6,7 @@ use super::rows::Packing;
 
 const FOLLOWER: usize = 0;
 const CACHED: usize = 1;
-const SPELT_OUT: usize = 2;
+const BY_RESIDUALS: usize = 2;
 
 pub struct NovelPixels {
     packing: Packing,
@@ -64,7 +64,7 @@ impl NovelPixels {
                 let high = end.symbol(CACHE.context(16), Self::place(pixel) / 16);
                 self.cache[high * 16 + end.symbol(CACHE.context(high), Self::place(pixel) % 16)]
             }
-            _ => self.spell_out(end, pixel, [left, above, corner]),
+            _ => self.code_residuals(end, pixel, [left, above, corner]),
         };
         (self.followers[pair as usize >> 20], self.cache[Self::place(pixel)]) = (pixel, pixel);
         pixel
@@ -76,7 +76,7 @@ impl NovelPixels {
             self.packing.sample(pixel, channel).abs_diff(self.predict(neighbours, channel).0)
         };
         let is_far = || (0..self.packing.channels).map(miss).sum::<u32>() > 4;
-        if pixel == self.cache[Self::place(pixel)] && is_far() { CACHED } else { SPELT_OUT }
+        if pixel == self.cache[Self::place(pixel)] && is_far() { CACHED } else { BY_RESIDUALS }
     }
 
     /// The median predictor of LOCO-I, and how far apart the neighbours are.
@@ -87,7 +87,7 @@ impl NovelPixels {
     }
 
     /// Each channel is expected to miss its prediction as the one before did.
-    fn spell_out(&self, end: &mut impl End, pixel: u32, neighbours: [u32; 3]) -> u32 {
+    fn code_residuals(&self, end: &mut impl End, pixel: u32, neighbours: [u32; 3]) -> u32 {
         let (spare, mut whole, mut miss) = (32 - self.packing.bits, 0, 0u32);
         for channel in 0..self.packing.channels {
             let (predicted, spread) = self.predict(neighbours, channel);

@@ -29,24 +29,6 @@ impl Packing {
         pixel >> (channel as u32 * self.bits) & ((1 << self.bits) - 1)
     }
 
-    #[inline(always)]
-    pub fn pack(self, samples: &[u16], pixels: &mut [u32]) {
-        // A constant number of channels lets the loops become vectors.
-        match self.channels {
-            1 => self.pack_each(1, samples, pixels),
-            3 => self.pack_each(3, samples, pixels),
-            4 => self.pack_each(4, samples, pixels),
-            channels => self.pack_each(channels, samples, pixels),
-        }
-    }
-
-    #[inline(always)]
-    fn pack_each(self, channels: usize, samples: &[u16], pixels: &mut [u32]) {
-        for (pixel, samples) in pixels.iter_mut().zip(samples.chunks_exact(channels)) {
-            *pixel = samples.iter().rev().fold(0, |high, &low| high << self.bits | u32::from(low));
-        }
-    }
-
     /// No sample comes out above `maxval`.
     #[inline(always)]
     pub fn unpack(self, pixels: &[u32], maxval: u16, samples: &mut [u16]) {

@@ -3,5 +3,6 @@
 pub mod probe;
 mod runs;
 mod sample;
+pub mod source;
 mod wavefront;
 pub mod write;

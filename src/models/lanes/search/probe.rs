@@ -1,7 +1,7 @@
 //! Chooses the model for a canvas from a few thousand of its pixels.
 
 use super::sample::spread;
-use crate::models::lanes::canvas::Source;
+use super::source::Source;
 use crate::models::lanes::runs::rows::Packing;
 use crate::models::lanes::runs::scan::Method;
 use crate::raster::Samples;

@@ -1,7 +1,7 @@
 //! The encoder's end of the scan by runs. It keeps the symbols, for their counts must be sent first.
 
+use super::source::Source;
 use crate::coding::{Coder, Step, Writer, write_steps};
-use crate::models::lanes::canvas::Source;
 use crate::models::lanes::runs::census::{CONTEXTS, PRECISION, SYMBOLS, code_census};
 use crate::models::lanes::runs::end::End;
 use crate::models::lanes::runs::rows::Packing;
@@ -73,4 +73,24 @@ pub fn write(source: &Source, packing: Packing, method: Method, payload: &mut Ve
     });
     push_section(payload, &raw.finish());
     payload.extend(writer.finish());
+}
+
+impl Packing {
+    #[inline(always)]
+    fn pack(self, samples: &[u16], pixels: &mut [u32]) {
+        // A constant number of channels lets the loops become vectors.
+        match self.channels {
+            1 => self.pack_each(1, samples, pixels),
+            3 => self.pack_each(3, samples, pixels),
+            4 => self.pack_each(4, samples, pixels),
+            channels => self.pack_each(channels, samples, pixels),
+        }
+    }
+
+    #[inline(always)]
+    fn pack_each(self, channels: usize, samples: &[u16], pixels: &mut [u32]) {
+        for (pixel, samples) in pixels.iter_mut().zip(samples.chunks_exact(channels)) {
+            *pixel = samples.iter().rev().fold(0, |high, &low| high << self.bits | u32::from(low));
+        }
+    }
 }

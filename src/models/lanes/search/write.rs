@@ -1,8 +1,9 @@
 //! Gathers segments into a group, and writes it by the plan that the probe gives.
 
 use super::probe::{Plan, plan, roughness};
+use super::source::Source;
 use super::{runs, wavefront};
-use crate::models::lanes::canvas::{Fold, Source, stacked};
+use crate::models::lanes::canvas::{Fold, stacked};
 use crate::models::lanes::read::{REPEATS, RUNS, WAVEFRONT};
 use crate::raster::Raster;
 
@@ -22,7 +23,8 @@ pub fn joins(group: &[Raster], next: &Raster) -> bool {
 
 /// Appends the group to `payload`, or returns `None` if another kind of payload suits it better.
 pub fn encode(group: &[Raster], payload: Vec<u8>) -> Option<Vec<u8>> {
-    write(group, payload, |source| plan(source, source.shape.height / group[0].shape().height))
+    let distinct = 1 + group.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    write(group, payload, |source| plan(source, distinct))
 }
 
 /// Appends the group by a plan.

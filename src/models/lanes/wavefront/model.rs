@@ -20,15 +20,6 @@ pub fn plane_of(channel: usize, channels: usize) -> usize {
     if channels >= 3 && channel < 2 { 1 - channel } else { channel }
 }
 
-/// The place of each sample value among `levels`.
-pub fn ranks(levels: &[u16]) -> Vec<u16> {
-    let mut ranks = vec![0; levels.last().map_or(0, |&last| usize::from(last) + 1)];
-    for (rank, &level) in levels.iter().enumerate() {
-        ranks[usize::from(level)] = rank as u16;
-    }
-    ranks
-}
-
 impl Model {
     pub fn code(&mut self, coder: &mut impl Coder, shape: Shape) -> Result<(), Damaged> {
         self.code_levels(coder, shape.maxval.into())?;

@@ -52,13 +52,6 @@ pub fn gradients<V: Words>(taps: &[V; OWN_TAPS]) -> (V, V) {
 }
 
 impl Predictor {
-    /// Predicts each sample to be the one to its left.
-    pub fn from_the_left(start: u16) -> Self {
-        let mut predictor = Self { start, ..Self::default() };
-        predictor.weights[0] = [1 << 14; SETS];
-        predictor
-    }
-
     /// Which set of weights each lane takes.
     #[inline(always)]
     pub fn set<V: Words>(&self, taps: &[V; OWN_TAPS]) -> V {

@@ -4,19 +4,19 @@
 
 use super::model::{Model, plane_of};
 use super::tile::{Place, SIDE, Tile};
-use crate::models::lanes::canvas::{Source, Target};
-use crate::vector::{Lanes, Words, lanes};
+use crate::models::lanes::canvas::Target;
+use crate::vector::{Words, lanes};
 use std::ops::Range;
 
 /// Where a row's part of a block of samples starts. It wraps if that is before the row.
 #[inline(always)]
-fn start(place: Place, channels: usize, block: usize, lane: usize) -> usize {
+pub fn start(place: Place, channels: usize, block: usize, lane: usize) -> usize {
     (place.left * channels + block * SIDE).wrapping_sub(2 * lane * channels)
 }
 
 /// The part of a vector at `start` that lies within a row, as lanes and as samples of the row.
 #[inline(always)]
-fn overlap(start: usize, length: usize) -> Option<(Range<usize>, Range<usize>)> {
+pub fn overlap(start: usize, length: usize) -> Option<(Range<usize>, Range<usize>)> {
     let start = start as isize;
     let (from, to) = (start.max(0), (start + SIDE as isize).min(length as isize));
     (from < to)
@@ -30,50 +30,12 @@ pub fn sample_order(channels: usize) -> Vec<[(usize, usize); SIDE]> {
 }
 
 #[inline(always)]
-fn translate<V: Words>(values: V, table: &[u16]) -> V {
+pub fn translate<V: Words>(values: V, table: &[u16]) -> V {
     let (values, last) = (values.lanes(), table.len() - 1);
     V::load(&lanes(|lane| table[usize::from(values[lane]).min(last)]))
 }
 
-/// Fills the tiles of all planes at one place. `ranks` is empty unless the model has levels.
-#[inline(always)]
-pub fn load<V: Words>(
-    source: &Source,
-    (model, ranks): (&Model, &[u16]),
-    order: &[[(usize, usize); SIDE]],
-    place: Place,
-    tiles: &mut [Tile],
-) {
-    for (block, order) in order.iter().enumerate() {
-        let mut rows = [V::splat(0); SIDE];
-        for (lane, (vector, row)) in rows.iter_mut().zip(&source.rows[place.top..]).enumerate() {
-            let start = start(place, tiles.len(), block, lane);
-            if let Some(whole) = row.get(start..).and_then(<[u16]>::first_chunk) {
-                *vector = V::load(whole);
-            } else if let Some((lanes, samples)) = overlap(start, row.len()) {
-                let mut part: Lanes = [0; SIDE];
-                part[lanes].copy_from_slice(&row[samples]);
-                *vector = V::load(&part);
-            }
-        }
-        if !ranks.is_empty() {
-            for row in &mut rows {
-                *row = translate(*row, ranks);
-            }
-        }
-        for (&column, &(diagonal, plane)) in V::transpose(rows).iter().zip(order) {
-            tiles[plane].values.set(diagonal, column);
-        }
-    }
-    for plane in (1..tiles.len()).filter(|&plane| model.planes[plane].is_difference) {
-        for diagonal in 0..SIDE {
-            let difference = tiles[plane].values.get::<V>(diagonal) - tiles[0].values.get(diagonal);
-            tiles[plane].values.set(diagonal, difference);
-        }
-    }
-}
-
-/// The inverse of [`load`]. Whatever the tiles hold, no sample exceeds the maxval.
+/// Empties the tiles of all planes at one place into the canvas. Whatever the tiles hold, no sample exceeds the maxval.
 #[inline(always)]
 pub fn store<V: Words>(
     target: &mut Target,

@@ -4,7 +4,7 @@ use super::survey::Survey;
 use crate::coding::math::{exp2, log2};
 use crate::payload::wide::bins::{Bins, MOST_PRECISION, Scale};
 use crate::payload::wide::codes::MOST_NAMED;
-use crate::payload::wide::number::{Format, bit_length};
+use crate::payload::wide::number::{Format, Magnitude, bit_length};
 
 const MOST_BINS: u64 = u16::MAX as u64 - MOST_NAMED as u64;
 /// The noise at a place is measured on so many samples.
@@ -91,12 +91,12 @@ fn choose_scale(survey: &Survey, places: &[usize], ends: [u64; 2]) -> Scale {
         losses.sum::<f32>() / spots.len().max(1) as f32
     };
     let widest = longest.saturating_sub(1);
-    let quietest = spots
+    let least_noise = spots
         .iter()
         .map(|&(_, noise)| (noise as u32).saturating_sub(5))
         .min()
         .unwrap_or(widest.saturating_sub(14));
-    let narrowest = quietest.min(widest);
+    let narrowest = least_noise.min(widest);
     let widths = (narrowest..=widest).step_by(1 + (widest - narrowest) as usize / 48);
     let scales = Vec::from_iter(widths.map(finest).map(|scale| (scale, loss(scale))));
     let least = scales.iter().fold(f32::MAX, |least, &(_, loss)| least.min(loss));
@@ -161,5 +161,23 @@ impl<'a> Binner<'a> {
         }
         let index = usize::try_from(scale.bin_of(sample, self.format) - first).ok();
         index.and_then(|index| self.codes.get(index)).copied().unwrap_or(self.bins.max_code())
+    }
+}
+
+impl Scale {
+    /// The number of a sample's bin. Those of negative samples count down from −1.
+    #[inline]
+    pub fn bin_of(self, sample: u64, format: Format) -> i64 {
+        let Magnitude { significand, exponent } = format.magnitude(sample);
+        let cut = self.cut(exponent + bit_length(significand));
+        let number = (u64::from(cut - self.width) << self.precision)
+            + significand.unbounded_shr(cut - exponent);
+        if format.is_negative(sample) { !number.cast_signed() } else { number.cast_signed() }
+    }
+
+    /// The lowest bit that a bin fixes, in a magnitude of so many bits.
+    #[inline]
+    pub fn cut(self, length: u32) -> u32 {
+        length.saturating_sub(self.precision + 1).max(self.width)
     }
 }

@@ -35,10 +35,10 @@ pub fn fit_predictor(survey: &Survey, segment: usize, scale: Scale) -> Option<Pr
     }
     // Every other place is kept back to judge by.
     let equations = Vec::from_iter(places.iter().step_by(2).filter_map(equation));
-    let judges = Vec::from_iter(places.iter().copied().skip(1).step_by(2));
+    let held_out = Vec::from_iter(places.iter().copied().skip(1).step_by(2));
     let mut predictor = Predictor::default();
     (0..FIRST_ROUNDS).for_each(|_| improve(&mut predictor, &equations));
-    if saving(survey, &predictor, &judges, scale) < LEAST_SAVING / 2.0 {
+    if saving(survey, &predictor, &held_out, scale) < LEAST_SAVING / 2.0 {
         return None;
     }
     (0..FURTHER_ROUNDS).for_each(|_| improve(&mut predictor, &equations));
@@ -48,12 +48,12 @@ pub fn fit_predictor(survey: &Survey, segment: usize, scale: Scale) -> Option<Pr
     predictor.weights = predictor.weights.map(round);
     let price = (TAP_COUNT as u32 * (64 - dropped)) as f32 / grid.slice as f32;
     let is_finite = predictor.weights.iter().all(|weight| weight.is_finite());
-    (is_finite && saving(survey, &predictor, &judges, scale) > LEAST_SAVING + price)
+    (is_finite && saving(survey, &predictor, &held_out, scale) > LEAST_SAVING + price)
         .then_some(predictor)
 }
 
 /// The bits that a sample saves, if bins were predicted as well but for their width.
-fn saving(survey: &Survey, predictor: &Predictor, judges: &[usize], scale: Scale) -> f32 {
+fn saving(survey: &Survey, predictor: &Predictor, held_out: &[usize], scale: Scale) -> f32 {
     let Survey { samples, format, grid, .. } = *survey;
     let saved = |&at: &usize| {
         let error = format
@@ -65,7 +65,7 @@ fn saving(survey: &Survey, predictor: &Predictor, judges: &[usize], scale: Scale
         let binned = if is_free { 0.0 } else { size_bits(error.max(blur)) };
         binned - size_bits(error)
     };
-    judges.iter().map(saved).sum::<f32>() / judges.len() as f32
+    held_out.iter().map(saved).sum::<f32>() / held_out.len() as f32
 }
 
 /// One round of reweighted least squares. Small errors weigh most, since an error costs its

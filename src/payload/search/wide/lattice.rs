@@ -8,7 +8,7 @@ use crate::payload::wide::number::{Format, low_mask};
 /// Integers up to this size are exact in a double, with room to round.
 const LARGEST: f64 = (1u64 << 51) as f64;
 /// How many samples judge a step at first.
-const JUDGES: usize = 128;
+const HELD_OUT: usize = 128;
 /// About what it costs to say where a correction is, and how long.
 const CORRECTION_BITS: f32 = 10.0;
 /// What a step must save on each sample. Any floats are multiples of their own last bit.
@@ -51,14 +51,16 @@ pub fn find_lattice(survey: &Survey) -> Option<(Lattice, Vec<u64>)> {
     let mut seen =
         Vec::from_iter(survey.ordinary_places().into_iter().map(|at| survey.samples[at]));
     seen.retain(|&sample| sample != 0);
-    let judges = Vec::from_iter(spread(0..seen.len(), JUDGES).map(|index| seen[index]));
+    let held_out = Vec::from_iter(spread(0..seen.len(), HELD_OUT).map(|index| seen[index]));
     let (mut best, mut most) = (None, LEAST_SAVING * seen.len() as f32);
-    for lattice in candidates(&seen, &judges, format) {
+    for lattice in candidates(&seen, &held_out, format) {
         let saving =
             |samples: &[u64]| samples.iter().map(|&sample| lattice.saving(sample, format)).sum();
-        let held = judges.iter().filter(|&&sample| lattice.holds(sample, format)).count();
+        let held = held_out.iter().filter(|&&sample| lattice.holds(sample, format)).count();
         // Steps that are nearly equal differ only on a few samples.
-        if 8 * held >= 7 * judges.len() && saving(&judges) > LEAST_SAVING * judges.len() as f32 {
+        if 8 * held >= 7 * held_out.len()
+            && saving(&held_out) > LEAST_SAVING * held_out.len() as f32
+        {
             let saving: f32 = saving(&seen);
             if saving > most {
                 (best, most) = (Some(lattice), saving);
@@ -69,16 +71,16 @@ pub fn find_lattice(survey: &Survey) -> Option<(Lattice, Vec<u64>)> {
 }
 
 /// Powers of two and of ten, and the neighbours of the common divisor.
-fn candidates(seen: &[u64], judges: &[u64], format: Format) -> Vec<Lattice> {
+fn candidates(seen: &[u64], held_out: &[u64], format: Format) -> Vec<Lattice> {
     let last_bit = |&sample: &u64| {
         let is_power_of_two = sample & low_mask(format.fraction_bits()) == 0;
         let without = if is_power_of_two { 0 } else { sample & (sample - 1) };
         (format.value(sample) - format.value(without)).abs()
     };
-    let mut last_bits = Vec::from_iter(judges.iter().map(last_bit));
+    let mut last_bits = Vec::from_iter(held_out.iter().map(last_bit));
     last_bits.sort_unstable_by(f64::total_cmp);
     let mut steps = Vec::from_iter(
-        [0, 1, 4].iter().filter_map(|&share| last_bits.get(share * judges.len() / 32)).copied(),
+        [0, 1, 4].iter().filter_map(|&share| last_bits.get(share * held_out.len() / 32)).copied(),
     );
     let mut divisors = Vec::from_iter((1..=9).map(|power| f64::from(10u32.pow(power))));
     if let Some(step) = common_divisor(seen, format) {

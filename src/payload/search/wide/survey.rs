@@ -22,7 +22,7 @@ pub struct Survey<'a> {
     pub has_repeats: bool,
 }
 
-/// log₂ of a size, where 0 counts as 1.
+/// log₂ of one more than a size.
 pub fn size_bits(size: u64) -> f32 {
     log2(size as f32 + 1.0)
 }

@@ -12,8 +12,7 @@ use crate::payload::search::draft::Draft;
 use crate::payload::wide::bins::Bins;
 use crate::payload::wide::grid::Grid;
 use crate::payload::wide::levels::Levels;
-use crate::payload::wide::number::{Format, low_mask, widen};
-use crate::payload::wide::prediction::class_of;
+use crate::payload::wide::number::{Format, bit_length, low_mask, widen};
 use crate::payload::wide::split::Split;
 use crate::picture::{ImageShape, Wide};
 use crate::raster::Shape;
@@ -155,4 +154,11 @@ fn single(double: u64) -> u64 {
     } else {
         (value as f32).to_bits().into()
     }
+}
+
+/// The class of an error: its bit length and its second bit.
+#[inline]
+fn class_of(error: i64) -> u16 {
+    let stored = bit_length(error.unsigned_abs()).saturating_sub(2);
+    (2 * stored + (error.unsigned_abs() >> stored) as u32) as u16
 }

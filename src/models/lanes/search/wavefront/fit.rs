@@ -2,12 +2,13 @@
 
 use super::least_squares::{Moments, Observation, observation};
 use super::levels::sparse_levels;
+use super::load::ranks;
 use super::spikes::spikes;
 use super::stretch::{SPAN, Stretch};
 use crate::coding::math::{bound, nearest};
-use crate::models::lanes::canvas::Source;
 use crate::models::lanes::search::sample::spread;
-use crate::models::lanes::wavefront::model::{Model, plane_of, ranks};
+use crate::models::lanes::search::source::Source;
+use crate::models::lanes::wavefront::model::{Model, plane_of};
 use crate::models::lanes::wavefront::predictor::{
     MOST_FRACTION_BITS, MOST_WEIGHT, OWN_TAPS, Predictor, SETS, TAPS, WEIGHT_BITS,
 };
@@ -170,4 +171,13 @@ pub fn fit(source: &Source) -> Model {
         vec![Predictor::from_the_left(source.rows[0][0])]
     };
     Model { levels, spikes, planes }
+}
+
+impl Predictor {
+    /// Predicts each sample to be the one to its left.
+    pub fn from_the_left(start: u16) -> Self {
+        let mut predictor = Self { start, ..Self::default() };
+        predictor.weights[0] = [1 << 14; SETS];
+        predictor
+    }
 }

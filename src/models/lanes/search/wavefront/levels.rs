@@ -1,9 +1,9 @@
 //! Whether to code places among the levels in use, rather than the samples themselves.
 
+use super::load::ranks;
 use crate::coding::math::log2;
-use crate::models::lanes::canvas::Source;
 use crate::models::lanes::search::sample::spread;
-use crate::models::lanes::wavefront::model::ranks;
+use crate::models::lanes::search::source::Source;
 
 /// How many neighbouring pairs are measured.
 const PAIRS: usize = 512;

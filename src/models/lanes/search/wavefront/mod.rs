@@ -3,6 +3,7 @@
 mod fit;
 mod least_squares;
 mod levels;
+mod load;
 mod rans;
 mod spikes;
 mod stretch;

@@ -2,8 +2,8 @@
 //! transform or a scaling that changes from place to place.
 
 use crate::coding::math::log2;
-use crate::models::lanes::canvas::Source;
 use crate::models::lanes::search::sample::spread;
+use crate::models::lanes::search::source::Source;
 use crate::models::lanes::wavefront::spikes::MOST_SPIKES;
 
 const STRETCH: usize = 16;

@@ -1,6 +1,6 @@
 //! Short stretches of a plane, as a fit sees them.
 
-use crate::models::lanes::canvas::Source;
+use crate::models::lanes::search::source::Source;
 use crate::models::lanes::wavefront::predictor::{NEIGHBOURS, OWN_TAPS, gradients, own_taps};
 use crate::vector::{LANES, Words};
 

@@ -1,19 +1,20 @@
 //! The encoder's end of the scan. It keeps the symbols, for their counts must be sent first.
 
 use super::fit::fit;
+use super::load::{load, ranks};
 use super::rans::{Encode, TOKENS};
 use crate::coding::{Flags, Writer};
-use crate::models::lanes::canvas::Source;
+use crate::models::lanes::search::source::Source;
 use crate::models::lanes::sections::push_section;
 use crate::models::lanes::wavefront::census::{Census, SYMBOLS};
-use crate::models::lanes::wavefront::model::{Model, ranks};
+use crate::models::lanes::wavefront::model::Model;
 use crate::models::lanes::wavefront::scan::{End, scan};
 use crate::models::lanes::wavefront::step::{Front, Step, Visit};
 use crate::models::lanes::wavefront::symbols::{
     CENSUSES, CLASSES, ESCAPE, RAW_BITS, code_remainders, is_wide,
 };
 use crate::models::lanes::wavefront::tile::{Place, SIDE, Tile};
-use crate::models::lanes::wavefront::transfer::{load, sample_order};
+use crate::models::lanes::wavefront::transfer::sample_order;
 use crate::vector::{Kernel, Words, with_words};
 
 /// The least symbol that escapes, for each octave of activity. Rarer ones would each take a slot
