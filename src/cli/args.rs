@@ -53,7 +53,7 @@ pub enum Command {
 pub struct CompressArgs {
     #[command(flatten)]
     pub inputs: InputArgs,
-    /// Take every file, keeping as plain bytes what is no sound image; -r still passes over *.cse
+    /// Take every file, keeping as literal bytes what is no sound image; -r still passes over *.cse
     #[arg(long, help_heading = "Inputs")]
     pub all: bool,
     #[command(flatten)]

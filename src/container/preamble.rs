@@ -97,7 +97,9 @@ impl Preamble {
     }
 
     pub(super) fn to_bytes(self) -> Vec<u8> {
-        let format = FORMATS.iter().take_while(|&&format| format != self.format).count();
+        // A type without a code of its own has the last, that of other files.
+        let format =
+            FORMATS.iter().position(|&format| format == self.format).unwrap_or(FORMATS.len() - 1);
         let effort = if self.method == Method::Census { self.effort } else { Effort::Default };
         let coding = CODINGS.iter().take_while(|&&coding| coding != (self.method, effort)).count();
         [

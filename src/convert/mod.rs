@@ -1,6 +1,7 @@
 //! Writes images as Netpbm, PNG, TIFF or BMP: for conversions, and to restore files of format 1.
 //!
-//! A writer is told about an image in the terms of format 1's side data.
+//! A writer is told about an image in the terms of format 1's side data. The pixels that such a file
+//! gives must stay the same, and with them the items of `locate` that are imported here.
 
 mod bmp;
 mod converter;

@@ -34,7 +34,10 @@ impl Recolouring {
         let to = target.nearest_shape(from)?;
         let widens = matches!(maxval, 1 | 3 | 15) && to.maxval > maxval;
         let scale = if widens { to.maxval / maxval } else { 1 };
-        let inverts = to.is_bilevel() && matches!(target, Target::Pbm | Target::Pnm | Target::Tiff);
+        // A TIFF page says that zero is white only if its channel is known to be grey.
+        let inverts = to.is_bilevel()
+            && (matches!(target, Target::Pbm | Target::Pnm)
+                || target == Target::Tiff && colours != ColourModel::Other);
         Ok(Self { colours, from, to, scale, inverts })
     }
 

@@ -19,7 +19,7 @@ pub fn sink(format: Format) -> Box<dyn Sink> {
     match page_writer(format) {
         Some(writer) => Box::new(PageSink {
             writer,
-            looks: Looks::new(format),
+            appearances: Appearances::new(format),
             current: None,
             trailer: Vec::new(),
         }),
@@ -55,13 +55,13 @@ pub fn order_to_file(image: &Image) -> Order {
     }
 }
 
-/// Finds the look of each image of a file from its side data. It must see them in order.
-pub struct Looks {
+/// Finds the appearance of each image of a file from its side data. It must see them in order.
+pub struct Appearances {
     format: Format,
     first: Option<Image>,
 }
 
-impl Looks {
+impl Appearances {
     pub fn new(format: Format) -> Self {
         Self { format, first: None }
     }
@@ -88,7 +88,7 @@ impl Looks {
 
 struct PageSink {
     writer: Box<dyn PageWriter>,
-    looks: Looks,
+    appearances: Appearances,
     current: Option<(Page, Order)>,
     trailer: Vec<u8>,
 }
@@ -96,7 +96,7 @@ struct PageSink {
 impl Sink for PageSink {
     fn write(&mut self, record: &Record<Raster>, output: &mut Output) -> Result<()> {
         if let Some(stored) = &record.image {
-            let (image, _) = self.looks.of(stored)?;
+            let (image, _) = self.appearances.of(stored)?;
             self.current =
                 Some((Page::new(image.shape, stored.header.clone())?, order_to_file(&image)));
         }

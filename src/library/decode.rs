@@ -13,6 +13,7 @@ use std::io::Read;
 /// pixel limit applies.
 ///
 /// A palette is looked up, and samples of 1, 2 or 4 bits are scaled to 8. Others keep their values.
+/// Grey floating-point samples come as RGB, since the `image` crate has no type for them.
 /// An image that the `image` crate has no type for, such as one with negative integers or with CMYK,
 /// is [`Unsupported`](Error::Unsupported).
 ///
@@ -85,7 +86,7 @@ impl Decoder {
 
 const FIRST_PAGE: Selection = Selection { pages: Some(0..=0), crop: None };
 
-/// Ends an extraction before it has decoded anything.
+/// Ends an extraction as soon as it names its first page.
 struct FirstImage(Option<Image>);
 
 impl ImageSink for FirstImage {

@@ -1,4 +1,5 @@
-//! Where the pixels of a file lie. Only an encoder runs a locator, so none of this is the format.
+//! Where the pixels of a file lie. Only an encoder runs a locator, so none of this is the format,
+//! except the few parsers and palettes that `convert` imports to restore files of format 1.
 //!
 //! A locator may be wrong: a span is coded only as far as its packing gives its bytes again, and all
 //! else stays literal. Its time and memory are linear in the file.

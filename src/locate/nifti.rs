@@ -64,9 +64,9 @@ impl<'a> Header<'a> {
     }
 
     fn axes(&self) -> Option<Vec<u64>> {
-        (1..=7)
-            .contains(&self.dim(0))
-            .then(|| (1..=self.dim(0) as usize).map(|index| self.dim(index)).collect())
+        // Some writers give an unused axis the length zero, which readers take for one.
+        let length = |index| self.dim(index).max((index > 1).into());
+        (1..=7).contains(&self.dim(0)).then(|| (1..=self.dim(0) as usize).map(length).collect())
     }
 
     /// The channels of a voxel, their depth and their kind.

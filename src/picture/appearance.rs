@@ -13,7 +13,6 @@ pub struct Palette {
     pub maxval: u16,
 }
 
-/// A colour model.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum ColourModel {
     /// Grey, grey and alpha, RGB or RGB and alpha, by the number of channels. Zero is black.

@@ -4,6 +4,7 @@
 use super::appearance::ColourModel;
 use crate::raster::Raster;
 
+#[derive(Default)]
 pub struct Order(Option<Vec<u16>>);
 
 impl Order {
@@ -35,6 +36,16 @@ impl Order {
         }))
     }
 
+    pub fn is_identity(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// A value beyond the maxval stays as it is.
+    #[inline]
+    pub fn of(&self, value: u16) -> u16 {
+        self.0.as_ref().and_then(|table| table.get(usize::from(value))).map_or(value, |&new| new)
+    }
+
     pub fn apply(&self, raster: Raster) -> Raster {
         let Some(table) = &self.0 else { return raster };
         // A segment's own maxval bounds only the values that it was coded with.
@@ -42,7 +53,7 @@ impl Order {
         shape.maxval = shape.maxval.max((table.len() - 1) as u16);
         let mut values = raster.into_values();
         for value in &mut values {
-            *value = table.get(usize::from(*value)).copied().unwrap_or(*value);
+            *value = self.of(*value);
         }
         Raster::from_values(shape, values)
     }

@@ -1,19 +1,13 @@
-//! Joins groups to the three methods: how each wants an image cut, and the calls that code a cut.
+//! From the payload of a group, under any of the three methods, to the samples of its file.
 
-use super::job::Options;
-use crate::container::directory::{Directory, Segment};
-use crate::container::limits::segment_rows;
+use crate::container::directory::{Directory, Listing, Segment};
 use crate::container::{Method, v1};
 use crate::cse::{self, Scheme};
 use crate::error::{Error, Result};
-use crate::models::{self, Effort};
-use crate::payload::{self, Group};
-use crate::picture::{Image, ImageShape, Number, Order, Pixels};
+use crate::picture::{Order, Pixels};
 use crate::raster::{Raster, Shape};
-use crate::stream::{Fields, PutFields};
-
-/// At `--fast` a band of many levels is one segment, which saves a copy.
-const FAST_BAND_PIXELS: usize = 1 << 22;
+use crate::stream::Fields;
+use crate::{models, payload};
 
 /// The enumeration behind a method, unless it is the census.
 pub fn scheme(method: Method) -> Option<Scheme> {
@@ -22,65 +16,6 @@ pub fn scheme(method: Method) -> Option<Scheme> {
         Method::Full => Some(Scheme::Full),
         Method::Lines => Some(Scheme::Lines),
     }
-}
-
-/// The side of a tile for some rows of an image, if the method has tiles.
-pub fn tile_side(image: ImageShape, options: &Options) -> Result<Option<usize>> {
-    let Some(scheme) = scheme(options.method) else { return Ok(None) };
-    let image = image
-        .narrow()
-        .ok_or_else(|| Error::unsupported("this method takes samples of up to 16 bits"))?;
-    cse::tile_side(scheme, image, options.tile).map(Some).map_err(Error::unsupported)
-}
-
-/// The most rows of an image to hold at once. The bands of an image are about equal.
-pub fn band_height(image: ImageShape, options: &Options) -> Result<usize> {
-    let mut most = segment_rows(image);
-    if let (Some(scheme), Some(tile), Some(shape)) =
-        (scheme(options.method), tile_side(image, options)?, image.narrow())
-    {
-        return Ok(cse::segment_rows(scheme, shape, tile).min(most));
-    }
-    if options.effort == Effort::Fast && image.maxval > 1 {
-        most = most.min((FAST_BAND_PIXELS / image.width).max(1));
-    }
-    Ok(image.height.div_ceil(image.height.div_ceil(most)))
-}
-
-/// Cuts a canvas into its segments.
-pub fn split(canvas: Pixels, options: &Options) -> Vec<Pixels> {
-    const WIDE_SEGMENT_SAMPLES: usize = 1 << 21;
-    match canvas {
-        _ if options.method != Method::Census => vec![canvas],
-        Pixels::Narrow(ref band)
-            if options.effort == Effort::Fast && band.shape().pixels() <= FAST_BAND_PIXELS =>
-        {
-            vec![canvas]
-        }
-        Pixels::Narrow(band) => models::split_band(band).into_iter().map(Pixels::Narrow).collect(),
-        Pixels::Wide(ref wide) => {
-            let count = wide.values.len().div_ceil(WIDE_SEGMENT_SAMPLES).min(wide.shape.height);
-            let top = |index: usize| index * wide.shape.height / count;
-            if count == 1 {
-                vec![canvas]
-            } else {
-                (0..count).map(|index| canvas.rows(top(index)..top(index + 1))).collect()
-            }
-        }
-    }
-}
-
-/// Under a method with tiles, a group is one narrow segment.
-pub fn encode(group: Group, tile: Option<usize>, options: &Options) -> Vec<u8> {
-    if let Some((scheme, tile)) = scheme(options.method).zip(tile)
-        && let Some(raster) = group.first_raster()
-    {
-        let mut payload = Vec::new();
-        payload.put_sizes(&[tile]);
-        payload.extend(cse::encode(&raster, scheme, tile));
-        return payload;
-    }
-    payload::encode(group, options.effort)
 }
 
 /// The one segment of a group under a method with tiles: its shape, its tile's side and its code.
@@ -112,27 +47,19 @@ pub fn decode(
     };
     let in_file_order = |(pixels, segment): (Pixels, &Segment)| match pixels {
         Pixels::Narrow(raster) => {
-            Pixels::Narrow(order_to_file(&directory.images[segment.image].image).apply(raster))
+            Pixels::Narrow(order_to_file(&directory.images[segment.image]).apply(raster))
         }
         wide => wide,
     };
     Ok(decoded.into_iter().zip(segments).map(in_file_order).collect())
 }
 
-fn order_to_file(image: &Image) -> Order {
-    Order::to_file(&image.appearance.colours, image.shape.maxval as u16)
-}
-
-/// A canvas as it is coded: with a maxval that covers its samples, and its indices in order.
-pub fn prepare(canvas: Pixels, image: &Image) -> Pixels {
-    let Pixels::Narrow(mut raster) = canvas else { return canvas };
-    let least = image.shape.maxval as u16;
-    if raster.shape().maxval > least && image.shape.number == Number::Unsigned {
-        let (shape, values) = (raster.shape(), raster.into_values());
-        let maxval = values.iter().fold(least, |largest, &value| largest.max(value));
-        raster = Raster::from_values(Shape { maxval, ..shape }, values);
+/// From coded values to those of the file.
+pub(super) fn order_to_file(Listing { image, keeps_indices, .. }: &Listing) -> Order {
+    if *keeps_indices {
+        return Order::default();
     }
-    Pixels::Narrow(order_to_file(image).inverse().apply(raster))
+    Order::to_file(&image.appearance.colours, image.shape.maxval as u16)
 }
 
 pub fn decode_version1(segment: v1::Segment, method: Method) -> Result<Raster> {

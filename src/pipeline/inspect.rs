@@ -100,6 +100,7 @@ fn inspect_version1(mut reader: v1::Reader) -> Result<Info> {
     let mut info = Info::empty(reader.preamble);
     while let Some(record) = reader.next_record()? {
         info.pages.extend(record.image.map(|image| ImageShape::from(image.shape)));
+        check_pages(info.pages.len())?;
         info.pixel_bytes += record.rows.map_or(0, |segment| segment.payload.len() as u64);
     }
     let (original_bytes, literal_bytes) = (reader.original()?.length, reader.side_bytes());

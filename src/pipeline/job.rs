@@ -23,8 +23,9 @@ pub struct Options {
     /// One past the method's limit is [`Unsupported`](crate::Error::Unsupported). The census ignores it.
     pub tile: Option<usize>,
     /// An image with more pixels is refused, in either direction. The default is 2³⁴.
+    /// Within a tar file, or with `all`, it is kept as literal bytes instead.
     pub max_pixels: u64,
-    /// Whether a file that is no image, or a broken one, is kept as plain bytes and not refused.
+    /// Whether a file that is no image, or a broken one, is kept as literal bytes and not refused.
     pub all: bool,
 }
 
@@ -40,7 +41,7 @@ impl Default for Options {
     }
 }
 
-/// The options for one file, and what its caller knows and wants to hear.
+/// The options for one file, and what its caller wants to hear.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub options: &'a Options,

@@ -19,4 +19,4 @@ pub use encode::compress;
 pub use extract::{Crop, Selection, convert, extract};
 pub use inspect::{Info, inspect, preamble, walk};
 pub use job::{Job, Options, Summary, Uncoded};
-pub use verify::restores;
+pub use verify::{restores, restores_bytes};

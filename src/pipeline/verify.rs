@@ -3,7 +3,7 @@
 use super::decode::restore;
 use super::extract::{Selection, extract, extract_located};
 use super::inspect::preamble;
-use super::job::Job;
+use super::job::{Job, Options};
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
 use crate::locate::{Content, sniff};
@@ -14,30 +14,29 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, BufRead, BufReader, Write};
 
 /// Whether `compressed` gives `original` back: its bytes, or, where format 1 did not keep those, all
-/// its pages with their samples. Progress counts the bytes of `compressed`. For an original that
+/// its pages with their samples. For an original that
 /// cannot be read again, use [`test`](super::test), which compares its checksum.
-pub fn restores(original: &File, compressed: &File, job: Job) -> Result<bool> {
-    let preamble = preamble(Input::File(compressed))?;
-    if !preamble.is_exact() {
-        let (original, mut expected, mut found) =
-            (Source::new(Input::File(original))?, Pages::default(), Pages::default());
-        if sniff(View::of(&original))? != (Content::Image(preamble.format), false) {
-            return Ok(false);
-        }
-        extract_located(&original, &Selection::default(), &mut expected, job)?;
-        extract(
-            View::of(&Source::new(Input::File(compressed))?),
-            &Selection::default(),
-            &mut found,
-            job,
-        )?;
-        return Ok(
-            expected.images == found.images && expected.samples.finish() == found.samples.finish()
-        );
+pub fn restores(original: &File, compressed: &File, options: &Options) -> Result<bool> {
+    let (preamble, job) = (preamble(Input::File(compressed))?, Job::new(options));
+    if preamble.is_exact() {
+        return restores_bytes(original, compressed, options);
     }
+    let (original, mut expected, mut found) =
+        (Source::new(Input::File(original))?, Pages::default(), Pages::default());
+    if sniff(View::of(&original))? != (Content::Image(preamble.format), false) {
+        return Ok(false);
+    }
+    let (compressed, all) = (Source::new(Input::File(compressed))?, Selection::default());
+    extract_located(&original, &all, &mut expected, job)?;
+    extract(View::of(&compressed), &all, &mut found, job)?;
+    Ok(expected.images == found.images && expected.samples.finish() == found.samples.finish())
+}
+
+/// Whether `compressed` is restored to just the bytes of `original`.
+pub fn restores_bytes(original: &File, compressed: &File, options: &Options) -> Result<bool> {
     Input::File(original).read_through(|original| {
         let mut comparison = Comparison { expected: BufReader::new(original), same: true };
-        match restore(Input::File(compressed), &mut comparison, job) {
+        match restore(Input::File(compressed), &mut comparison, Job::new(options)) {
             Err(Error::Write(error)) => return Err(Error::Read(error)),
             outcome => outcome?,
         };

@@ -48,6 +48,15 @@ fn json_gives_a_line_for_every_input() {
 }
 
 #[test]
+fn a_file_without_pixels_has_no_bits_a_pixel() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.txt", "words");
+    let line = sandbox.run("compress --all --json a.txt").succeeds().json().remove(0);
+    assert_eq!(line.get("bits_per_pixel"), Some(&json!(null)));
+    assert!(!sandbox.run("compress --all -fv a.txt").succeeds().stderr.contains("bits a pixel"));
+}
+
+#[test]
 #[cfg(unix)]
 fn a_name_that_is_not_unicode_is_given_in_hex_as_well() {
     let arguments = ["info".as_ref(), "--json".as_ref(), OsStr::from_bytes(b"\xe9.cse")];

@@ -2,7 +2,7 @@
 
 use crate::fixtures::Picture;
 use crate::fixtures::bmp::{RGB565, RGBA, Storage, file};
-use crate::{assert_coded, assert_no_truncation_is_taken, assert_refused, restore_as};
+use crate::{assert_coded, assert_no_truncation_is_taken, assert_refused, compress, restore_as};
 
 #[track_caller]
 fn assert_coded_and_read(original: &[u8]) {
@@ -41,6 +41,15 @@ fn run_lengths_are_coded() {
     let runs = file(&Picture::new(37, 19, 1, 8), Storage::Runs);
     assert_coded_and_read(&[&runs[..], &[0, 1]].concat());
     assert_coded(&runs);
+}
+
+#[test]
+fn a_palette_of_false_colours_costs_only_its_own_bytes() {
+    let measurement = Picture::new(300, 200, 1, 8);
+    let size = |file: &[u8]| compress(file).0.read("a.cse").len();
+    let original = file(&measurement, Storage::TopDown);
+    assert_coded_and_read(&original);
+    assert!(size(&original) < size(&measurement.pnm()) + 1024);
 }
 
 #[test]

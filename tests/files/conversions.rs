@@ -52,6 +52,15 @@ fn black_stays_black() {
 }
 
 #[test]
+fn single_bits_that_are_not_grey_keep_their_values() {
+    let bits = Picture::new(23, 11, 1, 1);
+    let ink = tiff_of(Page::new(&bits).with(&[(PHOTOMETRIC, 5)]));
+    let (sandbox, _) = compress(&ink);
+    sandbox.run("decompress --page 1 a.cse b.tif").succeeds();
+    assert_eq!(restore_as("pam", &sandbox.read("b.tif")), bits.pam());
+}
+
+#[test]
 fn a_palette_is_looked_up_with_its_transparency() {
     let indices = Picture::new(23, 11, 1, 8);
     let colours = indices.map(8, |pixel| palette(256)[usize::from(pixel[0])].map(u16::from));

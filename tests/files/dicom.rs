@@ -111,6 +111,15 @@ fn palettes_and_single_bits_convert() {
 }
 
 #[test]
+fn a_palette_is_not_stored_a_second_time_as_literals() {
+    let indices = Volume::new([160, 90, 1, 1], 8, Kind::Unsigned);
+    for syntax in SYNTAXES {
+        let info = assert_coded(&image(syntax, &indices).with_palette().file());
+        assert!(info["literal_bytes"].as_u64() < Some(500), "{info}");
+    }
+}
+
+#[test]
 fn frames_that_cannot_be_coded_are_pages_that_stay_literal() {
     let (grey, colour) =
         (Volume::small(8, Kind::Unsigned), Volume::new([16, 9, 3, 1], 8, Kind::Unsigned));

@@ -96,6 +96,19 @@ fn a_header_past_a_limit_is_refused_with_the_limit() {
 }
 
 #[test]
+fn the_strips_of_a_stack_do_not_multiply_with_its_planes() {
+    // Every strip of the one directory is the same byte, so that each further byte is a plane.
+    let mut page = Page::new(&Picture::new(1, 8000, 1, 8)).with(&[(278, 1)]);
+    page.tags.insert(270, (2, b"ImageJ=1.54\nimages=60000\n\0".map(usize::from).to_vec()));
+    let mut file = tiff::file(&[page], Dialect::default());
+    let offsets = file.windows(8).position(|pair| pair == [8, 0, 0, 0, 9, 0, 0, 0]).unwrap();
+    file[offsets..][..4 * 8000].copy_from_slice(&[8, 0, 0, 0].repeat(8000));
+    let sandbox = Sandbox::new();
+    sandbox.write("a", file);
+    sandbox.shell("ulimit -v 600000; cse2d compress --fast --verify --threads 1 a").succeeds();
+}
+
+#[test]
 fn max_pixels_raises_the_limit() {
     let run =
         Sandbox::new().pipe("compress --max-pixels 99999999999 - -", b"P5 262144 262144 255\n");

@@ -29,6 +29,12 @@ fn every_axis_after_the_second_counts_slices_also_within_gzip() {
 }
 
 #[test]
+fn an_unused_axis_may_have_the_length_zero() {
+    let volume = Volume::small(8, Kind::Unsigned);
+    assert_holds(&file_with_axes(&volume, &[16, 9, 3, 0], Dialect::default()), &[&volume]);
+}
+
+#[test]
 fn a_file_that_is_cut_short_is_refused_or_kept_whole() {
     let whole = file(&Volume::new([5, 4, 1, 3], 16, Kind::Signed), Dialect::default());
     assert_truncated_at(&whole, 42..whole.len());

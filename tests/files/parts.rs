@@ -32,6 +32,17 @@ fn to_converts_a_batch_and_names_the_outputs() {
 }
 
 #[test]
+fn a_conversion_that_removes_its_inputs_can_be_resumed() {
+    let (sandbox, _) = compress(&images::picture(40, 30));
+    let resume = "decompress --to png --rm --pixels-only --skip-existing a.cse";
+    sandbox.write("a.png", png::with_chunks(&Picture::new(40, 30, 1, 8), 0, &[]));
+    sandbox.run(resume).fails("the conversion gives other bytes");
+    sandbox.run("decompress -f --to png a.cse").succeeds();
+    sandbox.run(resume).succeeds();
+    assert_eq!(sandbox.files(), ["a", "a.png"]);
+}
+
+#[test]
 fn a_crop_is_the_same_however_the_file_lays_out_its_pixels() {
     let picture = Picture::new(90, 70, 3, 8);
     let tiled = Page::new(&picture).with(&[(PLANAR, 2), (TILE_WIDTH, 16), (TILE_HEIGHT, 32)]);

@@ -102,3 +102,11 @@ fn archives_nested_past_the_limit_stay_literal() {
         assert_eq!(info(&sandbox)["images"], images);
     }
 }
+
+#[test]
+fn an_archive_without_an_image_has_no_heat_map() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", file(&[b"notes"], DIALECTS[0]));
+    sandbox.run("analyze a --heatmap h.png").fails("holds no image");
+    assert_eq!(sandbox.files(), ["a"]);
+}

@@ -112,6 +112,15 @@ fn tables_of_many_strips_and_a_colour_map_cost_next_to_nothing() {
 }
 
 #[test]
+fn pages_share_a_colour_map_that_they_repeat() {
+    let page = Page::new(&Picture::new(60, 50, 1, 8)).with_palette();
+    let size = |pages| {
+        compress(&file(&vec![page.clone(); pages], Dialect::default())).0.read("a.cse").len()
+    };
+    assert!(size(21) < size(1) + 20 * 60);
+}
+
+#[test]
 fn the_planes_of_imagej_and_metamorph_stacks_are_pages() {
     let planes = Picture::new(30, 4 * 12, 1, 16);
     let imagej = (270, (2, b"ImageJ=1.54\nimages=4\nslices=4\n\0".map(usize::from).to_vec()));

@@ -169,3 +169,15 @@ fn rm_takes_an_existing_output_for_the_input_only_by_all_its_pixels_and_only_if_
     sandbox.run(remove).succeeds_silently();
     assert_eq!(sandbox.files(), ["a.png.cse"]);
 }
+
+#[test]
+fn rm_keeps_the_input_if_an_existing_output_may_lack_its_metadata() {
+    let (sandbox, picture) = (Sandbox::new(), Picture::new(11, 6, 1, 8));
+    sandbox.write("a.png.cse", golden("png-type-0-depth-8"));
+    sandbox.write("a.png", png::with_chunks(&picture, 0, &[(*b"tEXt", b"Title\0Other".into())]));
+    sandbox.run("decompress --rm --skip-existing a.png.cse").succeeds().says("--pixels-only");
+    assert!(sandbox.has("a.png.cse"));
+    sandbox.run("decompress -f a.png.cse").succeeds();
+    sandbox.run("decompress --rm --skip-existing a.png.cse").succeeds_silently();
+    assert_eq!(sandbox.files(), ["a.png"]);
+}

@@ -70,14 +70,14 @@ impl Transform for Compress {
 
     fn verify(&self, input: &Input, written: &File, (): ()) -> Result<()> {
         if input.metadata().is_some() {
-            return self.compare(input, written);
+            return transfer::check_pair(input.rewound()?, written, &self.0);
         }
         // A stream cannot be read again, so the checksum that was taken as it passed stands in for it.
         pipeline::test(stream::Input::File(written), Job::new(&self.0))?;
         Ok(())
     }
 
-    fn compare(&self, input: &Input, existing: &File) -> Result<()> {
+    fn compare(&self, _: &Transfer, input: &Input, existing: &File) -> Result<()> {
         transfer::check_pair(input.rewound()?, existing, &self.0)
     }
 

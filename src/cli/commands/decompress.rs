@@ -12,7 +12,8 @@ use crate::cli::args::{DecompressArgs, TestArgs, Usage};
 use crate::cli::files::{Input, Stream};
 use crate::cli::plan::{self, Choice, Direction, Found, Transfer};
 use crate::cli::report::Status;
-use crate::pipeline::{self, Selection, Target, Unwritten};
+use crate::pipeline::{self, Job, Selection, Target, Unwritten};
+use crate::stream::Fingerprint;
 use crate::{Options, Summary};
 
 pub fn run(args: &DecompressArgs) -> Result<Status> {
@@ -63,6 +64,12 @@ impl Decompress {
     fn target(&self, task: &Transfer) -> Result<Option<Target>, Unwritten> {
         Ok(self.to.or(named_target(task)?))
     }
+
+    /// The target, unless the output is the original.
+    fn conversion(&self, task: &Transfer, input: &Input) -> Result<Option<Target>> {
+        let Ok(Some(target)) = self.target(task) else { return Ok(None) };
+        Ok((!target.gives_original(read(input, pipeline::preamble)?)).then_some(target))
+    }
 }
 
 /// The format that the user's own choice of name asks for. A derived name asks for none, so a file
@@ -95,26 +102,44 @@ impl Transform for Decompress {
         Ok((summary, output.finish()))
     }
 
-    fn verify(&self, _: &Input, mut written: &File, expected: Fingerprint) -> Result<()> {
-        let mut found = Fingerprinted::new(io::sink());
-        io::copy(&mut written, &mut found)?;
-        ensure!(found.finish() == expected, "the output does not read back as it was written");
+    fn verify(&self, _: &Input, written: &File, expected: Fingerprint) -> Result<()> {
+        ensure!(
+            fingerprint(written)? == expected,
+            "the output does not read back as it was written"
+        );
         Ok(())
     }
 
-    fn compare(&self, input: &Input, existing: &File) -> Result<()> {
-        transfer::check_pair(existing, input.rewound()?, &self.options)
+    fn compare(&self, task: &Transfer, input: &Input, existing: &File) -> Result<()> {
+        let Some(target) = self.conversion(task, input)? else {
+            return transfer::check_pair(existing, input.rewound()?, &self.options);
+        };
+        let (mut converted, job) = (Fingerprinted::new(io::sink()), Job::new(&self.options));
+        read(input, |input| {
+            pipeline::convert(input, &mut converted, target, &self.selection, job)
+        })?;
+        ensure!(fingerprint(existing)? == converted.finish(), "the conversion gives other bytes");
+        Ok(())
     }
 
     fn loss(
         &self,
         task: &Transfer,
         input: &Input,
-        _: Option<&File>,
+        existing: Option<&File>,
     ) -> Result<Option<&'static str>> {
-        let Ok(Some(target)) = self.target(task) else { return Ok(None) };
-        let is_converted = !target.gives_original(read(input, pipeline::preamble)?);
-        Ok(is_converted.then_some("a converted file cannot give the original back"))
+        if self.conversion(task, input)?.is_some() {
+            return Ok(Some("a converted file cannot give the original back"));
+        }
+        // A file that is no copy at all fails the comparison.
+        let may_lack_metadata = |existing| -> Result<bool> {
+            Ok(!read(input, pipeline::preamble)?.is_exact()
+                && !pipeline::restores_bytes(existing, input.rewound()?, &self.options)?
+                && pipeline::restores(existing, input.rewound()?, &self.options)?)
+        };
+        Ok(existing.is_some_and(|existing| may_lack_metadata(existing).unwrap_or(false)).then_some(
+            "it is of format 1, and its output has its pixels but perhaps not its metadata",
+        ))
     }
 
     fn is_partial(&self) -> bool {
@@ -122,10 +147,10 @@ impl Transform for Decompress {
     }
 }
 
-#[derive(PartialEq, Eq)]
-struct Fingerprint {
-    length: u64,
-    checksum: u32,
+fn fingerprint(mut file: &File) -> io::Result<Fingerprint> {
+    let mut found = Fingerprinted::new(io::sink());
+    io::copy(&mut file, &mut found)?;
+    Ok(found.finish())
 }
 
 /// A writer that takes the fingerprint of what passes through it.

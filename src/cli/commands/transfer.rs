@@ -14,7 +14,7 @@ use crate::cli::args::{OutputArgs, ReportArgs, Usage};
 use crate::cli::files::{self, Input, Occupied, Output, Outputs, Place, Stream};
 use crate::cli::plan::{Plan, Transfer};
 use crate::cli::report::{Done, Status};
-use crate::pipeline::{self, Job, Options, Summary};
+use crate::pipeline::{self, Options, Summary};
 
 /// What differs between compressing and decompressing.
 pub trait Transform: Sync {
@@ -35,7 +35,7 @@ pub trait Transform: Sync {
     fn verify(&self, input: &Input, written: &File, receipt: Self::Receipt) -> Result<()>;
 
     /// Fails unless a file that was already there holds the input, which is a regular file.
-    fn compare(&self, input: &Input, existing: &File) -> Result<()>;
+    fn compare(&self, task: &Transfer, input: &Input, existing: &File) -> Result<()>;
 
     /// Why the output cannot stand in for this regular file without `--pixels-only`, if it cannot.
     /// `existing` is the output, if an earlier run wrote it.
@@ -54,7 +54,7 @@ pub trait Transform: Sync {
 
 /// Fails unless `compressed` gives `image` back.
 pub fn check_pair(image: &File, compressed: &File, options: &Options) -> Result<()> {
-    let is_restored = pipeline::restores(image, compressed, Job::new(options))?;
+    let is_restored = pipeline::restores(image, compressed, options)?;
     ensure!(is_restored, "the compressed file does not restore the original");
     Ok(())
 }
@@ -141,7 +141,7 @@ impl<T: Transform> Steps<'_, T> {
             let existing = files::open_existing(&task.output);
             if self.may_remove(task, input, existing.as_ref().ok(), &mut done)? {
                 let check = |existing: File| {
-                    self.transform.compare(input, &existing)?;
+                    self.transform.compare(task, input, &existing)?;
                     Ok(existing)
                 };
                 let existing = existing.and_then(check);

@@ -71,7 +71,7 @@ pub fn gather(
             (Ok(metadata), Some(folder)) if metadata.is_dir() && args.recursive => {
                 let is_alone = paths.len() == 1 && args.files_from.is_none();
                 let top = if is_alone { PathBuf::new() } else { naming::mirrored(folder) };
-                plan.search(folder, &top, direction);
+                plan.search(folder, &top);
             }
             (Ok(metadata), _) if metadata.is_dir() => {
                 plan.failed.push((place, anyhow!("is a folder; {advice}")));
@@ -115,13 +115,13 @@ impl Plan<Found> {
     }
 
     /// Adds the files below `folder`, which is mirrored as `top`. No link is followed, so none can loop.
-    fn search(&mut self, folder: &Path, top: &Path, direction: Direction) {
+    fn search(&mut self, folder: &Path, top: &Path) {
         for entry in WalkDir::new(folder).min_depth(1).sort_by_file_name() {
             let (path, result) = match entry {
                 Ok(entry) => {
                     let mirrored =
                         top.join(entry.path().strip_prefix(folder).unwrap_or(entry.path()));
-                    let result = self.consider(&entry, mirrored, direction);
+                    let result = self.consider(&entry, mirrored);
                     (entry.into_path(), result)
                 }
                 Err(error) => {
@@ -138,12 +138,7 @@ impl Plan<Found> {
         }
     }
 
-    fn consider(
-        &mut self,
-        entry: &DirEntry,
-        mirrored: PathBuf,
-        direction: Direction,
-    ) -> Result<()> {
+    fn consider(&mut self, entry: &DirEntry, mirrored: PathBuf) -> Result<()> {
         let path = entry.path();
         if entry.file_type().is_dir() || files::is_temporary(entry.file_name()) {
             return Ok(());
@@ -152,7 +147,7 @@ impl Plan<Found> {
             self.passed_over.special_files += 1;
             return Ok(());
         }
-        let is_wanted = match direction {
+        let is_wanted = match self.passed_over.direction {
             Direction::Compress => {
                 !naming::has_suffix(path) && (self.passed_over.takes_all || holds_image(path)?)
             }
@@ -163,7 +158,9 @@ impl Plan<Found> {
             self.add(Place::Path(path.into()), mirrored, &FileInfo::at(path)?);
         } else {
             self.passed_over.other_files += 1;
-            if direction == Direction::Compress && matches!(Target::from_path(path), Ok(Some(_))) {
+            if self.passed_over.direction == Direction::Compress
+                && matches!(Target::from_path(path), Ok(Some(_)))
+            {
                 self.passed_over.misnamed.push(Place::Path(path.into()));
             }
         }

@@ -97,15 +97,17 @@ pub fn name_json(key: &str, place: &Place) -> Map<String, Value> {
     fields
 }
 
-fn bits_per_pixel(summary: &Summary) -> f64 {
-    8.0 * summary.compressed_bytes as f64 / summary.pixels.max(1) as f64
+fn bits_per_pixel(summary: &Summary) -> Option<f64> {
+    (summary.pixels > 0).then(|| 8.0 * summary.compressed_bytes as f64 / summary.pixels as f64)
 }
 
 /// Such as `36.0 kB as 4.1 kB (11.4%, 0.114 bits a pixel)`.
 pub fn sizes(summary: &Summary) -> String {
     let percent = 100.0 * summary.compressed_bytes as f64 / summary.image_bytes.max(1) as f64;
     let (image, compressed) = (bytes(summary.image_bytes), bytes(summary.compressed_bytes));
-    format!("{image} as {compressed} ({percent:.1}%, {:.3} bits a pixel)", bits_per_pixel(summary))
+    let rate =
+        bits_per_pixel(summary).map_or(String::new(), |bits| format!(", {bits:.3} bits a pixel"));
+    format!("{image} as {compressed} ({percent:.1}%{rate})")
 }
 
 fn bytes(count: u64) -> String {

@@ -14,6 +14,7 @@ const PAGE: u8 = 1;
 const REPEAT: u8 = 1 << 1;
 const LITERAL: u8 = 1 << 2;
 const OUT_OF_TURN: u8 = 1 << 3;
+const KEEPS_INDICES: u8 = 1 << 4;
 
 /// An image that a block has to do with.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +26,8 @@ pub struct Listing {
     pub is_repeat: bool,
     /// Whether some of its pixels are in no canvas, and so only in literal bytes.
     pub is_literal: bool,
+    /// Whether the indices into its palette are coded as they are, and not in order of brightness.
+    pub keeps_indices: bool,
 }
 
 /// The samples of a region of an image. Where canvases overlap, a bit that any of them sets is set.
@@ -98,6 +101,7 @@ impl Directory {
             return bytes;
         }
         bytes.put_sizes(&[self.images.len(), self.canvases.len()]);
+        let mut before = None;
         for listing in &self.images {
             let odd_page = listing.page.filter(|&page| page != next_page);
             let flags = [
@@ -105,11 +109,12 @@ impl Directory {
                 (listing.is_repeat, REPEAT),
                 (listing.is_literal, LITERAL),
                 (odd_page.is_some(), OUT_OF_TURN),
+                (listing.keeps_indices, KEEPS_INDICES),
             ];
             bytes.push(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum());
             odd_page.into_iter().for_each(|page| bytes.put_relative(page, next_page));
             next_page = listing.page.map_or(next_page, |page| page + 1);
-            put_image(&listing.image, &mut bytes);
+            put_image(&listing.image, before.replace(&listing.image), &mut bytes);
         }
         for canvas in &self.canvases {
             bytes.put_relative(canvas.image, std::mem::replace(&mut image, canvas.image));
@@ -134,14 +139,16 @@ impl Directory {
         let (images, canvases) =
             (bytes.within(0..=BLOCK_ENTRIES)?, bytes.within(0..=BLOCK_ENTRIES)?);
         for _ in 0..images {
-            let flags = bytes.within(0..=15)? as u8;
+            let flags = bytes.within(0..=31)? as u8;
             let turn =
                 if flags & OUT_OF_TURN != 0 { bytes.relative(next_page)? } else { next_page };
             let page = (flags & PAGE != 0).then_some(turn);
             next_page = page.map_or(next_page, |page| page.saturating_add(1));
-            let image = read_image(&mut bytes, max_pixels)?;
+            let before = directory.images.last().map(|listing| &listing.image);
+            let image = read_image(&mut bytes, before, max_pixels)?;
             let (is_repeat, is_literal) = (flags & REPEAT != 0, flags & LITERAL != 0);
-            directory.images.push(Listing { image, page, is_repeat, is_literal });
+            let keeps_indices = flags & KEEPS_INDICES != 0;
+            directory.images.push(Listing { image, page, is_repeat, is_literal, keeps_indices });
         }
         let (mut segments, mut memory) = (0, 0);
         for _ in 0..canvases {

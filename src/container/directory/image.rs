@@ -7,7 +7,6 @@ use crate::stream::fields::out_of_range;
 use crate::stream::{ByteOrder, Fields, PutFields};
 
 const NUMBERS: [Number; 3] = [Number::Unsigned, Number::Signed, Number::Float];
-/// A palette has the next code.
 const MODELS: [ColourModel; 5] = [
     ColourModel::Direct,
     ColourModel::InvertedGrey,
@@ -15,6 +14,9 @@ const MODELS: [ColourModel; 5] = [
     ColourModel::WithUnspecified,
     ColourModel::Other,
 ];
+const PALETTE: u8 = 5;
+/// The palette of the image before.
+const SAME_PALETTE: u8 = 6;
 const RESOLUTION: u8 = 1 << 5;
 const SIGNIFICANT_BITS: u8 = 1 << 6;
 const ODD_MAXVAL: u8 = 1 << 7;
@@ -29,8 +31,14 @@ const EXTRAS: [Extra; 6] = [
     Extra::ColourProfile,
 ];
 
-pub fn put_image(Image { shape, appearance }: &Image, bytes: &mut Vec<u8>) {
-    let model = MODELS.iter().take_while(|&model| *model != appearance.colours).count() as u8;
+pub fn put_image(Image { shape, appearance }: &Image, before: Option<&Image>, bytes: &mut Vec<u8>) {
+    let model = match MODELS.iter().position(|model| *model == appearance.colours) {
+        Some(model) => model as u8,
+        None if before.is_some_and(|image| image.appearance.colours == appearance.colours) => {
+            SAME_PALETTE
+        }
+        None => PALETTE,
+    };
     let number = NUMBERS.iter().take_while(|&&number| number != shape.number).count() as u8;
     let is_odd = shape.maxval != ImageShape::maxval_of(shape.depth());
     let flag = |is_set: bool, flag: u8| if is_set { flag } else { 0 };
@@ -45,12 +53,12 @@ pub fn put_image(Image { shape, appearance }: &Image, bytes: &mut Vec<u8>) {
     bytes.put_sizes(&[shape.width, shape.height, shape.channels, range]);
     appearance.resolution.iter().flatten().for_each(|&pixels| bytes.put_number(pixels.into()));
     bytes.put_sizes(appearance.significant_bits.as_slice());
-    if let ColourModel::Palette(palette) = &appearance.colours {
+    if let (PALETTE, ColourModel::Palette(palette)) = (model, &appearance.colours) {
         put_palette(palette, bytes);
     }
 }
 
-pub fn read_image(bytes: &mut &[u8], max_pixels: u64) -> Result<Image> {
+pub fn read_image(bytes: &mut &[u8], before: Option<&Image>, max_pixels: u64) -> Result<Image> {
     let kind = bytes.byte()?;
     let size = [bytes.number()?, bytes.number()?, bytes.number()?];
     let number = *NUMBERS.get(usize::from(kind >> 3 & 3)).ok_or_else(out_of_range)?;
@@ -64,9 +72,10 @@ pub fn read_image(bytes: &mut &[u8], max_pixels: u64) -> Result<Image> {
         if kind & RESOLUTION != 0 { Some([bytes.small()?, bytes.small()?]) } else { None };
     let significant_bits =
         (kind & SIGNIFICANT_BITS != 0).then(|| bytes.within(1..=shape.depth())).transpose()?;
-    let colours = match usize::from(kind & 7) {
-        model if model == MODELS.len() => ColourModel::Palette(read_palette(bytes)?),
-        model => MODELS.get(model).cloned().ok_or_else(out_of_range)?,
+    let colours = match (kind & 7, before.map(|image| &image.appearance.colours)) {
+        (PALETTE, _) => ColourModel::Palette(read_palette(bytes)?),
+        (SAME_PALETTE, Some(palette @ ColourModel::Palette(_))) => palette.clone(),
+        (model, _) => MODELS.get(usize::from(model)).cloned().ok_or_else(out_of_range)?,
     };
     if !colours.fit(shape) {
         return Err(Error::damaged("a colour model does not fit its image"));

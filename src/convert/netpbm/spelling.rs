@@ -1,4 +1,4 @@
-//! Writes Netpbm headers. The usual spelling costs no side data; any other is kept whole.
+//! Writes Netpbm headers: for conversions, and as format 1 stored them.
 
 use crate::container::v1;
 use crate::convert::target::Target;

@@ -41,7 +41,7 @@ impl Header {
     }
 }
 
-/// The look of a frame. `first` is that of the file's first, whose palette all frames use.
+/// The appearance of a frame. `first` is that of the file's first, whose palette all frames use.
 pub fn describe(stored: &v1::Image, first: Option<&Appearance>) -> Result<(Image, Vec<Extra>)> {
     let header = Header::of(&stored.header, stored.shape.into())?;
     let is_indexed = header.colour_type == INDEXED;

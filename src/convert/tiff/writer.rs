@@ -1,13 +1,13 @@
 //! Writes a TIFF file: the strips of all pages in one run, as ImageJ expects of a stack, then the
-//! directories. The header points past the strips, so they wait in memory for the last page.
+//! directories. The header points past the strips, so they wait in a spool for the last page.
 
 use super::compression::{Compression, LONGEST_STRIP};
 use super::directory;
 use super::header::from_side;
-use crate::convert::page::{Page, PageWriter, reserve, stride};
+use crate::convert::page::{Page, PageWriter, stride};
 use crate::error::{Error, Result};
 use crate::locate::tiff::tags::{self, Dialect, Tags};
-use crate::stream::{ByteOrder, Output};
+use crate::stream::{ByteOrder, CHUNK, Output, Spool, View};
 
 /// About how many bytes of samples go in a strip. A fax page is one strip where it can be, as its
 /// readers expect.
@@ -16,12 +16,19 @@ const STRIP_BYTES: usize = 1 << 18;
 #[derive(Default)]
 pub struct Writer {
     dialect: Option<Dialect>,
-    strips: Vec<u8>,
+    strips: Spool,
     pages: Vec<Tags>,
 }
 
-fn header_bytes(dialect: Dialect) -> usize {
-    2 * dialect.offset_bytes()
+fn header_bytes(dialect: Dialect) -> u64 {
+    2 * dialect.offset_bytes() as u64
+}
+
+fn check_length(dialect: Dialect, length: u64) -> Result<()> {
+    if !dialect.is_big_tiff && length > u32::MAX.into() {
+        return Err(Error::TooLarge("a TIFF file cannot pass 4 GiB; use .pnm".into()));
+    }
+    Ok(())
 }
 
 impl PageWriter for Writer {
@@ -38,10 +45,10 @@ impl PageWriter for Writer {
         let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
         for strip in rows.chunks_mut(strip_rows * stride(shape)) {
             let bytes = compression.encode(strip)?;
-            offsets.push((header_bytes(dialect) + self.strips.len()) as u64);
+            offsets.push(header_bytes(dialect) + self.strips.length());
             lengths.push(bytes.len() as u64);
-            reserve(&mut self.strips, bytes.len())?;
-            self.strips.extend(bytes);
+            check_length(dialect, self.strips.length() + bytes.len() as u64)?;
+            self.strips.push(&bytes)?;
         }
         let long = if dialect.is_big_tiff { tags::LONG8 } else { tags::LONG };
         tags.set(tags::WIDTH, tags::LONG, [shape.width as u64]);
@@ -56,19 +63,23 @@ impl PageWriter for Writer {
 
     fn finish(&mut self, _: &[u8], output: &mut Output) -> Result<()> {
         let dialect = self.dialect.unwrap_or_default();
-        self.strips.resize(self.strips.len().next_multiple_of(2), 0);
-        let first = (header_bytes(dialect) + self.strips.len()) as u64;
+        if self.strips.length() % 2 == 1 {
+            self.strips.push(&[0])?;
+        }
+        let first = header_bytes(dialect) + self.strips.length();
         let mut directories = Vec::new();
         for (tags, number) in self.pages.iter().zip(1..) {
             directory::write(tags, first, number == self.pages.len(), &mut directories);
         }
-        if !dialect.is_big_tiff && first + directories.len() as u64 > u32::MAX.into() {
-            return Err(Error::TooLarge("a TIFF file cannot pass 4 GiB; use .pnm".into()));
-        }
+        check_length(dialect, first + directories.len() as u64)?;
         let mut header = if dialect.order == ByteOrder::Big { b"MM" } else { b"II" }.to_vec();
         let version: &[u64] = if dialect.is_big_tiff { &[43, 8, 0] } else { &[42] };
         version.iter().for_each(|&number| dialect.order.put(number, 2, &mut header));
         dialect.order.put(first, dialect.offset_bytes(), &mut header);
-        [&header, &self.strips, &directories].into_iter().try_for_each(|part| output.put(part))
+        output.put(&header)?;
+        for offset in (0..self.strips.length()).step_by(CHUNK) {
+            output.put(&View::of(&self.strips).read(offset, CHUNK)?)?;
+        }
+        output.put(&directories)
     }
 }

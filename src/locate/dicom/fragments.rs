@@ -42,8 +42,10 @@ pub fn locate_fragments(
             frames.count -= 1;
             locator.found_image(scanner.file, frame)?;
         }
-        locator.pass(scanner.file, offset)?;
-        is_offset_table = false;
+        // The palette lies before the table, and must wait for the first frame.
+        if !std::mem::take(&mut is_offset_table) {
+            locator.pass(scanner.file, offset)?;
+        }
     }
 }
 

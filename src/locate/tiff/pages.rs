@@ -11,8 +11,9 @@ use crate::packing::{Step, Unfit};
 use crate::picture::Extra;
 use crate::stream::View;
 
-/// What a plane without a directory counts for against the allowance of a file.
+/// What a plane without a directory counts for against the allowance of a file, and a strip or tile.
 const PLANE_BYTES: u64 = 256;
+const PART_BYTES: u64 = 64;
 
 pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     let (directories, first) = Directories::open(file)?;
@@ -60,6 +61,7 @@ impl Search<'_> {
                 continue;
             }
             let page = locate_page(locator, self.file, &directory)?;
+            self.directories.spend(held_bytes(&page))?;
             if page.parts.is_err() && is_cut_short(&directory, self.directories.length) {
                 locator.fault(truncated("a strip or tile lies past the end"))?;
             }
@@ -70,8 +72,9 @@ impl Search<'_> {
                 &page,
                 if is_alone { self.directories.length } else { 0 },
             );
-            let planes =
-                Vec::from_iter(planes.take_while(|_| self.directories.spend(PLANE_BYTES).is_ok()));
+            let is_afforded =
+                |plane: &Located| self.directories.spend(PLANE_BYTES + held_bytes(plane)).is_ok();
+            let planes = Vec::from_iter(planes.take_while(is_afforded));
             std::iter::once(page).chain(planes).for_each(|page| self.add(page));
             self.finds.extend(tables(&directory));
             meaning::extras(&directory.tags).for_each(|extra| locator.note(extra));
@@ -115,6 +118,9 @@ impl Search<'_> {
                 Err(error @ Error::Read(_)) => return Err(error),
                 Ok(None) | Err(_) => continue,
             };
+            if self.directories.spend(held_bytes(&image)).is_err() {
+                break;
+            }
             let is_reduced = directory.tags.number_or(tags::SUBFILE_TYPE, 0) & 1 != 0;
             if is_reduced {
                 locator.note(Extra::AuxiliaryImages);
@@ -135,6 +141,10 @@ impl Search<'_> {
         self.checks.push(Check { is_page: image.is_page, is_fax, reaches_end });
         self.finds.push(Find::Image(image));
     }
+}
+
+fn held_bytes(image: &Located) -> u64 {
+    image.parts.as_ref().map_or(0, |parts| parts.len() as u64 * PART_BYTES)
 }
 
 fn has_image(directory: &Directory) -> bool {

@@ -1,4 +1,4 @@
-//! A `.cse` file to its original. No locator runs here.
+//! A `.cse` file to its original. Nothing is searched for here.
 
 mod canvases;
 mod checksum;

@@ -1,11 +1,12 @@
 //! How an image is cut into canvases, so that a file's parts fill one after another and a bounded
 //! amount is ever pending. The cuts depend on the file alone, never on the threads.
 
+use super::segments::band_height;
 use crate::container::limits::segment_rows;
 use crate::error::Result;
 use crate::locate::Part;
 use crate::picture::{ImageShape, Region};
-use crate::pipeline::codec::{band_height, scheme};
+use crate::pipeline::codec::scheme;
 use crate::pipeline::job::Options;
 use crate::raster::Shape;
 

@@ -3,8 +3,10 @@
 
 use super::canvases::Canvases;
 use super::cells::{Cells, within};
+use super::indices::prefers_own_order;
 use super::outlet::{Outlet, Sealed};
 use super::script::ScriptBuilder;
+use super::segments;
 use crate::container::directory::{Canvas, Directory, Listing};
 use crate::container::limits::{
     BLOCK_ENTRIES, BLOCK_SAMPLE_BYTES, CORRECTION_BYTES, DIRECTORY_BYTES, LITERAL_BYTES,
@@ -15,7 +17,6 @@ use crate::error::Result;
 use crate::packing::Layout;
 use crate::payload::Group;
 use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Pixels, Region};
-use crate::pipeline::codec;
 use crate::pipeline::job::{Options, Summary, Uncoded};
 use std::collections::{HashMap, HashSet};
 
@@ -43,9 +44,12 @@ pub struct Draft<'a> {
     directory: Directory,
     directory_bytes: usize,
     sample_bytes: u64,
-    /// By an image's serial number: its place in the directory, and whether all its parts are done.
+    /// By an image's serial number: its place in the directory.
     listed: HashMap<usize, usize>,
+    /// The serial numbers of the images that have no more parts.
     over: HashSet<usize>,
+    /// The places of the images that have a canvas in a group. The first settles the order of indices.
+    begun: HashSet<usize>,
     canvases: Canvases,
     /// With the side of its tiles, under a method that has them.
     group: Option<(Group, Option<usize>)>,
@@ -53,7 +57,7 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(outlet: Outlet<'a>, options: &'a Options) -> Self {
-        let (script, directory, listed, over, canvases) = Default::default();
+        let (script, directory, listed, over, begun, canvases) = Default::default();
         Self {
             script,
             options,
@@ -63,6 +67,7 @@ impl<'a> Draft<'a> {
             sample_bytes: 0,
             listed,
             over,
+            begun,
             canvases,
             group: None,
         }
@@ -99,7 +104,11 @@ impl<'a> Draft<'a> {
         *self.listed.entry(subject.serial).or_insert_with(|| {
             let is_repeat = std::mem::replace(&mut subject.is_listed, true);
             self.directory_bytes += LONGEST_ENTRY;
-            if let ColourModel::Palette(palette) = &subject.image.appearance.colours {
+            let colours = &subject.image.appearance.colours;
+            let before = self.directory.images.last().map(|last| &last.image.appearance.colours);
+            if let ColourModel::Palette(palette) = colours
+                && before != Some(colours)
+            {
                 self.directory_bytes += size_of_val(&*palette.colours);
             }
             self.directory.images.push(Listing {
@@ -107,6 +116,7 @@ impl<'a> Draft<'a> {
                 page: subject.page,
                 is_repeat,
                 is_literal: false,
+                keeps_indices: false,
             });
             self.directory.images.len() - 1
         })
@@ -187,10 +197,14 @@ impl<'a> Draft<'a> {
             self.canvases.take_finished(|serial| all || self.over.contains(&serial))
         {
             let canvas = &mut self.directory.canvases[open.index];
-            let image = &self.directory.images[canvas.image].image;
-            let (pixels, number) = (codec::prepare(open.pixels, image), image.shape.number);
+            let listing = &mut self.directory.images[canvas.image];
+            if self.begun.insert(canvas.image) {
+                listing.keeps_indices = prefers_own_order(&open.pixels, &listing.image);
+            }
+            let image = &listing.image;
+            let (pixels, number) = (segments::prepare(open.pixels, listing), image.shape.number);
             canvas.maxval = pixels.shape().maxval;
-            let tile = codec::tile_side(
+            let tile = segments::tile_side(
                 ImageShape {
                     maxval: canvas.maxval,
                     channels: canvas.region.channels,
@@ -198,7 +212,7 @@ impl<'a> Draft<'a> {
                 },
                 self.options,
             )?;
-            let segments = codec::split(pixels, self.options);
+            let segments = segments::split(pixels, self.options);
             canvas.heights = segments.iter().map(|segment| segment.shape().height).collect();
             segments
                 .into_iter()
@@ -228,7 +242,8 @@ impl<'a> Draft<'a> {
     fn seal(&mut self, is_last: bool) -> Result<()> {
         self.group_finished(true)?;
         self.send_group()?;
-        (self.directory_bytes, self.sample_bytes, self.listed, self.over) = Default::default();
+        (self.directory_bytes, self.sample_bytes, self.listed, self.over, self.begun) =
+            Default::default();
         self.outlet.block(Sealed {
             directory: std::mem::take(&mut self.directory),
             written: std::mem::take(&mut self.script.block),

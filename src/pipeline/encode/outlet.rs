@@ -1,6 +1,7 @@
 //! Has groups and sections coded on the pool, and writes each block, or its stand-ins, in turn.
 
 use super::script::Written;
+use super::segments;
 use super::squeeze::squeeze;
 use super::stand_in::{Seam, Stretch};
 use crate::container::directory::Directory;
@@ -8,14 +9,13 @@ use crate::container::script::{Instruction, write_script};
 use crate::container::{Block, Method, Sections, Stamp, Writer};
 use crate::error::Result;
 use crate::payload::Group;
-use crate::pipeline::codec;
 use crate::pipeline::job::{Job, Options, Summary, Uncoded};
 use crate::pipeline::ordered::InOrder;
 use crate::stream::{CHUNK, Source, View};
 use crc32fast::Hasher;
 use std::collections::BTreeSet;
 
-/// No file grows by more than this and one part in 10,000.
+/// No file grows by more than this and one part in 10,000, but for the list of its pages.
 const GROWTH: u64 = 64;
 const MOST_REMARKS: usize = 1 << 16;
 
@@ -49,7 +49,7 @@ pub enum Done {
 pub fn work(task: Task, options: &Options) -> Done {
     match task {
         Task::Group { group, tile, position } => {
-            Done::Payload { payload: codec::encode(group, tile, options), position }
+            Done::Payload { payload: segments::encode(group, tile, options), position }
         }
         Task::Block(mut sealed) => {
             let (written, effort) = (&mut sealed.written, options.effort);

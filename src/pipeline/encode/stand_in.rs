@@ -73,7 +73,7 @@ impl Stretch<'_> {
         // A conversion will find the rest again in the restored bytes.
         let bare = |listing: &Listing| {
             let image = Image { shape: listing.image.shape, appearance: ColourModel::Other.into() };
-            Listing { image, is_literal: true, ..*listing }
+            Listing { image, is_literal: true, keeps_indices: false, ..*listing }
         };
         let pages = self.directory.images.iter().filter(|listing| listing.page.is_some());
         let mut directory = Directory { images: pages.map(bare).collect(), ..Directory::default() };

@@ -24,7 +24,7 @@ pub struct Shared<'a> {
     pub images: usize,
     pub pages: usize,
     pub allowance: Allowance,
-    /// The last one at each level, which knows the habits of the file's writer.
+    /// The last one at each level, which knows the settings of the file's writer.
     unpackers: [Option<(UnpackerKey, Box<dyn Unpacker>)>; OPEN_STEPS],
 }
 

@@ -15,6 +15,7 @@ pub struct Assembler {
     /// The first row of the image that is not handed on yet.
     next_row: usize,
     held: Vec<(Region, Pixels)>,
+    held_bytes: u64,
 }
 
 impl Assembler {
@@ -23,15 +24,20 @@ impl Assembler {
             shape: wanted.shape_in(image.shape),
             appearance: image.appearance.clone(),
         })?;
-        Ok(Self { shape: image.shape, wanted, next_row: wanted.top, held: Vec::new() })
+        Ok(Self {
+            shape: image.shape,
+            wanted,
+            next_row: wanted.top,
+            held: Vec::new(),
+            held_bytes: 0,
+        })
     }
 
     pub fn add(&mut self, region: Region, pixels: Pixels, sink: &mut dyn ImageSink) -> Result<()> {
         self.hand_on(region.top, sink)?;
+        self.held_bytes += pixels.shape().bytes_in_memory();
         self.held.push((region, pixels));
-        if self.held.iter().map(|(_, pixels)| pixels.shape().bytes_in_memory()).sum::<u64>()
-            > 4 * BLOCK_SAMPLE_BYTES
-        {
+        if self.held_bytes > 4 * BLOCK_SAMPLE_BYTES {
             return Err(Error::TooLarge(
                 "a row of its tiles does not fit in memory; --crop takes a part".into(),
             ));
@@ -56,6 +62,8 @@ impl Assembler {
             };
             self.next_row += pixels.shape().height;
             self.held.retain(|(region, _)| region.bottom() > self.next_row);
+            self.held_bytes =
+                self.held.iter().map(|(_, held)| held.shape().bytes_in_memory()).sum();
             sink.rows(pixels)?;
         }
         Ok(())

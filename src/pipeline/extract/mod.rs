@@ -6,6 +6,7 @@ mod index;
 mod pages;
 mod selection;
 mod version1;
+mod visits;
 
 pub use pages::{convert, extract, extract_located};
 pub use selection::{Crop, Selection};

@@ -4,6 +4,7 @@ use super::assembler::Assembler;
 use super::index::{Group, Index};
 use super::selection::Selection;
 use super::version1;
+use super::visits::{Visit, plan_visits};
 use crate::container::{self, Method, Opened};
 use crate::convert::{Converter, ImageSink, Target};
 use crate::error::{Error, Result};
@@ -15,7 +16,11 @@ use crate::pipeline::encode::recode_pixels;
 use crate::pipeline::job::{Job, Options, Summary, Uncoded};
 use crate::pipeline::ordered::in_order;
 use crate::stream::{Input, Source, Spool, Store, View};
+use std::collections::HashMap;
 use std::io::Write;
+
+/// The most bytes of decoded groups that wait for a later page.
+const KEPT_BYTES: u64 = 192 << 20;
 
 /// Writes the wanted pages as a file of the kind asked for. All of a file that is of that family
 /// already gives the original.
@@ -99,11 +104,13 @@ fn decode_pages(
     job: Job,
 ) -> Result<Summary> {
     index.extras.iter().for_each(|&extra| sink.leave_behind(extra));
-    let mut needed = Vec::from_iter(
-        index.pages.values().flat_map(|page| &page.segments).map(|&(group, _)| group),
-    );
-    needed.dedup();
-    let mut needed = needed.into_iter().map(|group| &index.groups[group]);
+    let wanted = index.pages.values().flat_map(|page| &page.segments).map(|&(group, _)| group);
+    let sizes = Vec::from_iter(index.groups.iter().map(|group| {
+        group.segments.iter().map(|segment| segment.shape.bytes_in_memory()).sum::<u64>()
+    }));
+    let visits = plan_visits(wanted.collect(), |group| sizes[group], KEPT_BYTES);
+    let mut needed =
+        visits.iter().filter(|visit| visit.decodes).map(|visit| &index.groups[visit.group]);
     let mut feed = || {
         let Some(group) = needed.next() else { return Ok(None) };
         let payload = file.read(group.offset, group.stamp.length as usize)?;
@@ -120,18 +127,23 @@ fn decode_pages(
     in_order(decode, |mut queue| {
         let mut summary =
             Summary { compressed_bytes: index.compressed_bytes, ..Summary::default() };
-        let mut current: (Option<usize>, Vec<Option<Pixels>>) = (None, Vec::new());
+        let (mut visits, mut current) = (visits.iter(), None::<&Visit>);
+        let mut decoded: HashMap<usize, Vec<Option<Pixels>>> = HashMap::new();
         for page in index.pages.values() {
             summary.count_page(page.wanted.shape_in(page.image.shape));
             let mut assembler = Assembler::begin(&page.image, page.wanted, sink)?;
             for &(group, place) in &page.segments {
-                if current.0 != Some(group) {
-                    current = (
-                        Some(group),
-                        queue.next(&mut feed)?.into_iter().flatten().map(Some).collect(),
-                    );
+                if current.is_none_or(|visit| visit.group != group) {
+                    if let Some(left) = current.filter(|visit| !visit.keeps) {
+                        decoded.remove(&left.group);
+                    }
+                    current = visits.next();
+                    if current.is_some_and(|visit| visit.decodes) {
+                        let segments = queue.next(&mut feed)?.into_iter().flatten();
+                        decoded.insert(group, segments.map(Some).collect());
+                    }
                 }
-                if let Some(pixels) = current.1[place].take() {
+                if let Some(pixels) = decoded.get_mut(&group).and_then(|all| all[place].take()) {
                     assembler.add(index.groups[group].segments[place].region, pixels, sink)?;
                 }
             }

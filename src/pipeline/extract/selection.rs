@@ -32,7 +32,9 @@ impl Selection {
     /// Fails unless a file of so many pages has all that are wanted.
     pub fn check_pages(&self, count: usize) -> Result<()> {
         match self.pages.as_ref().map(|pages| pages.end() + 1) {
-            _ if count == 0 => Err(Error::cannot_convert("the file holds no image")),
+            _ if count == 0 => Err(Error::cannot_convert(
+                "the file holds no image; -c without --to gives the original",
+            )),
             Some(last) if last > count => {
                 Err(Error::Unsupported(format!("has no page {last}; its last is page {count}")))
             }

@@ -5,7 +5,7 @@ use super::selection::Selection;
 use crate::container::Format;
 use crate::container::v1::{Reader, Record};
 use crate::convert::ImageSink;
-use crate::convert::version1::{Looks, order_to_file};
+use crate::convert::version1::{Appearances, order_to_file};
 use crate::error::Result;
 use crate::picture::{Extra, Order, Pixels, Region};
 use crate::pipeline::codec;
@@ -24,7 +24,7 @@ pub fn extract(
         format,
         selection,
         sink,
-        looks: Looks::new(format),
+        appearances: Appearances::new(format),
         count: 0,
         current: None,
         summary: Summary::default(),
@@ -59,7 +59,7 @@ struct Pages<'a> {
     format: Format,
     selection: &'a Selection,
     sink: &'a mut dyn ImageSink,
-    looks: Looks,
+    appearances: Appearances,
     count: usize,
     /// If it is wanted.
     current: Option<Current>,
@@ -76,7 +76,7 @@ impl Pages<'_> {
     ) -> Result<()> {
         if let Some(stored) = &record.image {
             self.end_page()?;
-            let (image, extras) = self.looks.of(stored)?;
+            let (image, extras) = self.appearances.of(stored)?;
             extras.into_iter().for_each(|extra| self.sink.leave_behind(extra));
             if self.selection.has_page(self.count) {
                 let wanted = self.selection.region(self.count, image.shape)?;

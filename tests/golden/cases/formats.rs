@@ -53,6 +53,8 @@ fn add_layouts(cases: &mut Cases) {
         Page::new(&picture(1, 4)).with_palette(),
     ];
     let strips = Page::new(&Picture::new(19, 90, 1, 8)).with(&[(COMPRESSION, 5), (278, 1)]);
+    // The indices are coded in their own order, and the second page names the first one's palette.
+    let false_colours = vec![Page::new(&Picture::new(60, 40, 1, 8)).with_palette(); 2];
     let files = [
         ("png-interlaced", png::file(&png::chunks(&picture(4, 16), 6, true))),
         ("png-transparent", png::with_chunks(&picture(1, 2), 3, &[(*b"tRNS", vec![0, 1])])),
@@ -60,6 +62,7 @@ fn add_layouts(cases: &mut Cases) {
         ("png-segments", png::file(&png::chunks(&column, 3, false))),
         ("tiff-ii", tiff::file(&pages, DIALECTS[0])),
         ("tiff-big-mm", tiff::file(&pages, DIALECTS[3])),
+        ("tiff-false-colours", tiff::file(&false_colours, DIALECTS[0])),
         ("bmp-palette", bmp::file(&indices, Storage::BottomUp)),
         ("bmp-24", bmp::file(&picture(3, 8), Storage::TopDown)),
         ("bmp-alpha", bmp::file(&picture(4, 8), bmp::RGBA)),

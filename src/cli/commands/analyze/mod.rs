@@ -67,6 +67,7 @@ fn analyze(
         read(&input, |input| analysis::analyze(input, job, output.is_some()))
     })??;
     input.check_unchanged()?;
+    ensure!(output.is_none() || analysis.heatmap.is_some(), "holds no image to draw a heat map of");
 
     if let (Some(place), Some(output), Some(picture)) = (heatmap, output, &analysis.heatmap) {
         naming_output(

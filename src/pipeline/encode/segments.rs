@@ -1,0 +1,89 @@
+//! How each of the three methods wants an image cut into segments, and the call that codes them.
+
+use crate::container::Method;
+use crate::container::directory::Listing;
+use crate::container::limits::segment_rows;
+use crate::cse;
+use crate::error::{Error, Result};
+use crate::models::{self, Effort};
+use crate::payload::{self, Group};
+use crate::picture::{ImageShape, Number, Pixels};
+use crate::pipeline::codec::{order_to_file, scheme};
+use crate::pipeline::job::Options;
+use crate::raster::{Raster, Shape};
+use crate::stream::PutFields;
+
+/// At `--fast` a band of many levels is one segment, which saves a copy.
+const FAST_BAND_PIXELS: usize = 1 << 22;
+
+/// A canvas as it is coded: with a maxval that covers its samples, and its indices in order.
+pub fn prepare(canvas: Pixels, listing: &Listing) -> Pixels {
+    let image = &listing.image;
+    let Pixels::Narrow(mut raster) = canvas else { return canvas };
+    let least = image.shape.maxval as u16;
+    if raster.shape().maxval > least && image.shape.number == Number::Unsigned {
+        let (shape, values) = (raster.shape(), raster.into_values());
+        let maxval = values.iter().fold(least, |largest, &value| largest.max(value));
+        raster = Raster::from_values(Shape { maxval, ..shape }, values);
+    }
+    Pixels::Narrow(order_to_file(listing).inverse().apply(raster))
+}
+
+/// The side of a tile for some rows of an image, if the method has tiles.
+pub fn tile_side(image: ImageShape, options: &Options) -> Result<Option<usize>> {
+    let Some(scheme) = scheme(options.method) else { return Ok(None) };
+    let image = image
+        .narrow()
+        .ok_or_else(|| Error::unsupported("this method takes samples of up to 16 bits"))?;
+    cse::tile_side(scheme, image, options.tile).map(Some).map_err(Error::unsupported)
+}
+
+/// The most rows of an image to hold at once. The bands of an image are about equal.
+pub fn band_height(image: ImageShape, options: &Options) -> Result<usize> {
+    let mut most = segment_rows(image);
+    if let (Some(scheme), Some(tile), Some(shape)) =
+        (scheme(options.method), tile_side(image, options)?, image.narrow())
+    {
+        return Ok(cse::segment_rows(scheme, shape, tile).min(most));
+    }
+    if options.effort == Effort::Fast && image.maxval > 1 {
+        most = most.min((FAST_BAND_PIXELS / image.width).max(1));
+    }
+    Ok(image.height.div_ceil(image.height.div_ceil(most)))
+}
+
+/// Cuts a canvas into its segments.
+pub fn split(canvas: Pixels, options: &Options) -> Vec<Pixels> {
+    const WIDE_SEGMENT_SAMPLES: usize = 1 << 21;
+    match canvas {
+        _ if options.method != Method::Census => vec![canvas],
+        Pixels::Narrow(ref band)
+            if options.effort == Effort::Fast && band.shape().pixels() <= FAST_BAND_PIXELS =>
+        {
+            vec![canvas]
+        }
+        Pixels::Narrow(band) => models::split_band(band).into_iter().map(Pixels::Narrow).collect(),
+        Pixels::Wide(ref wide) => {
+            let count = wide.values.len().div_ceil(WIDE_SEGMENT_SAMPLES).min(wide.shape.height);
+            let top = |index: usize| index * wide.shape.height / count;
+            if count == 1 {
+                vec![canvas]
+            } else {
+                (0..count).map(|index| canvas.rows(top(index)..top(index + 1))).collect()
+            }
+        }
+    }
+}
+
+/// Under a method with tiles, a group is one narrow segment.
+pub fn encode(group: Group, tile: Option<usize>, options: &Options) -> Vec<u8> {
+    if let Some((scheme, tile)) = scheme(options.method).zip(tile)
+        && let Some(raster) = group.first_raster()
+    {
+        let mut payload = Vec::new();
+        payload.put_sizes(&[tile]);
+        payload.extend(cse::encode(&raster, scheme, tile));
+        return payload;
+    }
+    payload::encode(group, options.effort)
+}
