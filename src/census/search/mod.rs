@@ -5,6 +5,7 @@ mod draw;
 mod grow;
 mod histogram;
 mod prune;
+mod scatter;
 mod write;
 
 pub use cost::{SplitPenalty, draw_bits};
@@ -13,3 +14,4 @@ pub use grow::{Growth, Sample, grow, partition};
 pub use histogram::Histogram;
 #[cfg(test)]
 pub use prune::Pruned;
+pub use scatter::scatter;

@@ -1,5 +1,6 @@
 //! Fits the weights of the score to a region's samples.
 
+use crate::census::search::scatter;
 use crate::coding::math::{bound, nearest, squash};
 use crate::models::bilevel::context::{
     BITS, MAX_BIAS, MAX_WEIGHT, PIXEL, UNITS_PER_BIT, Weights, Window,
@@ -11,8 +12,7 @@ use crate::vector::{
 /// Logistic regression by AdaGrad, over `steps` of the samples in a scattered order.
 pub fn fit(samples: &[Window], steps: usize) -> Weights {
     let pick = |step: usize| {
-        samples[((u64::from((step as u32).wrapping_mul(0x9e37_79b9)) * samples.len() as u64) >> 32)
-            as usize]
+        samples[((u64::from(scatter(step as u32)) * samples.len() as u64) >> 32) as usize]
     };
     let mut descent = Descent::new((0..steps.min(1024)).map(pick));
     vectorised(

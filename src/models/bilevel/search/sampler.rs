@@ -3,11 +3,11 @@
 //! Rows and windows are picked with no period. A fixed stride can fall in step with a halftone's
 //! screen, or with the repeated rows of a page that was scaled up, and then sees only one phase.
 
+use crate::census::search::scatter;
 use crate::models::accounts::Area;
 use crate::models::bilevel::context::{
     CHUNK, Chunk, PIXEL, Role, SCORE_LEVELS, Template, Visitor, WEIGHT, Window,
 };
-
 use crate::models::mixing::hash;
 
 /// A part of some numbered things, in 2³²ths.
@@ -21,10 +21,9 @@ impl Share {
         Self(self.0 / 2)
     }
 
-    /// Multiples of the golden ratio spread evenly along any stride.
     #[inline(always)]
     fn holds(self, index: u32) -> bool {
-        u64::from(index.wrapping_mul(0x9e37_79b9)) < self.0
+        u64::from(scatter(index)) < self.0
     }
 }
 

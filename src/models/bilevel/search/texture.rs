@@ -1,6 +1,6 @@
 //! What the marks on some pages look like from close by, to tell whether two sets are alike.
 
-use crate::census::search::draw_bits;
+use crate::census::search::{draw_bits, scatter};
 use crate::coding::math::log2;
 use crate::raster::Bitmap;
 
@@ -23,9 +23,7 @@ impl Texture {
         let inked_words: usize = patches.clone().map(Bitmap::inked_words).sum();
         let share = (PROBED_WORDS << 32) / inked_words.max(1) as u64;
         let rows = patches.flat_map(|patch| (0..patch.height()).map(move |y| (patch, y)));
-        // Multiples of the golden ratio spread evenly along any stride.
-        for ((patch, y), _) in
-            rows.zip(0u32..).filter(|(_, row)| u64::from(row.wrapping_mul(0x9e37_79b9)) < share)
+        for ((patch, y), _) in rows.zip(0u32..).filter(|&(_, row)| u64::from(scatter(row)) < share)
         {
             let inked = patch.row(y).iter().enumerate().filter(|(_, word)| **word != 0);
             for (index, &word) in inked.take(PROBED_WORDS as usize) {

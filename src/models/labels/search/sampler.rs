@@ -1,6 +1,6 @@
 //! Keeps the windows of a volume's decisions, and thins them evenly if they come to too many.
 
-use crate::census::search::{Histogram, Sample};
+use crate::census::search::{Histogram, Sample, scatter};
 use crate::models::labels::context::decision::{Decision, KINDS};
 use crate::models::labels::context::scan::Visitor;
 use crate::models::labels::context::window::{BYTES, Window};
@@ -66,10 +66,9 @@ pub struct Sampler {
     halvings: [u32; KINDS],
 }
 
-/// Multiples of the golden ratio spread evenly along any stride.
 #[inline(always)]
 fn survives(index: u32, halvings: u32) -> bool {
-    index.wrapping_mul(0x9e37_79b9).leading_zeros() >= halvings
+    scatter(index).leading_zeros() >= halvings
 }
 
 impl Visitor for Sampler {
