@@ -74,8 +74,10 @@ pub struct Outlet<'a> {
     purpose: Purpose,
     /// Of the block that comes next.
     payloads: Vec<Vec<u8>>,
-    /// Where it starts in the file, and the checksum of all before.
+    /// Where it starts in the file.
     start: u64,
+    /// Where the last sealed block ends, and the checksum of all before.
+    summed: u64,
     checksum: Hasher,
     /// How the block before ended.
     seam: Seam,
@@ -103,6 +105,7 @@ impl<'a> Outlet<'a> {
             purpose,
             payloads,
             start: 0,
+            summed: 0,
             checksum,
             seam: Seam::Clean,
             reported: 0,
@@ -127,6 +130,8 @@ impl<'a> Outlet<'a> {
         if self.purpose == Purpose::Pixels {
             sealed.written = Written::default();
         }
+        // Now, while the pool is busy with the block's groups.
+        self.sum_up_to(sealed.end)?;
         let bytes = sealed.written.literals.len() + sealed.written.corrections.len();
         self.push(Task::Block(Box::new(sealed)), if bytes < CHUNK { 0 } else { 4 * bytes })
     }
@@ -141,6 +146,16 @@ impl<'a> Outlet<'a> {
             uncoded: Vec::from_iter(self.uncoded),
             ..self.summary
         })
+    }
+
+    fn sum_up_to(&mut self, end: u64) -> Result<()> {
+        let (stretch, mut bytes) = (self.file.slice(self.summed..end), Vec::new());
+        for offset in (0..end - self.summed).step_by(4 * CHUNK) {
+            stretch.read_into(offset, 4 * CHUNK, &mut bytes)?;
+            self.checksum.update(&bytes);
+        }
+        self.summed = end;
+        Ok(())
     }
 
     fn push(&mut self, task: Task, weight: usize) -> Result<()> {
@@ -169,15 +184,6 @@ impl<'a> Outlet<'a> {
     fn write(&mut self, sealed: &Sealed, sections: Sections) -> Result<()> {
         let (stretch, payloads) = (self.start..sealed.end, std::mem::take(&mut self.payloads));
         self.summary.count_pages(&sealed.directory);
-        let mut bytes = Vec::new();
-        for offset in stretch.clone().step_by(4 * CHUNK) {
-            self.file.slice(stretch.clone()).read_into(
-                offset - stretch.start,
-                4 * CHUNK,
-                &mut bytes,
-            )?;
-            self.checksum.update(&bytes);
-        }
         let checksum = sealed.is_last.then(|| self.checksum.clone().finalize());
         let stamps = payloads.iter().map(|payload| Stamp::of(payload)).collect();
         let block = Block {

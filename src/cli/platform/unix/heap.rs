@@ -6,11 +6,14 @@
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]
 pub fn prefer_huge_pages() {
+    const PAGE: usize = 4096;
     const HUGE_PAGE: usize = 2 << 20;
     /// The most that glibc will serve from the heap rather than from a mapping of its own.
     const BLOCK: usize = 32 << 20;
-    // SAFETY: `mallopt` and `sysconf` take any values. The advice covers only memory that `malloc` has just
-    // handed out, and changes none of its contents; no block is read, or freed twice.
+    /// Enough for the bands that two threads have in flight.
+    const BLOCKS: usize = 2;
+    // SAFETY: `mallopt` and `sysconf` take any values. The advice covers only the pages of blocks
+    // that `malloc` has just handed out, and changes no contents; no block is read, or freed twice.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, BLOCK as i32);
         // Only the first arena gets the advice, so a few threads had better share it.
@@ -18,15 +21,17 @@ pub fn prefer_huge_pages() {
             libc::M_ARENA_MAX,
             (libc::sysconf(libc::_SC_NPROCESSORS_ONLN) / 4).max(1) as i32,
         );
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * BLOCK as i32);
-        let block = std::hint::black_box(libc::malloc(BLOCK - HUGE_PAGE));
-        if !block.is_null() {
-            let skipped = block.addr().wrapping_neg() % 4096;
-            libc::madvise(block.byte_add(skipped), BLOCK - HUGE_PAGE - 4096, libc::MADV_HUGEPAGE);
-            libc::free(block);
-            // Give up the small pages before the first huge one. They are never touched.
-            std::hint::black_box(libc::malloc(block.addr().wrapping_neg() % HUGE_PAGE));
+        libc::mallopt(libc::M_TRIM_THRESHOLD, (BLOCKS * BLOCK) as i32);
+        let blocks = [(); BLOCKS].map(|()| std::hint::black_box(libc::malloc(BLOCK - HUGE_PAGE)));
+        for block in blocks.into_iter().filter(|block| !block.is_null()) {
+            // From the start of its page, so that no gap parts it from the block before.
+            let before = block.addr() % PAGE;
+            let page = block.wrapping_byte_sub(before);
+            libc::madvise(page, before + BLOCK - HUGE_PAGE, libc::MADV_HUGEPAGE);
         }
+        blocks.into_iter().for_each(|block| libc::free(block));
+        // Give up the small pages before the first huge one. They are never touched.
+        std::hint::black_box(libc::malloc(blocks[0].addr().wrapping_neg() % HUGE_PAGE));
     }
 }
 
