@@ -23,11 +23,11 @@
 // Much of the pipeline serves only the program.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-#[cfg(feature = "cli")]
 // Sizes that a file claims are multiplied in `usize`.
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("cse2d needs a 64-bit platform");
 
+#[cfg(feature = "cli")]
 mod analysis;
 mod census;
 #[cfg(feature = "cli")]
