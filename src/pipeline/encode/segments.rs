@@ -13,9 +13,8 @@ use crate::pipeline::job::Options;
 use crate::raster::{Raster, Shape};
 use crate::stream::PutFields;
 
-/// At `--fast` a band of many levels is one segment, which saves a copy. Larger bands gain next to
-/// nothing in size, and leave a thread idle for longer at the start and the end.
-const FAST_BAND_PIXELS: usize = 1 << 21;
+/// At `--fast` a band of many levels is one segment, which saves a copy.
+const FAST_BAND_PIXELS: usize = 1 << 22;
 
 /// A canvas as it is coded: with a maxval that covers its samples, and its indices in order.
 pub fn prepare(canvas: Pixels, listing: &Listing) -> Pixels {
