@@ -25,6 +25,7 @@ mod tests;
 mod version;
 
 pub use effort::Effort;
+pub use grey::search::median_guess;
 pub use group::{analyze_group, decode_group, is_group};
 pub use report::{Part, Report};
 pub use search::{encode_group, joins, split_band};

@@ -3,6 +3,7 @@
 //! A quantised picture is smoother in order of brightness. A measurement under a false-colour map
 //! is smoother as it is.
 
+use crate::models::median_guess;
 use crate::picture::{Image, Order, Pixels};
 use crate::raster::{Raster, Samples};
 
@@ -23,7 +24,7 @@ fn cost(Samples { shape, values }: &Samples, coded: impl Fn(u16) -> u16) -> u64 
     let bits = |(above, own): (&[u16], &[u16])| {
         let [corner, north, west, here] =
             [above[0], above[1], own[0], own[1]].map(|index| i32::from(coded(index)));
-        let guess = (west + north - corner).clamp(west.min(north), west.max(north));
+        let guess = median_guess(west, north, corner);
         u64::from((2 * here.abs_diff(guess) + 1).ilog2())
     };
     pairs.flat_map(|(above, own)| above.windows(2).zip(own.windows(2))).map(bits).sum()

@@ -16,7 +16,7 @@ mod write;
 
 #[cfg(test)]
 pub use choice::{Style, study_in_style};
-pub use probe::Probe;
+pub use probe::{Probe, median_guess};
 pub use runs::choose_tiling;
 #[cfg(test)]
 pub use settings::EffortSettings;

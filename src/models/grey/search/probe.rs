@@ -37,8 +37,7 @@ impl Probe {
             for (above, here) in above.windows(2).zip(here.windows(2)) {
                 let [corner, north, west, value] =
                     [above[0], above[1], here[0], here[1]].map(|value| i32::from(map(value)));
-                let size =
-                    value.abs_diff((west + north - corner).clamp(west.min(north), west.max(north)));
+                let size = value.abs_diff(median_guess(west, north, corner));
                 sizes[size as usize] += 1;
                 median_digits += digits(size);
                 smooth_digits += digits(value.abs_diff((3 * (west + north) - 2 * corner + 2) >> 2));
@@ -83,4 +82,10 @@ impl Probe {
 
 fn digits(size: u32) -> u32 {
     u32::BITS - size.leading_zeros()
+}
+
+/// The median predictor on whole samples, for an encoder's quick looks.
+#[inline(always)]
+pub fn median_guess(west: i32, north: i32, corner: i32) -> i32 {
+    (west + north - corner).clamp(west.min(north), west.max(north))
 }
