@@ -49,6 +49,7 @@ mod random;
 mod raster;
 mod stream;
 mod vector;
+mod version;
 
 // Only `main.rs` may call this. It is no part of the interface.
 #[cfg(feature = "cli")]

@@ -8,6 +8,7 @@ mod tiled;
 pub use heatmap::Heatmap;
 pub use tiled::Tiled;
 
+use crate::version::Version;
 use std::collections::BTreeMap;
 
 use crate::container::directory::{Directory, Segment};
@@ -99,6 +100,7 @@ impl Reading {
         let mut reports = payload::analyze(
             &Vec::from_iter(segments.iter().map(|segment| segment.shape)),
             payload,
+            Version::CURRENT,
         )?;
         let bytes_of =
             |report: &Report| report.bytes.iter().map(|&(_, bytes)| bytes).sum::<usize>();

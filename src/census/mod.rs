@@ -4,7 +4,8 @@
 //! symbol follows them. A node's counts are always the sum of its children's.
 
 mod bit_urns;
-pub mod search;
+#[cfg(not(cse2d_decode_only))]
+pub mod encode;
 mod send;
 mod split_counts;
 mod symbol_urns;

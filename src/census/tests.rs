@@ -1,5 +1,5 @@
 use super::bit_urns::BitUrn;
-use super::search::{Draw, Growth, Histogram, Pruned, Sample, SplitPenalty, grow};
+use super::encode::{Draw, Growth, Histogram, Pruned, Sample, SplitPenalty, grow};
 use super::send::{code_counts, code_tests};
 use super::symbol_urns::{DepletingUrn, DrawReader, FixedUrn, Urn};
 use super::tree::{Census, FeatureSpace, NodeId, Test, Tree};

@@ -17,7 +17,7 @@ pub mod v1;
 mod writer;
 
 pub use block::{Block, Sections, Stamp};
-pub use preamble::{Format, MAGIC, Method, Preamble, VERSION};
+pub use preamble::{Format, MAGIC, Method, Preamble};
 pub use reader::{Opened, Reader, open};
 pub use section::Section;
 pub use writer::Writer;

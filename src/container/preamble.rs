@@ -2,10 +2,9 @@
 
 use crate::error::{Error, Result};
 use crate::models::Effort;
+use crate::version::{Capability, Version};
 
 pub const MAGIC: [u8; 4] = *b"\x89CSE";
-/// The format version that this release writes, and the newest that it reads.
-pub const VERSION: u8 = 2;
 
 /// A family of files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +79,7 @@ const CODINGS: [(Method, Effort); 5] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Preamble {
-    pub version: u8,
+    pub version: Version,
     pub format: Format,
     /// Whether the original is a gzip file around one of that format.
     pub is_gzipped: bool,
@@ -93,7 +92,7 @@ impl Preamble {
 
     /// Whether the original comes back byte for byte, and not only with its samples and metadata.
     pub fn is_exact(self) -> bool {
-        self.version > 1 || self.format == Format::Netpbm
+        self.version.has(Capability::Blocks) || self.format == Format::Netpbm
     }
 
     pub(super) fn to_bytes(self) -> Vec<u8> {
@@ -105,7 +104,7 @@ impl Preamble {
         [
             &MAGIC[..],
             &[
-                self.version,
+                self.version.number(),
                 (format << 4 | coding) as u8 | if self.is_gzipped { GZIPPED } else { 0 },
             ],
         ]
@@ -117,21 +116,21 @@ impl Preamble {
         if bytes.is_empty() || bytes.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
             return Err(Error::NotCompressed);
         }
-        match *bytes.get(MAGIC.len()..).unwrap_or_default() {
-            [version, ..] if version > VERSION => Err(Error::NewerVersion(version)),
-            [version @ 1..=VERSION, codes] => {
-                let is_gzipped = version > 1 && codes & GZIPPED != 0;
-                let formats = if version > 1 { &FORMATS[..] } else { &FORMATS[..FIRST_FORMATS] };
-                let coding = codes & if is_gzipped { 7 } else { 15 };
-                match (formats.get(usize::from(codes >> 4)), CODINGS.get(usize::from(coding))) {
-                    (Some(&format), Some(&(method, effort))) => {
-                        Ok(Self { version, format, is_gzipped, method, effort })
-                    }
-                    _ => Err(Error::damaged("it names an unknown format or method")),
-                }
+        let truncated = crate::stream::fields::truncated;
+        let version = match *bytes.get(MAGIC.len()).ok_or_else(truncated)? {
+            0 => return Err(Error::damaged("its format version is zero")),
+            number => Version::from_number(number).ok_or(Error::NewerVersion(number))?,
+        };
+        let codes = *bytes.get(MAGIC.len() + 1).ok_or_else(truncated)?;
+        let has_blocks = version.has(Capability::Blocks);
+        let is_gzipped = has_blocks && codes & GZIPPED != 0;
+        let formats = if has_blocks { &FORMATS[..] } else { &FORMATS[..FIRST_FORMATS] };
+        let coding = codes & if is_gzipped { 7 } else { 15 };
+        match (formats.get(usize::from(codes >> 4)), CODINGS.get(usize::from(coding))) {
+            (Some(&format), Some(&(method, effort))) => {
+                Ok(Self { version, format, is_gzipped, method, effort })
             }
-            [_, _] => Err(Error::damaged("its format version is zero")),
-            _ => Err(crate::stream::fields::truncated()),
+            _ => Err(Error::damaged("it names an unknown format or method")),
         }
     }
 }

@@ -7,6 +7,7 @@ use super::tally::Tally;
 use super::v1;
 use crate::error::{Error, Result};
 use crate::stream::View;
+use crate::version::Capability;
 use std::io::Read;
 
 /// A `.cse` file of either version, after its preamble.
@@ -18,9 +19,9 @@ pub enum Opened<'a> {
 pub fn open<'a>(input: impl Read + 'a, max_pixels: u64) -> Result<Opened<'a>> {
     let mut input = Tally::new(Box::new(input));
     let preamble = Preamble::parse(&input.up_to(Preamble::LENGTH)?)?;
-    Ok(match preamble.version {
-        1 => Opened::First(v1::Reader::new(input, preamble, max_pixels)),
-        _ => Opened::Current(Reader { input, preamble, max_pixels, has_ended: false }),
+    Ok(match preamble.version.has(Capability::Blocks) {
+        false => Opened::First(v1::Reader::new(input, preamble, max_pixels)),
+        true => Opened::Current(Reader { input, preamble, max_pixels, has_ended: false }),
     })
 }
 

@@ -15,7 +15,11 @@ fn the_golden_files_hold_every_instruction_step_and_kind_of_group() {
         let Ok(Opened::Current(mut reader)) = open(&file[..], u64::MAX) else { continue };
         let mut blocks = 0;
         while let Some((block, directory)) = reader.next_block().unwrap() {
-            for instruction in Script::new(&block.sections.script.content().unwrap(), &directory) {
+            for instruction in Script::new(
+                &block.sections.script.content().unwrap(),
+                &directory,
+                reader.preamble.version,
+            ) {
                 let instruction = instruction.unwrap();
                 instructions.insert(discriminant(&instruction));
                 if let Instruction::Open(step) = instruction {

@@ -11,6 +11,7 @@ use super::report::Report;
 use super::stored::read_stored;
 use crate::coding::Damaged;
 use crate::raster::{Raster, Shape};
+use crate::version::Version;
 
 /// The most segments in a group.
 pub(super) const MOST_SEGMENTS: usize = 1 << 12;
@@ -55,20 +56,28 @@ pub fn is_group(shapes: &[Shape]) -> bool {
 }
 
 /// Restores a group whose shapes pass [`is_group`].
-pub fn decode_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+pub fn decode_group(
+    shapes: &[Shape],
+    payload: &[u8],
+    version: Version,
+) -> Result<Vec<Raster>, Damaged> {
     let (kind, code) = GroupKind::split(payload)?;
     match kind {
         GroupKind::Stored => Ok(read_stored(shapes, code, &mut BitAccounts::default())),
         GroupKind::Lanes => lanes::decode(shapes, code),
         GroupKind::Labels => read_labels(shapes, code, &mut BitAccounts::default()),
         GroupKind::Book => decode_book(shapes, code),
-        GroupKind::Frames => decode_frames(shapes, code),
+        GroupKind::Frames => decode_frames(shapes, code, version),
     }
 }
 
 /// Says where the bits go, segment by segment. The reports' bytes add up to at most the payload's
 /// length, and the rest is framing. What the segments share is charged to the first.
-pub fn analyze_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+pub fn analyze_group(
+    shapes: &[Shape],
+    payload: &[u8],
+    version: Version,
+) -> Result<Vec<Report>, Damaged> {
     let (kind, code) = GroupKind::split(payload)?;
     let with_accounts = |read: &dyn Fn(&mut BitAccounts) -> Result<Vec<Raster>, Damaged>| {
         let mut accounts = BitAccounts::open_group(shapes);
@@ -79,6 +88,6 @@ pub fn analyze_group(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Da
         GroupKind::Lanes => lanes::analyze(shapes, code),
         GroupKind::Labels => with_accounts(&|accounts| read_labels(shapes, code, accounts)),
         GroupKind::Book => analyze_book(shapes, code),
-        GroupKind::Frames => analyze_frames(shapes, code),
+        GroupKind::Frames => analyze_frames(shapes, code, version),
     }
 }

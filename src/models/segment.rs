@@ -5,9 +5,9 @@ use super::bilevel::read_page;
 use super::colour::read_samples;
 use super::counting::code_opening;
 use super::stored::code_stored;
-use super::version::Version;
 use crate::coding::{Damaged, Reader};
 use crate::raster::{Raster, Shape};
+use crate::version::Version;
 
 /// A 300 dpi page fits, so that its glyphs can find their twins.
 const BAND_PIXELS: usize = 1 << 24;

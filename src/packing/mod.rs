@@ -5,6 +5,8 @@
 pub mod bit_fields;
 pub mod bmp_runs;
 pub mod deflate;
+#[cfg(not(cse2d_decode_only))]
+mod encode;
 pub mod fax;
 mod layout;
 pub mod lzw;
@@ -15,7 +17,6 @@ pub mod plain;
 pub mod png;
 pub mod predictor;
 mod reversed_bits;
-mod search;
 mod step;
 mod units;
 mod utf16;

@@ -14,6 +14,7 @@ use super::reversed_bits::ReversedBits;
 use super::units::{LONGEST_ROW, Units};
 use super::utf16::Utf16;
 use crate::stream::ByteOrder;
+use crate::version::Capability;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
@@ -36,6 +37,11 @@ pub enum Step {
 }
 
 impl Step {
+    /// What a version of the format must have to hold this step.
+    pub fn capability(self) -> Capability {
+        Capability::Blocks
+    }
+
     /// Whether the format takes it. Only such a step has a packer or an unpacker.
     pub fn is_valid(self) -> bool {
         let is_row = |factors: &[usize], most: usize| {

@@ -6,6 +6,7 @@ use crate::coding::{Damaged, Reader};
 use crate::models::{self, Part, Report};
 use crate::raster::{Raster, Shape};
 use crate::stream::Fields;
+use crate::version::Version;
 
 /// The rest is the models' payload of the samples' ranks.
 pub const PLAIN: u8 = 0;
@@ -19,6 +20,7 @@ pub struct Planes<'a> {
     /// Of the segments. Each plane has a maxval of its own.
     shapes: &'a [Shape],
     rest: &'a [u8],
+    version: Version,
     side_bytes: usize,
     /// One for each segment, if they are wanted.
     reports: Option<Vec<Report>>,
@@ -29,11 +31,12 @@ impl<'a> Planes<'a> {
     pub fn open(
         shapes: &'a [Shape],
         rest: &'a [u8],
+        version: Version,
         wants_reports: bool,
     ) -> Result<(Reader<'a>, Self), Damaged> {
         let blank = |shape: &Shape| Report { heat: vec![0.0; shape.pixels()], ..Report::default() };
         let reports = wants_reports.then(|| shapes.iter().map(blank).collect());
-        let mut planes = Self { shapes, rest, side_bytes: 0, reports };
+        let mut planes = Self { shapes, rest, version, side_bytes: 0, reports };
         let side = planes.next_string()?;
         planes.side_bytes = side.len();
         Ok((Reader::new(side), planes))
@@ -56,12 +59,16 @@ impl<'a> Planes<'a> {
             return Err(MISFIT);
         }
         if let Some(sums) = &mut self.reports {
-            for (&index, report) in segments.iter().zip(models::analyze_group(&shapes, payload)?) {
+            for (&index, report) in
+                segments.iter().zip(models::analyze_group(&shapes, payload, self.version)?)
+            {
                 add(&mut sums[index], report);
             }
         }
         let codes = Vec::from_iter(
-            models::decode_group(&shapes, payload)?.into_iter().map(Raster::into_values),
+            models::decode_group(&shapes, payload, self.version)?
+                .into_iter()
+                .map(Raster::into_values),
         );
         let largest =
             codes.iter().map(|codes| codes.iter().fold(0, |most, &code| code.max(most))).max();

@@ -7,20 +7,31 @@ use crate::coding::Damaged;
 use crate::models::{self, Report};
 use crate::picture::{ImageShape, Pixels};
 use crate::raster::{Raster, Shape};
+use crate::version::Version;
 
-pub fn decode(shapes: &[ImageShape], payload: &[u8]) -> Result<Vec<Pixels>, Damaged> {
+pub fn decode(
+    shapes: &[ImageShape],
+    payload: &[u8],
+    version: Version,
+) -> Result<Vec<Pixels>, Damaged> {
     match payload.split_first() {
-        Some((&PLAIN, rest)) => Ok(of_ranks(models::decode_group(&narrow(shapes)?, rest)?, shapes)),
-        Some((&MAPPED, rest)) => Ok(read_mapped(shapes, rest, false)?.0),
+        Some((&PLAIN, rest)) => {
+            Ok(of_ranks(models::decode_group(&narrow(shapes)?, rest, version)?, shapes))
+        }
+        Some((&MAPPED, rest)) => Ok(read_mapped(shapes, rest, version, false)?.0),
         _ => Err(MISFIT),
     }
 }
 
 /// A report for each segment. Their bytes add up to at most the payload's length.
-pub fn analyze(shapes: &[ImageShape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+pub fn analyze(
+    shapes: &[ImageShape],
+    payload: &[u8],
+    version: Version,
+) -> Result<Vec<Report>, Damaged> {
     match payload.split_first() {
-        Some((&PLAIN, rest)) => models::analyze_group(&narrow(shapes)?, rest),
-        Some((&MAPPED, rest)) => Ok(read_mapped(shapes, rest, true)?.1),
+        Some((&PLAIN, rest)) => models::analyze_group(&narrow(shapes)?, rest, version),
+        Some((&MAPPED, rest)) => Ok(read_mapped(shapes, rest, version, true)?.1),
         _ => Err(MISFIT),
     }
 }
@@ -33,6 +44,7 @@ fn narrow(shapes: &[ImageShape]) -> Result<Vec<Shape>, Damaged> {
 fn read_mapped(
     shapes: &[ImageShape],
     rest: &[u8],
+    version: Version,
     wants_reports: bool,
 ) -> Result<(Vec<Pixels>, Vec<Report>), Damaged> {
     let first = *shapes.first().ok_or(MISFIT)?;
@@ -46,7 +58,7 @@ fn read_mapped(
     let maxval = first.maxval.min(u16::MAX.into());
     let plane_shapes =
         narrow(&Vec::from_iter(shapes.iter().map(|&shape| ImageShape { maxval, ..shape })))?;
-    let (mut side, mut planes) = Planes::open(&plane_shapes, rest, wants_reports)?;
+    let (mut side, mut planes) = Planes::open(&plane_shapes, rest, version, wants_reports)?;
     let pixels = match first.narrow() {
         Some(_) => of_ranks(read_narrow(&mut side, &mut planes, &plane_shapes)?, shapes),
         None => read_wide(&mut side, &mut planes, first, shapes.len())?

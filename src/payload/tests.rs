@@ -1,6 +1,6 @@
+use super::encode::encode_mapped;
 use super::narrow::Mapping;
 use super::planes::plane_shape;
-use super::search::encode_mapped;
 use super::wide::bins::{Bins, Meaning, Scale};
 use super::wide::number::{Format, low_mask};
 use super::{Group, analyze, decode, encode};
@@ -8,6 +8,7 @@ use crate::models::{self, Effort};
 use crate::picture::{ImageShape, Number, Pixels, Wide};
 use crate::random::Random;
 use crate::raster::Raster;
+use crate::version::Version;
 
 const ROUNDS: usize = 400;
 const KINDS: [Number; 3] = [Number::Unsigned, Number::Signed, Number::Float];
@@ -35,7 +36,10 @@ fn round_trip(shape: ImageShape, samples: &[u64], effort: Effort) -> Vec<u8> {
         .iter()
         .for_each(|next| assert!(group.add(next.clone(), shape.number, effort).is_none()));
     let payload = encode(group, effort);
-    assert!(decode(&vec![shape; given.len()], &payload).unwrap() == given, "{shape:?}");
+    assert!(
+        decode(&vec![shape; given.len()], &payload, Version::CURRENT).unwrap() == given,
+        "{shape:?}"
+    );
     payload
 }
 
@@ -92,7 +96,9 @@ fn any_samples_come_back_and_reports_stay_within_the_payload() {
     for round in 0..ROUNDS {
         let (shape, samples) = any_group(&mut random);
         let payload = round_trip(shape, &samples, [Effort::Fast, Effort::Default][round % 2]);
-        let reports = analyze(&vec![shape; segments(shape, &samples).len()], &payload).unwrap();
+        let reports =
+            analyze(&vec![shape; segments(shape, &samples).len()], &payload, Version::CURRENT)
+                .unwrap();
         assert!(reports.iter().all(|report| report.heat.len() == shape.width * shape.height));
         assert!(
             reports.iter().flat_map(|report| &report.bytes).map(|&(_, bytes)| bytes).sum::<usize>()
@@ -115,7 +121,7 @@ fn a_damaged_payload_gives_an_error_or_samples_within_their_maxval() {
             let mut damaged = payload.clone();
             let reach = [side, side.min(8), payload.len()][random.below(3)];
             damaged[random.below(reach)] ^= 1 << random.below(8);
-            for pixels in decode(&shapes, &damaged).unwrap_or_default() {
+            for pixels in decode(&shapes, &damaged, Version::CURRENT).unwrap_or_default() {
                 let largest = match pixels {
                     Pixels::Narrow(raster) => raster.into_values().into_iter().max().map(u64::from),
                     Pixels::Wide(wide) => wide.values.into_iter().max(),
@@ -145,7 +151,7 @@ fn every_mapping_of_narrow_samples_is_undone() {
             samples.iter().map(|&value| value as u16).collect(),
         );
         let payload = encode_mapped(vec![raster], mapping, Effort::Fast);
-        assert!(decode(&[shape], &payload).unwrap() == segments(shape, &samples));
+        assert!(decode(&[shape], &payload, Version::CURRENT).unwrap() == segments(shape, &samples));
     }
 }
 

@@ -1,7 +1,7 @@
 //! From the payload of a group, under any of the three methods, to the samples of its file.
 
 use crate::container::directory::{Directory, Listing, Segment};
-use crate::container::{Method, v1};
+use crate::container::{Method, Preamble, v1};
 use crate::cse::{self, Scheme};
 use crate::error::{Error, Result};
 use crate::picture::{Order, Pixels};
@@ -34,16 +34,18 @@ pub fn decode(
     directory: &Directory,
     segments: &[Segment],
     payload: &[u8],
-    method: Method,
+    Preamble { method, version, .. }: Preamble,
 ) -> Result<Vec<Pixels>> {
     let decoded = match scheme(method) {
         Some(scheme) => {
             let (shape, tile, code) = tiled_payload(segments, payload)?;
             vec![Pixels::Narrow(cse::decode(shape, scheme, tile, code)?)]
         }
-        None => {
-            payload::decode(&Vec::from_iter(segments.iter().map(|segment| segment.shape)), payload)?
-        }
+        None => payload::decode(
+            &Vec::from_iter(segments.iter().map(|segment| segment.shape)),
+            payload,
+            version,
+        )?,
     };
     let in_file_order = |(pixels, segment): (Pixels, &Segment)| match pixels {
         Pixels::Narrow(raster) => {

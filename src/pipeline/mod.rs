@@ -5,6 +5,7 @@
 
 pub mod codec;
 mod decode;
+#[cfg(not(cse2d_decode_only))]
 mod encode;
 mod extract;
 mod inspect;
@@ -15,6 +16,7 @@ mod verify;
 pub use crate::convert::{Target, Unwritten};
 pub use crate::locate::{Content, sniff};
 pub use decode::{restore, restore_under, test};
+#[cfg(not(cse2d_decode_only))]
 pub use encode::compress;
 pub use extract::{Crop, Selection, convert, extract};
 pub use inspect::{Info, inspect, preamble, walk};

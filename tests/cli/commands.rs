@@ -148,7 +148,7 @@ fn info_describes_every_image() {
     let packed = sandbox.round_trip(&original, "");
     sandbox.write("a.cse", &packed);
     let expected = serde_json::json!({
-        "input": "a.cse", "status": "ok", "version": 2, "format": "netpbm", "exact": true,
+        "input": "a.cse", "status": "ok", "version": 3, "format": "netpbm", "exact": true,
         "method": "census", "effort": "default", "images": 2, "pixels": 1000,
         "width": 30, "height": 20, "channels": 1, "depth": 12, "maxval": 4095,
         "shapes": [

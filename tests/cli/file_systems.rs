@@ -7,8 +7,8 @@ use std::process::Command;
 
 use libc::{EINVAL, EIO, ENOSYS, EOPNOTSUPP, EPERM, SYS_fsync, SYS_linkat, SYS_renameat2};
 
+use crate::cli::interruptions::{finish, large_image, stall};
 use crate::common::{Run, Sandbox};
-use crate::interruptions::{finish, large_image, stall};
 
 /// A system call, and the error that it is to give.
 type Refusal = (libc::c_long, i32);

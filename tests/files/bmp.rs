@@ -1,8 +1,10 @@
 //! BMP comes back byte for byte, and converts as the `image` crate reads it.
 
+use crate::files::{
+    assert_coded, assert_no_truncation_is_taken, assert_refused, compress, restore_as,
+};
 use crate::fixtures::Picture;
 use crate::fixtures::bmp::{RGB565, RGBA, Storage, file};
-use crate::{assert_coded, assert_no_truncation_is_taken, assert_refused, compress, restore_as};
 
 #[track_caller]
 fn assert_coded_and_read(original: &[u8]) {

@@ -53,7 +53,7 @@ fn a_usual_file_has_at_most_50_bytes_of_framing_laid_out_as_specified() {
         let compressed = compress_by(Method::Census, &original);
         let file = File::parse(&compressed);
         assert_eq!(file.to_bytes(), compressed);
-        assert_eq!(file.preamble, *b"\x89CSE\x02\x00");
+        assert_eq!(file.preamble, *b"\x89CSE\x03\x00");
         let [block] = &file.blocks[..] else { panic!("{} blocks", file.blocks.len()) };
         assert_eq!(
             (block.length, block.checksum),
@@ -91,7 +91,7 @@ fn a_lost_block_fails_the_next_checksum() {
 #[test]
 fn a_newer_version_says_to_upgrade() {
     for command in ["decompress - -", "test -", "info -"] {
-        Sandbox::new().pipe(command, b"\x89CSE\x03 anything").fails("version 3").says("upgrade");
+        Sandbox::new().pipe(command, b"\x89CSE\x04 anything").fails("version 4").says("upgrade");
     }
 }
 

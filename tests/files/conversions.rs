@@ -1,11 +1,11 @@
 //! An output's extension converts, and never at the cost of a sample or a page.
 
 use crate::common::Run;
+use crate::files::png::frames;
+use crate::files::tiff::{assert_holds, numbers, one_page as tiff_of};
+use crate::files::{compress, restore_as};
 use crate::fixtures::tiff::{PHOTOMETRIC, Page, SAMPLE_FORMAT};
 use crate::fixtures::{Picture, bmp, palette, png};
-use crate::png::frames;
-use crate::tiff::{assert_holds, numbers, one_page as tiff_of};
-use crate::{compress, restore_as};
 use tiff::tags::Tag;
 
 fn png_of(picture: &Picture) -> Vec<u8> {

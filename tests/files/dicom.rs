@@ -1,13 +1,13 @@
 //! DICOM comes back byte for byte, and each frame converts with its stored values.
 
+use crate::files::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
+use crate::files::{assert_coded, assert_refused, assert_stays_literal, restore_as};
 use crate::fixtures::dicom::{
     BITS_STORED, DataSet, FRAMES, HIGH_BIT, ICON, INTERPRETATION, PIXEL_DATA, SYNTAXES, Syntax,
     samples,
 };
 use crate::fixtures::palette;
 use crate::fixtures::volume::{Kind, Volume};
-use crate::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
-use crate::{assert_coded, assert_refused, assert_stays_literal, restore_as};
 
 fn image(syntax: Syntax, volume: &Volume) -> DataSet {
     DataSet::new(syntax).with_image(volume, false)

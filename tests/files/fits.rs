@@ -1,9 +1,9 @@
 //! FITS comes back byte for byte, and each plane converts with its stored values.
 
-use crate::assert_refused;
+use crate::files::assert_refused;
+use crate::files::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
 use crate::fixtures::fits::{BLOCK, IMAGE, PRIMARY, empty, image, samples, table, unit};
 use crate::fixtures::volume::{Kind, Volume};
-use crate::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
 
 #[test]
 fn every_bitpix_is_coded_and_an_offset_of_half_the_range_changes_the_sign() {

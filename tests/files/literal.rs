@@ -2,9 +2,9 @@
 
 use crate::common::Sandbox;
 use crate::common::images::{self, Random};
+use crate::files::{assert_coded, assert_refused, compress, info, restore_as};
 use crate::fixtures::tiff::{COMPRESSION, Dialect, Page};
 use crate::fixtures::{Picture, bmp, gzip, png, tiff};
-use crate::{assert_coded, assert_refused, compress, info, restore_as};
 
 fn noise(length: usize) -> Vec<u8> {
     let mut random = Random(length as u64);

@@ -2,8 +2,8 @@
 
 use crate::common::Sandbox;
 use crate::common::images::{self, Random};
+use crate::files::{assert_no_truncation_is_taken, assert_refused, restore_as};
 use crate::fixtures::{Picture, cse, pack};
-use crate::{assert_no_truncation_is_taken, assert_refused, restore_as};
 
 fn round_trip(file: &[u8]) -> Vec<u8> {
     Sandbox::new().round_trip(file, "--fast")

@@ -1,10 +1,10 @@
 //! NIfTI comes back byte for byte, and each slice converts with its stored values.
 
-use crate::assert_refused;
+use crate::files::assert_refused;
+use crate::files::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
 use crate::fixtures::gzip;
 use crate::fixtures::nifti::{DATATYPES, Dialect, dialects, file, file_with_axes, samples};
 use crate::fixtures::volume::{Kind, Volume};
-use crate::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
 
 #[test]
 fn both_versions_are_read_in_either_order_and_past_extensions() {

@@ -1,10 +1,10 @@
 //! Signed, wide and floating-point samples come back at every effort, and TIFF holds them all.
 
 use crate::common::Sandbox;
+use crate::files::restore_as;
+use crate::files::volumes::assert_holds;
 use crate::fixtures::fits::{PRIMARY, image};
 use crate::fixtures::volume::{Kind, Volume};
-use crate::restore_as;
-use crate::volumes::assert_holds;
 
 const KINDS: [(usize, Kind); 6] = [
     (16, Kind::Signed),

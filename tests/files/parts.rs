@@ -1,7 +1,7 @@
 //! `--to`, `--page` and `--crop` give part of a file as an image, and read only what they need.
 
 use crate::common::{Sandbox, images};
-use crate::compress;
+use crate::files::compress;
 use crate::fixtures::tiff::{Dialect, PLANAR, Page, TILE_HEIGHT, TILE_WIDTH};
 use crate::fixtures::{Picture, bmp, png, tiff, version1};
 

@@ -1,12 +1,12 @@
 //! A PDF document comes back, and its images are found under any filter and in any structure.
 
 use crate::common::Sandbox;
-use crate::fixtures::pdf::*;
-use crate::fixtures::{Picture, palette, zlib};
-use crate::{
+use crate::files::{
     assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, compress,
     info, restore_as,
 };
+use crate::fixtures::pdf::*;
+use crate::fixtures::{Picture, palette, zlib};
 
 fn grey(index: usize) -> Picture {
     Picture::new(40 + index, 30, 1, 8)

@@ -1,8 +1,8 @@
 //! PNG comes back byte for byte, and its pixels are found however it is filtered, deflated and framed.
 
+use crate::files::{assert_coded, assert_no_truncation_is_taken, assert_refused, restore_as};
 use crate::fixtures::png::{Chunk, animation, chunks, file, filtered, kinds, with_chunks};
 use crate::fixtures::{Picture, zlib};
-use crate::{assert_coded, assert_no_truncation_is_taken, assert_refused, restore_as};
 use std::io::Cursor;
 
 /// The packed rows of each frame.

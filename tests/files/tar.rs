@@ -1,12 +1,12 @@
 //! Each member of a tar archive is located as if it were a file.
 
 use crate::common::Sandbox;
+use crate::files::{
+    assert_coded, assert_no_truncation_is_taken, assert_refused, compress, info, restore_as,
+};
 use crate::fixtures::pdf::{Document, flate_image};
 use crate::fixtures::tar::{DIALECTS, Dialect, END, entry, file, header, member, padded, samples};
 use crate::fixtures::{Picture, gzip, png};
-use crate::{
-    assert_coded, assert_no_truncation_is_taken, assert_refused, compress, info, restore_as,
-};
 
 fn picture(index: usize) -> Picture {
     Picture::new(40 + index, 30, 1, 16)

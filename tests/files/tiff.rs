@@ -1,11 +1,11 @@
 //! TIFF comes back byte for byte, and the pixels of every page are found.
 
-use crate::fixtures::tiff::*;
-use crate::fixtures::{Picture, palette};
-use crate::{
+use crate::files::{
     assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, compress,
     info, restore_as,
 };
+use crate::fixtures::tiff::*;
+use crate::fixtures::{Picture, palette};
 use std::io::Cursor;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;

@@ -1,7 +1,7 @@
 //! Files of format 1 mean what `docs/format/version-1.md` says, and let no damage through.
 
 use crate::common::Sandbox;
-use crate::container::{assert_all_damage_is_found, compress_by, decompress};
+use crate::files::container::{assert_all_damage_is_found, compress_by, decompress};
 use crate::fixtures::version1::{File, Record, golden};
 use crate::fixtures::{Picture, cse, png, tiff};
 use cse2d::{Error, Method};
@@ -47,7 +47,7 @@ fn assert_damaged(cause: &str, change: impl FnOnce(&mut Vec<Record>)) {
 fn the_checksum_of_another_format_covers_its_shape_side_data_and_samples() {
     let picture = Picture::new(5, 3, 1, 4);
     let restored = decompress(&first_format_png(&picture, vec![0, 0, 0]).to_bytes()).unwrap();
-    assert_eq!(crate::png::frames(&restored), [picture.packed()]);
+    assert_eq!(crate::files::png::frames(&restored), [picture.packed()]);
 }
 
 #[test]
@@ -142,7 +142,10 @@ fn a_palette_is_put_back_in_order_whatever_the_maxval_of_a_segment() {
         (Some(1), first_format(&picture).records.remove(0).payload);
     // The two darkest colours have the places 0 and 1.
     let indices = picture.map(2, |pixel| [pixel[0] + 2]);
-    assert_eq!(crate::png::frames(&decompress(&file.to_bytes()).unwrap()), [indices.packed()]);
+    assert_eq!(
+        crate::files::png::frames(&decompress(&file.to_bytes()).unwrap()),
+        [indices.packed()]
+    );
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Checks that the tests of DICOM, FITS, NIfTI and wide samples share.
 
 use crate::common::Sandbox;
+use crate::files::{assert_coded, compress, info, restore_as};
 use crate::fixtures::volume::{Kind, Volume, number};
-use crate::{assert_coded, compress, info, restore_as};
 use std::io::Cursor;
 use std::ops::Range;
 use tiff::decoder::Decoder;

@@ -1,8 +1,8 @@
 //! A line is a name, then the CRC-32 and the length of what the file decodes to: Netpbm as it was,
 //! and another format's samples as PAM. For those, the CRC-32 of all that is [`kept`] follows.
 
-use crate::folder::{Folder, checksum, checksum_and_length};
-use crate::kept::kept;
+use crate::golden::folder::{Folder, checksum, checksum_and_length};
+use crate::golden::kept::kept;
 
 const FOLDER: Folder = Folder("v1");
 /// Signed samples do not convert to PAM, so the line of this file has only its last checksum.

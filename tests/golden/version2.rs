@@ -1,13 +1,13 @@
 //! A line is a name, then the CRC-32 and the length of the original.
 //!
-//! To add a file, add a case to `cases/` and run `cargo test --test golden -- --ignored`, which
+//! To add a file, add a case to `cases/` and run `cargo test --test suite golden -- --ignored`, which
 //! writes only what is missing. The files `writer-*` have no case. Each holds a coarsened part of
 //! `samples/picture.pgm`, as the deflate writer in its name compressed it.
 
-use crate::cases::{self, Case};
 use crate::common::Sandbox;
 use crate::fixtures::{ballast, cse};
-use crate::folder::{CHECKSUMS, Folder, checksum_and_length};
+use crate::golden::cases::{self, Case};
+use crate::golden::folder::{CHECKSUMS, Folder, checksum_and_length};
 use std::fs;
 
 const FOLDER: Folder = Folder("v2");

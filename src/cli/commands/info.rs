@@ -55,7 +55,7 @@ pub fn lines(place: &Place, info: &Info, every_image: bool) -> Vec<String> {
         format!(
             "  method  {}{effort}, .cse version {}",
             method_name(preamble.method),
-            preamble.version
+            preamble.version.number()
         ),
         format!("  size    {}", report::sizes(&summary(info))),
         format!("  bytes   {}", parts.join(", ")),
@@ -115,7 +115,7 @@ pub fn fields(info: &Info) -> Value {
     fields["gzipped"] = json!(preamble.is_gzipped);
     fields["method"] = json!(method_name(preamble.method));
     fields["effort"] = json!(effort_name(info));
-    fields["version"] = json!(preamble.version);
+    fields["version"] = json!(preamble.version.number());
     fields
 }
 

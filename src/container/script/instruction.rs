@@ -9,6 +9,7 @@ use crate::packing::{LARGEST_PIECE, LONGEST_ROW, Layout, Step};
 use crate::picture::Region;
 use crate::stream::fields::out_of_range;
 use crate::stream::{ByteOrder, Fields, PutFields};
+use crate::version::Version;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Instruction {
@@ -173,19 +174,20 @@ fn put_rows(rows: Rows, previous: Previous, directory: &Directory, bytes: &mut V
 pub struct Script<'a> {
     bytes: &'a [u8],
     directory: &'a Directory,
+    version: Version,
     previous: Previous,
 }
 
 impl<'a> Script<'a> {
-    pub fn new(bytes: &'a [u8], directory: &'a Directory) -> Self {
-        Self { bytes, directory, previous: Previous::default() }
+    pub fn new(bytes: &'a [u8], directory: &'a Directory, version: Version) -> Self {
+        Self { bytes, directory, version, previous: Previous::default() }
     }
 
     fn read(&mut self) -> Result<Instruction> {
         let bytes = &mut self.bytes;
         Ok(match bytes.byte()? {
             LITERALS => Instruction::Literals(bytes.small()?),
-            OPEN => Instruction::Open(read_step(bytes)?),
+            OPEN => Instruction::Open(read_step(bytes, self.version)?),
             CLOSE => Instruction::Close,
             PALETTE => {
                 let (image, entry) = (bytes.small()?, bytes.one_of(&ENTRIES)?);

@@ -11,6 +11,7 @@ use crate::packing::plain::PlainText;
 use crate::packing::png::{DataChunk, FilteredRows};
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::stream::{ByteOrder, Fields, PutFields};
+use crate::version::Version;
 
 // A choice's code is its place in these.
 const DIFFERENCINGS: [Differencing; 3] =
@@ -66,7 +67,7 @@ pub fn put_step(step: Step, bytes: &mut Vec<u8>) {
     }
 }
 
-pub fn read_step(bytes: &mut &[u8]) -> Result<Step> {
+pub fn read_step(bytes: &mut &[u8], version: Version) -> Result<Step> {
     let step = match bytes.byte()? {
         0 => Step::BitFields(BitFields {
             bytes: bytes.small()?,
@@ -100,5 +101,9 @@ pub fn read_step(bytes: &mut &[u8]) -> Result<Step> {
         11 => Step::Utf16(bytes.one_of(&ByteOrder::ALL)?),
         _ => return Err(Error::damaged("a script has an unknown step")),
     };
-    if step.is_valid() { Ok(step) } else { Err(Error::damaged("a step is out of range")) }
+    if step.is_valid() && version.has(step.capability()) {
+        Ok(step)
+    } else {
+        Err(Error::damaged("a step is out of range"))
+    }
 }

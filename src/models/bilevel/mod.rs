@@ -1,13 +1,14 @@
 //! The model of bilevel images: windows of pixels, and twins for the glyphs that repeat.
 //!
-//! Each room imports only from those after it: `search`, `group`, `book`, `sent` and `learnt`, `tree`,
+//! Each room imports only from those after it: `encode`, `group`, `book`, `sent` and `learnt`, `tree`,
 //! `context`.
 
 mod book;
 mod context;
+#[cfg(not(cse2d_decode_only))]
+pub mod encode;
 mod group;
 mod learnt;
-pub mod search;
 mod sent;
 #[cfg(test)]
 mod tests;

@@ -3,13 +3,13 @@
 use super::context::{
     CORNER, Chunk, LEFT, Region, RegionKind, SCORE, Scorer, Template, Visitor, Weights, Window,
 };
-use super::search::{Budget, study_region};
+use super::encode::{Budget, study_region};
 use super::tree::{Classifier, SHAPES, contexts_by_corner};
-use crate::census::search::Sample;
+use crate::census::encode::Sample;
 use crate::models::accounts::Area;
 use crate::models::fixtures::text;
 use crate::models::glyphs::Book;
-use crate::models::glyphs::search::{Twins, lift_glyphs};
+use crate::models::glyphs::encode::{Twins, lift_glyphs};
 use crate::random::Random;
 use crate::raster::Bitmap;
 

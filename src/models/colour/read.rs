@@ -13,8 +13,8 @@ use crate::models::bilevel::read_page;
 use crate::models::counting::Counting;
 use crate::models::grey::{NextPlane, Planes, Tiling};
 use crate::models::report::Part;
-use crate::models::version::Version;
 use crate::raster::{Samples, Shape};
+use crate::version::{Capability, Version};
 
 pub fn read_samples(
     reader: &mut Reader,
@@ -28,7 +28,7 @@ pub fn read_samples(
     let channels_per_layer = if distinct > 1 && reader.flag(false) { distinct } else { 1 };
     let (mut roles, mut tiling) =
         (plain_roles(distinct / channels_per_layer), Tiling::whole(shape.width, shape.height));
-    if version == Version::Two {
+    if version.has(Capability::TilesAndDifferences) {
         code_roles(reader, &mut roles)?;
         tiling = tiling.code(reader, shape.width, shape.height)?;
     }

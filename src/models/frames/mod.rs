@@ -4,7 +4,8 @@
 //! one tall image, so its frames share palettes, trees and counts.
 
 mod contents;
+#[cfg(not(cse2d_decode_only))]
+pub mod encode;
 mod read;
-pub mod search;
 
 pub use read::{analyze_frames, decode_frames};

@@ -5,12 +5,16 @@ use crate::coding::{Damaged, Reader};
 use crate::models::accounts::BitAccounts;
 use crate::models::report::{Part, Report};
 use crate::models::segment::read_segment;
-use crate::models::version::Version;
 use crate::raster::{Raster, Shape};
+use crate::version::Version;
 
-pub fn decode_frames(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+pub fn decode_frames(
+    shapes: &[Shape],
+    payload: &[u8],
+    version: Version,
+) -> Result<Vec<Raster>, Damaged> {
     let read = |tall: Shape, code: &[u8]| {
-        let stack = read_segment(tall, code, &mut BitAccounts::default(), Version::Two)?;
+        let stack = read_segment(tall, code, &mut BitAccounts::default(), version)?;
         let height = shapes[0].height;
         if tall.height == height {
             return Ok(vec![stack]);
@@ -20,10 +24,14 @@ pub fn decode_frames(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Da
     for_each_frame(shapes, payload, read, Raster::clone)
 }
 
-pub fn analyze_frames(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+pub fn analyze_frames(
+    shapes: &[Shape],
+    payload: &[u8],
+    version: Version,
+) -> Result<Vec<Report>, Damaged> {
     let read = |tall: Shape, code: &[u8]| {
         let mut accounts = BitAccounts::open(tall);
-        read_segment(tall, code, &mut accounts, Version::Two)?;
+        read_segment(tall, code, &mut accounts, version)?;
         Ok(share_out(accounts.close(code.len()), shapes[0].pixels()))
     };
     for_each_frame(shapes, payload, read, Report::of_repeat)

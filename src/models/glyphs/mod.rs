@@ -5,9 +5,10 @@
 //! the votes of the family's earlier members. A page is the union of its glyphs and the rest.
 
 mod book;
+#[cfg(not(cse2d_decode_only))]
+pub mod encode;
 mod layout;
 mod placement;
-pub mod search;
 mod spacing;
 mod votes;
 

@@ -1,13 +1,14 @@
 //! The model of a plane of many levels: predictors and matches turn its values into symbols, and
 //! the tree tests features of the known subblock.
 //!
-//! Each room imports only from those after it: `search`, `planes`, `sent` and `learnt`, `tree`,
+//! Each room imports only from those after it: `encode`, `planes`, `sent` and `learnt`, `tree`,
 //! `context`.
 
 mod context;
+#[cfg(not(cse2d_decode_only))]
+pub mod encode;
 mod learnt;
 mod planes;
-pub mod search;
 mod sent;
 #[cfg(test)]
 mod tests;

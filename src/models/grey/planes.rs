@@ -8,7 +8,7 @@ use crate::census::{DepletingUrn, FixedUrn};
 use crate::coding::{Coder, Damaged, Reader};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
-use crate::models::version::Version;
+use crate::version::Version;
 use std::ops::Range;
 
 pub struct Planes {

@@ -4,11 +4,11 @@ use super::context::{
     AROUND, Context, FEATURES, NEAR, Offset, Packet, PlaneInfo, SKEW, Tiling, Visitor, Wavefront,
     scan,
 };
-use super::search::{EffortSettings, Probe, Style, Tokenizer, Tokens, study_in_style};
+use super::encode::{EffortSettings, Probe, Style, Tokenizer, Tokens, study_in_style};
 use super::tree::{Alphabet, AlphabetSpec, Classifier, PlaneHeader};
-use crate::models::version::Version;
 use crate::random::Random;
 use crate::vector::{LANES, lanes};
+use crate::version::Version;
 
 /// Hands each pixel to a check.
 struct Inspector<F>(F);
@@ -22,7 +22,7 @@ impl<F: FnMut(&Packet, &Context, usize)> Visitor for Inspector<F> {
 /// A run of one slice, with no references.
 pub fn lone_slice(front: Wavefront, max_value: u16) -> PlaneInfo<'static> {
     PlaneInfo {
-        version: Version::Two,
+        version: Version::CURRENT,
         front,
         max_value,
         first_slice: 0,

@@ -4,11 +4,12 @@
 //! neighbour in turn, and the subblock is the pattern of the neighbours that have it.
 
 mod context;
+#[cfg(not(cse2d_decode_only))]
+pub mod encode;
 mod escape;
 mod header;
 mod learnt;
 mod read;
-pub mod search;
 mod sent;
 #[cfg(test)]
 mod tests;

@@ -3,12 +3,13 @@
 use super::context::decision::{Decision, Position};
 use super::context::neighbours::{Mode, Neighbourhood, PLANAR, STACKED, STRIP};
 use super::context::scan::{Visitor, Volume};
+use super::encode::{LabelStudy, may_be_labels};
 use super::read_labels;
-use super::search::{LabelStudy, may_be_labels};
 use crate::models::accounts::BitAccounts;
 use crate::models::{Effort, analyze_group, decode_group, encode_group, joins};
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
+use crate::version::Version;
 
 /// Slices through overlapping balls of random colours, with a share of `specks`.
 fn balls(seed: u64, shape: Shape, slices: usize, specks: f64) -> Vec<Raster> {
@@ -69,7 +70,7 @@ fn a_volume_is_one_group_and_far_smaller_than_its_slices_alone() {
         group.chunks(1).map(|slice| encode_group(slice, Effort::Default).len()).sum();
     let [sent, learnt] = [Effort::Default, Effort::Best].map(|effort| encode_group(&group, effort));
     assert!(learnt.len() < sent.len() && sent.len() < alone * 2 / 3);
-    assert!(decode_group(&[grey(80, 70); 24], &learnt) == Ok(group));
+    assert!(decode_group(&[grey(80, 70); 24], &learnt, Version::CURRENT) == Ok(group));
     let large = balls(2, grey(1200, 1000), 1, 0.0);
     assert!(joins(&large, &large[0], Effort::Default));
 }
@@ -88,7 +89,7 @@ fn the_reports_add_up_and_each_slice_has_its_heat() {
     let (group, shapes) = (balls(4, grey(60, 50), 8, 0.0), [grey(60, 50); 8]);
     for effort in [Effort::Default, Effort::Best] {
         let payload = encode_group(&group, effort);
-        let reports = analyze_group(&shapes, &payload).unwrap();
+        let reports = analyze_group(&shapes, &payload, Version::CURRENT).unwrap();
         let bytes = reports.iter().flat_map(|report| &report.bytes).map(|&(_, bytes)| bytes);
         assert_eq!(bytes.sum::<usize>(), payload.len() - 1);
         for report in reports {

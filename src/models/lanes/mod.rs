@@ -6,13 +6,15 @@
 mod canvas;
 mod costs;
 mod counts;
+#[cfg(not(cse2d_decode_only))]
+mod encode;
 mod read;
 mod runs;
-mod search;
 mod sections;
 #[cfg(test)]
 mod tests;
 mod wavefront;
 
+#[cfg(not(cse2d_decode_only))]
+pub use encode::write::{encode, joins};
 pub use read::{analyze, decode};
-pub use search::write::{encode, joins};

@@ -1,9 +1,9 @@
 use super::canvas::stacked;
+use super::encode::probe::Plan;
+use super::encode::write::{encode, write};
 use super::read::{analyze, decode};
 use super::runs::rows::Packing;
 use super::runs::scan::Method;
-use super::search::probe::Plan;
-use super::search::write::{encode, write};
 use crate::models::report::Part;
 use crate::random::Random;
 use crate::raster::{Raster, Shape};

@@ -5,13 +5,17 @@ use crate::models::fixtures::{text, text_in_type};
 use crate::models::{Effort, analyze_group, decode_group, encode_group, joins};
 use crate::random::Random;
 use crate::raster::{Bitmap, Raster, Shape};
+use crate::version::Version;
 
 /// The length of a payload that gives the group back, and whose analysis adds up.
 fn length(group: &[Raster], effort: Effort) -> usize {
     let (shapes, payload) =
         (Vec::from_iter(group.iter().map(Raster::shape)), encode_group(group, effort));
-    assert!(decode_group(&shapes, &payload).unwrap() == group, "{shapes:?}, {effort:?}");
-    let reports = analyze_group(&shapes, &payload).unwrap();
+    assert!(
+        decode_group(&shapes, &payload, Version::CURRENT).unwrap() == group,
+        "{shapes:?}, {effort:?}"
+    );
+    let reports = analyze_group(&shapes, &payload, Version::CURRENT).unwrap();
     assert!(
         reports
             .iter()

@@ -7,17 +7,18 @@ use crate::models::{Effort, Part, Report, analyze_group, decode_group, encode_gr
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
 use crate::vector::{CEILING, InstructionSet};
+use crate::version::Version;
 
 fn encode(segment: &Raster, effort: Effort) -> Vec<u8> {
     encode_group(std::slice::from_ref(segment), effort)
 }
 
 fn decode(shape: Shape, payload: &[u8]) -> Result<Raster, Damaged> {
-    Ok(decode_group(&[shape], payload)?.remove(0))
+    Ok(decode_group(&[shape], payload, Version::CURRENT)?.remove(0))
 }
 
 fn analyze(shape: Shape, payload: &[u8]) -> Report {
-    analyze_group(&[shape], payload).unwrap().remove(0)
+    analyze_group(&[shape], payload, Version::CURRENT).unwrap().remove(0)
 }
 
 /// One segment for each model, with the name that it should be given.

@@ -2,11 +2,13 @@
 
 mod codes;
 mod dictionary;
+#[cfg(not(cse2d_decode_only))]
+mod encode;
 mod packer;
-mod search;
 #[cfg(test)]
 mod tests;
 
 pub use codes::LzwKind;
+#[cfg(not(cse2d_decode_only))]
+pub use encode::LzwUnpacker;
 pub use packer::LzwPacker;
-pub use search::LzwUnpacker;

@@ -1,9 +1,11 @@
 //! PackBits, the run lengths of TIFF and of DICOM's RLE segments.
 
+#[cfg(not(cse2d_decode_only))]
+mod encode;
 mod packer;
-mod search;
 #[cfg(test)]
 mod tests;
 
+#[cfg(not(cse2d_decode_only))]
+pub use encode::PackBitsUnpacker;
 pub use packer::PackBitsPacker;
-pub use search::PackBitsUnpacker;

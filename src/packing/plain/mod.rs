@@ -4,11 +4,13 @@
 //! significant digits: white space, comments and leading zeros. A rule predicts the gaps, and the
 //! corrections list only changes: the gaps that it gets wrong, and new rules.
 
+#[cfg(not(cse2d_decode_only))]
+mod encode;
 mod printer;
 mod rule;
-mod search;
 mod text;
 
+#[cfg(not(cse2d_decode_only))]
+pub use encode::{NotASample, Scanner, Tokens};
 pub use printer::Printer;
-pub use search::{NotASample, Scanner, Tokens};
 pub use text::{PlainText, blanks, is_line_end, is_space};

@@ -5,7 +5,8 @@
 
 pub mod bits;
 pub mod choices;
+#[cfg(not(cse2d_decode_only))]
+pub mod encode;
 pub mod runs;
-pub mod search;
 #[cfg(test)]
 pub mod testing;

@@ -14,9 +14,9 @@ use crate::stream::{CHUNK, Output};
 use std::io::Write;
 
 pub fn restore(reader: Reader, output: &mut dyn Write, job: Job) -> Result<Summary> {
-    let method = reader.preamble.method;
+    let preamble = reader.preamble;
     in_order(
-        |item| supply::work(item, method),
+        |item| supply::work(item, preamble),
         |queue| {
             let (mut supply, mut steps) =
                 (Supply::new(reader, queue, job.progress), Steps::new(Output::new(output)));
@@ -44,11 +44,11 @@ pub fn wrong_checksum() -> Error {
 }
 
 fn run(block: &Block, directory: &Directory, supply: &mut Supply, steps: &mut Steps) -> Result<()> {
-    let sections = &block.sections;
+    let (sections, version) = (&block.sections, supply.reader.preamble.version);
     let (script, corrections, literals) =
         (sections.script.content()?, sections.corrections.content()?, sections.literals.content()?);
     let (script, mut corrections, mut literals) =
-        (Script::new(&script, directory), &corrections[..], &literals[..]);
+        (Script::new(&script, directory, version), &corrections[..], &literals[..]);
     let mut canvases = Canvases::new(directory, script.clone())?;
     let (mut spans, mut span_start) = (Vec::new(), None);
     steps.end = steps.end.saturating_add(block.length);

@@ -1,7 +1,7 @@
 //! The blocks of a file and their decoded groups, in order. Groups are decoded ahead on the pool.
 
 use crate::container::directory::{Directory, Segment};
-use crate::container::{Block, Method, Reader, Stamp};
+use crate::container::{Block, Preamble, Reader, Stamp};
 use crate::error::{Error, Result};
 use crate::picture::Pixels;
 use crate::pipeline::codec;
@@ -18,11 +18,11 @@ pub enum Item<Group> {
 pub type Coded = Item<(Arc<Directory>, Vec<u8>)>;
 pub type Decoded = Item<Vec<Pixels>>;
 
-pub fn work(item: Coded, method: Method) -> Result<Decoded> {
+pub fn work(item: Coded, preamble: Preamble) -> Result<Decoded> {
     Ok(match item {
         Item::Block(block, directory) => Item::Block(block, directory),
         Item::Group(segments, (directory, payload), end) => {
-            let pixels = codec::decode(&directory, &segments, &payload, method)?;
+            let pixels = codec::decode(&directory, &segments, &payload, preamble)?;
             Item::Group(segments, pixels, end)
         }
     })

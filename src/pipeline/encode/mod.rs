@@ -17,10 +17,11 @@ mod walker;
 
 use super::job::{Job, Options, Summary};
 use super::ordered::in_order;
-use crate::container::{Format, Preamble, VERSION, Writer};
+use crate::container::{Format, Preamble, Writer};
 use crate::error::Result;
 use crate::locate::{self, Locator};
 use crate::stream::{Input, Source, Spool, Store, View};
+use crate::version::Version;
 use draft::Draft;
 use outlet::{Outlet, Purpose};
 use std::io::Write;
@@ -45,7 +46,7 @@ fn encode(source: &Source, output: &mut dyn Write, job: Job, purpose: Purpose) -
         .format()
         .or_else(|error| if options.all { Ok(Format::Other) } else { Err(error) })?;
     let preamble = Preamble {
-        version: VERSION,
+        version: Version::CURRENT,
         format,
         is_gzipped,
         method: options.method,

@@ -5,7 +5,7 @@ use super::index::{Group, Index};
 use super::selection::Selection;
 use super::version1;
 use super::visits::{Visit, plan_visits};
-use crate::container::{self, Method, Opened};
+use crate::container::{self, Opened, Preamble};
 use crate::convert::{Converter, ImageSink, Target};
 use crate::error::{Error, Result};
 use crate::models::Effort;
@@ -53,10 +53,10 @@ pub fn extract(
         Opened::First(reader) => return version1::extract(reader, selection, sink, job),
         Opened::Current(reader) => reader,
     };
-    let method = reader.preamble.method;
+    let preamble = reader.preamble;
     let index = Index::read(reader, file, selection)?;
     if index.literal_page.is_none() {
-        return decode_pages(&index, file, method, sink, job);
+        return decode_pages(&index, file, preamble, sink, job);
     }
     let mut original = Spool::default();
     restore(Input::Stream(&mut { file }), &mut original, job)?;
@@ -84,6 +84,7 @@ pub fn extract_located(
     let Opened::Current(reader) = container::open(file, u64::MAX)? else {
         return Err(Error::NotCompressed);
     };
+    let preamble = reader.preamble;
     let index = Index::read(reader, file, selection)?;
     if let Some(page) = index.literal_page {
         let why = summary.uncoded.iter().find(|uncoded| uncoded.page == Some(page));
@@ -93,13 +94,13 @@ pub fn extract_located(
             page + 1
         )));
     }
-    decode_pages(&index, file, options.method, sink, Job::new(&options))
+    decode_pages(&index, file, preamble, sink, Job::new(&options))
 }
 
 fn decode_pages(
     index: &Index,
     file: View,
-    method: Method,
+    preamble: Preamble,
     sink: &mut dyn ImageSink,
     job: Job,
 ) -> Result<Summary> {
@@ -122,7 +123,7 @@ fn decode_pages(
         )))
     };
     let decode = |(group, payload): (&Group, Vec<u8>)| {
-        codec::decode(&group.directory, &group.segments, &payload, method)
+        codec::decode(&group.directory, &group.segments, &payload, preamble)
     };
     in_order(decode, |mut queue| {
         let mut summary =

@@ -5,7 +5,7 @@
 use super::candidate::CONFIDENCE_LEVELS;
 use super::matches::ORDERS;
 use super::plane::PlaneInfo;
-use crate::models::version::Version;
+use crate::version::{Capability, Version};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Feature {
@@ -56,7 +56,11 @@ pub const FEATURES: [Feature; 26] = [
 
 /// The features that the trees of a version may test.
 pub fn features_of(version: Version) -> &'static [Feature] {
-    if version == Version::One { &FEATURES[..ReferenceRepeats as usize] } else { &FEATURES }
+    if version.has(Capability::ReferenceRepeats) {
+        &FEATURES
+    } else {
+        &FEATURES[..ReferenceRepeats as usize]
+    }
 }
 
 /// The scales of the features for one range of values.

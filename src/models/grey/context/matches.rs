@@ -9,8 +9,8 @@ use super::plane::PlaneInfo;
 use super::ring::Ring;
 use super::wavefront::Wavefront;
 use crate::coding::math::nearest;
-use crate::models::version::Version;
 use crate::vector::{LANES, lanes, pick, turn_by_turn, whole};
+use crate::version::Capability;
 use std::ops::Range;
 
 /// The sizes, from the largest: about 50 pixels, then 12, 6 and 3.
@@ -69,7 +69,8 @@ impl Matches {
     pub fn new(info: PlaneInfo, orders: u8, keeps_rate: bool) -> Self {
         let front = info.front;
         // With no neighbours, a match is what the pixel's other channels last came with.
-        let has_colour_cache = info.version == Version::Two && !info.earlier_planes.is_empty();
+        let has_colour_cache =
+            info.version.has(Capability::ColourCache) && !info.earlier_planes.is_empty();
         let size_bits = info.pixels().ilog2().clamp(12, 20) - 3;
         Self {
             orders,

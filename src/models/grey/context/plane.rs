@@ -3,7 +3,7 @@
 use super::predictor::Predictor;
 use super::reference::Plane;
 use super::wavefront::Wavefront;
-use crate::models::version::Version;
+use crate::version::Version;
 use std::ops::Range;
 
 /// What is fixed about a run, which is some slices of a plane that share a model and counts.

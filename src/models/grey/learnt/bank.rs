@@ -6,8 +6,8 @@ use crate::coding::math::bound;
 use crate::models::grey::context::{
     AROUND, Context, Floats, MAX_TAPS, Packet, PlaneInfo, Ring, Taps, Wavefront,
 };
-use crate::models::version::Version;
 use crate::vector::{LANES, lanes};
+use crate::version::{Capability, Version};
 
 /// The sent predictor, two predictions from each local fit, and a blend of them all, which is last.
 pub const MEMBERS: usize = 8;
@@ -26,14 +26,14 @@ struct Tuning {
 
 impl Tuning {
     fn of(version: Version) -> Self {
-        match version {
-            Version::One => Self {
+        match version.has(Capability::RefinedDensity) {
+            false => Self {
                 middle_taps: 10,
                 fades: [0.94, 0.985],
                 variance_mix: [0.25, 0.75],
                 caution: 0.0,
             },
-            Version::Two => Self {
+            true => Self {
                 middle_taps: 14,
                 fades: [0.88, 0.97],
                 variance_mix: [0.35, 0.65],

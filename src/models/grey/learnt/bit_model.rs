@@ -8,8 +8,8 @@ use crate::coding::Coder;
 use crate::coding::math::{bound, log2, nearest, squash};
 use crate::models::grey::context::{NONE, PlaneInfo};
 use crate::models::mixing::{BiasCounts, LINE, MixerSet, RunningCounts, code_bit, hash};
-use crate::models::version::Version;
 use crate::vector::{Aligned, LANES, lanes, lanes_above};
+use crate::version::Capability;
 use std::ops::Range;
 
 /// The subblocks, and eight classes of pixel.
@@ -57,7 +57,7 @@ impl BitModel {
             COUNTS.. if has_matches => 0.04,
             _ => 0.0,
         });
-        let repeats = (has_matches && info.version == Version::Two).then(|| {
+        let repeats = (has_matches && info.version.has(Capability::RepeatModel)).then(|| {
             let weights =
                 std::array::from_fn(|input| if input < COUNTS { weights[input] } else { 0.015 });
             let sets = std::array::from_fn(|member| if member == 0 { 3 } else { 3 * SETS });

@@ -5,8 +5,8 @@ use super::comb::Shifts;
 use super::curves::Curves;
 use super::subblocks::Contexts;
 use crate::models::grey::context::{Feature, Floats, Matches, NONE, Packet};
-use crate::models::version::Version;
 use crate::vector::{LANES, lanes};
+use crate::version::{Capability, Version};
 use std::ops::Range;
 
 /// All that is known of a pixel before the first decision.
@@ -143,7 +143,7 @@ pub fn find_value(
         ) {
             (true, _) => (open, low) = (yes, from),
             (false, Some(value)) => {
-                if version == Version::Two {
+                if version.has(Capability::RefinedDensity) {
                     (refused[kind], refused_shares[kind]) = (value, yes_shares);
                 }
                 kind += 1

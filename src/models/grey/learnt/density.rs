@@ -7,8 +7,8 @@ use super::inputs::{Inputs, VERSION_1_INPUTS};
 use super::lookback::Found;
 use crate::models::grey::context::{Context, Floats, PlaneInfo};
 use crate::models::mixing::{Network, PacketNetwork};
-use crate::models::version::Version;
 use crate::vector::{Aligned, LANES, lanes};
+use crate::version::Capability;
 
 /// The network that shapes the curves. That of format 1 learns after every pixel.
 enum Shaper {
@@ -27,9 +27,9 @@ pub struct Density {
 impl Density {
     pub fn new(info: PlaneInfo, has_lookback: bool) -> Self {
         Self {
-            shaper: match info.version {
-                Version::One => Shaper::ByPixel(Network::new(VERSION_1_INPUTS, (0.01, 0.001))),
-                Version::Two => Shaper::ByPacket(Box::new(PacketNetwork::new(Inputs::count(
+            shaper: match info.version.has(Capability::RefinedDensity) {
+                false => Shaper::ByPixel(Network::new(VERSION_1_INPUTS, (0.01, 0.001))),
+                true => Shaper::ByPacket(Box::new(PacketNetwork::new(Inputs::count(
                     info,
                     has_lookback,
                 )))),

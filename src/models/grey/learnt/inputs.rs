@@ -9,8 +9,8 @@ use crate::coding::math::{log2, nearest};
 use crate::models::grey::context::{
     AROUND, Context, Floats, MAX_REFERENCES, NEAR, NORTH, PlaneInfo, WEST,
 };
-use crate::models::version::Version;
 use crate::vector::{LANES, lanes, turn_by_turn};
+use crate::version::{Capability, Version};
 use std::ops::Range;
 
 const NEAR_VALUES: usize = 18;
@@ -68,7 +68,7 @@ impl Inputs {
         self.scales = lanes(|lane| {
             bank.variances[BLEND][lane].sqrt() * 0.5 + context.wide_error[lane] * 0.5 + 0.05
         });
-        if self.version == Version::Two {
+        if self.version.has(Capability::RefinedDensity) {
             let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));
             self.signs =
                 lanes(
@@ -123,7 +123,7 @@ impl Inputs {
             inputs.push(lanes(|lane| off(found[lane].values[1], lane)));
             inputs.push(lanes(|lane| found[lane].distances[0] as f32 * 0.25 - 1.0));
         }
-        if self.version == Version::Two {
+        if self.version.has(Capability::RefinedDensity) {
             self.measure_texture(bank, context, &unit);
         }
     }

@@ -14,8 +14,8 @@ use crate::models::grey::context::{
     Context, Feature, Packet, Plane, PlaneInfo, Tiling, Visitor, scan,
 };
 use crate::models::grey::tree::{Classifier, PlaneHeader};
-use crate::models::version::Version;
 use crate::vector::{LANES, vectorised};
+use crate::version::Capability;
 
 /// Writes a plane whose `header` is known, or reads one.
 pub fn code_learnt(
@@ -32,8 +32,9 @@ pub fn code_learnt(
     features.extend([Feature::NearMisses, Feature::MissRate, Feature::MatchIsNeighbour]);
     let has_matches = header.model.match_orders != 0;
     let recur = has_matches || header.model.predictor.snaps;
-    let has_lookback = has_matches && info.version == Version::Two;
-    let has_comb = !has_matches && info.version == Version::Two && Comb::suits(info.max_value);
+    let has_lookback = has_matches && info.version.has(Capability::RepeatModel);
+    let has_comb =
+        !has_matches && info.version.has(Capability::CombModel) && Comb::suits(info.max_value);
     let mut learner = Learner {
         coder,
         accounts,
@@ -92,7 +93,7 @@ impl<C: Coder> Learner<'_, C> {
                     PixelCandidates::new(matches, packet, lane)
                 }),
             };
-            if version == Version::Two {
+            if version.has(Capability::RefinedDensity) {
                 predictions[lane] = pixel.curves.mean();
             }
             if let Some(comb) = &mut self.comb {

@@ -1,0 +1,82 @@
+//! Writes a group of frames, and checks that its stacks pay.
+
+use super::likeness::{SMALL_FRAME, is_thin, sort_frames};
+use super::stack::encode_samples;
+use crate::coding::Writer;
+use crate::models::effort::Effort;
+use crate::models::frames::contents::{Contents, Frame};
+use crate::models::grey::encode::choose_tiling;
+use crate::raster::{Raster, Samples, Shape};
+
+/// Appends the code of a group to `payload`, if its segments are frames of one shape.
+pub fn encode_frames(group: &[Raster], effort: Effort, mut payload: Vec<u8>) -> Option<Vec<u8>> {
+    let shape = group[0].shape();
+    let frames = group.iter().map(|segment| match segment {
+        Raster::Samples(samples) if samples.shape == shape => Some(samples),
+        _ => None,
+    });
+    let frames: Vec<&Samples> = frames.collect::<Option<_>>()?;
+    let mut contents = Contents { frames: sort_frames(&frames), lengths: Vec::new() };
+    let mut codes = Vec::new();
+    for stack in contents.stacks() {
+        let own =
+            encode_stack(&stack.iter().map(|&index| frames[index]).collect::<Vec<_>>(), effort);
+        stack.iter().take(own.len()).for_each(|&index| contents.frames[index] = Frame::StartsStack);
+        codes.extend(own);
+    }
+    if frames.len() > 1 {
+        contents.lengths = codes.iter().map(|code| code.len() as u32).collect();
+        let mut writer = Writer::default();
+        contents.code(&mut writer, shape).ok()?;
+        let table = writer.finish();
+        payload.extend(u16::try_from(table.len()).ok()?.to_le_bytes());
+        payload.extend(table);
+    }
+    codes.iter().for_each(|code| payload.extend(code));
+    Some(payload)
+}
+
+/// One code for all the frames, or one for each.
+///
+/// Coding them both ways would double the time, so a few are coded alone as a check. If those do
+/// better so than in the stack, all are, and the shorter is kept.
+fn encode_stack(frames: &[&Samples], effort: Effort) -> Vec<Vec<u8>> {
+    let (shape, count) = (frames[0].shape, frames.len());
+    let alone = |frame: &&Samples| {
+        encode_samples(frame, choose_tiling(shape.width, shape.height, 1), effort, &mut [])
+    };
+    if count == 1 {
+        return frames.iter().map(alone).collect();
+    }
+    let tall = Samples {
+        shape: Shape { height: count * shape.height, ..shape },
+        values: frames.iter().map(|frame| &frame.values[..]).collect::<Vec<_>>().concat(),
+    };
+    let tiling = choose_tiling(shape.width, tall.shape.height, count);
+    let is_frame = (tiling.front.width, tiling.front.height) == (shape.width, shape.height)
+        && !tiling.is_transposed;
+    // One bit each stands in for frames that are no tiles, or have no draws.
+    let mut bits = vec![1.0; count];
+    let together =
+        encode_samples(&tall, tiling, effort, if is_frame { &mut bits } else { &mut [] });
+    drop(tall);
+
+    let checks =
+        if shape.pixels() <= SMALL_FRAME { count.min(4) } else { usize::from(!is_thin(shape)) };
+    let checked = (0..checks).map(|check| (2 * check + 1) * count / (2 * checks));
+    let mut apart = vec![None; count];
+    checked.clone().for_each(|index| apart[index] = Some(alone(&frames[index])));
+    let length = |codes: &[Option<Vec<u8>>]| codes.iter().flatten().map(Vec::len).sum::<usize>();
+    let share = checked.map(|index| bits[index]).sum::<f64>() / bits.iter().sum::<f64>();
+    if share * together.len() as f64 <= length(&apart) as f64 {
+        return vec![together];
+    }
+    for (code, frame) in apart.iter_mut().zip(frames) {
+        code.get_or_insert_with(|| alone(frame));
+    }
+    if together.len() <= length(&apart) {
+        vec![together]
+    } else {
+        apart.into_iter().flatten().collect()
+    }
+}

@@ -1,0 +1,145 @@
+//! Counts a run into its tree, and writes it with those counts sent first.
+
+use super::tokens::{Tokenizer, Tokens};
+use crate::census::Census;
+use crate::census::encode::{Draw, SplitPenalty};
+use crate::coding::math::log2;
+use crate::coding::{Damaged, Writer};
+use crate::models::accounts::BitAccounts;
+use crate::models::counting::Counting;
+use crate::models::grey::context::{Context, Packet, Plane, PlaneInfo, Visitor, scan};
+use crate::models::grey::sent::code_census;
+use crate::models::grey::tree::{Classifier, FLAT_LEAF, PlaneHeader};
+use crate::vector::{LANES, lanes};
+
+/// The draws of a run, at the leaves of a tree that is not yet pruned.
+pub struct Recorded {
+    pub census: Census,
+    draws: Vec<Draw>,
+    /// For each draw, the tile of its slice. Tiles that go alone need none.
+    tiles: Vec<u8>,
+    /// Where each slice's draws begin.
+    starts: Vec<usize>,
+}
+
+pub fn record(info: PlaneInfo, header: &PlaneHeader, slices: &mut [Plane]) -> Recorded {
+    let (symbols, classifier) = (header.symbols(info), Classifier::new(&header.tree));
+    let mut recorder = Recorder {
+        tokenizer: &Tokenizer::new(&symbols, info.max_value),
+        classifier: &classifier,
+        lockstep: info.front.tiles,
+        draws: Vec::with_capacity(info.pixels() * 9 / 8 + LANES),
+        tiles: Vec::new(),
+        starts: Vec::new(),
+    };
+    scan(info, &header.model, &classifier.features(), slices, &mut recorder);
+    let Recorder { draws, tiles, starts, .. } = recorder;
+    Recorded {
+        census: Census::of_draws(header.tree.clone(), symbols.count(), &draws),
+        draws,
+        tiles,
+        starts,
+    }
+}
+
+impl Recorded {
+    /// Adds about what the draws of each tile take to its entry, in a plane of so many `slices`.
+    pub fn add_tile_bits(
+        &self,
+        info: PlaneInfo,
+        header: &PlaneHeader,
+        slices: usize,
+        tile_bits: &mut [f64],
+    ) {
+        if tile_bits.is_empty() {
+            return;
+        }
+        let raw_bits = header.symbols(info).raw_bits;
+        let costs = |leaf| {
+            let counts = self.census.counts(leaf);
+            let total = counts.iter().sum::<u32>().max(1) as f32;
+            let cost = |(&count, raw_bits): (&u32, u8)| {
+                log2(total / count.max(1) as f32) + f32::from(raw_bits)
+            };
+            counts.iter().zip(raw_bits).map(cost).collect()
+        };
+        let costs: Vec<Vec<f32>> = (0..self.census.tree.nodes().len()).map(costs).collect();
+        let ends = self.starts[1..].iter().copied().chain([self.draws.len()]);
+        for ((slice, &start), end) in info.slices().zip(&self.starts).zip(ends) {
+            for (at, draw) in (start..end).zip(&self.draws[start..end]) {
+                let lane = self.tiles.get(at).map_or(0, |&lane| usize::from(lane));
+                if let Some(bits) = tile_bits.get_mut(lane * slices + slice) {
+                    *bits += f64::from(costs[draw.leaf()][usize::from(draw.symbol())]);
+                }
+            }
+        }
+    }
+}
+
+/// Prunes the tree of what was [recorded](record), and writes the plane.
+pub fn write_sent(
+    writer: &mut Writer,
+    info: PlaneInfo,
+    mut header: PlaneHeader,
+    Recorded { census, draws, .. }: Recorded,
+    counting: Counting,
+    penalty: SplitPenalty,
+) -> Result<(), Damaged> {
+    let mut pruned = census.prune(penalty);
+    header.tree = pruned.census.tree.clone();
+    header.code(writer, &mut BitAccounts::default(), info, counting)?;
+    code_census(writer, &mut BitAccounts::default(), info, &mut pruned.census)?;
+    let raw_bits = header.symbols(info).raw_bits;
+    match counting {
+        Counting::Fixed => pruned.write_fixed(writer, &raw_bits, &draws),
+        _ => pruned.write_depleting(writer, &raw_bits, &draws),
+    }
+    Ok(())
+}
+
+/// Notes the draws, so that the writer need not scan again.
+struct Recorder<'a> {
+    tokenizer: &'a Tokenizer,
+    classifier: &'a Classifier,
+    lockstep: usize,
+    draws: Vec<Draw>,
+    tiles: Vec<u8>,
+    starts: Vec<usize>,
+}
+
+impl Recorder<'_> {
+    #[inline(always)]
+    fn note_tiles(&mut self, packet: &Packet) {
+        if self.lockstep > 1 {
+            let tiles =
+                (packet.first % self.lockstep..self.lockstep).chain((0..self.lockstep).cycle());
+            self.tiles
+                .extend(tiles.take(self.draws.len() - self.tiles.len()).map(|tile| tile as u8));
+        }
+    }
+}
+
+impl Visitor for Recorder<'_> {
+    fn start_slice(&mut self) {
+        self.starts.push(self.draws.len());
+    }
+
+    #[inline(always)]
+    fn stays_flat(&mut self, packet: &Packet, values: &[i32; LANES]) -> bool {
+        let stays = packet.is_as_predicted(values);
+        self.draws.push(Draw::new(FLAT_LEAF, u32::from(!stays), 0));
+        self.note_tiles(packet);
+        stays
+    }
+
+    #[inline(always)]
+    fn packet(&mut self, packet: &Packet, _: &Context, values: &mut [i32; LANES]) {
+        let leaves = self.classifier.leaves(packet);
+        let (symbols, raws) = self.tokenizer.symbols_of(&Tokens::new(packet, values));
+        let length = self.draws.len() + packet.count;
+        self.draws
+            .extend_from_slice(&lanes(|lane| Draw::new(leaves[lane], symbols[lane], raws[lane])));
+        self.draws.truncate(length);
+        self.note_tiles(packet);
+    }
+}

@@ -1,0 +1,195 @@
+//! The encoder's study of a plane under one model: samples it, picks the alphabet, grows the tree.
+
+use super::symbols::choose_alphabet;
+use super::tokens::{Token, Tokenizer, Tokens};
+use crate::census::Census;
+use crate::census::encode::{Draw, Growth, Histogram, Sample, SplitPenalty, draw_bits, grow};
+use crate::coding::math::log2;
+use crate::models::grey::context::{
+    Context, FEATURES, Feature, Packet, Plane, PlaneInfo, PlaneModel, Visitor, scan,
+};
+use crate::models::grey::tree::{Alphabet, PlaneHeader, feature_space};
+use crate::vector::LANES;
+
+/// How much work the study may take.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub features: &'static [Feature],
+    pub samples: usize,
+    pub growth: Growth,
+    /// About what share of the pixels lie in packets that are visited.
+    pub busy: f32,
+}
+
+impl Budget {
+    fn visited(self, info: PlaneInfo) -> usize {
+        (info.pixels() as f32 * self.busy) as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+struct Pixel {
+    features: [u8; FEATURES.len()],
+    symbol: u8,
+}
+
+impl Sample for Pixel {
+    #[inline(always)]
+    fn symbol(&self) -> usize {
+        self.symbol.into()
+    }
+
+    #[inline(always)]
+    fn feature(&self, feature: u8) -> u8 {
+        self.features[usize::from(feature)]
+    }
+
+    fn tally(samples: &[Self], histogram: &mut Histogram) {
+        let (starts, alphabet) = (histogram.varying_starts(), histogram.alphabet());
+        // A few features at a time keep their cells in the nearest cache, and their places in registers.
+        let (fours, rest) = starts.as_chunks::<4>();
+        for block in samples.chunks(1024) {
+            fours.iter().for_each(|&four| tally_some(block, four, alphabet, &mut histogram.cells));
+            rest.iter().for_each(|&one| tally_some(block, [one], alphabet, &mut histogram.cells));
+        }
+    }
+}
+
+#[inline(always)]
+fn tally_some<const N: usize>(
+    samples: &[Pixel],
+    starts: [(usize, usize); N],
+    alphabet: usize,
+    cells: &mut [u32],
+) {
+    let starts = starts.map(|(feature, start)| (feature.min(FEATURES.len() - 1), start));
+    for sample in samples {
+        for (feature, start) in starts {
+            cells[start + usize::from(sample.features[feature]) * alphabet + sample.symbol()] += 1;
+        }
+    }
+}
+
+/// A header, with the samples that it was grown from.
+pub struct Grown {
+    pub header: PlaneHeader,
+    sampler: Sampler,
+    symbols: Alphabet,
+}
+
+impl Grown {
+    /// About how many bits the pixels that were scanned would take, counts and tree included.
+    pub fn bits(&self) -> f64 {
+        let Sampler { samples, stride, flat_packets, .. } = &self.sampler;
+        let (mut census, mut raw_bits) =
+            (Census::new(self.header.tree.clone(), self.symbols.count()), 0);
+        for sample in samples {
+            census.count(
+                self.header.tree.descend(0, |feature| Some(sample.feature(feature))),
+                sample.symbol(),
+            );
+            raw_bits += u64::from(self.symbols.raw_bits[sample.symbol()]);
+        }
+        let mut pruned = census.prune(SplitPenalty::BREAK_EVEN);
+        let root_bits: f32 =
+            pruned.census.root_counts().iter().map(|&count| log2(count as f32 + 1.0)).sum();
+        (pruned.bits + raw_bits as f64) * *stride as f64
+            + draw_bits(flat_packets)
+            + f64::from(root_bits)
+    }
+}
+
+pub fn grow_tree(
+    info: PlaneInfo,
+    slices: &mut [Plane],
+    model: PlaneModel,
+    budget: Budget,
+) -> Grown {
+    let features: Vec<Feature> =
+        budget.features.iter().copied().filter(|&feature| model.informs(feature, info)).collect();
+    let expected = budget.visited(info);
+    let stride = (expected / budget.samples).max(1);
+    let room = expected / stride + 1;
+    let mut sampler = Sampler {
+        samples: Vec::with_capacity(room),
+        tokens: Vec::with_capacity(room),
+        stride,
+        next: 0,
+        flat_packets: [0; 2],
+    };
+    scan(info, &model, &features, slices, &mut sampler);
+    let (samples, tokens) = (&mut sampler.samples, std::mem::take(&mut sampler.tokens));
+
+    let spec = choose_alphabet(&tokens, info.max_value, model.match_orders != 0);
+    let symbols = Alphabet::new(&spec, model.match_orders != 0, info.max_value);
+    let tokenizer = Tokenizer::new(&symbols, info.max_value);
+    samples
+        .iter_mut()
+        .zip(tokens)
+        .for_each(|(sample, token)| sample.symbol = tokenizer.name(token));
+    // The grower need not look at symbols and features that the samples do not have.
+    let mut feature_space = feature_space(info, &symbols);
+    feature_space.max_nodes = Draw::MAX_NODES;
+    feature_space.alphabet =
+        (samples.iter().map(Pixel::symbol).max().unwrap_or(0) + 1).next_multiple_of(LANES);
+    for (levels, feature) in feature_space.levels.iter_mut().zip(FEATURES) {
+        *levels = if features.contains(&feature) { *levels } else { 1 };
+    }
+    let tree = grow(&mut [samples, &mut []], &feature_space, budget.growth);
+    Grown { header: PlaneHeader { model, spec, tree }, sampler, symbols }
+}
+
+struct Sampler {
+    samples: Vec<Pixel>,
+    /// Those of the samples, until the alphabet is known.
+    tokens: Vec<Token>,
+    stride: usize,
+    /// The next pixel to take, counted from the start of the packet.
+    next: usize,
+    /// How many stayed flat, and how many did not.
+    flat_packets: [u32; 2],
+}
+
+impl Visitor for Sampler {
+    #[inline(always)]
+    fn stays_flat(&mut self, packet: &Packet, values: &[i32; LANES]) -> bool {
+        let stays = packet.is_as_predicted(values);
+        self.flat_packets[usize::from(!stays)] += 1;
+        stays
+    }
+
+    #[inline(always)]
+    fn packet(&mut self, packet: &Packet, _: &Context, values: &mut [i32; LANES]) {
+        let tokens = Tokens::new(packet, values);
+        while self.next < packet.count {
+            let mut features = [0; FEATURES.len()];
+            features
+                .iter_mut()
+                .zip(&packet.features)
+                .for_each(|(level, levels)| *level = levels[self.next % LANES]);
+            self.samples.push(Pixel { features, symbol: 0 });
+            self.tokens.push(tokens.lane(self.next));
+            self.next += self.stride;
+        }
+        self.next -= packet.count;
+    }
+}
+
+impl PlaneModel {
+    /// Whether a feature can vary under this model.
+    fn informs(&self, feature: Feature, info: PlaneInfo) -> bool {
+        let has_matches = self.match_orders != 0;
+        match feature {
+            Feature::Fraction => self.predictor.is_linear(),
+            Feature::Spread => {
+                self.predictor.experts.len() + usize::from(self.predictor.has_median) > 1
+            }
+            Feature::ReferenceError | Feature::ReferenceActivity | Feature::ReferenceRepeats => {
+                info.reference_count() > 0
+            }
+            Feature::Slice => info.slice_count > 1,
+            _ => (feature as u8) < Feature::MatchOrder as u8 || has_matches,
+        }
+    }
+}

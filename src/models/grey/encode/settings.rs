@@ -1,0 +1,189 @@
+//! How much the study of a plane may take at each effort, and how much its result may ask of a
+//! decoder.
+
+use super::fitting::FitLimits;
+use super::probe::Probe;
+use super::sampling::Budget;
+use crate::census::encode::{Growth, SplitPenalty};
+use crate::models::grey::context::Feature::*;
+use crate::models::grey::context::{ALL_ORDERS, AROUND, FEATURES, Feature, PlaneInfo};
+
+/// The tree of a further channel is grown from no more samples.
+const MOST_FURTHER_SAMPLES: usize = 100_000;
+
+/// A further channel that takes more bits a sample is mostly noise, and two experts do for it.
+const NOISY_BITS: f32 = 2.0;
+
+pub struct EffortSettings {
+    /// The predictor of a plane with no reference.
+    lone: FitLimits,
+    /// That of a further channel, which has less to gain.
+    referring: FitLimits,
+    noisy_referring: FitLimits,
+    /// That of slices which refer to those before them.
+    stacked: FitLimits,
+    /// A deep plane is mostly noise, where more experts gain little.
+    deep: FitLimits,
+    /// About how many pixels the predictor is fitted to, and the tree is sampled from.
+    pub fitted: usize,
+    pub fitted_in_stack: usize,
+    pub sampled: usize,
+    budget: Budget,
+    pub matching: Matching,
+    /// Large subblocks hardly recur in a deep plane, and its matches say little without the
+    /// gradient.
+    pub deep_matching: Matching,
+}
+
+/// What differs for a plane with matches.
+#[derive(Clone, Copy)]
+pub struct Matching {
+    pub orders: u8,
+    pub flat: u8,
+    pub features: &'static [Feature],
+}
+
+impl EffortSettings {
+    pub const QUICK: Self = {
+        let lone = FitLimits {
+            near: 7,
+            around: 2,
+            experts: 1,
+            has_median: true,
+            rounds: 2,
+            samples: 4_000,
+        };
+        let referring = FitLimits { near: 5, experts: 3, has_median: false, ..lone };
+        let matching = Matching {
+            orders: 0b0100,
+            flat: 15,
+            features: &[MatchConfidence, MatchIsNeighbour, NearMisses],
+        };
+        Self {
+            lone,
+            referring,
+            noisy_referring: referring,
+            stacked: referring,
+            deep: FitLimits { near: 5, has_median: false, rounds: 1, ..lone },
+            fitted: 24_000,
+            fitted_in_stack: 24_000,
+            sampled: 24_000,
+            budget: Budget {
+                features: &[Activity],
+                busy: 1.0,
+                samples: 8_000,
+                growth: Growth {
+                    penalty: SplitPenalty { least_return: 0.2, bits_per_visit: 0.01 },
+                    least_samples: 400,
+                },
+            },
+            matching,
+            deep_matching: Matching {
+                features: &[Gradient, MatchConfidence, MatchIsNeighbour],
+                ..matching
+            },
+        }
+    };
+
+    /// Enough to rank the styles as [`EffortSettings::THOROUGH`] would.
+    pub const TRIAL: Self = {
+        let features = &[Gradient, MatchOrder, MatchConfidence, MatchIsNeighbour, NearMisses];
+        let matching = Matching { orders: 0b1011, flat: 7, features };
+        Self {
+            deep: Self::QUICK.lone,
+            sampled: usize::MAX,
+            budget: Budget {
+                features: &[Activity, Gradient],
+                samples: 16_000,
+                ..Self::QUICK.budget
+            },
+            matching,
+            deep_matching: matching,
+            ..Self::QUICK
+        }
+    };
+
+    /// Enough to show whether earlier slices help, which takes many taps on them.
+    pub const SLICE_TRIAL: Self = {
+        let lone = FitLimits { near: 11, around: 10, samples: 8_000, ..Self::QUICK.lone };
+        Self {
+            lone,
+            referring: lone,
+            noisy_referring: lone,
+            stacked: lone,
+            deep: lone,
+            fitted: usize::MAX,
+            fitted_in_stack: usize::MAX,
+            ..Self::TRIAL
+        }
+    };
+
+    pub const THOROUGH: Self = {
+        let lone = FitLimits {
+            near: 15,
+            around: 10,
+            experts: 6,
+            has_median: true,
+            rounds: 4,
+            samples: 40_000,
+        };
+        let referring =
+            FitLimits { near: 11, around: 6, experts: 4, rounds: 3, samples: 24_000, ..lone };
+        let matching = Matching { orders: ALL_ORDERS, flat: 7, features: &FEATURES };
+        Self {
+            lone,
+            referring,
+            noisy_referring: FitLimits { experts: 2, has_median: false, ..referring },
+            stacked: FitLimits { around: AROUND.len(), experts: 7, ..lone },
+            deep: FitLimits { experts: 4, ..lone },
+            fitted: 190_000,
+            fitted_in_stack: 500_000,
+            sampled: usize::MAX,
+            budget: Budget {
+                features: &FEATURES,
+                busy: 1.0,
+                samples: 200_000,
+                growth: Growth {
+                    penalty: SplitPenalty { least_return: 1.3, bits_per_visit: 0.002 },
+                    least_samples: 16,
+                },
+            },
+            matching,
+            deep_matching: Matching { orders: 0b1010, ..matching },
+        }
+    };
+
+    pub fn budget(&self, info: PlaneInfo) -> Budget {
+        let most = if info.earlier_planes.is_empty() { usize::MAX } else { MOST_FURTHER_SAMPLES };
+        Budget { samples: self.budget.samples.min(most), ..self.budget }
+    }
+
+    pub fn limits(&self, info: PlaneInfo, probe: &Probe) -> FitLimits {
+        let most = if info.earlier_slices > 0 {
+            self.stacked
+        } else if info.reference_count() > 0 && probe.entropy > NOISY_BITS {
+            self.noisy_referring
+        } else if info.reference_count() > 0 {
+            self.referring
+        } else if info.is_deep() {
+            self.deep
+        } else {
+            self.lone
+        };
+        // A small plane cannot pay for many weights.
+        let pixels = info.pixels();
+        let near = most.near.min(3 + pixels / 500);
+        FitLimits {
+            near,
+            around: most.around.min(near),
+            experts: most.experts.min(1 + pixels / 20_000),
+            ..most
+        }
+    }
+}
+
+impl PlaneInfo<'_> {
+    pub fn is_deep(self) -> bool {
+        self.max_value > 511
+    }
+}

@@ -1,0 +1,135 @@
+//! Writes the planes of an image, and keeps their studies for a second pass.
+
+use super::choice::{Style, Trials, study_in_style};
+use super::probe::Probe;
+use super::record::{record, write_sent};
+use super::runs::choose_runs;
+use super::settings::EffortSettings;
+use crate::census::Census;
+use crate::census::encode::SplitPenalty;
+use crate::coding::{Damaged, Writer};
+use crate::models::accounts::BitAccounts;
+use crate::models::counting::Counting;
+use crate::models::grey::context::{Plane, PlaneInfo};
+use crate::models::grey::learnt::code_learnt;
+use crate::models::grey::planes::{NextPlane, Planes, Run};
+use crate::models::grey::tree::PlaneHeader;
+
+/// What was found out about a run. It holds as long as the run's references are predicted alike.
+pub struct RunStudy {
+    run: Run,
+    trials: Trials,
+    style: Style,
+    header: PlaneHeader,
+    /// Before pruning, which differs with the counting.
+    census: Census,
+}
+
+pub struct PlaneWriter<'a> {
+    planes: Planes,
+    counting: Counting,
+    /// Whether every run so far has the style that it had in the pass before.
+    follows_last_pass: bool,
+    /// The bits that the sent draws of the first tiles have taken so far.
+    tile_bits: &'a mut [f64],
+}
+
+impl<'a> PlaneWriter<'a> {
+    pub fn new(planes: Planes, counting: Counting, tile_bits: &'a mut [f64]) -> Self {
+        Self { planes, counting, follows_last_pass: true, tile_bits }
+    }
+
+    /// Writes the next plane. `studies` are its own from the pass before, and then from this one.
+    pub fn write(
+        &mut self,
+        writer: &mut Writer,
+        next: NextPlane,
+        values: &[u16],
+        probe: &Probe,
+        studies: &mut Vec<RunStudy>,
+    ) -> Result<(), Damaged> {
+        let mut slices = self.planes.tiling.cut(values);
+        let runs: Vec<Run> = if studies.is_empty() {
+            choose_runs(&self.planes, next, &mut slices, probe)
+        } else {
+            studies.iter().map(|study| study.run.clone()).collect()
+        };
+        let mut earlier = std::mem::take(studies).into_iter();
+        for run in runs {
+            run.code(writer, run.slices.start..slices.len());
+            studies.push(self.write_run(writer, next, run, &mut slices, probe, earlier.next())?);
+        }
+        self.planes.remember(slices);
+        Ok(())
+    }
+
+    fn write_run(
+        &mut self,
+        writer: &mut Writer,
+        next: NextPlane,
+        run: Run,
+        slices: &mut [Plane],
+        probe: &Probe,
+        earlier: Option<RunStudy>,
+    ) -> Result<RunStudy, Damaged> {
+        let (info, counting, tiling) =
+            (self.planes.info(next, &run), self.counting, self.planes.tiling);
+        let studied = PlaneInfo { is_reference: false, ..info };
+        let earlier = earlier.filter(|_| self.follows_last_pass);
+        let trials = match &earlier {
+            Some(earlier) => earlier.trials.clone(),
+            None => Trials::to_choose(studied, slices, probe, counting),
+        };
+        let style = trials.best(counting);
+        let earlier = earlier.filter(|earlier| earlier.style == style);
+        self.follows_last_pass = earlier.is_some();
+        let study = match earlier {
+            Some(study) if counting == Counting::Learnt => study,
+            _ => {
+                let settings = if counting == Counting::Fixed {
+                    &EffortSettings::QUICK
+                } else {
+                    &EffortSettings::THOROUGH
+                };
+                let header = study_in_style(studied, slices, probe, style, settings).header;
+                let recorded = record(info, &header, slices);
+                let census = recorded.census.clone();
+                if counting != Counting::Learnt {
+                    recorded.add_tile_bits(info, &header, slices.len(), self.tile_bits);
+                    let penalty = pruning_penalty(counting, probe);
+                    write_sent(writer, info, header.clone(), recorded, counting, penalty)?;
+                }
+                RunStudy { run, trials, style, header, census }
+            }
+        };
+        if counting == Counting::Learnt {
+            let tree = study.census.clone().prune(SplitPenalty::FOR_MIXING).census.tree;
+            let mut header = PlaneHeader { tree, ..study.header.clone() };
+            code_learnt(writer, &mut BitAccounts::default(), tiling, info, &mut header, slices)?;
+        }
+        Ok(study)
+    }
+}
+
+/// A test must pay for a decoder's time, at about the same share of any plane's size.
+fn pruning_penalty(counting: Counting, probe: &Probe) -> SplitPenalty {
+    if counting == Counting::Fixed {
+        return SplitPenalty::BREAK_EVEN;
+    }
+    let usual = SplitPenalty::FOR_QUICK_WALKS;
+    SplitPenalty {
+        bits_per_visit: (0.0016 * f64::from(probe.entropy)).clamp(usual.bits_per_visit, 0.01),
+        ..usual
+    }
+}
+
+impl Planes {
+    /// About how many bits the next plane would take, by a trial that costs a few scans.
+    pub fn estimate(&mut self, next: NextPlane, values: &[u16], probe: &Probe) -> f64 {
+        let mut slices = self.tiling.cut(values);
+        let info = self.info(next, &Run { slices: 0..slices.len(), earlier_slices: 0 });
+        let bits = Trials::run(info, &mut slices, probe, &EffortSettings::TRIAL).least_bits();
+        self.remember(slices);
+        bits
+    }
+}
