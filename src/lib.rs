@@ -37,6 +37,7 @@ mod container;
 mod convert;
 mod cse;
 mod error;
+mod format1;
 mod library;
 mod locate;
 mod models;

@@ -1,12 +1,11 @@
 //! Writes images as a file of another kind, and says what that file lacks.
 
-use super::page::{Page, PageWriter};
+use super::headers::{netpbm_header, raw_depth, tiff_header};
 use super::plan::Plan;
 use super::target::Target;
-use super::version1::page_writer;
-use super::{bmp, netpbm, png, tiff};
 use crate::container::Format;
 use crate::error::{Error, Result};
+use crate::format1::{PageBuffer, PageWriter, bmp, netpbm, page_writer, png};
 use crate::picture::{ColourModel, Extra, Image, Pixels};
 use crate::stream::Output;
 use std::collections::BTreeSet;
@@ -25,7 +24,7 @@ pub struct Converter<'a> {
     output: Output<'a>,
     writer: Option<Box<dyn PageWriter>>,
     plan: Option<Plan>,
-    page: Option<Page>,
+    page: Option<PageBuffer>,
     /// The names of what is left behind.
     dropped: BTreeSet<String>,
     warnings: BTreeSet<String>,
@@ -78,14 +77,14 @@ impl ImageSink for Converter<'_> {
         }
         let header = match format {
             Format::Png => png::new_header(plan.to, resolution),
-            Format::Tiff => tiff::new_header(plan.to, &plan.colours, resolution),
+            Format::Tiff => tiff_header(plan.to, &plan.colours, resolution),
             Format::Bmp => bmp::new_header(plan.to, resolution),
             _ => {
                 self.dropped.extend(resolution.map(|_| "the resolution".into()));
-                return self.output.put(&netpbm::new_header(plan.to, self.target, &plan.colours));
+                return self.output.put(&netpbm_header(plan.to, self.target, &plan.colours));
             }
         };
-        self.page = Some(Page::new(plan.to, header)?);
+        self.page = Some(PageBuffer::new(plan.to, header)?);
         Ok(())
     }
 
@@ -95,7 +94,7 @@ impl ImageSink for Converter<'_> {
         let (Some(writer), Some(page)) = (&mut self.writer, &mut self.page) else {
             return netpbm::put_raw(
                 &pixels,
-                netpbm::raw_depth(plan.to, self.target),
+                raw_depth(plan.to, self.target),
                 &[],
                 &mut self.output,
             );

@@ -1,19 +1,19 @@
-//! Writes images as Netpbm, PNG, TIFF or BMP: for conversions, and to restore files of format 1.
+//! Writes decoded images as a Netpbm, PNG, TIFF or BMP file, for `--to`, `--page` and `--crop`.
 //!
-//! A writer is told about an image in the terms of format 1's side data. The pixels that such a file
-//! gives must stay the same, and with them the items of `locate` that are imported here.
+//! Images go into a [`Converter`], a band of rows at a time. Out come the file and a list of what it
+//! lacks. For each image a [`Plan`] works out the channels and depth that the [`Target`] needs, and
+//! converts the samples or refuses to, as `pamtopng` would if it never rounded. The writers themselves
+//! are those of `format1`. Nothing here is the format, and restoring a file uses none of it.
 
-mod bmp;
 mod converter;
-mod netpbm;
-mod page;
+mod headers;
 mod plan;
-mod png;
 mod recolouring;
 mod target;
-mod tiff;
-pub mod version1;
 
 pub use converter::{Converter, ImageSink};
 pub use plan::Plan;
 pub use target::{Target, Unwritten};
+
+/// Another path to `format1`, by which `pipeline::extract` still imports it.
+pub(crate) use crate::format1 as version1;

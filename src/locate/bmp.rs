@@ -3,44 +3,24 @@
 use super::find::Located;
 use super::locator::{Locator, truncated};
 use crate::error::{Error, Result};
+use crate::format1::bmp::{
+    BIT_FIELDS, BYTE_MASKS, FILE_HEADER, INFO, Masks, UNCOMPRESSED, V4, padded_stride, palette,
+};
 use crate::packing::bit_fields::BitFields;
 use crate::packing::bmp_runs::BmpRuns;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::{Layout, Step, Unfit};
-use crate::picture::{Appearance, ColourModel, Extra, Image, Number, Palette, Region};
+use crate::picture::{Appearance, ColourModel, Extra, Image, Number, Region};
 use crate::stream::{ByteOrder, View};
 
-// The lengths of the file header, and of the versions of the one after it.
-pub const FILE_HEADER: usize = 14;
+// The lengths of the oldest and the newest version of the info header.
 const CORE: usize = 12;
-pub const INFO: usize = 40;
-pub const V4: usize = 108;
 const V5: usize = 124;
 
-// The values of the compression field.
-pub const UNCOMPRESSED: u32 = 0;
+// More values of the compression field.
 const RUNS_OF_8: u32 = 1;
 const RUNS_OF_4: u32 = 2;
-pub const BIT_FIELDS: u32 = 3;
 const ALPHA_BIT_FIELDS: u32 = 6;
-
-/// Where red, green, blue and alpha lie in a pixel of 16 or 32 bits.
-pub type Masks = [u32; 4];
-pub const BYTE_MASKS: Masks = [0xff_0000, 0xff00, 0xff, 0xff00_0000];
-
-/// The length of a row in a file.
-pub fn padded_stride(width: usize, bits: usize) -> usize {
-    (width * bits).div_ceil(32) * 4
-}
-
-/// From entries that open with blue, green and red.
-pub fn palette(entries: &[u8], entry_bytes: usize) -> ColourModel {
-    let colour = |entry: &[u8]| [entry[2], entry[1], entry[0], 255].map(u16::from);
-    ColourModel::Palette(Palette {
-        colours: entries.chunks_exact(entry_bytes).map(colour).collect(),
-        maxval: 255,
-    })
-}
 
 /// The start of a file.
 struct Headers(Vec<u8>);

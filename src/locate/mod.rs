@@ -1,23 +1,28 @@
-//! Where the pixels of a file lie. Only an encoder runs a locator, so none of this is the format,
-//! except the few parsers and palettes that `convert` imports to restore files of format 1.
+//! Finds the pixels in a file, with one *locator* for each file type.
 //!
-//! A locator may be wrong: a span is coded only as far as its packing gives its bytes again, and all
-//! else stays literal. Its time and memory are linear in the file.
+//! A locator is a parser that decodes nothing. It takes a view of a file's bytes and reports each
+//! image as a [`Located`]: its shape, its colours, and the [`Part`]s (strips, tiles or frames) that hold
+//! it, each with its byte range and the steps that pack it. Start at `dispatch.rs`, then read `bmp.rs`,
+//! the simplest. The nearest known technique is the stream detection of precomp and paq8px.
+//!
+//! Only an encoder runs a locator, so none of this is the format. A locator may even be wrong: bytes
+//! are coded as pixels only where packing them again gives the same bytes, and all else stays
+//! literal. Its time and memory must be linear in the file.
 
-pub mod bmp;
+mod bmp;
 mod dicom;
 mod dispatch;
 mod find;
 mod fits;
 mod locator;
-pub mod netpbm;
+mod netpbm;
 mod nifti;
 mod pdf;
-pub mod png;
+mod png;
 mod slices;
 mod sniff;
 mod tar;
-pub mod tiff;
+mod tiff;
 
 pub use dispatch::locate;
 pub use find::{Find, Finder, Located, Outcome, Part, Unpacked};

@@ -3,45 +3,17 @@
 use super::find::Located;
 use super::locator::{Locator, truncated};
 use crate::error::{Error, Result};
+use crate::format1::png::{INDEXED, SIGNATURE, channels, palette, resolution};
 use crate::packing::deflate::Wrapper;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::png::{DataChunk, FilteredRows};
 use crate::packing::{Layout, Step, Unfit};
-use crate::picture::{Appearance, ColourModel, Extra, Image, Number, Palette};
+use crate::picture::{Appearance, ColourModel, Extra, Image, Number};
 use crate::stream::{ByteOrder, CHUNK, View};
 use std::ops::Range;
 
-pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-/// The colour type of an image with a palette.
-pub const INDEXED: u8 = 3;
 /// No chunk that is looked into has more data that matters.
 const LONGEST_READ: u64 = 768;
-
-/// The channels of a colour type, if PNG allows it at this depth.
-pub fn channels(colour_type: u8, depth: usize) -> Option<usize> {
-    match (colour_type, depth) {
-        (0, 1 | 2 | 4 | 8 | 16) | (INDEXED, 1 | 2 | 4 | 8) => Some(1),
-        (4, 8 | 16) => Some(2),
-        (2, 8 | 16) => Some(3),
-        (6, 8 | 16) => Some(4),
-        _ => None,
-    }
-}
-
-/// From the data of PLTE and tRNS.
-pub fn palette(colours: &[u8], alphas: &[u8]) -> ColourModel {
-    let entries = colours.as_chunks().0.iter().zip(alphas.iter().chain(std::iter::repeat(&255)));
-    let colours = entries.take(256).map(|(&[r, g, b], &a)| [r, g, b, a].map(u16::from)).collect();
-    ColourModel::Palette(Palette { colours, maxval: 255 })
-}
-
-/// From the data of pHYs.
-pub fn resolution(data: &[u8]) -> Option<[u32; 2]> {
-    match data.as_chunks() {
-        (&[across, down], [1]) => Some([across, down].map(u32::from_be_bytes)),
-        _ => None,
-    }
-}
 
 struct Chunk {
     name: [u8; 4],

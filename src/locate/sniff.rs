@@ -2,12 +2,12 @@
 
 use super::dicom::is_dicom;
 use super::fits::is_fits;
-use super::netpbm::is_netpbm;
 use super::nifti::is_nifti;
 use super::pdf::is_pdf;
 use super::tar::is_tar;
 use crate::container::{Format, MAGIC};
 use crate::error::{Error, Result};
+use crate::format1::netpbm::is_netpbm;
 use crate::stream::{ByteOrder, View};
 use flate2::read::MultiGzDecoder;
 use std::io::Read;

@@ -1,13 +1,32 @@
 //! Reads directories of tags. All of them together may read only a few times the file's length.
 
-use super::tags::{self, Dialect, Tags, Values, value_bytes};
 use crate::error::{Error, Result};
+use crate::format1::tiff::tags::{self, Dialect, Tags, Values, value_bytes};
 use crate::locate::locator::truncated;
 use crate::stream::{ByteOrder, View};
 use std::collections::{BTreeMap, HashSet};
 
 /// Of a value that does not say where pixels lie, only this much is read.
 const LONGEST_TEXT: u64 = 1024;
+
+/// The tags with long values that a locator needs all of, and those of which it needs the start.
+const NEEDED_WHOLE: [u16; 7] = [
+    tags::BITS_PER_SAMPLE,
+    tags::STRIP_OFFSETS,
+    tags::STRIP_LENGTHS,
+    tags::COLOUR_MAP,
+    tags::TILE_OFFSETS,
+    tags::TILE_LENGTHS,
+    tags::SUB_DIRECTORIES,
+];
+const GLANCED_AT: [u16; 6] = [
+    tags::DESCRIPTION,
+    tags::X_RESOLUTION,
+    tags::Y_RESOLUTION,
+    tags::EXTRA_SAMPLES,
+    tags::SAMPLE_FORMAT,
+    tags::SUBSAMPLING,
+];
 
 /// Where in the file the values of a tag lie.
 #[derive(Clone, Copy)]
@@ -89,8 +108,8 @@ impl<'a> Directories<'a> {
                 if length <= word as u64 { start + 4 + word as u64 } else { order.number(inline) };
             let bytes = match inline.get(..length as usize) {
                 Some(short) => short.to_vec(),
-                None if tags::NEEDED_WHOLE.contains(&tag) => self.part(offset, length)?,
-                None if tags::GLANCED_AT.contains(&tag) => {
+                None if NEEDED_WHOLE.contains(&tag) => self.part(offset, length)?,
+                None if GLANCED_AT.contains(&tag) => {
                     self.file.read(offset, length.min(LONGEST_TEXT) as usize)?
                 }
                 None => Vec::new(),

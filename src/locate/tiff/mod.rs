@@ -2,10 +2,8 @@
 //! have only one directory.
 
 mod directories;
-pub mod meaning;
 mod page;
 mod pages;
 mod stacks;
-pub mod tags;
 
 pub use pages::locate;

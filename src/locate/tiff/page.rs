@@ -1,11 +1,11 @@
 //! From one directory to its image, and to the strips or tiles that hold it.
 
 use super::directories::Directory;
-use super::meaning;
-use super::tags::{self, Tags, value_bytes};
 use crate::container::limits::MAX_SIDE;
 use crate::container::script::{Table, TableOf};
 use crate::error::{Error, Result};
+use crate::format1::tiff::meaning;
+use crate::format1::tiff::tags::{self, Tags, value_bytes};
 use crate::locate::find::{Find, Located, Part};
 use crate::locate::locator::{Locator, truncated};
 use crate::packing::deflate::Wrapper;

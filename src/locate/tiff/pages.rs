@@ -3,8 +3,8 @@
 use super::directories::{Directories, Directory};
 use super::page::{locate_page, offsets, tables};
 use super::stacks::further_planes;
-use super::{meaning, tags};
 use crate::error::{Error, Result};
+use crate::format1::tiff::{meaning, tags};
 use crate::locate::find::{Find, Located};
 use crate::locate::locator::{Locator, truncated};
 use crate::packing::{Step, Unfit};

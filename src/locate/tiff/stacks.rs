@@ -1,7 +1,7 @@
 //! The planes that ImageJ and MetaMorph put behind a page without directories of their own.
 
 use super::directories::Directory;
-use super::tags;
+use crate::format1::tiff::tags;
 use crate::locate::find::{Located, Part};
 
 /// MetaMorph has one value of this tag for each plane.

@@ -1,7 +1,6 @@
 //! A `.cse` file to its original. Nothing is searched for here.
 
 mod canvases;
-mod checksum;
 mod restore;
 mod steps;
 mod supply;

@@ -1,10 +1,9 @@
 //! Decodes a file of format 1.
 
-use super::checksum::ContentChecksum;
 use super::restore::wrong_checksum;
 use crate::container::v1::{Reader, Record};
-use crate::convert::version1::sink;
 use crate::error::Result;
+use crate::format1::{ContentChecksum, file_writer};
 use crate::pipeline::codec;
 use crate::pipeline::job::{Job, Summary};
 use crate::pipeline::ordered::map_in_order;
@@ -19,12 +18,12 @@ pub fn restore(
     job: Job,
     mut visit: impl FnMut(&Record<Raster>) -> Result<()>,
 ) -> Result<Summary> {
-    let (mut sink, mut output) = (sink(reader.preamble.format), Output::new(output));
+    let (mut writer, mut output) = (file_writer(reader.preamble.format), Output::new(output));
     let summary = decode(reader, job, |record| {
         visit(record)?;
-        sink.write(record, &mut output)
+        writer.write(record, &mut output)
     })?;
-    sink.finish(&mut output)?;
+    writer.finish(&mut output)?;
     let written = output.finish()?;
     if reader.preamble.is_exact() && written != reader.original()? {
         return Err(wrong_checksum());

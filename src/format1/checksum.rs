@@ -1,7 +1,7 @@
 //! The checksum of a format 1 original that does not come back byte for byte.
 //!
-//! It covers what is kept, so it depends neither on how an image is cut into segments nor on the
-//! code that writes the restored file.
+//! It covers the shapes, the side data and the samples. It therefore depends neither on how an image
+//! is cut into segments nor on the code that writes the restored file.
 
 use crate::container::v1::{Image, Record};
 use crate::raster::{Raster, packed};
@@ -10,7 +10,7 @@ use crc32fast::Hasher;
 #[derive(Default)]
 pub struct ContentChecksum {
     hasher: Hasher,
-    /// Of the current image.
+    /// The bits of a sample in the current image.
     depth: usize,
 }
 

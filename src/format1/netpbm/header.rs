@@ -1,4 +1,4 @@
-//! Parses the header of a Netpbm image. One that is handed out is within the limits.
+//! Parses the header of a Netpbm image, and checks its size against the limits.
 
 use crate::container::limits::checked_shape;
 use crate::error::{Error, Result};
@@ -26,9 +26,9 @@ pub enum Encoding {
 pub struct Header {
     pub shape: Shape,
     pub encoding: Encoding,
-    /// Empty but for P7.
+    /// The TUPLTYPE of P7, and otherwise empty.
     pub tuple_type: Vec<u8>,
-    /// In bytes. A raw header ends with one white-space character, a plain one with a digit.
+    /// The header's length in bytes. A raw header ends with one white-space character, a plain one with a digit.
     pub length: usize,
 }
 
@@ -53,7 +53,7 @@ impl Header {
 
 /// Whether a text opens like a Netpbm header, and not like a note that begins "P1 is…".
 pub fn is_netpbm(start: &[u8]) -> bool {
-    let mut text = Text::new(start);
+    let mut text = HeaderParser::new(start);
     let Some(kind) = text.magic() else { return false };
     let blanks = text.blanks();
     match text.next() {
@@ -63,13 +63,13 @@ pub fn is_netpbm(start: &[u8]) -> bool {
     }
 }
 
-/// A place in the text of a file.
-pub struct Text<'a> {
+/// A cursor over the start of a file.
+pub struct HeaderParser<'a> {
     bytes: &'a [u8],
     at: usize,
 }
 
-impl<'a> Text<'a> {
+impl<'a> HeaderParser<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, at: 0 }
     }

@@ -1,4 +1,4 @@
-//! What PNG, TIFF and BMP share: one whole image, a page, is held in memory to be written.
+//! The PNG, TIFF and BMP writers each take one whole image, a page, which waits here in memory.
 
 use crate::error::{Error, Result};
 use crate::packing::Layout;
@@ -8,22 +8,24 @@ use crate::stream::{ByteOrder, Output};
 /// The most bytes of samples in a page.
 const MAX_PAGE_BYTES: u64 = 1 << 32;
 
-pub struct Page {
-    /// Its samples fill their depth.
+pub struct PageBuffer {
+    /// The maxval is 2ⁿ − 1.
     pub shape: ImageShape,
+    /// The image's side data, as format 1 stores it for the file type.
     pub header: Vec<u8>,
-    /// Highest bit first, each in whole bytes.
+    /// Big-endian samples, with each row padded to a whole byte.
     pub rows: Vec<u8>,
 }
 
 pub trait PageWriter {
-    fn page(&mut self, page: Page, output: &mut Output) -> Result<()>;
+    fn page(&mut self, page: PageBuffer, output: &mut Output) -> Result<()>;
+    /// Ends the file. `trailer` is the side data that followed the last image.
     fn finish(&mut self, _trailer: &[u8], _output: &mut Output) -> Result<()> {
         Ok(())
     }
 }
 
-impl Page {
+impl PageBuffer {
     /// A page with no rows yet, if it is within the limit.
     pub fn new(shape: ImageShape, header: Vec<u8>) -> Result<Self> {
         if stride(shape) as u64 * shape.height as u64 > MAX_PAGE_BYTES {
@@ -37,7 +39,7 @@ impl Page {
         Ok(Self { shape, header, rows: Vec::new() })
     }
 
-    /// Returns whether the page is whole.
+    /// Appends rows, and returns whether the page now has all of them.
     pub fn add_rows(&mut self, pixels: &Pixels) -> Result<bool> {
         let (rows, stride) = (Region::whole(pixels.shape()), stride(self.shape));
         reserve(&mut self.rows, rows.height * stride)?;
@@ -56,6 +58,6 @@ pub fn stride(shape: ImageShape) -> usize {
 }
 
 /// Makes room for more of a page, or fails where a plain allocation would abort.
-pub fn reserve(bytes: &mut Vec<u8>, more: usize) -> Result<()> {
+fn reserve(bytes: &mut Vec<u8>, more: usize) -> Result<()> {
     bytes.try_reserve(more).map_err(|_| Error::TooLarge("the image does not fit in memory".into()))
 }

@@ -34,19 +34,6 @@ pub const SAMPLE_FORMAT: u16 = 339;
 pub const SUBSAMPLING: u16 = 530;
 pub const IMAGE_DEPTH: u16 = 32997;
 
-/// The tags with long values that a locator needs all of, and those of which it needs the start.
-pub const NEEDED_WHOLE: [u16; 7] = [
-    BITS_PER_SAMPLE,
-    STRIP_OFFSETS,
-    STRIP_LENGTHS,
-    COLOUR_MAP,
-    TILE_OFFSETS,
-    TILE_LENGTHS,
-    SUB_DIRECTORIES,
-];
-pub const GLANCED_AT: [u16; 6] =
-    [DESCRIPTION, X_RESOLUTION, Y_RESOLUTION, EXTRA_SAMPLES, SAMPLE_FORMAT, SUBSAMPLING];
-
 // The types of value that are written.
 pub const SHORT: u16 = 3;
 pub const LONG: u16 = 4;

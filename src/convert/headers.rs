@@ -1,52 +1,39 @@
-//! The side data of a page: its tags, in the file's byte order.
+//! The Netpbm header and the TIFF tags of a converted image.
 
-use crate::container::v1;
-use crate::error::{Error, Result};
-use crate::locate::tiff::meaning::{
-    self, ALPHA, BLACK_IS_ZERO, INCHES_TO_A_METRE, RGB, UNSPECIFIED, WHITE_IS_ZERO,
+use super::target::Target;
+use crate::format1::netpbm::{is_bilevel, spell_header, usual_tuple_type};
+use crate::format1::tiff::meaning::{
+    ALPHA, BLACK_IS_ZERO, INCHES_TO_A_METRE, RGB, UNSPECIFIED, WHITE_IS_ZERO,
 };
-use crate::locate::tiff::tags::{self, Dialect, Tags, Values, value_bytes};
-use crate::picture::{ColourModel, Extra, Image, ImageShape, Number};
-use crate::stream::{ByteOrder, Fields, PutFields};
+use crate::format1::tiff::tags::{self, Tags};
+use crate::format1::tiff::to_side;
+use crate::picture::{ColourModel, ImageShape, Number};
 
-fn to_side(tags: &Tags) -> Vec<u8> {
-    let Dialect { order, is_big_tiff } = tags.dialect;
-    let mut side = vec![u8::from(order == ByteOrder::Big) | u8::from(is_big_tiff) << 1];
-    for (&tag, values) in &tags.entries {
-        side.put_sizes(&[tag.into(), values.kind.into()]);
-        side.put_string(&values.bytes);
+/// The header of a raw image, P4 to P7. `shape` must already suit the target.
+pub fn netpbm_header(shape: ImageShape, target: Target, colours: &ColourModel) -> Vec<u8> {
+    let is_picture = !matches!(colours, ColourModel::Other | ColourModel::WithUnspecified);
+    let tuple_type = usual_tuple_type(shape.channels).filter(|_| is_picture);
+    let kind = match (target, shape.channels) {
+        (Target::Pam, _) => 7,
+        _ if raw_depth(shape, target) == 1 => 4,
+        (_, 1) => 5,
+        (_, 3) if is_picture => 6,
+        _ => 7,
+    };
+    spell_header(kind, shape, tuple_type)
+}
+
+/// The bits that a sample takes in the raster after that header.
+pub fn raw_depth(shape: ImageShape, target: Target) -> usize {
+    if is_bilevel(shape) && matches!(target, Target::Pbm | Target::Pnm) {
+        1
+    } else {
+        shape.depth().next_multiple_of(8)
     }
-    side
 }
 
-pub fn from_side(mut side: &[u8]) -> Result<Tags> {
-    let flags = side.byte()?;
-    let order = if flags & 1 != 0 { ByteOrder::Big } else { ByteOrder::Little };
-    let mut tags =
-        Tags { dialect: Dialect { order, is_big_tiff: flags & 2 != 0 }, ..Tags::default() };
-    while !side.is_empty() {
-        let (tag, kind, bytes) = (side.small()?, side.small()?, side.string()?);
-        if value_bytes(kind).is_none_or(|length| bytes.len() % length != 0) {
-            return Err(Error::damaged("a TIFF tag does not fit its type"));
-        }
-        tags.entries.insert(tag, Values { kind, bytes });
-    }
-    Ok(tags)
-}
-
-pub fn describe(stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
-    let tags = from_side(&stored.header)?;
-    let number =
-        if tags.number_or(tags::SAMPLE_FORMAT, 1) == 2 { Number::Signed } else { Number::Unsigned };
-    let shape = ImageShape { number, ..stored.shape.into() };
-    Ok((
-        Image { shape, appearance: meaning::appearance(&tags, shape) },
-        meaning::extras(&tags).collect(),
-    ))
-}
-
-/// The tags of a page in group 4 if it is bilevel, and otherwise in LZW.
-pub fn new_header(
+/// The tags of a page, as side data. A bilevel page gets group 4 compression, and any other LZW.
+pub fn tiff_header(
     shape: ImageShape,
     colours: &ColourModel,
     resolution: Option<[u32; 2]>,

@@ -1,6 +1,6 @@
 //! Puts a file together from the records of format 1, and says what their samples mean.
 
-use super::page::{Page, PageWriter};
+use super::page::{PageBuffer, PageWriter};
 use super::{bmp, netpbm, png, tiff};
 use crate::container::Format;
 use crate::container::v1::{self, Record};
@@ -9,15 +9,16 @@ use crate::picture::{Extra, Image, ImageShape, Number, Order, Pixels};
 use crate::raster::Raster;
 use crate::stream::Output;
 
-/// Records come in a valid order, but their side data may be anything.
-pub trait Sink {
+/// Writes the original from its records. Their order has been checked, but their side data has not.
+pub trait FileWriter {
     fn write(&mut self, record: &Record<Raster>, output: &mut Output) -> Result<()>;
     fn finish(&mut self, output: &mut Output) -> Result<()>;
 }
 
-pub fn sink(format: Format) -> Box<dyn Sink> {
+/// The writer for an original of this type.
+pub fn file_writer(format: Format) -> Box<dyn FileWriter> {
     match page_writer(format) {
-        Some(writer) => Box::new(PageSink {
+        Some(writer) => Box::new(PagedFileWriter {
             writer,
             appearances: Appearances::new(format),
             current: None,
@@ -27,8 +28,8 @@ pub fn sink(format: Format) -> Box<dyn Sink> {
     }
 }
 
-/// Netpbm has none, as it is written a few rows at a time.
-pub(super) fn page_writer(format: Format) -> Option<Box<dyn PageWriter>> {
+/// `None` for Netpbm, which is written a few rows at a time and needs no whole page.
+pub fn page_writer(format: Format) -> Option<Box<dyn PageWriter>> {
     match format {
         Format::Png => Some(Box::new(png::Writer::default())),
         Format::Tiff => Some(Box::new(tiff::Writer::default())),
@@ -37,7 +38,7 @@ pub(super) fn page_writer(format: Format) -> Option<Box<dyn PageWriter>> {
     }
 }
 
-impl Sink for netpbm::Writer {
+impl FileWriter for netpbm::Writer {
     fn write(&mut self, record: &Record<Raster>, output: &mut Output) -> Result<()> {
         self.put(record, output)
     }
@@ -47,7 +48,7 @@ impl Sink for netpbm::Writer {
     }
 }
 
-/// From coded values to the file's.
+/// Undoes the reordering of signed samples and palette indices that format 1 applied before coding.
 pub fn order_to_file(image: &Image) -> Order {
     match image.shape.number {
         Number::Signed => Order::of_signed(image.shape.maxval as u16),
@@ -86,19 +87,19 @@ impl Appearances {
     }
 }
 
-struct PageSink {
+struct PagedFileWriter {
     writer: Box<dyn PageWriter>,
     appearances: Appearances,
-    current: Option<(Page, Order)>,
+    current: Option<(PageBuffer, Order)>,
     trailer: Vec<u8>,
 }
 
-impl Sink for PageSink {
+impl FileWriter for PagedFileWriter {
     fn write(&mut self, record: &Record<Raster>, output: &mut Output) -> Result<()> {
         if let Some(stored) = &record.image {
             let (image, _) = self.appearances.of(stored)?;
             self.current =
-                Some((Page::new(image.shape, stored.header.clone())?, order_to_file(&image)));
+                Some((PageBuffer::new(image.shape, stored.header.clone())?, order_to_file(&image)));
         }
         let (Some((page, order)), Some(raster)) = (&mut self.current, &record.rows) else {
             self.trailer.clone_from(&record.side);

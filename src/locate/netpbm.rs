@@ -1,10 +1,11 @@
-//! Finds where each raster starts, and says what is wrong with one that cannot be read.
+//! Netpbm, P1 to P7: any number of images, one after another. Each is coded before the next header
+//! is read, because only decoding a plain raster shows where it ends.
 
-use super::header::{Encoding, Header, Text, is_netpbm, quote};
+use super::find::{Located, Outcome};
+use super::locator::{Locator, truncated};
 use crate::container::limits::check_side_data;
 use crate::error::{Error, Result};
-use crate::locate::find::{Located, Outcome};
-use crate::locate::locator::{Locator, truncated};
+use crate::format1::netpbm::{Encoding, Header, HeaderParser, is_netpbm, quote};
 use crate::packing::plain::{NotASample, PlainText, Tokens, is_space};
 use crate::packing::{LOOKAHEAD, Layout, Step, Unfit};
 use crate::picture::{Extra, Image, Region};
@@ -44,7 +45,7 @@ fn read_header(file: View, max_pixels: u64) -> Result<(Header, Vec<u8>)> {
     let mut wanted = USUAL_HEADER;
     loop {
         let bytes = file.read(0, wanted)?;
-        let mut text = Text::new(&bytes);
+        let mut text = HeaderParser::new(&bytes);
         let header = text.header(max_pixels);
         if !text.ran_out() || bytes.len() < wanted {
             return header.map(|header| (header.clone(), bytes[..header.length].to_vec()));

@@ -2,11 +2,10 @@
 //! directories. The header points past the strips, so they wait in a spool for the last page.
 
 use super::compression::{Compression, LONGEST_STRIP};
-use super::directory;
-use super::header::from_side;
-use crate::convert::page::{Page, PageWriter, stride};
+use super::side_data::from_side;
+use super::tags::{self, Dialect, Tags, value_bytes};
 use crate::error::{Error, Result};
-use crate::locate::tiff::tags::{self, Dialect, Tags};
+use crate::format1::page::{PageBuffer, PageWriter, stride};
 use crate::stream::{ByteOrder, CHUNK, Output, Spool, View};
 
 /// About how many bytes of samples go in a strip. A fax page is one strip where it can be, as its
@@ -32,7 +31,11 @@ fn check_length(dialect: Dialect, length: u64) -> Result<()> {
 }
 
 impl PageWriter for Writer {
-    fn page(&mut self, Page { shape, header, mut rows }: Page, _: &mut Output) -> Result<()> {
+    fn page(
+        &mut self,
+        PageBuffer { shape, header, mut rows }: PageBuffer,
+        _: &mut Output,
+    ) -> Result<()> {
         let mut tags = from_side(&header)?;
         let dialect = *self.dialect.get_or_insert(tags.dialect);
         if tags.dialect != dialect {
@@ -69,7 +72,7 @@ impl PageWriter for Writer {
         let first = header_bytes(dialect) + self.strips.length();
         let mut directories = Vec::new();
         for (tags, number) in self.pages.iter().zip(1..) {
-            directory::write(tags, first, number == self.pages.len(), &mut directories);
+            write_directory(tags, first, number == self.pages.len(), &mut directories);
         }
         check_length(dialect, first + directories.len() as u64)?;
         let mut header = if dialect.order == ByteOrder::Big { b"MM" } else { b"II" }.to_vec();
@@ -82,4 +85,28 @@ impl PageWriter for Writer {
         }
         output.put(&directories)
     }
+}
+
+/// Appends a directory and its values to `bytes`, which will lie at the even offset `base`. Unless
+/// it is the last, the next must follow at once.
+fn write_directory(tags: &Tags, base: u64, is_last: bool, bytes: &mut Vec<u8>) {
+    let (dialect, word) = (tags.dialect, tags.dialect.offset_bytes());
+    dialect.order.put(tags.entries.len() as u64, dialect.count_bytes(), bytes);
+    let end = base + (bytes.len() + tags.entries.len() * dialect.entry_bytes() + word) as u64;
+    let mut long_values = Vec::new();
+    for (&tag, values) in &tags.entries {
+        let count = values.bytes.len() / value_bytes(values.kind).unwrap_or(1);
+        dialect.order.put(tag.into(), 2, bytes);
+        dialect.order.put(values.kind.into(), 2, bytes);
+        dialect.order.put(count as u64, word, bytes);
+        if values.bytes.len() <= word {
+            bytes.extend(values.bytes.iter().chain(&[0; 8]).take(word));
+        } else {
+            dialect.order.put(end + long_values.len() as u64, word, bytes);
+            long_values.extend(&values.bytes);
+            long_values.resize(long_values.len().next_multiple_of(2), 0);
+        }
+    }
+    dialect.order.put(if is_last { 0 } else { end + long_values.len() as u64 }, word, bytes);
+    bytes.extend(long_values);
 }

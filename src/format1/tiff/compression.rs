@@ -1,8 +1,8 @@
-//! The ways in which a strip is written.
+//! Compresses a strip as its page's tags ask: with LZW, deflate, group 4 or not at all.
 
-use crate::convert::page::stride;
+use super::tags::{COMPRESSION, PREDICTOR, SHORT, Tags};
 use crate::error::{Error, Result};
-use crate::locate::tiff::tags::{COMPRESSION, PREDICTOR, SHORT, Tags};
+use crate::format1::page::stride;
 use crate::packing::fax::{Fax, FaxScheme};
 use crate::packing::lzw::LzwKind;
 use crate::packing::predictor::{Differencing, Predictor};
@@ -22,16 +22,16 @@ enum Scheme {
     Packer(Step),
 }
 
-/// All that stands between a page's rows and a strip's bytes.
+/// The predictor, byte order and compression that turn rows into a strip.
 pub struct Compression {
     scheme: Scheme,
     predictor: Option<Predictor>,
-    /// The length of a sample, if its bytes must be turned round.
+    /// The bytes of a sample, if the file is little-endian and so needs them reversed.
     reversed: Option<usize>,
 }
 
 impl Compression {
-    /// What the tags ask for. Rows too long for a packer are deflated, and the tags then say so.
+    /// Reads the tags. Rows too long for the LZW packer are deflated, and the tag is changed to say so.
     pub fn of(tags: &mut Tags, page: ImageShape) -> Result<Self> {
         let misfit = || Error::damaged("a TIFF page's tags do not fit it");
         let (code, bytes) = (

@@ -1,19 +1,43 @@
 //! Writes BMP, uncompressed and bottom-up.
 
-use super::page::{Page, PageWriter, stride};
+use super::page::{PageBuffer, PageWriter, stride};
 use crate::container::v1;
 use crate::error::{Error, Result};
-use crate::locate::bmp::{
-    BIT_FIELDS, BYTE_MASKS, FILE_HEADER, INFO, Masks, UNCOMPRESSED, V4, padded_stride, palette,
-};
-use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape};
+use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape, Palette};
 use crate::stream::{Fields, Output, PutFields};
+
+// The lengths of the file header, and of two versions of the info header that follows it.
+pub const FILE_HEADER: usize = 14;
+pub const INFO: usize = 40;
+pub const V4: usize = 108;
+
+// The values of the compression field.
+pub const UNCOMPRESSED: u32 = 0;
+pub const BIT_FIELDS: u32 = 3;
+
+/// Where red, green, blue and alpha lie in a pixel of 16 or 32 bits.
+pub type Masks = [u32; 4];
+pub const BYTE_MASKS: Masks = [0xff_0000, 0xff00, 0xff, 0xff00_0000];
+
+/// The length of a row in a file.
+pub fn padded_stride(width: usize, bits: usize) -> usize {
+    (width * bits).div_ceil(32) * 4
+}
+
+/// Parses a colour table, whose entries each start with blue, green and red.
+pub fn palette(entries: &[u8], entry_bytes: usize) -> ColourModel {
+    let colour = |entry: &[u8]| [entry[2], entry[1], entry[0], 255].map(u16::from);
+    ColourModel::Palette(Palette {
+        colours: entries.chunks_exact(entry_bytes).map(colour).collect(),
+        maxval: 255,
+    })
+}
 
 const NO_MASKS: Masks = [0; 4];
 
 /// The side data of a BMP image.
 struct Header {
-    /// Of a pixel in the file.
+    /// The bits of a pixel in the file.
     bits: usize,
     masks: Masks,
     /// Pixels to a metre, or zeros.
@@ -47,8 +71,8 @@ impl Header {
         if fits { Ok(header) } else { Err(Error::damaged("an image does not fit BMP")) }
     }
 
-    /// All that a file has before its pixels, which take `length` bytes.
-    fn spell(&self, size: [i32; 2], length: usize) -> Result<Vec<u8>> {
+    /// The headers and the colour table of a file whose pixels take `length` bytes.
+    fn file_headers(&self, size: [i32; 2], length: usize) -> Result<Vec<u8>> {
         let has_masks = self.masks != NO_MASKS;
         let (version, compression) =
             if has_masks { (V4, BIT_FIELDS) } else { (INFO, UNCOMPRESSED) };
@@ -88,6 +112,7 @@ impl Header {
     }
 }
 
+/// The image that a record's side data describes.
 pub fn describe(stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
     let header = Header::of(&stored.header, stored.shape.into())?;
     let colours = match stored.shape.channels {
@@ -105,6 +130,7 @@ pub fn describe(stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
     ))
 }
 
+/// The side data for an image that never was a BMP file. A grey one gets a grey palette.
 pub fn new_header(shape: ImageShape, resolution: Option<[u32; 2]>) -> Vec<u8> {
     let levels = (0..=255).step_by(255 / shape.maxval as usize);
     let palette =
@@ -117,10 +143,14 @@ pub fn new_header(shape: ImageShape, resolution: Option<[u32; 2]>) -> Vec<u8> {
 pub struct Writer;
 
 impl PageWriter for Writer {
-    fn page(&mut self, Page { shape, header, rows }: Page, output: &mut Output) -> Result<()> {
+    fn page(
+        &mut self,
+        PageBuffer { shape, header, rows }: PageBuffer,
+        output: &mut Output,
+    ) -> Result<()> {
         let header = Header::of(&header, shape)?;
         let length = padded_stride(shape.width, header.bits) * shape.height;
-        output.put(&header.spell([shape.width as i32, shape.height as i32], length)?)?;
+        output.put(&header.file_headers([shape.width as i32, shape.height as i32], length)?)?;
         let mut upwards = rows.chunks(stride(shape)).rev();
         upwards.try_for_each(|row| output.put_with(|file| header.put_row(row, shape, file)))
     }
