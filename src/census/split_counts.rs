@@ -1,13 +1,10 @@
 //! Codes a child's counts, each bounded by its parent's. The sibling's counts then follow.
 
+use crate::coding::math::bit_length;
 use crate::coding::{Coder, Flags, Numbers};
 
 /// One more than the greatest bit length of a count.
 const LENGTHS: usize = 33;
-
-fn bit_length(value: u32) -> usize {
-    (u32::BITS - value.leading_zeros()) as usize
-}
 
 /// What the splits so far have taught about the next.
 pub struct SplitCounts {
@@ -80,7 +77,7 @@ impl SplitCounts {
         let upper = self.upper_half[first_half.map_or(0, |upper| 1 + usize::from(upper))]
             .code(coder, count > most / 2);
         let distances =
-            &mut self.from_end[2 * bit_length(most) + usize::from(first_half.is_some())];
+            &mut self.from_end[2 * bit_length(most) as usize + usize::from(first_half.is_some())];
         if upper {
             most - distances.code(coder, most - count, (most - 1) / 2)
         } else {
@@ -100,7 +97,7 @@ impl SplitCounts {
         let quarters = 4 * u64::from(most) * (weigh(trend.child) + 8) / (weigh(trend.parent) + 16);
         let room = [quarters, 4 * u64::from(most) - quarters];
         for (end, value) in [0, most].into_iter().enumerate() {
-            let nearness = bit_length(room[end].min(31) as u32);
+            let nearness = bit_length(room[end].min(31)) as usize;
             if end + 1 > most as usize
                 || self.at_end[end][nearness][usize::from(trend.at_end[end])]
                     .code(coder, count == value)
@@ -110,7 +107,8 @@ impl SplitCounts {
         }
         let expected = (((quarters + 2) / 4) as u32).clamp(1, most - 1);
         let deviation = (room[0] * room[1] / u64::from(most)).isqrt() + 2; // in quarters
-        let misses = &mut self.miss[bit_length((deviation * (trend.miss_size + 16) / 128) as u32)];
+        let misses =
+            &mut self.miss[bit_length((deviation * (trend.miss_size + 16) / 128) as u32) as usize];
         let count = if expected < most - 1
             && self.above_expected[trend.side].code(coder, count > expected)
         {

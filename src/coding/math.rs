@@ -2,6 +2,12 @@
 //!
 //! A platform's own `log2` may differ in the last bit, and a file's bytes must not.
 
+/// How many binary digits `value` has. Zero has none.
+#[inline(always)]
+pub fn bit_length(value: impl Into<u64>) -> u32 {
+    u64::BITS - value.into().leading_zeros()
+}
+
 /// Adding this to an `f32` below 2²² leaves the nearest integer in its low bits.
 const ROUNDER: f32 = 12_582_912.0;
 

@@ -6,6 +6,11 @@
 mod adaptive;
 mod coder;
 mod elias;
+/// What only an encoder runs.
+#[cfg(not(cse2d_decode_only))]
+pub mod encode {
+    pub mod least_squares;
+}
 pub mod math;
 mod range;
 mod rans;

@@ -1,5 +1,6 @@
 //! The normal equations of weighted least squares, and their solution.
 
+use crate::coding::encode::least_squares::{Ridge, solve};
 use crate::models::grey::context::MAX_TAPS;
 use crate::vector::{LANES, add_scaled};
 
@@ -24,31 +25,9 @@ impl Moments {
         }
     }
 
-    /// Solves the normal equations by Cholesky's method, with a ridge that keeps them sound.
+    /// The weight of each tap.
     pub fn solve(&self) -> Vec<f64> {
-        let taps = self.taps;
-        let mut factor: Vec<Vec<f64>> = self
-            .sums
-            .chunks(self.stride)
-            .map(|row| row.iter().map(|&sum| sum.into()).collect())
-            .collect();
-        for row in 0..=taps {
-            for column in 0..taps.min(row + 1) {
-                let known: f64 =
-                    (0..column).map(|index| factor[row][index] * factor[column][index]).sum();
-                let sum = factor[row][column];
-                factor[row][column] = if row == column {
-                    (sum * 1.00002 + 4.0 - known).max(1.0).sqrt()
-                } else {
-                    (sum - known) / factor[column][column]
-                };
-            }
-        }
-        let mut weights = vec![0.0; taps];
-        for tap in (0..taps).rev() {
-            let known: f64 = (tap + 1..taps).map(|later| factor[later][tap] * weights[later]).sum();
-            weights[tap] = (factor[taps][tap] - known) / factor[tap][tap];
-        }
-        weights
+        let ridge = Ridge { scale: 1.00002, offset: 4.0 };
+        solve(self.taps, ridge, &|row, column| self.sums[row * self.stride + column].into())
     }
 }

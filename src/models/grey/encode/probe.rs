@@ -1,6 +1,6 @@
 //! A quick look at some rows of a plane, to tell which models are worth measuring.
 
-use crate::coding::math::log2;
+use crate::coding::math::{bit_length, log2};
 use crate::models::grey::tree::bin_bits;
 use crate::models::mixing::hash;
 
@@ -39,8 +39,9 @@ impl Probe {
                     [above[0], above[1], here[0], here[1]].map(|value| i32::from(map(value)));
                 let size = value.abs_diff(median_guess(west, north, corner));
                 sizes[size as usize] += 1;
-                median_digits += digits(size);
-                smooth_digits += digits(value.abs_diff((3 * (west + north) - 2 * corner + 2) >> 2));
+                median_digits += bit_length(size);
+                smooth_digits +=
+                    bit_length(value.abs_diff((3 * (west + north) - 2 * corner + 2) >> 2));
                 flat += u32::from((value == west) | (value == north));
                 run = run << 16 | value as u64;
                 // Noise on a flat ground repeats by chance, so only clear changes count.
@@ -78,10 +79,6 @@ impl Probe {
             edginess: smooth_digits as f32 / median_digits.max(1) as f32 - 1.0,
         }
     }
-}
-
-fn digits(size: u32) -> u32 {
-    u32::BITS - size.leading_zeros()
 }
 
 /// The median predictor on whole samples, for an encoder's quick looks.
