@@ -1,7 +1,7 @@
 //! BMP's bit fields: a little-endian word for each pixel, whose fields become whole samples.
 //!
-//! The corrections are the bits that lie in no field: nothing if they are all zero, one word if they
-//! are the same throughout, and otherwise a word for each pixel.
+//! The corrections are the bits that lie in no field: nothing if they are all zero, one word if
+//! they are the same throughout, and otherwise a word for each pixel.
 
 use super::piece::Packer;
 use super::units::PARTIAL_UNIT;
@@ -10,9 +10,9 @@ use crate::stream::ByteOrder;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BitFields {
-    /// Of a word: 2 or 4.
+    /// The size of a pixel's word: 2 or 4.
     pub bytes: usize,
-    /// Of red, green, blue and alpha. The last is zero if there are three channels.
+    /// The bits of red, green, blue and alpha. Alpha's mask is zero if there are three channels.
     pub masks: [u32; 4],
 }
 
@@ -32,11 +32,12 @@ impl BitFields {
         3 + usize::from(self.masks[3] != 0)
     }
 
-    /// Of a plain sample, which is big-endian.
+    /// The bits of an unpacked sample, which is big-endian.
     pub fn depth(self) -> usize {
         if self.masks.iter().all(|mask| mask.count_ones() <= 8) { 8 } else { 16 }
     }
 
+    /// The bits of a word that belong to some field.
     pub(super) fn covered(self) -> u64 {
         self.masks.iter().fold(0, |all, &mask| all | u64::from(mask))
     }

@@ -1,4 +1,5 @@
-//! The innermost step: rows of samples as bytes.
+//! Samples ↔ uncompressed rows of bytes: bit depth, byte order, channel order and padding. Every
+//! packing starts with this.
 
 use crate::picture::{Pixels, Region};
 use crate::raster::{Bitmap, Raster, Samples};
@@ -9,9 +10,11 @@ use crate::stream::ByteOrder;
 pub struct Layout {
     /// The bits of a stored number: up to 32, or whole bytes up to 64.
     pub depth: usize,
-    /// The sample's bit that is the number's lowest. Only planes of bytes have any but 0.
+    /// How far a stored number is shifted left in its sample. It is 0 unless the file stores each
+    /// byte of a sample in a separate plane.
     pub shift: usize,
-    /// Of numbers in whole bytes. Others follow one another, highest bit first.
+    /// The byte order, if the depth is whole bytes. Other depths are packed with the highest bit
+    /// first.
     pub order: ByteOrder,
     /// Whether the first and third channels change places.
     pub is_bgr: bool,
@@ -19,7 +22,7 @@ pub struct Layout {
     pub is_bottom_up: bool,
     /// Whether a number is stored with its highest bit inverted, as FITS keeps unsigned ones.
     pub flips_top_bit: bool,
-    /// The bytes after those that hold any of a row's samples.
+    /// The bytes of padding after each row.
     pub padding: usize,
 }
 
@@ -41,7 +44,7 @@ impl Layout {
         matches!(depth, 1..=32 | 40 | 48 | 56 | 64)
     }
 
-    /// The same layout with its rows so many bytes apart.
+    /// The same layout, with rows that start `stride` bytes apart.
     pub fn with_stride(self, stride: usize, region: Region) -> Self {
         Self { padding: stride - self.sample_bytes(region), ..self }
     }
@@ -51,7 +54,7 @@ impl Layout {
         self.sample_bytes(region) + self.padding
     }
 
-    /// How many bytes at the end of a row have bits that are no sample's.
+    /// How many bytes at the end of a row hold padding bits, including a partly used byte.
     pub fn spare_bytes(self, region: Region) -> usize {
         self.stride(region) - region.row_samples() * self.depth / 8
     }
@@ -60,12 +63,12 @@ impl Layout {
         (region.row_samples() * self.depth).div_ceil(8)
     }
 
-    /// The bits of the first spare byte that are no sample's.
+    /// The padding bits of the first spare byte.
     fn spare_mask(self, region: Region) -> u8 {
         0xff >> (region.row_samples() * self.depth % 8)
     }
 
-    /// The bits in which a stored number differs from its sample.
+    /// The mask that is XORed with a sample when it is stored.
     fn flipped(self) -> u64 {
         u64::from(self.flips_top_bit) << (self.depth - 1)
     }
@@ -126,7 +129,7 @@ impl Layout {
         }
     }
 
-    /// Whether a row lies in memory much as it does in the file.
+    /// Whether a row can be copied directly, without going through 64-bit numbers.
     fn shortcut(self, row: Region, pixels: &Pixels) -> bool {
         let is_direct = self.shift == 0 && !self.is_bgr && row.across == 1;
         is_direct
@@ -141,7 +144,8 @@ impl Layout {
             }
     }
 
-    /// Rows that follow one another both in the file and in memory are quicker as one.
+    /// Treats a region as one long row if its rows are contiguous both in the file and in memory,
+    /// which is faster.
     fn as_one_row(self, region: Region, pixels: &Pixels) -> Region {
         let is_unbroken = self.padding == 0 && !self.is_bottom_up && region.down == 1;
         match pixels {

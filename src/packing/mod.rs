@@ -1,6 +1,15 @@
-//! Samples ↔ bytes, as chains of reversible steps. `docs/format/packings.md` specifies them.
+//! Turns samples back into the exact bytes that a file had, and those bytes into samples.
 //!
-//! A packer's every operation is the file format. An unpacker may choose other corrections.
+//! A file's pixel data is described by a [`Layout`] (samples ↔ uncompressed rows) and a chain of
+//! [`Step`]s (bytes ↔ bytes), such as PNG's filters, deflate and IDAT chunks. Each step has an
+//! `Unpacker`, which decodes *packed* bytes into *plain* bytes, and a [`Packer`], which encodes
+//! them again. Since many encodings decode to the same bytes, the unpacker also gives
+//! *corrections*: whatever the file's writer did that the packer would not do by itself. precomp
+//! and preflate work in the same way.
+//!
+//! Start with `piece.rs` for the two traits, then `step.rs`. What a packer computes is part of the
+//! format, and `docs/format/packings.md` specifies it. An unpacker is free to find other
+//! corrections.
 
 pub mod bit_fields;
 pub mod bmp_runs;
@@ -16,7 +25,6 @@ mod piece;
 pub mod plain;
 pub mod png;
 pub mod predictor;
-mod reversed_bits;
 mod step;
 mod units;
 mod utf16;

@@ -1,9 +1,10 @@
-//! A palette as a file lists it. The image's record holds the colours, so the list costs nothing.
+//! Writes a palette as a file stores it. The image's record already holds the colours, so these
+//! bytes need not be kept.
 
 use crate::picture::Palette;
 use crate::stream::ByteOrder;
 
-/// What a list has for each colour.
+/// The channels that a stored palette has for each colour, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {
     Rgb,
@@ -15,7 +16,7 @@ pub enum Entry {
     Blue,
 }
 
-/// How a level is written.
+/// How one channel of a colour is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Byte,
@@ -26,6 +27,7 @@ pub enum Level {
     },
 }
 
+/// How a file stores a palette.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PaletteLayout {
     pub entry: Entry,

@@ -7,7 +7,7 @@ use crate::stream::ByteOrder;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Predictor {
     pub kind: Differencing,
-    /// The pixels of a row, and the numbers of a pixel.
+    /// `width` is the pixels in a row, and `channels` the numbers in a pixel.
     pub width: usize,
     pub channels: usize,
     /// The length of a number, 1 to 8.
@@ -22,7 +22,8 @@ pub enum Differencing {
     /// Predictor 3: a row is split into its highest bytes, its next and so on, and those are
     /// differenced. Its plain numbers are big-endian.
     FloatingPoint,
-    /// The other way round: the plain numbers are the differences.
+    /// The inverse of `Horizontal`: the file has running sums, such as offsets, and the plain
+    /// numbers are their differences.
     RunningSums,
 }
 
@@ -57,7 +58,7 @@ impl Predictor {
     }
 }
 
-/// Turns a matrix with rows of `columns` bytes on its side.
+/// Transposes a matrix whose rows have `columns` bytes.
 fn transpose(matrix: &mut [u8], columns: usize) {
     let (old, rows) = (matrix.to_vec(), matrix.len() / columns);
     for (column, new_row) in matrix.chunks_exact_mut(rows).enumerate() {

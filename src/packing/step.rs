@@ -1,4 +1,5 @@
-//! Every step between bytes and bytes, with what it must be told.
+//! The list of all steps. A [`Step`] holds the parameters that are stored in a `.cse` file, and
+//! makes the packer from them.
 
 use super::bit_fields::BitFields;
 use super::bmp_runs::{BmpRuns, BmpRunsPacker};
@@ -10,12 +11,12 @@ use super::piece::Packer;
 use super::plain::{PlainText, Printer};
 use super::png::{Chunker, DataChunk, FilteredRows, Filterer};
 use super::predictor::Predictor;
-use super::reversed_bits::ReversedBits;
-use super::units::{LONGEST_ROW, Units};
+use super::units::{LONGEST_ROW, ReversedBits, Units};
 use super::utf16::Utf16;
 use crate::stream::ByteOrder;
 use crate::version::Capability;
 
+/// One reversible transformation of bytes. A file applies them roughly in the order of this list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
     // Layout
@@ -42,7 +43,8 @@ impl Step {
         Capability::Blocks
     }
 
-    /// Whether the format takes it. Only such a step has a packer or an unpacker.
+    /// Whether the parameters are within the limits of the format. Check this before making a
+    /// packer or an unpacker.
     pub fn is_valid(self) -> bool {
         let is_row = |factors: &[usize], most: usize| {
             let product =
@@ -70,6 +72,7 @@ impl Step {
         }
     }
 
+    /// A packer for one stream.
     pub fn packer(self) -> Box<dyn Packer> {
         match self {
             Self::BitFields(fields) => Box::new(fields),

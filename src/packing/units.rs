@@ -1,4 +1,4 @@
-//! What the steps share whose streams are whole units, such as rows, with no end mark.
+//! Steps that transform fixed-size units, such as rows, in place. Their streams have no end mark.
 
 use super::piece::Packer;
 use crate::coding::Damaged;
@@ -14,10 +14,10 @@ pub trait InPlace {
     fn unpack_units(&mut self, units: &mut [u8]);
 }
 
-/// Either end of such a step.
-pub struct Units<Step>(pub Step);
+/// The packer and unpacker of an [`InPlace`] step.
+pub struct Units<T>(pub T);
 
-impl<Step: InPlace> Packer for Units<Step> {
+impl<T: InPlace> Packer for Units<T> {
     fn pack(&mut self, plain: &[u8], _: &[u8], packed: &mut Vec<u8>) -> Result<(), Damaged> {
         if !plain.len().is_multiple_of(self.0.unit()) {
             return Err(PARTIAL_UNIT);
@@ -30,3 +30,20 @@ impl<Step: InPlace> Packer for Units<Step> {
 }
 
 pub const PARTIAL_UNIT: Damaged = Damaged("a piece ends inside a row");
+
+/// TIFF's FillOrder 2: each byte has its lowest bit first.
+pub struct ReversedBits;
+
+impl InPlace for ReversedBits {
+    fn unit(&self) -> usize {
+        1
+    }
+
+    fn pack_units(&mut self, bytes: &mut [u8]) {
+        bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+    }
+
+    fn unpack_units(&mut self, bytes: &mut [u8]) {
+        self.pack_units(bytes);
+    }
+}

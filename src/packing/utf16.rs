@@ -1,5 +1,5 @@
-//! Text in UTF-16 as one byte a character. A unit past ASCII becomes a question mark, or a space if
-//! it is the byte-order mark, and the corrections give its place and its value.
+//! UTF-16 text ↔ one byte a character. A code unit outside ASCII becomes a question mark, or a
+//! space if it is the byte-order mark, and the corrections give its position and value.
 
 use super::piece::Packer;
 use crate::coding::Damaged;

@@ -1,19 +1,19 @@
 //! Writes the parts of a stream as bits. Nothing is chosen here.
 
 use super::syntax::{
-    Block, Codeword, DISTANCE_SYMBOLS, END_OF_BLOCK, LITERAL_SYMBOLS, LONGEST_MATCH, Opening, Part,
-    RUN_SYMBOLS, Run, Trees, canonical_codes,
+    BlockHeader, CodeLengthRun, Codeword, DISTANCE_SYMBOLS, DeflateBlock, END_OF_BLOCK,
+    LITERAL_SYMBOLS, LONGEST_MATCH, Part, RUN_SYMBOLS, Trees, canonical_codes,
 };
 
-/// Bits, first one lowest. Those that do not fill a byte wait for the next piece.
+/// A bit writer, least significant bit first. Bits that do not fill a byte wait for the next piece.
 #[derive(Default)]
-struct Bits {
+struct BitWriter {
     pending: u64,
     count: u32,
 }
 
-impl Bits {
-    /// Takes up to 32 bits.
+impl BitWriter {
+    /// Appends the low `bits` bits of `value`, at most 32.
     #[inline(always)]
     fn put(&mut self, value: u32, bits: u32, packed: &mut Vec<u8>) {
         self.pending |= u64::from(value) << self.count;
@@ -40,7 +40,7 @@ impl Bits {
     }
 }
 
-/// The bits and the length of each symbol.
+/// A Huffman code: the bits and the length of each symbol.
 struct Code<const SYMBOLS: usize>([(u16, u8); SYMBOLS]);
 
 impl<const SYMBOLS: usize> Code<SYMBOLS> {
@@ -53,7 +53,7 @@ impl<const SYMBOLS: usize> Code<SYMBOLS> {
     }
 
     #[inline(always)]
-    fn put(&self, codeword: Codeword, bits: &mut Bits, packed: &mut Vec<u8>) {
+    fn put(&self, codeword: Codeword, bits: &mut BitWriter, packed: &mut Vec<u8>) {
         let (code, length) = self.0[codeword.symbol];
         let value = u32::from(code) | codeword.extra << length;
         bits.put(value, u32::from(length) + codeword.extra_bits, packed);
@@ -64,18 +64,19 @@ fn bare(symbol: usize) -> Codeword {
     Codeword { symbol, extra: 0, extra_bits: 0 }
 }
 
+/// Serialises [`Part`]s. It keeps the current codes, since a block may span pieces.
 pub struct Emitter {
-    bits: Bits,
+    bits: BitWriter,
     literals: Code<LITERAL_SYMBOLS>,
     distances: Code<DISTANCE_SYMBOLS>,
 }
 
 impl Emitter {
     pub fn new() -> Self {
-        Self { bits: Bits::default(), literals: Code::new(&[]), distances: Code::new(&[]) }
+        Self { bits: BitWriter::default(), literals: Code::new(&[]), distances: Code::new(&[]) }
     }
 
-    /// Appends the whole bytes of a part that stands for `plain`.
+    /// Appends a part, whose uncompressed bytes are `plain`. A last partial byte is held back.
     pub fn emit(&mut self, part: &Part, plain: &[u8], packed: &mut Vec<u8>) {
         match part {
             Part::Header(bytes) => packed.extend(bytes),
@@ -97,14 +98,14 @@ impl Emitter {
         }
     }
 
-    fn open(&mut self, block: &Block, packed: &mut Vec<u8>) {
+    fn open(&mut self, block: &DeflateBlock, packed: &mut Vec<u8>) {
         let trees = match &block.opening {
-            Opening::Continued => return,
-            Opening::Fixed => {
+            BlockHeader::Continued => return,
+            BlockHeader::Fixed => {
                 self.bits.put(u32::from(block.is_final) | 1 << 1, 3, packed);
                 &Trees::fixed()
             }
-            Opening::Dynamic(trees) => {
+            BlockHeader::Dynamic(trees) => {
                 self.bits.put(u32::from(block.is_final) | 2 << 1, 3, packed);
                 self.emit_trees(trees, packed);
                 trees
@@ -123,14 +124,14 @@ impl Emitter {
         }
         let code = Code::<RUN_SYMBOLS>::new(&trees.run_lengths_by_symbol());
         for run in &trees.runs {
-            let (least, extra_bits) = Run::range(run.symbol);
+            let (least, extra_bits) = CodeLengthRun::range(run.symbol);
             let extra = (run.count - least).into();
             let codeword = Codeword { symbol: run.symbol.into(), extra, extra_bits };
             code.put(codeword, &mut self.bits, packed);
         }
     }
 
-    fn emit_tokens(&mut self, block: &Block, plain: &[u8], packed: &mut Vec<u8>) {
+    fn emit_tokens(&mut self, block: &DeflateBlock, plain: &[u8], packed: &mut Vec<u8>) {
         let mut bits = std::mem::take(&mut self.bits);
         let mut as_284 = block.as_284.iter();
         let mut at = 0;

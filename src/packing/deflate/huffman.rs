@@ -1,13 +1,13 @@
-//! Code lengths from counts, with ties broken as the usual writers break them.
+//! Huffman code lengths from symbol counts, with ties broken as the usual compressors break them.
 
 /// A way to build a Huffman code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Builder {
     /// zlib's heap, also in gzip and zlib-ng.
     Heap,
-    /// The best code, where a symbol wins a tie with a pair: near to libdeflate and miniz.
+    /// Package-merge, where a symbol wins a tie with a package: close to libdeflate and miniz.
     SymbolsFirst,
-    /// The best code, where a pair wins a tie: Go and zopfli.
+    /// Package-merge, where a package wins a tie: Go and zopfli.
     PairsFirst,
 }
 
@@ -47,7 +47,7 @@ struct Leaf {
     symbol: usize,
 }
 
-/// A subtree in the heap. Of two with one count, the lower is the lighter.
+/// A subtree in the heap. Ties in count go to the one of smaller height, as in zlib.
 #[derive(Clone, Copy)]
 struct Subtree {
     count: u32,
@@ -76,6 +76,7 @@ fn sift_down(heap: &mut [Subtree], mut at: usize) {
     heap[at] = moved;
 }
 
+/// Huffman's algorithm, followed by zlib's repair of codes that are longer than `limit`.
 fn by_heap(leaves: &[Leaf], limit: usize, lengths: &mut [u8]) {
     let mut heap: Vec<Subtree> = (leaves.iter().zip(0..))
         .map(|(leaf, node)| Subtree { count: leaf.count, height: 0, node })
@@ -126,7 +127,7 @@ fn by_heap(leaves: &[Leaf], limit: usize, lengths: &mut [u8]) {
     }
 }
 
-/// Larmore and Hirschberg's algorithm.
+/// Larmore and Hirschberg's package-merge, which gives an optimal length-limited code.
 fn by_package_merge(mut leaves: Vec<Leaf>, limit: u8, pairs_first: bool, lengths: &mut [u8]) {
     leaves.sort_unstable();
     // For each level, the weights in rising order, and whether each is a symbol's.

@@ -1,7 +1,12 @@
-//! Deflate streams, bare or wrapped, as their plain bytes and corrections.
+//! Deflate streams (raw, zlib or gzip) ↔ their plain bytes and corrections.
 //!
-//! A matcher of our own predicts what the writer did, and the corrections hold the departures.
-//! Everything outside `encode/` is the format: see `docs/format/deflate.md`.
+//! The technique is that of preflate and reflate. A `matcher` imitates the compressor that wrote
+//! the stream (zlib, libdeflate, miniz and others) and predicts each token, and `corrections`
+//! records where the stream differs. A stream from a known compressor needs only a few bytes of
+//! them.
+//!
+//! `syntax` has the types of a parsed stream, and `emit` turns them into bits. Start at
+//! [`DeflatePacker`]. `docs/format/deflate.md` is the specification.
 
 mod corrections;
 mod emit;
@@ -9,13 +14,51 @@ mod emit;
 mod encode;
 mod huffman;
 mod matcher;
-mod packer;
 mod syntax;
 #[cfg(test)]
 mod tests;
-mod wrapper;
 
 #[cfg(not(cse2d_decode_only))]
 pub use encode::DeflateUnpacker;
-pub use packer::DeflatePacker;
-pub use wrapper::Wrapper;
+pub use syntax::Wrapper;
+
+use super::piece::{LARGEST_PIECE, Packer};
+use crate::coding::{Damaged, Reader};
+use corrections::{ParsedPiece, StreamModel};
+use emit::Emitter;
+use syntax::Part;
+
+const TOO_LARGE: Damaged = Damaged("a piece of a deflate stream is too large");
+
+/// Rebuilds a deflate stream from its plain bytes and corrections.
+pub struct DeflatePacker {
+    model: StreamModel,
+    emitter: Emitter,
+}
+
+impl DeflatePacker {
+    pub fn new(wrapper: Wrapper) -> Self {
+        Self { model: StreamModel::new(wrapper), emitter: Emitter::new() }
+    }
+}
+
+impl Packer for DeflatePacker {
+    fn pack(
+        &mut self,
+        plain: &[u8],
+        corrections: &[u8],
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        if plain.len() > LARGEST_PIECE {
+            return Err(TOO_LARGE);
+        }
+        let start = packed.len();
+        let emit = |part: &Part, plain: &[u8]| {
+            self.emitter.emit(part, plain, packed);
+            if packed.len() - start > LARGEST_PIECE { Err(TOO_LARGE) } else { Ok(()) }
+        };
+        let result =
+            self.model.code(&mut Reader::new(corrections), plain, &ParsedPiece::UNKNOWN, emit);
+        result.inspect_err(|_| packed.truncate(start))
+    }
+}

@@ -1,6 +1,6 @@
-//! The parts of a deflate stream (RFC 1951), with every choice that a writer has.
-//!
-//! A list of [`Part`]s and the plain bytes fix each bit of the stream.
+//! A deflate stream (RFC 1951) and its zlib or gzip wrapper (RFC 1950, 1952), parsed with every
+//! choice that a compressor has. A list of [`Part`]s and the plain bytes determine each bit of the
+//! stream.
 
 /// How far back a match may reach.
 pub const WINDOW: usize = 1 << 15;
@@ -9,16 +9,17 @@ pub const LONGEST_MATCH: usize = 258;
 pub const END_OF_BLOCK: usize = 256;
 pub const LITERAL_SYMBOLS: usize = 288;
 pub const DISTANCE_SYMBOLS: usize = 32;
+/// The size of the code-length alphabet.
 pub const RUN_SYMBOLS: usize = 19;
-/// The order in which a dynamic block gives the lengths of the code for its runs.
+/// The order in which a dynamic header lists the lengths of the code-length code.
 pub const RUN_ORDER: [usize; RUN_SYMBOLS] =
     [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
-/// No piece has more parts.
+/// The most parts in one piece.
 pub const MOST_PARTS: usize = 1 << 13;
-/// No gzip header is longer.
+/// The longest gzip header that is supported.
 pub const LONGEST_HEADER: usize = 1 << 20;
 
-/// A literal or a match. The literal's byte stands in the plain bytes.
+/// An LZ77 literal or match. A literal's byte is not stored here, but taken from the plain bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token {
     length: u16,
@@ -79,14 +80,14 @@ impl Codeword {
     }
 }
 
-/// A stretch of code lengths, as a dynamic block writes it.
+/// One symbol of the code-length alphabet, and how many code lengths it stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Run {
+pub struct CodeLengthRun {
     pub symbol: u8,
     pub count: u8,
 }
 
-impl Run {
+impl CodeLengthRun {
     /// The least count of a symbol, and how many extra bits add to it.
     pub fn range(symbol: u8) -> (u8, u32) {
         match symbol {
@@ -104,8 +105,8 @@ pub struct Trees {
     /// The code lengths of the literal and length symbols, as many as the header gives.
     pub literals: Vec<u8>,
     pub distances: Vec<u8>,
-    pub runs: Vec<Run>,
-    /// The code lengths of the runs' symbols, in [`RUN_ORDER`].
+    pub runs: Vec<CodeLengthRun>,
+    /// The lengths of the code-length code, in [`RUN_ORDER`].
     pub run_lengths: Vec<u8>,
 }
 
@@ -125,20 +126,20 @@ impl Trees {
     }
 }
 
-/// How a block of tokens begins.
+/// The header of a Huffman-coded block.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Opening {
-    /// It began in an earlier piece.
+pub enum BlockHeader {
+    /// There is none, because the block began in an earlier piece.
     #[default]
     Continued,
     Fixed,
     Dynamic(Trees),
 }
 
-/// A block of tokens, or as much of it as lies in one piece.
+/// A Huffman-coded block, or as much of it as lies in one piece.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Block {
-    pub opening: Opening,
+pub struct DeflateBlock {
+    pub opening: BlockHeader,
     pub is_final: bool,
     pub tokens: Vec<Token>,
     /// For each match of the longest length, whether it is [`Codeword::LONGEST_AS_284`]. The list
@@ -148,6 +149,7 @@ pub struct Block {
     pub is_cut: bool,
 }
 
+/// A stored (uncompressed) block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stored {
     pub is_final: bool,
@@ -156,6 +158,7 @@ pub struct Stored {
     pub length: u16,
 }
 
+/// What follows the final block: padding, then the wrapper's checksum.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Trailer {
     /// The bits that fill the final block's last byte.
@@ -163,11 +166,12 @@ pub struct Trailer {
     pub bytes: Vec<u8>,
 }
 
+/// One element of a stream: a wrapper's header or trailer, or a block.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Part {
     Header(Vec<u8>),
     Stored(Stored),
-    Block(Block),
+    Block(DeflateBlock),
     Trailer(Trailer),
 }
 
@@ -187,8 +191,10 @@ impl Part {
 
     pub fn next_phase(&self) -> Phase {
         match *self {
-            Self::Block(Block { is_cut: true, is_final, .. }) => Phase::InsideBlock { is_final },
-            Self::Block(Block { is_final: true, .. })
+            Self::Block(DeflateBlock { is_cut: true, is_final, .. }) => {
+                Phase::InsideBlock { is_final }
+            }
+            Self::Block(DeflateBlock { is_final: true, .. })
             | Self::Stored(Stored { is_final: true, .. }) => Phase::Trailer,
             Self::Header(_) | Self::Block(_) | Self::Stored(_) => Phase::Block,
             Self::Trailer(_) => Phase::Header,
@@ -210,4 +216,61 @@ pub fn canonical_codes(lengths: &[u8]) -> impl Iterator<Item = u16> {
         next[usize::from(length)] += 1;
         (u32::from((code as u16).reverse_bits()) >> (16 - length)) as u16
     })
+}
+
+/// The header and trailer around the deflate blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wrapper {
+    Raw,
+    Zlib,
+    /// One member, or several in a row.
+    Gzip,
+}
+
+impl Wrapper {
+    pub(super) fn trailer_length(self) -> usize {
+        match self {
+            Self::Raw => 0,
+            Self::Zlib => 4,
+            Self::Gzip => 8,
+        }
+    }
+}
+
+/// The running check of one member's plain bytes.
+#[derive(Clone)]
+pub enum Checksum {
+    None,
+    Adler(simd_adler32::Adler32),
+    Crc { crc: crc32fast::Hasher, length: u32 },
+}
+
+impl Checksum {
+    pub fn new(wrapper: Wrapper) -> Self {
+        match wrapper {
+            Wrapper::Raw => Self::None,
+            Wrapper::Zlib => Self::Adler(simd_adler32::Adler32::new()),
+            Wrapper::Gzip => Self::Crc { crc: crc32fast::Hasher::new(), length: 0 },
+        }
+    }
+
+    pub fn update(&mut self, plain: &[u8]) {
+        match self {
+            Self::None => {}
+            Self::Adler(adler) => adler.write(plain),
+            Self::Crc { crc, length } => {
+                crc.update(plain);
+                *length = length.wrapping_add(plain.len() as u32);
+            }
+        }
+    }
+
+    /// The trailer that a correct member ends with.
+    pub fn trailer(self) -> Vec<u8> {
+        match self {
+            Self::None => Vec::new(),
+            Self::Adler(adler) => adler.finish().to_be_bytes().into(),
+            Self::Crc { crc, length } => [crc.finalize(), length].map(u32::to_le_bytes).concat(),
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! What an encoder asks of a step.
+//! Maps each [`Step`] to its unpacker.
 
 use crate::packing::bmp_runs::BmpRunsUnpacker;
 use crate::packing::deflate::DeflateUnpacker;
@@ -8,9 +8,8 @@ use crate::packing::packbits::PackBitsUnpacker;
 use crate::packing::piece::Unpacker;
 use crate::packing::plain::Scanner;
 use crate::packing::png::{Chunker, Filterer};
-use crate::packing::reversed_bits::ReversedBits;
 use crate::packing::step::Step;
-use crate::packing::units::Units;
+use crate::packing::units::{ReversedBits, Units};
 use crate::packing::utf16::Utf16;
 
 impl Step {

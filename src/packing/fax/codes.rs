@@ -1,7 +1,8 @@
-//! The code words of ITU-T T.4. Each is written here after a 1 that marks where it starts.
+//! The code words of ITU-T T.4. Each is written with a leading 1, which marks its length.
 #![allow(clippy::unusual_byte_groupings)]
 
-/// The modes, as choices. Those up to 6 are vertical, with a1 − b1 + 3 as their number.
+/// The two-dimensional modes, as indices into [`MODES`]. Those up to 6 are vertical, numbered a1 −
+/// b1 + 3.
 pub const PASS: u32 = 7;
 pub const HORIZONTAL: u32 = 8;
 pub const MODES: [u16; 9] =
@@ -9,6 +10,7 @@ pub const MODES: [u16; 9] =
 
 /// An end of line is this many zeros and a one.
 pub const END_OF_LINE_ZEROS: u32 = 11;
+/// The longest run that one make-up code stands for.
 pub const LONGEST_PART: u32 = 2560;
 
 /// The runs of 0 to 63, then the multiples of 64 up to 1728.
@@ -59,7 +61,8 @@ const LONG: [u16; 13] = [
     0b1_000000011101, 0b1_000000011110, 0b1_000000011111,
 ];
 
-/// The word for a part of a run: a length below 64, or a multiple of 64.
+/// The code word for one part of a run: a terminating code (below 64) or a make-up code (a multiple
+/// of 64).
 #[inline]
 pub const fn run_word(is_black: bool, part: u32) -> Option<u16> {
     let index = match part {

@@ -1,24 +1,23 @@
-//! Writes the fax codes. The choices are the code words and what lies between lines; without
-//! corrections they are libtiff's.
+//! Writes a fax stream. The choices are the code words and what lies between lines. Without
+//! corrections, the output is libtiff's.
 
 use super::codes::END_OF_LINE_ZEROS;
-use super::kind::{Fax, FaxScheme};
-use super::line::Line;
-use super::line_writer::LineWriter;
-use super::settings::{self, *};
+use super::line::{Line, LineWriter};
+use super::{Fax, FaxScheme};
 use crate::coding::Damaged;
 use crate::packing::walk::bits::BitWriter;
 use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk, check_length};
 
+/// The packer of fax streams.
 #[derive(Clone)]
 pub struct FaxPacker {
     fax: Fax,
     bits: BitWriter,
     /// Empty before the first line.
     above: Line,
-    /// The lines since the last one of runs, that one included.
+    /// The lines since the last one-dimensional line, that one included.
     lines_since_runs: u32,
-    /// Where the last end of line ended.
+    /// The bit position after the last EOL.
     last_mark: Option<u64>,
 }
 
@@ -28,7 +27,7 @@ impl FaxPacker {
         Self { fax, bits, above, lines_since_runs: u32::MAX, last_mark: None }
     }
 
-    /// The choice for an end of line with the fill that the settings give it.
+    /// The choice that stands for an EOL here, with the fill bits that the settings call for.
     fn filled_mark(&self, settings: &Settings) -> u32 {
         let unfilled = self.bits.position + u64::from(END_OF_LINE_ZEROS) + 1;
         let least = self.last_mark.map_or(0, |last| last + u64::from(settings[LEAST_BITS]));
@@ -59,14 +58,15 @@ impl FaxPacker {
         Ok(())
     }
 
-    /// Writes what comes before a line, and says whether the line is one of runs.
+    /// Writes the alignment, EOL and tag bit before a line. Returns whether the line is
+    /// one-dimensional.
     fn begin_line(
         &mut self,
         settings: &Settings,
         choices: &mut impl Choices,
         packed: &mut Vec<u8>,
     ) -> Result<bool, Damaged> {
-        let alignment = settings::alignment(self.fax, settings);
+        let alignment = line_alignment(self.fax, settings);
         if alignment > 1 {
             self.put_checked(choices.choose(|| 0)?, self.bits.missing(alignment), packed)?;
         }
@@ -94,7 +94,7 @@ impl FaxPacker {
         for index in 0..marks {
             let mark = choices.choose(|| match (settings[END_FILL], index) {
                 (0, _) | (1, 1..) => 1,
-                _ => match settings::alignment(self.fax, settings) {
+                _ => match line_alignment(self.fax, settings) {
                     1 => self.filled_mark(settings),
                     alignment => 1 + self.bits.missing(alignment),
                 },
@@ -145,4 +145,40 @@ impl Walk for FaxPacker {
         }
         Ok(())
     }
+}
+
+/// The number of a writer's settings. The constants below are indices into them, and each setting
+/// is 0 for libtiff.
+pub const SETTINGS: usize = 9;
+pub type Settings = [u32; SETTINGS];
+/// The greatest value of each setting.
+pub const MOST_SETTINGS: Settings =
+    [END_MARKS + MOST_END_MARKS, 127, 16, 1, 8, 4095, u32::MAX, 1, 2];
+
+/// 0 for the scheme's usual ending, `GOES_ON`, or `END_MARKS` plus the ends of line that follow
+/// the last line.
+pub const ENDING: usize = 0;
+pub const GOES_ON: u32 = 1;
+pub const END_MARKS: u32 = 2;
+pub const MOST_END_MARKS: u32 = 12;
+/// The bits that fill the last byte.
+pub const PADDING: usize = 1;
+/// Lines start at a multiple of this many bits, or 0 for the scheme's usual number.
+pub const ALIGNMENT: usize = 2;
+/// Whether group 3 has no ends of line, or another scheme has them.
+pub const OTHER_MARKS: usize = 3;
+/// If EOLs are filled, one more than the bit position in its byte at which each ends. Otherwise 0.
+pub const MARK_PHASE: usize = 4;
+/// The fewest bits from one end of line to the next, which a fax machine's speed sets.
+pub const LEAST_BITS: usize = 5;
+/// Every K-th line is one-dimensional. 0 stands for [`USUAL_K`].
+pub const K: usize = 6;
+pub const USUAL_K: u32 = 4;
+/// Whether a one-dimensional line leaves out its last run if that is white.
+pub const SHORT_LINES: usize = 7;
+/// Which ends of line after the last line have fill: none, the first, or all.
+pub const END_FILL: usize = 8;
+
+fn line_alignment(fax: Fax, settings: &Settings) -> u32 {
+    if settings[ALIGNMENT] == 0 { fax.usual_alignment() } else { settings[ALIGNMENT] }
 }

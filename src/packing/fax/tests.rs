@@ -1,12 +1,13 @@
 use super::FaxScheme::{self, Group3OneD, Group3TwoD, Group4, ModifiedHuffman};
-use super::settings::*;
+use super::packer::*;
 use super::{Fax, FaxPacker, FaxUnpacker};
 use crate::packing::piece::Unfit;
 use crate::packing::walk::testing::{
     Unpacked, damage, pack, runs, survives_any_corrections, unpack_by,
 };
 use crate::random::Random;
-use fax::{Color, VecWriter, encoder::Encoder};
+use fax::encoder::Encoder;
+use fax::{Color, VecWriter};
 
 const SCHEMES: [FaxScheme; 4] = [ModifiedHuffman, Group3OneD, Group3TwoD, Group4];
 const EOL: &str = "000000000001";

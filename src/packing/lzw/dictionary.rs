@@ -1,6 +1,6 @@
 //! The writer's table of strings. Of two equal entries, only the first is ever found.
 
-use super::codes::{CLEAR, FIRST_ENTRY, MOST_ENTRIES};
+use super::{CLEAR, FIRST_ENTRY, MOST_ENTRIES};
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -77,7 +77,8 @@ impl Dictionary {
         }
     }
 
-    /// Takes time by the entries, since a stream may clear at every other code.
+    /// Takes time in proportion to the entries and not the table, since a stream may clear at every
+    /// other code.
     pub fn clear(&mut self) {
         while let Some(entry) = self.entries.pop() {
             let bucket = self.bucket(entry.prefix, entry.byte);

@@ -1,10 +1,10 @@
 //! Reads LZW, and never gives more plain bytes than the stream should have.
 
-use super::codes::{CLEAR, END_OF_INFORMATION, FIRST_ENTRY, LzwKind, MOST_ENTRIES};
 use super::packer::{
     ENDING, GOES_ON, IGNORES_RATIO, LzwPacker, NO_END_CODE, NO_FIRST_CLEAR, NO_LAST_CLEAR, PADDING,
     SETTINGS, STOP, STRINGS,
 };
+use super::{CLEAR, END_OF_INFORMATION, FIRST_ENTRY, LzwKind, MOST_ENTRIES};
 use crate::packing::piece::{Piece, USUAL_PIECE, Unfit, Unpacker};
 use crate::packing::walk::encode::{Fitter, Guess, Parsed, window, word_at};
 
@@ -100,13 +100,15 @@ fn guesses(longest_table: usize) -> Vec<Guess> {
     [&strings, flags.as_flattened()].concat()
 }
 
-/// The reader's table. An entry is a string of the text and the byte after it.
+/// The decoder's string table. Entry i is the i-th decoded string plus the byte after it, so it is
+/// kept as a range of `text`.
 #[derive(Default)]
 struct Strings {
     text: Vec<u8>,
     /// Where each string since the last clear code starts, as far as the table needs them.
     starts: Vec<usize>,
-    /// The strings since the last clear code, and the most that any clear code has followed.
+    /// `count` is the number of strings since the last clear code, and `longest_table` its greatest
+    /// value at a clear code.
     count: usize,
     longest_table: usize,
 }
@@ -130,7 +132,7 @@ impl Strings {
         };
         let &[from, last] = self.starts.get(entry as usize..)?.first_chunk()?;
         match self.text[from..].first_chunk::<16>() {
-            // A copy of fixed length is much quicker than a call.
+            // A copy of fixed length is much faster than a call to `memcpy`.
             Some(&chunk) if last - from < 16 => {
                 self.text.extend_from_slice(&chunk);
                 self.text.truncate(end + last - from + 1);
@@ -143,7 +145,7 @@ impl Strings {
         Some(())
     }
 
-    /// Gives out the text from `start` on, and keeps what later pieces can refer to.
+    /// Returns the text from `start` on, and keeps the part that later pieces can refer to.
     fn take_from(&mut self, start: usize, is_last: bool) -> Vec<u8> {
         let mut text = std::mem::take(&mut self.text);
         if let (false, Some(&first)) = (is_last, self.starts.first()) {

@@ -1,16 +1,18 @@
 //! Writes LZW. The choices are the codes; without corrections they are libtiff's.
 
-use super::codes::{CLEAR, END_OF_INFORMATION, LzwKind};
 use super::dictionary::Dictionary;
+use super::{CLEAR, END_OF_INFORMATION, LzwKind};
 use crate::coding::Damaged;
 use crate::packing::walk::bits::BitWriter;
 use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
 
-/// In place of a code: the piece ends without an end code.
+/// The choice that ends a piece without an end code.
 pub const STOP: u32 = 4096;
 /// libtiff clears the table after this many strings.
 const USUAL_STRINGS: usize = 3836;
 
+/// The number of a writer's settings. The constants below are indices into them, and each setting
+/// is 0 for libtiff.
 pub const SETTINGS: usize = 6;
 /// 0 for an end code, or one of the two values below.
 pub const ENDING: usize = 0;
@@ -18,7 +20,9 @@ pub const NO_END_CODE: u32 = 1;
 pub const GOES_ON: u32 = 2;
 /// The bits that fill the last byte.
 pub const PADDING: usize = 1;
+/// Whether the stream starts without a clear code.
 pub const NO_FIRST_CLEAR: usize = 2;
+/// Whether the writer lacks libtiff's [`RatioWatch`].
 pub const IGNORES_RATIO: usize = 3;
 /// After how many strings the table is cleared, or 0 for libtiff's number.
 pub const STRINGS: usize = 4;
@@ -61,7 +65,8 @@ impl LzwPacker {
         }
     }
 
-    /// Bytes that have the lowest bit first are written mirrored, and turned round at the end.
+    /// Writes a code. For [`LzwKind::OldTiff`] its bits are reversed here and each byte's bits
+    /// later, which puts the lowest bit first.
     #[inline]
     fn put(&mut self, value: u32, width: u32, packed: &mut Vec<u8>) {
         let is_mirrored = self.kind == LzwKind::OldTiff && width > 0;
@@ -141,7 +146,8 @@ impl Walk for LzwPacker {
     }
 }
 
-/// libtiff looks at its compression ratio now and then, and clears the table unless that has risen.
+/// libtiff checks its compression ratio every 10,000 bytes, and clears the table unless the ratio
+/// has risen.
 #[derive(Clone)]
 struct RatioWatch {
     bytes: u64,
@@ -164,7 +170,8 @@ impl RatioWatch {
         }
     }
 
-    /// The checkpoint stays. So does the first byte, which libtiff counts before any code.
+    /// Restarts the counts after a clear code. As in libtiff, the checkpoint is kept, and so is the
+    /// count of the stream's first byte.
     fn clear(&mut self, strings: usize, width: u32) {
         if strings > 0 {
             self.bytes = 0;

@@ -1,12 +1,13 @@
-use super::codes::{CLEAR, END_OF_INFORMATION};
-use super::{LzwKind, LzwPacker, LzwUnpacker};
+use super::{CLEAR, END_OF_INFORMATION, LzwKind, LzwPacker, LzwUnpacker};
 use crate::packing::piece::{USUAL_PIECE, Unfit};
 use crate::packing::walk::bits::BitWriter;
 use crate::packing::walk::testing::{
     Unpacked, damage, pack, runs, survives_any_corrections, unpack_by,
 };
 use crate::random::Random;
-use weezl::{BitOrder, decode::Decoder, encode::Encoder};
+use weezl::BitOrder;
+use weezl::decode::Decoder;
+use weezl::encode::Encoder;
 
 const KINDS: [LzwKind; 3] = [LzwKind::EarlyChange, LzwKind::LateChange, LzwKind::OldTiff];
 

@@ -1,6 +1,6 @@
 //! Reads PackBits, and never gives more plain bytes than the stream should have.
 
-use super::packer::{CROSSES_ROWS, LONGEST, NO_OPERATION, PackBitsPacker, SETTINGS, token_length};
+use super::{CROSSES_ROWS, LONGEST, NO_OPERATION, PackBitsPacker, SETTINGS, token_length};
 use crate::packing::piece::{Piece, Unfit, Unpacker};
 use crate::packing::walk::encode::{Fitter, Guess, Parsed, run_rule_guesses, window};
 
@@ -29,7 +29,7 @@ impl Unpacker for PackBitsUnpacker {
             }
         }
         parsed.is_last = self.missing == 0;
-        // A walk ends with its plain bytes, so idle headers after them go to the next piece.
+        // The packer stops at the last plain byte, so no-op headers after it go to the next piece.
         while parsed.choices.pop_if(|header| *header == u32::from(NO_OPERATION)).is_some() {
             parsed.packed_length -= 1;
         }

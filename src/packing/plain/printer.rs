@@ -1,7 +1,7 @@
 //! Writes a plain raster from its samples and changes of rule.
 
 use super::rule::{Cursor, DIGITS, NEW_RULE, Rule};
-use super::text::{PlainText, digits};
+use super::{PlainText, digits};
 use crate::coding::Damaged;
 use crate::error::Result;
 use crate::packing::piece::{LARGEST_PIECE, Packer};
@@ -9,11 +9,12 @@ use crate::packing::units::PARTIAL_UNIT;
 use crate::stream::Fields;
 use std::collections::VecDeque;
 
+/// The packer of plain Netpbm text.
 pub struct Printer {
     channels: usize,
     cursor: Cursor,
     rule: Rule,
-    /// What is left of the changes, after the opening of the next change.
+    /// The unread corrections, after the number that opens the next change.
     changes: VecDeque<u8>,
     /// The samples before the next change, and its kind.
     next_change: Option<(u64, u64)>,
@@ -25,7 +26,7 @@ impl Printer {
         Self { channels: text.channels, cursor, rule, changes: VecDeque::new(), next_change: None }
     }
 
-    /// Takes the changes for the samples from here on.
+    /// Sets the corrections for the samples from here on.
     pub fn expect(&mut self, changes: &[u8]) -> Result<()> {
         self.changes = changes.to_vec().into();
         self.open_change()
@@ -35,16 +36,17 @@ impl Printer {
     pub fn print(&mut self, values: &[u16], text: &mut Vec<u8>) -> Result<()> {
         for (index, &value) in values.iter().enumerate() {
             let odd_gap = self.apply_changes()?;
-            let spot = self.cursor.spot(&values[index..]);
-            let gap = odd_gap.as_deref().unwrap_or_else(|| self.rule.gap(&spot));
-            self.cursor.advance(gap, &spot);
+            let context = self.cursor.context(&values[index..]);
+            let gap = odd_gap.as_deref().unwrap_or_else(|| self.rule.gap(&context));
+            self.cursor.advance(gap, &context);
             let number = [10_000, 1000, 100, 10, 1].map(|unit| b'0' + (value / unit % 10) as u8);
             text.extend(gap.iter().chain(&number[DIGITS - digits(value)..]));
         }
         Ok(())
     }
 
-    /// Applies the changes that are due at the next sample. Returns its gap, if that is odd.
+    /// Applies the changes that are due at the next sample. Returns its gap if the rule mispredicts
+    /// it.
     #[inline]
     fn apply_changes(&mut self) -> Result<Option<Vec<u8>>> {
         loop {

@@ -1,15 +1,15 @@
 //! A rule for the gap before each sample, wide enough for what programs write: a row, a pixel or
 //! any number of samples to a line, lines wrapped at a column, and numbers padded to a width.
 
-use super::text::{PlainText, digits, is_line_end};
+use super::{PlainText, digits, is_line_end};
 use crate::error::{Error, Result};
-use crate::stream::{Fields, PutFields};
+use crate::stream::Fields;
 
 /// The low bit of a change's first number. The rest counts the samples since the last change.
 pub const ODD_GAP: u64 = 0;
 pub const NEW_RULE: u64 = 1;
 
-/// The ways to measure how full a line is. See [`Spot::fullness`].
+/// The number of ways to measure how full a line is. See [`SampleContext::fullness`].
 pub const MEASURES: usize = 5;
 /// The most digits in a sample.
 pub const DIGITS: usize = 5;
@@ -25,11 +25,11 @@ pub enum Place {
     RowStart,
 }
 
-/// All that a rule may know about a sample.
+/// What a rule may use to predict the gap before a sample.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct SampleContext {
     pub place: Place,
-    /// Of this sample, and of the one before.
+    /// The number of digits in this sample, and in the previous one.
     digits: [usize; 2],
     /// The samples on the line; its length; its length with this sample; and, where a pixel
     /// starts, its length without and with that pixel.
@@ -52,9 +52,9 @@ impl Cursor {
         Self { text, x: 0, channel: 0, line_length: 0, line_samples: 0, last_digits: 1 }
     }
 
-    /// The spot of the first of `values`, which run at least to the end of its pixel.
+    /// The context of the first of `values`, which run at least to the end of its pixel.
     #[inline]
-    pub fn spot(&self, values: &[u16]) -> Spot {
+    pub fn context(&self, values: &[u16]) -> SampleContext {
         let (length, own) = (self.line_length, digits(values[0]));
         let mut fullness = [self.line_samples, length, length + own as u64, 0, 0];
         let place = if self.channel > 0 {
@@ -64,17 +64,17 @@ impl Cursor {
             fullness[3..].copy_from_slice(&[length, length + (own + others) as u64]);
             if self.x == 0 { Place::RowStart } else { Place::PixelStart }
         };
-        Spot { place, digits: [own, self.last_digits], fullness }
+        SampleContext { place, digits: [own, self.last_digits], fullness }
     }
 
     /// Moves past a gap and its sample.
     #[inline]
-    pub fn advance(&mut self, gap: &[u8], spot: &Spot) {
+    pub fn advance(&mut self, gap: &[u8], context: &SampleContext) {
         let after_line_end = gap.iter().rev().position(|&byte| is_line_end(byte));
         if after_line_end.is_some() {
             (self.line_length, self.line_samples) = (0, 0);
         }
-        self.last_digits = spot.digits[0];
+        self.last_digits = context.digits[0];
         self.line_length += (after_line_end.unwrap_or(gap.len()) + self.last_digits) as u64;
         self.line_samples += 1;
         self.channel += 1;
@@ -85,9 +85,11 @@ impl Cursor {
     }
 }
 
+/// A table of gaps, indexed by a sample's place, whether its line is full, and a number of digits.
 #[derive(Clone)]
 pub struct Rule {
-    /// Whether a gap depends on the digits before it, and not on those after.
+    /// Whether the previous sample's digits select the gap (left-aligned columns), and not this
+    /// sample's.
     pub pads_right: bool,
     pub measure: usize,
     /// A line is full once its measure is at least this.
@@ -106,21 +108,15 @@ impl Default for Rule {
 
 impl Rule {
     #[inline]
-    pub fn slot(&self, spot: &Spot) -> usize {
-        let is_full = spot.fullness[self.measure] >= self.limit;
-        let digits = spot.digits[usize::from(self.pads_right)];
-        (spot.place as usize * 2 + usize::from(is_full)) * DIGITS + digits - 1
+    pub fn slot(&self, context: &SampleContext) -> usize {
+        let is_full = context.fullness[self.measure] >= self.limit;
+        let digits = context.digits[usize::from(self.pads_right)];
+        (context.place as usize * 2 + usize::from(is_full)) * DIGITS + digits - 1
     }
 
     #[inline]
-    pub fn gap(&self, spot: &Spot) -> &[u8] {
-        &self.gaps[self.slot(spot)]
-    }
-
-    pub fn write(&self, output: &mut Vec<u8>) {
-        output.push((self.measure as u8) << 1 | u8::from(self.pads_right));
-        output.put_number(self.limit);
-        self.gaps.iter().for_each(|gap| output.put_string(gap));
+    pub fn gap(&self, context: &SampleContext) -> &[u8] {
+        &self.gaps[self.slot(context)]
     }
 
     pub fn read(input: &mut impl Fields) -> Result<Self> {

@@ -26,22 +26,22 @@ impl DataChunk {
     }
 }
 
-/// Chunks in a row that have data of one length.
+/// Consecutive chunks that have the same data length.
 #[derive(Clone, Copy)]
-pub(super) struct Run<'a> {
-    /// Other chunks before the first, which the standard forbids.
+pub(super) struct ChunkRun<'a> {
+    /// Any chunks of other types before the first. The standard forbids them, but files have them.
     pub(super) before: &'a [u8],
     pub(super) length: u32,
-    /// By how much each sequence number passes the one before.
+    /// The increment of fdAT's sequence number from chunk to chunk.
     pub(super) sequence_step: u32,
     pub(super) count: u32,
 }
 
-/// Either end of the step.
+/// The packer and unpacker of IDAT and fdAT chunks.
 pub struct Chunker {
     pub(super) kind: DataChunk,
     pub(super) sequence: u32,
-    /// Of a chunk that an earlier piece began: the data still to come, and the checksum so far.
+    /// For a chunk that is not yet complete: how many bytes of data remain, and its CRC so far.
     pub(super) open: Option<(usize, Hasher)>,
 }
 
@@ -50,7 +50,7 @@ impl Chunker {
         Self { kind, sequence: 0, open: None }
     }
 
-    /// Writes what there is of the open chunk's data, and its checksum if that is all.
+    /// Writes as much of the open chunk's data as `plain` has, and its CRC if that completes it.
     fn go_on(&mut self, plain: &mut &[u8], packed: &mut Vec<u8>) {
         let Some((left, mut checksum)) = self.open.take() else { return };
         let data;
@@ -82,7 +82,7 @@ impl Packer for Chunker {
         while !corrections.is_empty() {
             let before = corrections.string().map_err(|_| MISFIT)?;
             let mut number = || corrections.small::<u32>().map_err(|_| MISFIT);
-            let run = Run {
+            let run = ChunkRun {
                 before: &before,
                 length: number()?,
                 sequence_step: number()?,

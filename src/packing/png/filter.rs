@@ -36,8 +36,8 @@ impl Filter {
         }
     }
 
-    /// The first filter whose bytes, read as signed, have the least sum of magnitudes. Most
-    /// writers choose so.
+    /// libpng's heuristic, which most writers share: the first filter whose output, read as signed
+    /// bytes, has the least sum of absolute values.
     pub fn of_least_sum(row: &[u8], above: &[u8], pixel: usize) -> Self {
         let mut filtered = Vec::with_capacity(row.len());
         // Sums of 16 bits take the fewest vector instructions.

@@ -1,5 +1,5 @@
-//! The rows of a PNG image, each behind the number of its filter. The corrections give the filters
-//! that a rule does not.
+//! Unfiltered rows ↔ PNG's filtered rows, each of which starts with its filter type. The
+//! corrections give the filter types, unless libpng's heuristic predicts them all.
 
 use super::filter::Filter;
 use crate::coding::{Choices, Coder, Damaged, Flags, Reader};
@@ -7,6 +7,7 @@ use crate::packing::piece::Packer;
 use crate::packing::units::PARTIAL_UNIT;
 use crate::picture::Region;
 
+/// The dimensions of a filtered image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FilteredRows {
     pub width: usize,
@@ -39,12 +40,12 @@ impl FilteredRows {
     }
 }
 
-/// Either end of the step.
+/// The packer and unpacker of filtered rows.
 pub struct Filterer {
     pub(super) rows: FilteredRows,
-    /// Those still to come, last first.
+    /// The row length and the remaining rows of each unfinished Adam7 pass, the current one last.
     pub(super) passes: Vec<(usize, usize)>,
-    /// Empty at the top of a pass.
+    /// The previous row, unfiltered. Empty at the top of a pass.
     pub(super) above: Vec<u8>,
 }
 
@@ -105,7 +106,8 @@ impl Packer for Filterer {
     }
 }
 
-/// Codes each row's filter, given the one before and perhaps that of the least sum.
+/// Codes each row's filter type, predicted by libpng's heuristic if `uses_sums`, or else by the
+/// previous row's.
 pub(super) struct FilterModel {
     uses_sums: bool,
     previous: Filter,

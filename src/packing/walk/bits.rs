@@ -1,4 +1,4 @@
-//! Bits from the highest of each byte down.
+//! A bit writer, most significant bit first.
 
 /// Holds the bits that are not yet appended. Between pieces, they are less than a byte.
 #[derive(Clone, Copy, Default)]

@@ -1,23 +1,26 @@
-//! A writer's choices, as departures from a walk's predictions.
+//! The corrections of a walk: the choices in which a file's writer departed from the predictions.
 //!
-//! Corrections are pairs of numbers: how many choices go as predicted, and the value of the next.
+//! They are pairs of varints: how many choices go as predicted, and the value of the one after
+//! those.
 
 use crate::coding::Damaged;
 use crate::packing::piece::{LARGEST_PIECE, Packer};
 
 pub const IMPOSSIBLE_CHOICE: Damaged = Damaged("a correction does not fit its place");
 
-/// Tells a walk what the writer did.
+/// The source of a writer's choices: the corrections when packing, and the parsed stream when
+/// unpacking.
 pub trait Choices {
-    /// The next choice. A packer predicts only where it must, which keeps its time linear.
+    /// The next choice. When packing, `predict` is only called if no correction applies, which
+    /// keeps the time linear on hostile input.
     fn choose(&mut self, predict: impl FnOnce() -> u32) -> Result<u32, Damaged>;
 
     fn choose_byte(&mut self, predict: impl FnOnce() -> u8) -> Result<u8, Damaged> {
         u8::try_from(self.choose(|| predict().into())?).map_err(|_| IMPOSSIBLE_CHOICE)
     }
 
-    /// The choices that open a piece and steer its predictions. Each is predicted to be 0, and is
-    /// at most its entry in `most`.
+    /// The writer's settings, which open each piece and steer its predictions. Each is a choice
+    /// that is predicted to be 0, and is at most its entry in `most`.
     fn settings<const N: usize>(&mut self, most: [u32; N]) -> Result<[u32; N], Damaged> {
         let mut settings = [0; N];
         for (setting, most) in settings.iter_mut().zip(most) {
@@ -30,7 +33,8 @@ pub trait Choices {
     }
 }
 
-/// Writes a stream piece by piece.
+/// An encoder for a simple compression scheme, which asks [`Choices`] before each code that it
+/// writes.
 pub trait Walk: Clone {
     fn walk(
         &mut self,

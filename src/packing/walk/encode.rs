@@ -1,13 +1,14 @@
-//! The encoder's side of a walk: finds the writer's settings and lists the departures from them.
+//! The encoder's side of a walk: finds the writer's settings, and lists the choices that they
+//! mispredict.
 //!
-//! A piece is only given out after the walk has written its very bytes.
+//! A piece is only accepted after the walk has reproduced its packed bytes exactly.
 
 use super::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
 use crate::coding::Damaged;
 use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Piece, USUAL_PIECE, Unfit};
 use crate::stream::PutFields;
 
-/// Guesses are judged on the choices up to this far past the first departure.
+/// Guessed settings are judged on the choices up to this far past the first misprediction.
 const SAMPLE: usize = 1 << 14;
 const ROUNDS: usize = 3;
 /// A departure counts for more than a setting, since a setting will serve the next strip too.
@@ -16,7 +17,7 @@ const LONGEST_PAUSE: usize = 64;
 
 pub const TOO_LONG: Unfit = Unfit::Unusual("a row or a gap in the data is too long");
 
-/// As much of `packed` as one piece may take, and whether that is all.
+/// Limits `packed` to what one piece may take, and adjusts `is_all` to match.
 pub fn window(packed: &[u8], is_all: bool) -> (&[u8], bool) {
     (&packed[..packed.len().min(LOOKAHEAD)], is_all && packed.len() <= LOOKAHEAD)
 }
@@ -29,7 +30,7 @@ pub fn word_at(packed: &[u8], at: usize) -> u32 {
     u32::from_be_bytes(bytes.unwrap_or_else(padded))
 }
 
-/// A piece as a reader sees it.
+/// A piece that has been decoded, but has no corrections yet.
 #[derive(Default)]
 pub struct Parsed {
     pub plain: Vec<u8>,
@@ -46,7 +47,7 @@ impl Parsed {
     }
 }
 
-/// A setting's place in the list, and a value for it.
+/// The index of a setting, and a value to try for it.
 pub type Guess = (usize, u32);
 
 /// The guesses for the settings of a run rule, which come first in the list.
@@ -58,13 +59,14 @@ pub fn run_rule_guesses(longest: u32, runs: Option<u32>, literals: Option<u32>) 
     breaking.chain(least).chain(limits).collect()
 }
 
-/// Follows a stream with a walk that has `N` settings.
+/// Turns parsed pieces into corrections, by fitting the `N` settings of the walk `W` to them.
 pub struct Fitter<W, const N: usize> {
     fresh: W,
     walk: W,
-    /// They outlast a stream, so that the strips of one writer get the same corrections.
+    /// The settings are kept from stream to stream, so that the strips of one writer get the same
+    /// corrections.
     pub settings: [u32; N],
-    /// How many searches to leave out, and how many after the next that finds nothing.
+    /// How many pieces to go without fitting, and how many after the next fit that gains nothing.
     pause: usize,
     next_pause: usize,
 }
@@ -95,7 +97,7 @@ impl<W: Walk, const N: usize> Fitter<W, N> {
                 self.pause -= 1;
                 break;
             }
-            let settings = self.search(&parsed, &guesses(&parsed), first + SAMPLE);
+            let settings = self.best_settings(&parsed, &guesses(&parsed), first + SAMPLE);
             let trial = (settings != self.settings)
                 .then(|| self.trial(&parsed, settings, usize::MAX, best.cost));
             let Some(trial) = trial.filter(|trial| trial.cost < best.cost) else {
@@ -117,8 +119,8 @@ impl<W: Walk, const N: usize> Fitter<W, N> {
         Ok(Piece { plain, corrections, packed_length, is_last })
     }
 
-    /// Takes each guess in turn that does better on the first `sample` choices.
-    fn search(&self, parsed: &Parsed, guesses: &[Guess], sample: usize) -> [u32; N] {
+    /// Tries each guess in turn, and keeps those that lower the cost of the first `sample` choices.
+    fn best_settings(&self, parsed: &Parsed, guesses: &[Guess], sample: usize) -> [u32; N] {
         let mut best = self.settings;
         let mut least = self.trial(parsed, best, sample, usize::MAX).cost;
         for &(place, value) in guesses {
@@ -146,6 +148,7 @@ impl<W: Walk, const N: usize> Fitter<W, N> {
     }
 }
 
+/// The result of walking a piece with one list of settings.
 struct Trial<W> {
     walk: W,
     corrections: Vec<u8>,

@@ -1,7 +1,8 @@
-//! What LZW, PackBits, BMP run lengths and the fax codes share.
+//! What the packers of LZW, PackBits, BMP run lengths and fax share.
 //!
-//! Each of them is one *walk* over the plain bytes that predicts the writer's every *choice*. The
-//! corrections list the choices that went otherwise. An unpacker runs the same walk to find them.
+//! Each is one *walk* over the plain bytes: an ordinary encoder that predicts every *choice* of the
+//! file's writer, such as the next code, and lets a correction override it. An unpacker decodes the
+//! real choices and runs the same walk to find which are mispredicted. Start with `choices.rs`.
 
 pub mod bits;
 pub mod choices;

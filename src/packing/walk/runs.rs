@@ -1,4 +1,4 @@
-//! How writers of run lengths cut a row into runs and literal stretches.
+//! Predicts how a run-length encoder splits a row into runs and literal stretches.
 
 /// The most that the four settings of a [`RunRule`] can be, for tokens of up to `longest` values.
 pub const fn most_settings(longest: u32) -> [u32; 4] {
@@ -10,6 +10,7 @@ pub enum Token {
     Literal(usize),
 }
 
+/// A model of a run-length encoder, with four settings.
 #[derive(Clone, Copy)]
 pub struct RunRule {
     /// In a run, each value equals the one this far before it.

@@ -7,11 +7,13 @@ use super::tokens::TokenModel;
 use super::trees::TreesModel;
 use crate::coding::{Coder, Damaged};
 use crate::packing::deflate::matcher::{Matcher, Text};
-use crate::packing::deflate::syntax::{Block, LONGEST_MATCH, Opening, Part, Phase, Stored, Token};
+use crate::packing::deflate::syntax::{
+    BlockHeader, DeflateBlock, LONGEST_MATCH, Part, Phase, Stored, Token,
+};
 
-/// What the last block was, which says much about the next.
+/// The kind of the previous block: the context for the kind of the next.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Last {
+enum PreviousBlock {
     None,
     Tokens,
     Stored,
@@ -20,29 +22,31 @@ enum Last {
 
 /// Where a block starts.
 #[derive(Clone, Copy)]
-pub struct Place<'a> {
+pub struct BlockStart<'a> {
     pub text: Text<'a>,
     pub at: usize,
     pub phase: Phase,
 }
 
+/// The adaptive state with which the blocks of one stream are coded.
 #[derive(Clone)]
 pub struct BlockModel {
     pub bounds: BoundsModel,
     pub tokens: TokenModel,
     trees: TreesModel,
-    last: Last,
-    /// The first byte of the text that the writer still knew, unless it has left the window.
+    last: PreviousBlock,
+    /// Where the compressor last emptied its window, unless that point has left the window.
     reset: Option<usize>,
-    /// By the last block.
+    /// Whether a block is Huffman-coded and not stored, indexed by [`PreviousBlock`].
     has_tokens: [Odds; 4],
     keeps_window: Odds,
-    /// By whether the block ends with the piece.
+    /// Whether BFINAL is set exactly if the block ends the piece, indexed by whether it does.
     is_final_at_the_end: [Odds; 2],
     is_whole: Odds,
     has_no_284: Odds,
     is_284: Odds,
-    /// For a block of tokens and for a stored one, by whether the last block had tokens.
+    /// `is_filled` is for Huffman-coded blocks and `is_empty` for stored ones. Both are indexed by
+    /// whether the previous block had tokens.
     is_filled: [Odds; 2],
     is_empty: [Odds; 2],
     is_same_stored: Odds,
@@ -56,7 +60,7 @@ impl BlockModel {
             bounds: BoundsModel::new(0),
             tokens: TokenModel::new(),
             trees: TreesModel::new(),
-            last: Last::None,
+            last: PreviousBlock::None,
             reset: None,
             has_tokens: [Odds::USUAL; 4],
             keeps_window: Odds::USUAL,
@@ -72,21 +76,22 @@ impl BlockModel {
         }
     }
 
+    /// Starts a stream or a gzip member at `at`, with an empty window.
     pub fn start_member(&mut self, at: usize) {
-        (self.last, self.reset) = (Last::None, Some(at));
+        (self.last, self.reset) = (PreviousBlock::None, Some(at));
     }
 
-    /// The text loses its first `count` bytes.
+    /// Shifts positions after the first `count` bytes of the text have been dropped.
     pub fn slide(&mut self, count: usize) {
         self.reset = self.reset.and_then(|reset| reset.checked_sub(count));
     }
 
-    /// Returns a block and its end.
+    /// Codes one block. Returns it, and the position in the text at which it ends.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
         matcher: &mut Matcher,
-        place: Place,
+        place: BlockStart,
         given: Option<&Part>,
         boundary: Boundary,
     ) -> Result<(Part, usize), Damaged> {
@@ -98,22 +103,23 @@ impl BlockModel {
             matcher.skip(stored.length.into());
             (Part::Stored(stored), place.at + usize::from(stored.length))
         } else {
-            let given = if let Some(Part::Block(it)) = given { it } else { &Block::default() };
+            let given =
+                if let Some(Part::Block(it)) = given { it } else { &DeflateBlock::default() };
             let (block, end) = self.code_block(coder, matcher, place, given, boundary)?;
             (Part::Block(block), end)
         };
         self.bounds.pass(end - place.at);
         self.last = match end - place.at {
-            0 => Last::Empty,
-            _ if is_stored => Last::Stored,
-            _ => Last::Tokens,
+            0 => PreviousBlock::Empty,
+            _ if is_stored => PreviousBlock::Stored,
+            _ => PreviousBlock::Tokens,
         };
         Ok((part, end))
     }
 
-    fn code_stored(&mut self, coder: &mut impl Coder, place: Place, given: Stored) -> Stored {
+    fn code_stored(&mut self, coder: &mut impl Coder, place: BlockStart, given: Stored) -> Stored {
         let (left, mut length) = (place.text.end - place.at, 0);
-        let is_empty = &mut self.is_empty[usize::from(self.last == Last::Tokens)];
+        let is_empty = &mut self.is_empty[usize::from(self.last == PreviousBlock::Tokens)];
         if left > 0 && !is_empty.code(coder, given.length == 0) {
             let (expected, most) = (self.last_stored.min(left), left.min(u16::MAX.into()));
             length = self.is_same_stored.code_or(coder, given.length.into(), expected, most + 1);
@@ -134,19 +140,22 @@ impl BlockModel {
         odds.code(coder, is_final == is_at_the_end) == is_at_the_end
     }
 
+    /// Codes a Huffman-coded block. The trees come last, since they are predicted from the tokens.
     fn code_block(
         &mut self,
         coder: &mut impl Coder,
         matcher: &mut Matcher,
-        place: Place,
-        given: &Block,
+        place: BlockStart,
+        given: &DeflateBlock,
         boundary: Boundary,
-    ) -> Result<(Block, usize), Damaged> {
-        let Place { text, at: start, phase } = place;
+    ) -> Result<(DeflateBlock, usize), Damaged> {
+        let BlockStart { text, at: start, phase } = place;
         let (left, mut bounds) = (text.end - start, Bounds { tokens: 0, bytes: 0 });
-        let is_filled = &mut self.is_filled[usize::from(self.last == Last::Tokens)];
+        let is_filled = &mut self.is_filled[usize::from(self.last == PreviousBlock::Tokens)];
         if left > 0 && is_filled.code(coder, !given.tokens.is_empty()) {
-            if self.last == Last::Empty && !self.keeps_window.code(coder, !boundary.is_reset) {
+            if self.last == PreviousBlock::Empty
+                && !self.keeps_window.code(coder, !boundary.is_reset)
+            {
                 self.reset = Some(start);
             }
             bounds = self.bounds.code(coder, given.tokens.len(), boundary, left);
@@ -166,15 +175,16 @@ impl BlockModel {
         let as_284 = self.code_as_284(coder, &tokens, &given.as_284);
         let is_cut = at == text.end && !self.is_whole.code(coder, !given.is_cut);
         let (is_final, opening) = match phase {
-            Phase::InsideBlock { is_final } => (is_final, Opening::Continued),
+            Phase::InsideBlock { is_final } => (is_final, BlockHeader::Continued),
             _ => (
                 self.code_is_final(coder, given.is_final, at == text.end),
                 self.trees.code(coder, &given.opening, &tokens, &text.bytes[start..at])?,
             ),
         };
-        Ok((Block { opening, is_final, tokens, as_284, is_cut }, at))
+        Ok((DeflateBlock { opening, is_final, tokens, as_284, is_cut }, at))
     }
 
+    /// Codes which matches of length 258 were written with symbol 284 in place of the usual 285.
     fn code_as_284(
         &mut self,
         coder: &mut impl Coder,

@@ -9,24 +9,25 @@ use crate::coding::{Coder, Numbers};
 /// gzip may end a block at each multiple of this many tokens.
 const GZIP_STEP: usize = 1 << 12;
 
-/// What the encoder knows about the surroundings of a block.
+/// What the encoder has inferred about a block from the blocks around it.
 #[derive(Clone, Copy, Default)]
 pub struct Boundary {
     /// How many plain bytes the block has.
     pub bytes: usize,
-    /// The writer had no bytes beyond the block's, because it was told to flush or finish.
+    /// The compressor was told to flush or finish here, so it could not see past the block.
     pub is_flushed: bool,
-    /// The writer forgot all bytes before the block.
+    /// The compressor emptied its window before the block, as `Z_FULL_FLUSH` does.
     pub is_reset: bool,
 }
 
-/// A block ends when it has so many tokens or bytes. The lookahead ends with the bytes.
+/// A block ends at whichever limit it reaches first. No match may extend past `bytes`.
 #[derive(Clone, Copy)]
 pub struct Bounds {
     pub tokens: usize,
     pub bytes: usize,
 }
 
+/// Predicts the end of a block from the earlier blocks' sizes and the interval between flushes.
 #[derive(Clone)]
 pub struct BoundsModel {
     usual_tokens: usize,
@@ -60,7 +61,7 @@ impl BoundsModel {
         }
     }
 
-    /// Codes the end of a block of so many `tokens`, when `left` plain bytes remain in the piece.
+    /// Codes the end of a block of `tokens` tokens, when `left` plain bytes remain in the piece.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
@@ -98,7 +99,7 @@ impl BoundsModel {
         Bounds { tokens, bytes: left }
     }
 
-    /// Moves past a block of any kind.
+    /// Counts the `bytes` of a finished block, of any kind, towards the next flush.
     pub fn pass(&mut self, bytes: usize) {
         self.since_flush = self.since_flush.saturating_add(bytes).min(1 << 30);
         if self.flush_interval == Some(self.since_flush) {

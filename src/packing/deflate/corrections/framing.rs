@@ -2,15 +2,15 @@
 
 use super::odds::Odds;
 use crate::coding::{Coder, Numbers};
-use crate::packing::deflate::syntax::{LONGEST_HEADER, Trailer};
-use crate::packing::deflate::wrapper::Wrapper;
+use crate::packing::deflate::syntax::{LONGEST_HEADER, Trailer, Wrapper};
 
 /// The header that zlib gives a gzip member on Unix.
 const USUAL_GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3];
-/// The bytes of a header that have odds of their own. They include bgzip's size of a member.
+/// How many leading bytes of a gzip header each get their own adaptive flag. They include the
+/// member size that bgzip writes.
 const HEADER_PLACES: usize = 19;
 
-/// The bits that fill a byte, which are zeros from any usual writer.
+/// Codes the bits that pad to a byte boundary. Every usual compressor writes zeros.
 #[derive(Clone)]
 pub struct PaddingModel(Odds);
 
@@ -22,6 +22,8 @@ impl PaddingModel {
     }
 }
 
+/// Codes the headers and trailers of zlib and gzip. A gzip header is predicted from the previous
+/// one.
 #[derive(Clone)]
 pub struct FramingModel {
     last_header: Vec<u8>,
@@ -77,6 +79,7 @@ impl FramingModel {
         self.last_header.clone()
     }
 
+    /// Codes a trailer, given `sound`, the trailer with the correct checksum.
     pub fn code_trailer(
         &mut self,
         coder: &mut impl Coder,

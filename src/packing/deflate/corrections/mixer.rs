@@ -1,5 +1,5 @@
-//! Logistic mixing of a few contexts, for the decisions of a writer that the matcher does not
-//! equal.
+//! A small context-mixing model, for the tokens of a compressor that the matcher does not imitate
+//! exactly.
 
 use crate::coding::Coder;
 use crate::coding::math::{bound, squash};
@@ -8,11 +8,11 @@ use crate::coding::math::{bound, squash};
 pub const CONTEXTS: usize = 6;
 const TABLE_BITS: u32 = 16;
 const RATE: f32 = 0.5;
-/// These two bound how quickly and how slowly a slot learns.
+/// The sum of squared errors is held between these bounds, which limit the learning rate.
 const LEAST_SQUARES: f32 = 0.25;
 const MOST_SQUARES: f32 = 128.0;
 
-/// What one context adds to the log-odds of a decision, and how surprised it has been.
+/// One context's term in the log-odds of a decision, and the sum of its squared errors.
 #[derive(Clone, Copy, Default)]
 struct Slot {
     weight: f32,
@@ -28,7 +28,7 @@ pub struct Mixer {
 }
 
 impl Mixer {
-    /// Codes the decision that is named `decision`.
+    /// Codes one bit. `decision` says which question it answers, and is hashed with each context.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
@@ -53,8 +53,9 @@ impl Mixer {
         bit
     }
 
-    /// Codes a value in `0..=most`: its bit length in unary, the bit below its top one, and the
-    /// rest as it is. Takes the 32 decisions from `first`, and `most` is below 1024.
+    /// Codes a value in `0..=most`, where `most` is below 1024: its bit length in unary, then the
+    /// bit below its top one, then the other bits uniformly. Uses the 32 decision numbers from
+    /// `first` on.
     pub fn code_number(
         &mut self,
         coder: &mut impl Coder,

@@ -2,7 +2,7 @@
 
 use crate::coding::Coder;
 
-/// The odds that a flag is set.
+/// The adaptive probability that a flag is set.
 #[derive(Clone, Copy)]
 pub struct Odds {
     /// Out of 2³².
@@ -16,8 +16,9 @@ impl Odds {
     pub const USUAL: Self = Self { chance: 15 << 28, weight: 2 };
     /// Set 1023 times in 1024.
     pub const SURE: Self = Self { chance: 1023 << 22, weight: 128 };
+    /// The estimate averages over at most this many flags.
     const MEMORY: u32 = 1024;
-    /// No flag gets surer than this, out of 2³².
+    /// The probability stays this far from 0 and from 2³².
     const MARGIN: u32 = 1 << 16;
 
     pub fn code(&mut self, coder: &mut impl Coder, flag: bool) -> bool {
@@ -31,7 +32,7 @@ impl Odds {
         flag
     }
 
-    /// Codes a value in `0..count` that is probably `expected`.
+    /// Codes whether `value` is `expected`, and if it is not, the value uniformly in `0..count`.
     pub fn code_or(
         &mut self,
         coder: &mut impl Coder,

@@ -1,10 +1,11 @@
 //! Codes each token against its prediction.
 //!
-//! A match that was not predicted is named among those that the text offers: by its place on the
-//! frontier, by how much it is cut short, and by how many nearer copies it passes over.
+//! A mispredicted match is identified among the matches that exist at its position. The *frontier*
+//! lists those that are longer than every nearer one. The correction gives an entry of the
+//! frontier, how many bytes shorter the match is (the shortfall), and how many nearer copies of the
+//! same string it skips (the hops).
 
-use super::contexts::{Recent, candidate_contexts, length_class};
-use super::mixer::Mixer;
+use super::mixer::{CONTEXTS, Mixer};
 use super::odds::Odds;
 use crate::coding::{Coder, Damaged};
 use crate::packing::deflate::matcher::{Matcher, Prediction, REPEAT_STEPS, Text};
@@ -13,10 +14,10 @@ use crate::packing::deflate::syntax::{SHORTEST_MATCH, Token, WINDOW};
 const NO_SUCH_MATCH: Damaged = Damaged("a deflate correction names no match");
 /// The chance of a hit, out of 2³², until a stream's first miss.
 const FAULTLESS: u32 = u32::MAX - (1 << 12) + 1;
-/// After so many hits in a row, mixing is not worth its time.
+/// After this many hits in a row, one adaptive flag replaces the slower mixer.
 const LONG_STREAK: u32 = 64;
 
-/// The mixer's decisions. A number takes 32.
+/// The decision numbers for the mixer. `SHORTFALL` and `HOPS` each take a range of 32.
 const IS_HIT: u32 = 0;
 const IS_LITERAL: u32 = 1;
 const IS_LISTED: u32 = 2;
@@ -24,29 +25,31 @@ const IS_TAKEN: u32 = 3;
 const SHORTFALL: u32 = 32;
 const HOPS: u32 = 64;
 
-/// The misses of one piece, for the encoder to judge its guess by.
+/// The mispredicted tokens of one piece, by which the encoder judges its guess of the parameters.
 #[derive(Clone, Copy, Default)]
 pub struct Misses {
     pub count: usize,
-    /// Where in the text one of the later ones lies.
+    /// The position of a miss in the later half of them, where another guess can be tried.
     pub typical: usize,
 }
 
-/// A token to be coded.
+/// A token to be coded, with its position and prediction.
 #[derive(Clone, Copy)]
-struct Case<'a> {
+struct PendingToken<'a> {
     text: Text<'a>,
     at: usize,
     prediction: Prediction,
     given: Token,
 }
 
+/// The adaptive state with which the tokens of one stream are coded.
 #[derive(Clone)]
 pub struct TokenModel {
     pub misses: Misses,
     is_faultless: bool,
     recent: Recent,
-    /// In a long streak, by its bit length and the class of the predicted length.
+    /// Used in a long streak of hits. Indexed by the streak's log length and the predicted length's
+    /// class.
     is_hit: [[Odds; 16]; 8],
     mixer: Mixer,
     frontier: Vec<Token>,
@@ -76,7 +79,11 @@ impl TokenModel {
         let prediction = matcher.predict(text, at);
         let mut token = prediction.token;
         if !self.is_faultless || !coder.chance(given == token, FAULTLESS) {
-            token = self.code_with_misses(coder, matcher, Case { text, at, prediction, given })?;
+            token = self.code_with_misses(
+                coder,
+                matcher,
+                PendingToken { text, at, prediction, given },
+            )?;
         }
         matcher.advance(text, at, token, token == prediction.token);
         Ok(token)
@@ -88,9 +95,9 @@ impl TokenModel {
         &mut self,
         coder: &mut impl Coder,
         matcher: &mut Matcher,
-        case: Case,
+        case: PendingToken,
     ) -> Result<Token, Damaged> {
-        let Case { text, at, prediction, given } = case;
+        let PendingToken { text, at, prediction, given } = case;
         let mut token = prediction.token;
         let contexts = || self.recent.contexts(prediction, &text.bytes[at..]);
         let is_hit = match (self.recent.streak / LONG_STREAK).checked_ilog2() {
@@ -114,13 +121,14 @@ impl TokenModel {
         Ok(token)
     }
 
+    /// Codes a mispredicted match by reference to the frontier.
     fn code_match<C: Coder>(
         &mut self,
         coder: &mut C,
         matcher: &mut Matcher,
-        case: Case,
+        case: PendingToken,
     ) -> Result<Token, Damaged> {
-        let (Case { text, at, prediction, given }, Self { mixer, frontier, recent, .. }) =
+        let (PendingToken { text, at, prediction, given }, Self { mixer, frontier, recent, .. }) =
             (case, self);
         matcher.list_frontier(text, at, frontier);
         let shortest = matcher.parameters().shortest;
@@ -152,17 +160,104 @@ impl TokenModel {
     }
 }
 
+/// Codes the length and distance of a match uniformly: the fallback if the frontier does not lead
+/// to it.
 fn code_unlisted(
     coder: &mut impl Coder,
-    Case { text, at, given, .. }: Case,
+    PendingToken { text, at, given, .. }: PendingToken,
 ) -> Result<Token, Damaged> {
-    if text.room(at) < SHORTEST_MATCH || at == 0 {
+    if text.max_length(at) < SHORTEST_MATCH || at == 0 {
         return Err(NO_SUCH_MATCH);
     }
     let mut code = |value: usize, least: usize, most: usize| {
         let (value, count) = (value.saturating_sub(least), most - least + 1);
         least + coder.uniform(value as u32, count as u32) as usize
     };
-    let length = code(given.length(), SHORTEST_MATCH, text.room(at));
+    let length = code(given.length(), SHORTEST_MATCH, text.max_length(at));
     Ok(Token::new(length, code(given.distance(), 1, at.min(WINDOW))))
+}
+
+/// 0 for a literal, then each length up to 9, then by powers of two up to 14.
+pub fn length_class(token: Token) -> u32 {
+    match token.length() as u32 {
+        length @ ..10 => length - 1,
+        length => 6 + length.ilog2(),
+    }
+}
+
+/// The bit length of the distance.
+fn distance_class(token: Token) -> u32 {
+    usize::BITS - token.distance().leading_zeros()
+}
+
+/// Packs values of five bits each into one context.
+fn pack<const N: usize>(values: [u32; N]) -> u32 {
+    values.into_iter().fold(0, |packed, value| packed << 5 | value)
+}
+
+/// The recent history of hits (tokens that were as predicted) and misses.
+#[derive(Clone, Copy)]
+pub struct Recent {
+    /// The hits since the last miss.
+    pub streak: u32,
+    last: Token,
+    /// For each class of predicted length, which of its last four predictions missed.
+    misses: [u8; 16],
+}
+
+impl Recent {
+    pub const NONE: Self = Self { streak: 0, last: Token::LITERAL, misses: [0; 16] };
+
+    /// Records the real `token` and what was `predicted` for it.
+    pub fn pass(&mut self, predicted: Token, token: Token) {
+        let misses = &mut self.misses[length_class(predicted) as usize];
+        *misses = (*misses << 1 | u8::from(token != predicted)) % 16;
+        self.streak = if token == predicted { self.streak.saturating_add(1) } else { 0 };
+        self.last = token;
+    }
+
+    /// The contexts for coding whether `prediction` is right, and if not, whether the token is a
+    /// literal. `bytes` is the text from the token on.
+    pub fn contexts(&self, prediction: Prediction, bytes: &[u8]) -> [u32; CONTEXTS] {
+        let Prediction { token, here, ahead } = prediction;
+        let kind = u32::from(token.is_literal()) + u32::from(here.is_literal());
+        let gain = (ahead.length() + 2).saturating_sub(here.length()).min(8) as u32;
+        let (class, short) = (length_class(token), pack([kind, length_class(here).min(4)]));
+        [
+            pack([kind, self.misses[class as usize].into(), class]),
+            pack([kind, length_class(here), distance_class(here)]),
+            pack([kind, gain, distance_class(ahead) / 2, distance_class(here) / 2]),
+            pack([kind, (self.streak.min(63) + 1).ilog2(), length_class(self.last)]),
+            short << 8 | u32::from(bytes[0]),
+            short << 8 | u32::from(bytes[here.length() - 1]),
+        ]
+    }
+}
+
+/// The contexts for coding whether the match `frontier[index]` was taken, and how it was altered.
+pub fn candidate_contexts(
+    prediction: Prediction,
+    frontier: &[Token],
+    index: usize,
+) -> [u32; CONTEXTS] {
+    let (candidate, predicted) = (frontier[index], prediction.token);
+    let below = index.checked_sub(1).map_or(Token::LITERAL, |below| frontier[below]);
+    let relation = match candidate.length().cmp(&predicted.length()) {
+        _ if predicted.is_literal() => 0,
+        _ if candidate == predicted => 1,
+        order => (3 + order as i32) as u32,
+    };
+    let (above, rise) = (frontier.len() - 1 - index, candidate.length() - below.length());
+    [
+        pack([relation, above.min(8) as u32, index.min(4) as u32]),
+        pack([relation, length_class(candidate), distance_class(candidate)]),
+        pack([
+            relation,
+            rise.min(8) as u32,
+            distance_class(candidate).abs_diff(distance_class(below)),
+        ]),
+        pack([relation, length_class(prediction.ahead), length_class(frontier[index + above])]),
+        candidate.length() as u32,
+        candidate.distance() as u32,
+    ]
 }

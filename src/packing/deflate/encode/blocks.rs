@@ -1,16 +1,16 @@
-//! Reads the trees and the tokens of a block.
+//! Reads bits and Huffman codes, and with them the header and the tokens of a deflate block.
 
-use super::bits::{Bits, Decoder};
 use crate::packing::deflate::syntax::{
-    Block, END_OF_BLOCK, LONGEST_MATCH, Run, SHORTEST_MATCH, Token, Trees,
+    CodeLengthRun, DeflateBlock, END_OF_BLOCK, LONGEST_MATCH, SHORTEST_MATCH, Token, Trees,
+    canonical_codes,
 };
 use crate::packing::piece::Unfit;
 
 /// The most bits that one token takes.
 const LONGEST_TOKEN: usize = 48;
 
-/// An unknown code near the end of the input may be the start of a known one.
-fn unknown_code(bits: &Bits) -> Unfit {
+/// The error for bits that are no code. Near the end of the input, they may be a truncated one.
+fn unknown_code(bits: &BitReader) -> Unfit {
     if bits.at + LONGEST_TOKEN > 8 * bits.bytes.len() {
         Unfit::Truncated
     } else {
@@ -18,7 +18,7 @@ fn unknown_code(bits: &Bits) -> Unfit {
     }
 }
 
-pub fn read_trees(bits: &mut Bits) -> Result<Trees, Unfit> {
+pub fn read_trees(bits: &mut BitReader) -> Result<Trees, Unfit> {
     const BAD_RUN: Unfit = Unfit::Broken("a deflate block has a wrong run of code lengths");
     let (literals, distances) = (bits.take(5)? + 257, bits.take(5)? + 1);
     let mut trees = Trees::default();
@@ -31,7 +31,7 @@ pub fn read_trees(bits: &mut Bits) -> Result<Trees, Unfit> {
         let (symbol, used) = decoder.decode(bits.peek()).ok_or_else(|| unknown_code(bits))?;
         bits.take(used)?;
         let symbol = symbol as u8;
-        let (least, extra_bits) = Run::range(symbol);
+        let (least, extra_bits) = CodeLengthRun::range(symbol);
         let count = least + bits.take(extra_bits)? as u8;
         let length = match symbol {
             16 => *lengths.last().ok_or(BAD_RUN)?,
@@ -39,7 +39,7 @@ pub fn read_trees(bits: &mut Bits) -> Result<Trees, Unfit> {
             _ => symbol,
         };
         lengths.extend(std::iter::repeat_n(length, count.into()));
-        trees.runs.push(Run { symbol, count });
+        trees.runs.push(CodeLengthRun { symbol, count });
     }
     if lengths.len() > literals + distances {
         return Err(BAD_RUN);
@@ -49,7 +49,7 @@ pub fn read_trees(bits: &mut Bits) -> Result<Trees, Unfit> {
     Ok(trees)
 }
 
-/// The two codes of a block.
+/// The decoders of a block's literal/length code and distance code.
 #[derive(Default)]
 pub struct Decoders {
     literals: Decoder,
@@ -62,12 +62,13 @@ impl Decoders {
         Ok(Self { literals, distances: Decoder::new(&trees.distances)? })
     }
 
-    /// Reads tokens until the block ends, or is cut because `text` has `enough` bytes. Matches may
-    /// reach back to `floor`. After an error, everything stands at the end of the last good token.
+    /// Reads tokens and appends their bytes to `text`, until the block ends or `text` has `enough`
+    /// bytes. Matches may reach back to `floor`. After an error, `bits`, `block` and `text` end
+    /// with the last good token.
     pub fn read_tokens(
         &self,
-        bits: &mut Bits,
-        block: &mut Block,
+        bits: &mut BitReader,
+        block: &mut DeflateBlock,
         text: &mut Vec<u8>,
         floor: usize,
         enough: usize,
@@ -124,7 +125,7 @@ impl Decoders {
     }
 }
 
-/// The value of a symbol that gives its bit length and the `kept` bits below the top one.
+/// Decodes a length or distance symbol and its extra bits: the inverse of `Codeword::logarithmic`.
 #[inline(always)]
 fn read_logarithmic(symbol: usize, kept: u32, word: u64, used: &mut u32) -> usize {
     let extra_bits = (symbol >> kept).saturating_sub(1);
@@ -146,5 +147,111 @@ fn copy_match(text: &mut Vec<u8>, token: Token) {
             let count = (text.len() - from).min(end - text.len());
             text.extend_from_within(from..from + count);
         }
+    }
+}
+
+/// A bit reader, least significant bit first. Past the end of the input it reads zeros, so callers
+/// check for an overrun afterwards.
+#[derive(Clone, Copy)]
+pub struct BitReader<'a> {
+    pub bytes: &'a [u8],
+    /// In bits.
+    pub at: usize,
+}
+
+impl<'a> BitReader<'a> {
+    /// At least the next 57 bits.
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        let rest = self.bytes.get(self.at / 8..).unwrap_or_default();
+        let word = match rest.first_chunk() {
+            Some(whole) => *whole,
+            None => std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)),
+        };
+        u64::from_le_bytes(word) >> (self.at % 8)
+    }
+
+    #[inline(always)]
+    pub fn is_overrun(&self) -> bool {
+        self.at > 8 * self.bytes.len()
+    }
+
+    pub fn take(&mut self, bits: u32) -> Result<usize, Unfit> {
+        let value = self.peek() & ((1 << bits) - 1);
+        self.at += bits as usize;
+        if self.is_overrun() { Err(Unfit::Truncated) } else { Ok(value as usize) }
+    }
+
+    /// The bits up to the next byte.
+    pub fn take_padding(&mut self) -> Result<u8, Unfit> {
+        Ok(self.take((self.at.wrapping_neg() % 8) as u32)? as u8)
+    }
+
+    /// The remaining bytes. The position must be on a byte boundary.
+    pub fn rest(&self) -> &'a [u8] {
+        &self.bytes[self.at / 8..]
+    }
+
+    pub fn take_bytes(&mut self, count: usize) -> Result<&'a [u8], Unfit> {
+        let bytes = self.rest().get(..count).ok_or(Unfit::Truncated)?;
+        self.at += 8 * count;
+        Ok(bytes)
+    }
+}
+
+const ROOT_BITS: u8 = 10;
+const LEAF_BITS: u8 = 15 - ROOT_BITS;
+
+/// An entry of the two-level decoding table. If `length` is 0, `symbol` is the offset of the
+/// second-level table, or 0 if no code has this prefix.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    symbol: u16,
+    length: u8,
+}
+
+/// Decodes a Huffman code, which may be incomplete.
+#[derive(Default)]
+pub struct Decoder(Vec<Entry>);
+
+impl Decoder {
+    pub fn new(lengths: &[u8]) -> Result<Self, Unfit> {
+        let used = lengths.iter().filter(|&&length| length > 0);
+        if used.map(|length| 1u32 << (15 - length)).sum::<u32>() > 1 << 15 {
+            return Err(Unfit::Broken("a deflate block has too many codes"));
+        }
+        let mut table = vec![Entry::default(); 1 << ROOT_BITS];
+        for ((symbol, &length), code) in (0..).zip(lengths).zip(canonical_codes(lengths)) {
+            let code = usize::from(code);
+            let (slots, step) = if length == 0 {
+                continue;
+            } else if length <= ROOT_BITS {
+                (code..1 << ROOT_BITS, 1 << length)
+            } else {
+                let root = code % (1 << ROOT_BITS);
+                if table[root].symbol == 0 {
+                    table[root].symbol = table.len() as u16;
+                    table.extend([Entry::default(); 1 << LEAF_BITS]);
+                }
+                let leaf = usize::from(table[root].symbol);
+                (leaf + (code >> ROOT_BITS)..leaf + (1 << LEAF_BITS), 1 << (length - ROOT_BITS))
+            };
+            slots.step_by(step).for_each(|slot| table[slot] = Entry { symbol, length });
+        }
+        Ok(Self(table))
+    }
+
+    /// The symbol whose code starts `word`, and the code's length.
+    #[inline(always)]
+    pub fn decode(&self, word: u64) -> Option<(usize, u32)> {
+        let mut entry = self.0[word as usize % (1 << ROOT_BITS)];
+        if entry.length == 0 {
+            if entry.symbol == 0 {
+                return None;
+            }
+            let further = (word >> ROOT_BITS) as usize % (1 << LEAF_BITS);
+            entry = self.0[usize::from(entry.symbol) + further];
+        }
+        (entry.length > 0).then_some((entry.symbol.into(), entry.length.into()))
     }
 }

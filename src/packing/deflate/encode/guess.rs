@@ -1,17 +1,21 @@
-//! Guesses the parameters of the writer: from the looks of the stream, and then by trial.
+//! Guesses the compressor and its settings. Headers and block sizes rank the candidates, which are
+//! then tried on a sample of the tokens.
 
+use crate::packing::deflate::corrections::Boundary;
+use crate::packing::deflate::matcher::{
+    Buffer, Family, Matcher, Parameters, Preset, Strategy, Text,
+};
+use crate::packing::deflate::syntax::{Part, Token, WINDOW};
+use crate::packing::piece::USUAL_PIECE;
 use std::cmp::Reverse;
 
-use super::sample::Sample;
-use crate::packing::deflate::matcher::{Family, Parameters, Preset, Strategy};
-use crate::packing::deflate::syntax::{Part, WINDOW};
-
-/// Tuned parameters take a few bytes, so a sample must cost more than this.
+/// Custom parameters take a few bytes to store, so they are only tried if the sample costs more
+/// than this.
 const WORTH_TUNING: usize = 6;
 /// How many candidates are tried on the whole of a sample that none fits well.
 const FINALISTS: usize = 8;
 
-/// What headers and block sizes say about a writer.
+/// What headers and block sizes reveal about the compressor.
 #[derive(Clone, Copy)]
 pub struct Hints {
     /// zlib's levels, the likeliest first.
@@ -39,8 +43,8 @@ impl Hints {
         Self { levels, window_bits: window_bits.clamp(9, 15), memory_level }
     }
 
-    /// The known writers that could have written `sample`, the likeliest first.
-    fn candidates(self, sample: &Sample) -> Vec<Parameters> {
+    /// The known compressors that could have written `sample`, the likeliest first.
+    fn candidates(self, sample: &TokenSample) -> Vec<Parameters> {
         let shortest = sample.matches().map(|it| it.length()).min();
         let furthest = sample.matches().map(|it| it.distance()).max().unwrap_or(0);
         let memory_levels =
@@ -82,32 +86,35 @@ impl Hints {
 }
 
 /// The parameters that fit `sample` best. `favourite` wins a tie.
-pub fn guess(sample: &Sample, hints: Hints, favourite: Option<Parameters>) -> Parameters {
+pub fn guess(sample: &TokenSample, hints: Hints, favourite: Option<Parameters>) -> Parameters {
     let mut candidates: Vec<_> = favourite.into_iter().chain(hints.candidates(sample)).collect();
-    let mut race = Race { sample, best: candidates[0], least: 0 };
-    // A wrong candidate soon fails a low bound. Only those that got furthest run to the end.
+    let mut fit = BestFit { sample, best: candidates[0], least: 0 };
+    // A wrong candidate soon exceeds a low bound on the cost, so low bounds are tried first. Only
+    // the candidates that got furthest are run without a bound.
     for (bound, entrants) in [(1, usize::MAX), (96, usize::MAX), (usize::MAX, FINALISTS)] {
-        race.least = bound;
+        fit.least = bound;
         candidates.truncate(entrants);
-        candidates.sort_by_cached_key(|&candidate| Reverse(race.enter(candidate)));
-        if race.least < bound {
+        candidates.sort_by_cached_key(|&candidate| Reverse(fit.enter(candidate)));
+        if fit.least < bound {
             break;
         }
     }
-    if race.least > WORTH_TUNING {
-        race.tune();
+    if fit.least > WORTH_TUNING {
+        fit.tune();
     }
-    race.best
+    fit.best
 }
 
-struct Race<'a> {
-    sample: &'a Sample<'a>,
+/// The best candidate so far on a sample, and its cost.
+struct BestFit<'a> {
+    sample: &'a TokenSample<'a>,
     best: Parameters,
     least: usize,
 }
 
-impl Race<'_> {
-    /// Returns how far the candidate got.
+impl BestFit<'_> {
+    /// Tries a candidate. Returns the position at which it fell behind the best, or `usize::MAX` if
+    /// it is the new best.
     fn enter(&mut self, candidate: Parameters) -> usize {
         if self.least == 0 {
             return 0;
@@ -131,12 +138,13 @@ impl Race<'_> {
         }
     }
 
-    /// Tries other values for one field after another, for a writer that is not in the list.
+    /// Coordinate descent on the parameters, for a compressor that has no preset.
     fn tune(&mut self) {
         if self.best.preset.chain == 0 {
             return;
         }
-        // The window and the hash explain only a few misses.
+        // A wrong window or hash size causes only a few misses, so these are tried only if the fit
+        // is close.
         let is_close = self.least < self.sample.matches().count();
         if is_close && self.best.is_zlib_fork() {
             self.vary(&[15, 14, 13, 12, 11, 10, 9], |it| &mut it.window_bits);
@@ -162,5 +170,110 @@ impl Race<'_> {
         if self.best.preset.strategy == Strategy::Lazy {
             self.vary(&[259, 32], |it| &mut it.preset.good);
         }
+    }
+}
+
+/// A sample ends after about this many bytes, however few matches it has.
+const MOST_BYTES: usize = 1 << 17;
+/// A sample starts this many bytes before the position of interest.
+const LEAD: usize = 1 << 10;
+
+/// The tokens that a sample takes from one block.
+struct Stretch<'a> {
+    tokens: &'a [Token],
+    start: usize,
+    /// Where the compressor last emptied its window.
+    reset: usize,
+    /// The end of the lookahead.
+    end: usize,
+}
+
+/// A range of a piece's tokens, on which parameters are tried.
+pub struct TokenSample<'a> {
+    buffer: &'a Buffer,
+    /// The stretches begin one window before `start`, so that a greedy matcher can build the same
+    /// hash chains as the compressor had.
+    stretches: Vec<Stretch<'a>>,
+    /// Only tokens from here on are judged.
+    start: usize,
+}
+
+impl<'a> TokenSample<'a> {
+    /// Takes tokens from just before position `place`, until it has about `matches` matches.
+    pub fn new(
+        buffer: &'a Buffer,
+        parts: &'a [Part],
+        boundaries: &[Boundary],
+        place: usize,
+        mut matches: usize,
+    ) -> Self {
+        let start = place.saturating_sub(LEAD);
+        let (mut stretches, mut block_start, mut reset) = (Vec::new(), buffer.start, 0);
+        for (part, boundary) in parts.iter().zip(boundaries) {
+            if boundary.is_reset {
+                reset = block_start;
+            }
+            let block_end = block_start + boundary.bytes;
+            if let Part::Block(block) = part
+                && block_end + WINDOW > start
+            {
+                let mut at = block_start;
+                let count = block.tokens.iter().position(|token| {
+                    matches =
+                        matches.saturating_sub(usize::from(at > place && !token.is_literal()));
+                    at += token.length();
+                    matches == 0 || at > place + MOST_BYTES
+                });
+                let end = if boundary.is_flushed { block_end } else { buffer.end() };
+                let tokens = &block.tokens[..count.unwrap_or(block.tokens.len())];
+                stretches.push(Stretch { tokens, start: block_start, reset, end });
+                if count.is_some() {
+                    break;
+                }
+            }
+            block_start = block_end;
+        }
+        Self { buffer, stretches, start }
+    }
+
+    pub fn matches(&self) -> impl Iterator<Item = Token> {
+        self.stretches.iter().flat_map(|it| it.tokens).copied().filter(|it| !it.is_literal())
+    }
+
+    /// The row lengths for which the bytes look like a PNG's filtered rows. libpng passes one row
+    /// to each call of `deflate`, which changes what zlib-ng writes.
+    pub fn row_lengths(&self) -> impl Iterator<Item = usize> {
+        let plain = &self.buffer.text().bytes[self.buffer.start..self.buffer.end()];
+        let is_whole = plain.len() < USUAL_PIECE;
+        (8..Parameters::PORTIONS.min(plain.len() / 2))
+            .filter(move |&length| !is_whole || plain.len().is_multiple_of(length))
+            .filter(|&length| plain.iter().step_by(length).all(|&filter| filter <= 4))
+    }
+
+    /// An estimate of what the mispredicted tokens cost. `Err` has the position at which the cost
+    /// reached `bound`.
+    pub fn cost(&self, parameters: Parameters, bound: usize) -> Result<usize, usize> {
+        let (mut matcher, mut cost) = (Matcher::new(parameters), 0);
+
+        for &Stretch { tokens, start: mut at, reset, end } in &self.stretches {
+            let text = Text { floor: parameters.floor(reset), end, ..self.buffer.text() };
+            matcher.start_block(text, at);
+            for &token in tokens {
+                let is_hit = at < self.start || matcher.predict(text, at).token == token;
+                matcher.advance(text, at, token, is_hit);
+                at += token.length();
+                if !is_hit {
+                    cost += match token.length() {
+                        1 => 1,
+                        length if length < parameters.shortest => 24,
+                        _ => 6,
+                    };
+                    if cost >= bound {
+                        return Err(at);
+                    }
+                }
+            }
+        }
+        Ok(cost)
     }
 }

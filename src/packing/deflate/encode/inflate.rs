@@ -1,20 +1,19 @@
 //! Reads a stream into its parts and plain bytes, a bounded piece at a time.
 
-use super::bits::Bits;
-use super::blocks::{Decoders, read_trees};
+use super::blocks::{BitReader, Decoders, read_trees};
 use crate::packing::deflate::syntax::{
-    Block, LONGEST_HEADER, MOST_PARTS, Opening, Part, Phase, Stored, Trailer, Trees, WINDOW,
+    BlockHeader, DeflateBlock, LONGEST_HEADER, MOST_PARTS, Part, Phase, Stored, Trailer, Trees,
+    WINDOW, Wrapper,
 };
-use crate::packing::deflate::wrapper::Wrapper;
 use crate::packing::piece::{USUAL_PIECE, Unfit};
 
-/// A piece ends between blocks where it can, since trees are predicted from whole blocks. So a
-/// block may take it up to this many plain bytes,
+/// A piece ends between blocks where it can, since trees are predicted from whole blocks. Only at
+/// this many plain bytes is a block cut.
 const CUT_PIECE: usize = 2 * USUAL_PIECE;
-/// and no block is begun with fewer packed bytes in sight.
+/// A piece ends early if fewer packed bytes than this are visible, so that its last block is whole.
 const ROOM_FOR_A_BLOCK: usize = 1 << 18;
 
-/// What one piece holds.
+/// One piece of a stream, parsed and decompressed.
 pub struct Inflated {
     pub parts: Vec<Part>,
     pub plain: Vec<u8>,
@@ -22,6 +21,7 @@ pub struct Inflated {
     pub is_last: bool,
 }
 
+/// A streaming inflater that keeps every choice of the compressor.
 pub struct Inflater {
     wrapper: Wrapper,
     phase: Phase,
@@ -31,7 +31,7 @@ pub struct Inflater {
     decoders: Decoders,
     /// The window, then the piece's plain bytes.
     text: Vec<u8>,
-    /// Where in `text` the member starts.
+    /// Where the current gzip member starts in `text`. No match may reach further back.
     floor: usize,
 }
 
@@ -48,9 +48,10 @@ impl Inflater {
         }
     }
 
-    /// A fault only ends the piece. The next call meets it again with nothing read, and fails.
+    /// Reads the next piece. An error in the stream only ends the piece, so that the good data
+    /// before it is kept. The next call meets the error at once, and returns it.
     pub fn next_piece(&mut self, packed: &[u8], is_all: bool) -> Result<Inflated, Unfit> {
-        let mut bits = Bits { bytes: packed, at: self.bits_taken };
+        let mut bits = BitReader { bytes: packed, at: self.bits_taken };
         let (start, mut parts, mut fault) = (self.text.len(), Vec::new(), Unfit::Truncated);
         while !self.is_over && parts.len() < MOST_PARTS {
             let is_short = !is_all && packed.len() < bits.at / 8 + ROOM_FOR_A_BLOCK;
@@ -74,7 +75,8 @@ impl Inflater {
             }
         }
         if bits.at < 8 && !self.is_over {
-            // Only a cut block stops so early without an error, and its next token has one.
+            // No whole byte was consumed. If that was inside a block, reading on gives the real
+            // error.
             return Err(match self.phase {
                 Phase::InsideBlock { .. } => {
                     self.read_part(&mut bits, usize::MAX, is_all).err().unwrap_or(fault)
@@ -90,8 +92,13 @@ impl Inflater {
         Ok(Inflated { parts, plain, packed_length: bits.at / 8, is_last: self.is_over })
     }
 
-    fn read_part(&mut self, bits: &mut Bits, enough: usize, is_all: bool) -> Result<Part, Unfit> {
-        let mut block = Block::default();
+    fn read_part(
+        &mut self,
+        bits: &mut BitReader,
+        enough: usize,
+        is_all: bool,
+    ) -> Result<Part, Unfit> {
+        let mut block = DeflateBlock::default();
         match self.phase {
             Phase::Header => {
                 let length = header_length(self.wrapper, bits.rest())?;
@@ -104,10 +111,10 @@ impl Inflater {
                 block.is_final = bits.take(1)? == 1;
                 (self.decoders, block.opening) = match bits.take(2)? {
                     0 => return self.read_stored(bits, block.is_final).map(Part::Stored),
-                    1 => (Decoders::new(&Trees::fixed())?, Opening::Fixed),
+                    1 => (Decoders::new(&Trees::fixed())?, BlockHeader::Fixed),
                     2 => {
                         let trees = read_trees(bits)?;
-                        (Decoders::new(&trees)?, Opening::Dynamic(trees))
+                        (Decoders::new(&trees)?, BlockHeader::Dynamic(trees))
                     }
                     _ => return Err(Unfit::Broken("a deflate block is of no known kind")),
                 };
@@ -119,7 +126,7 @@ impl Inflater {
         }
     }
 
-    fn read_stored(&mut self, bits: &mut Bits, is_final: bool) -> Result<Stored, Unfit> {
+    fn read_stored(&mut self, bits: &mut BitReader, is_final: bool) -> Result<Stored, Unfit> {
         let padding = bits.take_padding()?;
         let length = bits.take(16)? as u16;
         if bits.take(16)? as u16 != !length {
@@ -129,10 +136,11 @@ impl Inflater {
         Ok(Stored { is_final, padding, length })
     }
 
-    fn read_trailer(&mut self, bits: &mut Bits, is_all: bool) -> Result<Trailer, Unfit> {
+    fn read_trailer(&mut self, bits: &mut BitReader, is_all: bool) -> Result<Trailer, Unfit> {
         let padding = bits.take_padding()?;
         let whole = self.wrapper.trailer_length();
-        // Readers of images do without the checksum of zlib, but gzip calls such a file cut short.
+        // Image readers accept a zlib stream without its checksum, but gzip calls such a file
+        // truncated.
         let may_lack = is_all && self.wrapper != Wrapper::Gzip;
         let bytes = bits.take_bytes(if may_lack { whole.min(bits.rest().len()) } else { whole })?;
         self.is_over = self.wrapper != Wrapper::Gzip

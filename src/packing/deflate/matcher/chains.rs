@@ -1,26 +1,29 @@
-//! Hash chains through every position, for strings of a few lengths. They depend on the bytes
-//! alone, so they are built ahead of the search, in batches, and only where one asks.
+//! Hash chains over every position, for imitating compressors that hash every position.
+//!
+//! Besides the compressor's own hash of three or four bytes, longer strings are hashed too, as
+//! their chains are much shorter. The chains for one string length are a [`Rung`]. All depend on
+//! the bytes alone, so they are built ahead in batches, and only where a search needs them.
 
-use std::ops::Range;
-
-use super::parameters::{Hash, Parameters};
-use super::rung::{LONGEST_GRAM, Ring, Rung};
+use super::parameters::{Hash, Parameters, SNAPPY_FACTOR};
 use super::text::Text;
 use crate::packing::deflate::syntax::{LONGEST_MATCH, WINDOW};
+use std::ops::Range;
 
 /// Positions are linked this many at a time. A ring holds that, the window and the lookahead.
 const BATCH: usize = 1 << 12;
 /// The period of flat areas with pixels of 1, 2, 3, 4 or 6 bytes.
 const PERIOD: usize = 12;
 
+/// The rungs, and what is needed to tell how far the compressor's own chain would reach.
 #[derive(Clone)]
 pub struct Chains {
     /// From the shortest strings up.
     pub rungs: Vec<Rung>,
-    /// Ranks of two positions with one hash differ by the steps between them on the writer's chain.
+    /// For each position, how many positions so far had the same hash in the compressor. The
+    /// difference of two ranks is the number of steps between them on the compressor's chain.
     pub ranks: Ring,
     writers_hash: Hash,
-    /// For each of the writer's hashes, how many positions had it.
+    /// For each value of the compressor's hash, how many positions had it.
     counts: Vec<u16>,
     linked: usize,
     swept: usize,
@@ -31,7 +34,8 @@ pub struct Chains {
 impl Chains {
     pub fn new(parameters: &Parameters) -> Self {
         let mut rungs = vec![Rung::new(parameters.shortest)];
-        // A writer that hashes four bytes ranks only matches of four.
+        // Ranks by a hash of four bytes hold only for matches of four, which so need their own
+        // rung.
         if parameters.shortest == 3 && matches!(parameters.hash(), Hash::Product { .. }) {
             rungs.push(Rung::new(4));
         }
@@ -55,7 +59,7 @@ impl Chains {
         }
     }
 
-    /// Links all that a search at `at` can ask for.
+    /// Links every position that a search at `at` can visit.
     #[inline(always)]
     pub fn prepare(&mut self, text: Text, at: usize) {
         if self.linked <= at + LONGEST_MATCH {
@@ -83,7 +87,8 @@ impl Chains {
     }
 
     fn link_batch(&mut self, text: Text, batch: Range<usize>) {
-        /// Flat areas are looked for this often, and must be about as long to be worth it.
+        /// Periodic areas are tested for at this interval, and must be about as long to be worth
+        /// the shortcut.
         const STRIDE: usize = 3 * PERIOD;
         let (mut linked, mut at) = (batch.start, batch.start + PERIOD);
         while at + STRIDE < batch.end {
@@ -112,15 +117,15 @@ impl Chains {
         }
     }
 
-    /// Does what [`Self::link`] does, for whole periods that repeat the two before them. Their
-    /// links repeat too, and their ranks rise evenly.
+    /// A faster [`Self::link`], for whole periods that repeat the two before them. Their links
+    /// repeat too, and their ranks rise by a constant per period.
     fn link_flat(&mut self, text: Text, positions: Range<usize>) {
         let last = positions.end - PERIOD..positions.end;
         let period_before = |ring: &mut Ring, end: usize| -> [u16; PERIOD] {
             (*ring.slice(end - PERIOD..end)).try_into().expect("one period")
         };
         for rung in &mut self.rungs {
-            // For the sake of the heads. The links are then overwritten.
+            // This only updates the heads. The links that it writes are overwritten below.
             rung.link(text, last.clone());
             let period = period_before(&mut rung.links, positions.start);
             rung.links.slice(positions.clone()).as_chunks_mut().0.fill(period);
@@ -134,6 +139,93 @@ impl Chains {
         }
         for (at, rank) in last.zip(ranks) {
             self.counts[self.writers_hash.of(text.word(at))] = rank;
+        }
+    }
+}
+
+/// How many positions a [`Ring`] holds.
+pub const RING: usize = 2 * WINDOW;
+/// The longest string that is hashed.
+pub const LONGEST_GRAM: usize = 8;
+/// An age that puts a head out of reach.
+const STALE: u16 = WINDOW as u16 + 1;
+
+/// A value for each of the latest positions.
+#[derive(Clone)]
+pub struct Ring(Box<[u16; RING]>);
+
+impl Ring {
+    pub fn new() -> Self {
+        Self(vec![0; RING].try_into().expect("the ring's size"))
+    }
+
+    #[inline(always)]
+    pub fn at(&self, position: usize) -> usize {
+        self.0[position % RING].into()
+    }
+
+    /// The values of `positions`, which do not cross the end of the ring.
+    pub fn slice(&mut self, positions: Range<usize>) -> &mut [u16] {
+        &mut self.0[positions.start % RING..][..positions.len()]
+    }
+}
+
+/// The hash chains for strings of one length. A chain may hold other strings that collide, but
+/// misses no occurrence of its own.
+#[derive(Clone)]
+pub struct Rung {
+    /// The length of the strings.
+    pub gram: usize,
+    factor: u64,
+    shift: u32,
+    /// The distance to the last position with the same hash, or more than the window.
+    pub links: Ring,
+    /// For each hash, the last position with it, as a 16-bit stamp. Sixteen bits keep the table in
+    /// the cache, and [`Self::sweep`] stops old stamps from wrapping round into reach.
+    heads: Box<[u16; 1 << 16]>,
+}
+
+fn stamp(position: usize) -> u16 {
+    (position as u16).wrapping_add(STALE)
+}
+
+impl Rung {
+    /// The most positions that may be linked between two sweeps.
+    pub const SWEEP_INTERVAL: usize = (u16::MAX - STALE) as usize;
+
+    pub fn new(gram: usize) -> Self {
+        // Strings of three bytes use libdeflate's 15-bit hash, to reproduce its collisions.
+        let (factor, shift) = if gram == 3 {
+            (u64::from(SNAPPY_FACTOR) << 32, 49)
+        } else {
+            (0x9e37_79b9_7f4a_7c15, 48)
+        };
+        Self { gram, factor, shift, links: Ring::new(), heads: Ring::new().0 }
+    }
+
+    /// Caps the age of every head at [`STALE`], so that it stays out of reach when the stamps wrap.
+    pub fn sweep(&mut self, at: usize) {
+        for head in self.heads.iter_mut() {
+            *head = head.wrapping_add(stamp(at).wrapping_sub(*head).saturating_sub(STALE));
+        }
+    }
+
+    /// Forgets all positions before `at`.
+    pub fn clear(&mut self, at: usize) {
+        self.heads.fill(stamp(at).wrapping_sub(STALE));
+    }
+
+    pub fn link(&mut self, text: Text, positions: Range<usize>) {
+        let (mask, factor, shift) =
+            (u64::MAX >> (8 * (LONGEST_GRAM - self.gram)), self.factor, self.shift);
+        let strings = text.bytes[positions.start..].windows(LONGEST_GRAM);
+        let (heads, mut stamp) = (&mut *self.heads, stamp(positions.start));
+        for (link, string) in self.links.slice(positions).iter_mut().zip(strings) {
+            let word = u64::from_le_bytes(string.try_into().expect("eight bytes"));
+            let head =
+                &mut heads[usize::from(((word & mask).wrapping_mul(factor) >> shift) as u16)];
+            *link = stamp.wrapping_sub(std::mem::replace(head, stamp));
+            stamp = stamp.wrapping_add(1);
         }
     }
 }

@@ -1,17 +1,15 @@
-//! The strategies that leave positions out of their chains.
+//! The strategies that do not hash every position, and so need [`SparseChains`].
 
-use super::budget::Budget;
 use super::parameters::{LEAST_LOOKAHEAD, Parameters};
-use super::prediction::{Held, Prediction};
 use super::sparse::SparseChains;
-
 use super::text::Text;
+use super::{Budget, Held, Prediction};
 use crate::packing::deflate::syntax::Token;
 
-/// zlib-ng stretches no match beyond this length.
+/// zlib-ng extends no match backwards beyond this length.
 const LONGEST_STRETCH: usize = 256;
 
-/// A writer at one place.
+/// The matcher's state, borrowed for one prediction.
 pub struct Greedy<'a> {
     pub parameters: &'a Parameters,
     pub chains: &'a mut SparseChains,
@@ -31,7 +29,8 @@ impl Greedy<'_> {
         let is_refilled = self.chains.supply.refill(at);
         self.text.end = self.text.end.min(self.chains.supply.end());
         let mut here = match self.held.take() {
-            // The writer forgets what it found ahead, and hashes two positions again.
+            // On refilling its window, zlib-ng drops the match found ahead and hashes two positions
+            // again.
             _ if is_refilled && at > 0 => {
                 self.chains.link_until(self.text, at);
                 self.chains.relink(self.text, at - 1);
@@ -62,7 +61,7 @@ impl Greedy<'_> {
         Prediction::plain(here)
     }
 
-    /// miniz matches lazily, with a search of its own.
+    /// miniz's lazy matching.
     pub fn predict_probing(mut self, at: usize) -> Prediction {
         let here = match self.held.take() {
             Some(held) => held.token,
@@ -79,16 +78,16 @@ impl Greedy<'_> {
         Prediction { token: Token::LITERAL, here, ahead }
     }
 
-    /// miniz goes down a chain in rounds, each of three probes or until one ends like a better
-    /// match.
+    /// miniz's search for a match longer than `beat`. It counts probes in rounds of three, and a
+    /// round ends early at a candidate whose last two bytes agree.
     fn probe(&mut self, at: usize, mut beat: usize) -> Token {
         let (text, Parameters { preset, shortest, too_far, .. }) = (self.text, *self.parameters);
-        let (room, reach) =
-            (text.room(at), self.parameters.reach().min(at.saturating_sub(text.floor)));
+        let (max_length, reach) =
+            (text.max_length(at), self.parameters.reach().min(at.saturating_sub(text.floor)));
         let probes = if beat >= preset.good.into() { preset.chain / 4 } else { preset.chain };
         let (mut best, mut distance, mut left) = (Token::LITERAL, 0, probes.div_ceil(3) * 3);
         self.chains.link_until(text, at + 1);
-        while left > 0 && beat < room {
+        while left > 0 && beat < max_length {
             distance += self.chains.link(at - distance);
             if !(1..=reach).contains(&distance) || !self.budget.step() {
                 break;
@@ -96,7 +95,7 @@ impl Greedy<'_> {
             left -= 1;
             if (text.word(at + beat - 1 - distance) ^ text.word(at + beat - 1)) as u16 == 0 {
                 left -= left % 3;
-                let length = text.match_length(at, distance, room);
+                let length = text.match_length(at, distance, max_length);
                 self.budget.compared(length);
                 if length > beat {
                     (best, beat) = (Token::new(length, distance), length);
@@ -106,7 +105,7 @@ impl Greedy<'_> {
         if best.length() == shortest && best.distance() > too_far { Token::LITERAL } else { best }
     }
 
-    /// stb looks at the next byte without hashing it.
+    /// stb_image_write's lazy matching, which searches at the next byte without hashing it.
     pub fn predict_buckets(mut self, at: usize) -> Prediction {
         let mut look = |at: usize, links_itself: bool| {
             let (distance, size) = self.chains.bucket(self.text, at);
@@ -123,7 +122,7 @@ impl Greedy<'_> {
 
     #[inline(always)]
     fn find(&mut self, at: usize) -> Token {
-        if self.text.room(at) < self.parameters.shortest {
+        if self.text.max_length(at) < self.parameters.shortest {
             return Token::LITERAL;
         }
         self.chains.link_until(self.text, at + 1);
@@ -135,7 +134,8 @@ impl Greedy<'_> {
         self.chains.follow(self.parameters, self.text, at, distance, chain, self.budget)
     }
 
-    /// How far `next` reaches back over `here`, if that leaves one byte of it or none. Otherwise 0.
+    /// How many bytes `next` can be extended backwards over `here`. Returns 0 unless that leaves at
+    /// most one byte of `here`.
     fn stretch(&mut self, at: usize, here: Token, next: Token) -> usize {
         let (bytes, start) = (self.text.bytes, at + here.length());
         let most = (here.length())

@@ -1,18 +1,16 @@
 //! The strategies that hash every position: zlib's lazy matching, and libdeflate's.
 
-use super::budget::Budget;
 use super::chains::Chains;
-use super::longest::Search;
-use super::parameters::Parameters;
-use super::prediction::{Held, Prediction};
-use super::presets::Family;
+use super::longest::MatchSearch;
+use super::parameters::{Family, Parameters};
 use super::text::Text;
+use super::{Budget, Held, Prediction};
 use crate::packing::deflate::syntax::{SHORTEST_MATCH, Token};
 
 /// The least gain for which libdeflate gives up a match for one that starts 1 or 2 bytes later.
 const LEAST_GAINS: [i32; 2] = [3, 7];
 
-/// A writer at one place.
+/// The matcher's state, borrowed for one prediction.
 pub struct Lazy<'a> {
     pub parameters: &'a Parameters,
     pub chains: &'a Chains,
@@ -22,6 +20,7 @@ pub struct Lazy<'a> {
 }
 
 impl Lazy<'_> {
+    /// zlib's lazy matching: a match gives way to a longer one at the next byte.
     #[inline(always)]
     pub fn predict(mut self, at: usize) -> Prediction {
         let preset = self.parameters.preset;
@@ -42,6 +41,8 @@ impl Lazy<'_> {
         Prediction { token: Token::LITERAL, here, ahead }
     }
 
+    /// libdeflate's lazy matching, which weighs length against distance at up to `bytes_ahead`
+    /// later positions.
     pub fn predict_weighing(mut self, at: usize, bytes_ahead: u8) -> Prediction {
         let (preset, too_far) = (self.parameters.preset, self.parameters.too_far);
         let here = match self.held.take() {
@@ -79,11 +80,11 @@ impl Lazy<'_> {
         self.find(at, SHORTEST_MATCH - 1, self.parameters.preset.chain, too_far)
     }
 
-    /// The match that the writer finds at `at`, if it is longer than `beat`.
+    /// The match that the compressor finds at `at` if it is longer than `beat`, or else a literal.
     #[inline(always)]
     fn find(&mut self, at: usize, beat: usize, chain: u16, too_far: usize) -> Token {
         let (parameters, chains, text) = (self.parameters, self.chains, self.text);
-        let search = Search {
+        let search = MatchSearch {
             chains,
             text,
             at,
@@ -94,8 +95,9 @@ impl Lazy<'_> {
             edge: parameters.reach() + usize::from(!parameters.is_zlib_fork()),
             triple_bits: parameters.triple_bits(),
         };
-        // What is not on a rung is shorter than its strings, which ends the next search early.
-        let mut most = text.room(at);
+        // The longest strings are tried first. If a rung has no match, any match is shorter than
+        // that rung's strings, which lets the next search stop early.
+        let mut most = text.max_length(at);
         for rung in chains.rungs.iter().rev() {
             if rung.gram <= most && beat < most {
                 let found = if rung.gram == SHORTEST_MATCH
@@ -112,7 +114,7 @@ impl Lazy<'_> {
                     } else {
                         search.reach
                     };
-                    Search { reach, ..search }.follow(rung, most, self.budget, |_| {})
+                    MatchSearch { reach, ..search }.follow(rung, most, self.budget, |_| {})
                 };
                 if found.length() == parameters.shortest && found.distance() > too_far {
                     break;

@@ -1,18 +1,18 @@
-//! Finds the match that a walk down the writer's hash chain finds, in far fewer steps.
+//! Finds the match that following the compressor's hash chain would find, in far fewer steps.
 //!
-//! A longer match must repeat every string of the best one so far and the byte after it, so the
-//! search may follow the chain of any of those strings. It takes the one that looks rarest. Ranks
-//! then tell whether the writer's own chain would have got that far.
+//! A longer match must contain every substring of the best match so far plus the next byte, so the
+//! search may follow the chain of any of those substrings. It takes the one that looks rarest.
+//! [`Chains::ranks`] then tells whether the compressor would have given up before reaching a
+//! candidate.
 
-use super::budget::Budget;
-use super::chains::Chains;
-use super::rung::{Ring, Rung};
+use super::Budget;
+use super::chains::{Chains, Ring, Rung};
 use super::text::Text;
 use crate::packing::deflate::syntax::{Token, WINDOW};
 
-/// The bounds of one search.
+/// One search for the longest match at `at`. `nice` and `chain` are as in `Preset`.
 #[derive(Clone, Copy)]
-pub struct Search<'a> {
+pub struct MatchSearch<'a> {
     pub chains: &'a Chains,
     pub text: Text<'a>,
     pub at: usize,
@@ -22,19 +22,20 @@ pub struct Search<'a> {
     pub chain: usize,
     /// The greatest distance.
     pub reach: usize,
-    /// From this distance on, only the head of the writer's chain counts.
+    /// From this distance on, only the head of the compressor's chain counts.
     pub edge: usize,
     /// The bits of a word in which a match of three bytes must agree.
     pub triple_bits: u32,
 }
 
-impl Search<'_> {
+impl MatchSearch<'_> {
     /// Lists the matches that are longer than every nearer one.
     pub fn frontier(self, budget: &mut Budget, list: &mut Vec<Token>) {
         list.clear();
-        let (rungs, room) = (&self.chains.rungs, self.text.room(self.at));
+        let (rungs, max_length) = (&self.chains.rungs, self.text.max_length(self.at));
         for (index, rung) in rungs.iter().enumerate() {
-            let most = rungs.get(index + 1).map_or(room, |next| room.min(next.gram - 1));
+            let most =
+                rungs.get(index + 1).map_or(max_length, |next| max_length.min(next.gram - 1));
             let beat = list.last().map_or(self.beat, |last| last.length());
             if rung.gram <= most && beat < most {
                 Self { beat, ..self }.follow(rung, most, budget, |token| list.push(token));
@@ -46,7 +47,7 @@ impl Search<'_> {
     }
 
     /// The nearest of the longest matches on one rung, or a literal. A match of `enough` bytes ends
-    /// the search. Each improvement is shown to `found`.
+    /// the search. `found` is called with each improvement.
     #[inline(always)]
     pub fn follow(
         self,
@@ -78,7 +79,7 @@ impl Search<'_> {
                 if depth > if distance < self.edge { self.chain } else { 1 } {
                     break;
                 }
-                let length = text.match_length(at, distance, text.room(at));
+                let length = text.match_length(at, distance, text.max_length(at));
                 left.compared(length);
                 if length >= needed {
                     best = Token::new(length, distance);
@@ -102,8 +103,8 @@ impl Search<'_> {
     }
 }
 
-/// The link from `distance` before `at`. Those that lead out of reach are all alike, since their
-/// values depend on when linking began.
+/// The link at `distance` before `at`, or `usize::MAX` if it leads out of reach. The value of such
+/// a link depends on when linking began, so it must not affect the result.
 #[inline(always)]
 fn onward(links: &Ring, at: usize, distance: usize, reach: usize) -> usize {
     let link = links.at(at - distance);
@@ -113,7 +114,7 @@ fn onward(links: &Ring, at: usize, distance: usize, reach: usize) -> usize {
 /// How many links [`repeats`] follows.
 pub const REPEAT_STEPS: usize = 512;
 
-/// The distances beyond that of `nearest` at which its bytes stand too, in rising order.
+/// The greater distances at which the string of the match `nearest` also occurs, in rising order.
 pub fn repeats(
     chains: &Chains,
     text: Text,

@@ -1,6 +1,5 @@
-//! All that a matcher knows about a writer.
+//! The description of a deflate compressor, and presets for the levels of the known ones.
 
-use super::presets::{Family, Preset, Strategy};
 use crate::packing::deflate::syntax::{LONGEST_MATCH, WINDOW};
 
 /// zlib keeps this many bytes of its window for the lookahead.
@@ -8,7 +7,7 @@ pub const LEAST_LOOKAHEAD: usize = 262;
 /// The factor of the hashes in Go and libdeflate.
 pub const SNAPPY_FACTOR: u32 = 0x1e35_a7bd;
 
-/// A writer's hash of the bytes that start a word.
+/// A compressor's hash of the first three or four bytes of a little-endian word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hash {
     /// zlib's, of three bytes.
@@ -53,6 +52,7 @@ impl Hash {
     }
 }
 
+/// A preset, and the settings that a program can choose apart from the level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Parameters {
     pub preset: Preset,
@@ -64,12 +64,13 @@ pub struct Parameters {
     pub shortest: usize,
     /// How far back a match of the shortest length may lie.
     pub too_far: usize,
-    /// How many bytes the writer was given at a time, if that matters and they were not all.
+    /// How many bytes each call to the compressor supplied. It is 0 if one call supplied all, or if
+    /// it makes no difference.
     pub portion: usize,
 }
 
 impl Parameters {
-    /// Every portion is smaller.
+    /// The exclusive upper bound of `portion`.
     pub const PORTIONS: usize = 1 << 18;
 
     pub fn new(preset: Preset) -> Self {
@@ -117,13 +118,14 @@ impl Parameters {
         }
     }
 
-    /// zlib and its forks reach one byte further with the head of a chain than with the rest.
+    /// Whether this is zlib or a fork of it. These accept the head of a chain from one byte further
+    /// back than its other entries.
     pub fn is_zlib_fork(&self) -> bool {
         matches!(self.preset.family, Family::Zlib | Family::ZlibNg | Family::Chromium)
     }
 
-    /// Where matches may begin, if the writer's first byte is at `start`. Some take position 0 for
-    /// none.
+    /// The first position that a match may copy from, if the window starts at `start`. zlib and
+    /// miniz use position 0 to mean "none", so they never match it.
     pub fn floor(&self, start: usize) -> usize {
         start + usize::from(self.is_zlib_fork() || self.preset.family == Family::Miniz)
     }
@@ -145,4 +147,129 @@ impl Parameters {
             _ => (64 << self.memory_level) - usize::from(self.is_zlib_fork()),
         }
     }
+}
+
+/// How a compressor parses: how it chooses among matches and literals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    Literals,
+    /// Only matches at distance 1.
+    Runs,
+    /// Takes each match at once, and does not hash the inside of a long one.
+    Greedy,
+    /// zlib-ng's `deflate_medium`: gives up a match if the next one can be extended backwards over
+    /// it.
+    Medium,
+    /// stb: hashes only the starts of tokens, and gives up a match for a longer one at the next
+    /// byte.
+    Buckets,
+    /// miniz: like `Lazy`, but counts its steps along a chain in rounds of three.
+    Probing,
+    /// Hashes every position, and gives up a match for a longer one at the next byte.
+    Lazy,
+    /// libdeflate: hashes every position, and weighs lengths against distances up to this many
+    /// bytes ahead.
+    Weighing(u8),
+}
+
+/// The library whose hash function and limits a compressor uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Zlib,
+    ZlibNg,
+    Chromium,
+    Go,
+    Libdeflate,
+    Miniz,
+    Stb,
+}
+
+/// One level of one compressor. The four numbers are those of zlib's configuration table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Preset {
+    pub family: Family,
+    pub strategy: Strategy,
+    /// After a match of this length, a quarter of the chain is searched for a better one.
+    pub good: u16,
+    /// A match of this length is taken without looking ahead. For greedy strategies, this is the
+    /// longest match whose inner positions are hashed.
+    pub lazy: u16,
+    /// A match of this length ends the search.
+    pub nice: u16,
+    /// How many earlier places with the same hash are tried.
+    pub chain: u16,
+}
+
+const fn preset(family: Family, strategy: Strategy, numbers: [u16; 4]) -> Preset {
+    let [good, lazy, nice, chain] = numbers;
+    Preset { family, strategy, good, lazy, nice, chain }
+}
+
+impl Preset {
+    /// The number of zlib's presets, which come first: levels 0 to 9, and then `Z_RLE`.
+    pub const ZLIB: usize = 11;
+
+    pub const ALL: [Self; 58] = {
+        use {Family::*, Strategy::*};
+        [
+            preset(Zlib, Literals, [0, 0, 0, 0]),
+            preset(Zlib, Greedy, [4, 4, 8, 4]),
+            preset(Zlib, Greedy, [4, 5, 16, 8]),
+            preset(Zlib, Greedy, [4, 6, 32, 32]),
+            preset(Zlib, Lazy, [4, 4, 16, 16]),
+            preset(Zlib, Lazy, [8, 16, 32, 32]),
+            preset(Zlib, Lazy, [8, 16, 128, 128]),
+            preset(Zlib, Lazy, [8, 32, 128, 256]),
+            preset(Zlib, Lazy, [32, 128, 258, 1024]),
+            preset(Zlib, Lazy, [32, 258, 258, 4096]),
+            preset(Zlib, Runs, [0, 0, 0, 0]),
+            preset(ZlibNg, Greedy, [0, 0, 258, 1]),
+            preset(ZlibNg, Greedy, [4, 4, 8, 4]),
+            preset(ZlibNg, Greedy, [4, 96, 16, 6]),
+            preset(ZlibNg, Greedy, [4, 192, 32, 24]),
+            preset(ZlibNg, Medium, [8, 256, 32, 32]),
+            preset(ZlibNg, Medium, [8, 256, 128, 128]),
+            preset(ZlibNg, Medium, [8, 258, 128, 128]),
+            preset(ZlibNg, Lazy, [8, 32, 128, 256]),
+            preset(ZlibNg, Lazy, [32, 128, 258, 1024]),
+            preset(Chromium, Greedy, [4, 4, 8, 4]),
+            preset(Chromium, Greedy, [4, 5, 16, 8]),
+            preset(Chromium, Greedy, [4, 6, 32, 32]),
+            preset(Chromium, Lazy, [4, 4, 16, 16]),
+            preset(Chromium, Lazy, [8, 16, 32, 32]),
+            preset(Chromium, Lazy, [8, 16, 128, 128]),
+            preset(Chromium, Lazy, [8, 32, 128, 256]),
+            preset(Chromium, Lazy, [32, 128, 258, 1024]),
+            preset(Chromium, Lazy, [32, 258, 258, 4096]),
+            preset(Go, Greedy, [4, 5, 16, 8]),
+            preset(Go, Greedy, [4, 6, 32, 32]),
+            preset(Go, Lazy, [259, 4, 16, 16]),
+            preset(Go, Lazy, [259, 16, 32, 32]),
+            preset(Go, Lazy, [259, 16, 128, 128]),
+            preset(Go, Lazy, [259, 32, 128, 256]),
+            preset(Go, Lazy, [259, 128, 258, 1024]),
+            preset(Go, Lazy, [259, 258, 258, 4096]),
+            preset(Libdeflate, Greedy, [0, 258, 32, 2]),
+            preset(Libdeflate, Weighing(0), [0, 0, 10, 6]),
+            preset(Libdeflate, Weighing(0), [0, 0, 14, 12]),
+            preset(Libdeflate, Weighing(0), [0, 0, 30, 16]),
+            preset(Libdeflate, Weighing(1), [0, 30, 30, 16]),
+            preset(Libdeflate, Weighing(1), [0, 65, 65, 35]),
+            preset(Libdeflate, Weighing(1), [0, 130, 130, 100]),
+            preset(Libdeflate, Weighing(2), [0, 258, 258, 300]),
+            preset(Libdeflate, Weighing(2), [0, 258, 258, 600]),
+            preset(Miniz, Greedy, [0, 0, 258, 1]),
+            preset(Miniz, Probing, [32, 0, 258, 6]),
+            preset(Miniz, Probing, [32, 0, 258, 32]),
+            preset(Miniz, Probing, [32, 128, 258, 16]),
+            preset(Miniz, Probing, [32, 128, 258, 32]),
+            preset(Miniz, Probing, [32, 128, 258, 128]),
+            preset(Miniz, Probing, [32, 128, 258, 256]),
+            preset(Miniz, Probing, [32, 128, 258, 512]),
+            preset(Miniz, Probing, [32, 128, 258, 768]),
+            preset(Miniz, Probing, [32, 128, 258, 1500]),
+            preset(Stb, Buckets, [0, 0, 258, 16]),
+            preset(Stb, Buckets, [0, 0, 258, 10]),
+        ]
+    };
 }

@@ -1,10 +1,9 @@
-//! The hash chains of a writer that leaves positions out. They depend on its tokens, so they are
-//! kept from piece to piece, and walked just as the writer walks them.
+//! The hash chains of a compressor that does not hash every position. Which positions it skips
+//! depends on its tokens, so the chains are kept from piece to piece, and followed just as it
+//! follows them.
 
-use super::budget::Budget;
-use super::parameters::{Hash, Parameters};
-use super::presets::{Family, Strategy};
-use super::supply::Supply;
+use super::Budget;
+use super::parameters::{Family, Hash, LEAST_LOOKAHEAD, Parameters, Strategy};
 use super::text::Text;
 use crate::packing::deflate::syntax::{Token, WINDOW};
 
@@ -13,15 +12,16 @@ pub struct SparseChains {
     hash: Hash,
     /// For each hash, the stamp of the last position with it.
     heads: Vec<u32>,
-    /// By stamp, the distance to the position before on the chain, or more than the window.
+    /// Indexed by stamp: the distance to the previous position on the chain, or more than the
+    /// window.
     links: Box<[u16; WINDOW]>,
-    /// For each hash, how many positions a writer with buckets remembers.
+    /// For [`Strategy::Buckets`], how many positions each bucket holds.
     sizes: Vec<u16>,
     /// The stamp of the text's first byte. Stamps count on through the pieces, and wrap.
     origin: u32,
     /// Positions before this one are linked or left out.
     next: usize,
-    pub supply: Supply,
+    pub supply: InputSupply,
 }
 
 impl SparseChains {
@@ -41,11 +41,11 @@ impl SparseChains {
             ],
             origin: 2 * WINDOW as u32,
             next: 0,
-            supply: Supply::new(parameters.portion),
+            supply: InputSupply::new(parameters.portion),
         }
     }
 
-    /// The text loses its first `count` bytes.
+    /// Shifts positions after the first `count` bytes of the text have been dropped.
     pub fn slide(&mut self, count: usize) {
         self.origin = self.origin.wrapping_add(count as u32);
         self.next = self.next.saturating_sub(count);
@@ -90,8 +90,8 @@ impl SparseChains {
         self.next = self.next.max(end);
     }
 
-    /// Makes `at` the head of its chain, though it may have been linked before. Returns the
-    /// distance to the head that it finds.
+    /// Makes `at` the head of its chain, even if it was linked before. Returns the distance to the
+    /// previous head.
     pub fn relink(&mut self, text: Text, at: usize) -> usize {
         let next = self.next.max(at + 1);
         let (distance, _) = self.bucket(text, at);
@@ -103,7 +103,7 @@ impl SparseChains {
         distance
     }
 
-    /// Leaves out the inside of a match at `at` if the writer does.
+    /// Moves past `token`, leaving the inner positions of a match unhashed if the compressor does.
     #[inline(always)]
     pub fn pass(&mut self, parameters: &Parameters, text: Text, at: usize, token: Token) {
         let (preset, end) = (parameters.preset, at + token.length());
@@ -129,8 +129,8 @@ impl SparseChains {
         chain: u16,
         budget: &mut Budget,
     ) -> Token {
-        let (room, mut reach) =
-            (text.room(at), parameters.reach().min(at.saturating_sub(text.floor)));
+        let (max_length, mut reach) =
+            (text.max_length(at), parameters.reach().min(at.saturating_sub(text.floor)));
         let further_reach = reach.min(parameters.reach() - usize::from(parameters.is_zlib_fork()));
         let (mut best, mut beat, mut left) = (Token::LITERAL, parameters.shortest - 1, *budget);
         // A better match must repeat the word that ends with its last byte.
@@ -142,12 +142,12 @@ impl SparseChains {
                 break;
             }
             if (text.word(at + tail - distance) ^ tail_word) & tail_bits == 0 {
-                let length = text.match_length(at, distance, room);
+                let length = text.match_length(at, distance, max_length);
                 left.compared(length);
                 if length > beat && (length > parameters.shortest || distance <= parameters.too_far)
                 {
                     (best, beat) = (Token::new(length, distance), length);
-                    if length >= room.min(parameters.preset.nice.into()) {
+                    if length >= max_length.min(parameters.preset.nice.into()) {
                         break;
                     }
                     (tail, tail_bits, tail_word) =
@@ -159,5 +159,48 @@ impl SparseChains {
         }
         *budget = left;
         best
+    }
+}
+
+/// Tracks how much input zlib-ng had in its window, as positions in the text. Its middle levels
+/// choose other tokens where the input runs low. No other compressor does.
+#[derive(Clone, Copy)]
+pub struct InputSupply {
+    /// See [`Parameters::portion`].
+    portion: usize,
+    input_end: usize,
+    window_end: usize,
+}
+
+impl InputSupply {
+    pub fn new(portion: usize) -> Self {
+        Self { portion, input_end: 0, window_end: 2 * WINDOW }
+    }
+
+    /// Shifts positions after the first `count` bytes of the text have been dropped.
+    pub fn slide(&mut self, count: usize) {
+        self.input_end = self.input_end.saturating_sub(count);
+        self.window_end = self.window_end.saturating_sub(count);
+    }
+
+    pub fn end(&self) -> usize {
+        if self.portion == 0 { self.window_end } else { self.window_end.min(self.input_end) }
+    }
+
+    /// Takes more input if too little is left for a token at `at`. Returns whether it did.
+    pub fn refill(&mut self, at: usize) -> bool {
+        let needed = at + LEAST_LOOKAHEAD;
+        let is_low = self.end() < needed;
+        if is_low {
+            self.window_end += needed.saturating_sub(self.window_end).next_multiple_of(WINDOW);
+            self.input_end +=
+                needed.saturating_sub(self.input_end).next_multiple_of(self.portion.max(1));
+        }
+        is_low
+    }
+
+    /// Whether zlib-ng would search at `at` without first sliding its window.
+    pub fn has_room_at(&self, at: usize) -> bool {
+        at + LEAST_LOOKAHEAD < self.window_end
     }
 }

@@ -1,10 +1,8 @@
 //! The quick search against the obvious one, and the bound on both.
 
-use super::budget::Budget;
-use super::parameters::Parameters;
-use super::predictor::Matcher;
-use super::presets::{Family, Preset, Strategy};
+use super::parameters::{Family, Parameters, Preset, Strategy};
 use super::text::{Buffer, Text};
+use super::{Budget, Matcher};
 use crate::packing::deflate::syntax::{LONGEST_MATCH, Token};
 use crate::random::Random;
 
@@ -25,7 +23,7 @@ fn walk_the_chain(parameters: Parameters, text: Text, hashes: &[usize], at: usiz
     let chain = (1..=at.min(parameters.reach())).filter(|it| hashes[at - it] == hashes[at]);
     for (depth, distance) in chain.take(preset.chain.into()).enumerate() {
         let same = |&it: &usize| text.bytes[at + it] == text.bytes[at + it - distance];
-        let length = (0..text.room(at)).take_while(same).count();
+        let length = (0..text.max_length(at)).take_while(same).count();
         let is_at_the_edge =
             parameters.is_zlib_fork() && distance == parameters.reach() && depth > 0;
         if length >= parameters.shortest && length > best.length() && !is_at_the_edge {

@@ -1,4 +1,5 @@
-//! The plain bytes as a matcher sees them: a window, a piece, and zeros to read words from.
+//! The plain bytes as a matcher sees them: the window, the piece, and zero padding that lets whole
+//! words be read at the end.
 
 use crate::packing::deflate::syntax::{LONGEST_MATCH, WINDOW};
 
@@ -30,12 +31,13 @@ impl Buffer {
     }
 }
 
+/// A [`Buffer`]'s bytes, with the range that the compressor could see.
 #[derive(Clone, Copy)]
 pub struct Text<'a> {
     pub bytes: &'a [u8],
-    /// The writer knew no byte before this one.
+    /// No match may copy from before this position.
     pub floor: usize,
-    /// The end of the writer's lookahead.
+    /// No match may extend past this position.
     pub end: usize,
 }
 
@@ -47,7 +49,7 @@ impl Text<'_> {
 
     /// The longest that a match at `at` can be.
     #[inline(always)]
-    pub fn room(&self, at: usize) -> usize {
+    pub fn max_length(&self, at: usize) -> usize {
         (self.end - at).min(LONGEST_MATCH)
     }
 

@@ -4,7 +4,7 @@ use super::odd::odd_stream;
 use super::support::{one_block, picture, unpack};
 use super::zlib::Zlib;
 use crate::coding::Writer;
-use crate::packing::deflate::corrections::{Script, Walk};
+use crate::packing::deflate::corrections::{ParsedPiece, StreamModel};
 use crate::packing::deflate::encode::{Inflater, boundaries};
 use crate::packing::deflate::matcher::{Buffer, Matcher, Parameters, Preset};
 use crate::packing::deflate::{DeflatePacker, Wrapper};
@@ -15,9 +15,10 @@ use crate::random::Random;
 fn correct_with(parameters: Parameters, packed: &[u8]) -> (Vec<u8>, Vec<u8>) {
     let piece = Inflater::new(Wrapper::Raw).next_piece(packed, true).unwrap();
     let (boundaries, parts, plain) = (boundaries(&piece.parts), piece.parts, piece.plain);
-    let script = Script { parameters: Some(parameters), parts: &parts, boundaries: &boundaries };
+    let parsed =
+        ParsedPiece { parameters: Some(parameters), parts: &parts, boundaries: &boundaries };
     let mut writer = Writer::default();
-    Walk::new(Wrapper::Raw).code(&mut writer, &plain, &script, |_, _| Ok(())).unwrap();
+    StreamModel::new(Wrapper::Raw).code(&mut writer, &plain, &parsed, |_, _| Ok(())).unwrap();
     (plain, writer.finish())
 }
 

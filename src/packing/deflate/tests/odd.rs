@@ -7,7 +7,8 @@ use super::zlib::Zlib;
 use crate::packing::deflate::emit::Emitter;
 use crate::packing::deflate::huffman::Builder;
 use crate::packing::deflate::syntax::{
-    Block, Opening, Part, RUN_ORDER, Run, Stored, Token, Trailer, Trees, WINDOW,
+    BlockHeader, CodeLengthRun, DeflateBlock, Part, RUN_ORDER, Stored, Token, Trailer, Trees,
+    WINDOW,
 };
 use crate::packing::deflate::{DeflateUnpacker, Wrapper};
 use crate::packing::{LARGEST_PIECE, Unfit};
@@ -29,9 +30,9 @@ fn odd_trees(random: &mut Random, is_complete: bool) -> Trees {
         let repeats = at > 0
             && all.get(at..at + count).is_some_and(|it| it.iter().all(|&it| it == all[at - 1]));
         let run = if repeats {
-            Run { symbol: 16, count: count as u8 }
+            CodeLengthRun { symbol: 16, count: count as u8 }
         } else {
-            Run { symbol: all[at], count: 1 }
+            CodeLengthRun { symbol: all[at], count: 1 }
         };
         at += usize::from(run.count);
         runs.push(run);
@@ -39,10 +40,10 @@ fn odd_trees(random: &mut Random, is_complete: bool) -> Trees {
     Trees { literals, distances, runs, run_lengths: RUN_ORDER.map(|it| by_symbol[it]).into() }
 }
 
-fn odd_block(random: &mut Random, plain: &mut Vec<u8>, is_complete: bool) -> Block {
-    let mut block = Block { opening: Opening::Fixed, ..Block::default() };
+fn odd_block(random: &mut Random, plain: &mut Vec<u8>, is_complete: bool) -> DeflateBlock {
+    let mut block = DeflateBlock { opening: BlockHeader::Fixed, ..DeflateBlock::default() };
     if random.chance(0.6) {
-        block.opening = Opening::Dynamic(odd_trees(random, is_complete));
+        block.opening = BlockHeader::Dynamic(odd_trees(random, is_complete));
     }
     for _ in 0..random.below(400).saturating_sub(100) {
         if plain.is_empty() || random.chance(0.5) {
@@ -71,7 +72,10 @@ pub fn odd_stream(seed: u64, is_complete: bool) -> (Vec<u8>, Vec<u8>) {
             plain.extend(picture(random.word(), length));
             Part::Stored(Stored { is_final, padding: random.word() as u8, length: length as u16 })
         } else {
-            Part::Block(Block { is_final, ..odd_block(&mut random, &mut plain, is_complete) })
+            Part::Block(DeflateBlock {
+                is_final,
+                ..odd_block(&mut random, &mut plain, is_complete)
+            })
         };
         emitter.emit(&part, &plain[start..], &mut packed);
     }

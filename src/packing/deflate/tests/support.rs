@@ -1,7 +1,7 @@
 //! Plain bytes to compress, and the round trip.
 
 use crate::packing::deflate::emit::Emitter;
-use crate::packing::deflate::syntax::{Block, Opening, Part, Token, Trailer};
+use crate::packing::deflate::syntax::{BlockHeader, DeflateBlock, Part, Token, Trailer};
 use crate::packing::deflate::{DeflatePacker, DeflateUnpacker, Wrapper};
 use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Packer, Piece, Unfit, Unpacker};
 use crate::random::Random;
@@ -28,7 +28,12 @@ pub fn picture(seed: u64, length: usize) -> Vec<u8> {
 
 /// A raw stream of one fixed block.
 pub fn one_block(tokens: Vec<Token>, plain: &[u8]) -> Vec<u8> {
-    let block = Block { opening: Opening::Fixed, is_final: true, tokens, ..Block::default() };
+    let block = DeflateBlock {
+        opening: BlockHeader::Fixed,
+        is_final: true,
+        tokens,
+        ..DeflateBlock::default()
+    };
     let (mut emitter, mut packed) = (Emitter::new(), Vec::new());
     emitter.emit(&Part::Block(block), plain, &mut packed);
     emitter.emit(&Part::Trailer(Trailer::default()), &[], &mut packed);

@@ -1,43 +1,45 @@
 //! Reads a piece of whole lines, with what lies between and after them.
 
-use super::lines::{EarlyEnd, LineReader, paint};
-use super::words::Words;
-use crate::packing::fax::kind::{Fax, FaxScheme};
+use super::lines::{EarlyEnd, LineReader, Words, paint};
 use crate::packing::fax::line::Line;
-use crate::packing::fax::settings::{END_MARKS, GOES_ON, MOST_END_MARKS};
+use crate::packing::fax::packer::{END_MARKS, GOES_ON, MOST_END_MARKS};
+use crate::packing::fax::{Fax, FaxScheme};
 use crate::packing::piece::Unfit;
 use crate::packing::walk::encode::Parsed;
 
-/// No code word is longer, so a fault nearer than this to the end may be the end's doing.
+/// The longest code word. An error closer than this to the end of the data may be due to
+/// truncation.
 const LONGEST_WORD: isize = 13;
-/// What the reading of a line may depend on, past its end.
+/// How many bits past its end the decoding of a line may look.
 const LINE_LOOKAHEAD: isize = 64;
 
-/// What hints at the writer's settings.
+/// Observations from which the writer's settings are guessed.
 #[derive(Default)]
 pub struct Seen {
     pub most_fill: u32,
     /// The fewest bits from one end of line to the next.
     pub least_bits: Option<u32>,
-    /// The distance between the last two lines of runs.
+    /// T.4's K: the distance between the last two one-dimensional lines.
     pub k: Option<u32>,
     pub has_short_lines: bool,
     lines_since_runs: u32,
     last_mark: Option<usize>,
 }
 
+/// Decodes a fax stream piece by piece.
 pub struct Reader {
     fax: Fax,
     width: u32,
     pub alignment: u32,
-    /// An alignment that the file does not claim is only believed if it skips nothing but zeros.
+    /// Whether the file does not claim this alignment. It is then accepted only if it skips nothing
+    /// but zeros.
     is_guessed: bool,
     rows_left: usize,
     above: Line,
     /// The bits that earlier pieces took.
     position: u64,
     pub seen: Seen,
-    /// The two settings that say how the last piece read ends.
+    /// The settings `ENDING` and `PADDING` for the piece that was read last.
     pub ending: u32,
     pub padding: u32,
 }
@@ -117,7 +119,8 @@ impl Reader {
         if !is_runs {
             return reader.modes(&self.above);
         }
-        // Only from a writer of short lines is a short last line not a sign of truncation.
+        // A short last line is taken for truncation, unless the writer has left earlier lines short
+        // too.
         let is_last = is_all && self.rows_left == 1 && self.seen.has_short_lines;
         let has_marks = self.fax.is_group_3() && (mark > 0 || self.position == 0);
         self.seen.has_short_lines |= reader.runs(match (has_marks, is_last) {
@@ -128,10 +131,10 @@ impl Reader {
         Some(())
     }
 
-    /// Passes the ends of line that make an RTC or EOFB, and counts them.
+    /// Reads the EOL codes of an RTC or EOFB, and returns their number.
     fn end_marks(&mut self, words: &mut Words, choices: &mut Vec<u32>) -> u32 {
         let most = if self.fax.is_group_3() { MOST_END_MARKS } else { self.fax.usual_end_marks() };
-        // Zeros that go on for longer are padding, and the one after them is not ours.
+        // A longer run of zeros is padding, and the 1 after it belongs to something else.
         let most_mark = self.seen.most_fill + 16;
         for count in 0..most {
             let reach = words.packed.len().min((words.at + most_mark as usize) / 8 + 4);

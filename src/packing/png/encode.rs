@@ -1,7 +1,11 @@
-//! Takes the data out of a run of chunks, and notes how they were cut.
+//! The unpackers of PNG's steps. One joins the data of chunks and notes their sizes, and the other
+//! undoes the filters and notes which they were.
 
+use super::chunks::{ChunkRun, Chunker};
+use super::filter::Filter;
+use super::filtered_rows::{FilterModel, Filterer};
+use crate::coding::Writer;
 use crate::packing::piece::{Piece, Unfit, Unpacker};
-use crate::packing::png::chunks::{Chunker, Run};
 use crate::stream::{ByteOrder, PutFields};
 use crc32fast::Hasher;
 
@@ -18,27 +22,33 @@ impl Chunker {
         &packed[..packed.len() - rest.len()]
     }
 
-    /// The chunk that opens so, if it is of the kind.
-    fn read_header<'a>(&mut self, before: &'a [u8], header: &[u8]) -> Option<Run<'a>> {
+    /// Parses a chunk header. `None` unless it is the expected IDAT or fdAT.
+    fn read_header<'a>(&mut self, before: &'a [u8], header: &[u8]) -> Option<ChunkRun<'a>> {
         let (numbered, word) =
             (self.kind.sequence_bytes(), |bytes| ByteOrder::Big.number(bytes) as u32);
         let length = word(&header[..4])
             .checked_sub(numbered as u32)
             .filter(|_| header[4..8] == *self.kind.name())?;
         let previous = std::mem::replace(&mut self.sequence, word(&header[8..][..numbered]));
-        Some(Run { before, length, sequence_step: self.sequence.wrapping_sub(previous), count: 1 })
+        Some(ChunkRun {
+            before,
+            length,
+            sequence_step: self.sequence.wrapping_sub(previous),
+            count: 1,
+        })
     }
 }
 
 impl Unpacker for Chunker {
     fn unpack(&mut self, packed: &[u8], is_all: bool) -> Result<Piece, Unfit> {
         let (mut plain, mut at) = (Vec::with_capacity(packed.len()), 0);
-        let (mut runs, mut wrong_checksums) = (Vec::<Run>::new(), Vec::new());
+        let (mut runs, mut wrong_checksums) = (Vec::<ChunkRun>::new(), Vec::new());
         let is_last = loop {
             let (left, mut checksum) = match self.open.take() {
                 Some(open) => open,
                 None => {
-                    // A chunk is begun only with four more bytes in sight, in case it is empty.
+                    // An empty chunk must be taken with its CRC, so a header is only read if four
+                    // more bytes are visible.
                     let opening = 8 + self.kind.sequence_bytes();
                     let before = self.other_chunks(&packed[at..]);
                     let Some(header) = packed[at + before.len()..].get(..opening + 4) else {
@@ -63,7 +73,8 @@ impl Unpacker for Chunker {
                     (run.length as usize, checksum)
                 }
             };
-            // The last byte of data goes only with the checksum, which a packer writes at once.
+            // The packer writes the CRC with the last byte of data, so that byte is held back until
+            // the CRC is visible.
             let stored = packed[at..].get(left..).and_then(<[u8]>::first_chunk::<4>);
             let taken =
                 if stored.is_some() { left } else { left.saturating_sub(1).min(packed.len() - at) };
@@ -97,4 +108,53 @@ impl Unpacker for Chunker {
     fn restart(&mut self) {
         *self = Self::new(self.kind);
     }
+}
+
+impl Unpacker for Filterer {
+    fn unpack(&mut self, packed: &[u8], is_all: bool) -> Result<Piece, Unfit> {
+        let (mut plain, mut rest) = (Vec::with_capacity(packed.len()), packed);
+        let mut filters = Vec::new();
+        while let Some(length) = self.begin_row()
+            && let Some(([number, filtered @ ..], after)) = rest.split_at_checked(length + 1)
+            && let Some(&filter) = Filter::ALL.get(usize::from(*number))
+        {
+            let start = plain.len();
+            plain.extend_from_slice(filtered);
+            filter.undo(&mut plain[start..], &self.above, self.pixel());
+            filters
+                .push((filter, Filter::of_least_sum(&plain[start..], &self.above, self.pixel())));
+            self.end_row(&plain[start..]);
+            rest = after;
+        }
+        match packed.first() {
+            _ if !filters.is_empty() => {}
+            Some(5..) => return Err(Unfit::Broken("a row has an unknown filter")),
+            _ if is_all => return Err(Unfit::Truncated),
+            _ => return Err(Unfit::Unusual("a row is too long")),
+        }
+        let (packed_length, is_last) = (packed.len() - rest.len(), self.passes.is_empty());
+        Ok(Piece { plain, corrections: corrections(&filters), packed_length, is_last })
+    }
+
+    fn restart(&mut self) {
+        *self = Self::new(self.rows);
+    }
+}
+
+/// Codes the filters of a piece. Each pair is a row's real filter and [`Filter::of_least_sum`].
+fn corrections(filters: &[(Filter, Filter)]) -> Vec<u8> {
+    /// Decoding is faster without the sums, so they are only used if they save more bytes than
+    /// this.
+    const TIME_SAVED: usize = 4;
+    let coded = |uses_sums| {
+        let mut writer = Writer::default();
+        let mut model = FilterModel::new(&mut writer, uses_sums);
+        filters.iter().for_each(|&(filter, least)| _ = model.code(&mut writer, filter, || least));
+        writer.finish()
+    };
+    if filters.iter().all(|(filter, least)| filter == least) {
+        return Vec::new();
+    }
+    let (with, without) = (coded(true), coded(false));
+    if without.len() <= with.len() + TIME_SAVED { without } else { with }
 }

@@ -1,4 +1,0 @@
-//! The unpackers of PNG's steps.
-
-mod chunks;
-mod filtered_rows;
