@@ -1,11 +1,12 @@
-//! Samples of up to 16 bits. The models see their ranks, perhaps after a [`Mapping`].
+//! Samples of up to 16 bits. The models see their *ranks* (unsigned numbers in the same order as
+//! the values), after an optional [`Mapping`].
 
-use super::planes::Planes;
+use super::planes::PlaneReader;
 use crate::coding::{Coder, Damaged, Numbers, Reader};
 use crate::picture::Number;
 use crate::raster::{Raster, Samples, Shape};
 
-/// Replaces each sample by its rank among the numbers of its kind.
+/// Replaces each signed or float sample by its rank.
 pub fn to_ranks(raster: Raster, number: Number) -> Raster {
     reorder(raster, number, false)
 }
@@ -20,7 +21,7 @@ fn reorder(mut raster: Raster, number: Number, are_ranks: bool) -> Raster {
         && maxval.count_ones() + maxval.leading_zeros() == u16::BITS
     {
         let sign = *maxval / 2 + 1;
-        // A negative float is larger the smaller its other bits are.
+        // Negative floats fall as their magnitude bits rise, so all their bits are inverted.
         let of_negative = if number == Number::Float { *maxval } else { sign };
         let masks = if are_ranks { [of_negative, sign] } else { [sign, of_negative] };
         values
@@ -30,19 +31,19 @@ fn reorder(mut raster: Raster, number: Number, are_ranks: bool) -> Raster {
     raster
 }
 
-/// The values of a plane as codes from 0. The two ends may stand for values far away, such as
-/// padding.
+/// Maps a plane's values to codes from 0. The first and last code may stand for outliers, such as a
+/// padding value.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Window {
-    /// What is added to a code.
+pub struct ValueRange {
+    /// The value of a code is normally `base + code`.
     pub base: u16,
     pub max_code: u16,
-    /// How much further out the values of code 0 and of `max_code` lie.
+    /// Code 0 stands for `base − below`, and `max_code` for `base + max_code + above`.
     pub below: u16,
     pub above: u16,
 }
 
-impl Window {
+impl ValueRange {
     fn code(&mut self, coder: &mut impl Coder) {
         self.base = coder.raw(self.base.into(), 16) as u16;
         for field in [&mut self.max_code, &mut self.below, &mut self.above] {
@@ -58,29 +59,30 @@ impl Window {
     }
 }
 
-/// What an encoder did to the ranks, in the order of the fields.
+/// The reversible changes that the encoder made to the ranks, in the order of the fields.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mapping {
-    /// Whether their bytes were exchanged.
+    /// Whether the two bytes were swapped.
     pub is_swapped: bool,
-    /// The bits from this one up, such as an overlay, went to a plane of their own.
-    pub overlay: Option<(u32, Window)>,
-    /// A bit that was inverted, because it is a sign.
+    /// The bits from this index up, such as a DICOM overlay, were moved to their own plane with
+    /// this range.
+    pub overlay: Option<(u32, ValueRange)>,
+    /// A bit that was inverted because it is a two's complement sign.
     pub sign_bit: Option<u32>,
-    pub window: Window,
+    pub range: ValueRange,
 }
 
 impl Mapping {
     pub fn code(&mut self, coder: &mut impl Coder) {
         self.is_swapped = coder.flag(self.is_swapped);
         if coder.flag(self.overlay.is_some()) {
-            let (lowest, window) = self.overlay.get_or_insert_default();
+            let (lowest, range) = self.overlay.get_or_insert_default();
             *lowest = coder.raw(*lowest, 4);
-            window.code(coder);
+            range.code(coder);
         }
         self.sign_bit =
             coder.flag(self.sign_bit.is_some()).then(|| coder.raw(self.sign_bit.unwrap_or(0), 4));
-        self.window.code(coder);
+        self.range.code(coder);
     }
 
     pub fn sign_mask(&self) -> u16 {
@@ -88,25 +90,25 @@ impl Mapping {
     }
 }
 
-/// The ranks of segments that share a maxval.
+/// Reads the ranks of mapped segments, which all have the same maxval.
 pub fn read_narrow(
     side: &mut Reader,
-    planes: &mut Planes,
+    planes: &mut PlaneReader,
     shapes: &[Shape],
 ) -> Result<Vec<Raster>, Damaged> {
     let mut mapping = Mapping::default();
     mapping.code(side);
-    let (window, sign) = (mapping.window, mapping.sign_mask());
-    let mut segments = planes.read_all(window.max_code)?;
+    let (range, sign) = (mapping.range, mapping.sign_mask());
+    let mut segments = planes.read_all(range.max_code)?;
     for values in &mut segments {
-        values.iter_mut().for_each(|value| *value = window.value(*value) ^ sign);
+        values.iter_mut().for_each(|value| *value = range.value(*value) ^ sign);
     }
-    if let Some((lowest, window)) = mapping.overlay {
-        for (values, codes) in segments.iter_mut().zip(planes.read_all(window.max_code)?) {
+    if let Some((lowest, range)) = mapping.overlay {
+        for (values, codes) in segments.iter_mut().zip(planes.read_all(range.max_code)?) {
             values
                 .iter_mut()
                 .zip(codes)
-                .for_each(|(value, code)| *value |= window.value(code) << lowest);
+                .for_each(|(value, code)| *value |= range.value(code) << lowest);
         }
     }
     let raster = |(mut values, &shape): (Vec<u16>, &Shape)| {

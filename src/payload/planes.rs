@@ -1,6 +1,6 @@
-//! The framing of a payload: its kind, and for mapped samples a side stream and some planes.
+//! The framing of a payload: a byte for its kind, and for mapped samples a side stream and planes.
 //!
-//! A plane is one code for each sample of some segments, coded by the models as a group.
+//! A plane has one code for each sample of some segments, and the models compress it as a group.
 
 use crate::coding::{Damaged, Reader};
 use crate::models::{self, Part, Report};
@@ -8,26 +8,27 @@ use crate::raster::{Raster, Shape};
 use crate::stream::Fields;
 use crate::version::Version;
 
-/// The rest is the models' payload of the samples' ranks.
+/// The kind of payload whose remainder is the models' coding of the ranks.
 pub const PLAIN: u8 = 0;
-/// The side stream and each plane follow, each after its length.
+/// The kind of payload that has a side stream and planes, each preceded by its length.
 pub const MAPPED: u8 = 1;
 
 pub const MISFIT: Damaged = Damaged("a group does not fit its segments");
 
-/// Gives the planes of a payload in their order.
-pub struct Planes<'a> {
-    /// Of the segments. Each plane has a maxval of its own.
+/// Decodes the planes of a mapped payload in order.
+pub struct PlaneReader<'a> {
+    /// The shapes of the segments. Each plane replaces the maxval with its own.
     shapes: &'a [Shape],
     rest: &'a [u8],
     version: Version,
     side_bytes: usize,
-    /// One for each segment, if they are wanted.
+    /// For `analyze`: each segment's report, summed over the planes.
     reports: Option<Vec<Report>>,
 }
 
-impl<'a> Planes<'a> {
-    /// Also returns the side stream.
+impl<'a> PlaneReader<'a> {
+    /// Parses `rest`, a payload after its kind. Returns the side stream and the reader of the
+    /// planes.
     pub fn open(
         shapes: &'a [Shape],
         rest: &'a [u8],
@@ -47,7 +48,8 @@ impl<'a> Planes<'a> {
         self.read(&Vec::from_iter(0..self.shapes.len()), max_code)
     }
 
-    /// The same for a plane of some segments only. A plane of none is left out.
+    /// Like [`Self::read_all`], for a plane that covers only `segments`. If there are none, nothing
+    /// is read.
     pub fn read(&mut self, segments: &[usize], max_code: u16) -> Result<Vec<Vec<u16>>, Damaged> {
         if segments.is_empty() {
             return Ok(Vec::new());
@@ -75,7 +77,8 @@ impl<'a> Planes<'a> {
         if largest > Some(max_code) { Err(Damaged("a code is out of range")) } else { Ok(codes) }
     }
 
-    /// The side stream is mostly low bits, so it is spread evenly over the pixels.
+    /// The reports, with the cost of the side stream spread evenly over the pixels, since it is
+    /// mostly low bits.
     pub fn into_reports(self) -> Vec<Report> {
         let pixels: u64 = self.shapes.iter().map(|shape| shape.pixels() as u64).sum();
         let mut reports = self.reports.unwrap_or_default();

@@ -1,8 +1,9 @@
 use super::encode::encode_mapped;
+use super::encode::wide::bins::bin_of;
 use super::narrow::Mapping;
 use super::planes::plane_shape;
 use super::wide::bins::{Bins, Meaning, Scale};
-use super::wide::number::{Format, low_mask};
+use super::wide::number::{SampleFormat, low_mask};
 use super::{Group, analyze, decode, encode};
 use crate::models::{self, Effort};
 use crate::picture::{ImageShape, Number, Pixels, Wide};
@@ -45,7 +46,7 @@ fn round_trip(shape: ImageShape, samples: &[u64], effort: Effort) -> Vec<u8> {
 
 /// Samples of many conventions, mixed with any bits at all.
 fn assorted(random: &mut Random, shape: ImageShape, count: usize) -> Vec<u64> {
-    let format = Format::of(shape);
+    let format = SampleFormat::of(shape);
     let (convention, oddness) = (random.below(8), [0.0, 0.0, 0.01, 0.3, 1.0][random.below(5)]);
     let scale = [1.0, 0.25, 1e-3, 977.0, 1e-42, 1e35, 1e-310, 1e305][random.below(8)];
     let odd = [
@@ -159,7 +160,7 @@ fn every_mapping_of_narrow_samples_is_undone() {
 fn a_sample_lies_in_the_bin_that_is_found_for_it() {
     let mut random = Random(4);
     for _ in 0..20_000 {
-        let format = Format { depth: 32 << random.below(2), number: KINDS[random.below(3)] };
+        let format = SampleFormat { depth: 32 << random.below(2), number: KINDS[random.below(3)] };
         let sample = (random.word() >> [0, random.below(64)][random.below(2)]) & format.mask();
         let widths = if format.is_float() {
             [277, 2098][format.depth as usize / 64]
@@ -168,7 +169,8 @@ fn a_sample_lies_in_the_bin_that_is_found_for_it() {
         };
         let scale =
             Scale { width: random.below(widths) as u32, precision: random.below(24) as u32 };
-        let bins = Bins { scale, first: scale.bin_of(sample, format), count: 1, ..Bins::default() };
+        let bins =
+            Bins { scale, first: bin_of(scale, sample, format), count: 1, ..Bins::default() };
         match bins.meanings(format).map(|meanings| meanings[0]) {
             Ok(Meaning::Bin(bin)) if bin.exponents > 0 => {
                 assert!((sample ^ bin.negation) >> bin.low_bits <= bin.exponents.into())

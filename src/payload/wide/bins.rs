@@ -1,22 +1,23 @@
-//! Cuts the number line into bins, so that the models can code which one a sample is in.
+//! Quantises wide samples into bins, so that the models can code which bin each is in.
 //!
-//! Near zero the bins are of one width, so that noise looks alike on both sides of it. Further out
-//! they widen as those of a short float do, which lets 16 bits span any range. A bin holds a power
-//! of two of samples, which their low bits tell apart.
+//! Near zero all bins have one width, so that noise looks the same on both sides of it. Further out
+//! they widen like the spacing of a short float, which lets 16 bits span any range. A bin holds a
+//! power of two of values, and the *low bits* tell those apart.
 
 use super::codes::{Differences, code_field, code_named};
-use super::number::{Format, bit_length};
+use super::number::{SampleFormat, bit_length};
 use crate::coding::{Coder, Damaged};
 
 pub const MOST_PRECISION: u32 = 48;
 const WIDEST: usize = 2100;
 const OUT_OF_RANGE: Damaged = Damaged("a bin is out of range");
 
+/// The widths of the bins.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Scale {
-    /// The narrowest bins are 2^`width` least units wide.
+    /// The narrowest bins are 2^`width` times the format's smallest unit.
     pub width: u32,
-    /// No doubling has more than 2^`precision` bins.
+    /// An octave has at most 2^`precision` bins.
     pub precision: u32,
 }
 
@@ -26,12 +27,13 @@ pub struct Bin {
     pub edge: u64,
     pub negation: u64,
     pub low_bits: u32,
-    /// The float bins next to zero span all exponent fields up to this one. For others it is 0.
+    /// For a float bin next to zero that spans several exponent fields, the largest of them.
+    /// Otherwise 0.
     pub exponents: u32,
 }
 
 impl Scale {
-    fn bin(self, number: i64, format: Format) -> Result<Bin, Damaged> {
+    fn bin(self, number: i64, format: SampleFormat) -> Result<Bin, Damaged> {
         let (negation, number) =
             if number < 0 { (format.negation(), !number) } else { (0, number) };
         let doublings = ((number >> self.precision) - 1).clamp(0, WIDEST as i64);
@@ -60,23 +62,24 @@ impl Scale {
 pub enum Meaning {
     Sample(u64),
     Bin(Bin),
-    /// Any sample. It is spelt out.
+    /// A sample outside all bins, which is stored in full in the side stream.
     Escape,
 }
 
-/// The codes are a run of bins with some named samples among them, and then the escape.
+/// The alphabet of a plane of bins: `count` consecutive bins from index `first`, with the `named`
+/// samples (frequent values that get their own codes) inserted among them, and last the escape.
 #[derive(Clone, Debug, Default)]
 pub struct Bins {
     pub scale: Scale,
     pub first: i64,
     pub count: usize,
     pub named: Vec<u64>,
-    /// How many bins come before each named sample. They ascend.
+    /// For each named sample, how many bins precede it. In ascending order.
     pub places: Vec<usize>,
 }
 
 impl Bins {
-    pub fn code(&mut self, coder: &mut impl Coder, format: Format) {
+    pub fn code(&mut self, coder: &mut impl Coder, format: SampleFormat) {
         self.scale.width = code_field(coder, self.scale.width as usize, WIDEST) as u32;
         self.scale.precision = coder.uniform(self.scale.precision, MOST_PRECISION + 1);
         self.first = Differences::default().code(coder, self.first);
@@ -90,12 +93,12 @@ impl Bins {
         }
     }
 
-    /// That of the escape.
+    /// The largest code, which is the escape.
     pub fn max_code(&self) -> u16 {
         (self.count + self.named.len()) as u16
     }
 
-    pub fn meanings(&self, format: Format) -> Result<Vec<Meaning>, Damaged> {
+    pub fn meanings(&self, format: SampleFormat) -> Result<Vec<Meaning>, Damaged> {
         let meaning = |index: usize| {
             let number = self.first.checked_add(index as i64).ok_or(OUT_OF_RANGE)?;
             self.scale.bin(number, format).map(|bin| match bin {

@@ -1,12 +1,12 @@
 //! Codes for numbers of up to 64 bits in the side stream.
 
-use super::number::{Format, bit_length, low_mask};
+use super::number::{SampleFormat, bit_length, low_mask};
 use crate::coding::{Choices, Coder, Damaged, Flags, Numbers};
 
-/// The most samples that have codes of their own.
+/// The most *named* samples: frequent values, such as NaN or padding, that get their own codes.
 pub const MOST_NAMED: usize = 16;
 
-/// The lowest 0 to 64 bits of a value, as they are.
+/// Codes the lowest `bits` bits of a value, 0 to 64, without a model.
 #[inline]
 pub fn code_bits(coder: &mut impl Coder, value: u64, bits: u32) -> u64 {
     let value = value & low_mask(bits);
@@ -14,24 +14,25 @@ pub fn code_bits(coder: &mut impl Coder, value: u64, bits: u32) -> u64 {
     if bits > 32 { u64::from(coder.raw((value >> 32) as u32, bits - 32)) << 32 | low } else { low }
 }
 
-/// A number of the header, whose size nothing foretells.
+/// Codes a header field in `0..=most`, with no context.
 pub fn code_field(coder: &mut impl Coder, value: usize, most: usize) -> usize {
     Numbers::default().code(coder, value as u32, most as u32) as usize
 }
 
-/// A short list of samples.
-pub fn code_named(coder: &mut impl Coder, format: Format, named: &mut Vec<u64>) {
+/// Codes a list of named samples.
+pub fn code_named(coder: &mut impl Coder, format: SampleFormat, named: &mut Vec<u64>) {
     named.resize(code_field(coder, named.len(), MOST_NAMED), 0);
     named.iter_mut().for_each(|sample| *sample = code_bits(coder, *sample, format.depth));
 }
 
-/// A double that is neither infinite nor NaN, without its lowest `dropped` bits.
+/// Codes a finite double without its lowest `dropped` bits.
 pub fn code_real(coder: &mut impl Coder, real: f64, dropped: u32) -> Result<f64, Damaged> {
     let real = f64::from_bits(code_bits(coder, real.to_bits() >> dropped, 64 - dropped) << dropped);
     if real.is_finite() { Ok(real) } else { Err(Damaged("a factor is not finite")) }
 }
 
-/// Numbers of any size. The bit length is learnt, and the bits below it are stored.
+/// An adaptive Elias gamma code: the bit length is modelled, and the bits below the top one are
+/// stored raw.
 pub struct Sizes(Choices);
 
 impl Default for Sizes {
@@ -49,7 +50,7 @@ impl Sizes {
     }
 }
 
-/// The same with a sign, whose odds are learnt too.
+/// Like [`Sizes`], with an adaptively coded sign.
 #[derive(Default)]
 pub struct Differences {
     sizes: Sizes,

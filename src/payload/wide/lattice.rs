@@ -1,15 +1,17 @@
-//! Floats that are whole multiples of a step. Their integers are coded in their place, and the few
-//! samples that lie off the lattice are corrected.
+//! Floats that are integer multiples of a step, as after scaling integer data. The integers are
+//! coded in their place, with corrections for the few samples off this lattice.
 
 use super::codes::{Differences, Sizes, code_named, code_real};
-use super::number::Format;
+use super::number::SampleFormat;
 use crate::coding::{Coder, Damaged, Flags};
 
+/// Maps integers to floats.
 #[derive(Clone, Debug, Default)]
 pub struct Lattice {
-    /// Above zero.
+    /// The step, or its reciprocal if `divides`. Always positive.
     pub factor: f64,
-    /// Whether an integer is divided by the factor, which rounds unlike a product with its inverse.
+    /// Whether an integer is divided by `factor`. That rounds differently from multiplying by the
+    /// reciprocal.
     pub divides: bool,
     /// Frequent samples off the lattice, such as NaN. Their integers count down from `first_named`.
     pub named: Vec<u64>,
@@ -17,7 +19,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    pub fn code(&mut self, coder: &mut impl Coder, format: Format) -> Result<(), Damaged> {
+    pub fn code(&mut self, coder: &mut impl Coder, format: SampleFormat) -> Result<(), Damaged> {
         self.factor =
             if coder.flag(self.factor == 1.0) { 1.0 } else { code_real(coder, self.factor, 0)? };
         self.divides = coder.flag(self.divides);
@@ -29,7 +31,7 @@ impl Lattice {
     }
 
     #[inline]
-    pub fn sample(&self, integer: i64, format: Format) -> u64 {
+    pub fn sample(&self, integer: i64, format: SampleFormat) -> u64 {
         let place = usize::try_from(self.first_named.wrapping_sub(integer).cast_unsigned());
         match place.ok().and_then(|place| self.named.get(place)) {
             Some(&named) => named,
@@ -38,11 +40,12 @@ impl Lattice {
         }
     }
 
-    /// Makes the samples from their integers: runs that need no correction, and one between each two.
+    /// Codes the samples given their integers, as runs that lie on the lattice with one corrected
+    /// sample after each.
     pub fn code_corrections<C: Coder>(
         &self,
         coder: &mut C,
-        format: Format,
+        format: SampleFormat,
         integers: &[u64],
         samples: &mut [u64],
     ) {

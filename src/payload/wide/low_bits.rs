@@ -1,21 +1,23 @@
-//! What tells a sample from the others in its bin. In measured data that is noise, and is stored.
+//! Codes the low bits, which tell a sample from the others in its bin. In measured data they are
+//! noise, and are stored raw.
 //!
-//! Two things are modelled where they pay. A sample may repeat an earlier one. Or its last bits may
-//! be those of a reference, as when data were rounded, or a finer background was taken from them.
+//! Two kinds of structure are modelled where that pays. A sample may repeat an earlier one exactly.
+//! Or its lowest bits may equal those of a reference, as when data were rounded, or had a
+//! background of finer precision subtracted.
 
+use super::Grid;
 use super::bins::{Bin, Meaning};
 use super::codes::code_bits;
-use super::grid::Grid;
-use super::number::{Format, bit_length, low_mask};
+use super::number::{SampleFormat, bit_length, low_mask};
 use crate::coding::{Choices, Coder, Flags, Numbers};
 use std::ops::Range;
 
-/// The three neighbours, and the last sample of the same bin.
+/// The samples that one may repeat: its three neighbours, and the last sample in the same bin.
 const CANDIDATES: usize = 4;
 const EXPONENT_CONTEXTS: usize = 16;
 const REFERENCE_CONTEXTS: usize = 5;
 
-/// Whose last bits a sample may share.
+/// The value whose lowest bits a sample may share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reference {
     Zero,
@@ -31,15 +33,16 @@ impl Reference {
         let earlier = match self {
             Self::Zero => None,
             Self::Left => at.checked_sub(grid.channels),
-            Self::SegmentBefore => at.checked_sub(grid.slice),
+            Self::SegmentBefore => at.checked_sub(grid.segment_samples),
         };
         earlier.map_or(0, |at| samples[at])
     }
 }
 
-/// The low bits that a sample near `near` would have if it differed from `reference` by a round number.
+/// The low bits that a sample with the sign and exponent of `near` would have, if it differed from
+/// `reference` by a round number.
 #[inline]
-pub fn expected_bits(reference: u64, near: u64, format: Format) -> u64 {
+pub fn expected_bits(reference: u64, near: u64, format: SampleFormat) -> u64 {
     if !format.is_float() {
         return if format.is_negative(near) { !reference } else { reference };
     }
@@ -55,13 +58,14 @@ pub fn expected_bits(reference: u64, near: u64, format: Format) -> u64 {
     }
 }
 
+/// Which kinds of structure are modelled in the low bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct LowModel {
+pub struct LowBitsModel {
     pub has_repeats: bool,
     pub reference: Option<Reference>,
 }
 
-impl LowModel {
+impl LowBitsModel {
     pub fn code(&mut self, coder: &mut impl Coder) {
         self.has_repeats = coder.flag(self.has_repeats);
         let place = Reference::ALL.iter().position(|&each| Some(each) == self.reference);
@@ -70,15 +74,16 @@ impl LowModel {
     }
 }
 
-/// Codes the low bits of a group's binned segments, and learns as it goes.
+/// The adaptive coder of the low bits of a group's binned segments.
 pub struct LowBits {
-    model: LowModel,
-    format: Format,
+    model: LowBitsModel,
+    format: SampleFormat,
     grid: Grid,
     meanings: Vec<Meaning>,
-    /// For each code, where it last stood for a bin.
+    /// For each bin, the position of the last sample in it.
     latest: Vec<Option<usize>>,
-    /// By the candidate that the last sample repeated, if any, and the one that is asked about.
+    /// Indexed by which candidate the previous sample repeated, if any, and by the candidate being
+    /// tested.
     repeats: [[Flags; CANDIDATES]; CANDIDATES + 1],
     last_repeated: usize,
     exponents: Numbers,
@@ -88,7 +93,12 @@ pub struct LowBits {
 }
 
 impl LowBits {
-    pub fn new(model: LowModel, meanings: Vec<Meaning>, format: Format, grid: Grid) -> Self {
+    pub fn new(
+        model: LowBitsModel,
+        meanings: Vec<Meaning>,
+        format: SampleFormat,
+        grid: Grid,
+    ) -> Self {
         let contexts =
             if model.reference.is_some() { EXPONENT_CONTEXTS * REFERENCE_CONTEXTS } else { 0 };
         Self {
@@ -106,7 +116,7 @@ impl LowBits {
         }
     }
 
-    /// Makes some samples from their codes.
+    /// Codes the samples at `places`, given their codes.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
@@ -133,7 +143,8 @@ impl LowBits {
         self.last_escaped
     }
 
-    /// Asks about each candidate that has the same code, and a sample not yet asked about.
+    /// Codes whether the sample repeats a candidate. Candidates in other bins, and duplicates, are
+    /// skipped.
     #[inline]
     fn code_repeat(
         &mut self,
@@ -177,7 +188,7 @@ impl LowBits {
         );
         let context = own % EXPONENT_CONTEXTS * REFERENCE_CONTEXTS
             + (theirs + 3).saturating_sub(own).min(REFERENCE_CONTEXTS - 1);
-        // The bits from the lowest one that differs up are fresh.
+        // `fresh` counts the low bits from the lowest one that differs from the reference upwards.
         let fresh = bit_length((magnitude ^ expected).reverse_bits() >> (64 - bin.low_bits));
         let fresh = self.fresh_bits[context].code(coder, fresh).min(bin.low_bits);
         let Some(stored) = fresh.checked_sub(1) else { return near ^ expected };

@@ -1,16 +1,18 @@
-//! What the bits of a wide sample stand for. Only IEEE basic operations are used, and no NaN passes
-//! through one to a sample, so every processor gives the same bits.
+//! Arithmetic on the bit patterns of wide samples. It uses only IEEE basic operations, and no NaN
+//! passes through one into a sample, so every processor gives the same bits.
 
 use crate::picture::{ImageShape, Number};
 
+/// The type of a wide sample: its width in bits, and whether it is unsigned, signed or float.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Format {
+pub struct SampleFormat {
     pub depth: u32,
     /// It is `Float` only at depths 32 and 64.
     pub number: Number,
 }
 
-/// A size of `significand` × 2^`exponent` least units. An integer's exponent is 0.
+/// An absolute value of `significand` × 2^`exponent` times the format's smallest unit. An integer's
+/// exponent is 0.
 #[derive(Clone, Copy)]
 pub struct Magnitude {
     pub significand: u64,
@@ -28,7 +30,7 @@ pub fn bit_length(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }
 
-impl Format {
+impl SampleFormat {
     pub const SINGLE: Self = Self { depth: 32, number: Number::Float };
     pub const DOUBLE: Self = Self { depth: 64, number: Number::Float };
     pub const INTEGER: Self = Self { depth: 64, number: Number::Signed };
@@ -66,13 +68,14 @@ impl Format {
         sample & self.sign() != 0
     }
 
-    /// The bits that turn a magnitude into a negative sample and back. For integers, m becomes −1 − m.
+    /// The XOR mask that turns a magnitude into a negative sample and back. For integers, m becomes
+    /// −1 − m.
     #[inline]
     pub fn negation(self) -> u64 {
         if self.is_float() { self.sign() } else { self.mask() }
     }
 
-    /// The first magnitude, as bits, that no finite sample has.
+    /// The smallest bit pattern of a magnitude that no finite sample has.
     pub fn magnitude_limit(self) -> u128 {
         match self.number {
             Number::Unsigned => 1 << self.depth,
@@ -92,7 +95,7 @@ impl Format {
         }
     }
 
-    /// The place of a sample among all of its format, in the order of their values.
+    /// An unsigned number that orders samples by their values.
     #[inline]
     pub fn rank(self, sample: u64) -> u64 {
         sample ^ if self.is_float() && self.is_negative(sample) { self.mask() } else { self.sign() }
@@ -103,13 +106,13 @@ impl Format {
         rank ^ if self.is_float() && rank < self.sign() { self.mask() } else { self.sign() }
     }
 
-    /// How many ranks a sample lies above another, the short way round.
+    /// The rank of `sample` minus that of `from`, wrapped to a signed number of the format's depth.
     #[inline]
     pub fn difference(self, sample: u64, from: u64) -> i64 {
         self.extend(self.rank(sample).wrapping_sub(self.rank(from)))
     }
 
-    /// The sample that lies so many ranks above another.
+    /// The inverse of [`Self::difference`].
     #[inline]
     pub fn offset(self, from: u64, difference: i64) -> u64 {
         self.of_rank(self.rank(from).wrapping_add_signed(difference) & self.mask())
@@ -130,7 +133,8 @@ impl Format {
         }
     }
 
-    /// The sample for a value that is no NaN. An integer is rounded half away from 0, and wraps.
+    /// The sample nearest to `value`, which is not NaN. An integer is rounded half away from 0, and
+    /// wraps.
     #[inline]
     pub fn nearest(self, value: f64) -> u64 {
         match self.number {
@@ -144,7 +148,7 @@ impl Format {
     }
 }
 
-/// The double of a single. A NaN keeps its sign and its payload.
+/// Converts the bits of a single to those of a double. A NaN keeps its sign and its payload.
 #[inline]
 pub fn widen(single: u64) -> u64 {
     let value = f32::from_bits(single as u32);

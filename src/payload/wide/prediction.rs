@@ -1,13 +1,14 @@
-//! Segments so smooth, or so like the one before, that 16 bits of bins would hide it. Each sample is
-//! predicted at full precision. The models code the size of its error, and the rest is stored.
+//! Linear prediction at full precision, for segments so smooth, or so like the previous one, that
+//! 16 bits of bins would hide the correlation. The models code the magnitude class of each error,
+//! and its other bits are stored raw.
 
+use super::Grid;
 use super::codes::{code_bits, code_real};
-use super::grid::Grid;
-use super::number::Format;
+use super::number::SampleFormat;
 use crate::coding::{Coder, Damaged};
 
-/// Segments back, columns to the right and rows up. A tap is such a sample, less the one that lies
-/// where the base does in the same segment.
+/// Each tap's offset: segments back, columns right and rows up. The tap's value is that sample
+/// minus the sample at the base's position in the same segment.
 const TAPS: [(usize, isize, usize); 18] = [
     (0, -2, 0),
     (0, -3, 0),
@@ -29,18 +30,21 @@ const TAPS: [(usize, isize, usize); 18] = [
     (2, 0, 0),
 ];
 pub const TAP_COUNT: usize = TAPS.len();
-/// Two classes to a doubling of an error's size.
+/// The largest class of an error. There are two classes per octave.
 pub const MAX_CLASS: u16 = 127;
 
 pub type Taps = [f64; TAP_COUNT];
 
-/// The base of a prediction, which is the sample to the left or else above, and its taps.
+/// The base of the prediction at `at` (the sample to the left, or else the one above) and its taps.
 #[inline]
-pub fn neighbourhood(at: usize, samples: &[u64], format: Format, grid: Grid) -> (u64, Taps) {
-    let (x, y) = (at % grid.row / grid.channels, at % grid.slice / grid.row);
+pub fn neighbourhood(at: usize, samples: &[u64], format: SampleFormat, grid: Grid) -> (u64, Taps) {
+    let (x, y) = (at % grid.row / grid.channels, at % grid.segment_samples / grid.row);
     let base = match (x, y) {
         (0, 0) => {
-            return (at.checked_sub(grid.slice).map_or(0, |at| samples[at]), [0.0; TAP_COUNT]);
+            return (
+                at.checked_sub(grid.segment_samples).map_or(0, |at| samples[at]),
+                [0.0; TAP_COUNT],
+            );
         }
         (0, _) => at - grid.row,
         _ => at - grid.channels,
@@ -48,27 +52,29 @@ pub fn neighbourhood(at: usize, samples: &[u64], format: Format, grid: Grid) -> 
     let tap = |(back, right, up): (usize, isize, usize)| {
         let column = x.saturating_add_signed(right).min(grid.width - 1);
         let place = at + column * grid.channels - x * grid.channels - up.min(y) * grid.row;
-        if back * grid.slice > at || place >= at && (right, up) != (0, 0) {
+        if back * grid.segment_samples > at || place >= at && (right, up) != (0, 0) {
             return 0.0;
         }
-        format.value(samples[place - back * grid.slice])
-            - format.value(samples[base - back * grid.slice])
+        format.value(samples[place - back * grid.segment_samples])
+            - format.value(samples[base - back * grid.segment_samples])
     };
     (samples[base], TAPS.map(tap))
 }
 
+/// The weights of the taps for one segment.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Predictor {
     pub weights: Taps,
 }
 
 impl Predictor {
-    /// The low bits of each weight that are zero, since narrower samples have no use for them.
-    pub fn dropped_bits(format: Format) -> u32 {
+    /// How many low bits of each weight are not stored, since samples of up to 32 bits do not need
+    /// them.
+    pub fn dropped_bits(format: SampleFormat) -> u32 {
         if format.depth > 32 { 0 } else { 28 }
     }
 
-    pub fn code(&mut self, coder: &mut impl Coder, format: Format) -> Result<(), Damaged> {
+    pub fn code(&mut self, coder: &mut impl Coder, format: SampleFormat) -> Result<(), Damaged> {
         for weight in &mut self.weights {
             if coder.flag(*weight != 0.0) {
                 *weight = code_real(coder, *weight, Self::dropped_bits(format))?;
@@ -77,14 +83,14 @@ impl Predictor {
         Ok(())
     }
 
-    /// What is added to the base.
+    /// The weighted sum of the taps, which is added to the base.
     #[inline]
     pub fn step(&self, taps: &Taps) -> f64 {
         self.weights.iter().zip(taps).fold(0.0, |sum, (weight, tap)| sum + weight * tap)
     }
 
     #[inline]
-    pub fn predict(&self, at: usize, samples: &[u64], format: Format, grid: Grid) -> u64 {
+    pub fn predict(&self, at: usize, samples: &[u64], format: SampleFormat, grid: Grid) -> u64 {
         let (base, taps) = neighbourhood(at, samples, format, grid);
         let step = self.step(&taps);
         let value = format.value(base) + step;
@@ -92,7 +98,7 @@ impl Predictor {
     }
 }
 
-/// The bits of an error's size below its class, which holds its length and its second bit, and its sign.
+/// Codes what the `class` of an error leaves open: the bits below its top two, and its sign.
 #[inline]
 pub fn code_error(coder: &mut impl Coder, class: u16, error: i64) -> i64 {
     let stored = u32::from(class / 2).saturating_sub(1);

@@ -1,28 +1,29 @@
-//! Chooses bins that are narrow beside the noise, and as even as 16 bits allow.
+//! Chooses the bins: narrow compared with the noise, and as uniform as 16 bits allow.
 
 use super::survey::Survey;
 use crate::coding::math::{exp2, log2};
 use crate::payload::wide::bins::{Bins, MOST_PRECISION, Scale};
 use crate::payload::wide::codes::MOST_NAMED;
-use crate::payload::wide::number::{Format, Magnitude, bit_length};
+use crate::payload::wide::number::{Magnitude, SampleFormat, bit_length};
 
 const MOST_BINS: u64 = u16::MAX as u64 - MOST_NAMED as u64;
-/// The noise at a place is measured on so many samples.
+/// The noise at a position is averaged over this many samples.
 const STRETCH: usize = 4;
-/// The bits that a sample may lose to wider bins, which are quicker and more even.
+/// The loss, in bits per sample, that is accepted for wider bins, which are faster and more
+/// uniform.
 const TOLERANCE: f32 = 0.002;
-/// A sample with so many more bits than any that was surveyed is escaped.
+/// A sample with this many more bits than any in the survey gets no bin, and is escaped.
 const OUTLIER_BITS: u32 = 10;
 
-/// The bits of a sample's magnitude, in least units.
-fn length(sample: u64, format: Format) -> u32 {
+/// The bit length of a sample's magnitude, counted in the format's smallest unit.
+fn length(sample: u64, format: SampleFormat) -> u32 {
     let magnitude = format.magnitude(sample);
     magnitude.exponent + bit_length(magnitude.significand)
 }
 
-/// How many low bits of a sample its bin leaves open.
-pub fn low_bits(scale: Scale, sample: u64, format: Format) -> u32 {
-    let open = scale.cut(length(sample, format)) - format.magnitude(sample).exponent;
+/// How many low bits of a sample remain to be coded once its bin is known.
+pub fn low_bits(scale: Scale, sample: u64, format: SampleFormat) -> u32 {
+    let open = width_bits(scale, length(sample, format)) - format.magnitude(sample).exponent;
     if format.is_float() { open.min(format.fraction_bits()) } else { open }
 }
 
@@ -30,7 +31,7 @@ pub fn low_bits(scale: Scale, sample: u64, format: Format) -> u32 {
 pub fn choose_bins(survey: &Survey, is_binned: impl Fn(usize) -> bool) -> Bins {
     let (format, grid) = (survey.format, survey.grid);
     let mut places = survey.ordinary_places();
-    places.retain(|at| is_binned(at / grid.slice));
+    places.retain(|at| is_binned(at / grid.segment_samples));
     let longest = places.iter().map(|&at| length(survey.samples[at], format)).max().unwrap_or(0)
         + OUTLIER_BITS;
     let (mut least, mut most) = (u64::MAX, 0);
@@ -47,10 +48,10 @@ pub fn choose_bins(survey: &Survey, is_binned: impl Fn(usize) -> bool) -> Bins {
     }
     let ends = if least <= most { [least, most].map(|rank| format.of_rank(rank)) } else { [0; 2] };
     let scale = choose_scale(survey, &places, ends);
-    let [first, last] = ends.map(|sample| scale.bin_of(sample, format));
+    let [first, last] = ends.map(|sample| bin_of(scale, sample, format));
     let place = |sample: u64| {
         let is_finite = format.value(sample).is_finite();
-        let bin = if is_finite { scale.bin_of(sample, format) } else { i64::MIN };
+        let bin = if is_finite { bin_of(scale, sample, format) } else { i64::MIN };
         let has_own_bin = (first..=last).contains(&bin) && low_bits(scale, sample, format) == 0;
         (!has_own_bin)
             .then(|| ((bin.clamp(first, last + 1) - first) as usize, format.rank(sample), sample))
@@ -67,14 +68,14 @@ fn choose_scale(survey: &Survey, places: &[usize], ends: [u64; 2]) -> Scale {
         if format.is_float() { format.fraction_bits().min(MOST_PRECISION) } else { MOST_PRECISION };
     let finest = |width: u32| {
         let fits = |scale: &Scale| {
-            scale.bin_of(ends[1], format).abs_diff(scale.bin_of(ends[0], format)) < MOST_BINS
+            bin_of(*scale, ends[1], format).abs_diff(bin_of(*scale, ends[0], format)) < MOST_BINS
         };
         let mut scales = (0..=most_precision).rev().map(|precision| Scale { width, precision });
-        // Without any precision there are two bins to a doubling, which always fit.
+        // Precision 0 gives a bin per octave and sign, which always fits.
         scales.find(fits).unwrap_or(Scale { width, precision: 0 })
     };
     let longest = length(ends[0], format).max(length(ends[1], format));
-    if !format.is_float() && finest(0).cut(longest) == 0 {
+    if !format.is_float() && width_bits(finest(0), longest) == 0 {
         return finest(0);
     }
     let step = places.len().div_ceil(512).max(1);
@@ -86,7 +87,7 @@ fn choose_scale(survey: &Survey, places: &[usize], ends: [u64; 2]) -> Scale {
     );
     let loss = |scale: Scale| {
         let losses = spots.iter().map(|&(length, noise)| {
-            log2(1.0 + exp2(2.0 * (scale.cut(length) as f32 - noise) - 1.0)) / 2.0
+            log2(1.0 + exp2(2.0 * (width_bits(scale, length) as f32 - noise) - 1.0)) / 2.0
         });
         losses.sum::<f32>() / spots.len().max(1) as f32
     };
@@ -104,11 +105,14 @@ fn choose_scale(survey: &Survey, places: &[usize], ends: [u64; 2]) -> Scale {
     scales.iter().rfind(is_good).unwrap_or(&scales[0]).0
 }
 
-/// log₂ of the mean error of a planar prediction near a place, in least units.
+/// log₂ of the mean error of the predictor W + N − NW near `at`, in the format's smallest unit.
 fn noise_bits(survey: &Survey, at: usize) -> Option<f32> {
     let ([left, above, _], format) = (survey.grid.distances(), survey.format);
-    let above =
-        if survey.grid.row < survey.grid.slice && survey.grid.width > 1 { above } else { left };
+    let above = if survey.grid.row < survey.grid.segment_samples && survey.grid.width > 1 {
+        above
+    } else {
+        left
+    };
     let value = |at: usize, back: usize| {
         let sample = *survey.samples.get(at.checked_sub(back)?)?;
         survey.is_ordinary(sample).then(|| format.value(sample))
@@ -121,34 +125,32 @@ fn noise_bits(survey: &Survey, at: usize) -> Option<f32> {
     let errors = Vec::from_iter((at..at + STRETCH).filter_map(error));
     let mean =
         Some(errors.iter().sum::<f64>() / errors.len() as f64).filter(|mean| mean.is_normal())?;
-    // The bits of a double are nearly its logarithm.
+    // The bits of a double, read as an integer, approximate its logarithm.
     let logarithm = (mean.to_bits() >> 44) as f32 / 256.0 - 1023.0;
     let least_unit = match format {
-        Format::SINGLE => -149.0,
-        Format::DOUBLE => -1074.0,
+        SampleFormat::SINGLE => -149.0,
+        SampleFormat::DOUBLE => -1074.0,
         _ => 0.0,
     };
     Some(logarithm - least_unit)
 }
 
-impl Bins {
-    /// Whether each bin of integers holds one.
-    pub fn is_exact(&self) -> bool {
-        let end = self.first + self.count as i64;
-        self.scale.width == 0 && (-self.first).max(end) <= 2 << self.scale.precision
-    }
+/// Whether every bin holds exactly one integer, so that no low bits remain.
+pub fn has_no_low_bits(bins: &Bins) -> bool {
+    let end = bins.first + bins.count as i64;
+    bins.scale.width == 0 && (-bins.first).max(end) <= 2 << bins.scale.precision
 }
 
 /// Finds the code of each sample.
 pub struct Binner<'a> {
     bins: &'a Bins,
-    format: Format,
-    /// Of each bin.
+    format: SampleFormat,
+    /// The code of each bin.
     codes: Vec<u16>,
 }
 
 impl<'a> Binner<'a> {
-    pub fn new(bins: &'a Bins, format: Format) -> Self {
+    pub fn new(bins: &'a Bins, format: SampleFormat) -> Self {
         let code = |index| (index + bins.places.partition_point(|&place| place <= index)) as u16;
         Self { bins, format, codes: (0..bins.count).map(code).collect() }
     }
@@ -159,25 +161,23 @@ impl<'a> Binner<'a> {
         if let Some(index) = named.iter().position(|&name| name == sample) {
             return (places[index] + index) as u16;
         }
-        let index = usize::try_from(scale.bin_of(sample, self.format) - first).ok();
+        let index = usize::try_from(bin_of(*scale, sample, self.format) - first).ok();
         index.and_then(|index| self.codes.get(index)).copied().unwrap_or(self.bins.max_code())
     }
 }
 
-impl Scale {
-    /// The number of a sample's bin. Those of negative samples count down from −1.
-    #[inline]
-    pub fn bin_of(self, sample: u64, format: Format) -> i64 {
-        let Magnitude { significand, exponent } = format.magnitude(sample);
-        let cut = self.cut(exponent + bit_length(significand));
-        let number = (u64::from(cut - self.width) << self.precision)
-            + significand.unbounded_shr(cut - exponent);
-        if format.is_negative(sample) { !number.cast_signed() } else { number.cast_signed() }
-    }
+/// The index of a sample's bin. Bins of negative samples count down from −1.
+#[inline]
+pub fn bin_of(scale: Scale, sample: u64, format: SampleFormat) -> i64 {
+    let Magnitude { significand, exponent } = format.magnitude(sample);
+    let cut = width_bits(scale, exponent + bit_length(significand));
+    let number = (u64::from(cut - scale.width) << scale.precision)
+        + significand.unbounded_shr(cut - exponent);
+    if format.is_negative(sample) { !number.cast_signed() } else { number.cast_signed() }
+}
 
-    /// The lowest bit that a bin fixes, in a magnitude of so many bits.
-    #[inline]
-    pub fn cut(self, length: u32) -> u32 {
-        length.saturating_sub(self.precision + 1).max(self.width)
-    }
+/// log₂ of the width of the bin that holds a magnitude of `length` bits.
+#[inline]
+fn width_bits(scale: Scale, length: u32) -> u32 {
+    length.saturating_sub(scale.precision + 1).max(scale.width)
 }

@@ -2,27 +2,29 @@
 
 use super::bins::low_bits;
 use super::survey::{Survey, size_bits};
-use crate::payload::encode::spread::spread;
+use crate::payload::encode::spread;
 use crate::payload::wide::bins::Scale;
 use crate::payload::wide::number::low_mask;
 use crate::payload::wide::prediction::{Predictor, TAP_COUNT, Taps, neighbourhood};
 
 /// A smaller segment cannot pay for its weights.
 const LEAST_SAMPLES: usize = 1024;
-/// The bits that a sample must save. The models predict bins better than one set of weights does.
+/// The bits per sample that the predictor must seem to save. This allows for the models predicting
+/// bins better than one set of weights does.
 const LEAST_SAVING: f32 = 0.75;
 const FIRST_ROUNDS: usize = 3;
 const FURTHER_ROUNDS: usize = 7;
 
-/// The taps at a place, and what they should add to the base.
+/// The taps at a position, and the value that their weighted sum should have.
 type Equation = (Taps, f64);
 
 pub fn fit_predictor(survey: &Survey, segment: usize, scale: Scale) -> Option<Predictor> {
     let Survey { samples, format, grid, .. } = *survey;
-    if grid.slice < LEAST_SAMPLES {
+    if grid.segment_samples < LEAST_SAMPLES {
         return None;
     }
-    let places = Vec::from_iter(spread(grid.segment(segment), (grid.slice / 32).clamp(256, 2048)));
+    let places =
+        Vec::from_iter(spread(grid.segment(segment), (grid.segment_samples / 32).clamp(256, 2048)));
     let equation = |&at: &usize| {
         let (base, taps) = neighbourhood(at, samples, format, grid);
         let target = format.value(samples[at]) - format.value(base);
@@ -33,7 +35,7 @@ pub fn fit_predictor(survey: &Survey, segment: usize, scale: Scale) -> Option<Pr
     if places.iter().all(|&at| low_bits(scale, samples[at], format) == 0) {
         return None;
     }
-    // Every other place is kept back to judge by.
+    // Every second position is held out, to validate the fit.
     let equations = Vec::from_iter(places.iter().step_by(2).filter_map(equation));
     let held_out = Vec::from_iter(places.iter().copied().skip(1).step_by(2));
     let mut predictor = Predictor::default();
@@ -46,13 +48,14 @@ pub fn fit_predictor(survey: &Survey, segment: usize, scale: Scale) -> Option<Pr
     let round =
         |weight: f64| f64::from_bits((weight.to_bits() + (1 << dropped >> 1)) & !low_mask(dropped));
     predictor.weights = predictor.weights.map(round);
-    let price = (TAP_COUNT as u32 * (64 - dropped)) as f32 / grid.slice as f32;
+    let price = (TAP_COUNT as u32 * (64 - dropped)) as f32 / grid.segment_samples as f32;
     let is_finite = predictor.weights.iter().all(|weight| weight.is_finite());
     (is_finite && saving(survey, &predictor, &held_out, scale) > LEAST_SAVING + price)
         .then_some(predictor)
 }
 
-/// The bits that a sample saves, if bins were predicted as well but for their width.
+/// The bits per sample that the predictor saves over bins, assuming that bins would be predicted as
+/// well as their width allows.
 fn saving(survey: &Survey, predictor: &Predictor, held_out: &[usize], scale: Scale) -> f32 {
     let Survey { samples, format, grid, .. } = *survey;
     let saved = |&at: &usize| {
@@ -68,8 +71,9 @@ fn saving(survey: &Survey, predictor: &Predictor, held_out: &[usize], scale: Sca
     held_out.iter().map(saved).sum::<f32>() / held_out.len() as f32
 }
 
-/// One round of reweighted least squares. Small errors weigh most, since an error costs its
-/// logarithm. Solving for a change to the weights also mends the rounding of the round before.
+/// One round of iteratively reweighted least squares. Small errors weigh most, since an error costs
+/// its logarithm. Solving for a change to the weights also corrects the rounding of the previous
+/// round.
 fn improve(predictor: &mut Predictor, equations: &[Equation]) {
     let errors =
         Vec::from_iter(equations.iter().map(|(taps, target)| target - predictor.step(taps)));
@@ -96,10 +100,10 @@ fn improve(predictor: &mut Predictor, equations: &[Equation]) {
     }
 }
 
-/// Gaussian elimination. A tap that those before it explain is left as it is.
+/// Gaussian elimination. A tap that depends linearly on earlier ones gets 0.
 fn solve(mut matrix: [Taps; TAP_COUNT], mut right: Taps) -> Taps {
-    const LEAST_NEWS: f64 = 1e-13;
-    let floors: Taps = std::array::from_fn(|index| LEAST_NEWS * matrix[index][index]);
+    const LEAST_PIVOT: f64 = 1e-13;
+    let floors: Taps = std::array::from_fn(|index| LEAST_PIVOT * matrix[index][index]);
     for pivot in 0..TAP_COUNT {
         let row = matrix[pivot];
         for below in (pivot + 1..TAP_COUNT).filter(|_| row[pivot] > floors[pivot]) {

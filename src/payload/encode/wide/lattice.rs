@@ -1,17 +1,18 @@
-//! Looks for a step of which nearly all floats are whole multiples.
+//! Looks for a step of which nearly all floats are integer multiples.
 
 use super::survey::{Survey, size_bits};
-use crate::payload::encode::spread::spread;
+use crate::payload::encode::spread;
 use crate::payload::wide::lattice::Lattice;
-use crate::payload::wide::number::{Format, low_mask};
+use crate::payload::wide::number::{SampleFormat, low_mask};
 
-/// Integers up to this size are exact in a double, with room to round.
+/// Integers up to this size are exact in a double, with a spare bit for rounding.
 const LARGEST: f64 = (1u64 << 51) as f64;
-/// How many samples judge a step at first.
+/// The number of samples on which a candidate step is first screened.
 const HELD_OUT: usize = 128;
-/// About what it costs to say where a correction is, and how long.
+/// Roughly the cost in bits of a correction's position and length.
 const CORRECTION_BITS: f32 = 10.0;
-/// What a step must save on each sample. Any floats are multiples of their own last bit.
+/// The bits per sample that a step must save. Some step always fits, as all floats are multiples of
+/// the smallest unit among them.
 const LEAST_SAVING: f32 = 1.5;
 
 impl Lattice {
@@ -21,18 +22,18 @@ impl Lattice {
 
     /// The integer nearest to a sample, if it is not too large.
     #[inline]
-    fn integer(&self, sample: u64, format: Format) -> Option<i64> {
+    fn integer(&self, sample: u64, format: SampleFormat) -> Option<i64> {
         let value = format.value(sample);
         let steps = if self.divides { value * self.factor } else { value / self.factor };
         (steps.abs() < LARGEST).then(|| (steps + 0.5f64.copysign(steps)) as i64)
     }
 
-    fn holds(&self, sample: u64, format: Format) -> bool {
+    fn holds(&self, sample: u64, format: SampleFormat) -> bool {
         self.integer(sample, format).is_some_and(|integer| self.sample(integer, format) == sample)
     }
 
     /// About how many bits a sample saves.
-    fn saving(&self, sample: u64, format: Format) -> f32 {
+    fn saving(&self, sample: u64, format: SampleFormat) -> f32 {
         match self.integer(sample, format).filter(|&integer| self.sample(integer, format) == sample)
         {
             Some(integer) => {
@@ -57,7 +58,8 @@ pub fn find_lattice(survey: &Survey) -> Option<(Lattice, Vec<u64>)> {
         let saving =
             |samples: &[u64]| samples.iter().map(|&sample| lattice.saving(sample, format)).sum();
         let held = held_out.iter().filter(|&&sample| lattice.holds(sample, format)).count();
-        // Steps that are nearly equal differ only on a few samples.
+        // Only a candidate that passes the screening is measured on the whole survey, which tells
+        // nearly equal steps apart.
         if 8 * held >= 7 * held_out.len()
             && saving(&held_out) > LEAST_SAVING * held_out.len() as f32
         {
@@ -70,8 +72,9 @@ pub fn find_lattice(survey: &Survey) -> Option<(Lattice, Vec<u64>)> {
     best.map(|lattice| integers(lattice, survey))
 }
 
-/// Powers of two and of ten, and the neighbours of the common divisor.
-fn candidates(seen: &[u64], held_out: &[u64], format: Format) -> Vec<Lattice> {
+/// The steps worth trying: powers of two and of ten, and floats near the approximate common
+/// divisor.
+fn candidates(seen: &[u64], held_out: &[u64], format: SampleFormat) -> Vec<Lattice> {
     let last_bit = |&sample: &u64| {
         let is_power_of_two = sample & low_mask(format.fraction_bits()) == 0;
         let without = if is_power_of_two { 0 } else { sample & (sample - 1) };
@@ -84,10 +87,10 @@ fn candidates(seen: &[u64], held_out: &[u64], format: Format) -> Vec<Lattice> {
     );
     let mut divisors = Vec::from_iter((1..=9).map(|power| f64::from(10u32.pow(power))));
     if let Some(step) = common_divisor(seen, format) {
-        let near = |format: Format| {
+        let near = |format: SampleFormat| {
             (-1..=1).map(move |ranks| format.value(format.offset(format.nearest(step), ranks)))
         };
-        steps.extend(near(Format::DOUBLE).chain(near(Format::SINGLE)));
+        steps.extend(near(SampleFormat::DOUBLE).chain(near(SampleFormat::SINGLE)));
         steps.extend(format!("{step:.5e}").parse::<f64>());
         divisors.push((1.0 / step).round());
     }
@@ -101,8 +104,9 @@ fn candidates(seen: &[u64], held_out: &[u64], format: Format) -> Vec<Lattice> {
     all.filter(|lattice| lattice.factor.is_finite() && lattice.factor > 0.0).collect()
 }
 
-/// The least gap between sizes, made exact by ever larger multiples of it.
-fn common_divisor(seen: &[u64], format: Format) -> Option<f64> {
+/// An approximate greatest common divisor: the smallest gap between magnitudes, refined against
+/// ever larger multiples.
+fn common_divisor(seen: &[u64], format: SampleFormat) -> Option<f64> {
     let mut sizes = Vec::from_iter(seen.iter().map(|&sample| format.value(sample).abs()));
     sizes.sort_unstable_by(f64::total_cmp);
     sizes.dedup();
@@ -113,20 +117,21 @@ fn common_divisor(seen: &[u64], format: Format) -> Option<f64> {
     );
     multiples.sort_unstable_by(f64::total_cmp);
     let mut step = *multiples.first()?;
-    // Least squares through zero, which the rounding of no one sample can throw off.
+    // A least-squares line through zero, so that no one sample's rounding throws the step off.
     let (mut products, mut squares) = (0.0, 0.0);
     for multiple in multiples {
         let count = (multiple / step).round();
         (products, squares) = (products + count * multiple, squares + count * count);
         step = products / squares;
     }
-    // The sums have rounded more than one division does.
+    // For doubles, one division is more accurate than the sums.
     let largest = *sizes.last()?;
-    Some(if format == Format::DOUBLE { largest / (largest / step).round() } else { step })
+    Some(if format == SampleFormat::DOUBLE { largest / (largest / step).round() } else { step })
         .filter(|step| step.is_normal())
 }
 
-/// Names the frequent samples that are off the lattice. One that has no integer takes the last.
+/// The integer of each sample. Frequent samples off the lattice become its named samples, and any
+/// other sample without an integer takes that of the previous one.
 fn integers(mut lattice: Lattice, survey: &Survey) -> (Lattice, Vec<u64>) {
     let format = survey.format;
     let named = Vec::from_iter(
