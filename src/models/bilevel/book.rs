@@ -1,7 +1,7 @@
-//! Pages as they are coded: their outline, the layout of their glyphs, and then the pixels of each
-//! region. A page alone is a book of one.
+//! The coding of a *book*, pages that share their glyph families: first its [`Outline`], then the
+//! layout of the glyphs, then the pixels of each patch set. A single page is a book of one.
 
-use super::context::{Region, RegionKind};
+use super::context::{PatchKind, PatchSet};
 use super::learnt::code_learnt;
 use super::sent::read_sent;
 use crate::coding::{Coder, Damaged, Flags, Reader};
@@ -11,25 +11,25 @@ use crate::models::glyphs::{Book, code_layout};
 use crate::raster::Bitmap;
 use std::ops::Range;
 
-/// How far the test for flat pixels may reach.
+/// The allowed radii of the test for flat pixels.
 const REACHES: std::ops::RangeInclusive<usize> = 2..=8;
-/// Each chapter goes over the glyphs before it, so they are bounded.
+/// Each chapter replays the votes of the glyphs before it, so their number must be bounded.
 pub const MOST_CHAPTERS: usize = 64;
-/// In a chapter of several pages. Its counts then stay well within 32 bits.
+/// The most pixels in a chapter of several pages, which keeps its counts well within 32 bits.
 pub const MOST_CHAPTER_PIXELS: usize = 1 << 27;
 
-/// What is sent before the glyphs.
+/// The header of a book.
 #[derive(Clone)]
 pub struct Outline {
     /// For each page, whether it is coded as its negative.
     pub inverted: Vec<bool>,
-    /// The runs of pages that share weights, trees and counts.
+    /// The *chapters*: ranges of pages that share weights, trees and counts.
     pub chapters: Vec<Range<usize>>,
     pub reach: usize,
 }
 
 impl Outline {
-    /// Codes the outline that is `known`, or reads one.
+    /// Writes the `known` outline, or reads one. `sizes` has the width and height of each page.
     pub fn code(
         coder: &mut impl Coder,
         sizes: &[(usize, usize)],
@@ -65,18 +65,18 @@ impl Outline {
         Ok(Self { inverted, chapters, reach })
     }
 
-    /// The regions that have any patches.
-    pub fn regions(&self, book: &Book) -> Vec<Region> {
-        let kinds = [RegionKind::Plain { reach: self.reach }, RegionKind::Twinned];
-        let regions = self
+    /// The patch sets that are not empty, in coding order.
+    pub fn patch_sets(&self, book: &Book) -> Vec<PatchSet> {
+        let kinds = [PatchKind::Plain { reach: self.reach }, PatchKind::Twinned];
+        let patch_sets = self
             .chapters
             .iter()
-            .flat_map(|pages| kinds.map(|kind| Region { kind, pages: pages.clone() }));
-        regions.filter(|region| region.patches(book).next().is_some()).collect()
+            .flat_map(|pages| kinds.map(|kind| PatchSet { kind, pages: pages.clone() }));
+        patch_sets.filter(|patch_set| patch_set.patches(book).next().is_some()).collect()
     }
 }
 
-/// Reads pages of some widths and heights.
+/// Reads the pages of a book, given the width and height of each.
 pub fn read_book(
     reader: &mut Reader,
     accounts: &mut BitAccounts,
@@ -86,11 +86,11 @@ pub fn read_book(
     let outline = Outline::code(reader, sizes, None)?;
     let mut book = Book::blank(sizes, code_layout(reader, accounts, sizes, &[])?);
     accounts.note_model(if book.layout.is_empty() { "bilevel" } else { "bilevel with twins" });
-    for region in &outline.regions(&book) {
-        accounts.select(region.pages.start);
+    for patch_set in &outline.patch_sets(&book) {
+        accounts.select(patch_set.pages.start);
         match counting {
-            Counting::Learnt => code_learnt(reader, accounts, &mut book, region, None)?,
-            _ => read_sent(reader, accounts, &mut book, region, counting)?,
+            Counting::Learnt => code_learnt(reader, accounts, &mut book, patch_set, None)?,
+            _ => read_sent(reader, accounts, &mut book, patch_set, counting)?,
         }
     }
     let mut pages = book.assemble();
@@ -100,6 +100,7 @@ pub fn read_book(
     Ok(pages)
 }
 
+/// Reads a book of one page.
 pub fn read_page(
     reader: &mut Reader,
     accounts: &mut BitAccounts,

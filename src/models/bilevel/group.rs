@@ -1,5 +1,5 @@
-//! A group of segments as the pages of books: their two colours, their repeats, and the turning
-//! of those that are tall and narrow.
+//! A group of two-colour segments ↔ the pages of books. This layer codes each segment's two
+//! colours, skips repeated segments, and transposes those that are tall and narrow.
 
 use super::book::read_book;
 use crate::coding::{Coder, Damaged, Flags, Numbers, Reader};
@@ -8,7 +8,8 @@ use crate::models::counting::code_opening;
 use crate::models::report::{Part, Report};
 use crate::raster::{Bitmap, Raster, Shape};
 
-/// Whether a segment is coded with its rows as columns. Each row costs time, however short it is.
+/// Whether a segment is coded transposed. Each row has a fixed cost in time, so many short rows are
+/// slow.
 pub fn is_transposed(shape: Shape) -> bool {
     shape.width <= 16 && shape.height >= 256
 }
@@ -21,18 +22,18 @@ fn as_coded(shape: Shape) -> Shape {
     }
 }
 
-/// How a segment follows from the pages.
+/// How a segment is made from the decoded pages.
 #[derive(Clone, Default)]
 pub struct Entry {
-    /// Whether its page shares nothing with those before.
+    /// Whether its page starts a new book, and so shares no glyphs with earlier pages.
     pub starts_book: bool,
-    /// The earlier segment whose pixels it has. Its own page is then empty.
+    /// An earlier segment that has the same bitmap. This segment's own page is then empty.
     pub repeats: Option<usize>,
     /// The samples of a 0 and then those of a 1, unless the segment is bilevel.
     pub colours: Vec<u16>,
 }
 
-/// Codes an entry for each shape. A reader passes default ones.
+/// Codes an entry for each segment. A decoder passes default entries.
 pub fn code_entries(
     coder: &mut impl Coder,
     shapes: &[Shape],
@@ -74,10 +75,12 @@ pub fn code_entries(
     Ok(())
 }
 
+/// Decodes the payload of a group of two-colour segments.
 pub fn decode_book(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
     read(shapes, payload, &mut BitAccounts::default())
 }
 
+/// Reports where the bits of each segment go.
 pub fn analyze_book(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
     let coded: Vec<Shape> = shapes.iter().copied().map(as_coded).collect();
     let mut accounts = BitAccounts::open_group(&coded);

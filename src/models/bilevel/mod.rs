@@ -1,7 +1,13 @@
-//! The model of bilevel images: windows of pixels, and twins for the glyphs that repeat.
+//! The model for bilevel and two-colour images: a group of pages ↔ a payload.
 //!
-//! Each room imports only from those after it: `encode`, `group`, `book`, `sent` and `learnt`, `tree`,
-//! `context`.
+//! `glyphs` first lifts repeated shapes off the pages. Each remaining pixel is classified by a
+//! context tree over its neighbours, like an MA tree in JPEG XL, whose root is the paper's
+//! enumeration of small blocks. A glyph with a twin also sees that twin, as in JBIG2's refinement
+//! coding. The pixel is then drawn from its leaf's counts (`sent`), or coded by context mixing
+//! (`learnt`).
+//!
+//! Each module imports only from those after it: `encode`, `group`, `book`, `sent` and `learnt`,
+//! `tree`, `context`. Start at `book::read_book`.
 
 mod book;
 mod context;

@@ -1,9 +1,9 @@
 //! The scan's quick windows, scores and leaves, against their definitions.
 
 use super::context::{
-    CORNER, Chunk, LEFT, Region, RegionKind, SCORE, Scorer, Template, Visitor, Weights, Window,
+    CORNER, Chunk, LEFT, PatchKind, PatchSet, SCORE, Scorer, Template, Visitor, Weights, Window,
 };
-use super::encode::{Budget, study_region};
+use super::encode::{Budget, study_patch_set};
 use super::tree::{Classifier, SHAPES, contexts_by_corner};
 use crate::census::encode::Sample;
 use crate::models::accounts::Area;
@@ -42,9 +42,9 @@ fn a_window_holds_the_pixels_around_it_and_a_flat_pixel_has_none_near() {
     let bitmap = Bitmap::from_fn(150, 60, |x, _| random.chance(if x < 40 { 0.3 } else { 0.004 }));
     let is_set =
         |x: i32, y: i32| (0..150).contains(&x) && y >= 0 && bitmap.get(x as usize, y as usize);
-    let region = &Region { kind: RegionKind::Plain { reach: 3 }, pages: 0..1 };
+    let patch_set = &PatchSet { kind: PatchKind::Plain { reach: 3 }, pages: 0..1 };
     let mut page = Book::without_glyphs(vec![bitmap.clone()]);
-    let (header, _) = study_region(&mut page, region, Budget::Quick);
+    let (header, _) = study_patch_set(&mut page, patch_set, Budget::Quick);
     let check = |window: Window, _, Area { left: x, top: y, .. }| {
         for (column, up) in (0..16).flat_map(|column| (0..8).map(move |up| (column, up))) {
             assert_eq!(
@@ -63,9 +63,13 @@ fn a_window_holds_the_pixels_around_it_and_a_flat_pixel_has_none_near() {
         });
         assert_eq!(contexts_by_corner(SHAPES[3])[usize::from(window.0[CORNER])], block);
     };
-    let mut inspector =
-        Inspector { classifier: &header.classifier(region), check, flat: Vec::new(), windows: 0 };
-    region.scan(&mut page, &header.weights, &mut inspector);
+    let mut inspector = Inspector {
+        classifier: &header.classifier(patch_set),
+        check,
+        flat: Vec::new(),
+        windows: 0,
+    };
+    patch_set.scan(&mut page, &header.weights, &mut inspector);
 
     let flat: usize = inspector.flat.iter().map(|run| run.width).sum();
     assert!(flat > 1000 && inspector.windows > 1000);
@@ -82,9 +86,9 @@ fn a_window_holds_the_pixels_around_it_and_a_flat_pixel_has_none_near() {
 #[test]
 fn the_quick_score_and_leaf_equal_the_plain_ones() {
     let mut page = lift_glyphs(vec![text(1, 0.1)], Twins::Near).remove(0);
-    for kind in [RegionKind::Plain { reach: 8 }, RegionKind::Twinned] {
-        let region = &Region { kind, pages: 0..1 };
-        let (header, _) = study_region(&mut page, region, Budget::Thorough);
+    for kind in [PatchKind::Plain { reach: 8 }, PatchKind::Twinned] {
+        let patch_set = &PatchSet { kind, pages: 0..1 };
+        let (header, _) = study_patch_set(&mut page, patch_set, Budget::Thorough);
         assert!(header.weights.of_bits != Weights::default().of_bits);
         let (scorer, tree) = (Scorer::new(&header.weights, kind.bands()), &header.census.tree);
         let roots = contexts_by_corner(header.shape);
@@ -94,12 +98,12 @@ fn the_quick_score_and_leaf_equal_the_plain_ones() {
             assert_eq!(leaf, tree.descend(root, |feature| Some(window.feature(feature))));
         };
         let mut inspector = Inspector {
-            classifier: &header.classifier(region),
+            classifier: &header.classifier(patch_set),
             check,
             flat: Vec::new(),
             windows: 0,
         };
-        region.scan(&mut page, &header.weights, &mut inspector);
+        patch_set.scan(&mut page, &header.weights, &mut inspector);
         assert!(inspector.windows > 2000);
     }
 }

@@ -1,23 +1,24 @@
-//! Codes the layout of a page as the text that it is: each glyph's family from those before it,
-//! and then its place.
+//! Codes the layout of the glyphs as if it were text: each glyph's family in the context of the
+//! preceding ones, and then its position.
 
-use super::layout::{
-    Field, Glyph, Layout, MARGIN, MAX_SIDE, Relation, Step, frame_budget, frame_charge,
-};
 use super::spacing::{FamilyMetrics, Spacing};
+use super::{
+    Advance, Field, Glyph, GlyphLayout, MARGIN, MAX_SIDE, Relation, frame_budget, frame_charge,
+};
 use crate::coding::math::log2;
 use crate::coding::{Coder, Damaged, Numbers, code_elias_delta};
 use crate::models::accounts::{Area, BitAccounts};
 use crate::models::mixing::{FieldContexts, Fields, hash};
 use crate::models::report::Part;
 
-/// Codes the layout of pages of some widths and heights. A reader passes an empty one.
+/// Writes the `known` layout, or reads one if that is empty. `sizes` has the width and height of
+/// each page.
 pub fn code_layout(
     coder: &mut impl Coder,
     accounts: &mut BitAccounts,
     sizes: &[(usize, usize)],
     known: &[Glyph],
-) -> Result<Layout, Damaged> {
+) -> Result<GlyphLayout, Damaged> {
     let count = code_elias_delta(coder, known.len() as u32 + 1)? as usize - 1;
     let mut budget = frame_budget(sizes.iter().map(|(width, height)| width * height).sum());
     if count > budget / frame_charge(0, 0) {
@@ -25,7 +26,7 @@ pub fn code_layout(
     }
     let (mut layout_coder, mut counts) = (LayoutCoder::new(count), Numbers::default());
     let frame = Area::run(0, 0, 0);
-    let mut layout = Layout::new();
+    let mut layout = GlyphLayout::new();
     for (page, &size) in sizes.iter().enumerate() {
         let (done, mut end) = (layout.len(), count);
         if page + 1 < sizes.len() {
@@ -34,7 +35,8 @@ pub fn code_layout(
         }
         accounts.select(page);
         layout_coder.spacing.start_page(size);
-        let unknown = Glyph { page, step: Step::Line, relation: Relation::New, family: 0, frame };
+        let unknown =
+            Glyph { page, advance: Advance::Line, relation: Relation::New, family: 0, frame };
         for index in done..end {
             let glyph = layout_coder.code(coder, known.get(index).unwrap_or(&unknown))?;
             let charge = frame_charge(glyph.frame.width, glyph.frame.height);
@@ -47,12 +49,15 @@ pub fn code_layout(
     Ok(layout)
 }
 
+/// The adaptive state with which glyphs are coded.
 struct LayoutCoder {
     fields: Fields,
     spacing: Spacing,
-    /// A binary tree over the families, in heap order, of how often each was named.
+    /// A binary tree over the families, in heap order. Each node counts the uses of the families
+    /// below it.
     popularity: Vec<u32>,
-    /// The last letters, the latest first. A gap between words or lines counts as one.
+    /// The `letter`s of the last glyphs, the latest first. A gap between words or lines counts as a
+    /// letter.
     letters: [u64; 5],
     was_new: bool,
 }
@@ -69,8 +74,8 @@ impl LayoutCoder {
     }
 
     fn code(&mut self, coder: &mut impl Coder, known: &Glyph) -> Result<Glyph, Damaged> {
-        let step = self.code_step(coder, known.step);
-        if step != Step::Letter {
+        let advance = self.code_advance(coder, known.advance);
+        if advance != Advance::Letter {
             self.push_letter(u64::MAX);
         }
         let contexts = self.text_contexts();
@@ -92,11 +97,11 @@ impl LayoutCoder {
             if is_new { Relation::New } else { self.code_relation(coder, family, known.relation) };
         let FamilyMetrics { width, height, letter, .. } = self.spacing.families[family];
         let left =
-            self.spacing.code_left(coder, &mut self.fields, step, family, known.frame.left)?;
+            self.spacing.code_left(coder, &mut self.fields, advance, family, known.frame.left)?;
         let bottom = self.spacing.code_bottom(
             coder,
             &mut self.fields,
-            step,
+            advance,
             family,
             known.frame.top + height as i32,
         )?;
@@ -107,7 +112,7 @@ impl LayoutCoder {
         self.was_new = is_new;
         Ok(Glyph {
             page: known.page,
-            step,
+            advance,
             relation,
             family,
             frame: Area { left, top: bottom - height as i32, width, height },
@@ -119,6 +124,7 @@ impl LayoutCoder {
         self.letters[0] = letter;
     }
 
+    /// The contexts of a text model, of orders 0 to 5.
     fn text_contexts(&self) -> FieldContexts {
         let order = |length: usize| {
             self.letters[..length].iter().fold(0, |name, &letter| hash(name, letter))
@@ -133,24 +139,30 @@ impl LayoutCoder {
         ]
     }
 
-    fn code_step(&mut self, coder: &mut impl Coder, step: Step) -> Step {
+    fn code_advance(&mut self, coder: &mut impl Coder, advance: Advance) -> Advance {
         let mut contexts = self.text_contexts();
         if !self.fields.decision(
             coder,
-            Field::Step as usize,
+            Field::Advance as usize,
             &contexts,
             0,
             0.0,
-            step != Step::Letter,
+            advance != Advance::Letter,
         ) {
-            return Step::Letter;
+            return Advance::Letter;
         }
         contexts[2] = (self.spacing.right / 32) as u64;
-        if self.fields.decision(coder, Field::Step as usize, &contexts, 1, 0.0, step == Step::Line)
-        {
-            Step::Line
+        if self.fields.decision(
+            coder,
+            Field::Advance as usize,
+            &contexts,
+            1,
+            0.0,
+            advance == Advance::Line,
+        ) {
+            Advance::Line
         } else {
-            Step::Word
+            Advance::Word
         }
     }
 
@@ -186,7 +198,7 @@ impl LayoutCoder {
         Ok(family)
     }
 
-    /// Walks down the tree of popularity, which gives each turn its prior.
+    /// Codes a family's number bit by bit, with the counts in `popularity` as each bit's prior.
     fn code_family(
         &mut self,
         coder: &mut impl Coder,

@@ -1,10 +1,10 @@
 //! Codes where a glyph lies, from the spacing and the baseline of the glyphs so far.
 
-use super::layout::{Field, Step};
+use super::{Advance, Field};
 use crate::coding::{Coder, Damaged};
 use crate::models::mixing::{Fields, hash};
 
-/// Predicted places are kept in sixteenths of a pixel.
+/// Predicted positions are in sixteenths of a pixel.
 const FINE: i32 = 16;
 
 /// What has been learnt about one family.
@@ -12,10 +12,12 @@ const FINE: i32 = 16;
 pub struct FamilyMetrics {
     pub width: usize,
     pub height: usize,
-    /// The first family of its line of forks: the letter, whichever variant this is.
+    /// The family from which this one descends by forks. It identifies the letter, whichever
+    /// variant this is.
     pub letter: u64,
     pub uses: i32,
-    /// The usual gap before and after the frame, and how far below the baseline it ends.
+    /// `before` and `after` are the usual gaps on each side of the frame, and `drop` is how far
+    /// below the baseline it ends.
     before: i32,
     after: i32,
     drop: i32,
@@ -31,12 +33,13 @@ impl FamilyMetrics {
     }
 }
 
+/// Predicts the position of each glyph from the previous one, and learns from the errors.
 #[derive(Default)]
 pub struct Spacing {
-    /// The width and the height.
+    /// The width and height of the current page.
     page: (usize, usize),
     pub families: Vec<FamilyMetrics>,
-    /// The family of the last glyph, and the right edge of its frame.
+    /// `previous` is the family of the last glyph, and `right` the right edge of its frame.
     pub previous: usize,
     pub right: i32,
     line_left: i32,
@@ -44,7 +47,8 @@ pub struct Spacing {
     baseline: i32,
     /// Whether the last glyph lay far from the baseline.
     strayed: bool,
-    /// What a word gap adds to a letter gap, and the last miss of a letter gap.
+    /// `space` is what a gap between words adds to one between letters. `letter_miss` is the last
+    /// error in predicting the latter.
     space: i32,
     letter_miss: i32,
 }
@@ -54,21 +58,22 @@ impl Spacing {
         (self.page, self.line_baseline) = (size, 0);
     }
 
+    /// Codes the left edge of a glyph's frame.
     pub fn code_left(
         &mut self,
         coder: &mut impl Coder,
         fields: &mut Fields,
-        step: Step,
+        advance: Advance,
         family: usize,
         left: i32,
     ) -> Result<i32, Damaged> {
         let (last, this) = (self.families[self.previous], self.families[family]);
         let pair = hash(self.previous as u64, (family as u64) << 32);
         let usual = self.right * FINE + last.after + this.before;
-        let (field, expected) = match step {
-            Step::Line => (Field::LineLeft, self.line_left * FINE),
-            Step::Word => (Field::WordGap, usual + self.space),
-            Step::Letter => (Field::LetterGap, usual),
+        let (field, expected) = match advance {
+            Advance::Line => (Field::LineLeft, self.line_left * FINE),
+            Advance::Word => (Field::WordGap, usual + self.space),
+            Advance::Letter => (Field::LetterGap, usual),
         };
         let (base, fraction) = round(expected);
         let doubt = (last.uses.min(3) * 4 + this.uses.min(3)) as u64;
@@ -87,11 +92,11 @@ impl Spacing {
         )?;
 
         let miss = left * FINE - expected;
-        match step {
-            Step::Line => self.line_left = left,
-            Step::Word if miss.abs() < 3 * FINE => self.space += miss / 2,
-            Step::Word => self.space = (self.space + miss).clamp(0, 64 * FINE),
-            Step::Letter => {
+        match advance {
+            Advance::Line => self.line_left = left,
+            Advance::Word if miss.abs() < 3 * FINE => self.space += miss / 2,
+            Advance::Word => self.space = (self.space + miss).clamp(0, 64 * FINE),
+            Advance::Letter => {
                 let learn = |uses: i32| miss.clamp(-24 * FINE, 24 * FINE) / (uses + 2).min(12);
                 let bounded = |gap: i32| gap.clamp(-256 * FINE, 256 * FINE);
                 self.families[self.previous].after = bounded(last.after + learn(last.uses - 1));
@@ -103,17 +108,17 @@ impl Spacing {
         Ok(left)
     }
 
-    /// This comes second, and ends the glyph.
+    /// Codes the bottom edge. Call it after [`Self::code_left`].
     pub fn code_bottom(
         &mut self,
         coder: &mut impl Coder,
         fields: &mut Fields,
-        step: Step,
+        advance: Advance,
         family: usize,
         bottom: i32,
     ) -> Result<i32, Damaged> {
         let this = self.families[family];
-        let (field, baseline) = if step == Step::Line {
+        let (field, baseline) = if advance == Advance::Line {
             (Field::LineDrop, self.line_baseline)
         } else {
             (Field::Drop, self.baseline)
@@ -134,11 +139,12 @@ impl Spacing {
             self.page.1,
         )?;
 
-        // A miss is the fault of the baseline or of the family's drop, whichever is less sure.
+        // The error is attributed to the baseline or to the family's drop, whichever is less
+        // certain.
         let miss = bottom * FINE - expected;
         let strayed = miss.abs() > 5 * FINE / 2;
-        let (to_baseline, to_drop) = match (step, this.uses) {
-            (Step::Line, _) => (miss, 0),
+        let (to_baseline, to_drop) = match (advance, this.uses) {
+            (Advance::Line, _) => (miss, 0),
             (_, 0) => (0, miss),
             _ if !strayed => (miss / 3, miss / (this.uses + 1).min(12)),
             (_, 4..) if self.strayed => (miss, 0),
@@ -147,8 +153,8 @@ impl Spacing {
         };
         self.baseline = baseline + to_baseline;
         self.families[family].drop = (this.drop + to_drop).clamp(-256 * FINE, 256 * FINE);
-        self.strayed = strayed && (to_baseline == 0 || step == Step::Line);
-        if step == Step::Line {
+        self.strayed = strayed && (to_baseline == 0 || advance == Advance::Line);
+        if advance == Advance::Line {
             self.line_baseline = self.baseline;
         }
         self.families[family].uses += 1;
@@ -157,7 +163,8 @@ impl Spacing {
     }
 }
 
-/// A frame may hang over the edge of the page, but not leave it.
+/// Checks the position of a frame's edge. A frame may overhang the page, but only by about its own
+/// largest size.
 fn on_page(edge: i32, side: usize) -> Result<i32, Damaged> {
     (-256..side as i32 + 256)
         .contains(&edge)
@@ -165,7 +172,8 @@ fn on_page(edge: i32, side: usize) -> Result<i32, Damaged> {
         .ok_or(Damaged("a glyph lies off the page"))
 }
 
-/// The nearest pixel to a predicted place, and roughly how far that lies from it.
+/// Rounds a predicted position to a pixel. Also returns the coarsely quantised remainder, as a
+/// context.
 fn round(expected: i32) -> (i32, u64) {
     let base = (expected + FINE / 2).div_euclid(FINE);
     (base, (expected - base * FINE).div_euclid(3) as u64)

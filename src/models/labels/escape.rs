@@ -1,15 +1,18 @@
-//! Codes the label of a pixel that has none of the candidates that its neighbours give.
+//! Codes the labels that no neighbour predicts.
 
 use crate::coding::{Coder, Flags, Numbers};
 
 const REMEMBERED: usize = 256;
 
+/// Codes a label that no neighbour offered: as the next unused number, as an index in a
+/// move-to-front list, or as a difference.
 pub struct Escapes {
     background: u16,
     max_label: u16,
-    /// The labels that were escaped, the latest first.
+    /// The move-to-front list of escaped labels.
     recent: Vec<u16>,
-    /// The last of them but the background. Objects are often numbered in the order of the scan.
+    /// The last escaped label other than the background. Objects are often numbered in scan order,
+    /// so the next is likely to be one more.
     counter: u16,
     counts_on: Flags,
     is_recent: Flags,
@@ -31,7 +34,7 @@ impl Escapes {
         }
     }
 
-    /// The result is never above the greatest label, whatever a reader is given.
+    /// Codes a label. The result never exceeds `max_label`, even for damaged data.
     pub fn code(&mut self, coder: &mut impl Coder, label: u16) -> u16 {
         let place = self.recent.iter().position(|&recent| recent == label);
         let counts_on =

@@ -1,11 +1,10 @@
-//! Codes a volume with counts that are learnt as it goes: those of nested sets of neighbours,
-//! mixed with a network's view of the whole window.
+//! Codes a volume by context mixing, for `--best`. Adaptive counts in 16 hashed contexts of growing
+//! radius are mixed with the output of a small neural network that sees the whole window.
 
-use super::context::decision::{CHANGE, Decision, KINDS, ORDER, OTHERS, POSITION, Position};
-use super::context::neighbours::{Mode, Neighbourhood, PLANAR, STACKED, STRIP};
-use super::context::scan::{Visitor, Volume};
-use super::context::window::{BITS, Window};
+use super::decision::{BITS, CHANGE, Decision, KINDS, ORDER, OTHERS, POSITION, Position, Window};
 use super::escape::Escapes;
+use super::neighbours::{Mode, Neighbourhood, PLANAR, STACKED, STRIP};
+use super::scan::{Visitor, Volume};
 use crate::coding::Coder;
 use crate::coding::math::{bound, nearest, squash};
 use crate::models::accounts::BitAccounts;
@@ -15,8 +14,8 @@ use crate::vector::{Aligned, LANES, lanes, vectorised};
 const CONTEXTS: usize = 16;
 const INPUTS: usize = 2 * CONTEXTS + LANES;
 
-/// For each context, the greatest squared distance of its neighbours in this slice, the last and
-/// the one before. A negative one takes none.
+/// For each context, the squared radius of its neighbours in the current slice and in the previous
+/// two. A negative radius takes none.
 type Radii = [[isize; 3]; CONTEXTS];
 
 #[rustfmt::skip]
@@ -32,6 +31,7 @@ const STACKED_RADII: Radii = [
     [5, 5, 2], [10, 8, -1], [10, 10, 5], [64, 64, 64],
 ];
 
+/// The set of the neighbours that lie within `radii`.
 fn within(neighbourhood: &Neighbourhood, radii: [isize; 3]) -> u128 {
     let is_within = |index: &usize| {
         let strip = neighbourhood.strips[index / STRIP];
@@ -41,7 +41,7 @@ fn within(neighbourhood: &Neighbourhood, radii: [isize; 3]) -> u128 {
     (0..128).filter(is_within).fold(0, |set, index| set | 1 << index)
 }
 
-/// Writes the slices that are `known`, or reads them.
+/// Writes the `known` slices, or reads and returns the slices if none are given.
 pub fn code_learnt(
     coder: &mut impl Coder,
     accounts: &mut BitAccounts,
@@ -73,7 +73,8 @@ pub fn code_learnt(
 struct Learner<'a, C> {
     coder: &'a mut C,
     accounts: &'a mut BitAccounts,
-    /// These three are for planar and for stacked slices.
+    /// `subblocks`, `networks` and `flat` each have one entry for planar slices and one for stacked
+    /// ones.
     subblocks: [[u128; CONTEXTS]; 2],
     networks: [Network; 2],
     flat: [LearntRuns; 2],
@@ -82,7 +83,7 @@ struct Learner<'a, C> {
     escapes: Escapes,
 }
 
-/// The names of the contexts. The first six add something to their neighbours.
+/// The hash of each context. The first six include another feature besides their neighbours.
 #[inline(always)]
 fn names(subblocks: &[u128; CONTEXTS], decision: &Decision, window: &Window) -> [u64; CONTEXTS] {
     let Position { x, y, z } = decision.at;
@@ -104,8 +105,8 @@ fn names(subblocks: &[u128; CONTEXTS], decision: &Decision, window: &Window) -> 
     names
 }
 
-/// The network's log-odds. Its inputs are kept few: most neighbours have the first label that is
-/// asked about, and most lack the later ones.
+/// Runs the network, and returns its log-odds. To keep the inputs sparse, only the unusual
+/// neighbours are fed in: those that lack a first candidate, or have a later one.
 #[inline(always)]
 fn consult(network: &mut Network, decision: &Decision, window: &Window) -> f32 {
     let inputs = network.inputs();
@@ -153,7 +154,8 @@ impl<C: Coder> Visitor for Learner<'_, C> {
                 let is_label = self.mixers.code(self.coder, sets, inputs, is_label);
                 self.counts.update(is_label);
                 let error = f32::from(u8::from(is_label)) - squash(opinion);
-                // Most decisions are easy, and have nothing to teach.
+                // Most decisions are predicted almost exactly, and skipping their updates saves
+                // time.
                 if error.abs() > 0.004 {
                     network.learn(lanes(|lane| if lane == 0 { error } else { 0.0 }));
                 }

@@ -1,10 +1,10 @@
-//! Codes a volume with counts that are sent first, and drawn down to zero.
+//! Codes a volume with a context tree whose counts are sent first. Each decision is drawn from its
+//! leaf's urn, so all counts end at zero.
 
-use super::context::decision::{Decision, KINDS, Position};
-use super::context::neighbours::Mode;
-use super::context::scan::{MOST_TURNS, Visitor, Volume};
-use super::context::window::feature_space;
+use super::decision::{Decision, KINDS, Position, feature_space};
 use super::escape::Escapes;
+use super::neighbours::Mode;
+use super::scan::{MOST_TURNS, Visitor, Volume};
 use crate::census::{
     BitUrn, COUNTS_LEFT_OVER, Census, NodeId, RunUrn, Tree, code_counts, code_tests,
 };
@@ -12,15 +12,15 @@ use crate::coding::{Coder, Damaged, Numbers};
 use crate::models::accounts::BitAccounts;
 use crate::models::report::{Part, TreeSize};
 
-/// All that is sent before the pixels.
+/// The tree and the counts, which are sent before the pixels.
 #[derive(Clone)]
-pub struct Counts {
+pub struct SentCounts {
     pub census: Census,
-    /// The flat pixels of planar and of stacked slices. A one ends a run.
+    /// The urns of flat pixels, for planar and for stacked slices. A 1 is a pixel that ends a run.
     pub flat: [RunUrn; 2],
 }
 
-impl Counts {
+impl SentCounts {
     pub fn unknown() -> Self {
         Self { census: Census::new(Tree::bare(KINDS), 2), flat: Default::default() }
     }
@@ -63,12 +63,13 @@ pub fn leaf(tree: &Tree, decision: &Decision) -> NodeId {
     tree.descend(decision.kind(), |feature| Some(window.feature(feature)))
 }
 
-/// Writes the slices that are `known` with their `counts`, or reads them with unknown ones.
+/// Writes the `known` slices with their `counts`. To read, pass no slices and
+/// [`SentCounts::unknown`].
 pub fn code_sent(
     coder: &mut impl Coder,
     accounts: &mut BitAccounts,
     volume: &Volume,
-    mut counts: Counts,
+    mut counts: SentCounts,
     known: &[&[u16]],
 ) -> Result<Vec<Vec<u16>>, Damaged> {
     counts.code(coder, accounts, (volume.width * volume.height * volume.modes.len()) as u32)?;
@@ -86,6 +87,7 @@ pub fn code_sent(
     is_spent.then_some(slices).ok_or(COUNTS_LEFT_OVER)
 }
 
+/// Codes each event of the scan by drawing it from its urn.
 struct Draws<'a, C> {
     coder: &'a mut C,
     accounts: &'a mut BitAccounts,

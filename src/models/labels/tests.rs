@@ -1,10 +1,10 @@
 //! Generated volumes through the label model, and the scan against its definition.
 
-use super::context::decision::{Decision, Position};
-use super::context::neighbours::{Mode, Neighbourhood, PLANAR, STACKED, STRIP};
-use super::context::scan::{Visitor, Volume};
+use super::decision::{Decision, Position};
 use super::encode::{LabelStudy, may_be_labels};
+use super::neighbours::{Mode, Neighbourhood, PLANAR, STACKED, STRIP};
 use super::read_labels;
+use super::scan::{Visitor, Volume};
 use crate::models::accounts::BitAccounts;
 use crate::models::{Effort, analyze_group, decode_group, encode_group, joins};
 use crate::random::Random;

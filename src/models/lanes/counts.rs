@@ -1,18 +1,18 @@
-//! Sent counts, and the frequencies that both ends make of them.
+//! Quantised counts, and the rANS frequencies that encoder and decoder derive from them.
 //!
-//! A count is sent as its *grade*, about half its square root: a finer one would cost more to send
-//! than it saves.
+//! A count is sent as its *grade*, about half its square root. More precision would cost more bits
+//! to send than it saves.
 
-/// No count reaches the square of twice this.
+/// The largest grade, which stands for a count of 2³⁰.
 pub const MOST_GRADE: u16 = 1 << 14;
 
-/// Zero only for a count of zero.
+/// Quantises a count. Only a count of zero has grade zero.
 pub fn grade(count: u32) -> u32 {
     count.isqrt().div_ceil(2).min(MOST_GRADE.into())
 }
 
-/// Shares `total` out in proportion to the counts that `grades` stand for. A symbol that occurs
-/// gets at least its `least`, and those must add up to no more than the total.
+/// Normalises the counts that `grades` stand for to frequencies that add up to `total`. A symbol
+/// that occurs gets at least `least(symbol)`, and the sum of those minima must not exceed `total`.
 pub fn frequencies<const N: usize>(
     grades: &[u32; N],
     least: impl Fn(usize) -> u32,

@@ -1,13 +1,14 @@
-use super::canvas::stacked;
 use super::encode::probe::Plan;
-use super::encode::write::{encode, write};
-use super::read::{analyze, decode};
-use super::runs::rows::Packing;
-use super::runs::scan::Method;
+use super::encode::{encode, write};
+use super::runs::RowMethod;
+use super::runs::rows::PixelPacking;
+use super::stacked::stacked;
+use super::{analyze, decode};
 use crate::models::report::Part;
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
 use crate::vector::{CEILING, InstructionSet};
+use Content::*;
 
 #[derive(Clone, Copy, Debug)]
 enum Content {
@@ -22,7 +23,6 @@ enum Content {
     Text,
     Noise,
 }
-use Content::*;
 const CONTENTS: [Content; 7] = [Photograph, Padded, Sparse, Stepped, Labels, Text, Noise];
 
 fn image(content: Content, shape: Shape, random: &mut Random) -> Raster {
@@ -70,8 +70,8 @@ fn seeded_group(seed: u64) -> Vec<Raster> {
 
 /// The group's payload from each model that can take it.
 fn every_payload(group: &[Raster]) -> Vec<Vec<u8>> {
-    let runs = |method| Some(Plan::Runs { packing: Packing::of(group[0].shape())?, method });
-    let plans = [Some(Plan::Wavefront), runs(Method::Edges), runs(Method::Patterns)];
+    let runs = |method| Some(Plan::Runs { packing: PixelPacking::of(group[0].shape())?, method });
+    let plans = [Some(Plan::Wavefront), runs(RowMethod::Edges), runs(RowMethod::Patterns)];
     plans.into_iter().filter_map(|plan| write(group, Vec::new(), |_| plan)).collect()
 }
 

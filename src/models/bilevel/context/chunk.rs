@@ -1,4 +1,4 @@
-//! A few pixels of a row that are coded one by one, and what is known at each.
+//! A *chunk*: up to eight pixels of a row that are coded one by one, and the context of each.
 
 use super::score::{CHUNK, Scorer, level};
 use super::template::{Band, PAD, Template};
@@ -6,7 +6,8 @@ use super::window::{CORNER, LEFT, PLACE, ROW, SCORE, SCORE_LEVELS, Window};
 use crate::models::accounts::Area;
 use std::convert::identity;
 
-/// A pixel's *cell* is its corner and its score. It often finds the leaf without the whole window.
+/// The number of *cells*. A pixel's cell is its [`CORNER`] byte and its score, which often
+/// determine the leaf without the whole window.
 pub const CELLS: usize = 256 * SCORE_LEVELS as usize;
 
 /// Each byte with its bits in reverse order.
@@ -19,7 +20,7 @@ pub static REVERSED: [u8; 256] = {
     table
 };
 
-/// What is known at a pixel.
+/// The context of one pixel: its cell, and what is needed to build its [`Window`] on demand.
 pub struct Context<'a, S> {
     pub cell: usize,
     pub(super) template: &'a S,
@@ -34,16 +35,16 @@ pub struct Context<'a, S> {
 pub struct Chunk<'a, S> {
     pub(super) first: Context<'a, S>,
     pub(super) scorer: &'a Scorer,
-    /// What all but the chunk's own pixels give each score.
+    /// Each pixel's weighted sum, without the terms for the pixels of this chunk.
     pub(super) sums: [i16; CHUNK],
-    /// The first in bit 0. A reader's are blank.
+    /// The pixels, the first in bit 0. All zero when decoding.
     pub pixels: u8,
     pub count: usize,
 }
 
 impl<'a, S: Template> Chunk<'a, S> {
-    /// Hands `code` each pixel, and returns those that it gives back, the first in bit 0. If
-    /// `unrolled`, there is a copy of `code` for each pixel of a whole chunk.
+    /// Calls `code` for each pixel, and returns the pixels that it gives back, the first in bit 0.
+    /// If `unrolled`, `code` is inlined eight times for a whole chunk.
     #[inline(always)]
     pub fn visit(self, unrolled: bool, mut code: impl FnMut(&Context<S>, bool) -> bool) -> u8 {
         let (upper_cells, mut left) = (self.upper_cells(), usize::from(self.first.left));
@@ -74,7 +75,7 @@ impl<'a, S: Template> Chunk<'a, S> {
         self.visit(false, code)
     }
 
-    /// The cells of all the pixels at once, for an end that knows them.
+    /// The cells of all the pixels at once. Only an encoder, which knows the pixels, can do this.
     #[inline(always)]
     pub fn cells(&self) -> [u16; CHUNK] {
         const STEPS: [u16; CHUNK] = [1, 2, 4, 8, 16, 32, 64, 128];
@@ -117,7 +118,8 @@ impl<S: Template> Context<'_, S> {
 
     #[inline(always)]
     pub fn window(&self) -> Window {
-        // Put together in registers: a load that spans several recent stores is slow.
+        // The columns are assembled in registers, because a load that spans several recent stores
+        // is slow.
         let (mut window, mut columns, mut next) = (Window::default(), 0, 0);
         for (index, &Band { back, width }) in S::BANDS.iter().enumerate() {
             let band = &self.template.band(index, self.above)[self.x + PAD - back..][..LEFT];

@@ -1,10 +1,11 @@
-//! The scan of a page, and what it knows of a pixel: its window, its twin and its score.
+//! The traversal of the pixels, and the context of each.
 //!
-//! Every operation here is part of the format.
+//! A pixel's [`Window`] holds 160 one-bit features, and its *score* is a weighted sum of them. A
+//! [`Template`] says what the features are for each kind of patch. Start with `patch_set.rs`, then
+//! `scan.rs`.
 
 mod chunk;
-mod plain;
-mod region;
+mod patch_set;
 mod scan;
 mod score;
 mod template;
@@ -12,7 +13,7 @@ mod twinned;
 mod window;
 
 pub use chunk::{CELLS, Chunk, Context};
-pub use region::{Region, RegionKind};
+pub use patch_set::{PatchKind, PatchSet};
 pub use scan::{Role, Visitor};
 pub use score::{CHUNK, MAX_BIAS, MAX_WEIGHT, Scorer, UNITS_PER_BIT, Weights};
 pub use template::Template;

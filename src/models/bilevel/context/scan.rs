@@ -1,8 +1,8 @@
-//! The one walk over the pixels of a patch, for every purpose: sampling, counting, writing and
-//! reading. All that lies outside a patch is blank.
+//! The traversal of a patch, shared by sampling, counting, writing and reading. Everything outside
+//! a patch counts as blank.
 //!
-//! A row goes by turns. Where nothing is near, the pixels are flat, and are taken as one run.
-//! Elsewhere the next few are taken one by one, each with its window.
+//! Pixels with no ink nearby are *flat*, and are coded as a run. The others are coded one by one, a
+//! chunk at a time.
 
 use super::chunk::{Chunk, Context, REVERSED};
 use super::score::{CHUNK, Scorer};
@@ -11,7 +11,8 @@ use crate::models::accounts::Area;
 use crate::raster::Bitmap;
 use crate::vector::{LANES, turn_by_turn};
 
-/// Whether a visitor needs to be given the pixels, or to have them kept.
+/// Whether a visitor only looks at known pixels, only produces them, or may do either. The scan
+/// skips the loads or stores that it does not need.
 #[derive(PartialEq, Eq)]
 pub enum Role {
     Looks,
@@ -19,19 +20,20 @@ pub enum Role {
     Either,
 }
 
-/// What is done at each pixel. A reader's patch starts blank, and takes what the visitor returns.
+/// What a pass does at each pixel. When decoding, a patch starts blank and receives the pixels that
+/// the visitor returns.
 pub trait Visitor {
     const ROLE: Role = Role::Either;
 
     /// The patches that follow lie on this page.
     fn turn_to(&mut self, _page: usize) {}
 
-    /// Whether to visit the next row of a page. Only a visitor that knows the pixels may pass over one.
+    /// Whether to visit the next row of a page. Only a visitor that knows the pixels may skip one.
     fn wants_row(&mut self) -> bool {
         true
     }
 
-    /// The same for the next glyph.
+    /// Whether to visit the next glyph, under the same condition.
     fn wants_glyph(&mut self) -> bool {
         true
     }
@@ -39,11 +41,12 @@ pub trait Visitor {
     /// Visits a few pixels, and returns what [`Chunk::visit`] does.
     fn chunk(&mut self, chunk: Chunk<impl Template>) -> u8;
 
-    /// Visits flat pixels, up to and with the first that is set. Takes and returns the number
-    /// of blank ones before it, which is the whole width of `at` if there is none.
+    /// Visits the flat pixels in `at`, up to and including the first with ink. Takes and returns
+    /// the number of blank ones before that, which is the width of `at` if none has ink.
     fn flat_run(&mut self, blank: usize, at: Area) -> usize;
 }
 
+/// The state that is reused from patch to patch.
 pub struct Scanner {
     scorer: Scorer,
     /// For each column from `-PAD`, the eight pixels above the current row.
@@ -55,6 +58,7 @@ impl Scanner {
         Self { scorer, above: Vec::new() }
     }
 
+    /// Visits the pixels of a patch that lies at `origin` on its page.
     #[inline(always)]
     pub fn scan<S: Template, V: Visitor>(
         &mut self,
@@ -96,9 +100,11 @@ fn scan_row<S: Template, V: Visitor>(
     let Context { template, above, row, row_start, .. } = start;
     let width = patch.width();
     let (mut x, mut left) = (0, 0u32);
-    // The part of the score that the columns give, for a vector of pixels from `scored`.
+    // The rows above are summed for 16 pixels at once. `scored` is where the second 8 of them
+    // start.
     let (mut columns, mut scored) = ([0; LANES], None);
-    // Ink does not move the end of a flat stretch. Seeking it again would be quadratic in a long row.
+    // The end of a flat stretch depends only on the rows above, so it is remembered. Finding it
+    // again after each inked pixel would take quadratic time.
     let mut flat_end = 0;
     while x < width {
         let may_be_flat = template.may_be_flat(left);
@@ -138,7 +144,7 @@ fn scan_row<S: Template, V: Visitor>(
     }
 }
 
-/// Shifts a finished row into the columns.
+/// Shifts a finished row into the bytes of `above`.
 #[inline(always)]
 fn push_row(above: &mut [u8], row: &[u64]) {
     for (columns, &word) in above.as_chunks_mut::<64>().0.iter_mut().zip(row) {

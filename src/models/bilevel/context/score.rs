@@ -1,6 +1,8 @@
-//! The score of a window: a weighted sum of its bits, fitted to foretell the pixel.
+//! The *score* of a window: a quantised weighted sum of its bits, fitted by logistic regression to
+//! predict the pixel.
 //!
-//! One test on it does the work of many on single pixels, which keeps the tree small and shallow.
+//! One test of the score does the work of many tests of single pixels, which keeps the tree small
+//! and shallow.
 
 use super::template::{Band, PAD, Template};
 use super::window::{BITS, BYTES, LEFT, PLACE, ROW, SCORE_LEVELS, Window};
@@ -10,11 +12,12 @@ use crate::vector::{LANES, lanes, turn_by_turn, whole};
 /// How many pixels are taken one by one before the next test for a flat run.
 pub const CHUNK: usize = 8;
 
-/// Weights are in twelfths of a bit of log-odds, and a level spans four of them.
+/// Weights are in twelfths of a bit of log-odds. One level of the score spans four such units.
 pub const UNITS_PER_BIT: f32 = 12.0;
 pub const MAX_WEIGHT: u16 = 127;
 pub const MAX_BIAS: u16 = 4095;
 
+/// The weights of the score, which are sent with each patch set.
 #[derive(Clone)]
 pub struct Weights {
     pub bias: i32,
@@ -39,16 +42,19 @@ impl Weights {
     }
 }
 
-/// Works out scores from sums that are ready for each value of each byte.
+/// Computes scores from tables that hold the partial sum for each value of each byte of a window.
 pub struct Scorer {
-    /// For each band and each value of one of its columns, what that column gives the pixels
-    /// around it, from left to right, between zeros. One load then serves a vector of pixels.
+    /// For each band and each value of a column byte, what that column adds to the sums of the
+    /// pixels around it, from left to right and padded with zeros. One unaligned load then serves a
+    /// vector of pixels.
     by_column: Vec<[[i16; 3 * LANES]; 256]>,
-    /// For each byte of a window. Those of the row byte have the bias in them.
+    /// The partial sum for each byte of a window. That of the `ROW` byte includes the bias.
     by_byte: [[i16; 256]; BYTES],
-    /// What the pixels of a chunk get from its own, from the 8 before, and from the 8 before those.
+    /// What the pixels of a chunk get from pixels to their left: those in the chunk, the 8 before
+    /// it, and the 8 before those.
     by_left: [[[i16; CHUNK]; 256]; 3],
-    /// What they get from their places on a page, by the place of the first.
+    /// What the pixels of a chunk on a page get from their `PLACE` bytes, indexed by that of the
+    /// first.
     by_phase: [[i16; CHUNK]; 8],
 }
 
@@ -89,7 +95,7 @@ impl Scorer {
         Self { by_column, by_byte, by_left, by_phase }
     }
 
-    /// What the columns and the row byte give a vector of pixels from `x`.
+    /// What the columns and the `ROW` byte add to the sums of 16 pixels from `x`.
     #[inline(always)]
     pub fn of_columns<S: Template>(
         &self,
@@ -113,7 +119,8 @@ impl Scorer {
         whole(sums)
     }
 
-    /// Adds the places of a chunk, and the pixels left of it, to what [`Scorer::of_columns`] gave it.
+    /// Adds the terms for the `PLACE` bytes and for the pixels left of a chunk to its sums from
+    /// [`Scorer::of_columns`].
     #[inline(always)]
     pub fn complete<S: Template>(
         &self,
@@ -136,26 +143,26 @@ impl Scorer {
         sums
     }
 
-    /// What a pixel gets from those of its chunk before it, the nearest in bit 0.
+    /// What a pixel gets from the `recent` pixels of its own chunk, the nearest in bit 0.
     #[inline(always)]
     pub fn of_recent(&self, recent: u8) -> i16 {
         self.by_byte[LEFT][usize::from(recent)]
     }
 
-    /// The same for all the `pixels` of a chunk, the first in bit 0.
+    /// [`Self::of_recent`] for all the `pixels` of a chunk at once, the first in bit 0.
     #[inline(always)]
     pub fn of_own(&self, pixels: u8) -> [i16; CHUNK] {
         self.by_left[0][usize::from(pixels)]
     }
 
-    /// The score of a whole window, the plain way.
+    /// The score of a whole window, computed directly.
     pub fn of_window(&self, window: &Window) -> u8 {
         level(self.by_byte.iter().zip(window.0).map(|(sums, byte)| sums[usize::from(byte)]).sum())
             as u8
     }
 }
 
-/// The score of a sum. No sum leaves 16 bits, as the weights and the bias are bounded.
+/// Quantises a sum to a score. Sums fit in 16 bits because the weights and the bias are bounded.
 #[inline(always)]
 pub fn level(sum: i16) -> u16 {
     (sum >> 2).clamp(0, i16::from(SCORE_LEVELS) - 1) as u16

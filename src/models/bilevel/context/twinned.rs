@@ -1,29 +1,32 @@
-//! The windows of a glyph beside its family: 6×8 pixels above, 16 to the left, and the family's
-//! votes in the five columns around the same place.
+//! The template for a glyph that has a twin, like a refinement template in JBIG2. It has 6 × 8
+//! pixels above, 16 to the left, and the family's votes in the five columns around the same
+//! position.
 
 use super::template::{Band, PAD, Template};
 use crate::models::glyphs::Votes;
 use crate::vector::turn_by_turn;
 
-/// The widest frame fits.
+/// The length of a padded row of the widest frame.
 const ROW_BYTES: usize = 256 + 2 * PAD;
 
+/// The state of the template while it goes down one glyph.
 pub struct Twinned<'a> {
     votes: &'a Votes,
-    /// Whether most members have ink, in the eight rows from two below upwards.
+    /// For each column, whether most members have ink, in the eight rows from two below upwards.
     most: [u8; ROW_BYTES],
-    /// Whether some have ink, in the four rows from one below upwards, and in the high bits
-    /// whether nearly all have.
+    /// For each column, whether some members have ink, in the four rows from one below upwards. The
+    /// high four bits say whether nearly all have.
     some_and_all: [u8; ROW_BYTES],
-    /// The votes in the current row, graded more finely.
+    /// The votes in the current row, as a finer thermometer code.
     centres: [u8; ROW_BYTES],
     forks: bool,
-    /// Fading counts of the pixels that the glyph had and the family not, and the reverse.
+    /// Decaying counts of the pixels so far where the glyph has ink and the family has not, and the
+    /// reverse.
     bolder: u32,
     thinner: u32,
 }
 
-/// One bit for each step that `value` exceeds.
+/// A thermometer code: one bit for each of `steps` that `value` exceeds.
 #[inline(always)]
 fn grade<T: Copy + PartialOrd, const N: usize>(value: T, steps: [T; N]) -> u8 {
     let mut bits = 0;
@@ -33,7 +36,7 @@ fn grade<T: Copy + PartialOrd, const N: usize>(value: T, steps: [T; N]) -> u8 {
     bits
 }
 
-/// Applies `update` to each byte of a row with the counts there, a vector at a time.
+/// Replaces each byte of `row` by `update(byte, votes)`, a vector at a time.
 #[inline(always)]
 fn update_row(
     row: &mut [u8; ROW_BYTES],
@@ -84,7 +87,7 @@ impl<'a> Twinned<'a> {
         });
     }
 
-    /// Compares the row just finished with the family's.
+    /// Updates `bolder` and `thinner` with the row just finished.
     #[inline(always)]
     fn note_drift(&mut self, above: &[u8]) {
         let (mut bolder, mut thinner) = (0, 0);
@@ -143,8 +146,8 @@ impl Template for Twinned<'_> {
         left & 0b11 == 0
     }
 
-    /// All must be blank in the two rows above from two columns back to one ahead, and without some
-    /// of the votes in the three rows around the same columns.
+    /// A pixel may be flat if, from two columns back to one ahead, the two rows above are blank and
+    /// the three rows around it do not have "some" of the votes.
     #[inline(always)]
     fn flat_length(&self, x: usize, above: &[u8]) -> usize {
         let words = self.some_and_all[x + PAD - 2..]

@@ -1,4 +1,4 @@
-//! Fits the weights of the score to a region's samples.
+//! Fits the weights of the score to the samples of a patch set.
 
 use crate::census::encode::scatter;
 use crate::coding::math::{bound, nearest, squash};
@@ -9,7 +9,7 @@ use crate::vector::{
     Aligned, LANES, add_scaled, dot, lane_sum, lanes, turn_by_turn, vectorised, whole,
 };
 
-/// Logistic regression by AdaGrad, over `steps` of the samples in a scattered order.
+/// Logistic regression by AdaGrad, on `steps` samples in pseudo-random order.
 pub fn fit(samples: &[Window], steps: usize) -> Weights {
     let pick = |step: usize| {
         samples[((u64::from(scatter(step as u32)) * samples.len() as u64) >> 32) as usize]
@@ -26,7 +26,7 @@ pub fn fit(samples: &[Window], steps: usize) -> Weights {
                     spread(sample, bits);
                     *pixel = sample.0[PIXEL].into();
                 }
-                // Slowing to a halt leaves little noise in the weights.
+                // The learning rate falls to zero, which leaves little noise in the weights.
                 descent.step(&batch, pixels, (1.0 - first as f32 / steps as f32).min(0.5));
             }
         },
@@ -34,7 +34,7 @@ pub fn fit(samples: &[Window], steps: usize) -> Weights {
     let units = |weight: f32, most: u16| {
         nearest(bound(weight * UNITS_PER_BIT, -f32::from(most), most.into()))
     };
-    // A weight within its own noise is cheaper as zero.
+    // A weight smaller than its own uncertainty is set to zero, which is cheaper to send.
     let is_clear = |bit: usize| descent.weights[bit].abs() * descent.energies[bit].sqrt() > 1.0;
     let of_bits: [i32; BITS] = std::array::from_fn(|bit| {
         if is_clear(bit) { units(descent.weights[bit], MAX_WEIGHT) } else { 0 }
@@ -44,18 +44,18 @@ pub fn fit(samples: &[Window], steps: usize) -> Weights {
     Weights { bias: units(descent.bias - centring / UNITS_PER_BIT, MAX_BIAS), of_bits }
 }
 
-/// Gradient descent on weights for the bits of a window, each less its mean.
+/// The state of the gradient descent. Each input is a bit of the window minus its mean.
 #[repr(C, align(64))]
 struct Descent {
     means: [f32; BITS],
     weights: [f32; BITS],
-    /// The sums of squared gradients, which slow each weight down.
+    /// AdaGrad's sums of squared gradients.
     energies: [f32; BITS],
     bias: f32,
     bias_energy: f32,
 }
 
-/// The bits of a window, each as zero or one.
+/// The bits of a window as floats.
 type Spread = Aligned<[f32; BITS]>;
 
 #[inline(always)]

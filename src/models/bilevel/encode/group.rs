@@ -1,6 +1,6 @@
-//! Writes a group of segments of two colours each as a book, and says which segments go together.
+//! Writes a group of two-colour segments as books, and decides which segments go together.
 
-use super::write::BookStudy;
+use super::BookStudy;
 use crate::coding::Writer;
 use crate::models::bilevel::group::{Entry, code_entries, is_transposed};
 use crate::models::counting::{Counting, code_opening};
@@ -9,12 +9,13 @@ use crate::models::glyphs::encode::ShapeMap;
 use crate::raster::{Bitmap, Raster, Samples, Shape};
 use std::borrow::Cow;
 
-/// How many pixels make a book long enough: 12 pages at 300 dpi, or 4 for speed.
+/// The pixels at which a group is full: 12 pages at 300 dpi, or 4 at the fast effort.
 fn usual_pixels(effort: Effort) -> usize {
     if effort == Effort::Fast { 34_000_000 } else { 104_000_000 }
 }
 
-/// Whether a book goes on with `next`. It does not end within an image, if that can be helped.
+/// Whether `next` should join the group. Within an image the limit is higher, so that a page is
+/// seldom split between groups.
 pub fn joins_book(group: &[Raster], next: &Raster, effort: Effort, is_within_image: bool) -> bool {
     // A row takes at least a word of memory.
     let pixels = |segment: &Raster| segment.shape().width.max(64) * segment.shape().height;
@@ -37,7 +38,7 @@ pub fn two_colours(Samples { shape, values }: &Samples) -> Option<[&[u16]; 2]> {
     is_two.then_some([first.min(second), first.max(second)])
 }
 
-/// The pixels of a segment of two colours, and its colours unless it is bilevel.
+/// A two-colour segment as a bitmap, and its colours unless it is bilevel already.
 fn as_page(segment: &Raster) -> Option<(Cow<'_, Bitmap>, Vec<u16>)> {
     let samples = match segment {
         Raster::Bits(bitmap) => return Some((Cow::Borrowed(bitmap), Vec::new())),
@@ -52,13 +53,14 @@ fn as_page(segment: &Raster) -> Option<(Cow<'_, Bitmap>, Vec<u16>)> {
     Some((Cow::Owned(Bitmap::from_fn(width, height, is_one)), [zero, one].concat()))
 }
 
-/// The payload of a group after the byte `kind`, if each segment has two colours and a model pays.
+/// Writes the payload of a group after the byte `kind`. `None` if a segment has more than two
+/// colours, or the model does not pay.
 pub fn encode_book(group: &[Raster], effort: Effort, kind: u8) -> Option<Vec<u8>> {
     let originals: Vec<_> = group.iter().map(as_page).collect::<Option<_>>()?;
     let is_plain = |colours: &[u16]| {
         !colours.is_empty() && colours[..colours.len() / 2] == colours[colours.len() / 2..]
     };
-    // Frames of one colour each need no counts at all.
+    // If every frame has only one colour, the model for frames is smaller, as it sends no counts.
     if originals.iter().all(|(_, colours)| is_plain(colours)) {
         return None;
     }

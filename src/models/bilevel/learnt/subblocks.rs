@@ -1,23 +1,24 @@
-//! The parts of a window whose running counts are mixed: nested subblocks of 4 to 144 pixels,
-//! and some with the position or the twin.
+//! The contexts whose adaptive counts are mixed: nested subblocks of 4 to 144 pixels, some combined
+//! with the position, the score or the twin.
 
-use crate::models::bilevel::context::{LEFT, PLACE, ROW, RegionKind, SCORE, Window};
+use crate::models::bilevel::context::{LEFT, PLACE, PatchKind, ROW, SCORE, Window};
 use crate::models::mixing::hash;
 
 pub const SUBBLOCKS: usize = 23;
 
-/// Which bits of a window count.
+/// The bits of a window that belong to a context.
 type Mask = [u8; 24];
 
+/// The masks of the contexts, as words.
 pub struct Subblocks([[u64; 3]; SUBBLOCKS]);
 
 impl Subblocks {
-    pub fn of(kind: RegionKind) -> Self {
-        let masks = if kind == RegionKind::Twinned { twinned() } else { plain() };
+    pub fn of(kind: PatchKind) -> Self {
+        let masks = if kind == PatchKind::Twinned { twinned() } else { plain() };
         Self(masks.map(|mask| words(&mask)))
     }
 
-    /// Fills the first [`SUBBLOCKS`] names.
+    /// Writes the hash of each context to the first [`SUBBLOCKS`] entries of `names`.
     #[inline(always)]
     pub fn name(&self, window: &Window, names: &mut [u64]) {
         let window = words(&window.0);
@@ -34,8 +35,8 @@ fn words(bytes: &[u8]) -> [u64; 3] {
     [u64::from_le_bytes(chunks[0]), u64::from_le_bytes(chunks[1]), u64::from_le_bytes(chunks[2])]
 }
 
-/// The known pixels that are `wanted`, by how far right and up they lie, in a window whose own
-/// column is byte `centre` of `columns`.
+/// The mask of the known pixels for which `wanted(right, up)` holds. The window has `columns` bytes
+/// of columns, and the pixel's own is byte `centre`.
 fn pixels(centre: i32, columns: i32, wanted: impl Fn(i32, i32) -> bool) -> Mask {
     let mut mask = [0; 24];
     for column in 0..columns {
@@ -95,7 +96,8 @@ fn twinned() -> [Mask; SUBBLOCKS] {
     const MOST: usize = 6;
     const SOME_AND_ALL: usize = 11;
     let disc = |square: i32| pixels(3, 6, |x, y| x * x + y * y <= square);
-    // The twin's pixels within a squared distance, from a band whose `bits` run up from `lowest`.
+    // Adds the twin's pixels within a squared distance. In the band's bytes, `bits` hold the rows
+    // upwards from `lowest`.
     let twin =
         |mut mask: Mask, band: usize, bits: std::ops::Range<i32>, lowest: i32, square: i32| {
             for (column, bit) in

@@ -1,33 +1,37 @@
-//! Finds the leaf of a window: one look-up for the top of the tree, and a short walk below it.
+//! Finds the leaf of a window: one table lookup for the top of the tree, and a short descent below
+//! it.
 
 use super::root::contexts_by_corner;
 use crate::census::{NodeId, Tree};
 use crate::cse::BlockShape;
 use crate::models::bilevel::context::{
-    BITS, CELLS, Context, LEFT, RegionKind, SCORE_LEVELS, Template, Window, locate,
+    BITS, CELLS, Context, LEFT, PatchKind, SCORE_LEVELS, Template, Window, locate,
 };
 
-/// Set in the name of a node that is no leaf.
+/// The flag in the id of a node that is not a leaf.
 pub const INNER: NodeId = 1 << 15;
 
+/// An inner node, which compares the masked byte of a window with a threshold.
 #[derive(Clone, Copy)]
 #[repr(align(8))]
-struct Step {
+struct InnerNode {
     byte: u8,
     mask: u8,
     threshold: u8,
-    /// The names of both children, the first in the low half. A shift picks one with no branch.
+    /// The ids of both children, the first in the low half, so that a shift picks one without a
+    /// branch.
     next: u32,
 }
 
+/// A tree, compiled for fast lookup.
 pub struct Classifier {
-    /// By corner and score, the first node that tests something else.
+    /// For each cell, the first node that is a leaf or tests a feature outside the cell.
     entries: Box<[[NodeId; SCORE_LEVELS as usize]; 256]>,
-    steps: Vec<Step>,
+    steps: Vec<InnerNode>,
 }
 
 /// Which bit of a window's corner byte a feature is, if any.
-pub fn corner_bit(kind: RegionKind, feature: u8) -> Option<usize> {
+pub fn corner_bit(kind: PatchKind, feature: u8) -> Option<usize> {
     let (byte, bit) = (usize::from(feature / 8), usize::from(feature % 8));
     let back = kind.bands()[0].back.checked_sub(byte).filter(|&back| back <= 2);
     (bit < 2).then_some(if byte == LEFT {
@@ -38,7 +42,7 @@ pub fn corner_bit(kind: RegionKind, feature: u8) -> Option<usize> {
 }
 
 impl Classifier {
-    pub fn new(kind: RegionKind, shape: BlockShape, tree: &Tree) -> Self {
+    pub fn new(kind: PatchKind, shape: BlockShape, tree: &Tree) -> Self {
         let corner_bits: Vec<_> =
             (0..BITS as u8).map(|feature| corner_bit(kind, feature)).collect();
         let mut entries = Box::new([[0; SCORE_LEVELS as usize]; 256]);
@@ -64,7 +68,7 @@ impl Classifier {
         }
         let steps = tree.steps(INNER).map(|(test, next)| {
             let (byte, mask) = locate(test.feature);
-            Step {
+            InnerNode {
                 byte: byte as u8,
                 mask,
                 threshold: test.threshold,
@@ -74,7 +78,7 @@ impl Classifier {
         Self { entries, steps: steps.collect() }
     }
 
-    /// The leaf of a cell, unless that takes the whole window.
+    /// The leaf of a cell, or `None` if that depends on the rest of the window.
     #[inline(always)]
     pub fn leaf_of_cell(&self, cell: usize) -> Option<NodeId> {
         Some(self.entry(cell)).filter(|id| id & INNER == 0)
@@ -92,7 +96,7 @@ impl Classifier {
         id
     }
 
-    /// Where the walk of a cell begins. It may be [`INNER`].
+    /// The node at which the descent for a cell starts. Its id may have the [`INNER`] flag.
     #[inline(always)]
     pub fn entry(&self, cell: usize) -> NodeId {
         self.entries.as_flattened()[cell % CELLS]

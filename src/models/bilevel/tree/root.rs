@@ -1,7 +1,7 @@
-//! The root of a bilevel census: the counts of all K×L blocks, by the paper's enumeration.
+//! The root of a bilevel census: the counts of all K × L blocks, coded by the paper's enumeration.
 //!
-//! Each patch lies on a torus of its own, with a blank margin of K − 1 rows and L − 1 columns.
-//! The last pixel of a block is the one to draw, and the others choose a root of the tree.
+//! Each patch lies on its own torus, with a blank margin of K − 1 rows and L − 1 columns. The last
+//! pixel of a block is the one to be coded, and the others select a root node of the tree.
 
 use crate::census::RunUrn;
 use crate::coding::{Coder, Damaged, code_elias_delta};
@@ -16,11 +16,13 @@ pub const SHAPES: [BlockShape; 4] = [
     BlockShape { rows: 3, columns: 3 },
 ];
 
+/// The number of contexts that a root of this shape has.
 pub fn root_count(shape: BlockShape) -> usize {
     1 << (shape.rows * shape.columns - 1)
 }
 
-/// The pixels of a block but the last, in row order, given each by how far left and up it lies.
+/// The context of a block: its pixels but the last, in row order. `pixel(back, up)` gives each by
+/// its offset from the last.
 pub fn block_context(shape: BlockShape, pixel: impl Fn(usize, usize) -> bool) -> usize {
     let offsets =
         (0..shape.rows).rev().flat_map(|up| (0..shape.columns).rev().map(move |back| (back, up)));
@@ -37,12 +39,12 @@ pub fn contexts_by_corner(shape: BlockShape) -> [u8; 256] {
     })
 }
 
-/// The blocks that the tree does not see.
+/// The blocks on the tori whose last pixel is not coded through the tree.
 #[derive(Clone)]
 pub struct ExcludedCounts {
-    /// Those that end in a margin, by context. Their last pixel is blank.
+    /// For each context, the blocks that end in a margin. Their last pixel is blank.
     pub margins: Vec<u32>,
-    /// Those that end at a flat pixel. Their context is blank.
+    /// The blocks that end at a flat pixel. Their context is all blank.
     pub flat: RunUrn,
 }
 
@@ -51,7 +53,8 @@ impl ExcludedCounts {
         Self { margins: vec![0; root_count(shape)], flat: RunUrn::default() }
     }
 
-    /// Codes the counts of the tori, then this part of them, which leaves the tree's `roots`.
+    /// Codes the block counts of the whole tori, and then the excluded counts. The difference is
+    /// left in `roots`.
     pub fn code_with_roots<'a>(
         &mut self,
         coder: &mut impl Coder,

@@ -1,14 +1,15 @@
 //! Finds the connected components of a page that could be glyphs, in time linear in its runs.
 
-use crate::models::glyphs::layout::{MAX_SIDE, frame_charge};
+use crate::models::glyphs::{MAX_SIDE, frame_charge};
 use crate::raster::Bitmap;
 
-/// A page with a run of ink in every so few pixels is a halftone or noise throughout.
+/// A page with more than one run of ink per this many pixels is taken for a halftone or noise, and
+/// has no glyphs.
 const DENSEST: usize = 14;
-/// A narrower page has only shreds of glyphs.
+/// A page that is narrower or shorter could hold only fragments of glyphs.
 const LEAST_SIDE: usize = 17;
 
-/// Ink that hangs together, corners included.
+/// An 8-connected component of ink, and its position.
 pub struct Component {
     pub left: i32,
     pub top: i32,
@@ -25,11 +26,12 @@ impl Component {
     }
 }
 
-struct Run {
+/// A horizontal run of ink.
+struct InkRun {
     y: u32,
     start: u32,
     end: u32,
-    /// An earlier run of the same component, or this one.
+    /// The union–find parent: an earlier run of the same component, or this run itself.
     link: u32,
 }
 
@@ -41,14 +43,15 @@ struct Bounds {
     bottom: u32,
 }
 
-/// Each component takes its share of the `budget` for frames.
+/// The components that are small enough to be glyphs and are not halftone dots. Each is charged to
+/// the `budget` for frames, and left out if that is spent.
 pub fn find_components(page: &Bitmap, budget: &mut usize) -> Vec<Component> {
     let Some(mut runs) = linked_runs(page) else { return Vec::new() };
 
     // Links point backwards, so one pass can replace each by the number of its component.
     let mut bounds: Vec<Bounds> = Vec::new();
     for index in 0..runs.len() {
-        let Run { y, start, end, link } = runs[index];
+        let InkRun { y, start, end, link } = runs[index];
         runs[index].link = if link as usize == index {
             bounds.push(Bounds { left: start, top: y, right: end, bottom: y });
             bounds.len() as u32 - 1
@@ -94,8 +97,9 @@ pub fn find_components(page: &Bitmap, budget: &mut usize) -> Vec<Component> {
     components
 }
 
-/// All runs of ink, joined by union–find with those that they touch.
-fn linked_runs(page: &Bitmap) -> Option<Vec<Run>> {
+/// All runs of ink, each joined by union–find to those that it touches. `None` if the page cannot
+/// have glyphs.
+fn linked_runs(page: &Bitmap) -> Option<Vec<InkRun>> {
     let edges = |y| {
         page.row(y).iter().map(|word| (word & !(word << 1)).count_ones() as usize).sum::<usize>()
     };
@@ -105,13 +109,13 @@ fn linked_runs(page: &Bitmap) -> Option<Vec<Run>> {
     {
         return None;
     }
-    let mut runs: Vec<Run> = Vec::with_capacity(count);
+    let mut runs: Vec<InkRun> = Vec::with_capacity(count);
     let mut above = 0..0;
     for y in 0..page.height() {
         let first = runs.len();
         for std::ops::Range { start, end } in page.runs(y) {
             let index = runs.len();
-            runs.push(Run {
+            runs.push(InkRun {
                 y: y as u32,
                 start: start as u32,
                 end: end as u32,
@@ -133,7 +137,8 @@ fn linked_runs(page: &Bitmap) -> Option<Vec<Run>> {
     Some(runs)
 }
 
-fn leader(runs: &mut [Run], mut index: usize) -> usize {
+/// The root of a run's set, found with path halving.
+fn leader(runs: &mut [InkRun], mut index: usize) -> usize {
     while runs[index].link as usize != index {
         runs[index].link = runs[runs[index].link as usize].link;
         index = runs[index].link as usize;
@@ -141,8 +146,8 @@ fn leader(runs: &mut [Run], mut index: usize) -> usize {
     index
 }
 
-/// How many components begin in each cell of a grid. Where they are many they are the dots of a
-/// halftone, which their neighbours predict better than any twin.
+/// How many components start in each cell of a grid. Where they are dense they are the dots of a
+/// halftone, which their neighbours predict better than a twin would.
 struct DensityGrid {
     columns: usize,
     counts: Vec<u32>,
@@ -150,7 +155,7 @@ struct DensityGrid {
 
 impl DensityGrid {
     const CELL: usize = 32;
-    /// More than the smallest print has in three cells by three.
+    /// More components than the smallest print has in 3 × 3 cells.
     const MOST_NEARBY: u32 = 60;
 
     fn new(page: &Bitmap, bounds: &[Bounds]) -> Self {

@@ -1,22 +1,23 @@
-//! A family as an encoder keeps it, and how well a glyph fits it.
+//! The encoder's view of a family, and the measure of how well a glyph fits it.
 
-use super::signature::Signature;
-use crate::models::glyphs::votes::Votes;
+use super::candidates::Signature;
+use crate::models::glyphs::Votes;
 use crate::raster::Bitmap;
 
+/// A family's votes, thresholded to bitmaps for fast comparison.
 pub struct Family {
     pub width: usize,
     pub height: usize,
     /// For each word of the frame, the pixels with some, most and nearly all of the votes.
     ink: Vec<[u64; 3]>,
-    /// Most families never get a second member, and need none.
+    /// Made when a second member joins, since most families never get one.
     votes: Option<Votes>,
-    /// The mean centre of the members' ink.
+    /// The mean centroid of the members' ink.
     centre: [f32; 2],
     pub uses: u32,
 }
 
-/// Where a glyph lies in a frame.
+/// The position of a glyph's top left corner in a frame.
 pub type Offset = [usize; 2];
 
 /// A frame that holds only `glyph`.
@@ -42,6 +43,7 @@ impl Family {
         }
     }
 
+    /// Adds a member, whose `frame` has the glyph at `offset`.
     #[inline(always)]
     pub fn admit(&mut self, frame: &Bitmap, signature: &Signature, offset: Offset) {
         let stride = self.width.div_ceil(64);
@@ -71,8 +73,9 @@ impl Family {
         }
     }
 
-    /// The best of the offsets that nearly bring the centres together and keep the glyph inside,
-    /// and about what the differing pixels then cost, if that is below `most_bits`.
+    /// Tries the offsets that nearly align the centroids and keep the glyph inside the frame.
+    /// Returns the best, with the estimated bits of the differing pixels, if those are below
+    /// `most_bits`.
     #[inline(always)]
     pub fn fit(
         &self,
@@ -97,7 +100,8 @@ impl Family {
         best.map(|offset| (offset, least as f32 / 2.0))
     }
 
-    /// In halves of a bit. It may stop counting at `enough`.
+    /// The estimated cost of the differing pixels, in half bits. Counting may stop once it reaches
+    /// `enough`.
     #[inline(always)]
     fn misfit(&self, glyph: &Bitmap, offset: Offset, enough: u32) -> u32 {
         if self.width > 64 {
@@ -132,13 +136,14 @@ fn misfit(family: &[[u64; 3]], glyph: &[u64], left: usize, enough: u32) -> u32 {
     sum
 }
 
-/// A pixel costs little where the family is split, and much where it agrees.
+/// The cost of one word in half bits. A differing pixel costs less where the family's members
+/// disagree.
 #[inline(always)]
 fn word_misfit([some, most, all]: [u64; 3], ink: u64) -> u32 {
     5 * (ink ^ most).count_ones() + 3 * (ink & !some | !ink & all).count_ones()
 }
 
-/// One bit for each of up to 64 `counts` that exceeds `threshold`.
+/// A mask of which of up to 64 `counts` exceed `threshold`.
 #[inline(always)]
 fn above(counts: &[u8], threshold: u8) -> u64 {
     let mut bits = 0;

@@ -1,19 +1,24 @@
-//! Puts components in reading order, so that each lies just after the one before.
+//! Puts components in reading order, so that each one's position is predictable from the previous
+//! one's.
 
 use super::components::Component;
-use crate::models::glyphs::layout::Step;
+use crate::models::glyphs::Advance;
 
+/// A line of text that is being assembled.
 struct Line {
     members: Vec<Component>,
-    /// The running middle of the members, in rows.
+    /// A running mean of the members' vertical centres.
     middle: f32,
     right: i32,
 }
 
-pub fn reading_order(mut components: Vec<Component>) -> Vec<(Step, Component)> {
+/// Groups components into lines of text, and returns them line by line with the kind of gap before
+/// each.
+pub fn reading_order(mut components: Vec<Component>) -> Vec<(Advance, Component)> {
     let size = usual_height(&components);
     let mut lines: Vec<Line> = Vec::new();
-    // The line that last reached each row. A sweep from the left then needs no search.
+    // For each row, the line whose centre was last there. Sweeping from the left, a component then
+    // only looks at the rows near it.
     let mut line_at =
         vec![None; components.iter().map(Component::bottom).max().unwrap_or(0) as usize];
     components.sort_by_key(|component| (component.left, component.top));
@@ -50,10 +55,10 @@ pub fn reading_order(mut components: Vec<Component>) -> Vec<(Step, Component)> {
         line_at[row] = Some(index);
     }
     lines.sort_by_key(|line| line.members[0].bottom());
-    lines.into_iter().flat_map(|line| steps(line.members, size)).collect()
+    lines.into_iter().flat_map(|line| advances(line.members, size)).collect()
 }
 
-/// The median height, with each component weighed by its own, so that specks count little.
+/// The median height, weighted by height so that specks count little.
 fn usual_height(components: &[Component]) -> f32 {
     let mut heights: Vec<usize> =
         components.iter().map(|component| component.bitmap.height()).collect();
@@ -66,15 +71,15 @@ fn usual_height(components: &[Component]) -> f32 {
     median.unwrap_or(1) as f32
 }
 
-fn steps(members: Vec<Component>, size: f32) -> impl Iterator<Item = (Step, Component)> {
+fn advances(members: Vec<Component>, size: f32) -> impl Iterator<Item = (Advance, Component)> {
     let mut right = None;
     members.into_iter().map(move |component| {
-        let step = match right {
-            None => Step::Line,
-            Some(right) if (component.left - right) as f32 > size * 0.45 => Step::Word,
-            Some(_) => Step::Letter,
+        let advance = match right {
+            None => Advance::Line,
+            Some(right) if (component.left - right) as f32 > size * 0.45 => Advance::Word,
+            Some(_) => Advance::Letter,
         };
         right = right.max(Some(component.right()));
-        (step, component)
+        (advance, component)
     })
 }

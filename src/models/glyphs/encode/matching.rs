@@ -1,21 +1,18 @@
 //! Finds each glyph's twin among the families so far. The work for one glyph is bounded, so a
 //! long book or a page of specks takes linear time.
 
+use super::candidates::{Shelves, Signature};
 use super::components::Component;
 use super::family::{Family, Offset, frame_around};
-use super::shapes::ShapeMap;
-use super::shelves::Shelves;
-use super::signature::Signature;
-use super::weeding::weed;
+use super::{ShapeMap, weed};
 use crate::coding::math::log2;
 use crate::models::accounts::Area;
-use crate::models::glyphs::book::Book;
-use crate::models::glyphs::layout::{Glyph, MARGIN, Relation, Step};
+use crate::models::glyphs::{Advance, Book, Glyph, MARGIN, Relation};
 use crate::raster::Bitmap;
 use crate::vector::vectorised;
 
-/// The most that a glyph may differ from a family, in bits for each pixel of its border, to join
-/// it, and to fork it.
+/// The most that a glyph may differ from a family to join it, and to fork it, in bits per pixel of
+/// the glyph's border.
 #[derive(Clone, Copy)]
 struct Limits {
     joins: f32,
@@ -23,19 +20,23 @@ struct Limits {
 }
 
 const USUAL: Limits = Limits { joins: 0.85, forks: 1.6 };
-/// After so many pages, the votes of a large family are worth a looser fit.
+/// From this many pages on, a looser fit is accepted, because the votes of a large family are worth
+/// more.
 const LONG_BOOK: usize = 2;
 const IN_A_LONG_BOOK: Limits = Limits { joins: 1.05, ..USUAL };
-/// A shape that recurs exactly was rendered. It has no noise, so a loose twin is another letter.
+/// For a shape that recurs exactly, and so was rendered and not scanned. It has no noise, so a near
+/// twin is a different letter.
 const RENDERED: Limits = Limits { joins: 0.0, forks: 1.3 };
-/// About what a glyph with no twin costs for each pixel of its border, and what placing one costs.
+/// `PLAIN_BITS` is roughly the cost of a glyph without a twin, per pixel of its border.
+/// `PLACE_BITS` is that of a glyph's position.
 const PLAIN_BITS: f32 = 0.7;
 const PLACE_BITS: f32 = 12.0;
 
 /// How alike the glyphs of a family must be.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Twins {
-    /// Equal. That is quick, and only pages with many exact repeats have their glyphs lifted.
+    /// Only exact copies are matched. This is fast, and glyphs are lifted only from pages with many
+    /// of them.
     Exact,
     Near,
 }
@@ -46,25 +47,26 @@ struct Choice {
     relation: Relation,
     family: usize,
     offset: Offset,
-    /// About how many bits its twin saves.
+    /// The estimated bits that the twin saves.
     saving: f32,
 }
 
 /// Builds a book, page by page.
-pub struct Matcher<'a> {
+pub struct GlyphMatcher<'a> {
     pub book: Book,
-    /// For each glyph, about how many bits its twin saves, less what its place costs.
+    /// For each glyph, the estimated bits that its twin saves, less the cost of its position.
     savings: Vec<f32>,
     twins: Twins,
-    /// The width and height of each family's frame. Only near twins need more of a family.
+    /// The width and height of each family's frame. For [`Twins::Exact`] nothing more is kept of a
+    /// family.
     sizes: Vec<[usize; 2]>,
     families: Vec<Family>,
     shelves: Shelves,
-    /// How each shape that has founded a family is coded again.
+    /// For each shape that has founded a family, how a copy of it is coded.
     copies: ShapeMap<'a, Choice>,
 }
 
-impl<'a> Matcher<'a> {
+impl<'a> GlyphMatcher<'a> {
     pub fn new(twins: Twins) -> Self {
         Self {
             book: Book::without_glyphs(Vec::new()),
@@ -84,7 +86,7 @@ impl<'a> Matcher<'a> {
         self.book
     }
 
-    /// Whether a glyph would copy or join a family.
+    /// Whether a glyph would be a copy or join a family.
     pub fn knows(&self, glyph: &Bitmap) -> bool {
         let choice = || self.choose(glyph, &Signature::of(glyph), USUAL);
         self.copies.contains_key(glyph)
@@ -95,11 +97,11 @@ impl<'a> Matcher<'a> {
     pub fn add_page(
         &mut self,
         mut rest: Bitmap,
-        glyphs: &'a [(Step, Component)],
+        glyphs: &'a [(Advance, Component)],
         counts: &ShapeMap<u32>,
     ) {
         let page = self.book.rests.len();
-        for (step, Component { left, top, bitmap }) in glyphs {
+        for (advance, Component { left, top, bitmap }) in glyphs {
             rest.combine(bitmap, *left, *top, |page, ink| page & !ink);
             let (Choice { relation, family, offset, saving }, patch) = match self.copies.get(bitmap)
             {
@@ -119,15 +121,15 @@ impl<'a> Matcher<'a> {
             let [width, height] = self.sizes[family];
             let frame =
                 Area { left: left - offset[0] as i32, top: top - offset[1] as i32, width, height };
-            self.book.layout.push(Glyph { page, step: *step, relation, family, frame });
+            self.book.layout.push(Glyph { page, advance: *advance, relation, family, frame });
             self.book.patches.push(patch);
             self.savings.push(saving - PLACE_BITS);
         }
         self.book.rests.push(rest);
     }
 
-    /// Takes in a glyph that is no copy, and returns its patch. One that `repeats` founds a family,
-    /// so that the others can be copies.
+    /// Finds or founds the family of a glyph that is not a copy, and returns the choice and the
+    /// patch. A glyph that `repeats` always founds a family, so that its repeats can be copies.
     #[inline(always)]
     fn take(&mut self, glyph: &'a Bitmap, repeats: bool) -> (Choice, Bitmap) {
         let next = self.sizes.len();
@@ -167,7 +169,8 @@ impl<'a> Matcher<'a> {
         let border = signature.border as f32;
         let (mut best, mut least_price) = (None, f32::MAX);
         for family in self.shelves.nearest([glyph.width(), glyph.height()], &signature.cells) {
-            // A family that is often named is cheaper to name, and its votes are surer.
+            // A much-used family is favoured: its number is cheaper to code, and its votes are more
+            // reliable.
             let discount = 3.0 * log2((self.families[family].uses + 1) as f32);
             let most_bits = (least_price + discount).min(border * limits.forks);
             if let Some((offset, bits)) = self.families[family].fit(glyph, signature, most_bits) {

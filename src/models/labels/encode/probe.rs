@@ -1,17 +1,17 @@
 //! Tells from a few rows whether segments may be maps of labels, and how to code a slice.
 
-use crate::models::labels::context::neighbours::Mode;
-use crate::models::labels::context::slices::run_length;
+use crate::models::labels::neighbours::Mode;
+use crate::models::labels::slices::run_length;
 use crate::raster::{Raster, Samples};
 
-/// About how much of a group is looked at.
+/// The probe reads at most this many segments, and about `PROBED_PIXELS` pixels of each.
 const PROBED_SEGMENTS: usize = 5;
 const PROBED_PIXELS: usize = 1 << 14;
 const LEAST_ROWS: usize = 32;
 /// A narrower image has too few neighbours to judge by.
 const LEAST_SIDE: usize = 8;
 
-/// A volume is cut into groups of so many pixels, or so many slices if that is more.
+/// A group of labels is limited to this many pixels, or to `GROUP_SLICES` slices if that is more.
 const GROUP_PIXELS: usize = 1 << 23;
 const GROUP_SLICES: usize = 6;
 
@@ -19,11 +19,13 @@ const GROUP_SLICES: usize = 6;
 pub fn may_be_labels(group: &[Raster]) -> bool {
     let count = group.len().min(PROBED_SEGMENTS);
     let spread = (0..count).map(|index| &group[(2 * index + 1) * group.len() / (2 * count)]);
-    // Screenshots can pass for busy labels, but seldom come in stacks.
+    // A screenshot can look like a detailed label map, but seldom comes in a stack, so a single
+    // image must have fewer edges.
     Probe::of(spread).is_some_and(|probe| probe.passes(if count > 1 { 4 } else { 8 }))
 }
 
-/// Whether `next` goes on with a volume of labels, which gains from a longer group than most.
+/// Whether `next` continues a volume of labels. Such a volume gains from longer groups than other
+/// images do.
 pub fn joins_labels(group: &[Raster], next: &Raster) -> bool {
     let (shape, count) = (next.shape(), group.len());
     let probed = [&group[count / 2], &group[count - 1], next];
@@ -32,19 +34,19 @@ pub fn joins_labels(group: &[Raster], next: &Raster) -> bool {
         && Probe::of(probed.into_iter()).is_some_and(|probe| probe.passes(4))
 }
 
-/// Counts of pixels.
+/// Counts of the pixels in the probed rows.
 #[derive(Default)]
 struct Probe {
     seen: usize,
     /// Those that differ from the pixel to their left.
     edges: usize,
-    /// Those that also differ from the five nearest in the row above. Shading and anti-aliasing
-    /// make many; the outline of a region makes few.
+    /// The edges whose value is also absent from the five nearest pixels in the row above. Shading
+    /// and anti-aliasing make many, and the outline of a labelled area makes few.
     strangers: usize,
 }
 
 impl Probe {
-    /// Gives up on segments that cannot be labels.
+    /// Probes the segments. `None` as soon as it is clear that they are not labels.
     fn of<'a>(segments: impl Iterator<Item = &'a Raster>) -> Option<Self> {
         let mut probe = Self::default();
         for segment in segments {
@@ -101,7 +103,8 @@ pub fn count_edges(labels: &[u16]) -> usize {
     edges(labels).count()
 }
 
-/// A slice is stacked if the one before shows where enough of its edges lie.
+/// Chooses `Stacked` if at least a third of the slice's edges have a like edge nearby in the slice
+/// `before`.
 pub fn choose_mode(before: &[u16], labels: &[u16]) -> Mode {
     const SLACK: usize = 3;
     if before == labels {

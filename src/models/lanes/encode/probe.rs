@@ -1,24 +1,25 @@
-//! Chooses the model for a canvas from a few thousand of its pixels.
+//! Chooses the model for an image from a few thousand of its pixels.
 
-use super::sample::spread;
-use super::source::Source;
-use crate::models::lanes::runs::rows::Packing;
-use crate::models::lanes::runs::scan::Method;
+use super::{Source, spread};
+use crate::models::lanes::runs::RowMethod;
+use crate::models::lanes::runs::rows::PixelPacking;
 use crate::raster::Samples;
 
-/// Below this, sent tables and the states of the lanes cost more than they are worth.
+/// For a smaller image, the tables and the rANS states cost more than they save.
 const LEAST_PIXELS: usize = 1 << 13;
+/// The pixels in each probed stretch of a row.
 const STRETCH: usize = 8;
-/// How many stretches are read to tell a plain photograph, and how many for anything else.
+/// `GLANCE` stretches are read to recognise an obvious photograph, and `LOOK` for anything else.
 const GLANCE: usize = 48;
 const LOOK: usize = 768;
 
+/// The model that was chosen for an image.
 pub enum Plan {
     Wavefront,
-    Runs { packing: Packing, method: Method },
+    Runs { packing: PixelPacking, method: RowMethod },
 }
 
-/// Counts of pixels. Each of the last two is a part of the `busy` ones.
+/// Counts of probed pixels, by how they compare with their neighbours W, N and NE.
 #[derive(Default)]
 struct Texture {
     all: usize,
@@ -26,7 +27,7 @@ struct Texture {
     busy: usize,
     /// Those that differ from all of them.
     novel: usize,
-    /// Those that are close to all of them in value.
+    /// Busy pixels that are within 2 of all of them.
     gentle: usize,
 }
 
@@ -65,15 +66,15 @@ impl Texture {
         2 * self.novel > self.all
     }
 
-    /// Novel pixels and gentle slopes suit a prediction, and the more pixels are busy, the more
-    /// time it saves.
+    /// Whether the image suits the run model. Novel pixels and gentle slopes favour linear
+    /// prediction, as does a high share of busy pixels, for which runs are slow.
     fn is_drawn(&self) -> bool {
         let share = |part: usize, whole: usize| part as f32 / whole.max(1) as f32;
         share(self.novel + self.gentle, self.busy) + share(self.busy, self.all) / 2.0 < 0.92
     }
 }
 
-/// Whether the canvas has at most two colours, which the bilevel model codes best.
+/// Whether the image has at most two colours, which the bilevel model codes best.
 fn has_two_colours(source: &Source) -> bool {
     let (channels, first, mut second) = (source.shape.channels, source.pixel(0, 0), None);
     let mut last: &[u16] = &[];
@@ -90,7 +91,8 @@ fn has_two_colours(source: &Source) -> bool {
     true
 }
 
-/// `None` if the models of the other efforts, with their quick settings, suit the canvas better.
+/// Chooses the model. `None` if the general models, at their fastest settings, suit the image
+/// better.
 pub fn plan(source: &Source, segments: usize) -> Option<Plan> {
     let shape = source.shape;
     if segments == 1 && shape.pixels() < LEAST_PIXELS {
@@ -103,21 +105,25 @@ pub fn plan(source: &Source, segments: usize) -> Option<Plan> {
         return Some(Plan::Wavefront);
     }
     let texture = Texture::of(source, LOOK);
-    // Deep samples are measurements, unless most of them are flat.
+    // Samples of more than 8 bits are taken for measurements, unless most of them are flat.
     if !texture.is_drawn() || shape.maxval > 255 && 2 * texture.busy > texture.all {
         return Some(Plan::Wavefront);
     }
-    let Some(packing) = Packing::of(shape) else {
-        // Deep colour has palettes and matches only in the other models.
+    let Some(packing) = PixelPacking::of(shape) else {
+        // The pixels are too wide for the run model. A single deep colour image goes to the general
+        // models, which have palettes and matches.
         return (segments > 1 || shape.channels > 4).then_some(Plan::Wavefront);
     };
-    // Patterns recur in text and dithering, which volumes and deep images seldom hold.
+    // The pattern memory pays for text and dithering, which volumes and deep images seldom have.
     let is_plain = segments > 1 || shape.maxval > 255 || 20 * texture.busy < texture.all;
     let has_labels = is_plain && 6 * texture.novel <= texture.busy;
-    Some(Plan::Runs { packing, method: if has_labels { Method::Edges } else { Method::Patterns } })
+    Some(Plan::Runs {
+        packing,
+        method: if has_labels { RowMethod::Edges } else { RowMethod::Patterns },
+    })
 }
 
-/// About the bits that a sample takes, given its left neighbour.
+/// Estimates the bits per sample, given the sample to the left.
 pub fn roughness(Samples { shape, values }: &Samples) -> f32 {
     const PLACES: usize = 128;
     let bits = |(x, y): (usize, usize)| {

@@ -1,24 +1,25 @@
-//! The encoder's end of the scan by runs. It keeps the symbols, for their counts must be sent first.
+//! The encoder of the run model. It buffers the symbols, because their counts are sent first and
+//! rANS codes them backwards.
 
-use super::source::Source;
+use super::Source;
 use crate::coding::{Coder, Step, Writer, write_steps};
-use crate::models::lanes::runs::census::{CONTEXTS, PRECISION, SYMBOLS, code_census};
-use crate::models::lanes::runs::end::End;
-use crate::models::lanes::runs::rows::Packing;
-use crate::models::lanes::runs::scan::{Method, scan};
-use crate::models::lanes::sections::push_section;
+use crate::models::lanes::runs::contexts::{CONTEXTS, PRECISION, SYMBOLS, code_histograms};
+use crate::models::lanes::runs::rows::PixelPacking;
+use crate::models::lanes::runs::{RowCoder, RowMethod, scan};
+use crate::stream::PutFields;
 use crate::vector::{Kernel, Words, with_words};
 
+/// Collects the symbols and raw bits of the scan.
 struct Tokeniser<'a> {
     source: &'a Source<'a>,
-    packing: Packing,
-    method: Method,
-    /// A context and a symbol, as the digits of one number.
+    packing: PixelPacking,
+    method: RowMethod,
+    /// Each token is `context * SYMBOLS + symbol`.
     tokens: Vec<u16>,
     raw: Writer,
 }
 
-impl End for Tokeniser<'_> {
+impl RowCoder for Tokeniser<'_> {
     const WRITES: bool = true;
 
     #[inline(always)]
@@ -52,8 +53,8 @@ impl Kernel for &mut Tokeniser<'_> {
     }
 }
 
-/// Appends the coded canvas to `payload`.
-pub fn write(source: &Source, packing: Packing, method: Method, payload: &mut Vec<u8>) {
+/// Appends the coded image to `payload`.
+pub fn write(source: &Source, packing: PixelPacking, method: RowMethod, payload: &mut Vec<u8>) {
     let tokens = Vec::with_capacity(source.shape.pixels() / 4);
     let mut tokeniser = Tokeniser { source, packing, method, tokens, raw: Writer::default() };
     with_words(&mut tokeniser);
@@ -64,21 +65,21 @@ pub fn write(source: &Source, packing: Packing, method: Method, payload: &mut Ve
     }
 
     let mut writer = Writer::default();
-    writer.flag(method == Method::Patterns);
-    let (shares, _) = code_census(&mut writer, &counts);
+    writer.flag(method == RowMethod::Patterns);
+    let (shares, _) = code_histograms(&mut writer, &counts);
     writer.raw(tokens.len() as u32, 32);
     write_steps(&mut writer, PRECISION, &tokens, |&token| {
         let (context, symbol) = (usize::from(token) / SYMBOLS, usize::from(token) % SYMBOLS);
         (Step { share: shares[context].share(symbol), raw_bits: 0 }, 0)
     });
-    push_section(payload, &raw.finish());
+    payload.put_string(&raw.finish());
     payload.extend(writer.finish());
 }
 
-impl Packing {
+impl PixelPacking {
     #[inline(always)]
     fn pack(self, samples: &[u16], pixels: &mut [u32]) {
-        // A constant number of channels lets the loops become vectors.
+        // A constant number of channels lets the compiler vectorise the loop.
         match self.channels {
             1 => self.pack_each(1, samples, pixels),
             3 => self.pack_each(3, samples, pixels),

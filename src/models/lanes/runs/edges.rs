@@ -1,29 +1,35 @@
-//! A row of labels, run by run. As in a fax, the end of a run is given by how far it has moved
-//! from the end of the like run above, and mostly the same label follows it.
+//! [`RowMethod::Edges`]: codes a row of labels run by run. As in a fax's vertical mode, the end of
+//! a run is coded relative to the end of the matching run above, and usually the same label follows
+//! both.
 
-use super::census::{EDGE, FAR, NEIGHBOUR};
-use super::end::{End, bit_length, pattern};
+use super::contexts::{EDGE, FAR, NEIGHBOUR};
 use super::novel::NovelPixels;
-use super::rows::{LOOKAHEAD, MARGIN, Rows, fill, run_length, window};
+use super::rows::{LOOKAHEAD, MARGIN, RecentRows, fill, run_length, window};
+use super::{RowCoder, bit_length, pattern};
 use crate::vector::Words;
 
-/// The furthest that an edge moves with a symbol of its own.
+/// The largest shift of an edge that has its own symbol.
 const REACH: usize = 3;
-/// The symbols for each move when the same label follows, then for each when another does, then
-/// for an edge further left and further right.
+/// The number of shifts. The symbols are: each shift with the predicted label after it, each shift
+/// with another label, `FAR_LEFT` and `FAR_RIGHT`.
 const MOVES: usize = 2 * REACH + 1;
 const FAR_LEFT: usize = 2 * MOVES;
 const FAR_RIGHT: usize = FAR_LEFT + 1;
 
 #[inline(always)]
-pub fn code_row<V: Words, E: End>(rows: &mut Rows, y: usize, novel: &mut NovelPixels, end: &mut E) {
+pub fn code_row<V: Words, E: RowCoder>(
+    rows: &mut RecentRows,
+    y: usize,
+    novel: &mut NovelPixels,
+    coder: &mut E,
+) {
     let (length, limit) = (rows.current.len(), MARGIN + rows.width);
     let (current, above, second) =
         (&mut rows.current[..], &rows.above[..length], &rows.second[..length]);
-    // The like run above, if there is one, includes the pixel at `like`.
+    // `like` is a column inside the matching run above, if there is one.
     let (mut at, mut label, mut like) = (MARGIN, above[MARGIN], MARGIN);
     while at < limit {
-        end.at(at - MARGIN, y);
+        coder.at(at - MARGIN, y);
         let like_length = run_length::<V>(&above[like..], label, LOOKAHEAD.min(limit - like));
         let expected = (like + like_length).max(at);
         let [a, b, c, d, _] = *window(second, expected);
@@ -41,11 +47,11 @@ pub fn code_row<V: Words, E: End>(rows: &mut Rows, y: usize, novel: &mut NovelPi
                 None => FAR_LEFT,
             };
         }
-        let symbol = end.symbol(EDGE.context(context), symbol);
+        let symbol = coder.symbol(EDGE.context(context), symbol);
         let stop = match symbol {
             ..MOVES => expected + symbol - REACH,
             MOVES..FAR_LEFT => expected + symbol - MOVES - REACH,
-            _ => code_far(end, symbol, [at, expected, limit], stop),
+            _ => code_far(coder, symbol, [at, expected, limit], stop),
         };
         let stop = stop.max(at).min(limit);
         if !E::WRITES {
@@ -62,7 +68,7 @@ pub fn code_row<V: Words, E: End>(rows: &mut Rows, y: usize, novel: &mut NovelPi
             let kind = (symbol + 1).saturating_sub(FAR_LEFT);
             let context = 8 * kind + pattern([n == label, n == ne, n == candidates[0]]);
             label = novel.choose(
-                end,
+                coder,
                 NEIGHBOUR.context(context),
                 candidates,
                 current[stop],
@@ -83,10 +89,11 @@ pub fn code_row<V: Words, E: End>(rows: &mut Rows, y: usize, novel: &mut NovelPi
     }
 }
 
-/// Codes a distant `stop` from the nearer end of the columns where it may be.
+/// Codes a `stop` that is far from `expected`, as its distance from the nearer end of the columns
+/// where it can be.
 #[inline(never)]
 fn code_far(
-    end: &mut impl End,
+    coder: &mut impl RowCoder,
     symbol: usize,
     [at, expected, limit]: [usize; 3],
     stop: usize,
@@ -96,8 +103,8 @@ fn code_far(
     let (from_first, from_last) = (stop.wrapping_sub(first), last.wrapping_sub(stop));
     let context =
         3 * (2 * bit_length(last.saturating_sub(first) as u32).min(9) as usize + symbol - FAR_LEFT);
-    let is_late = end.symbol(FAR.context(context), usize::from(from_last < from_first)) != 0;
-    let distance = end
+    let is_late = coder.symbol(FAR.context(context), usize::from(from_last < from_first)) != 0;
+    let distance = coder
         .number(FAR.context(context + 1 + usize::from(is_late)), from_first.min(from_last) as u32);
     if is_late {
         last.saturating_sub(distance as usize)

@@ -1,24 +1,27 @@
-//! Pixels that no neighbour or memory foretells.
+//! Codes pixels that equal none of their candidates.
 
-use super::census::{CACHE, NOVELTY, RESIDUAL};
-use super::end::{End, bit_length, pattern};
-use super::rows::Packing;
+use super::contexts::{CACHE, NOVELTY, RESIDUAL};
+use super::rows::PixelPacking;
+use super::{RowCoder, bit_length, pattern};
 
 const FOLLOWER: usize = 0;
 const CACHED: usize = 1;
 const BY_RESIDUALS: usize = 2;
 
+/// Codes a novel pixel in one of three ways: as the pixel that followed the same two neighbours
+/// before, as an index in a colour cache, or as residuals from a prediction.
 pub struct NovelPixels {
-    packing: Packing,
-    /// The last novel pixel after each pair of left and upper neighbours, by their hash.
+    packing: PixelPacking,
+    /// The last novel pixel that followed each pair of left and upper neighbours, indexed by the
+    /// pair's hash.
     followers: Vec<u32>,
-    /// The last novel pixel with each hash.
+    /// The colour cache: the last novel pixel with each hash.
     cache: [u32; 256],
     last_way: usize,
 }
 
 impl NovelPixels {
-    pub fn new(packing: Packing) -> Self {
+    pub fn new(packing: PixelPacking) -> Self {
         let cache = std::array::from_fn(|place| place as u32);
         Self { packing, followers: vec![0; 1 << 12], cache, last_way: 0 }
     }
@@ -27,28 +30,33 @@ impl NovelPixels {
         ((pixel ^ ((pixel >> 8).wrapping_mul(0x9e37_79b1) >> 24)) & 0xff) as usize
     }
 
-    /// Codes which is the first of the candidates to be `pixel`, or else that it is novel. The
-    /// neighbours are those to the left, above, and above left.
+    /// Codes `pixel` as the index of the first candidate that equals it, or else as a novel pixel.
+    /// `neighbours` are W, N and NW.
     #[inline(always)]
-    pub fn choose<E: End>(
+    pub fn choose<E: RowCoder>(
         &mut self,
-        end: &mut E,
+        coder: &mut E,
         context: usize,
         candidates: [u32; 4],
         pixel: u32,
         neighbours: [u32; 3],
     ) -> u32 {
         let first = (pattern(candidates.map(|each| each == pixel)) | 1 << 4).trailing_zeros();
-        match end.likely_first(context, first as usize) {
+        match coder.likely_first(context, first as usize) {
             ..4 if E::WRITES => pixel,
             0 => candidates[0],
             choice @ ..4 => candidates[choice],
-            _ => self.code(end, pixel, neighbours),
+            _ => self.code(coder, pixel, neighbours),
         }
     }
 
     #[inline(never)]
-    fn code<E: End>(&mut self, end: &mut E, pixel: u32, [left, above, corner]: [u32; 3]) -> u32 {
+    fn code<E: RowCoder>(
+        &mut self,
+        coder: &mut E,
+        pixel: u32,
+        [left, above, corner]: [u32; 3],
+    ) -> u32 {
         let pair = left.wrapping_mul(0x9e37_79b1).wrapping_add(above).wrapping_mul(0x85eb_ca6b);
         let follower = self.followers[pair as usize >> 20];
         let way = if E::WRITES && pixel != follower {
@@ -57,20 +65,21 @@ impl NovelPixels {
             FOLLOWER
         };
         let context = 2 * self.last_way + usize::from(left == above);
-        self.last_way = end.symbol(NOVELTY.context(context), way);
+        self.last_way = coder.symbol(NOVELTY.context(context), way);
         let pixel = match self.last_way {
             FOLLOWER => follower,
             CACHED => {
-                let high = end.symbol(CACHE.context(16), Self::place(pixel) / 16);
-                self.cache[high * 16 + end.symbol(CACHE.context(high), Self::place(pixel) % 16)]
+                let high = coder.symbol(CACHE.context(16), Self::place(pixel) / 16);
+                self.cache[high * 16 + coder.symbol(CACHE.context(high), Self::place(pixel) % 16)]
             }
-            _ => self.code_residuals(end, pixel, [left, above, corner]),
+            _ => self.code_residuals(coder, pixel, [left, above, corner]),
         };
         (self.followers[pair as usize >> 20], self.cache[Self::place(pixel)]) = (pixel, pixel);
         pixel
     }
 
-    /// An encoder's choice: small residuals are likely to cost less than a place in the cache.
+    /// The encoder's choice between the cache and residuals. Small residuals usually cost less than
+    /// an index in the cache.
     fn way(&self, pixel: u32, neighbours: [u32; 3]) -> usize {
         let miss = |channel| {
             self.packing.sample(pixel, channel).abs_diff(self.predict(neighbours, channel).0)
@@ -86,8 +95,9 @@ impl NovelPixels {
         ((low + high).saturating_sub(corner).clamp(low, high), high - low)
     }
 
-    /// Each channel is expected to miss its prediction as the one before did.
-    fn code_residuals(&self, end: &mut impl End, pixel: u32, neighbours: [u32; 3]) -> u32 {
+    /// Codes each channel's residual. A colour channel's prediction is first corrected by the error
+    /// of the previous channel.
+    fn code_residuals(&self, coder: &mut impl RowCoder, pixel: u32, neighbours: [u32; 3]) -> u32 {
         let (spare, mut whole, mut miss) = (32 - self.packing.bits, 0, 0u32);
         for channel in 0..self.packing.channels {
             let (predicted, spread) = self.predict(neighbours, channel);
@@ -96,7 +106,7 @@ impl NovelPixels {
             let residual = (surplus << spare) as i32 >> spare;
             let context = 8 * channel.min(3) + bit_length(spread).min(7) as usize;
             let folded =
-                end.number(RESIDUAL.context(context), (residual << 1 ^ residual >> 31) as u32);
+                coder.number(RESIDUAL.context(context), (residual << 1 ^ residual >> 31) as u32);
             let sample = expected.wrapping_add(folded >> 1 ^ (folded & 1).wrapping_neg());
             whole |= sample << spare >> spare << (channel as u32 * self.packing.bits);
             miss = sample.wrapping_sub(predicted);

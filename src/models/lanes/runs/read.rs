@@ -1,24 +1,22 @@
-//! The decoder's end of the scan.
+//! The decoder of the run model.
 
-use super::census::{PRECISION, Shares, code_census};
-use super::end::End;
-use super::rows::Packing;
-use super::scan::{Method, scan};
+use super::contexts::{PRECISION, Shares, code_histograms};
+use super::rows::PixelPacking;
+use super::{RowCoder, RowMethod, scan};
 use crate::coding::{Coder, Damaged, Reader, Step, StepReader, read_steps};
-use crate::models::lanes::canvas::Target;
-use crate::models::lanes::costs::Costs;
-use crate::models::lanes::sections::split_section;
+use crate::models::lanes::stacked::Target;
+use crate::models::lanes::{Costs, split_section};
 use crate::vector::{Kernel, Words, with_words};
 
 struct Restorer<'a, 'b> {
     target: &'a mut Target<'b>,
-    packing: Packing,
-    method: Method,
+    packing: PixelPacking,
+    method: RowMethod,
     shares: &'a [Shares],
     words: &'a [u32],
     states: StepReader,
     raw: Reader<'a>,
-    /// Empty unless the payload is being analysed.
+    /// The bits spent on each pixel. Empty unless the payload is being analysed.
     heat: &'a mut [f32],
     pixel: usize,
 }
@@ -30,7 +28,7 @@ impl Restorer<'_, '_> {
     }
 }
 
-impl End for Restorer<'_, '_> {
+impl RowCoder for Restorer<'_, '_> {
     const WRITES: bool = false;
 
     #[inline(always)]
@@ -45,7 +43,7 @@ impl End for Restorer<'_, '_> {
         symbol
     }
 
-    /// A branch lets the processor go on to the next pixel before this one is certain.
+    /// Branching on the likely symbol lets the processor start on the next pixel speculatively.
     #[inline(always)]
     fn likely_first(&mut self, context: usize, _: usize) -> usize {
         let share = self.shares[context].first();
@@ -81,7 +79,7 @@ impl End for Restorer<'_, '_> {
 }
 
 impl Kernel for Restorer<'_, '_> {
-    /// Whether the stream was sound.
+    /// Whether the rANS stream ended where it should.
     type Output = bool;
 
     #[inline(always)]
@@ -92,11 +90,12 @@ impl Kernel for Restorer<'_, '_> {
 }
 
 pub fn read(payload: &[u8], target: &mut Target, costs: Option<&mut Costs>) -> Result<(), Damaged> {
-    let packing = Packing::of(target.shape).ok_or(Damaged("the pixels are too wide for runs"))?;
+    let packing =
+        PixelPacking::of(target.shape).ok_or(Damaged("the pixels are too wide for runs"))?;
     let (raw, rest) = split_section(payload)?;
     let (raw, mut reader) = (Reader::new(raw), Reader::new(rest));
-    let method = if reader.flag(false) { Method::Patterns } else { Method::Edges };
-    let (shares, leaves) = code_census(&mut reader, &[]);
+    let method = if reader.flag(false) { RowMethod::Patterns } else { RowMethod::Edges };
+    let (shares, leaves) = code_histograms(&mut reader, &[]);
     let heat = costs.map_or(&mut [][..], |costs| {
         (costs.count_bits, costs.leaves) = (reader.position(), vec![leaves]);
         &mut costs.heat

@@ -3,21 +3,22 @@
 use crate::raster::Shape;
 use crate::vector::{Words, lanes, turn_by_turn};
 
-/// The pixels kept before a row, and after it.
+/// The margin before a row, in pixels. `TAIL` is that after it.
 pub const MARGIN: usize = 4;
 const TAIL: usize = 20;
 
-/// How far a run above is followed. It is followed anew for each run below, so this bounds the work.
+/// The furthest that a run in the row above is measured. It is measured anew for each run below, so
+/// without a limit a row could take quadratic time.
 pub const LOOKAHEAD: usize = 1 << 12;
 
-/// How the channels of a pixel share 32 bits, the first lowest.
+/// How a pixel's channels are packed into a `u32`: `bits` bits each, the first lowest.
 #[derive(Clone, Copy)]
-pub struct Packing {
+pub struct PixelPacking {
     pub channels: usize,
     pub bits: u32,
 }
 
-impl Packing {
+impl PixelPacking {
     /// `None` if a pixel does not fit.
     pub fn of(Shape { channels, maxval, .. }: Shape) -> Option<Self> {
         let bits = maxval.ilog2() + 1;
@@ -29,7 +30,7 @@ impl Packing {
         pixel >> (channel as u32 * self.bits) & ((1 << self.bits) - 1)
     }
 
-    /// No sample comes out above `maxval`.
+    /// Unpacks a row into samples, each clamped to `maxval`.
     #[inline(always)]
     pub fn unpack(self, pixels: &[u32], maxval: u16, samples: &mut [u16]) {
         match self.channels {
@@ -40,7 +41,8 @@ impl Packing {
         }
     }
 
-    /// The last vector overlaps the one before, which spares a short row its slow end.
+    /// Unpacks a row of one channel. The last vector overlaps the one before it, which avoids a
+    /// scalar tail.
     #[inline(always)]
     fn narrow(self, pixels: &[u32], maxval: u16, samples: &mut [u16]) {
         let (mask, maxval) = ((1 << self.bits) - 1, u32::from(maxval));
@@ -65,15 +67,16 @@ impl Packing {
     }
 }
 
-/// Column x is at index `MARGIN + x`. Above the canvas all is zero.
-pub struct Rows {
+/// The current row and the two above it. Column x is at index `MARGIN + x`, and rows above the
+/// image are zero.
+pub struct RecentRows {
     pub width: usize,
     pub current: Vec<u32>,
     pub above: Vec<u32>,
     pub second: Vec<u32>,
 }
 
-impl Rows {
+impl RecentRows {
     pub fn new(width: usize) -> Self {
         let row = || vec![0; MARGIN + width + TAIL];
         Self { width, current: row(), above: row(), second: row() }
@@ -84,17 +87,19 @@ impl Rows {
         &mut self.current[MARGIN..][..self.width]
     }
 
-    /// Passes a row that equals the one above, after `earlier` such rows in a row.
+    /// Advances past a row that equals the one above. `earlier` counts the repeated rows just
+    /// before it.
     #[inline(always)]
     pub fn repeat(&mut self, earlier: usize) {
-        // After two, the rows and their margins no longer change.
+        // After two repeats, all three rows and their margins stay the same.
         if earlier < 2 {
             self.current[MARGIN..].copy_from_slice(&self.above[MARGIN..]);
             self.advance();
         }
     }
 
-    /// Extends the current row by its last pixel, and starts the next after its first.
+    /// Finishes the current row. Its right margin gets its last pixel, and the next row's left
+    /// margin its first.
     #[inline(always)]
     pub fn advance(&mut self) {
         let (first, last) = (self.current[MARGIN], self.current[MARGIN + self.width - 1]);
@@ -111,7 +116,7 @@ pub fn window(row: &[u32], at: usize) -> &[u32; 5] {
     row[at - 2..at + 3].try_into().expect("five pixels")
 }
 
-/// How many of the first `most` pixels, from the start, are `pixel`. There are 15 more to read.
+/// How many leading `pixels` equal `pixel`, up to `most`. The slice must extend 15 further.
 #[inline(always)]
 pub fn run_length<V: Words>(pixels: &[u32], pixel: u32, most: usize) -> usize {
     let mut length = 0;
@@ -125,7 +130,7 @@ pub fn run_length<V: Words>(pixels: &[u32], pixel: u32, most: usize) -> usize {
     length.min(most)
 }
 
-/// Sets the first `length` pixels, and up to 16 more.
+/// Sets the first `length` pixels, and may overwrite up to 16 more.
 #[inline(always)]
 pub fn fill(pixels: &mut [u32], pixel: u32, length: usize) {
     for chunk in &mut pixels.as_chunks_mut::<16>().0[..=length / 16] {

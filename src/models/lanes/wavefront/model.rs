@@ -1,21 +1,23 @@
-//! What is sent ahead of the counts: the levels in use, and a predictor for each plane.
+//! The parameters that are sent before the histograms.
 
 use super::predictor::Predictor;
-use super::spikes::MOST_SPIKES;
 use crate::coding::{Coder, Damaged, Numbers};
 use crate::raster::Shape;
+use crate::vector::{Words, lanes};
 
+/// The parameters of one image. It has a predictor for each plane.
 #[derive(Default)]
 pub struct Model {
-    /// The sample values that occur, rising. Unless it is empty, the planes hold places in it.
+    /// The sample values that occur, in ascending order. Unless this is empty, the planes hold
+    /// indices into it.
     pub levels: Vec<u16>,
-    /// Folded residuals that are given the smallest names.
+    /// Frequent folded residuals, which [`Renaming`] maps to the smallest symbols.
     pub spikes: Vec<u16>,
     pub planes: Vec<Predictor>,
 }
 
-/// The plane that holds a channel, and the channel that a plane holds. Green goes first, for it
-/// says most about red and blue.
+/// The plane that holds a channel, or the reverse, as the mapping is its own inverse. Green goes
+/// first, since it best predicts red and blue.
 pub fn plane_of(channel: usize, channels: usize) -> usize {
     if channels >= 3 && channel < 2 { 1 - channel } else { channel }
 }
@@ -47,5 +49,35 @@ impl Model {
             *level = (next - 1) as u16;
         }
         Ok(())
+    }
+}
+
+pub const MOST_SPIKES: usize = 254;
+
+/// A permutation of the folded residuals, or its inverse. It gives small symbols (*names*) to the
+/// *spikes* of an image whose differences take a few widely spaced values.
+pub struct Renaming(Box<[u16; 1 << 16]>);
+
+impl Renaming {
+    /// Returns the tables from name to residual and from residual to name. Each spike in turn swaps
+    /// names with the residual that has the next name from 1.
+    pub fn both_ways(spikes: &[u16]) -> Option<[Self; 2]> {
+        if spikes.is_empty() {
+            return None;
+        }
+        let identity = || Self(Vec::from_iter(0..=u16::MAX).try_into().expect("every number"));
+        let (mut residuals, mut names) = (identity(), identity());
+        for (name, &spike) in (1..).zip(spikes) {
+            let ousted = residuals.0[name];
+            residuals.0.swap(name, names.0[usize::from(spike)].into());
+            names.0.swap(ousted.into(), spike.into());
+        }
+        Some([residuals, names])
+    }
+
+    #[inline(always)]
+    pub fn apply<V: Words>(&self, values: V) -> V {
+        let values = values.lanes();
+        V::load(&lanes(|lane| self.0[usize::from(values[lane])]))
     }
 }

@@ -4,13 +4,14 @@
 use crate::coding::{Coder, Numbers};
 use crate::vector::Words;
 
-/// Where the neighbours lie, as columns to the right and rows up. The first is the pixel above,
-/// and the taps are the others less that one.
+/// The neighbours' offsets, as columns right and rows up. The first is the pixel above, and the
+/// taps are the others minus that one.
 pub const NEIGHBOURS: [(isize, usize); 7] =
     [(0, 1), (-1, 0), (-1, 1), (1, 1), (-2, 0), (0, 2), (1, 2)];
 pub const OWN_TAPS: usize = NEIGHBOURS.len() - 1;
-/// The last two taps are the residuals of the two planes before, at the same pixel.
+/// The number of taps. The last two are the residuals of the previous two planes at the same pixel.
 pub const TAPS: usize = OWN_TAPS + 2;
+/// The number of sets of weights: four directions of gradient, each for calm and for busy areas.
 pub const SETS: usize = 8;
 /// Weights are sent in units of 2⁻⁷, and lie strictly between −2 and 2.
 pub const WEIGHT_BITS: u32 = 7;
@@ -20,21 +21,21 @@ pub const MOST_FRACTION_BITS: u32 = 5;
 /// How one plane is predicted.
 #[derive(Clone, Default)]
 pub struct Predictor {
-    /// Whether the plane holds its channel less the first plane.
+    /// Whether the plane holds its channel minus the first plane.
     pub is_difference: bool,
-    /// What lies before the first pixel.
+    /// The value assumed before the first pixel.
     pub start: u16,
-    /// The bits kept below the point. Each halves the largest tap that does not wrap.
+    /// The fractional bits of the weighted sum. Each halves the largest tap that does not overflow.
     pub fraction_bits: u32,
-    /// Gradients that add up to more than this choose the last four sets.
+    /// If the gradients add up to more than this, one of the last four sets is used.
     pub busy: u16,
-    /// How much the error of the plane before adds to the activity, in 64ths.
+    /// How much the previous plane's error adds to the activity, in 64ths.
     pub coupling: u16,
     /// For each tap and set, in units of 2⁻¹⁴.
     pub weights: [[u16; SETS]; TAPS],
 }
 
-/// The neighbours less the pixel above.
+/// The taps: each other neighbour minus the pixel above.
 #[inline(always)]
 pub fn own_taps<V: Words>(neighbours: &[V; NEIGHBOURS.len()]) -> [V; OWN_TAPS] {
     let mut taps = [neighbours[0]; OWN_TAPS];
@@ -44,7 +45,7 @@ pub fn own_taps<V: Words>(neighbours: &[V; NEIGHBOURS.len()]) -> [V; OWN_TAPS] {
     taps
 }
 
-/// How much the neighbours change along rows, and along columns.
+/// The horizontal and the vertical gradient, as in CALIC.
 #[inline(always)]
 pub fn gradients<V: Words>(taps: &[V; OWN_TAPS]) -> (V, V) {
     let [w, nw, ne, ww, nn, nne] = *taps;
@@ -63,7 +64,7 @@ impl Predictor {
     }
 
     /// Returns the prediction, and a mask of the lanes where it was rounded down. `earlier` holds
-    /// the residuals of the planes before, if there are any.
+    /// the residuals of the previous two planes, if this is not the first.
     #[inline(always)]
     pub fn predict<V: Words>(
         &self,

@@ -1,10 +1,10 @@
-//! Sixty-four rANS states that share one stream of words. Four vectors of them take turns, so that
-//! some work while others wait for their table.
+//! The decoder of 64 interleaved rANS states that share one stream of 16-bit words. Four vectors of
+//! states take turns, which hides the latency of the table lookups.
 //!
 //! A state lies in 2¹⁶..2³², and is held as its low and high halves.
 
-use super::census::{Census, PRECISION};
-use super::step::Step;
+use super::histograms::{Histograms, PRECISION};
+use super::packet::Packet;
 use super::symbols::CLASSES;
 use crate::vector::Words;
 
@@ -13,15 +13,16 @@ const SLOTS: usize = 1 << PRECISION;
 /// The bytes of the states at the head of a stream.
 pub const STATE_BYTES: usize = 64 * TURNS;
 
-/// For each class and slot: the frequency and the slot's place in it, each below four bits of the
-/// symbol.
+/// The decoding table, indexed by class and slot. The low half of an entry has the frequency and
+/// the high half the slot's offset within it, in 12 bits each. The top 4 bits of each half hold a
+/// nibble of the symbol.
 pub struct Slots(Box<[u32; CLASSES * SLOTS]>);
 
 impl Slots {
     #[inline(always)]
-    pub fn new(census: &Census) -> Self {
+    pub fn new(histograms: &Histograms) -> Self {
         let mut slots = vec![0; CLASSES * SLOTS];
-        census.shares(
+        histograms.shares(
             #[inline(always)]
             |class, symbol, share| {
                 let first = (symbol as u32 >> 4) << 28 | (symbol as u32 & 15) << 12 | share.length;
@@ -40,7 +41,7 @@ pub struct Decoder<'a, V> {
     turn: usize,
     stream: &'a [u8],
     read: usize,
-    /// The end of the stream with zeros after it, for the reads that would pass it.
+    /// The last bytes of the stream followed by zeros, for vector loads that would pass its end.
     tail: [u8; 64],
 }
 
@@ -57,19 +58,20 @@ impl<'a, V: Words> Decoder<'a, V> {
         Some(Self { states, turn: 0, stream, read: STATE_BYTES, tail })
     }
 
-    /// Sets each step's `folded` to its symbols, and shows their frequencies to `note`.
+    /// Decodes the symbols of each packet into its `folded`, and passes their frequencies to
+    /// `note`.
     #[inline(always)]
-    pub fn take(&mut self, slots: &Slots, steps: &mut [Step<V>], mut note: impl FnMut(V)) {
+    pub fn take(&mut self, slots: &Slots, packets: &mut [Packet<V>], mut note: impl FnMut(V)) {
         let (mut turn, mut read, twelve_bits) = (self.turn, self.read, V::splat(0xfff));
-        for steps in steps.chunks_mut(TURNS) {
+        for packets in packets.chunks_mut(TURNS) {
             let mut entries = [[twelve_bits; 2]; TURNS];
-            for (ahead, (entry, step)) in entries.iter_mut().zip(&*steps).enumerate() {
+            for (ahead, (entry, packet)) in entries.iter_mut().zip(&*packets).enumerate() {
                 let point = self.states[(turn + ahead) % TURNS][0] & V::splat(SLOTS as u16 - 1);
-                *entry = ((step.class << PRECISION) | point).gather(&slots.0);
+                *entry = ((packet.class << PRECISION) | point).gather(&slots.0);
             }
-            for (&[first, second], step) in entries.iter().zip(steps) {
+            for (&[first, second], packet) in entries.iter().zip(packets) {
                 let (frequency, place) = (first & twelve_bits, second & twelve_bits);
-                step.folded = (first >> 12) | ((second >> 12) << 4);
+                packet.folded = (first >> 12) | ((second >> 12) << 4);
                 note(frequency);
 
                 let [low, high] = self.states[turn % TURNS];
@@ -92,7 +94,8 @@ impl<'a, V: Words> Decoder<'a, V> {
         (self.turn, self.read) = (turn % TURNS, read);
     }
 
-    /// Whether all is back where the encoder began, as it is after a sound stream.
+    /// Whether the stream is used up and every state has the encoder's initial value, as after
+    /// undamaged data.
     #[inline(always)]
     pub fn is_spent(&self) -> bool {
         let is_initial = |&[low, high]: &[V; 2]| low.lanes() == [0; 16] && high.lanes() == [1; 16];

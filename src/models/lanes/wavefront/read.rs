@@ -1,20 +1,19 @@
-//! The decoder's end of the scan.
+//! The decoder of the wavefront model.
 
-use super::census::{Census, PRECISION};
+use super::histograms::{Histograms, PRECISION};
 use super::model::Model;
+use super::packet::{Front, Packet, TileVisit};
 use super::rans::{Decoder, Slots};
-use super::scan::{End, scan};
-use super::step::{Front, Step, Visit};
-use super::symbols::{CENSUSES, ESCAPE, code_remainder, code_remainders, is_wide};
-use super::tile::{Place, SIDE, Tile};
+use super::scan::{TileCoder, scan};
+use super::symbols::{ESCAPE, HISTOGRAM_SETS, code_remainder, code_remainders, is_wide};
+use super::tile::{SIDE, Tile, TilePlace};
 use super::transfer::{sample_order, store};
 use crate::coding::{Coder, Damaged, Flags, Reader};
-use crate::models::lanes::canvas::Target;
-use crate::models::lanes::costs::Costs;
-use crate::models::lanes::sections::split_section;
+use crate::models::lanes::stacked::Target;
+use crate::models::lanes::{Costs, split_section};
 use crate::vector::{Kernel, Lanes, Words, with_words};
 
-/// All that the scan reads but the symbols.
+/// The decoder's output, and its side stream of flat flags and raw bits.
 struct Side<'a, 'b> {
     target: &'a mut Target<'b>,
     reader: Reader<'a>,
@@ -23,9 +22,9 @@ struct Side<'a, 'b> {
 }
 
 impl Side<'_, '_> {
-    /// Reads the remainders one by one, to note what each sample costs.
+    /// For `analyze`: reads the raw bits lane by lane, and notes what each sample costs.
     #[cold]
-    fn charge(&mut self, place: Place, diagonal: usize, lanes: [Lanes; 3]) -> Lanes {
+    fn charge(&mut self, place: TilePlace, diagonal: usize, lanes: [Lanes; 3]) -> Lanes {
         let [classes, symbols, frequencies] = lanes;
         std::array::from_fn(|lane| {
             let before = self.reader.position();
@@ -40,6 +39,7 @@ impl Side<'_, '_> {
     }
 }
 
+/// The decoder's side of the scan.
 struct Restorer<'s, 'a, 'b, V> {
     side: &'s mut Side<'a, 'b>,
     model: &'s Model,
@@ -48,11 +48,11 @@ struct Restorer<'s, 'a, 'b, V> {
     symbols: Decoder<'s, V>,
 }
 
-impl<V: Words> End<V> for Restorer<'_, '_, '_, V> {
+impl<V: Words> TileCoder<V> for Restorer<'_, '_, '_, V> {
     const WRITES: bool = false;
 
     #[inline(always)]
-    fn leave(&mut self, place: Place, tiles: &[Tile]) {
+    fn leave(&mut self, place: TilePlace, tiles: &[Tile]) {
         store::<V>(self.side.target, self.model, self.order, place, tiles);
     }
 
@@ -62,47 +62,48 @@ impl<V: Words> End<V> for Restorer<'_, '_, '_, V> {
     }
 
     #[inline(always)]
-    fn residuals(&mut self, front: Front, visits: &[Visit], steps: &mut [Step<V>]) {
-        let (side, slots) = (&mut *self.side, &self.slots[front.plane.min(CENSUSES - 1)]);
+    fn residuals(&mut self, front: Front, visits: &[TileVisit], packets: &mut [Packet<V>]) {
+        let (side, slots) = (&mut *self.side, &self.slots[front.plane.min(HISTOGRAM_SETS - 1)]);
         if side.heat.is_some() {
-            for (step, visit) in steps.iter_mut().zip(visits) {
+            for (packet, visit) in packets.iter_mut().zip(visits) {
                 let mut frequencies = [0; SIDE];
                 self.symbols
-                    .take(slots, std::slice::from_mut(step), |each| frequencies = each.lanes());
-                let lanes = [step.class.lanes(), step.folded.lanes(), frequencies];
-                step.folded = V::load(&side.charge(visit.place, front.diagonal, lanes));
+                    .take(slots, std::slice::from_mut(packet), |each| frequencies = each.lanes());
+                let lanes = [packet.class.lanes(), packet.folded.lanes(), frequencies];
+                packet.folded = V::load(&side.charge(visit.place, front.diagonal, lanes));
             }
             return;
         }
-        self.symbols.take(slots, steps, |_| {});
-        for step in steps {
-            let unfinished = is_wide(step.class) | step.folded.equals(V::splat(ESCAPE));
+        self.symbols.take(slots, packets, |_| {});
+        for packet in packets {
+            let unfinished = is_wide(packet.class) | packet.folded.equals(V::splat(ESCAPE));
             if unfinished.any() {
-                let lanes = [step.class.lanes(), step.folded.lanes(), [0; SIDE]];
-                step.folded =
+                let lanes = [packet.class.lanes(), packet.folded.lanes(), [0; SIDE]];
+                packet.folded =
                     V::load(&code_remainders(&mut side.reader, unfinished.bits(), &lanes));
             }
         }
     }
 }
 
+/// The kernel that decodes an image.
 struct Restore<'a, 'b> {
     side: Side<'a, 'b>,
     model: &'a Model,
-    censuses: &'a [Census],
+    sets: &'a [Histograms],
     stream: &'a [u8],
 }
 
 impl Kernel for Restore<'_, '_> {
-    /// Whether the stream was sound.
+    /// Whether the rANS stream ended where it should.
     type Output = bool;
 
     #[inline(always)]
     fn run<V: Words>(mut self) -> bool {
         let Some(symbols) = Decoder::<V>::new(self.stream) else { return false };
         let (shape, mut slots) = (self.side.target.shape, Vec::new());
-        for census in self.censuses {
-            slots.push(Slots::new(census));
+        for histograms in self.sets {
+            slots.push(Slots::new(histograms));
         }
         let mut restorer = Restorer {
             side: &mut self.side,
@@ -122,14 +123,14 @@ pub fn read(payload: &[u8], target: &mut Target, costs: Option<&mut Costs>) -> R
     let (mut head, mut model) = (Reader::new(head), Model::default());
     model.code(&mut head, target.shape)?;
     let model_bits = head.position();
-    let mut censuses = vec![Census::EMPTY; target.shape.channels.min(CENSUSES)];
-    censuses.iter_mut().for_each(|census| census.code(&mut head));
+    let mut sets = vec![Histograms::EMPTY; target.shape.channels.min(HISTOGRAM_SETS)];
+    sets.iter_mut().for_each(|histograms| histograms.code(&mut head));
     let heat = costs.map(|costs| {
         (costs.model_bits, costs.count_bits) = (model_bits, head.position() - model_bits);
-        costs.leaves = censuses.iter().map(Census::classes_used).collect();
+        costs.leaves = sets.iter().map(Histograms::classes_used).collect();
         &mut costs.heat[..]
     });
     let side = Side { target, reader: Reader::new(side), flats: Default::default(), heat };
-    let is_sound = with_words(Restore { side, model: &model, censuses: &censuses, stream });
+    let is_sound = with_words(Restore { side, model: &model, sets: &sets, stream });
     is_sound.then_some(()).ok_or(Damaged("the symbols do not match their counts"))
 }

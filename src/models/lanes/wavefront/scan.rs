@@ -1,70 +1,72 @@
-//! The walk over a canvas that encoder and decoder share: sixteen diagonals at a time, each from
-//! the top down.
+//! The traversal that encoder and decoder share. The image is cut into bands of sixteen rows. Each
+//! sweep codes one tile of every active band, and each band lags two tiles behind the one above.
 
-use super::model::Model;
-use super::spikes::Renaming;
-use super::step::{Front, Step, Visit, put};
-use super::tile::{Place, SIDE, Tile};
+use super::model::{Model, Renaming};
+use super::packet::{Front, Packet, TileVisit, put};
+use super::tile::{SIDE, Tile, TilePlace};
 use crate::raster::Shape;
 use crate::vector::Words;
 
-/// The error that is taken to lie before the first pixel.
+/// The error assumed before the first pixel.
 const FIRST_ERROR: u16 = 64;
-/// A renamed residual adds to the errors as its name would, up to this.
+/// With spikes, the error statistics use a residual's symbol and not its size, capped at this.
 const LARGEST_NAME: u16 = 64;
 
-/// An encoder or a decoder. `tiles` are those of all planes at one place.
-pub trait End<V> {
+/// The encoder's or the decoder's side of the scan. `tiles` are the tiles of all planes at one
+/// position.
+pub trait TileCoder<V> {
     const WRITES: bool;
 
-    fn enter(&mut self, _place: Place, _tiles: &mut [Tile]) {}
-    fn leave(&mut self, _place: Place, _tiles: &[Tile]) {}
+    /// Encoder only: loads the samples of the tiles before they are coded.
+    fn enter(&mut self, _place: TilePlace, _tiles: &mut [Tile]) {}
+    /// Decoder only: stores the samples of the tiles after they are decoded.
+    fn leave(&mut self, _place: TilePlace, _tiles: &[Tile]) {}
     /// Codes whether a tile is flat, given whether the one to its left was.
     fn flat(&mut self, is_flat: bool, was_flat: bool) -> bool;
-    /// Codes the residuals of a diagonal, which a decoder fills in.
-    fn residuals(&mut self, front: Front, visits: &[Visit], steps: &mut [Step<V>]);
+    /// Codes the residuals of one diagonal of each tile. A decoder fills them in.
+    fn residuals(&mut self, front: Front, visits: &[TileVisit], packets: &mut [Packet<V>]);
 }
 
 #[inline(always)]
-pub fn scan<V: Words, E: End<V>>(shape: Shape, model: &Model, end: &mut E) {
-    // A band of rows lasts until the last row has passed the two columns beyond the canvas.
+pub fn scan<V: Words, E: TileCoder<V>>(shape: Shape, model: &Model, coder: &mut E) {
+    // A band ends when its last row has passed the two columns beyond the image.
     let (bands, sweeps) = (shape.height.div_ceil(SIDE), (shape.width + 2 * SIDE).div_ceil(SIDE));
     let (planes, kept) = (shape.channels, bands.min(sweeps.div_ceil(2)) + 1);
     let mut tiles = vec![Tile::default(); kept * planes];
-    let mut busy: Vec<Vec<Visit>> = vec![Vec::new(); planes];
-    let (mut visits, mut steps) = (Vec::new(), vec![Step::blank(); kept]);
+    let mut busy: Vec<Vec<TileVisit>> = vec![Vec::new(); planes];
+    let (mut visits, mut packets) = (Vec::new(), vec![Packet::blank(); kept]);
     let renaming = Renaming::both_ways(&model.spikes);
     for sweep in 0..2 * (bands - 1) + sweeps {
         visits.clear();
         for band in (sweep + 1).saturating_sub(sweeps).div_ceil(2)..bands.min(sweep / 2 + 1) {
-            let place = Place::new(shape, band * SIDE, (sweep - 2 * band) * SIDE);
-            visits.push(Visit {
+            let place = TilePlace::new(shape, band * SIDE, (sweep - 2 * band) * SIDE);
+            visits.push(TileVisit {
                 place,
                 at: band % kept * planes,
                 below: (band + 1) % kept * planes,
             });
         }
         busy.iter_mut().for_each(Vec::clear);
-        for &Visit { place, at, below } in &visits {
+        for &TileVisit { place, at, below } in &visits {
             if place.left == 0 {
                 begin_band(&mut tiles, model, place, at);
             }
-            end.enter(place, &mut tiles[at..at + planes]);
+            coder.enter(place, &mut tiles[at..at + planes]);
             for (plane, busy) in busy.iter_mut().enumerate() {
-                let visit = Visit { place, at: at + plane, below: below + plane };
+                let visit = TileVisit { place, at: at + plane, below: below + plane };
                 let tile = &mut tiles[visit.at];
-                tile.is_flat = end.flat(E::WRITES && is_flat::<V>(place, tile), tile.is_flat);
+                tile.is_flat = coder.flat(E::WRITES && is_flat::<V>(place, tile), tile.is_flat);
                 if tile.is_flat { fill::<V>(&mut tiles, visit) } else { busy.push(visit) }
             }
         }
         for diagonal in 0..SIDE {
             for (plane, (predictor, busy)) in model.planes.iter().zip(&busy).enumerate() {
                 let front = Front { plane, predictor, diagonal, is_followed: plane + 1 < planes };
-                code_front(front, busy, &mut tiles, &mut steps[..busy.len()], &renaming, end);
+                code_front(front, busy, &mut tiles, &mut packets[..busy.len()], &renaming, coder);
             }
         }
-        for &Visit { place, at, .. } in &visits {
-            end.leave(place, &tiles[at..at + planes]);
+        for &TileVisit { place, at, .. } in &visits {
+            coder.leave(place, &tiles[at..at + planes]);
             for tile in &mut tiles[at..at + planes] {
                 tile.values.advance();
                 tile.errors.advance();
@@ -73,7 +75,7 @@ pub fn scan<V: Words, E: End<V>>(shape: Shape, model: &Model, end: &mut E) {
     }
 }
 
-fn begin_band(tiles: &mut [Tile], model: &Model, place: Place, first: usize) {
+fn begin_band(tiles: &mut [Tile], model: &Model, place: TilePlace, first: usize) {
     for (at, predictor) in (first..).zip(&model.planes) {
         tiles[at].is_flat = false;
         if place.top == 0 {
@@ -89,7 +91,7 @@ fn begin_band(tiles: &mut [Tile], model: &Model, place: Place, first: usize) {
 }
 
 #[inline(always)]
-fn is_flat<V: Words>(place: Place, tile: &Tile) -> bool {
+fn is_flat<V: Words>(place: TilePlace, tile: &Tile) -> bool {
     let before: V = tile.values.near(0, (-1, 0));
     for diagonal in 0..SIDE {
         let mut change = tile.values.get::<V>(diagonal) ^ before;
@@ -104,7 +106,7 @@ fn is_flat<V: Words>(place: Place, tile: &Tile) -> bool {
 }
 
 #[inline(always)]
-fn fill<V: Words>(tiles: &mut [Tile], visit: Visit) {
+fn fill<V: Words>(tiles: &mut [Tile], visit: TileVisit) {
     let before: V = tiles[visit.at].values.near(0, (-1, 0));
     tiles[visit.at].residuals = [0; SIDE];
     for diagonal in 0..SIDE {
@@ -112,40 +114,41 @@ fn fill<V: Words>(tiles: &mut [Tile], visit: Visit) {
     }
 }
 
-/// Codes a diagonal in three short loops, whose turns the processor can overlap.
+/// Codes one diagonal of every busy tile. Predicting, coding and updating are separate short loops,
+/// so that the processor can overlap their iterations.
 #[inline(always)]
-fn code_front<V: Words, E: End<V>>(
+fn code_front<V: Words, E: TileCoder<V>>(
     front: Front,
-    visits: &[Visit],
+    visits: &[TileVisit],
     tiles: &mut [Tile],
-    steps: &mut [Step<V>],
+    packets: &mut [Packet<V>],
     renaming: &Option<[Renaming; 2]>,
-    end: &mut E,
+    coder: &mut E,
 ) {
     if front.plane == 0 {
-        for (step, visit) in steps.iter_mut().zip(visits) {
-            *step = Step::new::<true>(front, tiles, visit, E::WRITES);
+        for (packet, visit) in packets.iter_mut().zip(visits) {
+            *packet = Packet::new::<true>(front, tiles, visit, E::WRITES);
         }
     } else {
-        for (step, visit) in steps.iter_mut().zip(visits) {
-            *step = Step::new::<false>(front, tiles, visit, E::WRITES);
+        for (packet, visit) in packets.iter_mut().zip(visits) {
+            *packet = Packet::new::<false>(front, tiles, visit, E::WRITES);
         }
     }
     if let (Some([_, names]), true) = (renaming, E::WRITES) {
-        for step in steps.iter_mut() {
-            step.folded = names.apply(step.folded);
+        for packet in packets.iter_mut() {
+            packet.folded = names.apply(packet.folded);
         }
     }
-    end.residuals(front, visits, steps);
+    coder.residuals(front, visits, packets);
     if let Some([residuals, _]) = renaming {
-        for (step, visit) in steps.iter_mut().zip(visits) {
-            let sizes = step.folded.min(V::splat(LARGEST_NAME));
-            step.folded = residuals.apply(step.folded);
-            step.finish(front, tiles, visit, sizes);
+        for (packet, visit) in packets.iter_mut().zip(visits) {
+            let sizes = packet.folded.min(V::splat(LARGEST_NAME));
+            packet.folded = residuals.apply(packet.folded);
+            packet.finish(front, tiles, visit, sizes);
         }
     } else {
-        for (step, visit) in steps.iter().zip(visits) {
-            step.finish(front, tiles, visit, step.folded);
+        for (packet, visit) in packets.iter().zip(visits) {
+            packet.finish(front, tiles, visit, packet.folded);
         }
     }
 }

@@ -1,25 +1,27 @@
-//! From residuals to symbols, and the classes whose counts code them.
+//! Maps residuals to symbols and raw bits, and local activity to the *class* whose histogram codes
+//! them.
 
 use crate::coding::Coder;
 use crate::vector::{Lanes, Words};
 
 pub const CLASSES: usize = 32;
-/// The class of lanes outside the canvas. Its only symbol is zero, which costs nothing.
+/// The class of lanes outside the image. Its only symbol is zero, which costs nothing.
 pub const IDLE: u16 = CLASSES as u16 - 1;
-/// The symbol of a residual that is sent by itself.
+/// The symbol for a residual that is stored in the side stream.
 pub const ESCAPE: u16 = 255;
-/// From this class on, the low bits of a residual are raw.
+/// From this class on, the low bits of a residual are stored raw.
 const FIRST_WIDE: u16 = 14;
-/// Planes after this many share the last one's counts.
-pub const CENSUSES: usize = 4;
+/// The most sets of histograms. Later planes share the last set.
+pub const HISTOGRAM_SETS: usize = 4;
 
-/// Two classes to an octave of activity.
+/// The class of an activity, on a scale of two per octave.
 #[inline(always)]
 pub fn class<V: Words>(activity: V) -> V {
     activity.saturating_add(V::splat(4)).half_octaves() - V::splat(4)
 }
 
-/// A residual as 0, 1, 2, …, with the likelier sign first: positive where the prediction `is_low`.
+/// Maps signed residuals to 0, 1, 2, … (zigzag), with the likelier sign first: positive where the
+/// prediction `is_low`.
 #[inline(always)]
 pub fn fold<V: Words>(residual: V, is_low: V) -> V {
     let residual = (residual ^ is_low) - is_low;
@@ -31,8 +33,8 @@ pub fn unfold<V: Words>(folded: V, is_low: V) -> V {
     ((folded >> 1) ^ (folded << 15).shift_signed(15) ^ is_low) - is_low
 }
 
-/// The raw bits of each octave of classes. The last active one takes all that is louder, so it has
-/// a bit more.
+/// The raw bits for each octave of classes. The highest octave in use also takes all greater
+/// activity, so it has an extra bit.
 pub const RAW_BITS: [u32; CLASSES / 2] = [0, 0, 0, 0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 8, 0, 0];
 
 /// A mask of the lanes that have raw bits.
@@ -42,8 +44,8 @@ pub fn is_wide<V: Words>(class: V) -> V {
     ((class + V::splat(1)) & V::splat(IDLE)).exceeds(V::splat(FIRST_WIDE))
 }
 
-/// Codes what a symbol leaves unsaid of a folded residual, and returns the whole. An escaped one is
-/// not zero.
+/// Codes the bits of a folded residual that its symbol leaves open, and returns the whole residual.
+/// An escaped residual is never zero.
 #[inline(always)]
 pub fn code_remainder(coder: &mut impl Coder, class: u16, symbol: u16, folded: u16) -> u16 {
     let (high, bits) = match symbol {
@@ -53,7 +55,8 @@ pub fn code_remainder(coder: &mut impl Coder, class: u16, symbol: u16, folded: u
     high << bits | coder.raw(u32::from(folded) & ((1 << bits) - 1), bits) as u16
 }
 
-/// The same for the lanes that have a bit in `lanes`. The others are their symbols.
+/// Applies [`code_remainder`] to the lanes whose bit is set in `lanes`. Any other lane's residual
+/// is its symbol.
 #[inline(never)]
 pub fn code_remainders(
     coder: &mut impl Coder,

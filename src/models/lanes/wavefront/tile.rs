@@ -10,8 +10,9 @@ pub const SIDE: usize = 16;
 /// How many diagonals back the neighbours reach.
 const HISTORY: usize = 4;
 
-/// One quantity on the diagonals of a tile and those just before. Each line holds the lanes of the
-/// tile above and then its own, so that a load one or two rows up stays in one cache line.
+/// One quantity on the diagonals of a tile and the four before them. Each line holds the lanes of
+/// the tile above and then its own, so that the neighbours one or two rows up are a single load
+/// within one cache line.
 #[derive(Clone, Default)]
 #[repr(align(64))]
 pub struct Diagonals([[Lanes; 2]; HISTORY + SIDE]);
@@ -39,7 +40,7 @@ impl Diagonals {
         self.0[diagonal % SIDE + HISTORY][0] = values.lanes();
     }
 
-    /// Above the canvas, each diagonal repeats its value in the first row.
+    /// Above the image, each diagonal repeats its value in the first row.
     #[inline(always)]
     pub fn extend_upwards(&mut self, diagonal: usize) {
         let line = &mut self.0[diagonal % SIDE + HISTORY];
@@ -56,7 +57,8 @@ impl Diagonals {
         self.0[..HISTORY].fill([[value; SIDE]; 2]);
     }
 
-    /// The history of the first tile below this one: all of it is the pixel above its corner.
+    /// The initial history of the band below, whose own lanes all hold the pixel above that band's
+    /// first.
     pub fn history_below(&self) -> [[Lanes; 2]; HISTORY] {
         let corner = self.0[HISTORY - 2][1][SIDE - 1];
         std::array::from_fn(|line| [self.0[line][1], [corner; SIDE]])
@@ -67,12 +69,13 @@ impl Diagonals {
     }
 }
 
+/// The working state of one plane in one band of rows.
 #[derive(Clone, Default)]
 pub struct Tile {
     pub values: Diagonals,
-    /// The size of the residuals at and before each pixel, in sixteenths.
+    /// A running average of the residuals' magnitude at each pixel, in sixteenths.
     pub errors: Diagonals,
-    /// On the diagonal that was coded last.
+    /// The residuals of the diagonal that was coded last.
     pub residuals: Lanes,
     /// Whether each row repeats the value before the tile.
     pub is_flat: bool,
@@ -80,20 +83,20 @@ pub struct Tile {
 
 /// Where a tile lies.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct TilePlace {
     pub top: usize,
     /// The column at which its first diagonal meets its first row.
     pub left: usize,
-    /// Whether any of it is outside the canvas.
+    /// Whether any of it is outside the image.
     pub is_ragged: bool,
-    /// `left`, and how far it is past the last column, each held to where it stops mattering.
+    /// `left`, and its distance past the last column, each clamped so that it fits a 16-bit lane.
     near_left: u16,
     past_right: i16,
-    /// Twice the last lane that has a row.
+    /// Twice the index of the last lane that is inside the image.
     last_lag: u16,
 }
 
-impl Place {
+impl TilePlace {
     pub fn new(shape: Shape, top: usize, left: usize) -> Self {
         let is_inside =
             left >= 2 * SIDE && left + SIDE <= shape.width && top + SIDE <= shape.height;
@@ -107,7 +110,7 @@ impl Place {
         }
     }
 
-    /// Masks of the lanes of a diagonal that are left of the canvas, and outside it on any side.
+    /// Masks of the lanes of a diagonal that are left of the image, and outside it on any side.
     #[inline(always)]
     pub fn outside<V: Words>(&self, diagonal: usize) -> (V, V) {
         const LAGS: Lanes = [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30];
@@ -117,7 +120,7 @@ impl Place {
         (before, before | after | V::load(&LAGS).exceeds(V::splat(self.last_lag)))
     }
 
-    /// The pixel of the canvas in a lane of a diagonal, counted row by row.
+    /// The pixel of the image in a lane of a diagonal, counted row by row.
     pub fn pixel(self, shape: Shape, diagonal: usize, lane: usize) -> Option<usize> {
         let (x, y) = ((self.left + diagonal).checked_sub(2 * lane)?, self.top + lane);
         (x < shape.width && y < shape.height).then(|| y * shape.width + x)

@@ -1,16 +1,16 @@
-//! Moves samples between the rows of a canvas and the diagonals of its tiles.
-//!
-//! One transposition skews the rows and parts the channels.
+//! Moves samples between the rows of the image and the diagonals of its tiles. One 16 × 16
+//! transposition both skews the rows and separates the channels.
 
 use super::model::{Model, plane_of};
-use super::tile::{Place, SIDE, Tile};
-use crate::models::lanes::canvas::Target;
+use super::tile::{SIDE, Tile, TilePlace};
+use crate::models::lanes::stacked::Target;
 use crate::vector::{Words, lanes};
 use std::ops::Range;
 
-/// Where a row's part of a block of samples starts. It wraps if that is before the row.
+/// The index in its row at which a lane's part of a 16-sample block starts. It wraps if that is
+/// before the row.
 #[inline(always)]
-pub fn start(place: Place, channels: usize, block: usize, lane: usize) -> usize {
+pub fn start(place: TilePlace, channels: usize, block: usize, lane: usize) -> usize {
     (place.left * channels + block * SIDE).wrapping_sub(2 * lane * channels)
 }
 
@@ -35,13 +35,14 @@ pub fn translate<V: Words>(values: V, table: &[u16]) -> V {
     V::load(&lanes(|lane| table[usize::from(values[lane]).min(last)]))
 }
 
-/// Empties the tiles of all planes at one place into the canvas. Whatever the tiles hold, no sample exceeds the maxval.
+/// Copies the tiles of all planes at `place` into the image. Samples are clamped to the maxval, in
+/// case the data is damaged.
 #[inline(always)]
 pub fn store<V: Words>(
     target: &mut Target,
     model: &Model,
     order: &[[(usize, usize); SIDE]],
-    place: Place,
+    place: TilePlace,
     tiles: &[Tile],
 ) {
     for (block, order) in order.iter().enumerate() {

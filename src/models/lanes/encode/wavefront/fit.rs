@@ -1,33 +1,33 @@
-//! Fits each plane's predictor to short stretches of rows from all over the canvas.
+//! Fits each plane's predictor by weighted least squares, on short stretches of rows from all over
+//! the image.
 
 use super::least_squares::{Moments, Observation, observation};
-use super::levels::sparse_levels;
-use super::load::ranks;
-use super::spikes::spikes;
-use super::stretch::{SPAN, Stretch};
+use super::ranks;
+use super::sparse::{sparse_levels, spikes};
 use crate::coding::math::{bound, nearest};
-use crate::models::lanes::encode::sample::spread;
-use crate::models::lanes::encode::source::Source;
+use crate::models::lanes::encode::{Source, spread};
 use crate::models::lanes::wavefront::model::{Model, plane_of};
 use crate::models::lanes::wavefront::predictor::{
-    MOST_FRACTION_BITS, MOST_WEIGHT, OWN_TAPS, Predictor, SETS, TAPS, WEIGHT_BITS,
+    MOST_FRACTION_BITS, MOST_WEIGHT, NEIGHBOURS, OWN_TAPS, Predictor, SETS, TAPS, WEIGHT_BITS,
+    gradients, own_taps,
 };
 use crate::vector::{Kernel, LANES, Lanes, Words, lanes, with_words};
 
-/// One pixel in this many is studied, within these numbers of stretches.
+/// One pixel in this many is sampled, with the number of stretches kept within `STRETCHES`.
 const SPARSENESS: usize = 48;
 const STRETCHES: std::ops::RangeInclusive<usize> = 32..=768;
-/// How many samples' worth of all the sets steadies each one.
+/// Each set of weights is pulled towards the fit over all sets, with the weight of this many
+/// samples.
 const PRIOR: f32 = 24.0;
 
-/// A measure of size that a few large values do not rule.
+/// The sum of the logarithms of the magnitudes, which a few large values do not dominate.
 #[inline(always)]
 fn roughness<V: Words>(values: V) -> u32 {
     let octaves = values.abs().saturating_add(V::splat(1)).half_octaves();
     octaves.lanes().iter().map(|&each| u32::from(each)).sum()
 }
 
-/// Sets what depends on how steep the plane is.
+/// Sets `busy` and `fraction_bits` from the distribution of the plane's gradients.
 #[inline(always)]
 fn choose_scales<V: Words>(predictor: &mut Predictor, stretches: &[Stretch]) {
     let mut gradients = Vec::with_capacity(2 * stretches.len());
@@ -62,7 +62,8 @@ fn choose_weights<V: Words>(
         rows[..OWN_TAPS].copy_from_slice(&taps);
         (rows[OWN_TAPS], rows[OWN_TAPS + 1]) = (V::load(&earlier[0]), V::load(&earlier[1]));
         rows[TAPS] = stretch.target();
-        // A code's length grows with the logarithm of an error, so large ones must count for less.
+        // An error costs about its logarithm in bits, so samples with large errors are weighted
+        // down.
         let surprise = rows[TAPS].abs().min((rows[TAPS] - taps[0]).abs());
         let sizes = gradient.saturating_add(surprise.saturating_add(surprise)).lanes();
         let (scales, sets) =
@@ -92,7 +93,8 @@ fn choose_weights<V: Words>(
     }
 }
 
-/// Moves each stretch's residuals into `earlier`, and returns their total size.
+/// Pushes each stretch's residuals into `earlier`, for the next plane's taps. Returns the sum of
+/// their magnitudes.
 #[inline(always)]
 fn note_residuals<V: Words>(
     predictor: &Predictor,
@@ -110,6 +112,7 @@ fn note_residuals<V: Words>(
     total
 }
 
+/// The kernel that fits the predictors of all planes.
 struct Fit<'a> {
     source: &'a Source<'a>,
     ranks: &'a [u16],
@@ -168,16 +171,75 @@ pub fn fit(source: &Source) -> Model {
     let planes = if spikes.is_empty() {
         with_words(Fit { source, ranks: &ranks(&levels) })
     } else {
-        vec![Predictor::from_the_left(source.rows[0][0])]
+        vec![from_the_left(source.rows[0][0])]
     };
     Model { levels, spikes, planes }
 }
 
-impl Predictor {
-    /// Predicts each sample to be the one to its left.
-    pub fn from_the_left(start: u16) -> Self {
-        let mut predictor = Self { start, ..Self::default() };
-        predictor.weights[0] = [1 << 14; SETS];
-        predictor
+/// Predicts each sample to be the one to its left.
+pub fn from_the_left(start: u16) -> Predictor {
+    let mut predictor = Predictor { start, ..Predictor::default() };
+    predictor.weights[0] = [1 << 14; SETS];
+    predictor
+}
+
+/// How many columns the neighbours reach to the left.
+const MARGIN: usize = 2;
+pub const SPAN: usize = MARGIN + LANES + 1;
+
+/// The unit of the fit: sixteen samples of a row, with the parts of that row and the two above that
+/// their neighbours lie in.
+#[derive(Clone, Copy)]
+pub struct Stretch([[u16; SPAN]; 3]);
+
+impl Stretch {
+    #[inline(always)]
+    pub fn read(source: &Source, ranks: &[u16], channel: usize, (x, y): (usize, usize)) -> Self {
+        let (channels, mut rows) = (source.shape.channels, [[0; SPAN]; 3]);
+        for (up, values) in rows.iter_mut().enumerate() {
+            let row = &source.rows[y.saturating_sub(up)][x * channels + channel..];
+            match row.first_chunk() {
+                Some(whole) if channels == 1 => *values = *whole,
+                _ => *values = std::array::from_fn(|x| row[(x * channels).min(row.len() - 1)]),
+            }
+            if !ranks.is_empty() {
+                *values = values.map(|value| ranks[usize::from(value)]);
+            }
+        }
+        Self(rows)
+    }
+
+    #[inline(always)]
+    pub fn less(mut self, other: &Self) -> Self {
+        for (own, other) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+            *own = own.wrapping_sub(*other);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn near<V: Words>(&self, (right, up): (isize, usize)) -> V {
+        V::load(self.0[up][MARGIN.wrapping_add_signed(right)..].first_chunk().expect("in reach"))
+    }
+
+    #[inline(always)]
+    pub fn taps<V: Words>(&self) -> [V; OWN_TAPS] {
+        let mut neighbours = [V::splat(0); NEIGHBOURS.len()];
+        for (neighbour, offset) in neighbours.iter_mut().zip(NEIGHBOURS) {
+            *neighbour = self.near(offset);
+        }
+        own_taps(&neighbours)
+    }
+
+    /// What the taps should predict: each sample minus the one above it.
+    #[inline(always)]
+    pub fn target<V: Words>(&self) -> V {
+        self.near::<V>((0, 0)) - self.near(NEIGHBOURS[0])
+    }
+
+    #[inline(always)]
+    pub fn gradient<V: Words>(&self) -> V {
+        let (across, down) = gradients(&self.taps::<V>());
+        across.saturating_add(down)
     }
 }

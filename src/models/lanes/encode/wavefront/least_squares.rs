@@ -1,4 +1,5 @@
-//! Weighted least squares for a few taps, in a fixed order of operations.
+//! Accumulates the normal equations of the fit, in a fixed order of operations so that every
+//! processor gets the same weights.
 
 use crate::models::lanes::wavefront::predictor::TAPS;
 use crate::vector::{Aligned, LANES, Lanes, lanes, turn_by_turn};
@@ -39,7 +40,7 @@ impl Moments {
         }
     }
 
-    /// The weights of the taps. One that says nothing gets none.
+    /// Solves for the weights. A small ridge term gives an uninformative tap no weight.
     pub fn solve(&self) -> [f32; TAPS] {
         let mut rows = self.0.0;
         for (tap, row) in rows.iter_mut().enumerate() {

@@ -1,17 +1,20 @@
-//! Writes the stream that `wavefront/rans.rs` reads.
+//! The encoder of the interleaved rANS stream that `wavefront/rans.rs` decodes.
 
-use crate::models::lanes::wavefront::census::{Census, PRECISION, SYMBOLS};
+use crate::models::lanes::wavefront::histograms::{Histograms, PRECISION, SYMBOLS};
 use crate::models::lanes::wavefront::rans::{STATE_BYTES, TURNS};
-use crate::models::lanes::wavefront::symbols::{CENSUSES, CLASSES};
+use crate::models::lanes::wavefront::symbols::{CLASSES, HISTOGRAM_SETS};
 use crate::vector::{Kernel, Lanes, Words};
 
-/// A *token* is a census, a class and a symbol, as the digits of one number.
-pub const TOKENS: usize = CENSUSES * CLASSES * SYMBOLS;
+/// The number of tokens. A *token* is `(set * CLASSES + class) * SYMBOLS + symbol`, where `set`
+/// selects the histograms.
+pub const TOKENS: usize = HISTOGRAM_SETS * CLASSES * SYMBOLS;
 
 /// Codes vectors of tokens from the last back, and appends the stream to `payload`.
 pub struct Encode<'a> {
-    pub censuses: &'a [Census],
-    /// The words take their place: a token makes one at most.
+    /// From [`token_shares`].
+    pub shares: &'a [u32],
+    /// The output words overwrite the tokens from the end, which is safe as a token yields at most
+    /// one word.
     pub tokens: &'a mut [u16],
     pub payload: &'a mut Vec<u8>,
 }
@@ -21,13 +24,7 @@ impl Kernel for Encode<'_> {
 
     #[inline(always)]
     fn run<V: Words>(self) {
-        let mut shares = vec![0; TOKENS];
-        for (census, shares) in self.censuses.iter().zip(shares.chunks_mut(CLASSES * SYMBOLS)) {
-            census.shares(|class, symbol, share| {
-                shares[class * SYMBOLS + symbol] = share.start << 16 | share.length;
-            });
-        }
-        let shares: &[u32; TOKENS] = shares.first_chunk().expect("the length is right");
+        let shares: &[u32; TOKENS] = self.shares.first_chunk().expect("the length is right");
         let (mut states, mut start) = ([[V::splat(0), V::splat(1)]; TURNS], self.tokens.len());
         let vectors = self.tokens.len() / 16;
         for first in (0..vectors).step_by(TURNS).rev() {
@@ -56,4 +53,15 @@ impl Kernel for Encode<'_> {
         }
         self.payload.extend(words.iter().flat_map(|word| word.to_le_bytes()));
     }
+}
+
+/// For each token, the start of its share in the high half and its frequency in the low half.
+pub fn token_shares(sets: &[Histograms]) -> Vec<u32> {
+    let mut shares = vec![0; TOKENS];
+    for (histograms, shares) in sets.iter().zip(shares.chunks_mut(CLASSES * SYMBOLS)) {
+        histograms.shares(|class, symbol, share| {
+            shares[class * SYMBOLS + symbol] = share.start << 16 | share.length;
+        });
+    }
+    shares
 }

@@ -1,4 +1,4 @@
-//! The counts of up to sixteen symbols in each context, and the shares that they give.
+//! The contexts of the run model, and a histogram of up to sixteen symbols for each.
 
 use crate::coding::{Coder, Flags, Numbers, Share};
 use crate::models::lanes::counts::{MOST_GRADE, frequencies, grade};
@@ -8,15 +8,15 @@ use crate::vector::count_below;
 pub const PRECISION: u32 = 12;
 pub const SYMBOLS: usize = 16;
 
-/// A family of contexts whose symbols mean the same.
+/// Consecutive contexts whose symbols have the same meaning.
 #[derive(Clone, Copy)]
-pub struct Family {
+pub struct ContextRange {
     first: usize,
     contexts: usize,
     symbols: usize,
 }
 
-impl Family {
+impl ContextRange {
     const fn then(self, contexts: usize, symbols: usize) -> Self {
         Self { first: self.first + self.contexts, contexts, symbols }
     }
@@ -28,36 +28,38 @@ impl Family {
 }
 
 /// Whether a row repeats the one above.
-pub const REPEAT: Family = Family { first: 0, contexts: 2, symbols: 2 };
+pub const REPEAT: ContextRange = ContextRange { first: 0, contexts: 2, symbols: 2 };
 /// Where a run of a label ends.
-pub const EDGE: Family = REPEAT.then(85, 16);
-/// For a distant end: which limit it is nearer to, and its distance from either.
-pub const FAR: Family = EDGE.then(60, 16);
-/// Which neighbour's label follows it.
-pub const NEIGHBOUR: Family = FAR.then(24, 5);
-/// Whether a run fills its stretch, and if not, which end it stops nearer to.
-pub const RUN: Family = NEIGHBOUR.then(24, 3);
+pub const EDGE: ContextRange = REPEAT.then(85, 16);
+/// For a run that ends far from the prediction: which end of the possible range is nearer, and the
+/// distance from it.
+pub const FAR: ContextRange = EDGE.then(60, 16);
+/// Which neighbour's label follows a run.
+pub const NEIGHBOUR: ContextRange = FAR.then(24, 5);
+/// Whether a run fills the flat stretch above it, and if not, which end of the stretch it stops
+/// nearer to.
+pub const RUN: ContextRange = NEIGHBOUR.then(24, 3);
 /// The distance from that end.
-pub const DISTANCE: Family = RUN.then(24, 16);
-/// Which candidate a pixel of a pattern is.
-pub const CHOICE: Family = DISTANCE.then(256, 5);
-/// How a pixel that is no candidate is given.
-pub const NOVELTY: Family = CHOICE.then(6, 3);
-/// The two digits of a place in the cache.
-pub const CACHE: Family = NOVELTY.then(17, 16);
+pub const DISTANCE: ContextRange = RUN.then(24, 16);
+/// Which candidate a pixel equals, in [`RowMethod::Patterns`].
+pub const CHOICE: ContextRange = DISTANCE.then(256, 5);
+/// How a pixel that equals no candidate is coded.
+pub const NOVELTY: ContextRange = CHOICE.then(6, 3);
+/// The two hexadecimal digits of an index in the colour cache.
+pub const CACHE: ContextRange = NOVELTY.then(17, 16);
 /// The size of a channel's residual.
-pub const RESIDUAL: Family = CACHE.then(32, 16);
-const FAMILIES: [Family; 10] =
+pub const RESIDUAL: ContextRange = CACHE.then(32, 16);
+const CONTEXT_RANGES: [ContextRange; 10] =
     [REPEAT, EDGE, FAR, NEIGHBOUR, RUN, DISTANCE, CHOICE, NOVELTY, CACHE, RESIDUAL];
 pub const CONTEXTS: usize = RESIDUAL.first + RESIDUAL.contexts;
 
-/// The ends of the symbols' shares in one context.
+/// The cumulative frequencies of one context: where each symbol's range ends.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
 pub struct Shares([i16; SYMBOLS]);
 
 impl Shares {
-    /// In a context without counts, every point is the first symbol's.
+    /// A context without counts always decodes the first symbol.
     const UNUSED: Self = Self([1 << PRECISION; SYMBOLS]);
 
     fn new(grades: &[u32; SYMBOLS]) -> Self {
@@ -80,16 +82,18 @@ impl Shares {
 
     #[inline(always)]
     pub fn share(&self, symbol: usize) -> Share {
-        // Before the first symbol lies the last end, which is the total.
+        // For symbol 0 the index wraps to the last end, which is the total, and so 0 modulo the
+        // total.
         let start = self.0[symbol.wrapping_sub(1) % SYMBOLS] as u32 % (1 << PRECISION);
         Share { start, length: self.0[symbol % SYMBOLS] as u32 - start }
     }
 }
 
-/// Codes the counts, of which a reader has none. Returns the shares, and how many are in use.
-pub fn code_census(coder: &mut impl Coder, counts: &[[u32; SYMBOLS]]) -> (Vec<Shares>, usize) {
+/// Codes the counts of all contexts. A decoder passes none. Returns each context's frequencies, and
+/// the number of contexts in use.
+pub fn code_histograms(coder: &mut impl Coder, counts: &[[u32; SYMBOLS]]) -> (Vec<Shares>, usize) {
     let (mut shares, mut used) = (vec![Shares::UNUSED; CONTEXTS], 0);
-    for Family { first, contexts, symbols } in FAMILIES {
+    for ContextRange { first, contexts, symbols } in CONTEXT_RANGES {
         let (mut in_use, mut was_used) = ([Flags::default(); 2], false);
         let mut numbers = vec![[Numbers::default(), Numbers::default()]; symbols];
         for (context, shares) in shares.iter_mut().enumerate().skip(first).take(contexts) {

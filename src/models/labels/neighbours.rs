@@ -7,15 +7,15 @@ pub const STRIP: usize = 8;
 /// How a slice is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
-    /// From its own pixels.
+    /// From its own pixels only.
     Planar,
-    /// From the two slices before as well.
+    /// From the previous two slices as well.
     Stacked,
     /// It equals the slice before.
     Repeat,
 }
 
-/// Where a strip begins, from the pixel.
+/// The offset of a strip's first pixel from the current pixel.
 #[derive(Clone, Copy)]
 pub struct Strip {
     pub slices_back: usize,
@@ -23,15 +23,17 @@ pub struct Strip {
     pub right: isize,
 }
 
+/// The template of neighbours for one [`Mode`].
 pub struct Neighbourhood {
     pub strips: [Strip; STRIPS],
     /// A pixel is flat if these all have one label.
     pub flat: u128,
-    /// The order in which neighbours give their labels as candidates. Each set holds those before it.
+    /// The order in which neighbours offer their labels as candidates, nearest first. Each set
+    /// includes those before it.
     pub tiers: [u128; 5],
 }
 
-/// The pixels of a strip that lie from `least` to `most` to the right.
+/// The set of the pixels of strip `index` whose column offset lies in `least..=most`.
 const fn span(strips: &[Strip; STRIPS], index: usize, least: isize, most: isize) -> u128 {
     let first = STRIP * index + (least - strips[index].right) as usize;
     ((1 << (most - least + 1)) - 1) << first
@@ -41,8 +43,8 @@ const fn strip(slices_back: usize, down: isize, right: isize) -> Strip {
     Strip { slices_back, down, right }
 }
 
-/// The first strip of every neighbourhood ends at the pixel to the left, and the second is
-/// centred above. The first five hold all that makes a pixel flat.
+/// The `flat` set lies within this many strips. In every neighbourhood the first strip ends at the
+/// pixel to the left, and the second is centred above.
 pub const FLAT_STRIPS: usize = 5;
 
 pub const PLANAR: Neighbourhood = {

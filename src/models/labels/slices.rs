@@ -1,20 +1,22 @@
-//! The slice being coded and the two before it, with margins, so that every neighbour has a label.
+//! The current slice and the previous two, with margins so that every neighbour has a label.
 //!
-//! A finished row runs on to both sides with its end pixels, and a finished slice up and down with
-//! its end rows. Above the current slice lies the background.
+//! A finished row is extended sideways by its end pixels, and a finished slice vertically by its
+//! end rows. The rows above the current slice are background.
 
 use super::neighbours::{FLAT_STRIPS, Neighbourhood, STRIP, STRIPS};
 use crate::vector::{LANES, lanes_equal};
 
 const LEFT_MARGIN: usize = 16;
-/// Wide enough for the furthest strip, and for a vector that begins in the last strip's reach.
+/// Wide enough for the furthest strip, and for a whole vector loaded from its end.
 const RIGHT_MARGIN: usize = 24;
 const KEPT: usize = 3;
-/// A run is measured before it is known where it breaks, so a bound keeps a row's time linear.
+/// The limit on a run. A run's flat neighbours are measured anew after each break, so without a
+/// limit a row could take quadratic time.
 const LONGEST_RUN: usize = 1024;
 
+/// A ring of three slices.
 pub struct Slices {
-    /// A row of background, then the slices in turn.
+    /// One row of background, then the slices.
     labels: Vec<u16>,
     width: usize,
     height: usize,
@@ -22,7 +24,7 @@ pub struct Slices {
     current: usize,
 }
 
-/// Where a row and the strips of its first pixel begin.
+/// The indices in [`Slices`] of a row's first pixel, and of that pixel's strips.
 pub struct Row {
     start: usize,
     strips: [usize; STRIPS],
@@ -50,7 +52,8 @@ impl Slices {
         row * (LEFT_MARGIN + self.width + RIGHT_MARGIN) + LEFT_MARGIN
     }
 
-    /// Until it is finished, a row runs on to the left with the first label above.
+    /// Starts row `y`. Until the row is finished, its left margin holds the first label of the row
+    /// above.
     #[inline(always)]
     pub fn start_row(&mut self, y: usize, neighbourhood: &Neighbourhood) -> Row {
         let (start, above) =
@@ -118,7 +121,8 @@ impl Slices {
         u128::from_le_bytes(all)
     }
 
-    /// How many pixels are flat from `x`, which is, as long as they turn out to have its `label`.
+    /// How many pixels from the flat pixel `x` on will be flat, provided that they all turn out to
+    /// have `label`.
     #[inline(always)]
     pub fn flat_length(&self, row: &Row, x: usize, label: u16, flat: u128) -> usize {
         let mut length = (self.width - x).min(LONGEST_RUN);

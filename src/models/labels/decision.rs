@@ -1,18 +1,21 @@
-//! A binary decision, "has the pixel this label?", and the window by which it is judged.
+//! The binary decision "does this pixel have this label?", and the features from which it is
+//! predicted.
 //!
-//! A label is a name, so a window holds no labels: only which neighbours have the one in question.
+//! Labels are arbitrary names, so the features never use their values: only which neighbours have
+//! the label in question.
 
 use super::neighbours::{Mode, Neighbourhood, STRIPS};
-use super::window::Window;
+use crate::census::FeatureSpace;
 use crate::coding::Coder;
 use crate::models::accounts::{Area, BitAccounts};
 use crate::models::report::Part;
 
-/// Each kind of decision has a root of its own.
+/// The kinds of decision, each with its own root in the tree: planar or stacked, and first
+/// candidate or later.
 pub const KINDS: usize = 4;
 
-/// The bytes of a window after its strips: how the label came up, what other labels are near,
-/// the position, and how the slices differ.
+/// The indices of a window's bytes after its strips: how the candidate was reached, whether other
+/// labels are near, the pixel's position, and how much the slices differ.
 pub const ORDER: usize = STRIPS;
 pub const OTHERS: usize = STRIPS + 1;
 pub const POSITION: usize = STRIPS + 2;
@@ -27,7 +30,7 @@ pub struct Position {
 }
 
 impl Position {
-    /// Charges the bits just read to `width` pixels from here.
+    /// For `analyze`: charges the bits just read to `width` pixels from here.
     #[inline(always)]
     pub fn charge(self, accounts: &mut BitAccounts, coder: &impl Coder, width: usize) {
         accounts.select(self.z);
@@ -35,6 +38,7 @@ impl Position {
     }
 }
 
+/// The question whether the pixel `at` has the candidate `label`.
 pub struct Decision<'a> {
     pub mode: Mode,
     pub neighbourhood: &'a Neighbourhood,
@@ -43,15 +47,16 @@ pub struct Decision<'a> {
     pub is_background: bool,
     /// The neighbours that have the label.
     pub equal: u128,
-    /// Those whose labels the pixel is known not to have.
+    /// The neighbours whose labels have already been ruled out.
     pub refused: u128,
-    /// How many labels that is.
+    /// How many labels have been ruled out.
     pub turn: usize,
     /// The tier of the neighbour that gave the candidate.
     pub tier: usize,
 }
 
-/// The lowest `level` of `bits` bits, so that one bit tells whether a level is reached.
+/// A thermometer code: the lowest `level` of `bits` bits are set, so that testing one bit compares
+/// with a threshold.
 #[inline(always)]
 fn thermometer(level: usize, bits: usize) -> u8 {
     ((1u32 << level.min(bits)) - 1) as u8
@@ -63,7 +68,7 @@ impl Decision<'_> {
         2 * usize::from(self.mode == Mode::Stacked) + usize::from(self.turn > 0)
     }
 
-    /// What a tree may test.
+    /// The features that a tree may test.
     #[inline(always)]
     pub fn window(&self) -> Window {
         let mut window = Window::default();
@@ -86,7 +91,8 @@ impl Decision<'_> {
     }
 }
 
-/// How far the label's shape differs between this slice and the last, and between the last two.
+/// How much the label's shape differs between this slice and the previous one, and between the
+/// previous two.
 #[inline(always)]
 fn change(strips: [u8; STRIPS]) -> u8 {
     let rows = |indices: [usize; 3]| {
@@ -97,4 +103,22 @@ fn change(strips: [u8; STRIPS]) -> u8 {
     let now = (rows([1, 5, 11]) ^ rows([2, 6, 13])).count_ones() + left.count_ones();
     let before = (rows([2, 3, 4]) ^ rows([8, 9, 10])).count_ones();
     level(now) | level(before) << 4
+}
+
+pub const BYTES: usize = 20;
+pub const BITS: usize = 8 * BYTES;
+
+/// The 160 one-bit features of a decision. Feature `f` is bit `f % 8` of byte `f / 8`.
+#[derive(Clone, Copy, Default)]
+pub struct Window(pub [u8; BYTES]);
+
+pub fn feature_space() -> FeatureSpace {
+    FeatureSpace { alphabet: 2, max_nodes: i16::MAX as usize, levels: vec![2; BITS] }
+}
+
+impl Window {
+    #[inline(always)]
+    pub fn feature(&self, feature: u8) -> u8 {
+        self.0[usize::from(feature / 8)] >> (feature % 8) & 1
+    }
 }

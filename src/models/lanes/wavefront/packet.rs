@@ -1,21 +1,23 @@
-//! What happens at sixteen samples of a diagonal, before they are coded and after.
+//! The work on one packet (sixteen samples of a diagonal): prediction before it is coded, and the
+//! update afterwards.
 
 use super::predictor::{NEIGHBOURS, Predictor, own_taps};
 use super::symbols::{IDLE, class, fold, unfold};
-use super::tile::{Diagonals, Place, Tile};
+use super::tile::{Diagonals, Tile, TilePlace};
 use crate::vector::Words;
 
-/// A tile's place, and where it and the one below it are kept.
+/// A tile's position in the image, and the indices of that tile and the one below it in the scan's
+/// buffer.
 #[derive(Clone, Copy)]
-pub struct Visit {
-    pub place: Place,
+pub struct TileVisit {
+    pub place: TilePlace,
     pub at: usize,
     pub below: usize,
 }
 
-/// Sixteen samples on their way through the coder.
+/// Sixteen samples of a diagonal, with their predictions and activity classes.
 #[derive(Clone, Copy)]
-pub struct Step<V> {
+pub struct Packet<V> {
     pub class: V,
     /// The residuals as [`fold`] gives them, and zero in idle lanes.
     pub folded: V,
@@ -34,19 +36,20 @@ pub struct Front<'a> {
     pub is_followed: bool,
 }
 
-impl<V: Words> Step<V> {
+impl<V: Words> Packet<V> {
     #[inline(always)]
     pub fn blank() -> Self {
         let zero = V::splat(0);
         Self { class: zero, folded: zero, predicted: zero, is_low: zero, nearby_error: zero }
     }
 
-    /// Classes and predicts the samples. An encoder, which `knows` them, also folds them.
+    /// Predicts the samples and finds their classes. The encoder, which `knows` the samples, also
+    /// computes their folded residuals.
     #[inline(always)]
     pub fn new<const IS_FIRST: bool>(
         front: Front,
         tiles: &[Tile],
-        visit: &Visit,
+        visit: &TileVisit,
         knows: bool,
     ) -> Self {
         let (Front { predictor, diagonal, .. }, tile, zero) =
@@ -69,22 +72,23 @@ impl<V: Words> Step<V> {
         let (predicted, is_low) = predictor.predict(neighbours[0], &own_taps(&neighbours), earlier);
         let folded =
             if knows { fold(tile.values.get::<V>(diagonal) - predicted, is_low) } else { zero };
-        let mut step = Self { class: class(activity), folded, predicted, is_low, nearby_error };
+        let mut packet = Self { class: class(activity), folded, predicted, is_low, nearby_error };
         if visit.place.is_ragged {
             let outside = visit.place.outside::<V>(diagonal).1;
-            step.class = step.class | (outside & V::splat(IDLE));
-            step.folded = outside.select(zero, folded);
+            packet.class = packet.class | (outside & V::splat(IDLE));
+            packet.folded = outside.select(zero, folded);
         }
-        step
+        packet
     }
 
-    /// Writes the samples and their errors to the tiles. `sizes` are the folded residuals as coded.
+    /// Reconstructs the samples and updates the error statistics in the tiles. `sizes` are the
+    /// folded residuals as they were coded.
     #[inline(always)]
     pub fn finish(
         &self,
         Front { diagonal, is_followed, .. }: Front,
         tiles: &mut [Tile],
-        visit: &Visit,
+        visit: &TileVisit,
         sizes: V,
     ) {
         let (tile, residuals) = (&mut tiles[visit.at], unfold(self.folded, self.is_low));
@@ -103,7 +107,7 @@ impl<V: Words> Step<V> {
     }
 }
 
-/// A mean of four neighbours, in which the nearest count most.
+/// The local activity: a weighted mean of the errors at W, N, NW and NE.
 #[inline(always)]
 fn nearby<V: Words>(errors: &Diagonals, diagonal: usize) -> V {
     let (w, n) = (errors.near::<V>(diagonal, (-1, 0)), errors.near(diagonal, (0, 1)));
@@ -111,14 +115,14 @@ fn nearby<V: Words>(errors: &Diagonals, diagonal: usize) -> V {
     w.average(n).average(nw.average(ne).average(w.average(ne)))
 }
 
-/// Left of the canvas a pixel repeats the one above and right, and elsewhere the one to its left.
+/// Fills the lanes outside the image. Left of it a pixel copies NE, and elsewhere W.
 #[inline(always)]
 fn padded<V: Words>(inside: V, from: &Diagonals, diagonal: usize, (before, outside): (V, V)) -> V {
     outside.select(before.select(from.near(diagonal, (1, 1)), from.near(diagonal, (-1, 0))), inside)
 }
 
 #[inline(always)]
-pub fn put<V: Words>(tiles: &mut [Tile], visit: &Visit, diagonal: usize, values: V, errors: V) {
+pub fn put<V: Words>(tiles: &mut [Tile], visit: &TileVisit, diagonal: usize, values: V, errors: V) {
     let (tile, below, is_top) = (&mut tiles[visit.at], visit.below, visit.place.top == 0);
     tile.values.set(diagonal, values);
     tile.errors.set(diagonal, errors);

@@ -1,6 +1,7 @@
-//! The counts of a plane's symbols in each class, and the shares that they give.
+//! The histogram of each activity class, and the rANS frequencies that it gives.
 //!
-//! Larger symbols are counted in *bins*, eight to an octave, and share their bin's frequency.
+//! Symbols from 16 up are counted in *bins*, eight per octave, and divide their bin's frequency
+//! evenly.
 
 use super::symbols::{CLASSES, ESCAPE, IDLE};
 use crate::coding::{Coder, Numbers, Share};
@@ -10,7 +11,7 @@ use std::ops::Range;
 /// Frequencies add up to 2 to this power.
 pub const PRECISION: u32 = 11;
 pub const SYMBOLS: usize = 256;
-/// The last is the escape's.
+/// The number of bins. The last holds only the escape.
 const BINS: usize = 49;
 
 fn symbols_of(bin: usize) -> Range<usize> {
@@ -22,28 +23,29 @@ fn symbols_of(bin: usize) -> Range<usize> {
     first(bin)..first(bin + 1)
 }
 
+/// The quantised histograms of one plane, one for each class.
 #[derive(Clone)]
-pub struct Census {
+pub struct Histograms {
     grades: [[u32; BINS]; IDLE as usize],
 }
 
-impl Census {
+impl Histograms {
     pub const EMPTY: Self = Self { grades: [[0; BINS]; IDLE as usize] };
 
-    /// From a count for each class and symbol.
+    /// Quantises `counts`, which has an entry for each class and symbol.
     pub fn new(counts: &[u32]) -> Self {
-        let mut census = Self::EMPTY;
-        for (grades, counts) in census.grades.iter_mut().zip(counts.chunks(SYMBOLS)) {
+        let mut histograms = Self::EMPTY;
+        for (grades, counts) in histograms.grades.iter_mut().zip(counts.chunks(SYMBOLS)) {
             *grades = std::array::from_fn(|bin| grade(counts[symbols_of(bin)].iter().sum()));
         }
-        census
+        histograms
     }
 
     pub fn classes_used(&self) -> usize {
         self.grades.iter().filter(|grades| **grades != [0; BINS]).count()
     }
 
-    /// Each grade is sent as its change from the one before.
+    /// Codes the histograms. Each grade is sent as a difference from the previous bin's.
     pub fn code(&mut self, coder: &mut impl Coder) {
         let (mut lengths, mut ends) = (Numbers::default(), Numbers::default());
         let mut changes: [Numbers; 16] = Default::default();

@@ -1,44 +1,49 @@
-//! The one traversal of a volume, for every pass of an encoder and for the decoder.
+//! The traversal of a volume, shared by every pass of the encoder and by the decoder.
 //!
-//! Flat pixels go by runs. Any other is asked whether it has the label to its left, then that of
-//! each other neighbour in turn. If it has none of them, its label is escaped.
+//! *Flat* pixels, whose near neighbours all have one label, are coded as runs. For any other pixel,
+//! binary decisions test the label to its left and then each other label among its neighbours. If
+//! none is right, the label is escaped.
 
 use super::decision::{Decision, Position};
 use super::neighbours::{Mode, Neighbourhood, PLANAR, STACKED};
 use super::slices::{Row, Slices, run_length};
 use crate::vector::vectorised;
 
-/// Bounds the time that a pixel can take.
+/// The most candidates tested for one pixel, which bounds its time.
 pub const MOST_TURNS: usize = 8;
 
-/// What happens at each step. A method takes the truth, which a reader does not know and ignores,
-/// and returns what was coded.
+/// What a pass does with each event of the scan. A method is given the true value, which is a
+/// placeholder when decoding, and returns the coded value.
 pub trait Visitor {
-    /// How many of `length` flat pixels have the label of their neighbours, before one has not.
+    /// Codes `same`: how many of the next `length` flat pixels have their neighbours' label before
+    /// one differs.
     fn run(&mut self, _mode: Mode, _at: Position, _length: usize, same: usize) -> usize {
         same
     }
 
+    /// Codes whether the pixel has the label of `decision`.
     fn answer(&mut self, decision: &Decision, is_label: bool) -> bool;
 
+    /// Codes a label that no candidate had.
     fn escape(&mut self, _at: Position, label: u16) -> u16 {
         label
     }
 }
 
-/// All that both ends know before a scan.
+/// What encoder and decoder both know before a scan.
 #[derive(Clone)]
 pub struct Volume {
     pub width: usize,
     pub height: usize,
-    /// For each slice. That of the first is planar.
+    /// The mode of each slice. The first is always planar.
     pub modes: Vec<Mode>,
     pub background: u16,
     pub max_label: u16,
 }
 
 impl Volume {
-    /// A writer gives the labels of each slice as `known`. A reader gives none, and gets them.
+    /// Visits every pixel. The encoder passes each slice's labels as `known`. The decoder passes
+    /// none, and gets them as the result.
     pub fn scan(&self, known: &[&[u16]], visitor: &mut impl Visitor) -> Vec<Vec<u16>> {
         let slices = Slices::new(self.width, self.height, self.modes.len(), self.background);
         let (mut scan, mut read) = (Scan { slices, visitor, volume: self }, Vec::new());
@@ -109,7 +114,8 @@ impl<V: Visitor> Scan<'_, V> {
         }
     }
 
-    /// Finds the label of a pixel. One that `ends_run` has already refused the first.
+    /// Codes a pixel's label by testing candidates in turn. If the pixel `ends_run`, the first
+    /// candidate is already ruled out.
     #[inline(always)]
     fn ask(&mut self, row: &Row, mut decision: Decision, mut ends_run: bool, truth: u16) -> u16 {
         let x = decision.at.x;

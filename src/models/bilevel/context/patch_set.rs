@@ -1,9 +1,9 @@
-//! The two regions of a chapter, each a set of patches with a census of its own.
+//! A *patch* is a bitmap that is coded on its own: a glyph, or the rest of a page. The patches of a
+//! chapter form two sets, each with its own weights, tree and counts.
 
-use super::plain::{NewGlyph, Rest};
 use super::scan::{Scanner, Visitor};
 use super::score::{Scorer, Weights};
-use super::template::{Band, Template};
+use super::template::{Band, NewGlyph, Rest, Template};
 use super::twinned::Twinned;
 use crate::models::accounts::Area;
 use crate::models::glyphs::{Book, Glyph, Relation, Votes};
@@ -11,15 +11,17 @@ use crate::raster::Bitmap;
 use crate::vector::vectorised;
 use std::ops::Range;
 
+/// The two kinds of patch set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RegionKind {
-    /// The rest of each page, then the new glyphs. `reach` is that of [`Rest`].
+pub enum PatchKind {
+    /// The rest of each page, then the glyphs that have no twin. `reach` is that of [`Rest`].
     Plain { reach: usize },
-    /// The glyphs that join or fork a family. They need the new glyphs, so they come second.
+    /// The glyphs that join or fork a family. They are coded second, since they need their
+    /// families' founders.
     Twinned,
 }
 
-impl RegionKind {
+impl PatchKind {
     fn holds(self, glyph: &Glyph) -> bool {
         match self {
             Self::Plain { .. } => glyph.relation == Relation::New,
@@ -35,17 +37,19 @@ impl RegionKind {
     }
 }
 
+/// The patches of one kind in one chapter.
 #[derive(Clone, Debug)]
-pub struct Region {
-    pub kind: RegionKind,
-    /// Those of the chapter.
+pub struct PatchSet {
+    pub kind: PatchKind,
+    /// The pages of the chapter.
     pub pages: Range<usize>,
 }
 
-impl Region {
+impl PatchSet {
+    /// The patches, in coding order.
     pub fn patches<'a>(&self, book: &'a Book) -> impl Iterator<Item = &'a Bitmap> + use<'a> {
         let kind = self.kind;
-        let rests = if kind == RegionKind::Twinned { &[] } else { &book.rests[self.pages.clone()] };
+        let rests = if kind == PatchKind::Twinned { &[] } else { &book.rests[self.pages.clone()] };
         let glyphs =
             book.glyphs_on(&self.pages).filter(move |&index| kind.holds(&book.layout[index]));
         rests
@@ -54,12 +58,12 @@ impl Region {
             .chain(glyphs.map(|index| &book.patches[index]))
     }
 
-    /// Visits every pixel of the region.
+    /// Visits every pixel of every patch.
     pub fn scan(&self, book: &mut Book, weights: &Weights, visitor: &mut impl Visitor) {
         let mut scanner = Scanner::new(Scorer::new(weights, self.kind.bands()));
         match self.kind {
-            RegionKind::Plain { reach } => self.scan_plain(book, reach, &mut scanner, visitor),
-            RegionKind::Twinned => self.scan_twinned(book, &mut scanner, visitor),
+            PatchKind::Plain { reach } => self.scan_plain(book, reach, &mut scanner, visitor),
+            PatchKind::Twinned => self.scan_twinned(book, &mut scanner, visitor),
         }
     }
 
@@ -93,7 +97,8 @@ impl Region {
 
     fn scan_twinned(&self, book: &mut Book, scanner: &mut Scanner, visitor: &mut impl Visitor) {
         let (founders, glyphs) = (book.founders(), book.glyphs_on(&self.pages));
-        // A family has votes only while this region needs them, which saves most of the memory.
+        // A family's votes are kept only from its first to its last use here, which saves most of
+        // the memory.
         let (mut families, mut needed_until) =
             (vec![None; founders.len()], vec![0; founders.len()]);
         for index in glyphs.clone().filter(|&index| self.kind.holds(&book.layout[index])) {

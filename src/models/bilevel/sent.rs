@@ -1,36 +1,43 @@
-//! Reads a region by drawing each pixel from the counts of its leaf.
+//! Decodes a patch set whose counts were sent first, by drawing each pixel from the urn of its
+//! leaf.
 
+use super::context::{CELLS, Chunk, Context, PatchSet, Role, Template, Visitor};
+use super::tree::{Classifier, PatchSetHeader};
 use crate::census::{BitUrn, COUNTS_LEFT_OVER, RunUrn};
 use crate::coding::{Coder, Damaged, Reader};
 use crate::models::accounts::{Area, BitAccounts};
-use crate::models::bilevel::context::{CELLS, Chunk, Context, Region, Role, Template, Visitor};
-use crate::models::bilevel::tree::{Classifier, RegionHeader};
 use crate::models::counting::Counting;
 use crate::models::glyphs::Book;
 use crate::models::report::Part;
 
+/// Reads a patch set. Undamaged data uses up the counts exactly, unless `counting` keeps them
+/// fixed.
 pub fn read_sent(
     reader: &mut Reader,
     accounts: &mut BitAccounts,
     book: &mut Book,
-    region: &Region,
+    patch_set: &PatchSet,
     counting: Counting,
 ) -> Result<(), Damaged> {
-    let header = RegionHeader::code(reader, accounts, book, region, None)?;
-    let (classifier, mut urns) = (header.classifier(region), BitUrn::for_leaves(&header.census));
+    let header = PatchSetHeader::code(reader, accounts, book, patch_set, None)?;
+    let (classifier, mut urns) = (header.classifier(patch_set), BitUrn::for_leaves(&header.census));
     let empties = counting == Counting::Sent;
     let chance = |cell| classifier.leaf_of_cell(cell).map(|leaf| urns[usize::from(leaf)].chance());
     let chances: Option<Vec<u32>> = if empties { None } else { (0..CELLS).map(chance).collect() };
     let mut stream = Stream { reader: reader.clone(), accounts, flat: header.excluded.flat };
     match chances.as_deref().and_then(<[u32]>::first_chunk) {
-        Some(chances) => region.scan(
+        Some(chances) => patch_set.scan(
             book,
             &header.weights,
-            &mut Decoder { stream: &mut stream, odds: ByCell(chances) },
+            &mut Decoder { stream: &mut stream, probabilities: ByCell(chances) },
         ),
         None => {
-            let odds = ByLeaf { classifier: &classifier, urns: &mut urns, empties };
-            region.scan(book, &header.weights, &mut Decoder { stream: &mut stream, odds });
+            let probabilities = ByLeaf { classifier: &classifier, urns: &mut urns, empties };
+            patch_set.scan(
+                book,
+                &header.weights,
+                &mut Decoder { stream: &mut stream, probabilities },
+            );
         }
     }
     *reader = stream.reader;
@@ -38,14 +45,15 @@ pub fn read_sent(
     is_spent.then_some(()).ok_or(COUNTS_LEFT_OVER)
 }
 
-/// Where a pixel's chance comes from.
-trait Odds {
-    /// Whether a draw is so short that its loop is worth unrolling.
+/// The source of each pixel's probability.
+trait Probabilities {
+    /// Whether [`Self::draw`] is short enough for its loop to be unrolled.
     const IS_SHORT: bool;
 
     fn draw(&mut self, reader: &mut Reader, context: &Context<impl Template>) -> bool;
 }
 
+/// Finds each pixel's leaf, and uses that leaf's urn.
 struct ByLeaf<'a> {
     classifier: &'a Classifier,
     urns: &'a mut [BitUrn],
@@ -53,7 +61,7 @@ struct ByLeaf<'a> {
     empties: bool,
 }
 
-impl Odds for ByLeaf<'_> {
+impl Probabilities for ByLeaf<'_> {
     const IS_SHORT: bool = false;
 
     #[inline(always)]
@@ -67,10 +75,10 @@ impl Odds for ByLeaf<'_> {
     }
 }
 
-/// The quick form of [`ByLeaf`], where the urns stay as they are and each cell has one leaf.
+/// A faster [`ByLeaf`], for when the counts are fixed and every cell determines a leaf.
 struct ByCell<'a>(&'a [u32; CELLS]);
 
-impl Odds for ByCell<'_> {
+impl Probabilities for ByCell<'_> {
     const IS_SHORT: bool = true;
 
     #[inline(always)]
@@ -87,10 +95,10 @@ struct Stream<'a, 'b> {
 
 struct Decoder<'a, 'b, 'c, O> {
     stream: &'c mut Stream<'a, 'b>,
-    odds: O,
+    probabilities: O,
 }
 
-impl<O: Odds> Visitor for Decoder<'_, '_, '_, O> {
+impl<O: Probabilities> Visitor for Decoder<'_, '_, '_, O> {
     const ROLE: Role = Role::Reads;
 
     fn turn_to(&mut self, page: usize) {
@@ -99,20 +107,20 @@ impl<O: Odds> Visitor for Decoder<'_, '_, '_, O> {
 
     #[inline(always)]
     fn chunk(&mut self, chunk: Chunk<impl Template>) -> u8 {
-        let Self { stream: Stream { reader, accounts, .. }, odds } = self;
+        let Self { stream: Stream { reader, accounts, .. }, probabilities } = self;
         if accounts.is_open() {
             return chunk.visit_slowly(&mut |context, _| {
-                let pixel = odds.draw(reader, context);
+                let pixel = probabilities.draw(reader, context);
                 accounts.charge_at(reader, Part::Pixels, || context.area());
                 pixel
             });
         }
-        // A copy stays in registers.
+        // A local copy of the reader can stay in registers.
         let mut copy = reader.clone();
         let pixels = chunk.visit(
             O::IS_SHORT,
             #[inline(always)]
-            |context, _| odds.draw(&mut copy, context),
+            |context, _| probabilities.draw(&mut copy, context),
         );
         *reader = copy;
         pixels
