@@ -2,7 +2,8 @@
 //!
 //! [`compress`] turns a Netpbm, PNG, TIFF, BMP, DICOM, FITS, NIfTI, PDF or tar file into a `.cse`
 //! file, and [`decompress`] gives every byte back. [`encode_image`] and [`decode_image`] do the same
-//! for the pixels of the [`image`] crate. All work on the current [rayon](https://docs.rs/rayon) thread
+//! for the pixels of the [`image`] crate, and [`encode_array`] and [`decode_array`] for arrays of any
+//! sample type, with pages and crops. All work on the current [rayon](https://docs.rs/rayon) thread
 //! pool, and the bytes that they write never depend on its size.
 //!
 //! The default feature `cli` is the `cse2d` program. A library user can turn it off.
@@ -20,25 +21,28 @@
 //! # Ok::<(), cse2d::Error>(())
 //! ```
 
-// Much of the pipeline serves only the program.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// Much of the pipeline serves only the program, and the format's code serves the encoder too.
+#![cfg_attr(any(not(feature = "cli"), cse2d_decode_only), allow(dead_code, unused_imports))]
 
 // Sizes that a file claims are multiplied in `usize`.
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("cse2d needs a 64-bit platform");
 
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", not(cse2d_decode_only)))]
 mod analysis;
 mod census;
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", not(cse2d_decode_only)))]
 mod cli;
 mod coding;
 mod container;
+#[cfg(not(cse2d_decode_only))]
 mod convert;
 mod cse;
 mod error;
 mod format1;
+#[cfg(not(cse2d_decode_only))]
 mod library;
+#[cfg(not(cse2d_decode_only))]
 mod locate;
 mod models;
 mod packing;
@@ -53,13 +57,19 @@ mod vector;
 mod version;
 
 // Only `main.rs` may call this. It is no part of the interface.
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", not(cse2d_decode_only)))]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use container::Method;
 pub use error::Error;
-pub use library::{Shape, decode_image, encode_image, read_shapes, register_image_hooks};
+#[cfg(not(cse2d_decode_only))]
+pub use library::{
+    Array, SampleType, Shape, decode_array, decode_image, encode_array, encode_image, read_shapes,
+    register_image_hooks,
+};
 pub use models::Effort;
+#[cfg(not(cse2d_decode_only))]
+pub use pipeline::{Crop, Selection};
 pub use pipeline::{Options, Summary};
 
 use pipeline::Job;
@@ -70,6 +80,7 @@ use stream::Input;
 ///
 /// Neither stream needs a buffer. A format that cannot be read from front to back, such as TIFF, waits
 /// in a temporary file once it passes 64 MiB. After an error, `output` may hold the start of a file.
+#[cfg(not(cse2d_decode_only))]
 pub fn compress(
     mut input: impl Read,
     mut output: impl Write,

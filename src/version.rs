@@ -28,6 +28,12 @@ pub enum Capability {
     RepeatModel,
     /// `--best` weighs the levels of a comb histogram in a plane that has no matches.
     CombModel,
+    /// Each block has a mark and a checksum of its own, so that it can be read after damage to others.
+    StandAloneBlocks,
+    /// A directory may give the axes of the array that the pages make up.
+    Arrays,
+    /// The preamble has codes for more types of original than the ten of format 2.
+    MoreFileTypes,
 }
 
 impl Capability {
@@ -41,6 +47,7 @@ impl Capability {
             | Self::RefinedDensity
             | Self::RepeatModel
             | Self::CombModel => Version::Two,
+            Self::StandAloneBlocks | Self::Arrays | Self::MoreFileTypes => Version::Three,
         }
     }
 }

@@ -1,13 +1,13 @@
 //! The header of a block: all but the payloads of its groups, which follow it.
 
-use super::limits::{
-    BLOCK_ENTRIES, CORRECTION_BYTES, DIRECTORY_BYTES, LITERAL_BYTES, SCRIPT_BYTES,
-};
+use super::limits::BlockLimits;
+use super::preamble::Preamble;
 use super::section::Section;
 use crate::error::{Error, Result};
 use crate::stream::{Fields, PutFields};
 use std::io::Read;
 
+// The flags in the number that opens a header. The rest of that number counts the groups.
 const LAST: usize = 1;
 const RESETS: usize = 2;
 const FLAG_BITS: usize = 2;
@@ -20,7 +20,7 @@ pub struct Sections {
     pub literals: Section,
 }
 
-/// What a header says of a payload, so that it can be passed over or read alone.
+/// The length and checksum of a group's payload, by which it can be passed over or read alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
     pub length: u64,
@@ -41,8 +41,11 @@ impl Stamp {
     }
 }
 
+/// The header of a block, which gives one stretch of the original.
 #[derive(Clone, Default)]
 pub struct Block {
+    /// Where its bytes start in the original.
+    pub start: u64,
     /// How many bytes of the original it gives.
     pub length: u64,
     /// Whether the steps that earlier blocks left open are dropped, with all that waits in them.
@@ -63,13 +66,17 @@ impl Block {
         self.stamps.iter().map(|stamp| stamp.length).sum()
     }
 
-    /// In the file, with its checksum and payloads.
-    pub fn stored_length(&self) -> u64 {
-        self.to_bytes().len() as u64 + 4 + self.payload_bytes()
-    }
-
-    pub(super) fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
+    /// The header as it stands at `offset` in a file of the current version.
+    ///
+    /// Every block opens with the preamble, as a mark by which a reader finds it after damage. A
+    /// block that is not the first also names its offset, which tells it from the blocks of another
+    /// `.cse` file that lies among the literals.
+    pub fn to_bytes(&self, preamble: Preamble, offset: u64) -> Vec<u8> {
+        let mut bytes = preamble.to_bytes();
+        if offset > 0 {
+            bytes.put_number(offset);
+            bytes.put_number(self.start);
+        }
         let flags = usize::from(self.is_last()) * LAST + usize::from(self.resets) * RESETS;
         bytes.put_sizes(&[self.stamps.len() << FLAG_BITS | flags]);
         bytes.put_number(self.length);
@@ -82,17 +89,19 @@ impl Block {
             bytes.extend(stamp.checksum.to_le_bytes());
         }
         bytes.extend(self.checksum.into_iter().flat_map(u32::to_le_bytes));
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
     }
 
-    pub(super) fn read(input: &mut impl Read) -> Result<Self> {
-        let opening = input.within(0..=BLOCK_ENTRIES << FLAG_BITS | LAST | RESETS)?;
+    /// Reads the fields between a block's mark and its checksum.
+    pub(super) fn read(input: &mut impl Read, start: u64, limits: &BlockLimits) -> Result<Self> {
+        let opening = input.within(0..=limits.entries << FLAG_BITS | LAST | RESETS)?;
         let length = input.number()?;
         let sections = Sections {
-            directory: Section::read(input, DIRECTORY_BYTES)?,
-            script: Section::read(input, SCRIPT_BYTES)?,
-            corrections: Section::read(input, CORRECTION_BYTES)?,
-            literals: Section::read(input, LITERAL_BYTES)?,
+            directory: Section::read(input, limits.directory_bytes)?,
+            script: Section::read(input, limits.script_bytes)?,
+            corrections: Section::read(input, limits.correction_bytes)?,
+            literals: Section::read(input, limits.literal_bytes)?,
         };
         let stamp = |_| {
             Ok(Stamp {
@@ -103,6 +112,6 @@ impl Block {
         let stamps = (0..opening >> FLAG_BITS).map(stamp).collect::<Result<_>>()?;
         let checksum =
             (opening & LAST != 0).then(|| input.array()).transpose()?.map(u32::from_le_bytes);
-        Ok(Self { length, resets: opening & RESETS != 0, sections, stamps, checksum })
+        Ok(Self { start, length, resets: opening & RESETS != 0, sections, stamps, checksum })
     }
 }

@@ -17,19 +17,46 @@ pub const MAX_SIDE_DATA: usize = 64 << 20;
 /// The most channels of an image. Only [`Shape::MAX_CHANNELS`] of them can be coded together.
 const MAX_CHANNELS: u64 = 65535;
 
-/// The most images, canvases and segments in a block, each.
-pub const BLOCK_ENTRIES: usize = 1 << 17;
-/// The most memory that the segments of a block take.
-pub const BLOCK_SAMPLE_BYTES: u64 = 256 << 20;
-/// The longest sections of a block, once they are unpacked.
-pub const DIRECTORY_BYTES: usize = 8 << 20;
-pub const SCRIPT_BYTES: usize = 16 << 20;
-pub const CORRECTION_BYTES: usize = 48 << 20;
-pub const LITERAL_BYTES: usize = 16 << 20;
 /// The most steps that are open at once.
 pub const OPEN_STEPS: usize = 8;
-/// The most bytes that wait in all open steps together.
-pub const WAITING_BYTES: usize = 128 << 20;
+
+/// What one block may hold, which bounds a reader's memory.
+///
+/// The encoder aims below these limits, and then has the reader's own code check each block that it
+/// is about to write. Tests make them small.
+#[derive(Clone, Copy, Debug)]
+pub struct BlockLimits {
+    /// The most images, canvases and segments, each.
+    pub entries: usize,
+    /// The most memory that the canvases take.
+    pub sample_bytes: u64,
+    // The longest sections, once they are decompressed.
+    pub directory_bytes: usize,
+    pub script_bytes: usize,
+    pub correction_bytes: usize,
+    pub literal_bytes: usize,
+    /// The most bytes that wait in all open steps together.
+    pub waiting_bytes: usize,
+}
+
+impl BlockLimits {
+    pub const OF_FORMAT: Self = Self {
+        entries: 1 << 17,
+        sample_bytes: 256 << 20,
+        directory_bytes: 8 << 20,
+        script_bytes: 16 << 20,
+        correction_bytes: 48 << 20,
+        literal_bytes: 16 << 20,
+        waiting_bytes: 128 << 20,
+    };
+
+    pub fn check_waiting(&self, bytes: usize) -> Result<()> {
+        if bytes <= self.waiting_bytes {
+            return Ok(());
+        }
+        Err(Error::damaged("a block gives its steps more bytes than it may"))
+    }
+}
 
 /// The shape of an image whose header is within the limits. `maxval` is not zero.
 pub fn checked_image(

@@ -14,10 +14,8 @@ mod tally;
 #[cfg(test)]
 mod tests;
 pub mod v1;
-mod writer;
 
 pub use block::{Block, Sections, Stamp};
 pub use preamble::{Format, MAGIC, Method, Preamble};
-pub use reader::{Opened, Reader, open};
+pub use reader::{Opened, Reader, open, open_at};
 pub use section::Section;
-pub use writer::Writer;

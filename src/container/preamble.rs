@@ -18,6 +18,8 @@ pub enum Format {
     Nifti,
     Pdf,
     Tar,
+    /// NumPy's array file.
+    Npy,
     /// Any other bytes.
     Other,
 }
@@ -34,6 +36,7 @@ impl Format {
             Self::Nifti => "NIfTI",
             Self::Pdf => "PDF",
             Self::Tar => "tar",
+            Self::Npy => "npy",
             Self::Other => "other",
         }
     }
@@ -53,7 +56,7 @@ pub enum Method {
 }
 
 /// A format's code is its place here.
-const FORMATS: [Format; 10] = [
+const FORMATS: [Format; 11] = [
     Format::Netpbm,
     Format::Png,
     Format::Tiff,
@@ -64,9 +67,11 @@ const FORMATS: [Format; 10] = [
     Format::Pdf,
     Format::Tar,
     Format::Other,
+    Format::Npy,
 ];
-/// Format 1 has only these first ones.
+/// How many of those format 1 has, and format 2.
 const FIRST_FORMATS: usize = 4;
+const SECOND_FORMATS: usize = 10;
 const GZIPPED: u8 = 1 << 3;
 /// A coding's code is its place here. Only the census has efforts.
 const CODINGS: [(Method, Effort); 5] = [
@@ -88,7 +93,7 @@ pub struct Preamble {
 }
 
 impl Preamble {
-    pub(super) const LENGTH: usize = 6;
+    pub const LENGTH: usize = 6;
 
     /// Whether the original comes back byte for byte, and not only with its samples and metadata.
     pub fn is_exact(self) -> bool {
@@ -96,9 +101,9 @@ impl Preamble {
     }
 
     pub(super) fn to_bytes(self) -> Vec<u8> {
-        // A type without a code of its own has the last, that of other files.
-        let format =
-            FORMATS.iter().position(|&format| format == self.format).unwrap_or(FORMATS.len() - 1);
+        // A type without a code of its own has that of other files.
+        let code_of = |format| FORMATS.iter().position(|&other| other == format);
+        let format = code_of(self.format).or(code_of(Format::Other)).unwrap_or_default();
         let effort = if self.method == Method::Census { self.effort } else { Effort::Default };
         let coding = CODINGS.iter().take_while(|&&coding| coding != (self.method, effort)).count();
         [
@@ -124,7 +129,13 @@ impl Preamble {
         let codes = *bytes.get(MAGIC.len() + 1).ok_or_else(truncated)?;
         let has_blocks = version.has(Capability::Blocks);
         let is_gzipped = has_blocks && codes & GZIPPED != 0;
-        let formats = if has_blocks { &FORMATS[..] } else { &FORMATS[..FIRST_FORMATS] };
+        let formats = if version.has(Capability::MoreFileTypes) {
+            &FORMATS[..]
+        } else if has_blocks {
+            &FORMATS[..SECOND_FORMATS]
+        } else {
+            &FORMATS[..FIRST_FORMATS]
+        };
         let coding = codes & if is_gzipped { 7 } else { 15 };
         match (formats.get(usize::from(codes >> 4)), CODINGS.get(usize::from(coding))) {
             (Some(&format), Some(&(method, effort))) => {

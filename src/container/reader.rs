@@ -2,27 +2,44 @@
 
 use super::block::{Block, Stamp};
 use super::directory::Directory;
+use super::limits::BlockLimits;
 use super::preamble::Preamble;
 use super::tally::Tally;
 use super::v1;
 use crate::error::{Error, Result};
-use crate::stream::View;
+use crate::stream::{Fields, View};
 use crate::version::Capability;
 use std::io::Read;
 
-/// A `.cse` file of either version, after its preamble.
+/// A `.cse` file of any version, after its preamble.
 pub enum Opened<'a> {
+    /// Format 1, which has records in place of blocks.
     First(v1::Reader<'a>),
     Current(Reader<'a>),
 }
 
 pub fn open<'a>(input: impl Read + 'a, max_pixels: u64) -> Result<Opened<'a>> {
-    let mut input = Tally::new(Box::new(input));
+    let mut input = Tally::new(Box::new(input), 0);
     let preamble = Preamble::parse(&input.up_to(Preamble::LENGTH)?)?;
     Ok(match preamble.version.has(Capability::Blocks) {
         false => Opened::First(v1::Reader::new(input, preamble, max_pixels)),
-        true => Opened::Current(Reader { input, preamble, max_pixels, has_ended: false }),
+        true => Opened::Current(Reader::new(input, preamble, max_pixels)),
     })
+}
+
+/// Starts to read at a block that stands alone. `input` is the file from that block's `offset` on.
+pub fn open_at<'a>(input: impl Read + 'a, offset: u64, max_pixels: u64) -> Result<Reader<'a>> {
+    let mut input = Tally::new(Box::new(input), offset);
+    match Preamble::parse(&input.up_to(Preamble::LENGTH)?) {
+        Ok(preamble) if preamble.version.has(Capability::StandAloneBlocks) => {
+            Ok(Reader::new(input, preamble, max_pixels))
+        }
+        _ => Err(no_block_at(offset)),
+    }
+}
+
+fn no_block_at(offset: u64) -> Error {
+    Error::Damaged(format!("the block at byte {offset} is damaged or out of place"))
 }
 
 impl Opened<'_> {
@@ -34,14 +51,33 @@ impl Opened<'_> {
     }
 }
 
+/// Reads the blocks of a file in order.
 pub struct Reader<'a> {
     input: Tally<'a>,
     pub preamble: Preamble,
+    pub limits: BlockLimits,
+    /// An offset in the `.cse` file at which reading stops, before the last block has come.
+    pub stop: Option<u64>,
     max_pixels: u64,
+    /// Where the block before ended in the original, once one has been read.
+    original_offset: Option<u64>,
     has_ended: bool,
 }
 
 impl<'a> Reader<'a> {
+    fn new(input: Tally<'a>, preamble: Preamble, max_pixels: u64) -> Self {
+        let limits = BlockLimits::OF_FORMAT;
+        Self {
+            input,
+            preamble,
+            limits,
+            stop: None,
+            max_pixels,
+            original_offset: None,
+            has_ended: false,
+        }
+    }
+
     /// The bytes read or passed over so far.
     pub fn position(&self) -> u64 {
         self.input.position()
@@ -52,14 +88,43 @@ impl<'a> Reader<'a> {
         if self.has_ended {
             return self.input.check_end().map(|()| None);
         }
-        let block = Block::read(&mut self.input)?;
+        if self.stop == Some(self.position()) {
+            return Ok(None);
+        }
+        let start = self.read_mark()?;
+        let block = Block::read(&mut self.input, start, &self.limits)?;
         self.input.check()?;
+        if self.original_offset.is_some_and(|expected| expected != start) {
+            return Err(Error::damaged("a block does not start where the one before it ends"));
+        }
+        self.original_offset = Some(start.saturating_add(block.length));
         self.has_ended = block.is_last();
-        let directory = Directory::read(&block.sections.directory.content()?, self.max_pixels)?;
+        let directory = block.sections.directory.content()?;
+        let directory =
+            Directory::read(&directory, self.preamble.version, &self.limits, self.max_pixels)?;
         if directory.groups.len() != block.stamps.len() {
             return Err(Error::damaged("a block has other groups than its directory"));
         }
         Ok(Some((block, directory)))
+    }
+
+    /// Reads what comes before a block's own fields. Returns where the block starts in the original.
+    fn read_mark(&mut self) -> Result<u64> {
+        if !self.preamble.version.has(Capability::StandAloneBlocks) {
+            return Ok(self.original_offset.unwrap_or(0));
+        }
+        // The first block's copy of the preamble was read when the file was opened.
+        if self.original_offset.is_some() {
+            self.input.restart_checksum();
+            if self.input.array::<{ Preamble::LENGTH }>()?[..] != self.preamble.to_bytes() {
+                return Err(no_block_at(self.position() - Preamble::LENGTH as u64));
+            }
+        }
+        match self.position() - Preamble::LENGTH as u64 {
+            0 => Ok(0),
+            offset if self.input.number()? == offset => self.input.number(),
+            offset => Err(no_block_at(offset)),
+        }
     }
 
     pub fn payload(&mut self, stamp: Stamp) -> Result<Vec<u8>> {

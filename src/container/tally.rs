@@ -22,8 +22,14 @@ impl Read for Tally<'_> {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(input: Box<dyn Read + 'a>) -> Self {
-        Self { input: BufReader::new(input), checksum: Hasher::new(), length: 0 }
+    /// `input` is the file from `offset` on.
+    pub fn new(input: Box<dyn Read + 'a>, offset: u64) -> Self {
+        Self { input: BufReader::new(input), checksum: Hasher::new(), length: offset }
+    }
+
+    /// Makes the next checksum cover only what is read from here on.
+    pub fn restart_checksum(&mut self) {
+        self.checksum.reset();
     }
 
     /// The bytes read so far.

@@ -1,11 +1,11 @@
-//! The first page of a `.cse` file as an image in memory.
+//! The first page of a `.cse` file as an image of the `image` crate.
 
 use crate::convert::{ImageSink, Plan, Target};
 use crate::error::{Error, Result};
 use crate::packing::Layout;
 use crate::picture::{ColourModel, Image, ImageShape, Number, Pixels, Region};
 use crate::pipeline::{self, Job, Options, Selection};
-use crate::stream::{ByteOrder, Spool, View};
+use crate::stream::{ByteOrder, Input, Spool, Store, View};
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageResult};
 use std::io::Read;
 
@@ -15,7 +15,7 @@ use std::io::Read;
 /// A palette is looked up, and samples of 1, 2 or 4 bits are scaled to 8. Others keep their values.
 /// Grey floating-point samples come as RGB, since the `image` crate has no type for them.
 /// An image that the `image` crate has no type for, such as one with negative integers or with CMYK,
-/// is [`Unsupported`](Error::Unsupported).
+/// is [`Unsupported`](Error::Unsupported). [`decode_array`](crate::decode_array) gives those, and other pages.
 ///
 /// ```
 /// let image = image::DynamicImage::from(image::GrayImage::from_fn(64, 48, |x, y| image::Luma([(x * y) as u8])));
@@ -25,66 +25,91 @@ use std::io::Read;
 /// # Ok::<(), cse2d::Error>(())
 /// ```
 pub fn decode_image(mut input: impl Read, options: &Options) -> Result<DynamicImage, Error> {
-    let decoder = Decoder::new(Spool::of_all(&mut input)?, options.clone())?;
-    let bytes = usize::try_from(decoder.total_bytes())
+    let file = Spool::of_all(&mut input)?;
+    let page = FirstPage::open(&file, options)?;
+    usize::try_from(page.total_bytes())
         .ok()
-        .filter(|&bytes| Vec::<u8>::new().try_reserve_exact(bytes).is_ok());
-    bytes.ok_or_else(|| Error::TooLarge("the image does not fit in memory".into()))?;
-    DynamicImage::from_decoder(decoder).map_err(|error| match error {
+        .filter(|&bytes| Vec::<u8>::new().try_reserve_exact(bytes).is_ok())
+        .ok_or_else(|| Error::TooLarge("the image does not fit in memory".into()))?;
+    DynamicImage::from_decoder(OwnErrors(page, &file)).map_err(|error| match error {
         ImageError::IoError(cause) => cause.downcast().unwrap_or_else(Error::Read),
         other => Error::TooLarge(other.to_string()),
     })
 }
 
-/// Knows the size and the type of the first page, and decodes it when asked.
-pub struct Decoder {
-    file: Spool,
+pub const FIRST_PAGE: Selection = Selection { pages: Some(0..=0), crop: None };
+
+/// The first page of a file, whose size and type are known and whose pixels are not yet decoded.
+pub struct FirstPage {
+    /// The restored original, if the page stayed literal.
+    original: Option<Spool>,
     options: Options,
-    form: Form,
-}
-
-/// What the `image` crate gets of a page.
-struct Form {
     plan: Plan,
-    colour_type: ColorType,
+    pub colour_type: ColorType,
 }
 
-impl Form {
-    fn of(image: &Image) -> Result<Self> {
-        let is_float = image.shape.number == Number::Float;
-        let plan = Plan::new(image, if is_float { Target::Tiff } else { Target::Png })?;
-        let colour_type = match (is_float, plan.to.depth(), plan.to.channels) {
-            (false, ..=8, 1) => ColorType::L8,
-            (false, 8, 2) => ColorType::La8,
-            (false, 8, 3) => ColorType::Rgb8,
-            (false, 8, _) => ColorType::Rgba8,
-            (false, _, 1) => ColorType::L16,
-            (false, _, 2) => ColorType::La16,
-            (false, _, 3) => ColorType::Rgb16,
-            (false, ..) => ColorType::Rgba16,
-            (true, 32, 1 | 3) if plan.colours == ColourModel::Direct => ColorType::Rgb32F,
-            (true, 32, 4) if plan.colours == ColourModel::Direct => ColorType::Rgba32F,
-            _ => {
-                return Err(Error::cannot_convert(
-                    "the image crate has no type for these floating-point pixels",
-                ));
-            }
-        };
-        Ok(Self { plan, colour_type })
-    }
-}
-
-impl Decoder {
-    pub fn new(file: Spool, options: Options) -> Result<Self> {
-        let mut first = FirstImage(None);
-        let outcome =
-            pipeline::extract(View::of(&file), &FIRST_PAGE, &mut first, Job::new(&options));
+impl FirstPage {
+    /// It is quick, unless the page stayed literal: then it restores the original.
+    pub fn open(file: &dyn Store, options: &Options) -> Result<Self> {
+        let (job, mut original, mut first) = (Job::new(options), None, FirstImage(None));
+        if pipeline::literal_pages(View::of(file), &FIRST_PAGE, job)?.is_some() {
+            pipeline::restore(Input::Stored(file), original.insert(Spool::default()), job)?;
+        }
+        let outcome = extract(file, original.as_ref(), &mut first, job);
         let image = first.0.ok_or_else(|| outcome.err().unwrap_or(Error::NotCompressed))?;
-        Ok(Self { form: Form::of(&image)?, file, options })
+        let is_float = image.shape.number == Number::Float;
+        let plan = Plan::new(&image, if is_float { Target::Tiff } else { Target::Png })?;
+        let colour_type =
+            colour_type(plan.to).filter(|_| !is_float || plan.colours == ColourModel::Direct);
+        let colour_type = colour_type.ok_or_else(|| {
+            Error::cannot_convert("the image crate has no type for these floating-point pixels")
+        })?;
+        Ok(Self { original, options: options.clone(), plan, colour_type })
+    }
+
+    pub fn dimensions(&self) -> (u32, u32) {
+        (self.plan.to.width as u32, self.plan.to.height as u32)
+    }
+
+    pub fn total_bytes(&self) -> u64 {
+        self.plan.to.pixels() * u64::from(self.colour_type.bytes_per_pixel())
+    }
+
+    /// Fills a buffer of [`FirstPage::total_bytes`]. `file` is the one that was opened.
+    pub fn read(&self, file: &dyn Store, buffer: &mut [u8]) -> Result<()> {
+        let mut filler = Filler { plan: &self.plan, rest: buffer };
+        extract(file, self.original.as_ref(), &mut filler, Job::new(&self.options))
     }
 }
 
-const FIRST_PAGE: Selection = Selection { pages: Some(0..=0), crop: None };
+fn extract(
+    file: &dyn Store,
+    original: Option<&Spool>,
+    sink: &mut dyn ImageSink,
+    job: Job,
+) -> Result<()> {
+    match original {
+        Some(original) => pipeline::extract_located(original, &FIRST_PAGE, sink, job).map(drop),
+        None => pipeline::extract(View::of(file), &FIRST_PAGE, sink, job).map(drop),
+    }
+}
+
+/// The `image` crate's type for grey or RGB pixels of this shape, with or without alpha.
+pub fn colour_type(shape: ImageShape) -> Option<ColorType> {
+    Some(match (shape.number == Number::Float, shape.depth(), shape.channels) {
+        (false, ..=8, 1) => ColorType::L8,
+        (false, ..=8, 2) => ColorType::La8,
+        (false, ..=8, 3) => ColorType::Rgb8,
+        (false, ..=8, _) => ColorType::Rgba8,
+        (false, _, 1) => ColorType::L16,
+        (false, _, 2) => ColorType::La16,
+        (false, _, 3) => ColorType::Rgb16,
+        (false, ..) => ColorType::Rgba16,
+        (true, 32, 1 | 3) => ColorType::Rgb32F,
+        (true, 32, 4) => ColorType::Rgba32F,
+        _ => return None,
+    })
+}
 
 /// Ends an extraction as soon as it names its first page.
 struct FirstImage(Option<Image>);
@@ -102,7 +127,7 @@ impl ImageSink for FirstImage {
 
 /// Fills a buffer of the `image` crate.
 struct Filler<'a> {
-    form: &'a Form,
+    plan: &'a Plan,
     rest: &'a mut [u8],
 }
 
@@ -112,15 +137,10 @@ impl ImageSink for Filler<'_> {
     }
 
     fn rows(&mut self, pixels: Pixels) -> Result<()> {
-        let (pixels, to, mut bytes) =
-            (self.form.plan.convert(pixels)?, self.form.plan.to, Vec::new());
+        let (pixels, to, mut bytes) = (self.plan.convert(pixels)?, self.plan.to, Vec::new());
         let sample = to.depth().div_ceil(8);
-        Layout::new(8 * sample, ByteOrder::NATIVE).pack(
-            &pixels,
-            Region::whole(pixels.shape()),
-            &[],
-            &mut bytes,
-        );
+        let layout = Layout::new(8 * sample, ByteOrder::NATIVE);
+        layout.pack(&pixels, Region::whole(pixels.shape()), &[], &mut bytes);
         if to.maxval < 255 {
             bytes.iter_mut().for_each(|level| *level *= 255 / to.maxval as u8);
         } else if let (ImageShape { number: Number::Float, channels: 1, .. }, grey) = (to, &bytes) {
@@ -132,28 +152,24 @@ impl ImageSink for Filler<'_> {
     }
 }
 
-impl ImageDecoder for Decoder {
+/// A decoder for the `image` crate whose errors are ours, wrapped in I/O errors: that is the only kind
+/// from which a cause can be taken out again.
+struct OwnErrors<'a>(FirstPage, &'a dyn Store);
+
+impl ImageDecoder for OwnErrors<'_> {
     fn dimensions(&self) -> (u32, u32) {
-        (self.form.plan.to.width as u32, self.form.plan.to.height as u32)
+        self.0.dimensions()
     }
 
     fn color_type(&self) -> ColorType {
-        self.form.colour_type
+        self.0.colour_type
     }
 
     fn read_image(self, buffer: &mut [u8]) -> ImageResult<()> {
-        let mut filler = Filler { form: &self.form, rest: buffer };
-        pipeline::extract(View::of(&self.file), &FIRST_PAGE, &mut filler, Job::new(&self.options))
-            .map(drop)
-            .map_err(image_error)
+        self.0.read(self.1, buffer).map_err(|error| std::io::Error::other(error).into())
     }
 
     fn read_image_boxed(self: Box<Self>, buffer: &mut [u8]) -> ImageResult<()> {
         (*self).read_image(buffer)
     }
-}
-
-/// An I/O error is the only kind of the `image` crate from which a cause can be taken out again.
-pub fn image_error(error: Error) -> ImageError {
-    ImageError::IoError(std::io::Error::new(std::io::ErrorKind::InvalidData, error))
 }

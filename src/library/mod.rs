@@ -1,13 +1,17 @@
-//! The pixel interface of the library, in the terms of the `image` crate.
+//! The library's interface for pixels in memory: typed arrays, and the images of the `image` crate.
+//!
+//! There is one way in and one way out. `encode` shows the pipeline the caller's samples as a file
+//! whose pixels are already located. `array` and `decode` are sinks for the pages that
+//! `pipeline::extract` decodes. `lib.rs` has the interface for whole files.
 
+mod array;
 mod decode;
-#[cfg(not(cse2d_decode_only))]
 mod encode;
 mod hooks;
 mod shapes;
 
+pub use array::{Array, SampleType, decode_array};
 pub use decode::decode_image;
-#[cfg(not(cse2d_decode_only))]
-pub use encode::encode_image;
+pub use encode::{encode_array, encode_image};
 pub use hooks::register_image_hooks;
 pub use shapes::{Shape, read_shapes};

@@ -2,7 +2,7 @@
 
 use super::locator::{Locator, truncated};
 use super::sniff::{Content, GZIP, SNIFFED, utf16_order};
-use super::{bmp, dicom, fits, netpbm, nifti, pdf, png, tar, tiff};
+use super::{bmp, dicom, fits, netpbm, nifti, npy, pdf, png, tar, tiff};
 use crate::container::Format;
 use crate::error::{Error, Result};
 use crate::packing::deflate::Wrapper;
@@ -34,6 +34,7 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         Format::Dicom => dicom::locate(locator, file),
         Format::Fits => fits::locate(locator, file),
         Format::Nifti => nifti::locate(locator, file),
+        Format::Npy => npy::locate(locator, file),
         Format::Other => Ok(()),
     }
 }

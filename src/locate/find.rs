@@ -22,6 +22,8 @@ pub enum Find {
         offset: u64,
         table: Table,
     },
+    /// The pages that follow are one array with these axes, the slowest first.
+    Axes(Vec<u64>),
 }
 
 pub struct Located {
@@ -58,6 +60,21 @@ pub struct Part {
 impl Part {
     pub fn new(extent: Range<u64>, steps: Rc<[Step]>, layout: Layout, region: Region) -> Self {
         Self { extent, steps, layout, region, stored_rows: region.height }
+    }
+
+    pub fn is_interlaced(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Filters(rows) if rows.is_interlaced))
+    }
+
+    /// The regions whose rows it stores, in their order: its own, or the passes of Adam7.
+    pub fn passes(&self) -> Vec<Region> {
+        if self.is_interlaced() { self.region.adam7().collect() } else { vec![self.region] }
+    }
+
+    /// How many bytes its rows take once its `innermost` steps have packed them, if that is fixed.
+    pub fn length_under(&self, innermost: &[Step]) -> Option<u64> {
+        let stored = self.layout.stride(self.region) as u64 * self.stored_rows as u64;
+        innermost.iter().rev().try_fold(stored, |length, step| step.packed_length(length))
     }
 }
 
@@ -99,6 +116,7 @@ pub trait Finder {
     /// Leaves all before an offset literal, so that a stream need not be kept.
     fn pass(&mut self, file: View, offset: u64) -> Result<()>;
 
+    /// Notes something that the file holds beside its pages.
     fn note(&mut self, extra: Extra);
 
     /// Notes a fault that is let pass, for the user.

@@ -3,6 +3,7 @@
 use super::dicom::is_dicom;
 use super::fits::is_fits;
 use super::nifti::is_nifti;
+use super::npy::NPY_MAGIC;
 use super::pdf::is_pdf;
 use super::tar::is_tar;
 use crate::container::{Format, MAGIC};
@@ -28,7 +29,7 @@ const FLOATING_POINT: &str = "PFM, OpenEXR and Radiance, which are floating-poin
 pub enum Content {
     /// An image in a format that is taken. It may yet prove to be malformed.
     Image(Format),
-    /// A document or an archive, which is taken only when it is named or all files are.
+    /// A document, an archive or an array, which is taken only when it is named or all files are.
     Holder(Format),
     /// An image that is refused, for this reason.
     Refused(&'static str),
@@ -83,6 +84,7 @@ impl Content {
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
                 Self::Image(Format::Tiff)
             }
+            _ if start.starts_with(NPY_MAGIC) => Self::Holder(Format::Npy),
             _ if is_fits(start) => Self::Image(Format::Fits),
             _ if is_nifti(start) => Self::Image(Format::Nifti),
             [0xff, 0xd8, 0xff, ..] => Self::Refused(JPEG),

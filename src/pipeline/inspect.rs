@@ -1,19 +1,26 @@
 //! What a `.cse` file holds, found without decoding a pixel. Every checksum but the original's is checked.
 
+use super::decode::restore;
+use super::extract::located_shapes;
+use super::job::{Job, Options};
 use crate::container::directory::{Directory, Segment};
 use crate::container::{self, Opened, Preamble, Reader, v1};
 use crate::error::{Error, Result};
 use crate::picture::ImageShape;
-use crate::stream::Input;
+use crate::stream::{Input, Source, Spool, View};
 
 /// A few bytes can list very many pages, so a list of all has a limit.
 pub const MOST_PAGES: usize = 1 << 22;
+/// How much of a piped file is kept, in case it must be restored to find pages that it only counts.
+const KEPT_BYTES: u64 = 32 << 20;
 
 #[derive(Clone, Debug)]
 pub struct Info {
     pub preamble: Preamble,
     /// A palette image has one channel, of indices.
     pub pages: Vec<ImageShape>,
+    /// Whether some pages are only counted in the file, so that they had to be found in the original.
+    has_unlisted_pages: bool,
     pub original_bytes: u64,
     pub compressed_bytes: u64,
     /// How many of the compressed bytes the models wrote.
@@ -28,6 +35,7 @@ impl Info {
         Self {
             preamble,
             pages: Vec::new(),
+            has_unlisted_pages: false,
             original_bytes: 0,
             compressed_bytes: 0,
             pixel_bytes: 0,
@@ -51,10 +59,23 @@ pub fn preamble(input: Input) -> Result<Preamble> {
 }
 
 pub fn inspect(input: Input) -> Result<Info> {
-    walk(input, |_, _, _| Ok(()))
+    let source = Source::new(input)?;
+    let mut info = walk(Input::Stream(&mut source.reader(KEPT_BYTES)), |_, _, _| Ok(()))?;
+    if info.has_unlisted_pages {
+        if View::of(&source).known_length().is_none() && info.compressed_bytes > KEPT_BYTES {
+            return Err(Error::unsupported(
+                "its list of images cannot be read from a pipe; name the file",
+            ));
+        }
+        let (mut original, options) =
+            (Spool::default(), Options { max_pixels: u64::MAX, ..Options::default() });
+        restore(Input::Stored(&source), &mut original, Job::new(&options))?;
+        info.pages = located_shapes(&original)?;
+    }
+    Ok(info)
 }
 
-/// Like [`inspect`], and shows `visit` each group of format 2 with its payload.
+/// Like [`inspect`], and shows `visit` each group with its payload.
 pub fn walk(
     input: Input,
     visit: impl FnMut(&Directory, &[Segment], &[u8]) -> Result<()>,
@@ -74,6 +95,7 @@ fn walk_blocks(
     while let Some((block, directory)) = reader.next_block()? {
         pages.extend(directory.new_pages().map(|(page, listing)| (page, listing.image.shape)));
         check_pages(pages.len())?;
+        info.has_unlisted_pages |= directory.unlisted.is_some();
         info.original_bytes = info.original_bytes.saturating_add(block.length);
         info.pixel_bytes += block.payload_bytes();
         info.correction_bytes += block.sections.corrections.stored.len() as u64;

@@ -2,7 +2,7 @@
 
 use crate::container::Method;
 use crate::container::directory::Directory;
-use crate::container::limits::DEFAULT_MAX_PIXELS;
+use crate::container::limits::{BlockLimits, DEFAULT_MAX_PIXELS};
 use crate::models::Effort;
 use crate::picture::ImageShape;
 
@@ -47,11 +47,15 @@ pub struct Job<'a> {
     pub options: &'a Options,
     /// Told, on the calling thread, how many more bytes of the input are done with.
     pub progress: &'a dyn Fn(u64),
+    /// Whether compressing restores each block before it is written, and compares it with the input.
+    pub verifies: bool,
+    /// The limits that compressing keeps to.
+    pub limits: BlockLimits,
 }
 
 impl<'a> Job<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { options, progress: &|_| () }
+        Self { options, progress: &|_| (), verifies: false, limits: BlockLimits::OF_FORMAT }
     }
 }
 
@@ -73,6 +77,8 @@ pub struct Summary {
     /// A sentence for each thing that was not kept. The wording may change.
     pub warnings: Vec<String>,
     pub(crate) uncoded: Vec<Uncoded>,
+    /// After an extraction from a file that is one array, the length of each of its axes.
+    pub(crate) axes: Option<Vec<u64>>,
 }
 
 /// Why something that was found in a file stayed literal.
@@ -86,10 +92,13 @@ pub struct Uncoded {
 impl Summary {
     pub(super) fn count_pages(&mut self, directory: &Directory) {
         directory.new_pages().for_each(|(_, listing)| self.count_page(listing.image.shape));
+        let unlisted = directory.unlisted.unwrap_or_default();
+        self.images = self.images.saturating_add(unlisted.count);
+        self.pixels = self.pixels.saturating_add(unlisted.pixels);
     }
 
     pub(super) fn count_page(&mut self, shape: ImageShape) {
-        self.images += 1;
+        self.images = self.images.saturating_add(1);
         self.pixels = self.pixels.saturating_add(shape.pixels());
     }
 }

@@ -1,24 +1,40 @@
-//! File → spans → groups → payloads, and back.
+//! Whole files in both directions: a file, its spans, their groups and the groups' payloads.
+//!
+//! `encode` compresses and `decode` restores. `extract` decodes pages without restoring the file,
+//! `inspect` reads only headers, and `verify` compares. Each folder's `mod.rs` says where to start.
 //!
 //! The calling thread reads, packs and writes, in order, while the current rayon pool codes a bounded
-//! number of groups. A pool of one thread is left alone, and calls may be nested in a pool.
+//! number of groups (`ordered`), much as in pigz. A pool of one thread is left alone, and calls may be
+//! nested in a pool.
 
 pub mod codec;
 mod decode;
 #[cfg(not(cse2d_decode_only))]
 mod encode;
+#[cfg(not(cse2d_decode_only))]
 mod extract;
+#[cfg(not(cse2d_decode_only))]
 mod inspect;
 mod job;
 mod ordered;
+#[cfg(not(cse2d_decode_only))]
+mod unpacking;
+#[cfg(not(cse2d_decode_only))]
 mod verify;
 
-pub use crate::convert::{Target, Unwritten};
-pub use crate::locate::{Content, sniff};
-pub use decode::{restore, restore_under, test};
 #[cfg(not(cse2d_decode_only))]
-pub use encode::compress;
-pub use extract::{Crop, Selection, convert, extract};
+pub use crate::convert::{Target, Unwritten};
+#[cfg(not(cse2d_decode_only))]
+pub use crate::locate::{Content, sniff};
+pub use decode::{restore, test};
+#[cfg(not(cse2d_decode_only))]
+pub use encode::{compress, compress_located};
+#[cfg(not(cse2d_decode_only))]
+pub use extract::{
+    Crop, LiteralPages, Selection, convert, extract, extract_located, literal_pages, restore_under,
+};
+#[cfg(not(cse2d_decode_only))]
 pub use inspect::{Info, inspect, preamble, walk};
 pub use job::{Job, Options, Summary, Uncoded};
+#[cfg(not(cse2d_decode_only))]
 pub use verify::{restores, restores_bytes};

@@ -14,8 +14,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, BufRead, BufReader, Write};
 
 /// Whether `compressed` gives `original` back: its bytes, or, where format 1 did not keep those, all
-/// its pages with their samples. For an original that
-/// cannot be read again, use [`test`](super::test), which compares its checksum.
+/// its pages with their samples.
 pub fn restores(original: &File, compressed: &File, options: &Options) -> Result<bool> {
     let (preamble, job) = (preamble(Input::File(compressed))?, Job::new(options));
     if preamble.is_exact() {
@@ -35,14 +34,24 @@ pub fn restores(original: &File, compressed: &File, options: &Options) -> Result
 /// Whether `compressed` is restored to just the bytes of `original`.
 pub fn restores_bytes(original: &File, compressed: &File, options: &Options) -> Result<bool> {
     Input::File(original).read_through(|original| {
-        let mut comparison = Comparison { expected: BufReader::new(original), same: true };
+        let mut comparison = Comparison(BufReader::new(original));
         match restore(Input::File(compressed), &mut comparison, Job::new(options)) {
-            Err(Error::Write(error)) => return Err(Error::Read(error)),
-            outcome => outcome?,
-        };
-        let at_end = comparison.expected.fill_buf().map_err(Error::Read)?.is_empty();
-        Ok(comparison.same && at_end)
+            Ok(_) => Ok(comparison.0.fill_buf().map_err(Error::Read)?.is_empty()),
+            Err(Error::Write(error)) if error.kind() == DIFFERS => Ok(false),
+            Err(Error::Write(error)) => Err(Error::Read(error)),
+            Err(error) => Err(error),
+        }
     })
+}
+
+/// Words the failure of a restoration into a [`Comparison`], which ran while compressing.
+pub fn verification_failed(error: Error) -> Error {
+    match error {
+        Error::Write(cause) if cause.kind() != DIFFERS => Error::Read(cause),
+        Error::Write(cause) => Error::Damaged(format!("verification failed: {cause}")),
+        Error::Damaged(cause) => Error::Damaged(format!("verification failed: {cause}")),
+        other => other,
+    }
 }
 
 /// The pages of a file, with a hash of their samples that does not depend on how they are cut.
@@ -68,22 +77,20 @@ impl ImageSink for Pages {
     }
 }
 
-/// Compares what is written to it with a stream. It fails only if that cannot be read.
-struct Comparison<R> {
-    expected: R,
-    same: bool,
-}
+/// The kind of error that a [`Comparison`] gives for a wrong byte.
+const DIFFERS: io::ErrorKind = io::ErrorKind::InvalidData;
+
+/// A writer that accepts only the bytes that it reads from the original.
+pub struct Comparison<R>(pub R);
 
 impl<R: BufRead> Write for Comparison<R> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let expected = self.expected.fill_buf()?;
+        let expected = self.0.fill_buf()?;
         let count = bytes.len().min(expected.len());
-        if count == 0 {
-            self.same &= bytes.is_empty();
-            return Ok(bytes.len());
+        if count == 0 && !bytes.is_empty() || bytes[..count] != expected[..count] {
+            return Err(io::Error::new(DIFFERS, "it does not restore the original"));
         }
-        self.same &= bytes[..count] == expected[..count];
-        self.expected.consume(count);
+        self.0.consume(count);
         Ok(count)
     }
 

@@ -67,8 +67,9 @@ impl<'a> Source<'a> {
         })))
     }
 
-    pub fn into_reader(self) -> impl Read + 'a {
-        Replay { source: self, position: 0 }
+    /// Reads from the start. A pipe's bytes are dropped as they are read, once more than `kept` are.
+    pub fn reader(&self, kept: u64) -> impl Read {
+        Replay { source: self, position: 0, kept }
     }
 
     /// Drops what is spooled before an offset. [`Store::release`] does not, since bytes that are
@@ -81,16 +82,19 @@ impl<'a> Source<'a> {
 }
 
 /// Reads a source once more from its start, and spools no more of it than it must.
-struct Replay<'a> {
-    source: Source<'a>,
+struct Replay<'a, 'b> {
+    source: &'a Source<'b>,
     position: u64,
+    kept: u64,
 }
 
-impl Read for Replay<'_> {
+impl Read for Replay<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let count = Read::read(&mut View::of(&self.source).after(self.position), buffer)?;
+        let count = Read::read(&mut View::of(self.source).after(self.position), buffer)?;
         self.position += count as u64;
-        self.source.forget(self.position);
+        if self.position > self.kept {
+            self.source.forget(self.position);
+        }
         Ok(count)
     }
 }
@@ -138,7 +142,35 @@ impl Store for Source<'_> {
     }
 }
 
-fn read_range(mut file: &File, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {
+/// Any reader that can seek, from its very start.
+pub struct Seekable<R> {
+    reader: RefCell<R>,
+    length: u64,
+}
+
+impl<R: Read + Seek> Seekable<R> {
+    pub fn new(mut reader: R) -> Result<Self> {
+        let length = reader.seek(SeekFrom::End(0)).map_err(Error::Read)?;
+        Ok(Self { reader: RefCell::new(reader), length })
+    }
+}
+
+impl<R: Read + Seek> Store for Seekable<R> {
+    fn append(&self, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {
+        let range = range.start.min(self.length)..range.end.min(self.length);
+        read_range(&mut *self.reader.borrow_mut(), range, bytes)
+    }
+
+    fn length_up_to(&self, most: u64) -> Result<u64> {
+        Ok(most.min(self.length))
+    }
+
+    fn known_length(&self) -> Option<u64> {
+        Some(self.length)
+    }
+}
+
+fn read_range(mut file: impl Read + Seek, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {
     let start = bytes.len();
     bytes.resize(start + (range.end - range.start) as usize, 0);
     file.seek(SeekFrom::Start(range.start)).map_err(Error::Read)?;

@@ -9,7 +9,7 @@ mod view;
 
 pub use byte_order::ByteOrder;
 pub use fields::{Fields, PutFields};
-pub use file::{Input, Source};
+pub use file::{Input, Seekable, Source};
 pub use output::{CHUNK, Fingerprint, Output};
 pub use spool::Spool;
 pub use view::{Store, View};

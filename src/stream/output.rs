@@ -52,7 +52,8 @@ impl<'a> Output<'a> {
         Ok(Fingerprint { length: self.length, checksum: self.checksum.finalize() })
     }
 
-    fn send_buffer(&mut self) -> Result<()> {
+    /// Hands the writer all that was put so far.
+    pub fn send_buffer(&mut self) -> Result<()> {
         let mut buffer = std::mem::take(&mut self.buffer);
         self.send(&buffer)?;
         buffer.clear();

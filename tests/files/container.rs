@@ -78,14 +78,17 @@ fn every_truncation_flipped_bit_and_added_byte_is_an_error() {
 }
 
 #[test]
-fn a_lost_block_fails_the_next_checksum() {
-    let mut file = File::of_literals(b"abc");
-    let earlier = Block { checksum: None, ..file.blocks[0].clone() };
-    file.blocks.splice(..0, [earlier.clone(), earlier]);
-    let (compressed, length) = (file.to_bytes(), 2 + 4 + 3 + 4);
-    Sandbox::new().pipe("info -", &compressed).succeeds();
-    let shortened = [&compressed[..6 + length], &compressed[6 + 2 * length..]].concat();
-    Sandbox::new().pipe("info -", &shortened).fails("checksum before byte");
+fn a_lost_block_is_noticed_at_the_next() {
+    for (version, mark, cause) in [(2, 0, "checksum before byte"), (3, 8, "out of place")] {
+        let mut file = File::of_literals(b"abc");
+        let earlier = Block { checksum: None, ..file.blocks[0].clone() };
+        file.blocks.splice(..0, [earlier.clone(), earlier]);
+        file.preamble[4] = version;
+        let (compressed, length) = (file.to_bytes(), 2 + 4 + 3 + 4);
+        Sandbox::new().pipe("info -", &compressed).succeeds();
+        let shortened = [&compressed[..6 + length], &compressed[6 + mark + 2 * length..]].concat();
+        Sandbox::new().pipe("info -", &shortened).fails(cause);
+    }
 }
 
 #[test]

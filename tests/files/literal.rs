@@ -49,6 +49,24 @@ fn no_file_grows_by_more_than_64_bytes_and_a_ten_thousandth() {
 }
 
 #[test]
+fn pages_that_would_make_a_file_grow_are_only_counted_and_still_found() {
+    let mut random = Random(7);
+    let pictures = Vec::from_iter((0..900).map(|index| {
+        let (width, height) = (1 + random.below(9), 1 + random.below(9));
+        noisy(width, height, 100 + index)
+    }));
+    let file = gzip(&Vec::from_iter(pictures.iter().flat_map(Picture::pnm)));
+    let sandbox = Sandbox::new();
+    sandbox.write("a.cse", sandbox.round_trip(&file, ""));
+    assert!(sandbox.read("a.cse").len() <= file.len() + 64 + file.len() / 10_000);
+    let piped = sandbox.pipe("info --json -", &sandbox.read("a.cse")).succeeds().json().remove(0);
+    assert_eq!(piped["shapes"][899]["width"], pictures[899].width);
+    assert_eq!(sandbox.run("test --json a.cse").succeeds().json()[0]["images"], 900);
+    sandbox.run("decompress --page 777 a.cse b.pgm").succeeds();
+    assert_eq!(sandbox.read("b.pgm"), pictures[776].pnm());
+}
+
+#[test]
 fn a_picture_that_stays_literal_says_why_and_still_has_shapes_conversions_and_figures() {
     let picture = noisy(9, 5, 45);
     let file = png::with_chunks(&picture, 0, &[]);
@@ -109,11 +127,23 @@ fn gzip_around_any_image_is_opened() {
 
 #[test]
 fn streams_within_streams_stop_at_a_limit_and_still_come_back() {
-    let deep = (0..9).fold(images::picture(40, 30), |file, _| gzip(&file));
-    let endless = gzip(&gzip(&vec![0; 1 << 20]).repeat(2000));
-    for file in [deep, endless] {
-        Sandbox::new().round_trip(&file, "--all --fast");
-    }
+    let report = |file: &[u8]| {
+        let sandbox = Sandbox::new();
+        sandbox.write("a", file);
+        sandbox.run("compress --all --fast --verify --json a").succeeds().json().remove(0)
+    };
+    let nested = |depth| report(&(0..depth).fold(images::picture(40, 30), |file, _| gzip(&file)));
+    let (within, past) = (nested(4), nested(5));
+    assert_eq!([&within["images"], &past["images"]], [1, 0]);
+    assert!(past["uncoded"].to_string().contains("too many archives and streams"));
+
+    // Each image is a mebibyte, and the outer stream earns far less expansion than 2,000 of them need.
+    let images_found = |megabytes| {
+        let blank = gzip(&[&b"P5 1024 1024 255\n"[..], &[0; 1 << 20]].concat());
+        report(&gzip(&blank.repeat(megabytes)))["images"].as_u64().unwrap()
+    };
+    assert_eq!(images_found(20), 20);
+    assert!((64..200).contains(&images_found(2000)));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! The library's public interface, as another crate sees it.
 
+mod pixels;
+
 use crate::common::images;
 
 use std::io::{self, ErrorKind, Read};

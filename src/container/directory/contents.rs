@@ -2,11 +2,12 @@
 
 use super::image::{put_extra, put_image, read_extra, read_image};
 use super::region::{put_region, read_region};
-use crate::container::limits::{BLOCK_ENTRIES, BLOCK_SAMPLE_BYTES, segment_rows};
+use crate::container::limits::{BlockLimits, segment_rows};
 use crate::error::{Error, Result};
 use crate::picture::{Extra, Image, ImageShape, Number, Region};
 use crate::raster::Shape;
 use crate::stream::{Fields, PutFields};
+use crate::version::{Capability, Version};
 use std::collections::BTreeSet;
 
 // The flags of a listing.
@@ -15,6 +16,14 @@ const REPEAT: u8 = 1 << 1;
 const LITERAL: u8 = 1 << 2;
 const OUT_OF_TURN: u8 = 1 << 3;
 const KEEPS_INDICES: u8 = 1 << 4;
+const CONTINUES: u8 = 1 << 5;
+
+// The codes that open other records among the extras, whose own codes are all lower.
+const UNLISTED_PAGES: u64 = 1 << 17;
+const AXES: u64 = UNLISTED_PAGES + 1;
+
+/// The most axes of an array. It is NumPy's limit too.
+pub const MOST_AXES: usize = 64;
 
 /// An image that a block has to do with.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +33,8 @@ pub struct Listing {
     pub page: Option<usize>,
     /// Whether an earlier block lists it too.
     pub is_repeat: bool,
+    /// Whether a later block may hold more of its pixels. If that block is lost, so is the image.
+    pub continues: bool,
     /// Whether some of its pixels are in no canvas, and so only in literal bytes.
     pub is_literal: bool,
     /// Whether the indices into its palette are coded as they are, and not in order of brightness.
@@ -52,6 +63,14 @@ pub struct Segment {
     pub shape: ImageShape,
 }
 
+/// Pages that a block of literals only counts, because a list of them would make the file grow.
+/// To learn more of them, a reader must restore the original and look for them there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct UnlistedPages {
+    pub count: u64,
+    pub pixels: u64,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Directory {
     pub images: Vec<Listing>,
@@ -59,6 +78,10 @@ pub struct Directory {
     /// How many segments each group has. They take those of all canvases, in order.
     pub groups: Vec<usize>,
     pub extras: BTreeSet<Extra>,
+    pub unlisted: Option<UnlistedPages>,
+    /// The length of each axis of an array, slowest first. It counts only if the pages of the whole
+    /// file have just that many samples.
+    pub axes: Option<Vec<u64>>,
 }
 
 impl Directory {
@@ -110,6 +133,7 @@ impl Directory {
                 (listing.is_literal, LITERAL),
                 (odd_page.is_some(), OUT_OF_TURN),
                 (listing.keeps_indices, KEEPS_INDICES),
+                (listing.continues, CONTINUES),
             ];
             bytes.push(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum());
             odd_page.into_iter().for_each(|page| bytes.put_relative(page, next_page));
@@ -128,18 +152,33 @@ impl Directory {
         }
         bytes.put_sizes(&self.groups);
         self.extras.iter().for_each(|&extra| put_extra(extra, &mut bytes));
+        if let Some(UnlistedPages { count, pixels }) = self.unlisted {
+            [UNLISTED_PAGES, count, pixels].into_iter().for_each(|number| bytes.put_number(number));
+        }
+        if let Some(axes) = &self.axes {
+            [AXES, axes.len() as u64]
+                .iter()
+                .chain(axes)
+                .for_each(|&number| bytes.put_number(number));
+        }
         bytes
     }
 
-    pub fn read(mut bytes: &[u8], max_pixels: u64) -> Result<Self> {
+    pub fn read(
+        mut bytes: &[u8],
+        version: Version,
+        limits: &BlockLimits,
+        max_pixels: u64,
+    ) -> Result<Self> {
         let (mut directory, mut next_page) = (Self::default(), 0usize);
         if bytes.is_empty() {
             return Ok(directory);
         }
         let (images, canvases) =
-            (bytes.within(0..=BLOCK_ENTRIES)?, bytes.within(0..=BLOCK_ENTRIES)?);
+            (bytes.within(0..=limits.entries)?, bytes.within(0..=limits.entries)?);
+        let stands_alone = version.has(Capability::StandAloneBlocks);
         for _ in 0..images {
-            let flags = bytes.within(0..=31)? as u8;
+            let flags = bytes.within(0..=if stands_alone { 63 } else { 31 })? as u8;
             let turn =
                 if flags & OUT_OF_TURN != 0 { bytes.relative(next_page)? } else { next_page };
             let page = (flags & PAGE != 0).then_some(turn);
@@ -147,15 +186,22 @@ impl Directory {
             let before = directory.images.last().map(|listing| &listing.image);
             let image = read_image(&mut bytes, before, max_pixels)?;
             let (is_repeat, is_literal) = (flags & REPEAT != 0, flags & LITERAL != 0);
-            let keeps_indices = flags & KEEPS_INDICES != 0;
-            directory.images.push(Listing { image, page, is_repeat, is_literal, keeps_indices });
+            let (keeps_indices, continues) = (flags & KEEPS_INDICES != 0, flags & CONTINUES != 0);
+            directory.images.push(Listing {
+                image,
+                page,
+                is_repeat,
+                continues,
+                is_literal,
+                keeps_indices,
+            });
         }
         let (mut segments, mut memory) = (0, 0);
         for _ in 0..canvases {
             let canvas = directory.read_canvas(&mut bytes)?;
             segments += canvas.heights.len();
             memory += directory.shape_of(&canvas).bytes_in_memory();
-            if segments > BLOCK_ENTRIES || memory > BLOCK_SAMPLE_BYTES {
+            if segments > limits.entries || memory > limits.sample_bytes {
                 return Err(Error::damaged("a block has more pixels than the format allows"));
             }
             directory.canvases.push(canvas);
@@ -166,7 +212,23 @@ impl Directory {
             segments -= count;
         }
         while !bytes.is_empty() {
-            directory.extras.insert(read_extra(&mut bytes)?);
+            let mut rest = bytes;
+            match rest.number()? {
+                UNLISTED_PAGES if stands_alone => {
+                    directory.unlisted =
+                        Some(UnlistedPages { count: rest.number()?, pixels: rest.number()? });
+                }
+                AXES if version.has(Capability::Arrays) => {
+                    let count = rest.within(0..=MOST_AXES)?;
+                    directory.axes =
+                        Some((0..count).map(|_| rest.number()).collect::<Result<_>>()?);
+                }
+                _ => {
+                    rest = bytes;
+                    directory.extras.insert(read_extra(&mut rest)?);
+                }
+            }
+            bytes = rest;
         }
         Ok(directory)
     }
@@ -176,7 +238,7 @@ impl Directory {
         let image = bytes.relative(self.canvases.last().map_or(0, |canvas| canvas.image))?;
         let shape = self.images.get(image).ok_or_else(misfit)?.image.shape;
         let region = read_region(bytes, Region::whole(shape))?;
-        let opening = bytes.within(0..=2 * BLOCK_ENTRIES)?;
+        let opening = bytes.within(0..=2 * BlockLimits::OF_FORMAT.entries)?;
         let maxval = match (opening & 1, shape.narrow(), shape.number) {
             (0, ..) => shape.maxval,
             (_, Some(narrow), Number::Unsigned) => {

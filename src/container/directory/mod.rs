@@ -7,5 +7,5 @@ mod contents;
 mod image;
 mod region;
 
-pub use contents::{Canvas, Directory, Listing, Segment};
+pub use contents::{Canvas, Directory, Listing, MOST_AXES, Segment, UnlistedPages};
 pub(super) use region::{put_region, read_region};

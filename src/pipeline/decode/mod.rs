@@ -1,4 +1,8 @@
-//! A `.cse` file to its original. Nothing is searched for here.
+//! A `.cse` file in, its original out. All of this is the format, and none of it knows a file type.
+//!
+//! `restore` runs each block's script like a small interpreter, and is the place to start. The script
+//! takes rows from `canvases`, whose groups `supply` decodes ahead on the thread pool, and passes them
+//! through the open `steps`, which pack them into the original's bytes.
 
 mod canvases;
 mod restore;
@@ -6,9 +10,10 @@ mod steps;
 mod supply;
 pub mod version1;
 
+pub(super) use restore::{Restorer, check_header, restore_blocks};
+
 use super::job::{Job, Summary};
 use crate::container::{self, Opened};
-use crate::convert::Unwritten;
 use crate::error::Result;
 use crate::stream::Input;
 use std::io::{self, Write};
@@ -16,22 +21,7 @@ use std::io::{self, Write};
 pub fn restore(input: Input, output: &mut dyn Write, job: Job) -> Result<Summary> {
     input.read_through(|input| match container::open(input, job.options.max_pixels)? {
         Opened::First(mut reader) => version1::restore(&mut reader, output, job, |_| Ok(())),
-        Opened::Current(reader) => restore::restore(reader, output, job),
-    })
-}
-
-/// Restores a file under an extension that no conversion writes, unless that would mislead.
-pub fn restore_under(
-    extension: Unwritten,
-    input: Input,
-    output: &mut dyn Write,
-    job: Job,
-) -> Result<Summary> {
-    input.read_through(|input| match container::open(input, job.options.max_pixels)? {
-        Opened::Current(reader) if extension.may_name_original(reader.preamble) => {
-            restore::restore(reader, output, job)
-        }
-        _ => Err(extension.into()),
+        Opened::Current(reader) => restore_blocks(reader, output, job),
     })
 }
 

@@ -1,4 +1,4 @@
-//! Runs the script of each block.
+//! Runs the script of each block, which gives that block's bytes of the original.
 
 use super::canvases::Canvases;
 use super::steps::Steps;
@@ -13,30 +13,59 @@ use crate::pipeline::ordered::in_order;
 use crate::stream::{CHUNK, Output};
 use std::io::Write;
 
-pub fn restore(reader: Reader, output: &mut dyn Write, job: Job) -> Result<Summary> {
-    let preamble = reader.preamble;
-    in_order(
-        |item| supply::work(item, preamble),
-        |queue| {
-            let (mut supply, mut steps) =
-                (Supply::new(reader, queue, job.progress), Steps::new(Output::new(output)));
-            let (mut summary, mut checksum) = (Summary { exact: true, ..Summary::default() }, None);
-            while let Some((block, directory)) = supply.next_block()? {
-                summary.count_pages(&directory);
-                run(&block, &directory, &mut supply, &mut steps)?;
-                checksum = block.checksum;
-            }
-            let (is_closed, written) = (steps.count() == 0, steps.output.finish()?);
-            if !is_closed || checksum != Some(written.checksum) {
-                return Err(wrong_checksum());
-            }
-            Ok(Summary {
-                image_bytes: written.length,
-                compressed_bytes: supply.reader.position(),
-                ..summary
-            })
-        },
-    )
+pub fn restore_blocks(reader: Reader, output: &mut dyn Write, job: Job) -> Result<Summary> {
+    let mut restorer = Restorer::new(output);
+    restorer.run(reader, job.progress)?;
+    restorer.finish()
+}
+
+/// Restores a file whose blocks may come in several instalments, as they do while it is verified.
+pub struct Restorer<'a> {
+    steps: Steps<'a>,
+    summary: Summary,
+    /// Of the original, once the last block has given it.
+    checksum: Option<u32>,
+}
+
+impl<'a> Restorer<'a> {
+    pub fn new(output: &'a mut dyn Write) -> Self {
+        let summary = Summary { exact: true, ..Summary::default() };
+        Self { steps: Steps::new(Output::new(output)), summary, checksum: None }
+    }
+
+    /// Restores the blocks that `reader` gives. `progress` is told of their compressed bytes.
+    pub fn run(&mut self, reader: Reader, progress: &dyn Fn(u64)) -> Result<()> {
+        let preamble = reader.preamble;
+        self.steps.limits = reader.limits;
+        in_order(
+            |item| supply::work(item, preamble),
+            |queue| {
+                let mut supply = Supply::new(reader, queue, progress);
+                while let Some((block, directory)) = supply.next_block()? {
+                    self.summary.count_pages(&directory);
+                    run(&block, &directory, &mut supply, &mut self.steps)?;
+                    self.checksum = block.checksum;
+                }
+                self.summary.compressed_bytes = supply.reader.position();
+                self.steps.output.send_buffer()
+            },
+        )
+    }
+
+    pub fn finish(self) -> Result<Summary> {
+        let (is_closed, written) = (self.steps.count() == 0, self.steps.output.finish()?);
+        if !is_closed || self.checksum != Some(written.checksum) {
+            return Err(wrong_checksum());
+        }
+        Ok(Summary { image_bytes: written.length, ..self.summary })
+    }
+}
+
+/// Makes every check of the next block's header that needs no pixel to be decoded.
+pub fn check_header(mut reader: Reader) -> Result<()> {
+    let Some((block, directory)) = reader.next_block()? else { return Ok(()) };
+    let script = block.sections.script.content()?;
+    Canvases::new(&directory, Script::new(&script, &directory, reader.preamble.version)).map(drop)
 }
 
 pub fn wrong_checksum() -> Error {

@@ -1,6 +1,6 @@
 //! The open steps, with the bytes that wait in each, and the output behind them.
 
-use crate::container::limits::{OPEN_STEPS, WAITING_BYTES};
+use crate::container::limits::{BlockLimits, OPEN_STEPS};
 use crate::error::{Error, Result};
 use crate::packing::{Packer, Step};
 use crate::stream::Output;
@@ -16,13 +16,14 @@ pub struct Steps<'a> {
     pub output: Output<'a>,
     /// The output may not pass this length.
     pub end: u64,
+    pub limits: BlockLimits,
     /// Outermost first.
     open: Vec<OpenStep>,
 }
 
 impl<'a> Steps<'a> {
     pub fn new(output: Output<'a>) -> Self {
-        Self { output, end: 0, open: Vec::new() }
+        Self { output, end: 0, limits: BlockLimits::OF_FORMAT, open: Vec::new() }
     }
 
     pub fn count(&self) -> usize {
@@ -84,7 +85,8 @@ impl<'a> Steps<'a> {
 
     fn check_lengths(&self) -> Result<()> {
         let waiting: usize = self.open.iter().map(|step| step.bytes.len() - step.taken).sum();
-        if waiting > WAITING_BYTES || self.output.length() > self.end {
+        self.limits.check_waiting(waiting)?;
+        if self.output.length() > self.end {
             return Err(Error::damaged("a block gives more bytes than it may"));
         }
         Ok(())

@@ -10,8 +10,9 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub enum Item<Group> {
-    Block(Box<Block>, Arc<Directory>),
-    /// With the offset in the `.cse` file at which it ends.
+    /// With the offset in the `.cse` file at which its header ends.
+    Block(Box<Block>, Arc<Directory>, u64),
+    /// With the offset in the `.cse` file at which its payload ends.
     Group(Vec<Segment>, Group, u64),
 }
 
@@ -20,7 +21,7 @@ pub type Decoded = Item<Vec<Pixels>>;
 
 pub fn work(item: Coded, preamble: Preamble) -> Result<Decoded> {
     Ok(match item {
-        Item::Block(block, directory) => Item::Block(block, directory),
+        Item::Block(block, directory, end) => Item::Block(block, directory, end),
         Item::Group(segments, (directory, payload), end) => {
             let pixels = codec::decode(&directory, &segments, &payload, preamble)?;
             Item::Group(segments, pixels, end)
@@ -44,13 +45,14 @@ impl<'a, 'b> Supply<'a, 'b> {
         queue: InOrder<'a, Coded, Decoded>,
         progress: &'a dyn Fn(u64),
     ) -> Self {
+        let reported = reader.position().saturating_sub(Preamble::LENGTH as u64);
         Self {
             reader,
             queue,
             directory: Arc::default(),
             unread: VecDeque::new(),
             progress,
-            reported: 0,
+            reported,
         }
     }
 
@@ -59,7 +61,7 @@ impl<'a, 'b> Supply<'a, 'b> {
         loop {
             match self.next()? {
                 Some(Item::Group(..)) => {}
-                Some(Item::Block(block, directory)) => return Ok(Some((block, directory))),
+                Some(Item::Block(block, directory, _)) => return Ok(Some((block, directory))),
                 None => {
                     self.report(self.reader.position());
                     return Ok(None);
@@ -91,9 +93,12 @@ impl<'a, 'b> Supply<'a, 'b> {
             let bytes = (self.reader.position() - start) as usize
                 + 8 * block.sections.directory.unpacked_length.unwrap_or(0);
             let weight = if bytes < crate::stream::CHUNK { 0 } else { bytes };
-            Ok(Some((Item::Block(Box::new(block), self.directory.clone()), weight)))
+            Ok(Some((
+                Item::Block(Box::new(block), self.directory.clone(), self.reader.position()),
+                weight,
+            )))
         })?;
-        if let Some(Item::Group(_, _, end)) = item {
+        if let Some(Item::Block(.., end) | Item::Group(.., end)) = item {
             self.report(end);
         }
         Ok(item)

@@ -8,20 +8,15 @@ use super::outlet::{Outlet, Sealed};
 use super::script::ScriptBuilder;
 use super::segments;
 use crate::container::directory::{Canvas, Directory, Listing};
-use crate::container::limits::{
-    BLOCK_ENTRIES, BLOCK_SAMPLE_BYTES, CORRECTION_BYTES, DIRECTORY_BYTES, LITERAL_BYTES,
-    SCRIPT_BYTES,
-};
+use crate::container::limits::BlockLimits;
 use crate::container::script::Rows;
 use crate::error::Result;
 use crate::packing::Layout;
 use crate::payload::Group;
 use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Pixels, Region};
-use crate::pipeline::job::{Options, Summary, Uncoded};
+use crate::pipeline::job::{Job, Options, Summary, Uncoded};
 use std::collections::{HashMap, HashSet};
 
-/// The samples of a block that is large enough.
-const USUAL_SAMPLE_BYTES: u64 = 64 << 20;
 /// With more than this in unfinished canvases, an image's parts get canvases of their own.
 const PENDING_SAMPLE_BYTES: u64 = 160 << 20;
 /// No instruction, listing without its palette, or canvas takes more.
@@ -40,6 +35,7 @@ pub struct Subject {
 pub struct Draft<'a> {
     pub script: ScriptBuilder,
     pub options: &'a Options,
+    limits: BlockLimits,
     outlet: Outlet<'a>,
     directory: Directory,
     directory_bytes: usize,
@@ -56,11 +52,12 @@ pub struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(outlet: Outlet<'a>, options: &'a Options) -> Self {
+    pub fn new(outlet: Outlet<'a>, Job { options, limits, .. }: Job<'a>) -> Self {
         let (script, directory, listed, over, begun, canvases) = Default::default();
         Self {
             script,
             options,
+            limits,
             outlet,
             directory,
             directory_bytes: 0,
@@ -75,18 +72,36 @@ impl<'a> Draft<'a> {
 
     /// Seals the block if it is time. Call it before anything is added.
     pub fn make_room(&mut self) -> Result<()> {
-        let block = &self.script.block;
-        let fills = |share: usize| {
-            block.literals.len() >= LITERAL_BYTES / share
-                || block.corrections.len() >= CORRECTION_BYTES / 2 / share
-                || block.instructions.len() * LONGEST_ENTRY >= SCRIPT_BYTES / share
-                || self.directory_bytes >= DIRECTORY_BYTES / share
-                || self.directory.canvases.len().max(self.directory.images.len())
-                    >= BLOCK_ENTRIES / share
-        };
-        let is_large =
-            self.canvases.is_empty() && (self.sample_bytes >= USUAL_SAMPLE_BYTES || fills(3));
-        if is_large || fills(2) { self.seal(false) } else { Ok(()) }
+        let is_large = self.sample_bytes >= self.limits.sample_bytes / 4 || self.fills(3);
+        if is_large && self.canvases.is_empty() || self.fills(2) {
+            self.seal(false)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether a section or a list has reached one `share` of its limit.
+    fn fills(&self, share: usize) -> bool {
+        let (block, limits) = (&self.script.block, &self.limits);
+        let entries = self.directory.canvases.len().max(self.directory.images.len());
+        block.literals.len() >= limits.literal_bytes / share
+            // One piece can bring a third of the limit on corrections.
+            || block.corrections.len() >= limits.correction_bytes / 2 / share
+            || block.instructions.len() * LONGEST_ENTRY >= limits.script_bytes / share
+            || self.directory_bytes >= limits.directory_bytes / share
+            || entries >= limits.entries / share
+    }
+
+    /// Packs the pieces whose plain bytes are all in the script. Call it after bytes are added.
+    pub fn pack_due(&mut self) -> Result<()> {
+        while let Some(level) = self.script.due_step() {
+            // A few plain bytes can complete very many pieces, each with its corrections.
+            if self.fills(2) {
+                self.seal(false)?;
+            }
+            self.script.pack(level);
+        }
+        Ok(())
     }
 
     pub fn note(&mut self, extra: Extra) {
@@ -95,8 +110,12 @@ impl<'a> Draft<'a> {
         }
     }
 
+    pub fn note_axes(&mut self, axes: &[u64]) {
+        self.directory.axes = Some(axes.to_vec());
+    }
+
     pub fn remark(&mut self, page: Option<usize>, reason: String) {
-        self.outlet.remark(Uncoded { page, reason });
+        self.outlet.writer.remark(Uncoded { page, reason });
     }
 
     /// The place of an image in the directory, to which it is added if need be.
@@ -115,6 +134,7 @@ impl<'a> Draft<'a> {
                 image: subject.image.clone(),
                 page: subject.page,
                 is_repeat,
+                continues: false,
                 is_literal: false,
                 keeps_indices: false,
             });
@@ -164,10 +184,13 @@ impl<'a> Draft<'a> {
                 maxval: ImageShape::maxval_of(depth),
                 ..cell.shape_in(subject.image.shape)
             };
-            if self.sample_bytes + shape.bytes_in_memory() > BLOCK_SAMPLE_BYTES {
+            // The canvas may yet get the image's own maxval, and a thin bitmap is larger than its bytes.
+            let bytes =
+                shape.bytes_in_memory().max(cell.shape_in(subject.image.shape).bytes_in_memory());
+            if self.sample_bytes + bytes > self.limits.sample_bytes {
                 self.seal(false)?;
             }
-            self.sample_bytes += shape.bytes_in_memory();
+            self.sample_bytes += bytes;
             self.directory_bytes += LONGEST_ENTRY;
             let (image, index) = (self.list(subject), self.directory.canvases.len());
             self.directory.canvases.push(Canvas {
@@ -188,6 +211,7 @@ impl<'a> Draft<'a> {
                 &spare,
             );
         }
+        self.pack_due()?;
         self.group_finished(false)
     }
 
@@ -242,6 +266,9 @@ impl<'a> Draft<'a> {
     fn seal(&mut self, is_last: bool) -> Result<()> {
         self.group_finished(true)?;
         self.send_group()?;
+        for (serial, &index) in &self.listed {
+            self.directory.images[index].continues = !is_last && !self.over.contains(serial);
+        }
         (self.directory_bytes, self.sample_bytes, self.listed, self.over, self.begun) =
             Default::default();
         self.outlet.block(Sealed {

@@ -2,9 +2,7 @@
 
 use super::cells::Cells;
 use super::draft::Subject;
-use super::outlet::Purpose;
-use super::rows::is_interlaced;
-use super::walker::{Stream, Walker};
+use super::walker::{Opening, Walker};
 use crate::container::script::{Instruction, Table, TableOf};
 use crate::error::Result;
 use crate::locate::{Find, Finder, Located, Outcome, Part, Unpacked};
@@ -12,6 +10,7 @@ use crate::packing::palette::PaletteLayout;
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::{LONGEST_ROW, Step, Unfit};
 use crate::picture::{ColourModel, Extra};
+use crate::pipeline::unpacking::PackedStream;
 use crate::stream::View;
 
 /// Something that starts at a known place. An image goes by its place among the finds.
@@ -55,6 +54,7 @@ impl Finder for Walker<'_, '_> {
                     items.push((extent.start, Item::Stream { end: extent.end, step: *step }))
                 }
                 &Find::Table { offset, table } => items.push((offset, Item::Table(table))),
+                Find::Axes(axes) => self.shared.draft.note_axes(axes),
             }
         }
         items.sort_by_key(|&(offset, _)| offset);
@@ -65,19 +65,12 @@ impl Finder for Walker<'_, '_> {
                 .filter(|(_, item)| matches!(item, Item::Part(..) | Item::Stream { .. }))
                 .map(|&(offset, _)| offset),
         );
-        let is_for_pixels = self.shared.purpose == Purpose::Pixels;
         let mut previous = None;
         for (offset, item) in items {
-            let next = starts
-                .get(starts.partition_point(|&start| start <= offset))
-                .filter(|_| !is_for_pixels);
+            let next = starts.get(starts.partition_point(|&start| start <= offset));
             let end = |claimed: u64| file.in_store(claimed.min(next.copied().unwrap_or(u64::MAX)));
             let start = file.in_store(offset);
-            if is_for_pixels && matches!(item, Item::Part(..)) {
-                self.position = start;
-            }
-            let is_free =
-                is_for_pixels || self.position <= start && previous.replace(start) != Some(start);
+            let is_free = self.position <= start && previous.replace(start) != Some(start);
             let is_there = is_free && self.literals_to(start)?;
             match item {
                 Item::Part(index, part) => {
@@ -100,7 +93,7 @@ impl Finder for Walker<'_, '_> {
                             .end_image(subject, outcome.fault.map(|fault| fault.to_string()))?;
                     }
                 }
-                _ if !is_there || is_for_pixels => {}
+                _ if !is_there => {}
                 Item::Palette(index, layout) => {
                     self.palette(file.after(offset), &mut images[index].subject, layout)?
                 }
@@ -110,7 +103,8 @@ impl Finder for Walker<'_, '_> {
                         Some(self.shared.allowance.clone()),
                     );
                     self.descend(
-                        Stream { packed, step, plain_length: None, allowance, must_pay: true },
+                        PackedStream { packed, step, plain_length: None, allowance },
+                        Opening::IfItPays,
                         |_| Ok(()),
                     )?;
                 }
@@ -133,14 +127,9 @@ impl Finder for Walker<'_, '_> {
         }
         let nested = self.shared.allowance.nested();
         let own = std::mem::replace(&mut self.shared.allowance, nested);
-        let stream = Stream {
-            packed,
-            step,
-            plain_length: None,
-            allowance: Some(own.clone()),
-            must_pay: false,
-        };
-        let unpacked = self.descend(stream, |walker| {
+        let stream =
+            PackedStream { packed, step, plain_length: None, allowance: Some(own.clone()) };
+        let unpacked = self.descend(stream, Opening::Always, |walker| {
             let content = walker.level;
             inside(walker, content)
         });
@@ -167,7 +156,7 @@ impl Walker<'_, '_> {
         let cells = Cells::of(
             located.image.shape,
             parts,
-            parts.iter().any(is_interlaced),
+            parts.iter().any(Part::is_interlaced),
             shared.draft.options,
         )?;
         let page = located.is_page.then_some(shared.pages);
@@ -200,13 +189,15 @@ impl Walker<'_, '_> {
             self.shared.draft.make_room()?;
             let image = self.shared.draft.list(subject);
             self.shared.draft.script.derived(Instruction::Palette { image, layout }, bytes.len());
+            self.shared.draft.pack_due()?;
             self.advance(bytes.len() as u64);
         }
         Ok(())
     }
 
-    /// A table after its parts follows from them. Offsets before them become lengths, which then
-    /// match the other table.
+    /// Codes a TIFF file's table of strip offsets or lengths. A table that lies after its strips is
+    /// derived from them. Offsets that lie before them are differenced, which turns them into the
+    /// lengths, so that LZMA finds them again in the table of lengths.
     fn table(&mut self, listed: View, table: Table) -> Result<()> {
         let Some(length) =
             table.count.checked_mul(table.bytes).filter(|&length| length <= LONGEST_ROW)
@@ -216,6 +207,7 @@ impl Walker<'_, '_> {
         self.shared.draft.make_room()?;
         if table.pack(&self.shared.draft.script.block.spans) == Some(listed.read(0, length)?) {
             self.shared.draft.script.derived(Instruction::Table(table), length);
+            self.shared.draft.pack_due()?;
             self.advance(length as u64);
         } else if table.of == TableOf::Offsets {
             let Table { count: width, bytes, order, .. } = table;
@@ -226,14 +218,13 @@ impl Walker<'_, '_> {
                 bytes,
                 order,
             });
-            let stream = Stream {
+            let stream = PackedStream {
                 packed: listed.slice(0..length as u64),
                 step,
                 plain_length: None,
                 allowance: None,
-                must_pay: false,
             };
-            self.descend(stream, |_| Ok(()))?;
+            self.descend(stream, Opening::Always, |_| Ok(()))?;
         }
         Ok(())
     }

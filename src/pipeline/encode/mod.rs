@@ -1,65 +1,82 @@
-//! Any file to a `.cse` file. A locator drives the `walker` through the file, which fills the `draft`
-//! of a block. The `outlet` has its groups coded, and writes it or its literal stand-in.
+//! Any file in, a `.cse` file out.
+//!
+//! A locator reports where the file's pixels lie. The `walker` takes those reports in the order of
+//! the file, unpacks what they point to, and puts every byte into the `draft` of the current block:
+//! as rows of a canvas, as corrections or as literals. The draft gathers finished canvases into
+//! groups, which the `outlet` has coded on the thread pool. The `writer` then writes each block, or
+//! its `stand_in` of literals if that is smaller. Start reading at `walker.rs`.
+//!
+//! The nearest known tools are precomp and the filters of paq8px, which also undo a file's own
+//! compression before they model what it holds.
 
 mod canvases;
 mod cells;
-mod content;
 mod draft;
 mod finds;
+mod framed;
 mod indices;
+mod meter;
 mod outlet;
 mod rows;
 mod script;
 mod segments;
 mod squeeze;
 mod stand_in;
+#[cfg(test)]
+mod tests;
 mod walker;
+mod writer;
 
-use super::job::{Job, Options, Summary};
+pub(super) use segments::with_least_maxval;
+
+use super::decode::Restorer;
+use super::job::{Job, Summary};
 use super::ordered::in_order;
-use crate::container::{Format, Preamble, Writer};
+use super::verify::Comparison;
+use crate::container::{Format, Preamble};
 use crate::error::Result;
 use crate::locate::{self, Locator};
-use crate::stream::{Input, Source, Spool, Store, View};
+use crate::stream::{CHUNK, Input, Source, View};
 use crate::version::Version;
 use draft::Draft;
-use outlet::{Outlet, Purpose};
-use std::io::Write;
+use meter::Meter;
+use outlet::Outlet;
+use std::io::{BufReader, Write};
 use walker::{Shared, Walker};
+use writer::Writer;
 
+/// Compresses a file, whose type is recognised by its content.
 pub fn compress(input: Input, output: &mut dyn Write, job: Job) -> Result<Summary> {
-    encode(&Source::new(input)?, output, job, Purpose::File)
-}
-
-/// Codes all pixels of a file that can be read, whether or not they pay, and nothing else. The
-/// result serves conversions and figures, and cannot be restored.
-pub fn recode_pixels(file: &dyn Store, options: &Options) -> Result<(Spool, Summary)> {
-    let (mut coded, job) = (Spool::default(), Job::new(options));
-    let summary = encode(&Source::new(Input::Stored(file))?, &mut coded, job, Purpose::Pixels)?;
-    Ok((coded, summary))
-}
-
-fn encode(source: &Source, output: &mut dyn Write, job: Job, purpose: Purpose) -> Result<Summary> {
-    let (file, options) = (View::of(source), job.options);
-    let (content, is_gzipped) = locate::sniff(file)?;
+    let source = Source::new(input)?;
+    let (content, is_gzipped) = locate::sniff(View::of(&source))?;
     let format = content
         .format()
-        .or_else(|error| if options.all { Ok(Format::Other) } else { Err(error) })?;
-    let preamble = Preamble {
-        version: Version::CURRENT,
-        format,
-        is_gzipped,
-        method: options.method,
-        effort: options.effort,
-    };
+        .or_else(|error| if job.options.all { Ok(Format::Other) } else { Err(error) })?;
+    compress_located(&source, (format, is_gzipped), locate::locate, output, job)
+}
+
+/// Compresses a file whose type is known, and whose pixels `locate` reports.
+pub fn compress_located(
+    source: &Source,
+    (format, is_gzipped): (Format, bool),
+    locate: impl FnOnce(&mut Locator, View) -> Result<()>,
+    output: &mut dyn Write,
+    job: Job,
+) -> Result<Summary> {
+    let (file, options, meter) = (View::of(source), job.options, Meter::new(job));
+    let (version, method, effort) = (Version::CURRENT, options.method, options.effort);
+    let preamble = Preamble { version, format, is_gzipped, method, effort };
+    let mut comparison = job.verifies.then(|| Comparison(BufReader::with_capacity(CHUNK, file)));
     in_order(
         |task| Ok(outlet::work(task, options)),
         |queue| {
-            let outlet = Outlet::new(queue, Writer::new(output, preamble), source, job, purpose);
-            let mut shared = Shared::new(Draft::new(outlet, options), purpose);
+            let verifier = comparison.as_mut().map(|comparison| Restorer::new(comparison));
+            let forget = |offset| source.forget(offset);
+            let writer = Writer::new(output, preamble, (file, &forget), verifier, (job, &meter));
+            let mut shared = Shared::new(Draft::new(Outlet::new(queue, writer, file, &meter), job));
             let mut walker = Walker::new(&mut shared, file);
             let mut locator = Locator::new(&mut walker, options.max_pixels, options.all);
-            locate::locate(&mut locator, file).or_else(|error| locator.fault(error))?;
+            locate(&mut locator, file).or_else(|error| locator.fault(error))?;
             walker.literals_to(u64::MAX)?;
             shared.draft.finish()
         },

@@ -1,41 +1,32 @@
-//! Has groups and sections coded on the pool, and writes each block, or its stand-ins, in turn.
+//! Has groups coded and sections compressed on the thread pool, and hands each block to the writer
+//! once all its parts are back.
 
+use super::meter::Meter;
 use super::script::Written;
 use super::segments;
 use super::squeeze::squeeze;
-use super::stand_in::{Seam, Stretch};
+use super::writer::{Finished, Writer};
 use crate::container::directory::Directory;
 use crate::container::script::{Instruction, write_script};
-use crate::container::{Block, Method, Sections, Stamp, Writer};
+use crate::container::{Block, Sections, Stamp};
 use crate::error::Result;
 use crate::payload::Group;
-use crate::pipeline::job::{Job, Options, Summary, Uncoded};
+use crate::pipeline::job::{Options, Summary};
 use crate::pipeline::ordered::InOrder;
-use crate::stream::{CHUNK, Source, View};
+use crate::stream::{CHUNK, View};
 use crc32fast::Hasher;
-use std::collections::BTreeSet;
 
-/// No file grows by more than this and one part in 10,000, but for the list of its pages.
-const GROWTH: u64 = 64;
-const MOST_REMARKS: usize = 1 << 16;
-
-/// What the `.cse` file is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    File,
-    /// Only its directories and groups will be read.
-    Pixels,
-}
-
+/// A block to which nothing more will be added. Its groups went to the outlet before it.
 pub struct Sealed {
     pub directory: Directory,
     pub written: Written,
-    /// Of the bytes that it gives, in the file.
+    /// Where the bytes that it gives end in the original.
     pub end: u64,
     pub ends_in_step: bool,
     pub is_last: bool,
 }
 
+/// Work for the pool. A group's `position` is about where it ends in the original.
 pub enum Task {
     Group { group: Group, tile: Option<usize>, position: u64 },
     Block(Box<Sealed>),
@@ -65,72 +56,36 @@ pub fn work(task: Task, options: &Options) -> Done {
 }
 
 pub struct Outlet<'a> {
+    pub writer: Writer<'a>,
     queue: InOrder<'a, Task, Done>,
-    writer: Writer<'a>,
     file: View<'a>,
-    /// Drops what is spooled of the file before an offset.
-    forget: Box<dyn Fn(u64) + 'a>,
-    job: Job<'a>,
-    purpose: Purpose,
-    /// Of the block that comes next.
+    meter: &'a Meter<'a>,
+    /// The payloads that are back for the next block, and where that block starts in the original.
     payloads: Vec<Vec<u8>>,
-    /// Where it starts in the file.
     start: u64,
-    /// Where the last sealed block ends, and the checksum of all before.
+    /// Where the last sealed block ends in the original, and the checksum of all bytes before.
     summed: u64,
     checksum: Hasher,
-    /// How the block before ended.
-    seam: Seam,
-    reported: u64,
-    summary: Summary,
-    uncoded: BTreeSet<Uncoded>,
 }
 
 impl<'a> Outlet<'a> {
     pub fn new(
         queue: InOrder<'a, Task, Done>,
         writer: Writer<'a>,
-        source: &'a Source,
-        job: Job<'a>,
-        purpose: Purpose,
+        file: View<'a>,
+        meter: &'a Meter<'a>,
     ) -> Self {
-        let (payloads, checksum, summary, uncoded) = Default::default();
-        let (file, forget) = (View::of(source), Box::new(|offset| source.forget(offset)));
-        Self {
-            queue,
-            writer,
-            file,
-            forget,
-            job,
-            purpose,
-            payloads,
-            start: 0,
-            summed: 0,
-            checksum,
-            seam: Seam::Clean,
-            reported: 0,
-            summary,
-            uncoded,
-        }
+        let (payloads, checksum) = Default::default();
+        Self { writer, queue, file, meter, payloads, start: 0, summed: 0, checksum }
     }
 
-    pub fn remark(&mut self, uncoded: Uncoded) {
-        if self.uncoded.len() < MOST_REMARKS {
-            self.uncoded.insert(uncoded);
-        }
-    }
-
-    /// `position` is about how far into the file the group ends.
     pub fn group(&mut self, group: Group, tile: Option<usize>, position: u64) -> Result<()> {
         let weight = group.samples();
         self.push(Task::Group { group, tile, position }, weight)
     }
 
-    pub fn block(&mut self, mut sealed: Sealed) -> Result<()> {
-        if self.purpose == Purpose::Pixels {
-            sealed.written = Written::default();
-        }
-        // Now, while the pool is busy with the block's groups.
+    pub fn block(&mut self, sealed: Sealed) -> Result<()> {
+        // The checksum is summed now, while the pool is busy with the block's groups.
         self.sum_up_to(sealed.end)?;
         let bytes = sealed.written.literals.len() + sealed.written.corrections.len();
         self.push(Task::Block(Box::new(sealed)), if bytes < CHUNK { 0 } else { 4 * bytes })
@@ -138,14 +93,7 @@ impl<'a> Outlet<'a> {
 
     pub fn finish(mut self) -> Result<Summary> {
         while self.take_next()? {}
-        let (image_bytes, compressed_bytes) = (self.start, self.writer.length());
-        Ok(Summary {
-            image_bytes,
-            compressed_bytes,
-            exact: true,
-            uncoded: Vec::from_iter(self.uncoded),
-            ..self.summary
-        })
+        self.writer.finish()
     }
 
     fn sum_up_to(&mut self, end: u64) -> Result<()> {
@@ -164,72 +112,41 @@ impl<'a> Outlet<'a> {
         Ok(())
     }
 
+    /// Takes the oldest task's result. Returns whether there was one.
     fn take_next(&mut self) -> Result<bool> {
-        let position = match self.queue.pop()? {
+        match self.queue.pop()? {
             None => return Ok(false),
             Some(Done::Payload { payload, position }) => {
                 self.payloads.push(payload);
-                position
+                self.meter.coded(position);
             }
             Some(Done::Block(done)) => {
+                self.meter.coded(done.0.end);
                 self.write(&done.0, done.1)?;
-                self.start
             }
-        };
-        (self.job.progress)(position.saturating_sub(self.reported));
-        self.reported = self.reported.max(position);
+        }
         Ok(true)
     }
 
     fn write(&mut self, sealed: &Sealed, sections: Sections) -> Result<()> {
-        let (stretch, payloads) = (self.start..sealed.end, std::mem::take(&mut self.payloads));
-        self.summary.count_pages(&sealed.directory);
-        let checksum = sealed.is_last.then(|| self.checksum.clone().finalize());
-        let stamps = payloads.iter().map(|payload| Stamp::of(payload)).collect();
+        let payloads = std::mem::take(&mut self.payloads);
+        let start = std::mem::replace(&mut self.start, sealed.end);
         let block = Block {
-            length: stretch.end - stretch.start,
+            start,
+            length: sealed.end - start,
             resets: false,
             sections,
-            stamps,
-            checksum,
+            stamps: payloads.iter().map(|payload| Stamp::of(payload)).collect(),
+            checksum: sealed.is_last.then(|| self.checksum.clone().finalize()),
         };
-        let may_replace =
-            self.purpose == Purpose::File && self.job.options.method == Method::Census;
-        let candidate = Stretch {
-            bytes: self.file.slice(stretch.clone()),
+        let is_span = |instruction: &Instruction| !matches!(instruction, Instruction::Literals(_));
+        self.writer.take(Finished {
+            block,
+            payloads,
             directory: &sealed.directory,
-            has_spans: sealed
-                .written
-                .instructions
-                .iter()
-                .any(|instruction| !matches!(instruction, Instruction::Literals(_))),
-            start: self.seam,
+            has_spans: sealed.written.instructions.iter().any(is_span),
             ends_in_step: sealed.ends_in_step,
-            room: (stretch.end + GROWTH + stretch.end / 10_000)
-                .saturating_sub(self.writer.length()),
-            effort: self.job.options.effort,
-        };
-        let stand_ins = if may_replace { candidate.stand_ins(&block)? } else { None };
-        match &stand_ins {
-            Some(blocks) => {
-                blocks.iter().try_for_each(|block| self.writer.write(block, &[]))?;
-                for listing in sealed.directory.images.iter().filter(|listing| !listing.is_literal)
-                {
-                    self.remark(Uncoded {
-                        page: listing.page,
-                        reason: "its own bytes take less room than its pixels coded".into(),
-                    });
-                }
-            }
-            None => self.writer.write(&block, &payloads)?,
-        }
-        self.seam = match (sealed.ends_in_step, stand_ins) {
-            (false, _) => Seam::Clean,
-            (true, None) => Seam::InStep,
-            (true, Some(_)) => Seam::InDroppedStep,
-        };
-        self.start = stretch.end;
-        (self.forget)(stretch.end);
-        Ok(())
+            most_waiting: sealed.written.most_waiting,
+        })
     }
 }

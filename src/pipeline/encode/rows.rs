@@ -1,17 +1,14 @@
 //! Takes the rows of one part of an image, through the steps that pack them.
 
 use super::draft::Subject;
-use super::walker::{Stream, Walker};
+use super::walker::{Opening, Walker};
 use crate::error::Result;
 use crate::locate::{Outcome, Part};
 use crate::packing::{LONGEST_ROW, Layout, Step, Unfit};
 use crate::picture::Region;
+use crate::pipeline::unpacking::PackedStream;
 use crate::raster::Shape;
 use crate::stream::CHUNK;
-
-pub fn is_interlaced(part: &Part) -> bool {
-    part.steps.iter().any(|step| matches!(step, Step::Filters(rows) if rows.is_interlaced))
-}
 
 impl Walker<'_, '_> {
     /// Codes a part that starts at the position and does not pass `end`.
@@ -46,27 +43,21 @@ impl Walker<'_, '_> {
         row_bytes: &mut u64,
     ) -> Result<Option<Unfit>> {
         let Some((&step, inner)) = steps.split_first() else {
-            let passes =
-                if is_interlaced(part) { part.region.adam7().collect() } else { vec![part.region] };
-            for pass in passes {
+            for pass in part.passes() {
                 if !self.rows(subject, pass, part.layout, end, row_bytes)? {
                     return Ok(Some(Unfit::Truncated));
                 }
             }
             return Ok(None);
         };
-        let stored = part.layout.stride(part.region) as u64 * part.stored_rows as u64;
-        let plain_length =
-            inner.iter().rev().try_fold(stored, |length, step| step.packed_length(length));
-        let stream = Stream {
+        let stream = PackedStream {
             packed: self.level.slice(self.position..end),
             step,
-            plain_length,
+            plain_length: part.length_under(inner),
             allowance: None,
-            must_pay: false,
         };
         let mut inner_fault = Some(Unfit::Truncated);
-        let unpacked = self.descend(stream, |walker| {
+        let unpacked = self.descend(stream, Opening::Always, |walker| {
             walker
                 .through(inner, subject, part, u64::MAX, row_bytes)
                 .map(|fault| inner_fault = fault)

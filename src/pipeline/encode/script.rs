@@ -1,21 +1,23 @@
 //! Builds a block's script, and follows what a decoder will do with it: a piece is packed as soon
 //! as all its plain bytes are there, so the bytes that a block gives are known exactly.
 
-use super::content::PendingPieces;
 use crate::container::script::{Instruction, Rows};
 use crate::packing::Step;
 use crate::picture::Region;
+use crate::pipeline::unpacking::PendingPieces;
 use std::ops::Range;
 
-/// What belongs to one block.
+/// The script of one block, and the bytes that it takes.
 #[derive(Default)]
 pub struct Written {
     pub instructions: Vec<Instruction>,
     pub corrections: Vec<u8>,
     pub literals: Vec<u8>,
-    /// In the file, of the outermost steps that were opened and closed.
+    /// The most bytes that waited in all open steps at once.
+    pub most_waiting: usize,
+    /// The extent in the original of each outermost step that was opened and closed in this block.
     pub spans: Vec<Range<u64>>,
-    /// Of the outermost open step, if it was opened in this block.
+    /// Where the outermost open step starts in the original, if it was opened in this block.
     span_start: Option<u64>,
 }
 
@@ -72,9 +74,8 @@ impl ScriptBuilder {
         self.steps.push(OpenStep { pieces, waiting: 0 });
     }
 
-    /// All of the innermost step's plain bytes must be in the script.
+    /// All of the innermost step's pieces must be packed.
     pub fn close(&mut self) {
-        self.supply(self.steps.len(), 0);
         self.steps.pop();
         self.block.instructions.push(Instruction::Close);
         if let Some(start) = self.block.span_start.take_if(|_| self.steps.is_empty()) {
@@ -82,29 +83,33 @@ impl ScriptBuilder {
         }
     }
 
-    /// Gives bytes to the innermost of the first `steps` steps, or to the file.
+    /// The outermost step whose next piece has all its plain bytes, and so is due to be packed.
+    pub fn due_step(&self) -> Option<usize> {
+        self.steps.iter().position(|step| {
+            step.pieces.borrow().front().is_some_and(|piece| piece.plain_length <= step.waiting)
+        })
+    }
+
+    /// Packs the next piece of a step that is due.
+    pub fn pack(&mut self, level: usize) {
+        let step = &mut self.steps[level];
+        let Some(piece) = step.pieces.borrow_mut().pop_front() else { return };
+        step.waiting -= piece.plain_length;
+        self.block.instructions.push(Instruction::Pack {
+            level,
+            plain: piece.plain_length,
+            corrections: piece.corrections.len(),
+        });
+        self.block.corrections.extend(piece.corrections);
+        self.supply(level, piece.packed_length);
+    }
+
+    /// Gives bytes to the innermost of the first `steps` steps, or to the original.
     fn supply(&mut self, steps: usize, length: usize) {
         let Some(level) = steps.checked_sub(1) else { return self.position += length as u64 };
         self.steps[level].waiting += length;
-        loop {
-            let step = &mut self.steps[level];
-            let is_due = step
-                .pieces
-                .borrow()
-                .front()
-                .is_some_and(|piece| piece.plain_length <= step.waiting);
-            let Some(piece) = is_due.then(|| step.pieces.borrow_mut().pop_front()).flatten() else {
-                return;
-            };
-            step.waiting -= piece.plain_length;
-            self.block.instructions.push(Instruction::Pack {
-                level,
-                plain: piece.plain_length,
-                corrections: piece.corrections.len(),
-            });
-            self.block.corrections.extend(piece.corrections);
-            self.supply(level, piece.packed_length);
-        }
+        let waiting = self.steps.iter().map(|step| step.waiting).sum();
+        self.block.most_waiting = self.block.most_waiting.max(waiting);
     }
 }
 

@@ -18,15 +18,25 @@ const FAST_BAND_PIXELS: usize = 1 << 22;
 
 /// A canvas as it is coded: with a maxval that covers its samples, and its indices in order.
 pub fn prepare(canvas: Pixels, listing: &Listing) -> Pixels {
-    let image = &listing.image;
-    let Pixels::Narrow(mut raster) = canvas else { return canvas };
-    let least = image.shape.maxval as u16;
-    if raster.shape().maxval > least && image.shape.number == Number::Unsigned {
-        let (shape, values) = (raster.shape(), raster.into_values());
-        let maxval = values.iter().fold(least, |largest, &value| largest.max(value));
-        raster = Raster::from_values(Shape { maxval, ..shape }, values);
+    match with_least_maxval(canvas, listing.image.shape) {
+        Pixels::Narrow(raster) => Pixels::Narrow(order_to_file(listing).inverse().apply(raster)),
+        wide => wide,
     }
-    Pixels::Narrow(order_to_file(listing).inverse().apply(raster))
+}
+
+/// Gives some pixels of `image` its maxval, or that of their largest sample if that is more.
+pub fn with_least_maxval(pixels: Pixels, image: ImageShape) -> Pixels {
+    let least = image.maxval as u16;
+    match pixels {
+        Pixels::Narrow(raster)
+            if raster.shape().maxval > least && image.number == Number::Unsigned =>
+        {
+            let (shape, values) = (raster.shape(), raster.into_values());
+            let maxval = values.iter().fold(least, |largest, &value| largest.max(value));
+            Pixels::Narrow(Raster::from_values(Shape { maxval, ..shape }, values))
+        }
+        other => other,
+    }
 }
 
 /// The side of a tile for some rows of an image, if the method has tiles.

@@ -1,101 +1,118 @@
-//! A block that does not pay is written as the literal bytes that it stands for, so that no file
-//! grows by more than its framing.
+//! Stand-ins: blocks of nothing but literals, which take the place of blocks that do not pay.
+//! They are why no file grows by more than its framing.
 
+use super::framed::Framed;
 use super::squeeze::{estimate, squeeze, squeeze_anyway};
-use crate::container::directory::{Directory, Listing};
-use crate::container::limits::LITERAL_BYTES;
+use crate::container::directory::{Directory, Listing, UnlistedPages};
+use crate::container::limits::BlockLimits;
 use crate::container::{Block, Section, Sections};
 use crate::error::Result;
 use crate::models::Effort;
 use crate::picture::{ColourModel, Image};
 use crate::stream::View;
+use std::collections::BTreeMap;
 
-/// The most bytes in a stand-in, which is LZMA's usual reach.
-const STAND_IN_BYTES: usize = LITERAL_BYTES / 2;
-
-/// Where one block ends and the next starts.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Seam {
-    Clean,
-    InStep,
-    /// In a step that a stand-in has dropped. Only stand-ins can follow until that step is closed.
-    InDroppedStep,
+/// The pages of the blocks that stand-ins may replace. The stand-ins list them as literal, so that
+/// `info` still knows their shapes and a conversion knows to look for them in the restored bytes.
+#[derive(Default)]
+pub struct ReplacedPages {
+    /// By page number. It stops growing once no directory could hold it.
+    listings: BTreeMap<usize, Listing>,
+    totals: UnlistedPages,
 }
 
-/// The bytes that a block gives, and what bears on how to write them.
+impl ReplacedPages {
+    pub fn add(&mut self, directory: &Directory, limits: &BlockLimits) {
+        for listing in &directory.images {
+            let (Some(page), shape) = (listing.page, listing.image.shape) else { continue };
+            if !listing.is_repeat {
+                self.totals.count += 1;
+                self.totals.pixels = self.totals.pixels.saturating_add(shape.pixels());
+            }
+            if self.listings.len() <= limits.entries {
+                let image = Image { shape, appearance: ColourModel::Other.into() };
+                let bare = Listing { image, is_literal: true, keeps_indices: false, ..*listing };
+                self.listings.entry(page).or_insert(bare);
+            }
+        }
+    }
+}
+
+/// A stretch of the original, and what its stand-ins must say.
 pub struct Stretch<'a> {
     pub bytes: View<'a>,
-    pub directory: &'a Directory,
-    pub has_spans: bool,
-    pub start: Seam,
-    pub ends_in_step: bool,
-    /// The most that it may take.
-    pub room: u64,
+    /// Where it starts in the original.
+    pub start: u64,
+    pub length: u64,
+    pub pages: &'a ReplacedPages,
+    /// Whether the block before it left steps open, which the first stand-in must drop.
+    pub resets: bool,
+    /// Of the original, if the stretch ends it.
+    pub checksum: Option<u32>,
     pub effort: Effort,
+    pub limits: &'a BlockLimits,
 }
 
 impl Stretch<'_> {
-    /// Blocks of literals for the same bytes as `block`, if they must or should take its place.
-    pub fn stand_ins(&self, block: &Block) -> Result<Option<Vec<Block>>> {
-        let (cost, is_forced) = (block.stored_length(), self.start == Seam::InDroppedStep);
-        // What a block in mid-stream gives says little of what it holds, and later ones need it.
-        let may_lose = self.has_spans
-            && !self.ends_in_step
-            && (cost > block.length || self.looks_cheaper(block.length, cost)?);
-        if !is_forced && cost <= self.room && !may_lose {
-            return Ok(None);
+    /// The stand-ins, added to what `empty` gives. If they take more than `room` bytes, it tries
+    /// LZMA even where that looks hopeless, and then counts the pages in place of listing them.
+    pub fn stand_ins(&self, room: u64, empty: impl Fn() -> Framed) -> Result<Framed> {
+        let images = self.pages.listings.values().cloned().collect();
+        let listed = Directory { images, ..Directory::default() };
+        for squeeze in [squeeze, squeeze_anyway] {
+            let blocks = self.literal_blocks(&listed, squeeze, empty())?;
+            if blocks.is_readable() && blocks.length() <= room {
+                return Ok(blocks);
+            }
         }
-        let total = |blocks: &[Block]| blocks.iter().map(Block::stored_length).sum::<u64>();
-        let mut blocks = self.literal_blocks(block, squeeze)?;
-        if total(&blocks) > self.room {
-            blocks = self.literal_blocks(block, squeeze_anyway)?;
-        }
-        Ok((is_forced || total(&blocks) < cost).then_some(blocks))
+        let unlisted = (!listed.images.is_empty()).then_some(self.pages.totals);
+        self.literal_blocks(
+            &Directory { unlisted, ..Directory::default() },
+            squeeze_anyway,
+            empty(),
+        )
     }
 
-    /// Whether LZMA may beat the models here, as on a picture that was dithered or tiled.
-    fn looks_cheaper(&self, length: u64, cost: u64) -> Result<bool> {
+    /// Whether LZMA may take fewer bytes than `cost`, as on a picture that was dithered or tiled.
+    pub fn looks_cheaper_than(&self, cost: u64) -> Result<bool> {
         if self.effort == Effort::Fast {
             return Ok(false);
         }
-        // One part stands for all, so that the look costs little however long the stretch is.
-        let part =
-            self.bytes.read(length.saturating_sub(STAND_IN_BYTES as u64) / 2, STAND_IN_BYTES)?;
-        Ok(u128::from(estimate(&part)) * u128::from(length) * 9
-            < u128::from(cost) * part.len() as u128 * 10)
+        // The middle stands for the whole, so that the look costs little however long the stretch is.
+        let most = self.most_bytes();
+        let middle = self.bytes.read(self.length.saturating_sub(most as u64) / 2, most)?;
+        Ok(u128::from(estimate(&middle)) * u128::from(self.length) * 9
+            < u128::from(cost) * middle.len() as u128 * 10)
+    }
+
+    /// The most bytes in one stand-in: 8 MiB, which is LZMA's usual reach.
+    fn most_bytes(&self) -> usize {
+        self.limits.literal_bytes / 2
     }
 
     fn literal_blocks(
         &self,
-        block: &Block,
+        directory: &Directory,
         squeeze: fn(Vec<u8>, Effort) -> Section,
-    ) -> Result<Vec<Block>> {
-        // A conversion will find the rest again in the restored bytes.
-        let bare = |listing: &Listing| {
-            let image = Image { shape: listing.image.shape, appearance: ColourModel::Other.into() };
-            Listing { image, is_literal: true, keeps_indices: false, ..*listing }
-        };
-        let pages = self.directory.images.iter().filter(|listing| listing.page.is_some());
-        let mut directory = Directory { images: pages.map(bare).collect(), ..Directory::default() };
-        let stand_in = |offset: u64| {
-            let bytes = self.bytes.read(offset, STAND_IN_BYTES)?;
-            let length = bytes.len() as u64;
-            let directory = squeeze(std::mem::take(&mut directory).to_bytes(), self.effort);
-            let sections = Sections {
-                directory,
-                literals: squeeze(bytes, self.effort),
-                ..Sections::default()
-            };
-            let checksum =
-                block.checksum.filter(|_| offset + STAND_IN_BYTES as u64 >= block.length);
-            Ok(Block {
-                length,
-                resets: self.start == Seam::InStep,
-                sections,
+        mut blocks: Framed,
+    ) -> Result<Framed> {
+        let (mut directory, most) = (directory.to_bytes(), self.most_bytes());
+        for offset in (0..self.length.max(1)).step_by(most) {
+            let bytes = self.bytes.read(offset, most)?;
+            let block = Block {
+                start: self.start + offset,
+                length: bytes.len() as u64,
+                resets: self.resets,
+                sections: Sections {
+                    directory: squeeze(std::mem::take(&mut directory), self.effort),
+                    literals: squeeze(bytes, self.effort),
+                    ..Sections::default()
+                },
                 stamps: Vec::new(),
-                checksum,
-            })
-        };
-        (0..block.length.max(1)).step_by(STAND_IN_BYTES).map(stand_in).collect()
+                checksum: self.checksum.filter(|_| offset + most as u64 >= self.length),
+            };
+            blocks.add(&block, Vec::new())?;
+        }
+        Ok(blocks)
     }
 }

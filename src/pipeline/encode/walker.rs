@@ -1,13 +1,12 @@
 //! Goes through a file, or through what one of its streams holds, from front to back. Each byte is
 //! put in the script exactly once: as part of something that a locator found, or as a literal.
 
-use super::content::{Allowance, Content};
 use super::draft::Draft;
-use super::outlet::Purpose;
 use crate::container::limits::OPEN_STEPS;
 use crate::error::Result;
 use crate::locate::Unpacked;
 use crate::packing::{LOOKAHEAD, Step, Unfit, Unpacker};
+use crate::pipeline::unpacking::{Allowance, PackedStream, Unpacking};
 use crate::stream::{CHUNK, View};
 
 /// Unclaimed bytes of a stream are unpacked only to this many, and this many for each packed byte.
@@ -20,19 +19,18 @@ type UnpackerKey = (Step, Option<u64>);
 /// What the walkers of all levels work on.
 pub struct Shared<'a> {
     pub draft: Draft<'a>,
-    pub purpose: Purpose,
     pub images: usize,
     pub pages: usize,
     pub allowance: Allowance,
-    /// The last one at each level, which knows the settings of the file's writer.
+    /// The last unpacker at each depth of steps. It has learnt the settings of the file's writer,
+    /// which the next stream probably shares.
     unpackers: [Option<(UnpackerKey, Box<dyn Unpacker>)>; OPEN_STEPS],
 }
 
 impl<'a> Shared<'a> {
-    pub fn new(draft: Draft<'a>, purpose: Purpose) -> Self {
+    pub fn new(draft: Draft<'a>) -> Self {
         Self {
             draft,
-            purpose,
             images: 0,
             pages: 0,
             allowance: Allowance::new(),
@@ -41,15 +39,12 @@ impl<'a> Shared<'a> {
     }
 }
 
-/// A stream to go into.
-pub struct Stream<'a> {
-    /// It starts at the walker's position.
-    pub packed: View<'a>,
-    pub step: Step,
-    pub plain_length: Option<u64>,
-    pub allowance: Option<Allowance>,
-    /// Whether it is left alone unless its first piece looks as if opening it pays.
-    pub must_pay: bool,
+/// When a stream is opened.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Opening {
+    Always,
+    /// Only if its first piece looks as if its plain bytes will compress better than its packed ones.
+    IfItPays,
 }
 
 pub struct Walker<'a, 'b> {
@@ -66,10 +61,7 @@ impl<'a, 'b> Walker<'a, 'b> {
 
     pub fn advance(&mut self, length: u64) {
         self.position += length;
-        // Parts may share their bytes, and then a conversion needs them twice.
-        if self.shared.purpose == Purpose::File {
-            self.level.release(self.position);
-        }
+        self.level.release(self.position);
     }
 
     /// Returns whether there were so many bytes.
@@ -81,18 +73,21 @@ impl<'a, 'b> Walker<'a, 'b> {
             }
             self.shared.draft.make_room()?;
             self.shared.draft.script.literals(&bytes);
+            self.shared.draft.pack_due()?;
             self.advance(bytes.len() as u64);
         }
         Ok(true)
     }
 
-    /// Opens a step, and has `inside` walk through the content. What that leaves is literal.
+    /// Opens the stream that starts at the position, and has `inside` walk through its plain bytes.
+    /// What `inside` leaves of them is literal.
     pub fn descend(
         &mut self,
-        stream: Stream,
+        stream: PackedStream,
+        opening: Opening,
         inside: impl FnOnce(&mut Walker) -> Result<()>,
     ) -> Result<Unpacked> {
-        let Stream { packed, step, plain_length, allowance, must_pay } = stream;
+        let PackedStream { step, plain_length, .. } = stream;
         let depth = self.shared.draft.script.open_steps();
         if depth == OPEN_STEPS || !step.is_valid() {
             return Ok(Unpacked {
@@ -100,7 +95,8 @@ impl<'a, 'b> Walker<'a, 'b> {
                 fault: Some(Unfit::Unusual("its rows are too long, or it lies too deep")),
             });
         }
-        // Only these go by the length, so the others serve streams of any.
+        // The deflate and chunk unpackers ignore the plain length, so one can be reused for streams
+        // of other lengths.
         let goes_by_length = !matches!(step, Step::Deflate(_) | Step::Chunks(_));
         let key = (step, plain_length.filter(|_| goes_by_length));
         let unpacker = match self.shared.unpackers[depth].take() {
@@ -110,21 +106,15 @@ impl<'a, 'b> Walker<'a, 'b> {
             }
             _ => step.unpacker(plain_length),
         };
-        // Nothing says where a plain raster ends, and a file may hold very many.
-        let window = match (step, plain_length) {
-            (Step::PlainText(_), Some(length)) => {
-                length.saturating_mul(4).saturating_add(1024).min(LOOKAHEAD as u64) as usize
-            }
-            _ => LOOKAHEAD,
-        };
-        let content = Content::new(packed, unpacker, window, allowance);
+        let content = Unpacking::new(stream, unpacker);
         let mut unpacked = Unpacked { length: 0, fault: None };
-        if !must_pay || pays(&content)? {
+        if opening == Opening::Always || pays(&content)? {
             self.shared.draft.make_room()?;
             self.shared.draft.script.open(step, content.pieces.clone());
             let mut walker = Walker::new(self.shared, View::of(&content));
             inside(&mut walker)?;
             walker.take_surplus(&content)?;
+            self.shared.draft.pack_due()?;
             self.shared.draft.script.close();
             unpacked = content.progress();
         }
@@ -133,7 +123,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         Ok(unpacked)
     }
 
-    fn take_surplus(&mut self, content: &Content) -> Result<()> {
+    fn take_surplus(&mut self, content: &Unpacking) -> Result<()> {
         let (start, packed_start) = (self.position, content.progress().length);
         while self.literals_to(self.position + LOOKAHEAD as u64)? {
             if self.position - start
@@ -147,7 +137,7 @@ impl<'a, 'b> Walker<'a, 'b> {
 }
 
 /// LZMA gains about a tenth on what deflate makes of text, and nothing on what deflate could not shorten.
-fn pays(content: &Content) -> Result<bool> {
+fn pays(content: &Unpacking) -> Result<bool> {
     View::of(content).reaches(1)?;
     let pieces = content.pieces.borrow();
     Ok(pieces.front().is_some_and(|piece| {

@@ -1,7 +1,7 @@
 //! Puts the wanted part of one page together from segments that come in the order of their tops, and
 //! hands on its rows as soon as no later segment can touch them.
 
-use crate::container::limits::BLOCK_SAMPLE_BYTES;
+use crate::container::limits::BlockLimits;
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
 use crate::picture::{Image, ImageShape, Pixels, Region};
@@ -37,7 +37,7 @@ impl Assembler {
         self.hand_on(region.top, sink)?;
         self.held_bytes += pixels.shape().bytes_in_memory();
         self.held.push((region, pixels));
-        if self.held_bytes > 4 * BLOCK_SAMPLE_BYTES {
+        if self.held_bytes > 4 * BlockLimits::OF_FORMAT.sample_bytes {
             return Err(Error::TooLarge(
                 "a row of its tiles does not fit in memory; --crop takes a part".into(),
             ));

@@ -28,18 +28,22 @@ pub struct Page {
 pub struct Index {
     pub groups: Vec<Group>,
     pub pages: BTreeMap<usize, Page>,
-    /// The first wanted page with pixels that are in no group.
-    pub literal_page: Option<usize>,
+    /// Whether a wanted page may have pixels that are in no group, and so only in the original's bytes.
+    pub needs_original: bool,
     pub extras: BTreeSet<Extra>,
+    pub axes: Option<Vec<u64>>,
+    pub original_bytes: u64,
     pub compressed_bytes: u64,
 }
 
 impl Index {
     /// `file` is what `reader` reads.
     pub fn read<'a>(mut reader: Reader<'a>, file: View<'a>, selection: &Selection) -> Result<Self> {
-        let (mut index, mut count, mut entries) = (Self::default(), 0, 0);
+        let (mut index, mut count, mut entries) = (Self::default(), 0usize, 0);
         while let Some((block, directory)) = reader.next_block()? {
-            count += directory.new_pages().count();
+            let unlisted = directory.unlisted.map_or(0, |pages| pages.count as usize);
+            count = count.saturating_add(directory.new_pages().count()).saturating_add(unlisted);
+            index.original_bytes = block.start.saturating_add(block.length);
             let groups = index.groups.len();
             index.add_pages(&directory, selection)?;
             let (directory, mut offset) = (Arc::new(directory), reader.position());
@@ -63,6 +67,8 @@ impl Index {
 
     fn add_pages(&mut self, directory: &Directory, selection: &Selection) -> Result<()> {
         self.extras.extend(&directory.extras);
+        self.axes = self.axes.take().or_else(|| directory.axes.clone());
+        self.needs_original |= directory.unlisted.is_some();
         for listing in &directory.images {
             let Some(number) = listing.page.filter(|&page| selection.has_page(page)) else {
                 continue;
@@ -73,7 +79,7 @@ impl Index {
                 wanted,
                 segments: Vec::new(),
             });
-            self.literal_page = self.literal_page.or(listing.is_literal.then_some(number));
+            self.needs_original |= listing.is_literal;
         }
         Ok(())
     }

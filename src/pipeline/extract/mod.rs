@@ -1,12 +1,18 @@
-//! The pages of a `.cse` file as images, for conversions and for a look at a part. Only the groups
-//! that hold the wanted samples are read, checked and decoded.
+//! The pages of a `.cse` file as images, for conversions and for a look at a part. Start at `pages.rs`.
+//!
+//! The `index` finds the groups that hold the wanted samples from the block headers, and only those
+//! groups are read, checked and decoded. The `assembler` puts their segments together, and hands rows
+//! to an [`ImageSink`](crate::convert::ImageSink). A page that stayed literal has no groups: the whole
+//! original is restored, and `located` reads the page from that.
 
 mod assembler;
 mod index;
+mod located;
 mod pages;
 mod selection;
 mod version1;
 mod visits;
 
-pub use pages::{convert, extract, extract_located};
+pub use located::{extract_located, located_shapes};
+pub use pages::{LiteralPages, convert, extract, literal_pages, restore_under};
 pub use selection::{Crop, Selection};

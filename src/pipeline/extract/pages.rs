@@ -2,20 +2,19 @@
 
 use super::assembler::Assembler;
 use super::index::{Group, Index};
+use super::located::extract_located;
 use super::selection::Selection;
 use super::version1;
 use super::visits::{Visit, plan_visits};
 use crate::container::{self, Opened, Preamble};
-use crate::convert::{Converter, ImageSink, Target};
-use crate::error::{Error, Result};
-use crate::models::Effort;
-use crate::picture::Pixels;
+use crate::convert::{Converter, ImageSink, Target, Unwritten};
+use crate::error::Result;
+use crate::picture::{ImageShape, Pixels};
 use crate::pipeline::codec;
-use crate::pipeline::decode::restore;
-use crate::pipeline::encode::recode_pixels;
-use crate::pipeline::job::{Job, Options, Summary, Uncoded};
+use crate::pipeline::decode::{restore, restore_blocks};
+use crate::pipeline::job::{Job, Summary};
 use crate::pipeline::ordered::in_order;
-use crate::stream::{Input, Source, Spool, Store, View};
+use crate::stream::{Input, Source, Spool, View};
 use std::collections::HashMap;
 use std::io::Write;
 
@@ -34,12 +33,27 @@ pub fn convert(
     let source = Source::new(input)?;
     let preamble = container::open(View::of(&source), u64::MAX)?.preamble();
     if selection.is_all() && target.gives_original(preamble) {
-        return restore(Input::Stream(&mut source.into_reader()), output, job);
+        return restore(Input::Stream(&mut source.reader(0)), output, job);
     }
     let mut converter = Converter::new(target, output);
     let summary = extract(View::of(&source), selection, &mut converter, job)?;
     let (image_bytes, warnings) = converter.finish()?;
     Ok(Summary { image_bytes, exact: false, warnings, ..summary })
+}
+
+/// Restores a file under an extension that no conversion writes, unless that would mislead.
+pub fn restore_under(
+    extension: Unwritten,
+    input: Input,
+    output: &mut dyn Write,
+    job: Job,
+) -> Result<Summary> {
+    input.read_through(|input| match container::open(input, job.options.max_pixels)? {
+        Opened::Current(reader) if extension.may_name_original(reader.preamble) => {
+            restore_blocks(reader, output, job)
+        }
+        _ => Err(extension.into()),
+    })
 }
 
 /// Gives a sink the wanted pages of a `.cse` file.
@@ -55,7 +69,7 @@ pub fn extract(
     };
     let preamble = reader.preamble;
     let index = Index::read(reader, file, selection)?;
-    if index.literal_page.is_none() {
+    if !index.needs_original {
         return decode_pages(&index, file, preamble, sink, job);
     }
     let mut original = Spool::default();
@@ -66,35 +80,21 @@ pub fn extract(
     })
 }
 
-/// The same for a file that is not compressed, in which the pixels must be found first.
-pub fn extract_located(
-    original: &dyn Store,
-    selection: &Selection,
-    sink: &mut dyn ImageSink,
-    job: Job,
-) -> Result<Summary> {
-    let options = Options {
-        effort: Effort::Fast,
-        all: true,
-        max_pixels: job.options.max_pixels,
-        ..Options::default()
+/// What is known of wanted pages that stayed literal, before the original is restored to find them.
+pub struct LiteralPages {
+    /// The stored shape of the first wanted page, unless the file only counts it.
+    pub first: Option<ImageShape>,
+    pub original_bytes: u64,
+}
+
+/// Says, from the block headers alone, whether [`extract`] would have to restore the whole original.
+pub fn literal_pages(file: View, selection: &Selection, job: Job) -> Result<Option<LiteralPages>> {
+    let Opened::Current(reader) = container::open(file, job.options.max_pixels)? else {
+        return Ok(None);
     };
-    let (coded, summary) = recode_pixels(original, &options)?;
-    let file = View::of(&coded);
-    let Opened::Current(reader) = container::open(file, u64::MAX)? else {
-        return Err(Error::NotCompressed);
-    };
-    let preamble = reader.preamble;
     let index = Index::read(reader, file, selection)?;
-    if let Some(page) = index.literal_page {
-        let why = summary.uncoded.iter().find(|uncoded| uncoded.page == Some(page));
-        let reason = why.map_or("its pixels cannot be read", |Uncoded { reason, .. }| reason);
-        return Err(Error::cannot_convert(format!(
-            "page {} is kept only as bytes, as {reason}; --page picks others",
-            page + 1
-        )));
-    }
-    decode_pages(&index, file, preamble, sink, Job::new(&options))
+    let first = index.pages.values().next().map(|page| page.image.shape);
+    Ok(index.needs_original.then_some(LiteralPages { first, original_bytes: index.original_bytes }))
 }
 
 fn decode_pages(
@@ -126,8 +126,11 @@ fn decode_pages(
         codec::decode(&group.directory, &group.segments, &payload, preamble)
     };
     in_order(decode, |mut queue| {
-        let mut summary =
-            Summary { compressed_bytes: index.compressed_bytes, ..Summary::default() };
+        let mut summary = Summary {
+            compressed_bytes: index.compressed_bytes,
+            axes: index.axes.clone(),
+            ..Summary::default()
+        };
         let (mut visits, mut current) = (visits.iter(), None::<&Visit>);
         let mut decoded: HashMap<usize, Vec<Option<Pixels>>> = HashMap::new();
         for page in index.pages.values() {

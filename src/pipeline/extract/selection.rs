@@ -4,37 +4,47 @@ use crate::error::{Error, Result};
 use crate::picture::{ImageShape, Region};
 use std::ops::RangeInclusive;
 
+/// A rectangle of a page, in pixels from its top left corner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Crop {
-    /// Neither is zero.
+    /// At least 1.
     pub width: usize,
+    /// At least 1.
     pub height: usize,
+    /// Its first column, counted from 0.
     pub left: usize,
+    /// Its first row, counted from 0.
     pub top: usize,
 }
 
+/// The part of a file's pixels to decode. The default is all of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Selection {
-    /// Counted from 0.
+    /// The pages, frames or slices, counted from 0.
     pub pages: Option<RangeInclusive<usize>>,
+    /// The part of each page. It must lie inside the page.
     pub crop: Option<Crop>,
 }
 
 impl Selection {
-    pub fn is_all(&self) -> bool {
+    pub(crate) fn is_all(&self) -> bool {
         *self == Self::default()
     }
 
-    pub fn has_page(&self, page: usize) -> bool {
+    pub(crate) fn has_page(&self, page: usize) -> bool {
         self.pages.as_ref().is_none_or(|pages| pages.contains(&page))
     }
 
     /// Fails unless a file of so many pages has all that are wanted.
-    pub fn check_pages(&self, count: usize) -> Result<()> {
-        match self.pages.as_ref().map(|pages| pages.end() + 1) {
+    pub(crate) fn check_pages(&self, count: usize) -> Result<()> {
+        match self.pages.as_ref().map(|pages| pages.end().saturating_add(1)) {
             _ if count == 0 => Err(Error::cannot_convert(
                 "the file holds no image; -c without --to gives the original",
             )),
+            _ if self.pages.as_ref().is_some_and(RangeInclusive::is_empty) => {
+                Err(Error::unsupported("no page is selected"))
+            }
             Some(last) if last > count => {
                 Err(Error::Unsupported(format!("has no page {last}; its last is page {count}")))
             }
@@ -43,10 +53,13 @@ impl Selection {
     }
 
     /// The wanted part of a page.
-    pub fn region(&self, page: usize, shape: ImageShape) -> Result<Region> {
+    pub(crate) fn region(&self, page: usize, shape: ImageShape) -> Result<Region> {
         let Some(Crop { width, height, left, top }) = self.crop else {
             return Ok(Region::whole(shape));
         };
+        if width == 0 || height == 0 {
+            return Err(Error::unsupported("the crop is empty"));
+        }
         if left.saturating_add(width) > shape.width || top.saturating_add(height) > shape.height {
             let (number, size) = (page + 1, format!("{}x{}", shape.width, shape.height));
             return Err(Error::Unsupported(format!(

@@ -1,15 +1,21 @@
-//! What a packed stream holds, as bytes that are unpacked when they are first asked for.
+//! The plain bytes of a packed stream, as a [`Store`] that unpacks them when they are first asked for.
+//!
+//! Compressing reads pixels through it, and so does converting a page that stayed literal.
 
 use crate::error::Result;
 use crate::locate::Unpacked;
-use crate::packing::{LOOKAHEAD, Unfit, Unpacker};
+use crate::packing::{LOOKAHEAD, Step, Unfit, Unpacker};
 use crate::stream::{Spool, Store, View};
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::rc::Rc;
 
-/// A piece whose plain bytes are not all in the script yet.
+/// A stream stops once the pieces that wait to be packed hold this many bytes of corrections. Only
+/// plain text with a great deal of irregular space between its samples comes near it.
+const MOST_PENDING_CORRECTIONS: usize = 128 << 20;
+
+/// A piece that is unpacked, and whose Pack instruction is not in the script yet.
 pub struct Pending {
     pub plain_length: usize,
     pub corrections: Vec<u8>,
@@ -23,7 +29,7 @@ pub type PendingPieces = Rc<RefCell<VecDeque<Pending>>>;
 #[derive(Clone)]
 pub struct Allowance {
     bytes: Rc<Cell<u64>>,
-    /// What each packed byte adds. Only those of the file itself add any.
+    /// The expansion that each packed byte earns. Zero in nested streams, so that they cannot multiply it.
     for_each_byte: u64,
 }
 
@@ -44,9 +50,19 @@ impl Allowance {
     }
 }
 
-pub struct Content<'a> {
+/// A stream to unpack.
+pub struct PackedStream<'a> {
+    /// It starts with the stream, and may reach too far.
+    pub packed: View<'a>,
+    pub step: Step,
+    /// How many plain bytes the stream should hold, if its file says so.
+    pub plain_length: Option<u64>,
+    /// None for a part of an image, whose size bounds its expansion.
+    pub allowance: Option<Allowance>,
+}
+
+pub struct Unpacking<'a> {
     packed: View<'a>,
-    /// None for the part of an image, which its size bounds.
     allowance: Option<Allowance>,
     pub pieces: PendingPieces,
     state: RefCell<State>,
@@ -59,19 +75,39 @@ struct State {
     plain: Spool,
     progress: Unpacked,
     has_ended: bool,
+    keeps_pieces: bool,
 }
 
-impl<'a> Content<'a> {
-    /// A `window` shorter than [`LOOKAHEAD`] is widened if the unpacker cannot do with it.
-    pub fn new(
-        packed: View<'a>,
-        unpacker: Box<dyn Unpacker>,
-        window: usize,
-        allowance: Option<Allowance>,
-    ) -> Self {
+impl<'a> Unpacking<'a> {
+    /// `unpacker` is one for the stream's step.
+    pub fn new(stream: PackedStream<'a>, unpacker: Box<dyn Unpacker>) -> Self {
+        let PackedStream { packed, step, plain_length, allowance } = stream;
+        // Nothing says where a plain raster ends, and a file may hold very many, so the unpacker is
+        // first shown only about as much as the raster needs.
+        let window = match (step, plain_length) {
+            (Step::PlainText(_), Some(length)) => {
+                length.saturating_mul(4).saturating_add(1024).min(LOOKAHEAD as u64) as usize
+            }
+            _ => LOOKAHEAD,
+        };
         let progress = Unpacked { length: 0, fault: None };
-        let state = State { unpacker, window, plain: Spool::default(), progress, has_ended: false };
+        let state = State {
+            unpacker,
+            window,
+            plain: Spool::default(),
+            progress,
+            has_ended: false,
+            keeps_pieces: true,
+        };
         Self { packed, allowance, pieces: PendingPieces::default(), state: RefCell::new(state) }
+    }
+
+    /// For a caller that wants only the plain bytes, and so never takes the pieces.
+    pub fn for_reading(stream: PackedStream<'a>) -> Self {
+        let unpacker = stream.step.unpacker(stream.plain_length);
+        let mut unpacking = Self::new(stream, unpacker);
+        unpacking.state.get_mut().keeps_pieces = false;
+        unpacking
     }
 
     pub fn progress(&self) -> Unpacked {
@@ -96,17 +132,21 @@ impl<'a> Content<'a> {
                     allowance.spend(piece.packed_length, piece.plain.len())
                 });
                 let is_stuck = piece.packed_length == 0 && !piece.is_last;
-                state.progress.fault =
-                    (!is_allowed || is_stuck).then_some(Unfit::Unusual("it expands without bound"));
+                let pending: usize =
+                    self.pieces.borrow().iter().map(|piece| piece.corrections.len()).sum();
+                state.progress.fault = if !is_allowed || is_stuck {
+                    Some(Unfit::Unusual("it expands without bound"))
+                } else {
+                    (pending > MOST_PENDING_CORRECTIONS)
+                        .then_some(Unfit::Unusual("its layout takes too much room"))
+                };
                 state.progress.length += piece.packed_length as u64;
                 state.has_ended = piece.is_last || state.progress.fault.is_some();
                 state.plain.push(&piece.plain)?;
                 let (plain_length, packed_length) = (piece.plain.len(), piece.packed_length);
-                self.pieces.borrow_mut().push_back(Pending {
-                    plain_length,
-                    corrections: piece.corrections,
-                    packed_length,
-                });
+                let pending =
+                    Pending { plain_length, corrections: piece.corrections, packed_length };
+                self.pieces.borrow_mut().extend(state.keeps_pieces.then_some(pending));
             }
             Err(Unfit::Unusual(_)) if state.window < LOOKAHEAD => state.window = LOOKAHEAD,
             Err(fault) => (state.progress.fault, state.has_ended) = (Some(fault), true),
@@ -115,7 +155,7 @@ impl<'a> Content<'a> {
     }
 }
 
-impl Store for Content<'_> {
+impl Store for Unpacking<'_> {
     fn append(&self, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {
         self.length_up_to(range.end)?;
         self.state.borrow().plain.append(range, bytes)
