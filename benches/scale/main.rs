@@ -4,11 +4,19 @@
 //!     cargo bench --bench scale                                 all sections, at small sizes
 //!     cargo bench --bench scale -- stream --megapixels 1000     a gigapixel
 
+#[path = "../../tests/fixtures/mod.rs"]
+mod fixtures;
 #[path = "../../tests/common/images.rs"]
 mod images;
 mod inputs;
 mod measure;
+mod packings;
 mod table;
+
+/// The fixtures find the generated images here, as they do in the tests.
+mod common {
+    pub(crate) use crate::images;
+}
 
 use std::path::PathBuf;
 
@@ -35,6 +43,8 @@ enum Section {
     Cliffs,
     /// The peak memory of --best on 1 thread (default: 2 megapixels)
     Memory,
+    /// The size under each packing against that of the pixels alone, also at a tenth (default: 40 megapixels)
+    Packings,
 }
 
 #[derive(Parser)]
@@ -50,6 +60,9 @@ struct Args {
     /// A file for `threads` and `memory`, in place of the generated ones
     #[arg(long)]
     image: Option<PathBuf>,
+    /// `packings` runs only those whose names have this text
+    #[arg(long)]
+    packing: Option<String>,
     /// The effort for all sections but `memory`
     #[arg(long, default_value = "default", value_parser = ["fast", "default", "best"])]
     effort: String,
@@ -81,6 +94,11 @@ fn main() -> Result<()> {
         Section::Threads => threads(&args),
         Section::Cliffs => cliffs(&args),
         Section::Memory => memory(&args),
+        Section::Packings => packings::run(
+            &Tool::cse2d(&args.effort, 2),
+            args.megapixels.unwrap_or(40.0),
+            args.packing.as_deref(),
+        ),
     })
 }
 
