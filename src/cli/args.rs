@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::{help, values};
-use crate::pipeline::Crop;
+use crate::pipeline::{Crop, Options};
 
 /// A command line that parses but makes no sense. Nothing is done, and the exit status is 2.
 #[derive(Debug, thiserror::Error)]
@@ -58,6 +58,9 @@ pub struct CompressArgs {
     pub all: bool,
     #[command(flatten)]
     pub outputs: OutputArgs,
+    /// Do not verify the files written, as with --fast; --verify and --rm verify all the same
+    #[arg(long, help_heading = "Outputs")]
+    pub no_verify: bool,
     #[command(flatten)]
     pub coding: CodingArgs,
     #[command(flatten)]
@@ -159,7 +162,7 @@ pub struct OutputArgs {
     /// Pass over inputs whose output exists, to resume a batch
     #[arg(long, conflicts_with = "force")]
     pub skip_existing: bool,
-    /// Read each output back and compare it with its input
+    /// Check each output against its input before it appears, even a stream
     #[arg(long)]
     pub verify: bool,
     /// Remove each input once its output is verified and synced to disk; ignored for standard output
@@ -238,4 +241,12 @@ pub struct ReportArgs {
     /// A line of JSON for each file, on standard output
     #[arg(long)]
     pub json: bool,
+}
+
+impl ResourceArgs {
+    /// The default options, with the user's limit on pixels.
+    pub fn options(&self) -> Options {
+        let defaults = Options::default();
+        Options { max_pixels: self.max_pixels.unwrap_or(defaults.max_pixels), ..defaults }
+    }
 }

@@ -8,8 +8,9 @@ pub const DESCRIPTION: &str = "\
 cse2d compresses PNG, TIFF, BMP, Netpbm, DICOM, FITS and NIfTI images, and those inside PDF and tar \
 files. Every file comes back byte for byte.
 
-An output appears whole or not at all, with its input's permissions and modification time. Nothing \
-is overwritten without -f, no input is ever overwritten, and inputs are kept unless --rm is given.";
+An output appears whole or not at all, with its input's permissions and modification time. A \
+compressed file is verified first, unless --fast or --no-verify is given. Nothing is overwritten without \
+-f, no input is ever overwritten, and inputs are kept unless --rm is given.";
 
 pub const OVERVIEW: &str = "\
 Examples:

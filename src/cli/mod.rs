@@ -1,4 +1,10 @@
-//! The command line: arguments → plan → commands → reports and an exit status.
+//! The `cse2d` program: arguments in; files, reports and an exit status out.
+//!
+//! `args` parses the command line with clap. `plan` turns its paths into a [`plan::Batch`], which
+//! lists every input and output before any is touched. `commands` hands each input to
+//! [`crate::pipeline`], on the threads of `workers`. `files` opens inputs and publishes outputs so that
+//! nothing can be lost, and `report` prints. Start at `run` below, then `commands/transfer.rs`. The
+//! conventions are those of `xz` and `zstd`, except that inputs are kept by default.
 
 mod args;
 mod commands;

@@ -16,6 +16,7 @@ pub fn parse_count(text: &str) -> Result<u64, &'static str> {
         .ok_or("expected a positive whole number, such as 5000000 or 5M")
 }
 
+/// The value of `--to`.
 #[derive(Clone)]
 pub struct Extension {
     /// In small letters, without a dot.
@@ -31,7 +32,7 @@ pub fn parse_extension(text: &str) -> Result<Extension, &'static str> {
         .ok_or("expected pbm, pgm, ppm, pam, pnm, png, tif or bmp")
 }
 
-/// The result counts from 0.
+/// Reads `3` or `3-7`, which count from 1. The range that it returns counts from 0.
 pub fn parse_pages(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     let index = |number: &str| number.parse::<usize>().ok()?.checked_sub(1);

@@ -1,4 +1,4 @@
-//! Shares the threads between the files of a batch and the segments of each file.
+//! Shares the threads between the files of a batch, and within each file.
 //!
 //! A file's memory grows with the threads of the pool that it runs on. Files that run side by side
 //! have pools of their own, which add up to the threads asked for. So memory follows the threads,
@@ -23,59 +23,59 @@ pub fn thread_count(requested: u16) -> usize {
     }
 }
 
-/// Runs `work` with a pool of `threads`. A pool of one is the calling thread itself, which starts
-/// nothing; a thread can become such a pool only once.
+/// Runs `work` with a pool of `threads`. A pool of one uses the calling thread and starts no other.
+/// Rayon allows that only once for each thread.
 pub fn on_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
     let builder = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
     let builder = if threads == 1 { builder.use_current_thread() } else { builder };
     Ok(builder.build().context(NO_THREADS)?.install(work))
 }
 
-/// Runs `work` on every task. With one thread, it runs them in order.
+/// Runs `work` on every item. With one thread, it runs them in order.
 pub fn for_each<T: Sync>(
-    tasks: &[T],
+    items: &[T],
     threads: usize,
     size: impl Fn(&T) -> u64,
     work: impl Fn(&T) + Sync,
 ) -> Result<()> {
-    // A file that is more than a thread's share of the batch would keep one thread busy after the
-    // rest had finished, so it has them all. A small file has too few segments to use them.
+    // A file larger than one thread's share of the batch would still be running on one thread when
+    // all others had finished. It runs alone on all threads, unless it is too small to keep them busy.
     const SMALL_BYTES: u64 = 4 << 20;
-    let share = tasks.iter().map(&size).fold(0, u64::saturating_add) / threads as u64;
+    let share = items.iter().map(&size).fold(0, u64::saturating_add) / threads as u64;
     let (large, rest): (Vec<&T>, Vec<&T>) =
-        tasks.iter().partition(|task| size(task) > share.max(SMALL_BYTES));
+        items.iter().partition(|item| size(item) > share.max(SMALL_BYTES));
     side_by_side(&large, 1, threads, &work)?;
     side_by_side(&rest, threads.min(rest.len()), threads, &work)
 }
 
-/// Runs `lanes` tasks at a time, and deals the threads out between the lanes.
+/// Runs `slots` items at a time, and divides the threads between the slots.
 fn side_by_side<T: Sync>(
-    tasks: &[&T],
-    lanes: usize,
+    items: &[&T],
+    slots: usize,
     threads: usize,
     work: &(impl Fn(&T) + Sync),
 ) -> Result<()> {
     let next = AtomicUsize::new(0);
-    let run_lane = |lane: usize| {
-        on_pool((threads + lane) / lanes, || {
-            while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
-                work(task);
+    let run_slot = |slot: usize| {
+        on_pool((threads + slot) / slots, || {
+            while let Some(item) = items.get(next.fetch_add(1, Ordering::Relaxed)) {
+                work(item);
             }
         })
     };
-    match (tasks.len(), lanes) {
+    match (items.len(), slots) {
         (0, _) => Ok(()),
-        (_, 1) => run_lane(0),
+        (_, 1) => run_slot(0),
         _ => thread::scope(|scope| {
-            let start = |lane| {
+            let start = |slot| {
                 thread::Builder::new()
                     .stack_size(STACK_BYTES)
-                    .spawn_scoped(scope, move || run_lane(lane))
+                    .spawn_scoped(scope, move || run_slot(slot))
             };
             let running =
-                (0..lanes).map(start).collect::<Result<Vec<_>, _>>().context(NO_THREADS)?;
-            running.into_iter().try_for_each(|lane| {
-                lane.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                (0..slots).map(start).collect::<Result<Vec<_>, _>>().context(NO_THREADS)?;
+            running.into_iter().try_for_each(|slot| {
+                slot.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             })
         }),
     }
@@ -86,7 +86,7 @@ mod tests {
     use super::*;
     use std::sync::Mutex;
 
-    /// The size of each task, and the threads of the pool that it ran on.
+    /// The size of each item, and the threads of the pool that it ran on.
     fn pools(sizes: &[u64], threads: usize) -> Vec<(u64, usize)> {
         let seen = Mutex::new(Vec::new());
         let note = |&size: &u64| seen.lock().unwrap().push((size, rayon::current_num_threads()));

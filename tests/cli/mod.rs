@@ -8,6 +8,8 @@ mod interruptions;
 #[cfg(target_os = "linux")]
 mod non_blocking;
 mod outputs;
+#[cfg(target_os = "linux")]
+mod permissions;
 mod removal;
 mod reports;
 #[cfg(unix)]

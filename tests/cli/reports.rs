@@ -21,6 +21,39 @@ fn verbose_gives_a_line_a_file_and_a_summary() {
 }
 
 #[test]
+fn the_summary_counts_the_bytes_that_were_passed_over() {
+    let sandbox = Sandbox::with_pictures(&["in/a.pgm"]);
+    sandbox.write("in/notes.txt", "words ".repeat(10_000));
+    sandbox.write("in/book.pdf", format!("%PDF-1.4\n{}", " ".repeat(39_991)));
+    let run = sandbox.run("compress -rv in").succeeds();
+    let sizes = ["in/a.pgm.cse", "in/a.pgm"].map(|name| sandbox.read(name).len() as f64 + 1e5);
+    let whole = 100.0 * sizes[0] / sizes[1];
+    run.says("1 file that is not an image (60.0 kB); --all takes it")
+        .says("1 document or archive (40.0 kB); --all takes it")
+        .says(&format!("{whole:.1}% with the 100.0 kB in 2 files passed over, which --all takes"));
+    assert!(!sandbox.run("compress -rfv --all in").succeeds().stderr.contains("--all"));
+}
+
+#[test]
+fn a_compressed_file_is_verified_unless_speed_is_asked_for() {
+    let sandbox = Sandbox::new();
+    for (flags, is_verified) in [
+        ("", true),
+        ("--best", true),
+        ("--method full", true),
+        ("--fast", false),
+        ("--no-verify", false),
+        ("--fast --verify", true),
+        ("--verify --no-verify", true),
+        ("--rm --fast --no-verify", true),
+    ] {
+        sandbox.write("a.pbm", images::page(32, 32));
+        let run = sandbox.run(&format!("compress -f --json {flags} a.pbm")).succeeds();
+        assert_eq!(run.json()[0]["verified"], is_verified, "{flags}");
+    }
+}
+
+#[test]
 fn quiet_still_shows_errors() {
     Sandbox::new().run("compress -q missing.pgm").fails("missing.pgm");
 }
@@ -35,7 +68,7 @@ fn json_gives_a_line_for_every_input() {
     let done = json!({
         "input": "a.pgm", "output": "a.pgm.cse", "status": "ok", "image_bytes": 1037, "compressed_bytes": size,
         "images": 1, "pixels": 1024, "bits_per_pixel": size as f64 / 128.0, "exact": true,
-        "verified": false, "removed": false, "warnings": [], "uncoded": [],
+        "verified": true, "removed": false, "warnings": [], "uncoded": [],
     });
     let error = "not a Netpbm, PNG, TIFF, BMP, DICOM, FITS or NIfTI image; --all takes any file";
     assert_eq!(

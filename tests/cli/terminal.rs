@@ -31,9 +31,10 @@ fn on_terminal(
 #[test]
 fn a_terminal_gets_a_progress_bar_and_a_summary_unless_quiet() {
     let sandbox = Sandbox::with_pictures(&["a.pgm", "b.pgm"]);
-    let (run, shown) = on_terminal(&sandbox, "compress a.pgm b.pgm", Command::stderr);
+    let (run, shown) = on_terminal(&sandbox, "compress -T1 a.pgm b.pgm", Command::stderr);
     run.succeeds_silently();
     assert!(shown.contains("% of 3.13 kB") && shown.contains("compressed 2 files in"), "{shown}");
+    assert!(["B/s, 0:", " left, 1/2 files"].iter().all(|part| shown.contains(part)), "{shown}");
     let (run, shown) = on_terminal(&sandbox, "compress -qf a.pgm b.pgm", Command::stderr);
     assert_eq!((run.status, shown.as_str()), (Some(0), ""));
 }

@@ -1,33 +1,34 @@
 //! `cse2d compress`.
 
 use std::fs::File;
+use std::io::Write;
 
 use anyhow::{Result, ensure};
 
-use super::batch::Progress;
-use super::jobs::{job, limits, read};
-use super::transfer::{self, Transform};
+use super::batch::OnProgress;
+use super::transfer::{self, Operation};
 use crate::cli::args::{CodingArgs, CompressArgs, MethodName, Usage};
-use crate::cli::files::{Input, Stream};
-use crate::cli::plan::{self, Choice, Direction, Transfer};
+use crate::cli::files::OpenInput;
+use crate::cli::plan::{self, Direction, PlanOptions, Transfer};
 use crate::cli::report::{Console, Status};
 use crate::pipeline::{self, Job};
 use crate::stream;
 use crate::{Effort, Method, Options, Summary};
 
 pub fn run(args: &CompressArgs) -> Result<Status> {
-    let options = options(&args.coding, Options { all: args.all, ..limits(&args.resources) })?;
+    let options = options(&args.coding, Options { all: args.all, ..args.resources.options() })?;
     let plan = plan::transfers(
         &args.inputs,
         &args.outputs,
         Direction::Compress,
-        Choice { takes_all: args.all, extension: None },
+        PlanOptions { takes_all: args.all, extension: None },
     )?;
     if options.method != Method::Census {
         Console::new(&args.reports)
             .warn("note: this method is for study, and usually expands an image");
     }
-    transfer::run(Compress(options), plan, &args.outputs, args.resources.threads, &args.reports)
+    let compress = Compress { options, verifies_by_default: !args.coding.fast && !args.no_verify };
+    transfer::run(compress, plan, &args.outputs, args.resources.threads, &args.reports)
 }
 
 /// `base` with the method, effort and tile that the arguments ask for.
@@ -50,44 +51,52 @@ pub fn options(args: &CodingArgs, base: Options) -> Result<Options> {
     Ok(Options { method, effort, tile: args.tile.map(|tile| tile as usize), ..base })
 }
 
-struct Compress(Options);
+struct Compress {
+    options: Options,
+    verifies_by_default: bool,
+}
 
-impl Transform for Compress {
+impl Operation for Compress {
     const VERB: &str = "compressed";
-    /// The `.cse` file has a checksum of its own.
-    type Receipt = ();
 
     fn write(
         &self,
         _: &Transfer,
-        input: &Input,
-        mut output: Stream,
-        progress: Progress,
-    ) -> Result<(Summary, ())> {
-        let job = job(&self.0, progress);
-        Ok((read(input, |input| pipeline::compress(input, &mut output, job))?, ()))
-    }
-
-    fn verify(&self, input: &Input, written: &File, (): ()) -> Result<()> {
-        if input.metadata().is_some() {
-            return transfer::check_pair(input.rewound()?, written, &self.0);
+        input: &OpenInput,
+        output: &mut dyn Write,
+        verifies: bool,
+        progress: OnProgress,
+    ) -> Result<Summary> {
+        let job = Job { progress, ..Job::new(&self.options) };
+        if !verifies {
+            return Ok(input.read(|input| pipeline::compress(input, output, job))?);
         }
-        // A stream cannot be read again, so the checksum that was taken as it passed stands in for it.
-        pipeline::test(stream::Input::File(written), Job::new(&self.0))?;
-        Ok(())
+        let mut coded = tempfile::tempfile()?;
+        let summary = input.read(|input| pipeline::compress(input, &mut coded, job))?;
+        match input.rewound() {
+            Ok(original) => transfer::check_pair(original, &coded, &self.options)?,
+            Err(_) => _ = pipeline::test(stream::Input::File(&coded), Job::new(&self.options))?,
+        }
+        std::io::Seek::rewind(&mut coded)?;
+        std::io::copy(&mut coded, output).map_err(crate::Error::Write)?;
+        Ok(summary)
     }
 
-    fn compare(&self, _: &Transfer, input: &Input, existing: &File) -> Result<()> {
-        transfer::check_pair(input.rewound()?, existing, &self.0)
+    fn verifies_by_default(&self) -> bool {
+        self.verifies_by_default
+    }
+
+    fn compare(&self, _: &Transfer, input: &OpenInput, existing: &File) -> Result<()> {
+        transfer::check_pair(input.rewound()?, existing, &self.options)
     }
 
     fn loss(
         &self,
         _: &Transfer,
-        _: &Input,
+        _: &OpenInput,
         existing: Option<&File>,
     ) -> Result<Option<&'static str>> {
-        // One that cannot be read at all fails the comparison.
+        // An existing output that cannot be read is no loss here: `compare` will reject it.
         let preamble = existing.and_then(|file| pipeline::preamble(stream::Input::File(file)).ok());
         let is_inexact = preamble.is_some_and(|preamble| !preamble.is_exact());
         Ok(is_inexact

@@ -5,26 +5,24 @@ use std::io::{self, Write};
 
 use anyhow::{Result, ensure};
 
-use super::batch::{self, Progress};
-use super::jobs::{job, limits, read};
-use super::transfer::{self, Transform};
+use super::batch::{self, OnProgress};
+use super::transfer::{self, Operation};
 use crate::cli::args::{DecompressArgs, TestArgs, Usage};
-use crate::cli::files::{Input, Stream};
-use crate::cli::plan::{self, Choice, Direction, Found, Transfer};
+use crate::cli::files::{Fingerprinted, OpenInput, fingerprint};
+use crate::cli::plan::{self, Direction, PlanOptions, PlannedInput, Transfer};
 use crate::cli::report::Status;
 use crate::pipeline::{self, Job, Selection, Target, Unwritten};
-use crate::stream::Fingerprint;
 use crate::{Options, Summary};
 
 pub fn run(args: &DecompressArgs) -> Result<Status> {
     let to = args.images.to.as_ref();
-    let choice = Choice { takes_all: false, extension: to.map(|to| to.extension.as_str()) };
-    let plan = plan::transfers(&args.inputs, &args.outputs, Direction::Decompress, choice)?;
+    let options = PlanOptions { takes_all: false, extension: to.map(|to| to.extension.as_str()) };
+    let plan = plan::transfers(&args.inputs, &args.outputs, Direction::Decompress, options)?;
     let selection = Selection { pages: args.images.page.clone(), crop: args.images.crop };
     let decompress =
-        Decompress { options: limits(&args.resources), to: to.map(|to| to.target), selection };
-    for task in &plan.tasks {
-        match (decompress.to, named_target(task)) {
+        Decompress { options: args.resources.options(), to: to.map(|to| to.target), selection };
+    for item in &plan.items {
+        match (decompress.to, named_target(item)) {
             (Some(to), Ok(Some(named))) => ensure!(
                 to.format() == named.format(),
                 Usage("--to and the output's extension name different formats")
@@ -40,10 +38,12 @@ pub fn run(args: &DecompressArgs) -> Result<Status> {
 }
 
 pub fn test(args: &TestArgs) -> Result<Status> {
-    let options = limits(&args.resources);
-    let check = |found: &Found, progress: Progress| {
-        let input = Input::open(&found.place)?;
-        Ok(read(&input, |input| pipeline::test(input, job(&options, progress)))?.into())
+    let options = args.resources.options();
+    let check = |found: &PlannedInput, progress: OnProgress| {
+        let input = OpenInput::open(&found.endpoint)?;
+        Ok(input
+            .read(|input| pipeline::test(input, Job { progress, ..Job::new(&options) }))?
+            .into())
     };
     batch::run(
         plan::readings(&args.inputs)?,
@@ -61,79 +61,67 @@ struct Decompress {
 }
 
 impl Decompress {
-    fn target(&self, task: &Transfer) -> Result<Option<Target>, Unwritten> {
-        Ok(self.to.or(named_target(task)?))
+    fn target(&self, item: &Transfer) -> Result<Option<Target>, Unwritten> {
+        Ok(self.to.or(named_target(item)?))
     }
 
-    /// The target, unless the output is the original.
-    fn conversion(&self, task: &Transfer, input: &Input) -> Result<Option<Target>> {
-        let Ok(Some(target)) = self.target(task) else { return Ok(None) };
-        Ok((!target.gives_original(read(input, pipeline::preamble)?)).then_some(target))
+    /// The format to convert to. `None` if the output will be the original's bytes.
+    fn conversion(&self, item: &Transfer, input: &OpenInput) -> Result<Option<Target>> {
+        let Ok(Some(target)) = self.target(item) else { return Ok(None) };
+        Ok((!target.gives_original(input.read(pipeline::preamble)?)).then_some(target))
     }
 }
 
 /// The format that the user's own choice of name asks for. A derived name asks for none, so a file
 /// with a misleading extension comes back as it was.
-fn named_target(task: &Transfer) -> Result<Option<Target>, Unwritten> {
-    task.output.path().filter(|_| task.is_named).map_or(Ok(None), Target::from_path)
+fn named_target(item: &Transfer) -> Result<Option<Target>, Unwritten> {
+    item.output.path().filter(|_| item.is_named).map_or(Ok(None), Target::from_path)
 }
 
-impl Transform for Decompress {
+impl Operation for Decompress {
     const VERB: &str = "restored";
-    /// The decoder has checked what it wrote against the original. What is left to show is that the
-    /// file holds it.
-    type Receipt = Fingerprint;
 
+    /// The decoder always checks what it gives against the original's checksum.
     fn write(
         &self,
-        task: &Transfer,
-        input: &Input,
-        output: Stream,
-        progress: Progress,
-    ) -> Result<(Summary, Fingerprint)> {
-        let mut output = Fingerprinted::new(output);
-        let job = job(&self.options, progress);
-        let summary = read(input, |input| match self.target(task) {
-            Ok(Some(target)) => pipeline::convert(input, &mut output, target, &self.selection, job),
-            Ok(None) => pipeline::restore(input, &mut output, job),
+        item: &Transfer,
+        input: &OpenInput,
+        output: &mut dyn Write,
+        _verifies: bool,
+        progress: OnProgress,
+    ) -> Result<Summary> {
+        let job = Job { progress, ..Job::new(&self.options) };
+        Ok(input.read(|input| match self.target(item) {
+            Ok(Some(target)) => pipeline::convert(input, output, target, &self.selection, job),
+            Ok(None) => pipeline::restore(input, output, job),
             Err(extension) if self.to.is_some() || self.is_partial() => Err(extension.into()),
-            Err(extension) => pipeline::restore_under(extension, input, &mut output, job),
-        })?;
-        Ok((summary, output.finish()))
+            Err(extension) => pipeline::restore_under(extension, input, output, job),
+        })?)
     }
 
-    fn verify(&self, _: &Input, written: &File, expected: Fingerprint) -> Result<()> {
-        ensure!(
-            fingerprint(written)? == expected,
-            "the output does not read back as it was written"
-        );
-        Ok(())
-    }
-
-    fn compare(&self, task: &Transfer, input: &Input, existing: &File) -> Result<()> {
-        let Some(target) = self.conversion(task, input)? else {
+    fn compare(&self, item: &Transfer, input: &OpenInput, existing: &File) -> Result<()> {
+        let Some(target) = self.conversion(item, input)? else {
             return transfer::check_pair(existing, input.rewound()?, &self.options);
         };
         let (mut converted, job) = (Fingerprinted::new(io::sink()), Job::new(&self.options));
-        read(input, |input| {
-            pipeline::convert(input, &mut converted, target, &self.selection, job)
-        })?;
+        input
+            .read(|input| pipeline::convert(input, &mut converted, target, &self.selection, job))?;
         ensure!(fingerprint(existing)? == converted.finish(), "the conversion gives other bytes");
         Ok(())
     }
 
     fn loss(
         &self,
-        task: &Transfer,
-        input: &Input,
+        item: &Transfer,
+        input: &OpenInput,
         existing: Option<&File>,
     ) -> Result<Option<&'static str>> {
-        if self.conversion(task, input)?.is_some() {
+        if self.conversion(item, input)?.is_some() {
             return Ok(Some("a converted file cannot give the original back"));
         }
-        // A file that is no copy at all fails the comparison.
+        // An existing output with other pixels is no loss here: `compare` will reject it.
         let may_lack_metadata = |existing| -> Result<bool> {
-            Ok(!read(input, pipeline::preamble)?.is_exact()
+            Ok(!input.read(pipeline::preamble)?.is_exact()
                 && !pipeline::restores_bytes(existing, input.rewound()?, &self.options)?
                 && pipeline::restores(existing, input.rewound()?, &self.options)?)
         };
@@ -144,41 +132,5 @@ impl Transform for Decompress {
 
     fn is_partial(&self) -> bool {
         !self.selection.is_all()
-    }
-}
-
-fn fingerprint(mut file: &File) -> io::Result<Fingerprint> {
-    let mut found = Fingerprinted::new(io::sink());
-    io::copy(&mut file, &mut found)?;
-    Ok(found.finish())
-}
-
-/// A writer that takes the fingerprint of what passes through it.
-struct Fingerprinted<W> {
-    inner: W,
-    length: u64,
-    hasher: crc32fast::Hasher,
-}
-
-impl<W> Fingerprinted<W> {
-    fn new(inner: W) -> Self {
-        Self { inner, length: 0, hasher: crc32fast::Hasher::new() }
-    }
-
-    fn finish(self) -> Fingerprint {
-        Fingerprint { length: self.length, checksum: self.hasher.finalize() }
-    }
-}
-
-impl<W: Write> Write for Fingerprinted<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.inner.write(bytes)?;
-        self.hasher.update(&bytes[..count]);
-        self.length += count as u64;
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.inner.flush()
     }
 }

@@ -3,9 +3,8 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::jobs::read;
 use crate::cli::args::InfoArgs;
-use crate::cli::files::{Input, Place};
+use crate::cli::files::{Endpoint, OpenInput};
 use crate::cli::plan;
 use crate::cli::report::{self, Console, Status, counted};
 use crate::picture::{ImageShape, Number};
@@ -16,24 +15,26 @@ pub fn run(args: &InfoArgs) -> Result<Status> {
     let plan = plan::readings(&args.inputs)?;
     let console = Console::new(&args.reports);
     plan.failed.into_iter().for_each(|(input, error)| console.failure(&input, None, error));
-    for place in plan.tasks.iter().map(|found| &found.place).take_while(|_| !console.is_closed()) {
-        match inspect(place) {
-            Ok(info) if args.reports.json => console.json(place, None, || fields(&info)),
-            Ok(info) => lines(place, &info, args.reports.verbose)
+    for endpoint in
+        plan.items.iter().map(|found| &found.endpoint).take_while(|_| !console.is_closed())
+    {
+        match inspect(endpoint) {
+            Ok(info) if args.reports.json => console.json(endpoint, None, || fields(&info)),
+            Ok(info) => lines(endpoint, &info, args.reports.verbose)
                 .iter()
                 .for_each(|line| console.print(line)),
-            Err(error) => console.failure(place, None, error),
+            Err(error) => console.failure(endpoint, None, error),
         }
     }
     console.passed_over(&plan.passed_over);
     Ok(console.status())
 }
 
-fn inspect(place: &Place) -> Result<Info> {
-    Ok(read(&Input::open(place)?, pipeline::inspect)?)
+fn inspect(endpoint: &Endpoint) -> Result<Info> {
+    Ok(OpenInput::open(endpoint)?.read(pipeline::inspect)?)
 }
 
-pub fn lines(place: &Place, info: &Info, every_image: bool) -> Vec<String> {
+pub fn lines(endpoint: &Endpoint, info: &Info, every_image: bool) -> Vec<String> {
     let preamble = info.preamble;
     let restores = if preamble.is_exact() {
         "comes back byte for byte"
@@ -49,7 +50,7 @@ pub fn lines(place: &Place, info: &Info, every_image: bool) -> Vec<String> {
     });
     let parts = parts(info).map(|(_, name, bytes)| format!("{name} {bytes}"));
     let mut lines = vec![
-        format!("{place}:"),
+        format!("{endpoint}:"),
         format!("  format  {}{wrapper}, {restores}", preamble.format.name()),
         format!("  images  {}{first}", info.pages.len()),
         format!(

@@ -1,9 +1,13 @@
-//! The commands that work on files. Each plans its batch, hands the files to the pipeline, and reports.
+//! The commands that work on files. Each has a `run` that takes its parsed arguments and returns the
+//! exit status.
+//!
+//! `batch` runs a command's work for each input, and reports how it went. `transfer` adds the steps that
+//! make writing an output and removing an input safe; `compress` and `decompress` each give it an
+//! [`transfer::Operation`]. Start at `compress.rs`.
 
 pub mod analyze;
 mod batch;
 pub mod compress;
 pub mod decompress;
 pub mod info;
-mod jobs;
 mod transfer;

@@ -6,34 +6,43 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::place::{Place, Stream};
-use crate::cli::platform::{self, Blocking, FileInfo};
+use super::endpoint::{BlockingFile, Endpoint};
+use crate::cli::platform::{self, Access, Blocking, FileInfo};
+use crate::stream;
 
-pub struct Input {
+pub struct OpenInput {
     file: File,
     /// The name and first state of a regular file. A stream, which can be read only once, has neither.
     stored: Option<(PathBuf, FileInfo)>,
 }
 
-impl Input {
-    pub fn open(place: &Place) -> Result<Self> {
-        let file = place.open(File::options().read(true))?;
+impl OpenInput {
+    pub fn open(endpoint: &Endpoint) -> Result<Self> {
+        let file = endpoint.open(File::options().read(true))?;
         let info = FileInfo::of(&file)?;
         ensure!(
             info.is_file() || !file.is_terminal(),
             "is a terminal; name a file, or pipe one in"
         );
-        let stored = place.path().filter(|_| info.is_file()).map(|path| (path.to_owned(), info));
+        let stored = endpoint.path().filter(|_| info.is_file()).map(|path| (path.to_owned(), info));
         Ok(Self { file, stored })
     }
 
     /// The bytes from where the last read ended.
-    pub fn file(&self) -> Stream<'_> {
+    pub fn file(&self) -> BlockingFile<'_> {
         Blocking(&self.file)
     }
 
+    /// Hands the input to the pipeline: as a file if it can be read at any position, or else as a stream.
+    pub fn read<T>(&self, read: impl FnOnce(stream::Input) -> T) -> T {
+        match self.regular_file() {
+            Some(file) => read(stream::Input::File(file)),
+            None => read(stream::Input::Stream(&mut self.file())),
+        }
+    }
+
     /// A regular file that was named, which can be read at any position.
-    pub fn regular_file(&self) -> Option<&File> {
+    fn regular_file(&self) -> Option<&File> {
         self.stored.as_ref().map(|_| &self.file)
     }
 
@@ -52,6 +61,11 @@ impl Input {
         self.stored.as_ref()?.1.metadata.as_ref()
     }
 
+    /// Who may use the file, if it is a regular one, even behind standard input.
+    pub fn access(&self) -> io::Result<Option<Access>> {
+        self.info()?.is_file().then(|| Access::of(&self.file)).transpose()
+    }
+
     /// Fails if the file was written to since it was opened: what was read may be part old, part new.
     pub fn check_unchanged(&self) -> Result<()> {
         if let Some((_, before)) = &self.stored {
@@ -60,7 +74,7 @@ impl Input {
         Ok(())
     }
 
-    /// The name that [`Input::remove`] would remove. A symbolic link has none: decompressing would
+    /// The name that [`OpenInput::remove`] would remove. A symbolic link has none: decompressing would
     /// not bring the link back, and the file that it leads to was not what the user named.
     pub fn own_name(&self) -> Option<&Path> {
         self.stored.as_ref().map(|(path, _)| path.as_path()).filter(|path| !path.is_symlink())
@@ -87,7 +101,7 @@ mod tests {
         let replace = || fs::write(&other, "new").and_then(|()| fs::rename(&other, &path));
         for change in [&append as &dyn Fn() -> _, &replace] {
             fs::write(&path, "old").unwrap();
-            let input = Input::open(&Place::Path(path.clone())).unwrap();
+            let input = OpenInput::open(&Endpoint::Path(path.clone())).unwrap();
             change().unwrap();
             assert!(input.remove().is_err() && path.exists());
         }

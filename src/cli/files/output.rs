@@ -8,10 +8,12 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::input::Input;
-use super::place::{Place, Stream};
-use crate::cli::platform::{self, Blocking, FileId, FileInfo, Kind, Staged};
+use super::endpoint::{BlockingFile, Endpoint};
+use super::fingerprint::fingerprint;
+use super::input::OpenInput;
+use crate::cli::platform::{self, Blocking, FileId, FileInfo, FileKind, Staged};
 use crate::cli::platform::{folder_of, names_descriptor};
+use crate::stream::Fingerprint;
 
 /// The output's name is taken, and may not be replaced.
 #[derive(Debug, thiserror::Error)]
@@ -19,62 +21,69 @@ use crate::cli::platform::{folder_of, names_descriptor};
 pub struct Occupied;
 
 /// The rules for all the outputs of one run.
-pub struct Outputs {
+pub struct OutputRules {
     inputs: HashSet<FileId>,
-    /// Two different names can still be one: through a linked folder, or where case is ignored.
+    /// The outputs published so far. Two paths can name one file, through a linked folder or where
+    /// case is ignored, and the second output must not replace the first.
     written: Mutex<HashSet<FileId>>,
     replace: bool,
 }
 
-pub enum Output {
+pub enum OpenOutput {
     /// A regular file, which appears when it is finished.
     File { staged: Staged, path: PathBuf },
     /// A pipe, a device or an open descriptor. With a spool, it gets nothing until it is finished.
     Stream { stream: File, spool: Option<File> },
 }
 
-impl Outputs {
+impl OutputRules {
     /// No output will ever be one of `inputs`. `replace` allows other files to be overwritten.
     pub fn new(inputs: impl IntoIterator<Item = FileId>, replace: bool) -> Self {
         Self { inputs: inputs.into_iter().collect(), written: Mutex::default(), replace }
     }
 
-    /// Opens a file or a stream for `input`. One that is to be read back must say so now.
-    pub fn open(&self, place: &Place, input: &Input, read_back: bool) -> Result<Output> {
-        let existing = place.metadata();
+    /// Opens a file or a stream as the output of `input`. With `read_back`, a stream is spooled to a
+    /// temporary file, so that it can be verified before it is sent.
+    pub fn open(
+        &self,
+        endpoint: &Endpoint,
+        input: &OpenInput,
+        read_back: bool,
+    ) -> Result<OpenOutput> {
+        let existing = endpoint.metadata();
         let is_stream =
             |path| existing.as_ref().is_ok_and(|file| !file.is_file() || names_descriptor(path));
-        if let Some(path) = place.path().filter(|path| !is_stream(path)) {
+        if let Some(path) = endpoint.path().filter(|path| !is_stream(path)) {
             return self.open_file(path, input);
         }
         let existing = existing?;
         self.check_kind(&existing, input)?;
         self.check_other_inputs(&existing)?;
-        let stream = place.open(File::options().append(true))?;
+        let stream = endpoint.open(File::options().append(true))?;
         ensure!(
             !stream.is_terminal(),
             "is a terminal, which gets no binary data; redirect it, or use -o"
         );
         platform::widen_pipe(&stream);
         let spool = read_back.then(tempfile::tempfile).transpose();
-        Ok(Output::Stream { stream, spool: spool.context("cannot make a temporary file")? })
+        Ok(OpenOutput::Stream { stream, spool: spool.context("cannot make a temporary file")? })
     }
 
     /// Opens a regular file for `input`. A stream that has the name is in the way, like any other file.
-    pub fn open_file(&self, path: &Path, input: &Input) -> Result<Output> {
+    pub fn open_file(&self, path: &Path, input: &OpenInput) -> Result<OpenOutput> {
         let existing = FileInfo::at(path).ok();
         existing.iter().try_for_each(|existing| self.check_kind(existing, input))?;
         ensure!(self.replace || path.symlink_metadata().is_err(), Occupied);
         existing.iter().try_for_each(|existing| self.check_other_inputs(existing))?;
         // Until it has the input's permissions, nobody else may read it.
-        let staged = Staged::create(folder_of(path), input.metadata().is_some())?;
-        Ok(Output::File { staged, path: path.into() })
+        let staged = Staged::create(folder_of(path), input.info()?.is_file())?;
+        Ok(OpenOutput::File { staged, path: path.into() })
     }
 
-    /// Refuses what can be neither an output nor, for `--skip-existing`, the sign of one.
-    fn check_kind(&self, existing: &FileInfo, input: &Input) -> Result<()> {
+    /// Refuses a folder, a disk and the input itself. These are errors even with `--skip-existing`.
+    fn check_kind(&self, existing: &FileInfo, input: &OpenInput) -> Result<()> {
         ensure!(!existing.is_dir(), "is a folder; use --output-dir to write into it");
-        let is_disk = existing.kind == Kind::Disk;
+        let is_disk = existing.kind == FileKind::Disk;
         ensure!(self.replace || !is_disk, "is a disk; use -f to write over it");
         // A socket may rightly be both read and written.
         if existing.is_file() || is_disk {
@@ -91,9 +100,9 @@ impl Outputs {
     }
 
     /// Makes a finished output appear. Fails with [`Occupied`] if another run took its name meanwhile.
-    pub fn publish(&self, output: Output) -> Result<()> {
+    pub fn publish(&self, output: OpenOutput) -> Result<()> {
         match output {
-            Output::File { staged, path } => {
+            OpenOutput::File { staged, path } => {
                 let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
                 let present = FileInfo::at_link(&path).ok().and_then(|present| present.id);
                 let is_ours = present.is_some_and(|id| written.contains(&id));
@@ -106,19 +115,19 @@ impl Outputs {
                 let (handle, name) = (FileInfo::of(&file)?, FileInfo::at_link(&path).ok());
                 written.extend(name.filter(|name| name.is_name_of(&handle)).unwrap_or(handle).id);
             }
-            Output::Stream { stream, spool: Some(mut spool) } => {
+            OpenOutput::Stream { stream, spool: Some(mut spool) } => {
                 spool.rewind()?;
                 io::copy(&mut spool, &mut Blocking(&stream))?;
             }
-            Output::Stream { spool: None, .. } => {}
+            OpenOutput::Stream { spool: None, .. } => {}
         }
         Ok(())
     }
 }
 
-impl Output {
+impl OpenOutput {
     /// Where the bytes are written.
-    pub fn stream(&self) -> Stream<'_> {
+    pub fn stream(&self) -> BlockingFile<'_> {
         Blocking(self.file())
     }
 
@@ -134,22 +143,33 @@ impl Output {
         matches!(self, Self::File { .. })
     }
 
-    /// Gives a file the times and permissions of `model`, and its owner and group where that is allowed.
-    pub fn copy_metadata(&self, model: &Metadata) -> io::Result<()> {
+    /// Gives a file the times and permissions of `input`, and its owner and group where that is allowed.
+    pub fn copy_metadata(&self, input: &OpenInput) -> io::Result<()> {
         let Self::File { staged, .. } = self else { return Ok(()) };
-        let file = staged.file();
-        let dated = file.set_times(
-            FileTimes::new().set_accessed(model.accessed()?).set_modified(model.modified()?),
-        );
-        platform::copy_permissions(file, model).and(dated)
+        let date = |model: &Metadata| {
+            let times = FileTimes::new().set_accessed(model.accessed()?);
+            staged.file().set_times(times.set_modified(model.modified()?))
+        };
+        let dated = input.metadata().map_or(Ok(()), date);
+        input.access()?.map_or(Ok(()), |access| access.apply(staged.file())).and(dated)
+    }
+
+    /// Fails unless what was written can be read back with this fingerprint.
+    pub fn read_back(&self, written: Fingerprint) -> Result<()> {
+        let mut file = self.file();
+        file.rewind()?;
+        ensure!(fingerprint(file)? == written, "the output does not read back as it was written");
+        Ok(())
     }
 }
 
 /// Opens an output that an earlier run left, if it is a regular file under its own name.
-pub fn open_existing(place: &Place) -> Result<File> {
+pub fn open_existing(endpoint: &Endpoint) -> Result<File> {
     let is_regular =
         |path: &&Path| fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_file());
-    Ok(platform::open_to_sync(place.path().filter(is_regular).context("is not a regular file")?)?)
+    Ok(platform::open_to_sync(
+        endpoint.path().filter(is_regular).context("is not a regular file")?,
+    )?)
 }
 
 /// Makes sure that `path` leads to `file`, and will after a power cut.

@@ -10,25 +10,26 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Error, Result, anyhow};
 use walkdir::{DirEntry, WalkDir};
 
-use super::naming::{self, Direction};
+use super::naming;
 use crate::cli::args::InputArgs;
-use crate::cli::files::{self, Input, Place};
+use crate::cli::files::{self, Endpoint, OpenInput};
 use crate::cli::platform::{self, FileId, FileInfo};
 use crate::pipeline::{self, Content, Target};
 use crate::stream::{self, Source, View};
 
-pub struct Plan<T> {
-    pub tasks: Vec<T>,
-    /// Every regular file among the inputs, even one that has failed already.
+/// All that a run will do.
+pub struct Batch<T> {
+    pub items: Vec<T>,
+    /// Every regular file among the inputs, even one that has failed already. No output may replace one.
     pub inputs: Vec<FileId>,
     /// Inputs that cannot be done, and why.
-    pub failed: Vec<(Place, Error)>,
+    pub failed: Vec<(Endpoint, Error)>,
     pub passed_over: PassedOver,
 }
 
 /// One input, as it was when the batch was planned.
-pub struct Found {
-    pub place: Place,
+pub struct PlannedInput {
+    pub endpoint: Endpoint,
     /// Its path below an output folder.
     pub mirrored: PathBuf,
     /// Its length, or zero for a stream.
@@ -36,49 +37,77 @@ pub struct Found {
 }
 
 /// What a search of folders left alone.
+#[derive(Default)]
 pub struct PassedOver {
-    /// What the search was for.
-    pub direction: Direction,
-    pub takes_all: bool,
-    /// Regular files of a kind that the command does not read.
-    pub other_files: usize,
-    /// Those of them that are named like images, which their owner would not expect.
-    pub misnamed: Vec<Place>,
+    /// Files that `compress` does not take for images.
+    pub other_files: FileCount,
+    /// Those of the other files that are named like images, which their owner would not expect.
+    pub misnamed: Vec<Endpoint>,
+    /// Documents and archives, such as PDF and tar files, which `compress -r` takes only with `--all`.
+    pub documents: FileCount,
+    /// `.cse` files that `compress` met.
+    pub compressed: usize,
+    /// Files that the other commands met, whose names do not end in `.cse`.
+    pub uncompressed: usize,
     /// Symbolic links, FIFOs, sockets and devices.
     pub special_files: usize,
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct FileCount {
+    pub files: usize,
+    pub bytes: u64,
+}
+
+impl PassedOver {
+    /// The files that `--all` would have taken.
+    pub fn left_to_all(&self) -> FileCount {
+        FileCount {
+            files: self.other_files.files + self.documents.files,
+            bytes: self.other_files.bytes.saturating_add(self.documents.bytes),
+        }
+    }
+}
+
+/// Which of the files in a folder a search takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Images,
+    /// All but `.cse` files.
+    AllFiles,
+    /// By name, so that a file whose first bytes are damaged is an error and is not passed over.
+    CseFiles,
+}
+
 /// Gathers `paths`, and those in the list that `args` names. Only an unreadable list is an error.
-/// `advice` is the way out for a folder that is not to be searched.
+/// `advice` ends the error for a folder that is named without `-r`.
 pub fn gather(
     paths: &[PathBuf],
     args: &InputArgs,
-    direction: Direction,
-    takes_all: bool,
+    wanted: Wanted,
     advice: &str,
-) -> Result<Plan<Found>> {
-    let mut places: Vec<Place> = paths.iter().map(|path| Place::input(path)).collect();
+) -> Result<Batch<PlannedInput>> {
+    let mut endpoints: Vec<Endpoint> = paths.iter().map(|path| Endpoint::input(path)).collect();
     if let Some(list) = &args.files_from {
-        let list = Place::input(list);
-        places.extend(read_list(&list, args.null).with_context(|| list.to_string())?);
+        let list = Endpoint::input(list);
+        endpoints.extend(read_list(&list, args.null).with_context(|| list.to_string())?);
     }
-    let passed_over =
-        PassedOver { direction, takes_all, other_files: 0, misnamed: Vec::new(), special_files: 0 };
-    let mut plan = Plan { tasks: Vec::new(), inputs: Vec::new(), failed: Vec::new(), passed_over };
-    for place in places {
-        match (place.metadata(), place.path()) {
-            (Err(error), _) => plan.failed.push((place, error.into())),
+    let passed_over = PassedOver::default();
+    let mut plan = Batch { items: Vec::new(), inputs: Vec::new(), failed: Vec::new(), passed_over };
+    for endpoint in endpoints {
+        match (endpoint.metadata(), endpoint.path()) {
+            (Err(error), _) => plan.failed.push((endpoint, error.into())),
             (Ok(metadata), Some(folder)) if metadata.is_dir() && args.recursive => {
                 let is_alone = paths.len() == 1 && args.files_from.is_none();
                 let top = if is_alone { PathBuf::new() } else { naming::mirrored(folder) };
-                plan.search(folder, &top);
+                plan.search(folder, &top, wanted);
             }
             (Ok(metadata), _) if metadata.is_dir() => {
-                plan.failed.push((place, anyhow!("is a folder; {advice}")));
+                plan.failed.push((endpoint, anyhow!("is a folder; {advice}")));
             }
             (Ok(metadata), path) => {
                 let mirrored = path.map(naming::mirrored).unwrap_or_default();
-                plan.add(place, mirrored, &metadata);
+                plan.add(endpoint, mirrored, &metadata);
             }
         }
     }
@@ -87,9 +116,9 @@ pub fn gather(
 }
 
 /// The paths in a list. They are taken literally: `-` is a file, and spaces belong to the name.
-fn read_list(list: &Place, null: bool) -> Result<Vec<Place>> {
+fn read_list(list: &Endpoint, null: bool) -> Result<Vec<Endpoint>> {
     let mut bytes = Vec::new();
-    Input::open(list)?.file().read_to_end(&mut bytes)?;
+    OpenInput::open(list)?.file().read_to_end(&mut bytes)?;
     let bytes = platform::list_text(bytes);
     anyhow::ensure!(
         null || !bytes.contains(&0),
@@ -97,31 +126,29 @@ fn read_list(list: &Place, null: bool) -> Result<Vec<Place>> {
     );
     let separator = if null { 0 } else { b'\n' };
     let names = bytes.split(|&byte| byte == separator).filter(|name| !name.is_empty());
-    Ok(names.map(|name| Place::Path(platform::path_from_bytes(name))).collect())
+    Ok(names.map(|name| Endpoint::Path(platform::path_from_bytes(name))).collect())
 }
 
-/// An image that will be refused counts too: whoever deletes the folder next must hear of it.
-fn holds_image(path: &Path) -> Result<bool> {
+fn sniff(path: &Path) -> Result<Content> {
     let file = File::open(path)?;
-    let (content, _) = pipeline::sniff(View::of(&Source::new(stream::Input::File(&file))?))?;
-    Ok(matches!(content, Content::Image(_) | Content::Refused(_)))
+    Ok(pipeline::sniff(View::of(&Source::new(stream::Input::File(&file))?))?.0)
 }
 
-impl Plan<Found> {
-    fn add(&mut self, place: Place, mirrored: PathBuf, info: &FileInfo) {
+impl Batch<PlannedInput> {
+    fn add(&mut self, endpoint: Endpoint, mirrored: PathBuf, info: &FileInfo) {
         self.inputs.extend(info.id.filter(|_| info.is_file()));
         let bytes = info.metadata.as_ref().map_or(0, Metadata::len);
-        self.tasks.push(Found { place, mirrored, bytes });
+        self.items.push(PlannedInput { endpoint, mirrored, bytes });
     }
 
     /// Adds the files below `folder`, which is mirrored as `top`. No link is followed, so none can loop.
-    fn search(&mut self, folder: &Path, top: &Path) {
+    fn search(&mut self, folder: &Path, top: &Path, wanted: Wanted) {
         for entry in WalkDir::new(folder).min_depth(1).sort_by_file_name() {
             let (path, result) = match entry {
                 Ok(entry) => {
                     let mirrored =
                         top.join(entry.path().strip_prefix(folder).unwrap_or(entry.path()));
-                    let result = self.consider(&entry, mirrored);
+                    let result = self.consider(&entry, mirrored, wanted);
                     (entry.into_path(), result)
                 }
                 Err(error) => {
@@ -134,11 +161,11 @@ impl Plan<Found> {
                     )
                 }
             };
-            self.failed.extend(result.err().map(|error| (Place::Path(path), error)));
+            self.failed.extend(result.err().map(|error| (Endpoint::Path(path), error)));
         }
     }
 
-    fn consider(&mut self, entry: &DirEntry, mirrored: PathBuf) -> Result<()> {
+    fn consider(&mut self, entry: &DirEntry, mirrored: PathBuf, wanted: Wanted) -> Result<()> {
         let path = entry.path();
         if entry.file_type().is_dir() || files::is_temporary(entry.file_name()) {
             return Ok(());
@@ -147,35 +174,46 @@ impl Plan<Found> {
             self.passed_over.special_files += 1;
             return Ok(());
         }
-        let is_wanted = match self.passed_over.direction {
-            Direction::Compress => {
-                !naming::has_suffix(path) && (self.passed_over.takes_all || holds_image(path)?)
-            }
-            // By name, so that a file whose first bytes are damaged is an error and is not passed over.
-            Direction::Decompress => naming::has_suffix(path),
-        };
-        if is_wanted {
-            self.add(Place::Path(path.into()), mirrored, &FileInfo::at(path)?);
-        } else {
-            self.passed_over.other_files += 1;
-            if self.passed_over.direction == Direction::Compress
-                && matches!(Target::from_path(path), Ok(Some(_)))
-            {
-                self.passed_over.misnamed.push(Place::Path(path.into()));
-            }
+        let passed = &mut self.passed_over;
+        match (wanted, naming::has_suffix(path)) {
+            (Wanted::CseFiles, false) => passed.uncompressed += 1,
+            (Wanted::Images | Wanted::AllFiles, true) => passed.compressed += 1,
+            (Wanted::Images, false) => return self.consider_content(path, mirrored),
+            _ => self.add(Endpoint::Path(path.into()), mirrored, &FileInfo::at(path)?),
         }
+        Ok(())
+    }
+
+    /// Adds a file if it is an image. An image that will be refused is added too, so that it fails
+    /// aloud: the user may delete the folder next.
+    fn consider_content(&mut self, path: &Path, mirrored: PathBuf) -> Result<()> {
+        let (info, endpoint) = (FileInfo::at(path)?, Endpoint::Path(path.into()));
+        let count = match sniff(path)? {
+            Content::Image(_) | Content::Refused(_) => {
+                self.add(endpoint, mirrored, &info);
+                return Ok(());
+            }
+            Content::Holder(_) => &mut self.passed_over.documents,
+            _ => {
+                let is_misnamed = matches!(Target::from_path(path), Ok(Some(_)));
+                self.passed_over.misnamed.extend(is_misnamed.then_some(endpoint));
+                &mut self.passed_over.other_files
+            }
+        };
+        count.files += 1;
+        count.bytes = count.bytes.saturating_add(info.metadata.as_ref().map_or(0, Metadata::len));
         Ok(())
     }
 
     /// Keeps one input for each entry of a folder, however it was spelt. Two hard links are two entries.
     fn drop_repeats(&mut self) {
-        if self.tasks.len() > 1 {
+        if self.items.len() > 1 {
             let mut seen = HashSet::new();
             let entry = |path: &Path| {
                 Some((FileId::at(files::folder_of(path))?, path.file_name()?.to_owned()))
             };
-            self.tasks.retain(|found| {
-                found.place.path().and_then(entry).is_none_or(|entry| seen.insert(entry))
+            self.items.retain(|found| {
+                found.endpoint.path().and_then(entry).is_none_or(|entry| seen.insert(entry))
             });
         }
     }

@@ -1,6 +1,9 @@
 //! Decides what a run will read and write, before it does either.
 //!
-//! No two tasks of a plan have the same output.
+//! The paths and options of the command line go in. A [`Batch`] comes out: one [`PlannedInput`] for
+//! each file to read, or one [`Transfer`] if it also has an output, and the inputs that have failed or
+//! were passed over. No two items have the same output. `gather` searches folders and reads lists, and
+//! `naming` derives the outputs' names. Start at [`transfers`].
 
 mod gather;
 mod naming;
@@ -10,61 +13,63 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
-pub use gather::{Found, PassedOver, Plan};
+pub use gather::{Batch, FileCount, PassedOver, PlannedInput};
 pub use naming::Direction;
 
-use super::args::{InputArgs, OutputArgs, Usage};
-use super::files::{Place, is_dash};
-use super::platform::{self, Kind};
+use gather::Wanted;
 
-/// What a command asks of a plan beyond its direction.
+use super::args::{InputArgs, OutputArgs, Usage};
+use super::files::{Endpoint, is_dash};
+use super::platform::{self, FileKind};
+
+/// The options of `compress` and `decompress` that bear on which files are read and written.
 #[derive(Clone, Copy, Default)]
-pub struct Choice<'a> {
+pub struct PlanOptions<'a> {
     /// Whether a search takes files that are no images too.
     pub takes_all: bool,
-    /// For the names that are derived, in place of the original's.
+    /// The extension that `--to` gives each output, unless the user names the output.
     pub extension: Option<&'a str>,
 }
 
 /// The work for one input.
-pub trait Task: Sync {
-    fn input(&self) -> &Found;
-    fn output(&self) -> Option<&Place>;
+pub trait BatchItem: Sync {
+    fn input(&self) -> &PlannedInput;
+    fn output(&self) -> Option<&Endpoint>;
 }
 
 /// An input and the output that it becomes.
 pub struct Transfer {
-    pub input: Found,
-    pub output: Place,
+    pub input: PlannedInput,
+    pub output: Endpoint,
     /// Whether the user spelt out the output's name. Only such a name can be a stream, or ask
     /// for a conversion.
     pub is_named: bool,
 }
 
-impl Task for Transfer {
-    fn input(&self) -> &Found {
+impl BatchItem for Transfer {
+    fn input(&self) -> &PlannedInput {
         &self.input
     }
 
-    fn output(&self) -> Option<&Place> {
+    fn output(&self) -> Option<&Endpoint> {
         Some(&self.output)
     }
 }
 
-impl Task for Found {
-    fn input(&self) -> &Found {
+impl BatchItem for PlannedInput {
+    fn input(&self) -> &PlannedInput {
         self
     }
 
-    fn output(&self) -> Option<&Place> {
+    fn output(&self) -> Option<&Endpoint> {
         None
     }
 }
 
 /// The plan of a command that only reads `.cse` files.
-pub fn readings(inputs: &InputArgs) -> Result<Plan<Found>> {
+pub fn readings(inputs: &InputArgs) -> Result<Batch<PlannedInput>> {
     let paths = paths_or_stdin(&inputs.paths, inputs)?;
-    gather::gather(&paths, inputs, Direction::Decompress, false, "use -r to search it")
+    gather::gather(&paths, inputs, Wanted::CseFiles, "use -r to search it")
 }
 
 /// The plan of `compress` or `decompress`.
@@ -72,31 +77,36 @@ pub fn transfers(
     inputs: &InputArgs,
     outputs: &OutputArgs,
     direction: Direction,
-    choice: Choice,
-) -> Result<Plan<Transfer>> {
+    options: PlanOptions,
+) -> Result<Batch<Transfer>> {
     let (paths, named) = split_operands(inputs, outputs, direction);
     let paths = paths_or_stdin(paths, inputs)?;
     if outputs.output_dir.is_some() && paths.iter().any(|path| is_dash(path)) {
         bail!(Usage("standard input has no name to use in --output-dir; name the output with -o"));
     }
+    let wanted = match direction {
+        Direction::Compress if options.takes_all => Wanted::AllFiles,
+        Direction::Compress => Wanted::Images,
+        Direction::Decompress => Wanted::CseFiles,
+    };
     let advice = "use -r to search it, or --output-dir to write to it";
-    let Plan { tasks: found, inputs, mut failed, passed_over } =
-        gather::gather(&paths, inputs, direction, choice.takes_all, advice)?;
+    let Batch { items: found, inputs, mut failed, passed_over } =
+        gather::gather(&paths, inputs, wanted, advice)?;
     if named.is_some() && found.len() + failed.len() > 1 {
         bail!(Usage("several inputs cannot share one output; use --output-dir, or name one input"));
     }
-    let mut tasks = Vec::with_capacity(found.len());
+    let mut items = Vec::with_capacity(found.len());
     for input in found {
         match named.clone().map_or_else(
-            || derive_output(&input, outputs.output_dir.as_deref(), direction, choice.extension),
+            || derive_output(&input, outputs.output_dir.as_deref(), direction, options.extension),
             Ok,
         ) {
-            Ok(output) => tasks.push(Transfer { input, output, is_named: named.is_some() }),
-            Err(error) => failed.push((input.place, error)),
+            Ok(output) => items.push(Transfer { input, output, is_named: named.is_some() }),
+            Err(error) => failed.push((input.endpoint, error)),
         }
     }
-    let tasks = without_collisions(tasks, &mut failed);
-    Ok(Plan { tasks, inputs, failed, passed_over })
+    let items = without_collisions(items, &mut failed);
+    Ok(Batch { items, inputs, failed, passed_over })
 }
 
 /// The input paths, and the output if one is named.
@@ -104,18 +114,18 @@ fn split_operands<'a>(
     inputs: &'a InputArgs,
     outputs: &OutputArgs,
     direction: Direction,
-) -> (&'a [PathBuf], Option<Place>) {
+) -> (&'a [PathBuf], Option<Endpoint>) {
     let named = if outputs.stdout {
-        Some(Place::Stdout)
+        Some(Endpoint::Stdout)
     } else {
-        outputs.output.as_deref().map(Place::output)
+        outputs.output.as_deref().map(Endpoint::output)
     };
     let may_pair = named.is_none() && outputs.output_dir.is_none() && inputs.files_from.is_none();
     let is_searched = |path: &PathBuf| inputs.recursive && path.is_dir();
     match &inputs.paths[..] {
         both @ [_, second] if may_pair && !both.iter().any(is_searched) => {
             let is_output = is_dash(second) || direction.could_write(second);
-            if is_output { (&both[..1], Some(Place::output(second))) } else { (both, None) }
+            if is_output { (&both[..1], Some(Endpoint::output(second))) } else { (both, None) }
         }
         paths => (paths, named),
     }
@@ -124,7 +134,7 @@ fn split_operands<'a>(
 /// The paths to read. With none at all, the program is a filter if something is fed to it.
 fn paths_or_stdin(paths: &[PathBuf], inputs: &InputArgs) -> Result<Vec<PathBuf>> {
     if paths.is_empty() && inputs.files_from.is_none() {
-        let is_fed = Place::Stdin.metadata().is_ok_and(|stdin| stdin.kind != Kind::Device);
+        let is_fed = Endpoint::Stdin.metadata().is_ok_and(|stdin| stdin.kind != FileKind::Device);
         ensure!(
             is_fed && !inputs.recursive,
             Usage("no input; name a file, or - for standard input")
@@ -139,12 +149,12 @@ fn paths_or_stdin(paths: &[PathBuf], inputs: &InputArgs) -> Result<Vec<PathBuf>>
 }
 
 fn derive_output(
-    input: &Found,
+    input: &PlannedInput,
     folder: Option<&Path>,
     direction: Direction,
     extension: Option<&str>,
-) -> Result<Place> {
-    let Some(path) = input.place.path() else { return Ok(Place::Stdout) };
+) -> Result<Endpoint> {
+    let Some(path) = input.endpoint.path() else { return Ok(Endpoint::Stdout) };
     ensure!(
         !platform::names_descriptor(path),
         "has no name to give to an output; name the output with -o"
@@ -153,23 +163,23 @@ fn derive_output(
     direction
         .output_for(&path)
         .map(|name| extension.map_or(name.clone(), |extension| naming::converted(&name, extension)))
-        .map(Place::Path)
+        .map(Endpoint::Path)
         .context("is not named NAME.cse; name the output with -o")
 }
 
-/// Fails every task that shares its output: none of them has the better claim.
-fn without_collisions(tasks: Vec<Transfer>, failed: &mut Vec<(Place, Error)>) -> Vec<Transfer> {
-    let mut claims = HashMap::<&Place, usize>::new();
-    tasks.iter().for_each(|task| *claims.entry(&task.output).or_default() += 1);
-    let counts: Vec<usize> = tasks.iter().map(|task| claims[&task.output]).collect();
-    let mut kept = Vec::with_capacity(tasks.len());
-    for (task, count) in tasks.into_iter().zip(counts) {
+/// Fails every item that shares its output: none of them has the better claim.
+fn without_collisions(items: Vec<Transfer>, failed: &mut Vec<(Endpoint, Error)>) -> Vec<Transfer> {
+    let mut claims = HashMap::<&Endpoint, usize>::new();
+    items.iter().for_each(|item| *claims.entry(&item.output).or_default() += 1);
+    let counts: Vec<usize> = items.iter().map(|item| claims[&item.output]).collect();
+    let mut kept = Vec::with_capacity(items.len());
+    for (item, count) in items.into_iter().zip(counts) {
         if count == 1 {
-            kept.push(task);
+            kept.push(item);
         } else {
             failed.push((
-                task.input.place,
-                anyhow!("{count} inputs map to the same output, {}", task.output),
+                item.input.endpoint,
+                anyhow!("{count} inputs map to the same output, {}", item.output),
             ));
         }
     }

@@ -10,10 +10,12 @@ pub enum Readiness {
     Writable,
 }
 
+/// A stream that can be polled. Each platform implements it for its handles.
 pub trait Wait {
     fn wait_until(&self, readiness: Readiness) -> io::Result<()>;
 }
 
+/// Retries a read or write that gives `WouldBlock`, once the stream is ready.
 #[derive(Clone, Copy)]
 pub struct Blocking<S>(pub S);
 

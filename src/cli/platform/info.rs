@@ -19,7 +19,7 @@ impl FileId {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum FileKind {
     File,
     Folder,
     Disk,
@@ -29,10 +29,19 @@ pub enum Kind {
     Other,
 }
 
-/// Each platform makes these with `of`, `at` and `at_link`.
+/// Who may use a file, in Unix's terms. Each platform reads it with `of` and sets it with `apply`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Access {
+    /// The nine permission bits. They grant nobody more than the file's ACL did, if it had one.
+    pub mode: u32,
+    /// The numbers of the user and the group that own the file. Windows has none.
+    pub owner: Option<(u32, u32)>,
+}
+
+/// What the system knows of a file. Each platform has the constructors `of`, `at` and `at_link`.
 pub struct FileInfo {
-    pub kind: Kind,
-    /// Windows gives none to streams, nor on some network drives.
+    pub kind: FileKind,
+    /// On Windows, streams have no identity, and neither have the files on some network drives.
     pub id: Option<FileId>,
     /// Of a regular file only.
     pub metadata: Option<Metadata>,
@@ -43,11 +52,11 @@ pub struct FileInfo {
 
 impl FileInfo {
     pub fn is_dir(&self) -> bool {
-        self.kind == Kind::Folder
+        self.kind == FileKind::Folder
     }
 
     pub fn is_file(&self) -> bool {
-        self.kind == Kind::File
+        self.kind == FileKind::File
     }
 
     /// Whether both are known to be one file.
@@ -80,7 +89,7 @@ pub fn sync(file: &File) -> io::Result<bool> {
     is_supported(file.sync_all())
 }
 
-/// Tells a request that a file system does not know from one that went wrong.
+/// Whether a request succeeded. False if the file system does not offer it; other failures stay errors.
 pub(super) fn is_supported(result: io::Result<()>) -> io::Result<bool> {
     /// ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
     #[cfg(windows)]

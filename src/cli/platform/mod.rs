@@ -1,4 +1,9 @@
-//! All that differs between Unix and Windows. Both folders offer the same items.
+//! All that differs between Unix and Windows. `unix` and `windows` offer the same items, and the files
+//! beside them hold what both use.
+//!
+//! [`FileInfo`] tells what a name leads to and whether it has changed, and [`Access`] who may use it.
+//! [`Staged`] is the usual atomic write: a temporary file that gets its name in one step. [`Blocking`]
+//! makes reads and writes wait on any stream. Start at `info.rs`.
 
 mod blocking;
 mod info;
@@ -13,7 +18,7 @@ mod wildcards;
 mod windows;
 
 pub use blocking::Blocking;
-pub use info::{FileId, FileInfo, Kind, sync};
+pub use info::{Access, FileId, FileInfo, FileKind, sync};
 pub use names::{folder_of, is_temporary};
 #[cfg(unix)]
 pub use unix::*;

@@ -5,24 +5,27 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Error, Result};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-use super::outcome::{self, Done, counted, sizes};
-use super::streams::{Status, complain, print, say};
+use super::outcome::{self, FileReport, bytes, counted, sizes};
+use super::{Status, complain, print, progress, say};
 use crate::cli::args::ReportArgs;
 use crate::cli::escape;
-use crate::cli::files::Place;
-use crate::cli::plan::{Direction, PassedOver};
+use crate::cli::files::Endpoint;
+use crate::cli::plan::{FileCount, PassedOver};
 use crate::pipeline::Summary;
 
+/// What the summary and the exit status are made from.
 #[derive(Default)]
-struct Tally {
+struct RunTotals {
     done: usize,
     skipped: usize,
     failed: usize,
     total: Summary,
     status: Status,
+    /// The files that the progress bar counts: how many have ended, and how many there are.
+    files: (usize, usize),
 }
 
 /// The reports of one run. Any thread may use it.
@@ -30,37 +33,44 @@ pub struct Console<'a> {
     args: &'a ReportArgs,
     bar: Option<ProgressBar>,
     started: Instant,
-    tally: Mutex<Tally>,
+    totals: Mutex<RunTotals>,
 }
 
 impl<'a> Console<'a> {
     pub fn new(args: &'a ReportArgs) -> Self {
-        Self { args, bar: None, started: Instant::now(), tally: Mutex::default() }
+        Self { args, bar: None, started: Instant::now(), totals: Mutex::default() }
     }
 
-    /// Shows progress through `length` bytes of input on a terminal. A length of zero is unknown.
-    pub fn with_progress(self, length: u64) -> Self {
-        let bar = (!self.args.quiet && io::stderr().is_terminal()).then(|| {
-            let template = match length {
-                0 => "{decimal_bytes} read in {elapsed}",
-                _ => "[{wide_bar}] {percent:>3}% of {decimal_total_bytes}, {elapsed} so far",
-            };
-            let style = ProgressStyle::with_template(template).expect("the template is valid");
-            let bar = ProgressBar::new(length).with_style(style.progress_chars("=> "));
-            bar.tick();
-            bar.enable_steady_tick(Duration::from_millis(250));
-            bar
-        });
-        Self { bar, ..self }
+    /// Shows progress through `length` bytes in so many files, on a terminal. A length of zero is unknown.
+    pub fn with_progress(mut self, length: u64, files: usize) -> Self {
+        self.bar = (!self.args.quiet && io::stderr().is_terminal()).then(|| progress::bar(length));
+        self.totals().files = (0, files);
+        self.count_files(0);
+        self.bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(250)));
+        self
     }
 
     pub fn advance(&self, bytes: u64) {
         self.bar.iter().for_each(|bar| bar.inc(bytes));
     }
 
+    /// Counts one more file as ended. Its `unread` bytes, as of a file that was skipped, leave the
+    /// bar's length: they took no time, and must not raise the rate.
+    pub fn finish_input(&self, unread: u64) {
+        self.bar.iter().for_each(|bar| bar.dec_length(unread));
+        self.count_files(1);
+    }
+
+    fn count_files(&self, more: usize) {
+        let Some(bar) = &self.bar else { return };
+        let (ended, all) = &mut self.totals().files;
+        *ended += more;
+        bar.set_message(if *all > 1 { format!(", {ended}/{all} files") } else { String::new() });
+    }
+
     /// Whether the reader of the output has gone, so that no more work should begin.
     pub fn is_closed(&self) -> bool {
-        self.tally().status == Status::ClosedPipe
+        self.totals().status == Status::ClosedPipe
     }
 
     pub fn warn(&self, warning: &str) {
@@ -70,33 +80,32 @@ impl<'a> Console<'a> {
     }
 
     pub fn passed_over(&self, passed: &PassedOver) {
-        for place in &passed.misnamed {
-            self.warn(&format!("{place}: passed over; it is named like an image, but is not one"));
+        for endpoint in &passed.misnamed {
+            self.warn(&format!(
+                "{endpoint}: passed over; it is named like an image, but is not one"
+            ));
         }
-        let wanted = match (passed.direction, passed.other_files) {
-            (Direction::Compress, 1) if passed.takes_all => "ends in .cse",
-            (Direction::Compress, _) if passed.takes_all => "end in .cse",
-            (Direction::Compress, 1) => "is not an image of a kind that cse2d reads",
-            (Direction::Compress, _) => "are not images of a kind that cse2d reads",
-            (Direction::Decompress, 1) => "does not end in .cse",
-            (Direction::Decompress, _) => "do not end in .cse",
+        let note = |count: usize, [one, many]: [&str; 2], rest: &str| match count {
+            0 => {}
+            1 => self.warn(&format!("passed over 1 {one}{rest}")),
+            _ => self.warn(&format!("passed over {count} {many}{rest}")),
         };
-        if passed.other_files > 0 {
-            self.warn(&format!(
-                "passed over {} that {wanted}",
-                counted(passed.other_files, "file")
-            ));
-        }
-        if passed.special_files > 0 {
-            self.warn(&format!(
-                "passed over {} (links, FIFOs or devices)",
-                counted(passed.special_files, "special file")
-            ));
-        }
+        let PassedOver { other_files, documents, .. } = passed;
+        let advice = |count: &FileCount| {
+            let them = if count.files == 1 { "it" } else { "them" };
+            format!(" ({}); --all takes {them}", bytes(count.bytes))
+        };
+        let not_images = ["file that is not an image", "files that are not images"];
+        note(other_files.files, not_images, &advice(other_files));
+        let holders = ["document or archive", "documents or archives"];
+        note(documents.files, holders, &format!("{}, with the images inside", advice(documents)));
+        note(passed.compressed, ["file that ends", "files that end"], " in .cse");
+        note(passed.uncompressed, ["file that does", "files that do"], " not end in .cse");
+        note(passed.special_files, ["special file", "special files"], " (links, FIFOs or devices)");
     }
 
     /// Reports the end of one input.
-    pub fn outcome(&self, input: &Place, output: Option<&Place>, result: Result<Done>) {
+    pub fn outcome(&self, input: &Endpoint, output: Option<&Endpoint>, result: Result<FileReport>) {
         let done = match result {
             Ok(done) => done,
             Err(error) => return self.failure(input, output, error),
@@ -110,22 +119,27 @@ impl<'a> Console<'a> {
             }
         }
         self.json(input, output, || done.json(output.is_some()));
-        let mut tally = self.tally();
-        let Some(summary) = done.summary else { return tally.skipped += 1 };
-        tally.done += 1;
-        tally.total.image_bytes += summary.image_bytes;
-        tally.total.compressed_bytes += summary.compressed_bytes;
-        tally.total.pixels += summary.pixels;
+        let mut totals = self.totals();
+        let Some(summary) = done.summary else { return totals.skipped += 1 };
+        totals.done += 1;
+        totals.total.image_bytes += summary.image_bytes;
+        totals.total.compressed_bytes += summary.compressed_bytes;
+        totals.total.pixels += summary.pixels;
     }
 
-    pub fn failure(&self, input: &Place, output: Option<&Place>, error: Error) {
+    pub fn failure(&self, input: &Endpoint, output: Option<&Endpoint>, error: Error) {
         self.json(input, output, || json!({ "status": "failed", "error": format!("{error:#}") }));
-        self.tally().failed += 1;
+        self.totals().failed += 1;
         self.complain(&error.context(input.clone()));
     }
 
     /// Prints a line about `input` if JSON was asked for.
-    pub fn json(&self, input: &Place, output: Option<&Place>, fields: impl FnOnce() -> Value) {
+    pub fn json(
+        &self,
+        input: &Endpoint,
+        output: Option<&Endpoint>,
+        fields: impl FnOnce() -> Value,
+    ) {
         if self.args.json {
             let mut line = outcome::name_json("input", input);
             line.extend(output.into_iter().flat_map(|output| outcome::name_json("output", output)));
@@ -144,27 +158,38 @@ impl<'a> Console<'a> {
     }
 
     /// Closes with a summary such as `compressed 2 files`, where one is wanted.
-    pub fn summarise(&self, verb: &str) {
+    pub fn summarise(&self, verb: &str, passed: &PassedOver) {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
-        let tally = self.tally();
-        if (self.args.verbose || self.bar.is_some()) && tally.status != Status::ClosedPipe {
+        let totals = self.totals();
+        if (self.args.verbose || self.bar.is_some()) && totals.status != Status::ClosedPipe {
             let seconds = self.started.elapsed().as_secs_f64();
-            let mut line = format!("{verb} {} in {seconds:.2} s", counted(tally.done, "file"));
-            line.extend((tally.done > 0).then(|| format!(": {}", sizes(&tally.total))));
-            line.extend((tally.skipped > 0).then(|| format!("; {} skipped", tally.skipped)));
-            line.extend((tally.failed > 0).then(|| format!("; {} failed", tally.failed)));
+            let mut line = format!("{verb} {} in {seconds:.2} s", counted(totals.done, "file"));
+            line.extend((totals.done > 0).then(|| format!(": {}", sizes(&totals.total))));
+            line.extend((totals.skipped > 0).then(|| format!("; {} skipped", totals.skipped)));
+            line.extend((totals.failed > 0).then(|| format!("; {} failed", totals.failed)));
+            let FileCount { files, bytes: left } = passed.left_to_all();
+            if files > 0 {
+                let whole = |own: u64| own as f64 + left as f64;
+                let (before, after) = (totals.total.image_bytes, totals.total.compressed_bytes);
+                line += &format!(
+                    "; {:.1}% with the {} in {} passed over, which --all takes",
+                    100.0 * whole(after).max(1.0) / whole(before).max(1.0),
+                    bytes(left),
+                    counted(files, "file"),
+                );
+            }
             say(&line);
         }
     }
 
     pub fn status(&self) -> Status {
-        self.tally().status
+        self.totals().status
     }
 
     fn complain(&self, error: &Error) {
         let status = self.above_bar(|| complain(error));
-        let mut tally = self.tally();
-        tally.status = tally.status.max(status);
+        let mut totals = self.totals();
+        totals.status = totals.status.max(status);
     }
 
     fn above_bar<T>(&self, write: impl FnOnce() -> T) -> T {
@@ -174,7 +199,7 @@ impl<'a> Console<'a> {
         }
     }
 
-    fn tally(&self) -> MutexGuard<'_, Tally> {
-        self.tally.lock().unwrap_or_else(PoisonError::into_inner)
+    fn totals(&self) -> MutexGuard<'_, RunTotals> {
+        self.totals.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

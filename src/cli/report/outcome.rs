@@ -4,12 +4,12 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use crate::cli::files::Place;
+use crate::cli::files::Endpoint;
 use crate::pipeline::{Summary, Uncoded};
 
 /// An input that did not fail.
 #[derive(Default)]
-pub struct Done {
+pub struct FileReport {
     /// None if the input was skipped because its output exists.
     pub summary: Option<Summary>,
     pub verified: bool,
@@ -17,7 +17,7 @@ pub struct Done {
     pub warnings: Vec<String>,
 }
 
-impl From<Summary> for Done {
+impl From<Summary> for FileReport {
     fn from(mut summary: Summary) -> Self {
         Self {
             warnings: std::mem::take(&mut summary.warnings),
@@ -27,7 +27,8 @@ impl From<Summary> for Done {
     }
 }
 
-impl Done {
+impl FileReport {
+    /// What `-v` prints after the names.
     pub fn line(&self) -> String {
         let what =
             self.summary.as_ref().map_or_else(|| "skipped, as the output exists".into(), sizes);
@@ -43,7 +44,7 @@ impl Done {
         self.summary.as_ref().map_or(&[], |summary| &summary.uncoded)
     }
 
-    /// The fields for a command that only reads, or also `writes`.
+    /// The JSON fields. A command that `writes` an output has three more than one that only reads.
     pub fn json(&self, writes: bool) -> Value {
         let mut fields = match &self.summary {
             None => json!({ "status": "skipped" }),
@@ -85,9 +86,9 @@ pub fn uncoded_json(uncoded: &[Uncoded]) -> Value {
         .collect()
 }
 
-/// The fields that name a place. A JSON string must be Unicode, so any other name is also given in hex.
-pub fn name_json(key: &str, place: &Place) -> Map<String, Value> {
-    let path = place.path().unwrap_or(Path::new("-"));
+/// The fields that name an endpoint. A JSON string must be Unicode, so any other name is also given in hex.
+pub fn name_json(key: &str, endpoint: &Endpoint) -> Map<String, Value> {
+    let path = endpoint.path().unwrap_or(Path::new("-"));
     let mut fields = Map::from_iter([(key.into(), path.to_string_lossy().into())]);
     if path.to_str().is_none() {
         let hex: String =
@@ -110,7 +111,8 @@ pub fn sizes(summary: &Summary) -> String {
     format!("{image} as {compressed} ({percent:.1}%{rate})")
 }
 
-fn bytes(count: u64) -> String {
+/// Such as `512 B` or `4.1 kB`.
+pub fn bytes(count: u64) -> String {
     let units = [("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)];
     let unit = units.into_iter().find(|&(_, size)| count as f64 >= size);
     unit.map_or_else(

@@ -67,15 +67,15 @@ fn opening_counts(counts: OpeningCounts) -> Value {
     json!({ "base": counts.alphabet, "exponent": counts.rows, "value": value })
 }
 
-fn block_shape((shape, tally): (&BlockShape, &ShapeTally)) -> Value {
+fn block_shape((shape, totals): (&BlockShape, &ShapeTally)) -> Value {
     json!({
         "rows": shape.rows,
         "columns": shape.columns,
-        "distinct": tally.distinct,
-        "c_cores": tally.c_cores,
-        "r_cores": tally.r_cores,
-        "coded": tally.coded,
-        "forced": tally.forced,
-        "bits": tally.bits,
+        "distinct": totals.distinct,
+        "c_cores": totals.c_cores,
+        "r_cores": totals.r_cores,
+        "coded": totals.coded,
+        "forced": totals.forced,
+        "bits": totals.bits,
     })
 }

@@ -3,12 +3,12 @@
 use super::parts::file_parts;
 use crate::analysis::{Analysis, CensusSegment, Figures, Tiled};
 use crate::cli::commands::info;
-use crate::cli::files::Place;
+use crate::cli::files::Endpoint;
 use crate::cli::report::uncoded_line;
 use crate::cse::{Scheme, ShapeTally};
 use crate::models::Report;
 
-pub fn lines(image: &Place, heatmap: Option<&Place>, analysis: &Analysis) -> Vec<String> {
+pub fn lines(image: &Endpoint, heatmap: Option<&Endpoint>, analysis: &Analysis) -> Vec<String> {
     let mut sections = vec![info::lines(image, &analysis.info, false)];
     sections[0]
         .extend(analysis.uncoded.iter().map(|uncoded| format!("  {}", uncoded_line(uncoded))));
@@ -22,10 +22,10 @@ pub fn lines(image: &Place, heatmap: Option<&Place>, analysis: &Analysis) -> Vec
         }
     }
     sections.push(parts(analysis));
-    if let (Some(place), Some(picture)) = (heatmap, &analysis.heatmap) {
+    if let (Some(endpoint), Some(picture)) = (heatmap, &analysis.heatmap) {
         let brightest = picture.brightest_bits();
         sections.push(vec![format!(
-            "  heat map {place}: black is 0 bits a pixel, pale yellow {brightest:.1} or more"
+            "  heat map {endpoint}: black is 0 bits a pixel, pale yellow {brightest:.1} or more"
         )]);
     }
     sections.join(&String::new())
@@ -48,16 +48,16 @@ fn trees(segments: &[CensusSegment]) -> Vec<String> {
 }
 
 fn shapes(tiled: &Tiled) -> Vec<String> {
-    let row = |name: String, tally: &ShapeTally| {
+    let row = |name: String, totals: &ShapeTally| {
         let [distinct, c_cores, r_cores, coded, forced] =
-            [tally.distinct, tally.c_cores, tally.r_cores, tally.coded, tally.forced]
+            [totals.distinct, totals.c_cores, totals.r_cores, totals.coded, totals.forced]
                 .map(|number| number.to_string());
-        [name, distinct, c_cores, r_cores, coded, forced, format!("{:.1}", tally.bits)]
+        [name, distinct, c_cores, r_cores, coded, forced, format!("{:.1}", totals.bits)]
     };
     let heading = ["shape", "distinct", "c-cores", "r-cores", "coded", "forced", "bits"];
     let mut rows = vec![heading.map(String::from)];
-    for (shape, tally) in &tiled.survey.shapes {
-        rows.push(row(format!("{}x{}", shape.rows, shape.columns), tally));
+    for (shape, totals) in &tiled.survey.shapes {
+        rows.push(row(format!("{}x{}", shape.rows, shape.columns), totals));
     }
     rows.push(row("total".into(), &tiled.survey.total()));
     table(&rows)

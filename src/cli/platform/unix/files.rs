@@ -1,13 +1,13 @@
 //! Files by their inodes, modes and folders.
 
-use std::fs::{self, File, Metadata, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 pub use std::fs::remove_file;
 
-use crate::cli::platform::info::{FileId, FileInfo, Kind, sync};
+use crate::cli::platform::info::{FileId, FileInfo, FileKind, sync};
 use crate::cli::platform::names::folder_of;
 
 impl FileInfo {
@@ -28,31 +28,19 @@ impl FileInfo {
 
 fn describe(metadata: Metadata) -> FileInfo {
     let kind = match metadata.file_type() {
-        kind if kind.is_file() => Kind::File,
-        kind if kind.is_dir() => Kind::Folder,
-        kind if kind.is_block_device() => Kind::Disk,
-        kind if kind.is_char_device() => Kind::Device,
-        _ => Kind::Other,
+        kind if kind.is_file() => FileKind::File,
+        kind if kind.is_dir() => FileKind::Folder,
+        kind if kind.is_block_device() => FileKind::Disk,
+        kind if kind.is_char_device() => FileKind::Device,
+        _ => FileKind::Other,
     };
     FileInfo {
         kind,
         id: Some(FileId { device: metadata.dev(), number: metadata.ino() }),
         change_time: Some((metadata.ctime(), metadata.ctime_nsec())),
         links: metadata.nlink(),
-        metadata: (kind == Kind::File).then_some(metadata),
+        metadata: (kind == FileKind::File).then_some(metadata),
     }
-}
-
-/// Gives a file the permissions of `model`, and its owner and group where that is allowed.
-pub fn copy_permissions(file: &File, model: &Metadata) -> io::Result<()> {
-    let mut mode = model.mode() & 0o777;
-    if file.metadata()?.gid() != model.gid() && fchown(file, None, Some(model.gid())).is_err() {
-        // The group's rights would go to another group, so it gets no more than everyone has.
-        mode &= 0o707 | mode << 3;
-    }
-    file.set_permissions(Permissions::from_mode(mode))?;
-    _ = fchown(file, Some(model.uid()), None);
-    Ok(())
 }
 
 /// Opens a file to read it and then sync it.
@@ -65,7 +53,8 @@ pub fn sync_folders(path: &Path, _file: &File) -> io::Result<()> {
     let absolute = path.canonicalize()?;
     let mut folders = absolute.ancestors().skip(1).map(|folder| sync(&File::open(folder)?));
     folders.next().transpose()?;
-    // Those above may be new too. One that we may not open is not.
+    // This run may have made the folders above too. Errors are ignored there: a folder that cannot
+    // be opened was not made by this run.
     folders.for_each(drop);
     Ok(())
 }

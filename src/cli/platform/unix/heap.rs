@@ -16,7 +16,7 @@ pub fn prefer_huge_pages() {
     // that `malloc` has just handed out, and changes no contents; no block is read, or freed twice.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, BLOCK as i32);
-        // Only the first arena gets the advice, so a few threads had better share it.
+        // Only glibc's main arena gets huge pages, so up to four cores share each arena.
         libc::mallopt(
             libc::M_ARENA_MAX,
             (libc::sysconf(libc::_SC_NPROCESSORS_ONLN) / 4).max(1) as i32,
@@ -24,13 +24,13 @@ pub fn prefer_huge_pages() {
         libc::mallopt(libc::M_TRIM_THRESHOLD, (BLOCKS * BLOCK) as i32);
         let blocks = [(); BLOCKS].map(|()| std::hint::black_box(libc::malloc(BLOCK - HUGE_PAGE)));
         for block in blocks.into_iter().filter(|block| !block.is_null()) {
-            // From the start of its page, so that no gap parts it from the block before.
+            // Advise from the start of the block's first page, so that the advised ranges touch.
             let before = block.addr() % PAGE;
             let page = block.wrapping_byte_sub(before);
             libc::madvise(page, before + BLOCK - HUGE_PAGE, libc::MADV_HUGEPAGE);
         }
         blocks.into_iter().for_each(|block| libc::free(block));
-        // Give up the small pages before the first huge one. They are never touched.
+        // Leak the heap up to the next huge-page boundary, so that later blocks start on one.
         std::hint::black_box(libc::malloc(blocks[0].addr().wrapping_neg() % HUGE_PAGE));
     }
 }

@@ -1,11 +1,13 @@
-//! Linux, macOS and other Unix systems.
+//! Linux, macOS and other Unix systems. Files are told apart by device and inode, and an output is
+//! staged as an unnamed file (`O_TMPFILE`) where Linux allows. Start at `staged.rs`.
 
+mod access;
 mod files;
 mod heap;
 mod process;
 mod staged;
 mod temporary_name;
 
-pub use files::{copy_permissions, names_descriptor, open_to_sync, remove_file, sync_folders};
+pub use files::{names_descriptor, open_to_sync, remove_file, sync_folders};
 pub use process::{duplicate, list_text, path_from_bytes, run_program, widen_pipe};
 pub use staged::Staged;

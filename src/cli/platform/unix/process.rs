@@ -26,7 +26,8 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
     stream.as_fd().try_clone_to_owned().map(File::from)
 }
 
-/// A roomy pipe lets a short run end without waiting for its reader. Any size works.
+/// Enlarges a pipe's buffer, so that a short run can end without waiting for its reader. A failure
+/// only costs time.
 pub fn widen_pipe(_stream: &File) {
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(_stream, 1 << 20);

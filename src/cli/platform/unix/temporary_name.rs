@@ -54,7 +54,8 @@ impl TemporaryName {
             return Ok(self.path.persist(target)?);
         }
         match self.path.persist_noclobber(target) {
-            // A file system with neither links nor a rename that keeps a name has no one error for it.
+            // Some file systems have neither hard links nor a rename that refuses to overwrite, and
+            // each reports that with another error.
             Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => {
                 claim_and_rename(failure.path, target)
             }

@@ -9,15 +9,15 @@ use windows_sys::Win32::Storage::FileSystem::{
     FILE_FLAG_BACKUP_SEMANTICS, FILE_FLAG_OPEN_REPARSE_POINT,
 };
 
-use crate::cli::platform::info::{FileId, FileInfo, Kind, sync};
+use crate::cli::platform::info::{Access, FileId, FileInfo, FileKind, sync};
 
 const ERROR_INVALID_HANDLE: i32 = 6;
 
 impl FileInfo {
     pub fn of(file: &File) -> io::Result<Self> {
         match winapi_util::file::typ(file)? {
-            kind if kind.is_char() => return Ok(unnumbered(Kind::Device)),
-            kind if !kind.is_disk() => return Ok(unnumbered(Kind::Other)),
+            kind if kind.is_char() => return Ok(unnumbered(FileKind::Device)),
+            kind if !kind.is_disk() => return Ok(unnumbered(FileKind::Other)),
             _ => {}
         }
         let details =
@@ -25,21 +25,21 @@ impl FileInfo {
         let (metadata, numbers) = match details() {
             // A handle that came from outside Windows, as from a shell around Wine, is only a stream.
             Err(error) if error.raw_os_error() == Some(ERROR_INVALID_HANDLE) => {
-                return Ok(unnumbered(Kind::Other));
+                return Ok(unnumbered(FileKind::Other));
             }
             details => details?,
         };
         let kind = match metadata.file_type() {
-            kind if kind.is_file() => Kind::File,
-            kind if kind.is_dir() => Kind::Folder,
-            _ => Kind::Other,
+            kind if kind.is_file() => FileKind::File,
+            kind if kind.is_dir() => FileKind::Folder,
+            _ => FileKind::Other,
         };
         let id = FileId { device: numbers.volume_serial_number(), number: numbers.file_index() };
         Ok(Self {
             kind,
-            // A drive that has no numbers gives one of these to every file.
+            // A drive without file indexes reports 0 or -1 for every file.
             id: (![0, u64::MAX].contains(&id.number)).then_some(id),
-            metadata: (kind == Kind::File).then_some(metadata),
+            metadata: (kind == FileKind::File).then_some(metadata),
             change_time: None,
             links: numbers.number_of_links(),
         })
@@ -56,7 +56,7 @@ impl FileInfo {
     }
 }
 
-fn unnumbered(kind: Kind) -> FileInfo {
+fn unnumbered(kind: FileKind) -> FileInfo {
     FileInfo { kind, id: None, metadata: None, change_time: None, links: 1 }
 }
 
@@ -70,21 +70,28 @@ fn look(path: &Path, flags: u32) -> io::Result<FileInfo> {
     };
     // To open a named pipe would use up its connection.
     if device.is_some_and(|device| device.eq_ignore_ascii_case("pipe")) {
-        return Ok(unnumbered(Kind::Other));
+        return Ok(unnumbered(FileKind::Other));
     }
     let flags = flags | FILE_FLAG_BACKUP_SEMANTICS;
     match FileInfo::of(&File::options().access_mode(0).custom_flags(flags).open(path)?) {
         // A drive opens like a file, but has no metadata.
-        Err(_) if device.is_some() => Ok(unnumbered(Kind::Disk)),
+        Err(_) if device.is_some() => Ok(unnumbered(FileKind::Disk)),
         info => info,
     }
 }
 
-/// Makes a file read-only if `model` is. Who may read it follows from its folder.
-pub fn copy_permissions(file: &File, model: &Metadata) -> io::Result<()> {
-    let mut permissions = file.metadata()?.permissions();
-    permissions.set_readonly(model.permissions().readonly());
-    file.set_permissions(permissions)
+/// Only the read-only mark is carried over. Who may read a file follows from its folder.
+impl Access {
+    pub fn of(file: &File) -> io::Result<Self> {
+        let is_read_only = file.metadata()?.permissions().readonly();
+        Ok(Self { mode: if is_read_only { 0o444 } else { 0o644 }, owner: None })
+    }
+
+    pub fn apply(self, file: &File) -> io::Result<()> {
+        let mut permissions = file.metadata()?.permissions();
+        permissions.set_readonly(self.mode & 0o200 == 0);
+        file.set_permissions(permissions)
+    }
 }
 
 /// Opens a file to read it and then sync it, which takes the right to write.
@@ -105,8 +112,8 @@ pub fn remove_file(path: &Path) -> io::Result<()> {
     even_if_read_only(path, || fs::remove_file(path)).map(drop)
 }
 
-/// Does something to `path` that its being read-only would prevent. If that mark had to go,
-/// the permissions that it had come with the result.
+/// Runs `action`, and tries again without the file's read-only mark if that was in the way. The
+/// earlier permissions are then returned too, so that the caller can put them back.
 pub(super) fn even_if_read_only<T>(
     path: &Path,
     action: impl Fn() -> io::Result<T>,

@@ -1,9 +1,10 @@
-//! Windows.
+//! Windows. Files are told apart by volume and file index, and an output is staged as a file that is
+//! marked for deletion. Start at `staged.rs`.
 
 mod files;
 mod process;
 mod staged;
 
-pub use files::{copy_permissions, names_descriptor, open_to_sync, remove_file, sync_folders};
+pub use files::{names_descriptor, open_to_sync, remove_file, sync_folders};
 pub use process::{duplicate, list_text, path_from_bytes, run_program, widen_pipe};
 pub use staged::Staged;

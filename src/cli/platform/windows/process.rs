@@ -26,7 +26,7 @@ pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
-/// Whoever makes a pipe fixes its size.
+/// Does nothing: on Windows, the size of a pipe is fixed when it is made.
 pub fn widen_pipe(_stream: &File) {}
 
 /// The standard library already waits on every kind of handle.

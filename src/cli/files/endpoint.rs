@@ -5,13 +5,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cli::escape;
-use crate::cli::platform::{self, Blocking, FileInfo, Kind};
+use crate::cli::platform::{self, Blocking, FileInfo, FileKind};
 
-/// An open place, to be read or written in order.
-pub type Stream<'a> = Blocking<&'a File>;
+/// An open endpoint, to be read or written in order.
+pub type BlockingFile<'a> = Blocking<&'a File>;
 
+/// An input or output as the user names it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Place {
+pub enum Endpoint {
     Stdin,
     Stdout,
     Path(PathBuf),
@@ -22,7 +23,7 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-impl Place {
+impl Endpoint {
     /// An input as typed on the command line.
     pub fn input(path: &Path) -> Self {
         if is_dash(path) { Self::Stdin } else { Self::Path(path.into()) }
@@ -52,18 +53,20 @@ impl Place {
     /// Whether what is written here would mix with standard output, as through `/dev/stdout`.
     /// Nothing mixes in `/dev/null`.
     pub fn is_stdout(&self) -> bool {
-        let id = |place: &Self| place.metadata().ok().filter(|info| info.kind != Kind::Device)?.id;
+        let id = |endpoint: &Self| {
+            endpoint.metadata().ok().filter(|info| info.kind != FileKind::Device)?.id
+        };
         *self == Self::Stdout || id(self).is_some_and(|own| id(&Self::Stdout) == Some(own))
     }
 
-    /// Of what the place leads to, through any links.
+    /// Of what the endpoint leads to, through any links.
     pub fn metadata(&self) -> io::Result<FileInfo> {
         self.path().map_or_else(|| FileInfo::of(&self.open(&File::options())?), FileInfo::at)
     }
 }
 
 /// Safe to print, whatever the name holds.
-impl std::fmt::Display for Place {
+impl std::fmt::Display for Endpoint {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::Stdin => out.pad("standard input"),
