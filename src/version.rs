@@ -34,6 +34,8 @@ pub enum Capability {
     Arrays,
     /// The preamble has codes for more types of original than the ten of format 2.
     MoreFileTypes,
+    /// The steps for DICOM's rarer layouts and for sparse files, and more of what an image's samples mean.
+    RareLayouts,
 }
 
 impl Capability {
@@ -47,7 +49,9 @@ impl Capability {
             | Self::RefinedDensity
             | Self::RepeatModel
             | Self::CombModel => Version::Two,
-            Self::StandAloneBlocks | Self::Arrays | Self::MoreFileTypes => Version::Three,
+            Self::StandAloneBlocks | Self::Arrays | Self::MoreFileTypes | Self::RareLayouts => {
+                Version::Three
+            }
         }
     }
 }

@@ -15,54 +15,86 @@ use std::io::Write;
 pub trait ImageSink {
     fn begin(&mut self, image: &Image) -> Result<()>;
     fn rows(&mut self, pixels: Pixels) -> Result<()>;
-    /// Hears of something else that the original holds.
+    /// Is told of something that the original holds beside the samples.
     fn leave_behind(&mut self, _extra: Extra) {}
 }
+
+/// A larger auxiliary image is not held back, but taken for the main one.
+const MOST_HELD_BYTES: u64 = 1 << 30;
 
 pub struct Converter<'a> {
     target: Target,
     output: Output<'a>,
+    /// `None` for Netpbm, which is written as the rows come.
     writer: Option<Box<dyn PageWriter>>,
     plan: Option<Plan>,
     page: Option<PageBuffer>,
-    /// The names of what is left behind.
+    set_aside: SetAside,
+    /// The names of what the file does not get, and of what would change how its images look.
     dropped: BTreeSet<String>,
+    unapplied: BTreeSet<String>,
     warnings: BTreeSet<String>,
+}
+
+/// The reduced copies and masks that came for a target of one image. They give way to the main image,
+/// which may come later. If none does, because `--page` picked a reduced copy, that copy is written.
+#[derive(Default)]
+struct SetAside {
+    count: usize,
+    /// An image and its rows, for as long as it is the only image that came.
+    only: Option<(Image, Vec<Pixels>)>,
+    /// Whether the rows that come now belong to such an image.
+    is_current: bool,
 }
 
 impl<'a> Converter<'a> {
     pub fn new(target: Target, output: &'a mut dyn Write) -> Self {
-        let (writer, (dropped, warnings)) = (page_writer(target.format()), Default::default());
-        Self {
-            target,
-            output: Output::new(output),
-            writer,
-            plan: None,
-            page: None,
-            dropped,
-            warnings,
-        }
+        let (output, writer) = (Output::new(output), page_writer(target.format()));
+        let (plan, page, set_aside, dropped, unapplied, warnings) = Default::default();
+        Self { target, output, writer, plan, page, set_aside, dropped, unapplied, warnings }
     }
 
     /// Returns the file's length, and a sentence for each thing that it lacks.
     pub fn finish(mut self) -> Result<(u64, Vec<String>)> {
+        match std::mem::take(&mut self.set_aside) {
+            SetAside { only: Some((image, bands)), .. } => {
+                self.begin_page(&image)?;
+                bands.into_iter().try_for_each(|band| self.rows(band))?;
+            }
+            SetAside { count: 0, .. } => {}
+            _ if self.plan.is_none() => return Err(self.several_images()),
+            _ => self.leave_behind(Extra::AuxiliaryImages),
+        }
         if let Some(writer) = &mut self.writer {
             writer.finish(&[], &mut self.output)?;
         }
-        let names = Vec::from_iter(self.dropped).join(", ");
-        let dropped = (!names.is_empty()).then(|| format!("not carried over: {names}"));
-        Ok((self.output.finish()?.length, self.warnings.into_iter().chain(dropped).collect()))
+        let mut warnings = Vec::from_iter(self.warnings);
+        for (opening, names) in
+            [("not applied", self.unapplied), ("not carried over", self.dropped)]
+        {
+            if !names.is_empty() {
+                warnings.push(format!("{opening}: {}", Vec::from_iter(names).join(", ")));
+            }
+        }
+        Ok((self.output.finish()?.length, warnings))
     }
-}
 
-impl ImageSink for Converter<'_> {
-    fn begin(&mut self, image: &Image) -> Result<()> {
+    fn holds_one_image(&self) -> bool {
+        matches!(self.target, Target::Png | Target::Bmp)
+    }
+
+    fn several_images(&self) -> Error {
+        let name = self.target.format().name();
+        Error::cannot_convert(format!(
+            "there are several images, and {name} holds one; use .tif, or --page"
+        ))
+    }
+
+    fn begin_page(&mut self, image: &Image) -> Result<()> {
         let (format, resolution) = (self.target.format(), image.appearance.resolution);
         let name = format.name();
-        if self.plan.is_some() && matches!(format, Format::Png | Format::Bmp) {
-            return Err(Error::cannot_convert(format!(
-                "there are several images, and {name} holds one; use .tif, or --page"
-            )));
+        if self.plan.is_some() && self.holds_one_image() {
+            return Err(self.several_images());
         }
         let plan = self.plan.insert(Plan::new(image, self.target)?);
         let lost = match (&plan.colours, &image.appearance.colours) {
@@ -71,6 +103,9 @@ impl ImageSink for Converter<'_> {
             _ => None,
         };
         self.dropped.extend(lost.map(String::from));
+        if image.appearance.colours == ColourModel::YCbCr && plan.colours != ColourModel::Other {
+            self.warnings.insert("YCbCr is rounded to RGB; .pam keeps the stored samples".into());
+        }
         if let Some(maxval) = plan.unrecorded_maxval.filter(|_| self.target != Target::Pbm) {
             let effect = "the samples keep their values, so the picture will look darker";
             self.warnings.insert(format!("{name} cannot record a maxval of {maxval}: {effect}"));
@@ -87,8 +122,29 @@ impl ImageSink for Converter<'_> {
         self.page = Some(PageBuffer::new(plan.to, header)?);
         Ok(())
     }
+}
+
+impl ImageSink for Converter<'_> {
+    fn begin(&mut self, image: &Image) -> Result<()> {
+        let is_first = self.plan.is_none() && self.set_aside.count == 0;
+        let is_set_aside = self.holds_one_image()
+            && image.appearance.is_auxiliary
+            && !(is_first && image.shape.bytes_in_memory() > MOST_HELD_BYTES);
+        self.set_aside = SetAside {
+            count: self.set_aside.count + usize::from(is_set_aside),
+            only: (is_set_aside && is_first).then(|| (image.clone(), Vec::new())),
+            is_current: is_set_aside,
+        };
+        if is_set_aside { Ok(()) } else { self.begin_page(image) }
+    }
 
     fn rows(&mut self, pixels: Pixels) -> Result<()> {
+        if self.set_aside.is_current {
+            if let Some((_, bands)) = &mut self.set_aside.only {
+                bands.push(pixels);
+            }
+            return Ok(());
+        }
         let Some(plan) = &self.plan else { return Ok(()) };
         let pixels = plan.convert(pixels)?;
         let (Some(writer), Some(page)) = (&mut self.writer, &mut self.page) else {
@@ -104,6 +160,7 @@ impl ImageSink for Converter<'_> {
     }
 
     fn leave_behind(&mut self, extra: Extra) {
-        self.dropped.insert(extra.to_string());
+        let names = if extra.changes_pixels() { &mut self.unapplied } else { &mut self.dropped };
+        names.insert(extra.to_string());
     }
 }

@@ -3,7 +3,7 @@
 use super::target::Target;
 use crate::format1::netpbm::{is_bilevel, spell_header, usual_tuple_type};
 use crate::format1::tiff::meaning::{
-    ALPHA, BLACK_IS_ZERO, INCHES_TO_A_METRE, RGB, UNSPECIFIED, WHITE_IS_ZERO,
+    ALPHA, BLACK_IS_ZERO, INCHES_TO_A_METRE, PREMULTIPLIED, RGB, UNSPECIFIED, WHITE_IS_ZERO,
 };
 use crate::format1::tiff::tags::{self, Tags};
 use crate::format1::tiff::to_side;
@@ -53,11 +53,12 @@ pub fn tiff_header(
     set(tags::SAMPLES_PER_PIXEL, shape.channels as u64, 1);
     set(tags::COMPRESSION, if depth * shape.channels as u64 == 1 { 4 } else { 5 }, 1);
     set(tags::PHOTOMETRIC, photometric, 1);
-    set(
-        tags::EXTRA_SAMPLES,
-        if *colours == ColourModel::Direct { ALPHA } else { UNSPECIFIED },
-        shape.channels - colour_channels,
-    );
+    let extra_samples = match colours {
+        ColourModel::Direct => ALPHA,
+        ColourModel::Premultiplied => PREMULTIPLIED,
+        _ => UNSPECIFIED,
+    };
+    set(tags::EXTRA_SAMPLES, extra_samples, shape.channels - colour_channels);
     match shape.number {
         Number::Unsigned => {}
         Number::Signed => set(tags::SAMPLE_FORMAT, 2, shape.channels),

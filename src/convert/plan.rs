@@ -1,26 +1,29 @@
-//! How the pixels of one image are converted, whatever kind of number they are.
+//! Decides how one image is converted, and converts its rows. Floating-point and wide samples are only
+//! ever copied. All others go through a [`Recolouring`].
 
 use super::recolouring::Recolouring;
 use super::target::Target;
 use crate::error::{Error, Result};
 use crate::picture::{ColourModel, Image, ImageShape, Number, Pixels, Region};
 use crate::raster::packed;
+use std::ops::Range;
 
 pub struct Plan {
+    /// The shape of the result.
     pub to: ImageShape,
     /// What the channels of the result mean.
     pub colours: ColourModel,
     /// The picture's maxval, if the result has a larger one and is not scaled to it.
     pub unrecorded_maxval: Option<u16>,
     source: ImageShape,
-    significant_bits: Option<usize>,
+    significant_bits: Option<Range<usize>>,
     /// None if the samples are copied.
     recolouring: Option<Recolouring>,
 }
 
 impl Plan {
     pub fn new(Image { shape, appearance }: &Image, target: Target) -> Result<Self> {
-        let (source, significant_bits) = (*shape, appearance.significant_bits);
+        let (source, significant_bits) = (*shape, appearance.significant_bits.clone());
         let Some(narrow) = shape.narrow().filter(|_| {
             shape.number == Number::Unsigned
                 || shape.number == Number::Signed && target != Target::Tiff
@@ -39,11 +42,16 @@ impl Plan {
                 recolouring: None,
             });
         };
-        let recolouring = Recolouring::new(narrow, appearance.colours.clone(), target)?;
+        let recolouring = Recolouring::new(narrow, appearance, target)?;
         let Recolouring { from, to, scale, .. } = recolouring;
         let colours = match &recolouring.colours {
             ColourModel::Other if appearance.colours == ColourModel::WithUnspecified => {
                 ColourModel::WithUnspecified
+            }
+            ColourModel::Other
+                if appearance.colours == ColourModel::Premultiplied && target == Target::Tiff =>
+            {
+                ColourModel::Premultiplied
             }
             ColourModel::Other => ColourModel::Other,
             _ if recolouring.inverts => ColourModel::InvertedGrey,
@@ -61,7 +69,7 @@ impl Plan {
     }
 
     pub fn convert(&self, mut pixels: Pixels) -> Result<Pixels> {
-        if let Some(bits) = self.significant_bits {
+        if let Some(bits) = &self.significant_bits {
             pixels = self.significant(&pixels, bits);
         }
         let (Some(recolouring), Pixels::Narrow(raster)) = (&self.recolouring, &pixels) else {
@@ -76,15 +84,16 @@ impl Plan {
         recolouring.convert(raster).map(Pixels::Narrow)
     }
 
-    /// The samples without whatever lies above their low `bits`.
-    fn significant(&self, pixels: &Pixels, bits: usize) -> Pixels {
-        let (whole, mask) = (Region::whole(pixels.shape()), ImageShape::maxval_of(bits));
+    /// The values in a range of each sample's bits. Signed ones have their sign extended.
+    fn significant(&self, pixels: &Pixels, bits: &Range<usize>) -> Pixels {
+        let (whole, mask) = (Region::whole(pixels.shape()), ImageShape::maxval_of(bits.len()));
         let sign = if self.source.number == Number::Signed { mask / 2 + 1 } else { 0 };
         let (mut result, mut values) = (Pixels::zeros(whole.shape_in(self.source)), Vec::new());
         for row in (0..whole.height).map(|y| whole.rows(y..y + 1)) {
             pixels.read_row(row, &mut values);
             values.iter_mut().for_each(|value| {
-                *value = (*value & mask ^ sign).wrapping_sub(sign) & self.source.maxval
+                *value =
+                    (*value >> bits.start & mask ^ sign).wrapping_sub(sign) & self.source.maxval
             });
             result.add_row(row, &values);
         }

@@ -1,27 +1,36 @@
-//! Converts unsigned samples of up to 16 bits. No value changes but to flip black and white, look up
-//! a palette or widen 1, 2 or 4 bits exactly, and none is dropped.
+//! Converts unsigned samples of up to 16 bits to the channels and the depth of a target.
+//!
+//! Values change only to invert black and white, look up a palette, scale 1, 2 or 4 bits exactly, turn
+//! YCbCr into RGB or divide by a premultiplied alpha. A conversion that would drop a value is refused.
 
 use super::target::Target;
 use crate::error::{Error, Result};
-use crate::picture::{Colour, ColourModel, Palette};
+use crate::picture::{Appearance, Colour, ColourModel, Palette};
 use crate::raster::{Raster, Shape, packed};
 
 pub struct Recolouring {
     pub colours: ColourModel,
-    /// The picture as [`ColourModel::Direct`] would hold it.
+    /// The channels and maxval of the picture, once its palette is looked up and spare channels are gone.
     pub from: Shape,
     pub to: Shape,
+    /// What each level is multiplied by.
     pub scale: u16,
     /// Whether the target takes a set bit for black.
     pub inverts: bool,
+    clamps_indices: bool,
 }
 
 impl Recolouring {
-    pub fn new(image: Shape, mut colours: ColourModel, target: Target) -> Result<Self> {
+    pub fn new(image: Shape, appearance: &Appearance, target: Target) -> Result<Self> {
         let holds_any_channels = matches!(target, Target::Pam | Target::Pnm | Target::Tiff);
-        if colours == ColourModel::WithUnspecified && holds_any_channels {
-            colours = ColourModel::Other;
-        }
+        let keeps_channels = match appearance.colours {
+            ColourModel::WithUnspecified => holds_any_channels,
+            ColourModel::Premultiplied => matches!(target, Target::Pam | Target::Tiff),
+            ColourModel::YCbCr => target == Target::Pam,
+            _ => false,
+        };
+        let mut colours =
+            if keeps_channels { ColourModel::Other } else { appearance.colours.clone() };
         let (channels, maxval) = match &mut colours {
             ColourModel::Other if !holds_any_channels => return Err(other_channels()),
             ColourModel::Palette(palette) => narrow_palette(palette),
@@ -38,7 +47,7 @@ impl Recolouring {
         let inverts = to.is_bilevel()
             && (matches!(target, Target::Pbm | Target::Pnm)
                 || target == Target::Tiff && colours != ColourModel::Other);
-        Ok(Self { colours, from, to, scale, inverts })
+        Ok(Self { colours, from, to, scale, inverts, clamps_indices: appearance.clamps_indices })
     }
 
     pub fn convert(&self, raster: &Raster) -> Result<Raster> {
@@ -67,13 +76,13 @@ impl Recolouring {
         }
         let mut converted = Vec::with_capacity(raster.shape().pixels() * self.to.channels);
         for pixel in values.chunks_exact(raster.shape().channels) {
-            // A channel that is nowhere in use may go.
+            // An unspecified channel may be dropped only if it holds no data.
             if self.colours == ColourModel::WithUnspecified
                 && ![0, self.from.maxval].contains(&pixel[self.from.channels])
             {
                 return Err(other_channels());
             }
-            let [red, green, blue, alpha] = self.colour(pixel);
+            let [red, green, blue, alpha] = self.colour(pixel)?;
             if self.to.channels < 3 && (red != green || red != blue) {
                 return Err(Error::cannot_convert("the image has colour, which would be lost"));
             }
@@ -90,19 +99,31 @@ impl Recolouring {
         Ok(converted)
     }
 
-    fn colour(&self, pixel: &[u16]) -> Colour {
+    fn colour(&self, pixel: &[u16]) -> Result<Colour> {
         let opaque = self.from.maxval;
         let grey = |level, alpha| [level, level, level, alpha];
-        match (&self.colours, pixel) {
+        Ok(match (&self.colours, pixel) {
             (ColourModel::Palette(palette), _) => {
-                palette.colours.get(usize::from(pixel[0])).copied().unwrap_or(grey(0, opaque))
+                let beyond = palette.colours.last().filter(|_| self.clamps_indices);
+                palette
+                    .colours
+                    .get(usize::from(pixel[0]))
+                    .or(beyond)
+                    .map_or(grey(0, opaque), |&own| own)
+            }
+            (ColourModel::YCbCr, &[luma, blue, red]) => rgb_of_ycbcr([luma, blue, red]),
+            (ColourModel::Premultiplied, &[level, alpha]) => {
+                divided_by_alpha(grey(level, alpha), opaque)?
+            }
+            (ColourModel::Premultiplied, &[red, green, blue, alpha]) => {
+                divided_by_alpha([red, green, blue, alpha], opaque)?
             }
             (ColourModel::InvertedGrey, _) => grey(opaque.saturating_sub(pixel[0]), opaque),
             (ColourModel::Direct, &[red, green, blue, alpha]) => [red, green, blue, alpha],
             (_, &[red, green, blue, ..]) => [red, green, blue, opaque],
             (ColourModel::Direct, &[level, alpha]) => grey(level, alpha),
             _ => grey(pixel[0], opaque),
-        }
+        })
     }
 
     fn convert_value(&self, value: u16) -> Result<u16> {
@@ -117,6 +138,28 @@ impl Recolouring {
             Error::cannot_convert(format!("a sample is {value}, which is above the maxval"))
         })
     }
+}
+
+/// JFIF's conversion of 8-bit samples, with the weights of BT.601, to the nearest level.
+fn rgb_of_ycbcr(pixel: [u16; 3]) -> Colour {
+    const GREEN_FROM_BLUE: f32 = (-0.114 * 1.772 / 0.587f64) as f32;
+    const GREEN_FROM_RED: f32 = (-0.299 * 1.402 / 0.587f64) as f32;
+    let [luma, blue, red] = pixel.map(f32::from);
+    let (blue, red) = (blue - 128.0, red - 128.0);
+    let green = luma + GREEN_FROM_BLUE * blue + GREEN_FROM_RED * red;
+    [luma + 1.402 * red, green, luma + 1.772 * blue, 255.0]
+        .map(|level| u16::from((level + 0.5) as u8))
+}
+
+/// Undoes premultiplied alpha, rounding down as Pillow does. No two colours become the same.
+fn divided_by_alpha([red, green, blue, alpha]: Colour, maxval: u16) -> Result<Colour> {
+    if red.max(green).max(blue) > alpha {
+        return Err(Error::cannot_convert(
+            "a colour is brighter than its premultiplied alpha allows; use .tif",
+        ));
+    }
+    let divided = |level| (u32::from(level) * u32::from(maxval) / u32::from(alpha.max(1))) as u16;
+    Ok([divided(red), divided(green), divided(blue), alpha])
 }
 
 fn other_channels() -> Error {

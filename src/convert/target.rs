@@ -5,13 +5,13 @@ use crate::error::{Error, Result};
 use crate::raster::Shape;
 use std::path::Path;
 
-/// Extensions of image formats that are not written. A file of another format must not get one.
+/// Extensions of image formats that cse2d cannot write. Giving one to other bytes would mislead.
 const UNWRITTEN: [&str; 17] = [
     "avif", "djvu", "exr", "gif", "heic", "ico", "j2k", "jb2", "jbg", "jp2", "jpeg", "jpg", "jxl",
     "pdf", "qoi", "tga", "webp",
 ];
 
-/// One of those extensions.
+/// An extension from [`UNWRITTEN`].
 #[derive(Clone, Copy, Debug)]
 pub struct Unwritten(&'static str);
 
@@ -70,7 +70,8 @@ impl Target {
         }))
     }
 
-    /// The shape in which this kind of file would hold a picture, if its pixels turn out to fit.
+    /// The channels and maxval with which this kind of file holds a picture. Whether the pixels fit them,
+    /// as when colour goes into PGM, is checked pixel by pixel later.
     pub(super) fn nearest_shape(self, picture: Shape) -> Result<Shape> {
         let (channels, maxval) = match (self, picture.channels, picture.maxval) {
             (Self::Pbm, ..) => (1, 1),

@@ -22,7 +22,7 @@ const RUNS_OF_8: u32 = 1;
 const RUNS_OF_4: u32 = 2;
 const ALPHA_BIT_FIELDS: u32 = 6;
 
-/// The start of a file.
+/// The first bytes of a file: the file header, then the info header.
 struct Headers(Vec<u8>);
 
 impl Headers {
@@ -30,16 +30,17 @@ impl Headers {
         self.0.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&word| u32::from_le_bytes(word))
     }
 
+    /// The length of the info header, which is all that tells its versions apart.
     fn version(&self) -> usize {
         self.word(FILE_HEADER) as usize
     }
 
-    /// A field of the second header, or zero if its version has none there.
+    /// A field of the info header, or zero if its version has none there.
     fn field(&self, at: usize) -> u32 {
         if self.version() > CORE && at < self.version() { self.word(FILE_HEADER + at) } else { 0 }
     }
 
-    /// The height is negative if the top row comes first.
+    /// The width and the height. The height is negative if the top row comes first.
     fn size(&self) -> [i64; 2] {
         let both = self.word(FILE_HEADER + 4);
         match self.version() {
@@ -56,8 +57,31 @@ impl Headers {
         self.field(16)
     }
 
+    /// Where the pixels start. An offset that points into the headers, such as 0, cannot be meant, and
+    /// readers then look straight after the masks and the colour table.
     fn pixel_offset(&self) -> u64 {
-        self.word(10).into()
+        let masks = match (self.version(), self.compression()) {
+            (INFO, BIT_FIELDS) => 12,
+            (INFO, ALPHA_BIT_FIELDS) => 16,
+            _ => 0,
+        };
+        let (stated, headers_end) = (self.word(10) as usize, FILE_HEADER + self.version() + masks);
+        let table_bytes = self.colours() * self.entry().1;
+        (if stated <= headers_end { headers_end + table_bytes } else { stated }) as u64
+    }
+
+    /// How many entries the colour table has, if the pixels are indices.
+    fn colours(&self) -> usize {
+        match (self.bits(), self.field(32) as usize) {
+            (9.., _) => 0,
+            (bits, 0) => 1 << bits,
+            (bits, stated) => stated.min(1 << bits),
+        }
+    }
+
+    /// The form and the length of an entry of the colour table.
+    fn entry(&self) -> (Entry, usize) {
+        if self.version() == CORE { (Entry::Bgr, 3) } else { (Entry::PaddedBgr, 4) }
     }
 
     fn masks(&self) -> Option<Masks> {
@@ -78,13 +102,10 @@ impl Headers {
         }
     }
 
-    /// The colours, and where and how they are listed.
+    /// The palette, and where and how the file lists it.
     fn palette(&self, file: View) -> Result<(ColourModel, (u64, PaletteLayout))> {
-        let (entry, length) =
-            if self.version() == CORE { (Entry::Bgr, 3) } else { (Entry::PaddedBgr, 4) };
-        let (offset, most) = ((FILE_HEADER + self.version()) as u64, 1 << self.bits());
-        let count = if self.field(32) == 0 { most } else { most.min(self.field(32) as usize) };
-        let entries = file.slice(offset..self.pixel_offset()).read(0, count * length)?;
+        let ((entry, length), offset) = (self.entry(), (FILE_HEADER + self.version()) as u64);
+        let entries = file.slice(offset..self.pixel_offset()).read(0, self.colours() * length)?;
         Ok((palette(&entries, length), (offset, PaletteLayout { entry, level: Level::Byte })))
     }
 }

@@ -1,4 +1,4 @@
-//! FITS: a chain of units, each a header of 80-byte cards and then data, both in blocks of 2880
+//! FITS: a chain of HDUs, each a header of 80-byte cards and then data, both in blocks of 2880
 //! bytes. The primary array and each image extension give pages. Tables stay literal.
 
 use super::locator::{Locator, truncated};
@@ -17,7 +17,7 @@ const EXTENSION: &[u8] = b"XTENSION";
 const KEYWORDS: [&str; 7] = ["XTENSION", "BITPIX", "PCOUNT", "GCOUNT", "GROUPS", "BZERO", "BSCALE"];
 
 pub fn is_fits(start: &[u8]) -> bool {
-    // Text that merely opens so has a line break where a card has none.
+    // A text file may start with the same words, but a card never has a line break.
     let card = &start[..start.len().min(CARD)];
     matches!(keyword_and_value(card), Some(("SIMPLE", "T" | "F"))) && !card.contains(&b'\n')
 }
@@ -50,7 +50,7 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     }
 }
 
-/// The value has no comment, quotes or outer spaces.
+/// Splits a card. The value comes without its comment, quotes and outer spaces.
 fn keyword_and_value(card: &[u8]) -> Option<(&str, &str)> {
     let (keyword, rest) = card.split_at_checked(8)?;
     let value = rest.strip_prefix(b"=")?.split(|&byte| byte == b'/').next()?;
@@ -62,7 +62,7 @@ fn keyword_and_value(card: &[u8]) -> Option<(&str, &str)> {
 struct Header(HashMap<String, String>);
 
 impl Header {
-    /// Also returns where the data start.
+    /// Reads the header at `offset`. Also returns where its data start.
     fn read(locator: &mut Locator, file: View, mut offset: u64) -> Result<(Self, u64)> {
         let mut values = HashMap::new();
         loop {
@@ -135,7 +135,7 @@ impl Header {
         Ok(product(&[numbers, self.count("GCOUNT").unwrap_or(1), self.bitpix()?.0 as u64 / 8]))
     }
 
-    fn slices(&self, locator: &Locator, axes: &[u64]) -> Result<Slices> {
+    fn slices(&self, locator: &mut Locator, axes: &[u64]) -> Result<Slices> {
         let ([width, height, count], (depth, stored)) = (cut(axes), self.bitpix()?);
         let half = (1u64 << (depth - 1)) as f64;
         let zero = self.real("BZERO").filter(|_| self.real("BSCALE").unwrap_or(1.0) == 1.0);
@@ -145,6 +145,11 @@ impl Header {
             Number::Unsigned if zero == Some(-half) => Number::Signed,
             _ => stored,
         };
+        if number == stored && self.real("BZERO").unwrap_or(0.0) != 0.0
+            || self.real("BSCALE").unwrap_or(1.0) != 1.0
+        {
+            locator.note(Extra::Scaling);
+        }
         let shape = locator.shape([width, height, 1], depth, number)?;
         let layout =
             Layout { flips_top_bit: number != stored, ..Layout::new(depth, ByteOrder::Big) };

@@ -56,9 +56,15 @@ impl<'a> Locator<'a> {
             return Err(error);
         }
         if !matches!(error, Error::NotAnImage(_)) {
-            self.finder.remark(error.to_string());
+            // The bytes are being kept, so advice on how to keep them would be idle.
+            self.remark(error.to_string().split("; --all ").next().unwrap_or_default());
         }
         Ok(())
+    }
+
+    /// Says, for `-v`, why some bytes stay literal.
+    pub fn remark(&mut self, cause: impl ToString) {
+        self.finder.remark(cause.to_string());
     }
 
     /// Unpacks the stream that `packed` starts with, and lets `inside` search it.

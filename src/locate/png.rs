@@ -12,7 +12,7 @@ use crate::picture::{Appearance, ColourModel, Extra, Image, Number};
 use crate::stream::{ByteOrder, CHUNK, View};
 use std::ops::Range;
 
-/// No chunk that is looked into has more data that matters.
+/// The most that is read of a chunk's data, which is the length of a full PLTE.
 const LONGEST_READ: u64 = 768;
 
 struct Chunk {
@@ -64,7 +64,7 @@ struct Frame {
     resolution: Option<[u32; 2]>,
     colours: Vec<u8>,
     alphas: Vec<u8>,
-    /// Of the colours, until a frame has reported it.
+    /// Where the data of PLTE lie. The first frame reports it.
     palette_offset: Option<u64>,
 }
 
@@ -121,7 +121,7 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     Ok(())
 }
 
-/// The end of the last chunk of a frame's data. Ancillary chunks may have strayed in between.
+/// Where the last of a frame's data chunks ends. Some writers put ancillary chunks between them.
 fn end_of_run(locator: &mut Locator, file: View, first: &Chunk) -> Result<u64> {
     let (mut end, mut offset) = (first.end(), first.end());
     while let Some(next) = Chunk::at(file, offset)? {

@@ -1,6 +1,6 @@
 //! A run of equal, uncompressed slices, as DICOM, FITS and NIfTI store them.
 //!
-//! They are reported one at a time, so a count that the file does not bear out costs nothing.
+//! Slices are reported one at a time, so a header that claims more than the file holds costs nothing.
 
 use super::find::{Located, Part};
 use super::locator::{Locator, truncated};
@@ -11,15 +11,17 @@ use crate::picture::{Image, Region};
 use crate::stream::View;
 use std::rc::Rc;
 
+#[derive(Clone)]
 pub struct Slices {
     pub image: Image,
     pub count: u64,
     pub layout: Layout,
-    /// None of them may change the length.
+    /// The steps that pack each slice. None of them may change its length.
     pub steps: Rc<[Step]>,
     /// Whether each channel of a slice comes whole before the next.
     pub is_planar: bool,
     pub are_pages: bool,
+    /// Where the file lists the palette. The first slice reports it.
     pub palettes: Vec<(u64, PaletteLayout)>,
 }
 
@@ -45,7 +47,7 @@ impl Slices {
     }
 
     /// Reports the slices from `start` on, and returns where they end.
-    pub fn locate(mut self, locator: &mut Locator, file: View, start: u64) -> Result<u64> {
+    pub fn locate(&mut self, locator: &mut Locator, file: View, start: u64) -> Result<u64> {
         let (length, count) = (self.slice_bytes(), self.count);
         let ends_after = |whole: u64| match count {
             1 => truncated("ends before its last pixel"),

@@ -25,6 +25,8 @@ mod piece;
 pub mod plain;
 pub mod png;
 pub mod predictor;
+mod raw;
+pub mod sparse;
 mod step;
 mod units;
 mod utf16;

@@ -11,6 +11,8 @@ use super::piece::Packer;
 use super::plain::{PlainText, Printer};
 use super::png::{Chunker, DataChunk, FilteredRows, Filterer};
 use super::predictor::Predictor;
+use super::raw::{SharedChroma, SwappedBytes, UnalignedRows};
+use super::sparse::HoleRemover;
 use super::units::{LONGEST_ROW, ReversedBits, Units};
 use super::utf16::Utf16;
 use crate::stream::ByteOrder;
@@ -22,6 +24,8 @@ pub enum Step {
     // Layout
     BitFields(BitFields),
     PlainText(PlainText),
+    SharedChroma { sample_bytes: usize },
+    UnalignedRows { row_bits: usize },
     // Prediction
     Filters(FilteredRows),
     Predictor(Predictor),
@@ -35,12 +39,20 @@ pub enum Step {
     ReversedBits,
     Chunks(DataChunk),
     Utf16(ByteOrder),
+    SwappedBytes,
+    Holes,
 }
 
 impl Step {
     /// What a version of the format must have to hold this step.
     pub fn capability(self) -> Capability {
-        Capability::Blocks
+        match self {
+            Self::SharedChroma { .. }
+            | Self::UnalignedRows { .. }
+            | Self::SwappedBytes
+            | Self::Holes => Capability::RareLayouts,
+            _ => Capability::Blocks,
+        }
     }
 
     /// Whether the parameters are within the limits of the format. Check this before making a
@@ -63,10 +75,14 @@ impl Step {
             }
             Self::PackBits { row_bytes } => is_row(&[row_bytes], LONGEST_ROW),
             Self::BmpRuns(runs) => runs.is_valid(),
+            Self::SharedChroma { sample_bytes } => is_row(&[sample_bytes], 8),
+            Self::UnalignedRows { row_bits } => is_row(&[row_bits], LONGEST_ROW),
             Self::Fax(fax) => fax.checked_width().is_some(),
             Self::Deflate(_)
             | Self::Lzw(_)
             | Self::ReversedBits
+            | Self::SwappedBytes
+            | Self::Holes
             | Self::Chunks(_)
             | Self::Utf16(_) => true,
         }
@@ -87,6 +103,10 @@ impl Step {
             Self::ReversedBits => Box::new(Units(ReversedBits)),
             Self::Chunks(kind) => Box::new(Chunker::new(kind)),
             Self::Utf16(order) => Box::new(Utf16(order)),
+            Self::SharedChroma { sample_bytes } => Box::new(SharedChroma { sample_bytes }),
+            Self::UnalignedRows { row_bits } => Box::new(UnalignedRows { row_bits }),
+            Self::SwappedBytes => Box::new(Units(SwappedBytes)),
+            Self::Holes => Box::new(HoleRemover::default()),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What the samples of an image mean, in terms that all formats share.
 
 use super::shape::{ImageShape, Number};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Red, green, blue and alpha.
@@ -24,6 +25,10 @@ pub enum ColourModel {
     PaddedRgb,
     /// Grey or RGB, and one more channel that is not alpha, such as infrared.
     WithUnspecified,
+    /// Grey or RGB that is already multiplied by the alpha channel after it.
+    Premultiplied,
+    /// Luma and two chroma channels of 8 bits, over their full range, as in JFIF.
+    YCbCr,
     /// CMYK, spectral bands and the like.
     Other,
     /// One channel of indices.
@@ -36,7 +41,10 @@ impl ColourModel {
             Self::Direct => shape.channels <= 4,
             Self::InvertedGrey => shape.channels == 1,
             Self::PaddedRgb => shape.channels == 4,
-            Self::WithUnspecified => matches!(shape.channels, 2 | 4),
+            Self::WithUnspecified | Self::Premultiplied => matches!(shape.channels, 2 | 4),
+            Self::YCbCr => {
+                (shape.channels, shape.maxval, shape.number) == (3, 255, Number::Unsigned)
+            }
             Self::Other => true,
             Self::Palette(palette) => {
                 shape.channels == 1
@@ -48,14 +56,20 @@ impl ColourModel {
     }
 }
 
-/// What a conversion needs to know beyond the samples.
+/// What a conversion and `info` need to know beyond the samples.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Appearance {
     pub colours: ColourModel,
     /// Pixels to a metre, across and down.
     pub resolution: Option<[u32; 2]>,
-    /// How many low bits of a sample are its value, where those above may hold something else.
-    pub significant_bits: Option<usize>,
+    /// The bits of a sample that are its value, if the others may hold something else, such as an overlay.
+    pub significant_bits: Option<Range<usize>>,
+    /// Whether an index past the end of the palette has the last colour, as in PDF, and is not black.
+    pub clamps_indices: bool,
+    /// Whether it is a reduced copy or a mask of another page.
+    pub is_auxiliary: bool,
+    /// The page of a PDF document that first draws it, counted from 0.
+    pub document_page: Option<usize>,
 }
 
 impl From<ColourModel> for Appearance {

@@ -16,6 +16,27 @@ pub enum Extra {
     ColourProfile,
     TiffTag(u16),
     PngChunk([u8; 4]),
+    /// Images within the content streams of a PDF page.
+    InlineImages,
+    /// Frames or planes that a header counts, and that were not found.
+    MissingImages,
+    // The rest change how the samples are to be read or shown.
+    Rotation,
+    DecodeArray,
+    SpotColour,
+    FillColour,
+    Transparency,
+    Palette,
+    Scaling,
+    ComplexNumbers,
+    WideFloats,
+}
+
+impl Extra {
+    /// Whether a reader that applies it gets other pixels than a conversion gives.
+    pub fn changes_pixels(self) -> bool {
+        self >= Self::Rotation
+    }
 }
 
 impl fmt::Display for Extra {
@@ -26,6 +47,21 @@ impl fmt::Display for Extra {
             Self::Header => "the header's fields",
             Self::OtherContent => "all that is not an image",
             Self::AuxiliaryImages => "reduced copies, icons and masks",
+            Self::InlineImages => "inline images",
+            Self::MissingImages => "frames or planes that the header counts but were not found",
+            Self::Rotation => "the rotation or mirroring of a page (Rotate) or of an image on it",
+            Self::DecodeArray => "the range of a Decode array",
+            Self::SpotColour => "the spot colours of a Separation or DeviceN colour space",
+            Self::FillColour => "the fill colour of a stencil, which is given as black",
+            Self::Transparency => "the transparency that a mask gives",
+            Self::Palette => "the palette",
+            Self::Scaling => "the scaling of the stored values",
+            Self::ComplexNumbers => {
+                "the complex sample format, whose real and imaginary parts become channels"
+            }
+            Self::WideFloats => {
+                "the format of 128-bit floats, whose bits become four channels each"
+            }
             Self::TiffTag(269) => "the document name",
             Self::TiffTag(270) => "the description",
             Self::TiffTag(274) => "the orientation",

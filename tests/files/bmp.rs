@@ -71,3 +71,16 @@ fn a_file_that_is_broken_is_refused() {
     original[28] = 7;
     assert_refused(&original, "7 bits a pixel");
 }
+
+#[test]
+fn an_offset_that_points_into_the_headers_means_straight_after_them() {
+    for (channels, depth, storage) in
+        [(3, 8, Storage::BottomUp), (1, 4, Storage::TopDown), (1, 8, Storage::Runs), (3, 8, RGB565)]
+    {
+        let sound = file(&Picture::new(37, 19, channels, depth), storage);
+        for offset in [0u32, 54] {
+            let odd = [&sound[..10], &offset.to_le_bytes(), &sound[14..]].concat();
+            assert!(restore_as("ppm", &odd) == restore_as("ppm", &sound));
+        }
+    }
+}

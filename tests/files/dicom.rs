@@ -1,10 +1,12 @@
 //! DICOM comes back byte for byte, and each frame converts with its stored values.
 
 use crate::files::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
-use crate::files::{assert_coded, assert_refused, assert_stays_literal, restore_as};
+use crate::files::{
+    assert_coded, assert_refused, assert_stays_literal, assert_told, compress, restore_as,
+};
 use crate::fixtures::dicom::{
-    BITS_STORED, DataSet, FRAMES, HIGH_BIT, ICON, INTERPRETATION, PIXEL_DATA, SYNTAXES, Syntax,
-    samples,
+    BITS_STORED, DataSet, FRAMES, HIGH_BIT, ICON, INTERPRETATION, PALETTE, PIXEL_DATA,
+    SEGMENTED_PALETTE, SYNTAXES, Syntax, samples,
 };
 use crate::fixtures::palette;
 use crate::fixtures::volume::{Kind, Volume};
@@ -122,16 +124,15 @@ fn a_palette_is_not_stored_a_second_time_as_literals() {
 #[test]
 fn frames_that_cannot_be_coded_are_pages_that_stay_literal() {
     let (grey, colour) =
-        (Volume::small(8, Kind::Unsigned), Volume::new([16, 9, 3, 1], 8, Kind::Unsigned));
+        (Volume::small(8, Kind::Unsigned), Volume::new([15, 8, 3, 1], 8, Kind::Unsigned));
     assert_taken(&image(Syntax::Jpeg, &grey).file(), "dicom", 3);
     assert_stays_literal(&image(Syntax::Jpeg, &grey).file(), "JPEG");
     assert_stays_literal(
         &image(Syntax::Explicit, &grey).with(PIXEL_DATA, "OB", &[1; 10]).file(),
         "shorter than a frame",
     );
-    let subsampled = image(Syntax::Explicit, &colour).with(INTERPRETATION, "CS", b"YBR_FULL_422");
     assert_stays_literal(
-        &subsampled.with(PIXEL_DATA, "OB", &colour.bytes(false)[..16 * 9 * 2]).file(),
+        &image(Syntax::Explicit, &colour).with_shared_chroma(&colour).file(),
         "subsampled",
     );
 }
@@ -180,4 +181,149 @@ fn absurd_counts_offsets_and_nesting_leave_bytes_literal() {
         "dicom",
         0,
     );
+}
+
+#[test]
+fn one_bit_rows_and_frames_may_start_within_a_byte() {
+    let bits = Volume::new([13, 7, 1, 5], 1, Kind::Unsigned);
+    let frame = |slice: &[u64]| {
+        [b"P5\n13 7\n1\n".to_vec(), slice.iter().map(|&bit| bit as u8).collect()].concat()
+    };
+    for syntax in [Syntax::Explicit, Syntax::Deflated, Syntax::Fragments, Syntax::DeflatedFragments]
+    {
+        let file = image(syntax, &bits).file();
+        assert_coded(&file);
+        assert!(
+            restore_as("pgm", &file) == Vec::from_iter(bits.each_slice().flat_map(frame)),
+            "{syntax:?}"
+        );
+    }
+}
+
+#[test]
+fn samples_may_lie_in_big_endian_words_or_in_fragments() {
+    let bytes = Volume::new([15, 9, 1, 3], 8, Kind::Unsigned);
+    assert_holds(&image(Syntax::BigEndian, &bytes).with_bytes_in_words(&bytes).file(), &[&bytes]);
+    let colour = Volume::new([15, 9, 3, 2], 16, Kind::Unsigned);
+    for syntax in [Syntax::Fragments, Syntax::DeflatedFragments] {
+        assert_holds(&image(syntax, &bytes).file(), &[&bytes]);
+        assert_holds(&DataSet::new(syntax).with_image(&colour, true).file(), &[&colour]);
+    }
+}
+
+#[test]
+fn the_data_decide_how_many_frames_there_are() {
+    let volume = Volume::small(16, Kind::Unsigned);
+    for syntax in [Syntax::Explicit, Syntax::Rle, Syntax::Fragments] {
+        assert_holds(&image(syntax, &volume).without(FRAMES).file(), &[&volume]);
+        assert_holds(&image(syntax, &volume).with(FRAMES, "IS", b"2 ").file(), &[&volume]);
+    }
+    assert_taken(&image(Syntax::Jpeg, &volume).without(FRAMES).file(), "dicom", 3);
+    assert_told(
+        &image(Syntax::Explicit, &volume).with(FRAMES, "IS", b"4 ").file(),
+        "were not found",
+    );
+    // The byte that pads a value to a whole word is no frame.
+    assert_taken(
+        &image(Syntax::Explicit, &Volume::new([1; 4], 8, Kind::Unsigned)).file(),
+        "dicom",
+        1,
+    );
+    let longer = image(Syntax::Explicit, &volume).with(
+        PIXEL_DATA,
+        "OW",
+        &[volume.bytes(false), vec![7; 40]].concat(),
+    );
+    compress(&longer.file()).0.run("compress -fv a a.cse").succeeds().says("less than a frame");
+}
+
+#[test]
+fn an_element_with_nonsense_for_its_vr_is_skipped() {
+    let volume = Volume::small(16, Kind::Unsigned);
+    for (vr, value) in
+        [("--", &b"a description "[..]), ("\0\0", b"text"), ("??", b""), ("QQ", b"text")]
+    {
+        for syntax in [Syntax::Explicit, Syntax::BigEndian] {
+            assert_holds(&image(syntax, &volume).with(0x0008_1030, vr, value).file(), &[&volume]);
+        }
+    }
+}
+
+#[test]
+fn the_stored_bits_may_lie_anywhere_in_a_word() {
+    for (kind, shift) in [(Kind::Unsigned, 4), (Kind::Signed, 4), (Kind::Signed, 2)] {
+        let volume = Volume::small(16, kind)
+            .map(|sample| if kind == Kind::Signed { sample } else { sample & 0xfff });
+        let stored = volume.map(|sample| ((sample & 0xfff) << shift) + sample % 3);
+        let data_set = image(Syntax::Explicit, &stored).with_words(BITS_STORED, "US", &[12]);
+        assert_holds(&data_set.with_words(HIGH_BIT, "US", &[11 + shift]).file(), &[&volume]);
+    }
+}
+
+/// The frames in which each sample is replaced by its levels in three tables.
+fn looked_up(volume: &Volume, tables: [&[usize]; 3], index: impl Fn(u64) -> usize) -> Volume {
+    let samples =
+        volume.samples.iter().flat_map(|&sample| tables.map(|table| table[index(sample)] as u64));
+    Volume { channels: 3, depth: 16, kind: Kind::Unsigned, samples: samples.collect(), ..*volume }
+}
+
+#[test]
+fn signed_samples_index_a_palette_that_starts_below_zero() {
+    let volume = Volume::small(16, Kind::Signed);
+    let tables =
+        [3, 101, 257].map(|step| Vec::from_iter((0..600).map(|index| index * step % 65536)));
+    let tables = tables.each_ref().map(Vec::as_slice);
+    let expected =
+        looked_up(&volume, tables, |sample| (sample as i16 + 400).clamp(0, 599) as usize);
+    for syntax in [Syntax::Implicit, Syntax::Rle] {
+        let data_set = image(syntax, &volume).with_tables([600, 65536 - 400, 16], PALETTE, tables);
+        assert_holds(&data_set.file(), &[&expected]);
+    }
+}
+
+#[test]
+fn a_palette_may_be_given_in_segments() {
+    let volume = Volume::small(8, Kind::Unsigned);
+    // Two levels, a ramp, one level, and the ramp again, which starts 8 bytes in.
+    let segments = [0, 2, 9, 0, 1, 126, 12600, 0, 2, 5, 25200, 2, 1, 8, 0];
+    let ramps = [(0, 100), (25200, -100)]
+        .map(|(start, step)| Vec::from_iter((1..=126).map(|x| (start + step * x) as usize)));
+    let table = [&[9, 0], &ramps[0][..], &[5, 25200], &ramps[1]].concat();
+    let with = |segments: &[usize]| {
+        image(Syntax::Explicit, &volume)
+            .with_tables(
+                [256, 0, 16],
+                SEGMENTED_PALETTE,
+                [segments, segments, &[0, 1, 0, 1, 255, 255]],
+            )
+            .file()
+    };
+    assert_holds(
+        &with(&segments),
+        &[&looked_up(&volume, [&table, &table, &Vec::from_iter(0..256)], |sample| sample as usize)],
+    );
+    assert_told(&with(&segments[..7]), "not applied: the palette");
+    assert_told(&with(&[2, 1, 0, 0]), "not applied: the palette");
+}
+
+#[test]
+fn ycbcr_becomes_rgb_whether_or_not_its_chroma_is_shared() {
+    let pixels = [
+        [76, 85, 255],
+        [0, 85, 255],
+        [100, 128, 128],
+        [200, 128, 128],
+        [150, 44, 21],
+        [90, 44, 21],
+    ];
+    let rgb = [[254, 0, 0], [178, 0, 0], [100; 3], [200; 3], [0, 255, 1], [0, 195, 0]];
+    let [ycbcr, rgb] = [pixels, rgb].map(|all| Volume {
+        samples: all.concat().repeat(4),
+        ..Volume::new([6, 2, 3, 2], 8, Kind::Unsigned)
+    });
+    let full = image(Syntax::Explicit, &ycbcr).with(INTERPRETATION, "CS", b"YBR_FULL");
+    for file in [full.file(), full.with_shared_chroma(&ycbcr).file()] {
+        assert_holds(&file, &[&rgb]);
+        assert!(restore_as("pam", &file).ends_with(&ycbcr.bytes(false)[36..]));
+    }
 }

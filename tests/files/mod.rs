@@ -63,6 +63,14 @@ fn assert_stays_literal(file: &[u8], reason: &str) {
     sandbox.run("compress -fv a a.cse").succeeds().says("stays literal").says(reason);
 }
 
+/// Asserts that a file converts to TIFF with a warning that has these words.
+#[track_caller]
+fn assert_told(file: &[u8], words: &str) {
+    let (sandbox, run) = compress(file);
+    run.succeeds_silently();
+    sandbox.run("decompress --page 1 a.cse b.tif").succeeds().says(words);
+}
+
 /// Asserts one line that names the file and the cause, and no output.
 #[track_caller]
 fn assert_refused(file: &[u8], cause: &str) {

@@ -1,7 +1,7 @@
 //! NIfTI comes back byte for byte, and each slice converts with its stored values.
 
-use crate::files::assert_refused;
 use crate::files::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
+use crate::files::{assert_coded, assert_refused, assert_told};
 use crate::fixtures::gzip;
 use crate::fixtures::nifti::{DATATYPES, Dialect, dialects, file, file_with_axes, samples};
 use crate::fixtures::volume::{Kind, Volume};
@@ -61,4 +61,27 @@ fn absurd_sizes_and_offsets_are_refused_or_kept_whole() {
         assert_refused(&file, cause);
         assert_kept(&file);
     }
+}
+
+#[test]
+fn a_row_that_is_too_long_for_version_1_has_its_length_in_glmin() {
+    let volume = Volume::new([40_000, 1, 1, 2], 8, Kind::Unsigned);
+    let mut file = file_with_axes(&volume, &[0xffff, 1, 1, 2], Dialect::default());
+    file[144..148].copy_from_slice(&40_000u32.to_le_bytes());
+    assert_holds(&file, &[&volume]);
+}
+
+#[test]
+fn floats_of_128_bits_are_coded_as_their_bits() {
+    let mut file = file(&Volume::new([16, 9, 2, 2], 64, Kind::Float), Dialect::default());
+    file[70..72].copy_from_slice(&1536u16.to_le_bytes());
+    assert_eq!(assert_coded(&file)["images"], 1 + 2);
+    assert_told(&file, "128-bit floats");
+}
+
+#[test]
+fn a_scale_that_is_not_applied_is_named() {
+    let mut file = file(&Volume::small(16, Kind::Signed), Dialect::default());
+    file[112..116].copy_from_slice(&0.5f32.to_le_bytes());
+    assert_told(&file, "not applied: the scaling");
 }

@@ -2,11 +2,11 @@
 
 use crate::common::Sandbox;
 use crate::files::{
-    assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, compress,
-    info, restore_as,
+    assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, assert_told,
+    compress, info, restore_as,
 };
 use crate::fixtures::pdf::*;
-use crate::fixtures::{Picture, palette, zlib};
+use crate::fixtures::{Picture, palette, png as png_file, zlib};
 
 fn grey(index: usize) -> Picture {
     Picture::new(40 + index, 30, 1, 8)
@@ -88,7 +88,9 @@ fn colour_spaces_and_decode_arrays_give_the_colours() {
         (&indices, "/ColorSpace[/Indexed/DeviceGray 3((\\n\\\r\n\\7))]".into(), levels.pnm()),
         (&indices, "/ColorSpace[/Indexed/DeviceGray 3 6 0 R]".into(), levels.pnm()),
         (&bits, "/Decode[1 0]".into(), bits.pbm()),
-        (&bits, "/ImageMask true".into(), bits.pbm()),
+        (&bits, "/ImageMask true".into(), inverse(&bits).pbm()),
+        (&bits, "/ImageMask true/Decode[1 0]".into(), bits.pbm()),
+        (&indices, indexed(2), looked_up(&indices.map(2, |at| [at[0].min(1)]))),
     ];
     for (picture, entries, expected) in cases {
         let mut document = Document::new();
@@ -242,4 +244,61 @@ fn a_document_that_is_cut_short_is_refused_or_kept_whole() {
     let cut = &updated[..document.file().len() + 200];
     assert_refused(cut, "ends before its %%EOF mark");
     Sandbox::new().round_trip(cut, "--all");
+}
+
+#[test]
+fn a_stencil_is_black_where_it_paints() {
+    let picture = Picture::new(75, 23, 1, 1);
+    for fax in [Fax::GROUP_4, Fax { black_is_1: true, ..Fax::GROUP_4 }] {
+        let file = Document::of(&[fax.image(&picture, "/ImageMask true")]).file();
+        assert!(restore_as("pbm", &file) == inverse(&picture).pbm());
+    }
+}
+
+#[test]
+fn contents_under_a_predictor_still_give_the_order() {
+    let samples = b"/B Do  /A Do    ".map(u16::from).to_vec();
+    let rows =
+        png_file::filtered(&Picture { width: 4, height: 4, channels: 1, depth: 8, samples }, |_| 2);
+    // The last row may be short.
+    for rows in [&rows[..], &rows[..rows.len() - 2]] {
+        let mut document = Document::new();
+        let [a, b] = [0, 1].map(|index| document.add(flate_image(&grey(index), "")));
+        let content = document
+            .add(stream("/Filter/FlateDecode/DecodeParms<</Predictor 12/Columns 4>>", &zlib(rows)));
+        document
+            .add_page_with(&format!("/Resources<</XObject<</A {a}/B {b}>>>>/Contents {content}"));
+        assert_pages(&document.file(), &[1, 0]);
+    }
+}
+
+#[test]
+fn what_a_viewer_would_do_to_an_image_is_named() {
+    let file = |image_entries: &str, page_entries: &str, content: &str| {
+        let mut document = Document::new();
+        let image = document.add(flate_image(&Picture::new(21, 9, 1, 1), image_entries));
+        let content = document.add(stream("", format!("{content} /I Do").as_bytes()));
+        document.add_page_with(&format!(
+            "/Resources<</XObject<</I {image}>>>>/Contents {content}{page_entries}"
+        ));
+        document.file()
+    };
+    for (file, words) in [
+        (file("/Decode[0.5 1]", "", ""), "Decode"),
+        (file("/ColorSpace[/Separation/Red/DeviceRGB null]", "", ""), "Separation"),
+        (file("/Mask[0 0]", "", ""), "transparency"),
+        (file("", "/Rotate 180", ""), "Rotate"),
+        (file("", "", "1 0 0 -1 0 0 cm"), "mirroring"),
+        (file("/ImageMask true", "", "1 0 0 rg"), "fill colour"),
+        (file("", "", "BI /W 1 ID x EI"), "inline images"),
+    ] {
+        assert_told(&file, words);
+    }
+    for file in [
+        file("/Decode[1 0]", "/Rotate 90", "0 1 -1 0 0 0 cm"),
+        file("/ImageMask true", "/Rotate -360", "0 0 0 1 k q 1 g Q"),
+    ] {
+        let run = compress(&file).0.run("decompress a.cse b.png").succeeds();
+        assert!(!run.stderr.contains("not applied"), "{}", run.stderr);
+    }
 }

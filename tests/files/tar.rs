@@ -5,7 +5,9 @@ use crate::files::{
     assert_coded, assert_no_truncation_is_taken, assert_refused, compress, info, restore_as,
 };
 use crate::fixtures::pdf::{Document, flate_image};
-use crate::fixtures::tar::{DIALECTS, Dialect, END, entry, file, header, member, padded, samples};
+use crate::fixtures::tar::{
+    DIALECTS, Dialect, END, entry, file, header, member, padded, samples, sparse_members,
+};
 use crate::fixtures::{Picture, gzip, png};
 
 fn picture(index: usize) -> Picture {
@@ -86,9 +88,9 @@ fn an_archive_with_no_image_is_taken_when_named_but_not_from_a_folder() {
 fn an_archive_that_is_cut_short_is_refused_or_kept_whole() {
     let archive = file(&[&pnm(0), &pnm(1)], Dialect::Gnu);
     assert_refused(&archive[..2000], "ends within a member");
-    assert_refused(&archive[..archive.len() - END.len()], "has no end mark");
+    assert_refused(&archive[..1024], "ends within a member");
     Sandbox::new().round_trip(&archive[..2000], "--all");
-    assert_no_truncation_is_taken(&file(&[b"notes"], Dialect::V7)[..1536]);
+    assert_no_truncation_is_taken(&file(&[b"notes"], Dialect::V7)[..1024]);
     let endless = header(&[(0, b"a"), (124, &[0x80, 0, 0, 0]), (128, &[255; 8])]);
     assert_refused(&[&endless[..], &END].concat(), "ends within a member");
 }
@@ -109,4 +111,49 @@ fn an_archive_without_an_image_has_no_heat_map() {
     sandbox.write("a", file(&[b"notes"], DIALECTS[0]));
     sandbox.run("analyze a --heatmap h.png").fails("holds no image");
     assert_eq!(sandbox.files(), ["a"]);
+}
+
+#[test]
+fn the_closing_zeros_may_be_missing() {
+    let archive = file(&[&pnm(0), &pnm(1)], Dialect::Gnu);
+    for zeros in [0, 100] {
+        let cut = &archive[..archive.len() - END.len() + zeros];
+        assert!(restore_as("pgm", cut) == [0, 1].map(pnm).concat());
+    }
+}
+
+#[test]
+fn the_holes_of_a_sparse_member_are_filled_in_every_form() {
+    let mut picture = Picture::new(256, 150, 1, 8);
+    picture.samples.chunks_mut(2600).skip(1).step_by(2).for_each(|band| band.fill(0));
+    picture.samples[36_000..].fill(0);
+    for sparse in sparse_members(&picture.pnm()) {
+        let archive = [sparse, file(&[&pnm(1)], Dialect::Ustar)].concat();
+        assert_coded(&archive);
+        assert!(restore_as("pgm", &archive) == [picture.pnm(), pnm(1)].concat());
+        let (sandbox, _) = compress(&archive);
+        assert!(sandbox.round_trip(&archive, "--fast") == sandbox.read("a.cse"));
+    }
+}
+
+#[test]
+fn a_hole_may_be_longer_than_any_piece() {
+    let mut image = b"P4\n16384 10000\n".to_vec();
+    image.extend(Picture::new(16384, 40, 1, 1).packed());
+    image.resize(image.len() + 2048 * 9959, 0);
+    image.extend([0x55; 2048]);
+    assert_coded(&[&sparse_members(&image)[0][..], &END].concat());
+}
+
+#[test]
+fn a_member_that_stays_literal_gets_a_reason_and_no_advice() {
+    let unmapped = header(&[(0, b"holes"), (156, b"S"), (386, b"?")]);
+    let archive =
+        [unmapped, sparse_members(b"notes").concat(), file(&[b"#?RADIANCE\n"], Dialect::Ustar)];
+    let run = compress(&archive.concat()).0.run("compress -fv --all a a.cse").succeeds();
+    let run = run
+        .says("sparse tar member is malformed")
+        .says("sparse tar member is no image")
+        .says("Radiance");
+    assert!(!run.stderr.contains("--all"), "{}", run.stderr);
 }

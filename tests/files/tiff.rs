@@ -1,8 +1,8 @@
 //! TIFF comes back byte for byte, and the pixels of every page are found.
 
 use crate::files::{
-    assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, compress,
-    info, restore_as,
+    assert_coded, assert_no_truncation_is_taken, assert_refused, assert_stays_literal, assert_told,
+    compress, info, restore_as,
 };
 use crate::fixtures::tiff::*;
 use crate::fixtures::{Picture, palette};
@@ -121,10 +121,13 @@ fn pages_share_a_colour_map_that_they_repeat() {
 }
 
 #[test]
-fn the_planes_of_imagej_and_metamorph_stacks_are_pages() {
+fn the_planes_of_imagej_tifffile_and_metamorph_stacks_are_pages() {
     let planes = Picture::new(30, 4 * 12, 1, 16);
     let imagej = (270, (2, b"ImageJ=1.54\nimages=4\nslices=4\n\0".map(usize::from).to_vec()));
-    for (tag, values) in [imagej, (33629, (5, vec![1; 8]))] {
+    let tifffile = |text: &str| (270, (2, text.bytes().map(usize::from).collect()));
+    let (shaped, older) =
+        (tifffile(r#"{"shape": [2, 2, 12, 30], "truncated": true}"#), tifffile("shape=(4,12,30)"));
+    for (tag, values) in [imagej, shaped, older, (33629, (5, vec![1; 8]))] {
         // The one directory has the height of a plane, and a strip that holds all of them.
         let mut page = Page::new(&planes).with(&[(278, 48), (257, 12)]);
         page.tags.insert(tag, values);
@@ -235,12 +238,80 @@ fn a_file_that_is_broken_is_refused_with_its_cause() {
     let whole = file(&[page.clone(), page], Dialect::default());
     let first = one_page(Page::new(&Picture::new(8, 8, 1, 8))).len();
     assert_no_truncation_is_taken(&whole[..first - 4]);
-    assert!(
-        (first..whole.len() - 4).all(|length| cse2d::compress(
-            &whole[..length],
-            Vec::new(),
-            &Default::default()
-        )
-        .is_err())
-    );
+    // A file that ends just where its link points looks whole.
+    let link = u32::from_le_bytes(*whole[..first].last_chunk().unwrap()) as usize;
+    for length in first..whole.len() - 4 {
+        let outcome = cse2d::compress(&whole[..length], Vec::new(), &Default::default());
+        assert_eq!(outcome.is_ok(), length == link, "{length}");
+    }
+}
+
+#[test]
+fn planes_that_a_description_counts_and_the_file_lacks_are_named() {
+    let mut page = Page::new(&Picture::new(30, 12, 1, 16)).with(&[(COMPRESSION, 8)]);
+    page.tags.insert(270, (2, b"ImageJ=1.54\nimages=4\n".map(usize::from).to_vec()));
+    assert_told(&one_page(page), "were not found");
+}
+
+#[test]
+fn a_link_to_the_end_of_the_file_ends_the_chain() {
+    let picture = Picture::new(30, 12, 1, 8);
+    let mut original = one_page(Page::new(&picture));
+    let length = original.len();
+    original[length - 4..].copy_from_slice(&(length as u32).to_le_bytes());
+    assert_eq!(restore_as("pgm", &original), picture.pnm());
+}
+
+#[test]
+fn the_planes_of_a_volume_are_pages() {
+    let planes = Picture::new(16, 4 * 16, 3, 8);
+    let plane =
+        |samples: &[u16]| Picture { height: 16, samples: samples.to_vec(), ..planes.clone() }.pnm();
+    let expected = Vec::from_iter(planes.samples.chunks(16 * 16 * 3).flat_map(plane));
+    // The fixture cuts up the whole picture, while the tags give the height of one plane.
+    let volume = Page::new(&planes).with(&[(257, 16), (278, 8), (32997, 4)]);
+    for tags in [&[][..], &[(COMPRESSION, 5)], &[(PLANAR, 2), (COMPRESSION, 8)], &TILED] {
+        let original = one_page(volume.clone().with(tags));
+        assert_eq!(assert_coded(&original)["images"], 1 + 4);
+        assert!(restore_as("ppm", &original) == expected, "{tags:?}");
+    }
+}
+
+#[test]
+fn reduced_copies_and_masks_keep_their_numbers_and_do_not_stop_a_conversion_to_png() {
+    let (full, small) = (Picture::new(40, 30, 1, 8), Picture::new(10, 7, 1, 8));
+    let [reduced, mask] = [1, 4].map(|kind| Page::new(&small).with(&[(254, kind)]));
+    let (sandbox, _) =
+        compress(&file(&[reduced.clone(), Page::new(&full), reduced, mask], Dialect::default()));
+    let pixels = |name| image::load_from_memory(&sandbox.read(name)).unwrap().into_bytes();
+    sandbox.run("decompress a.cse b.png").succeeds().says("reduced copies");
+    sandbox.run("decompress --page 3 a.cse c.png").succeeds();
+    assert_eq!((pixels("b.png"), pixels("c.png")), (full.packed(), small.packed()));
+    sandbox.run("decompress --page 3-4 a.cse d.png").fails("several images");
+    assert_eq!(info(&sandbox)["images"], 4);
+}
+
+#[test]
+fn associated_alpha_is_divided_out_for_png_and_kept_for_tiff() {
+    let with = |samples: Vec<u16>| {
+        let picture = Picture { width: 3, height: 1, channels: 4, depth: 8, samples };
+        one_page(Page::new(&picture).with(&[(338, 1)]))
+    };
+    let original = with(vec![9, 8, 7, 255, 51, 17, 0, 51, 0, 0, 0, 0]);
+    let pixels = image::load_from_memory(&restore_as("png", &original)).unwrap().into_bytes();
+    assert_eq!(pixels, [9, 8, 7, 255, 255, 85, 0, 51, 0, 0, 0, 0]);
+    let page = compress(&original).0.run("decompress --page 1 --to tif a.cse -").succeeds().stdout;
+    assert_eq!(numbers(&page, Tag::ExtraSamples), [1]);
+    compress(&with([60, 0, 0, 51].repeat(3)))
+        .0
+        .run("decompress a.cse b.png")
+        .fails("premultiplied");
+}
+
+#[test]
+fn the_parts_of_complex_samples_are_channels() {
+    let parts = Picture::new(20, 9, 2, 16);
+    let original = one_page(Page::new(&parts).with(&[(277, 1), (258, 32), (SAMPLE_FORMAT, 5)]));
+    assert_eq!(assert_coded(&original)["shapes"][1]["channels"], 2);
+    assert_told(&original, "complex");
 }

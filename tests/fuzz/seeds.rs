@@ -58,6 +58,9 @@ pub fn tiff() -> Vec<Vec<u8>> {
     );
     files.extend(DIALECTS.map(|dialect| file(&pages[3..5], dialect)));
     files.push(file(&[Page::new(&picture(1, 8)).with(&[(COMPRESSION, 5), (278, 1)])], DIALECTS[0]));
+    let volume = Page::new(&picture(1, 8)).with(&[(257, 3), (278, 3), (32997, 3)]);
+    let reduced_with_alpha = Page::new(&picture(4, 8)).with(&[(254, 1), (338, 1)]);
+    files.push(file(&[reduced_with_alpha, volume], DIALECTS[0]));
     files
 }
 

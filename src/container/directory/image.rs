@@ -7,19 +7,31 @@ use crate::stream::fields::out_of_range;
 use crate::stream::{ByteOrder, Fields, PutFields};
 
 const NUMBERS: [Number; 3] = [Number::Unsigned, Number::Signed, Number::Float];
-const MODELS: [ColourModel; 5] = [
-    ColourModel::Direct,
-    ColourModel::InvertedGrey,
-    ColourModel::PaddedRgb,
-    ColourModel::WithUnspecified,
-    ColourModel::Other,
+/// The codes of the colour models, but for those of palettes.
+const MODELS: [(u8, ColourModel); 7] = [
+    (0, ColourModel::Direct),
+    (1, ColourModel::InvertedGrey),
+    (2, ColourModel::PaddedRgb),
+    (3, ColourModel::WithUnspecified),
+    (4, ColourModel::Other),
+    (7, ColourModel::Premultiplied),
+    (8, ColourModel::YCbCr),
 ];
 const PALETTE: u8 = 5;
 /// The palette of the image before.
 const SAME_PALETTE: u8 = 6;
+
+// The first byte. In place of a model it may say that a second byte follows.
+const EXTENDED: u8 = 7;
 const RESOLUTION: u8 = 1 << 5;
 const SIGNIFICANT_BITS: u8 = 1 << 6;
 const ODD_MAXVAL: u8 = 1 << 7;
+
+// The second byte, which has the model in its low four bits.
+const CLAMPS_INDICES: u8 = 1 << 4;
+const AUXILIARY: u8 = 1 << 5;
+const DOCUMENT_PAGE: u8 = 1 << 6;
+const SHIFTED_BITS: u8 = 1 << 7;
 
 /// A PNG chunk has the next code, and the TIFF tags those after it.
 const EXTRAS: [Extra; 6] = [
@@ -30,10 +42,30 @@ const EXTRAS: [Extra; 6] = [
     Extra::AuxiliaryImages,
     Extra::ColourProfile,
 ];
+/// The extras that format 3 added, whose codes follow those of the TIFF tags.
+const LATER_EXTRAS: [Extra; 11] = [
+    Extra::InlineImages,
+    Extra::MissingImages,
+    Extra::Rotation,
+    Extra::DecodeArray,
+    Extra::SpotColour,
+    Extra::FillColour,
+    Extra::Transparency,
+    Extra::Palette,
+    Extra::Scaling,
+    Extra::ComplexNumbers,
+    Extra::WideFloats,
+];
+const FIRST_LATER_EXTRA: usize = EXTRAS.len() + 1 + (1 << 16);
+
+/// What an image's page in its document is written relative to.
+fn previous_document_page(before: Option<&Image>) -> usize {
+    before.and_then(|image| image.appearance.document_page).unwrap_or(0)
+}
 
 pub fn put_image(Image { shape, appearance }: &Image, before: Option<&Image>, bytes: &mut Vec<u8>) {
-    let model = match MODELS.iter().position(|model| *model == appearance.colours) {
-        Some(model) => model as u8,
+    let model = match MODELS.iter().find(|(_, model)| *model == appearance.colours) {
+        Some(&(code, _)) => code,
         None if before.is_some_and(|image| image.appearance.colours == appearance.colours) => {
             SAME_PALETTE
         }
@@ -42,17 +74,29 @@ pub fn put_image(Image { shape, appearance }: &Image, before: Option<&Image>, by
     let number = NUMBERS.iter().take_while(|&&number| number != shape.number).count() as u8;
     let is_odd = shape.maxval != ImageShape::maxval_of(shape.depth());
     let flag = |is_set: bool, flag: u8| if is_set { flag } else { 0 };
+    let bits = appearance.significant_bits.as_ref();
+    let shift = bits.map(|bits| bits.start).filter(|&shift| shift > 0);
+    let second = model
+        | flag(appearance.clamps_indices, CLAMPS_INDICES)
+        | flag(appearance.is_auxiliary, AUXILIARY)
+        | flag(appearance.document_page.is_some(), DOCUMENT_PAGE)
+        | flag(shift.is_some(), SHIFTED_BITS);
     bytes.push(
-        model
+        second.min(EXTENDED)
             | number << 3
             | flag(appearance.resolution.is_some(), RESOLUTION)
             | flag(appearance.significant_bits.is_some(), SIGNIFICANT_BITS)
             | flag(is_odd, ODD_MAXVAL),
     );
+    bytes.extend((second >= EXTENDED).then_some(second));
     let range = if is_odd { shape.maxval as usize } else { shape.depth() };
     bytes.put_sizes(&[shape.width, shape.height, shape.channels, range]);
     appearance.resolution.iter().flatten().for_each(|&pixels| bytes.put_number(pixels.into()));
-    bytes.put_sizes(appearance.significant_bits.as_slice());
+    bytes.put_sizes(bits.map(|bits| bits.len()).as_slice());
+    bytes.put_sizes(shift.as_slice());
+    if let Some(page) = appearance.document_page {
+        bytes.put_relative(page, previous_document_page(before));
+    }
     if let (PALETTE, ColourModel::Palette(palette)) = (model, &appearance.colours) {
         put_palette(palette, bytes);
     }
@@ -60,6 +104,11 @@ pub fn put_image(Image { shape, appearance }: &Image, before: Option<&Image>, by
 
 pub fn read_image(bytes: &mut &[u8], before: Option<&Image>, max_pixels: u64) -> Result<Image> {
     let kind = bytes.byte()?;
+    let second = match kind & 7 {
+        EXTENDED => bytes.byte()?,
+        model => model,
+    };
+    let has = |flag: u8| second & flag != 0;
     let size = [bytes.number()?, bytes.number()?, bytes.number()?];
     let number = *NUMBERS.get(usize::from(kind >> 3 & 3)).ok_or_else(out_of_range)?;
     let maxval = match (kind & ODD_MAXVAL, number) {
@@ -70,17 +119,29 @@ pub fn read_image(bytes: &mut &[u8], before: Option<&Image>, max_pixels: u64) ->
     let shape = checked_image(size, (maxval, number), max_pixels)?;
     let resolution =
         if kind & RESOLUTION != 0 { Some([bytes.small()?, bytes.small()?]) } else { None };
-    let significant_bits =
+    let count =
         (kind & SIGNIFICANT_BITS != 0).then(|| bytes.within(1..=shape.depth())).transpose()?;
-    let colours = match (kind & 7, before.map(|image| &image.appearance.colours)) {
+    let most_shift = count.map_or(0, |count| shape.depth() - count);
+    let shift = if has(SHIFTED_BITS) { bytes.within(1..=most_shift)? } else { 0 };
+    let document_page =
+        has(DOCUMENT_PAGE).then(|| bytes.relative(previous_document_page(before))).transpose()?;
+    let colours = match (second & 15, before.map(|image| &image.appearance.colours)) {
         (PALETTE, _) => ColourModel::Palette(read_palette(bytes)?),
         (SAME_PALETTE, Some(palette @ ColourModel::Palette(_))) => palette.clone(),
-        (model, _) => MODELS.get(usize::from(model)).cloned().ok_or_else(out_of_range)?,
+        (code, _) => MODELS.into_iter().find(|model| model.0 == code).ok_or_else(out_of_range)?.1,
     };
     if !colours.fit(shape) {
         return Err(Error::damaged("a colour model does not fit its image"));
     }
-    Ok(Image { shape, appearance: Appearance { colours, resolution, significant_bits } })
+    let appearance = Appearance {
+        colours,
+        resolution,
+        significant_bits: count.map(|count| shift..shift + count),
+        clamps_indices: has(CLAMPS_INDICES),
+        is_auxiliary: has(AUXILIARY),
+        document_page,
+    };
+    Ok(Image { shape, appearance })
 }
 
 /// The stored channels of a palette: grey or RGB, and alpha unless it is opaque.
@@ -121,15 +182,19 @@ pub fn put_extra(extra: Extra, bytes: &mut Vec<u8>) {
     match extra {
         Extra::TiffTag(tag) => bytes.put_sizes(&[EXTRAS.len() + 1 + usize::from(tag)]),
         Extra::PngChunk(name) => bytes.extend([EXTRAS.len() as u8].iter().chain(&name)),
-        _ => bytes.put_one_of(extra, &EXTRAS),
+        _ => match LATER_EXTRAS.iter().position(|&later| later == extra) {
+            Some(index) => bytes.put_sizes(&[FIRST_LATER_EXTRA + index]),
+            None => bytes.put_one_of(extra, &EXTRAS),
+        },
     }
 }
 
 pub fn read_extra(bytes: &mut &[u8]) -> Result<Extra> {
-    let code = bytes.within(0..=EXTRAS.len() + 1 + usize::from(u16::MAX))?;
+    let code = bytes.within(0..=FIRST_LATER_EXTRA + LATER_EXTRAS.len() - 1)?;
     Ok(match code.checked_sub(EXTRAS.len()) {
         None => EXTRAS[code],
         Some(0) => Extra::PngChunk(bytes.array()?),
+        _ if code >= FIRST_LATER_EXTRA => LATER_EXTRAS[code - FIRST_LATER_EXTRA],
         Some(after) => Extra::TiffTag((after - 1) as u16),
     })
 }

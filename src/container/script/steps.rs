@@ -64,6 +64,10 @@ pub fn put_step(step: Step, bytes: &mut Vec<u8>) {
             bytes.push(11);
             bytes.put_one_of(order, &ByteOrder::ALL);
         }
+        Step::SwappedBytes => bytes.push(12),
+        Step::SharedChroma { sample_bytes } => bytes.put_sizes(&[13, sample_bytes]),
+        Step::UnalignedRows { row_bits } => bytes.put_sizes(&[14, row_bits]),
+        Step::Holes => bytes.push(15),
     }
 }
 
@@ -99,6 +103,10 @@ pub fn read_step(bytes: &mut &[u8], version: Version) -> Result<Step> {
         9 => Step::ReversedBits,
         10 => Step::Chunks(bytes.one_of(&CHUNKS)?),
         11 => Step::Utf16(bytes.one_of(&ByteOrder::ALL)?),
+        12 => Step::SwappedBytes,
+        13 => Step::SharedChroma { sample_bytes: bytes.small()? },
+        14 => Step::UnalignedRows { row_bits: bytes.small()? },
+        15 => Step::Holes,
         _ => return Err(Error::damaged("a script has an unknown step")),
     };
     if step.is_valid() && version.has(step.capability()) {

@@ -1,4 +1,4 @@
-//! From a page's tags to what its samples mean.
+//! Reads from a page's tags what its samples mean: the colour model, the palette and the resolution.
 
 use super::tags::{self, Tags};
 use crate::picture::{Appearance, ColourModel, Extra, ImageShape, Palette};
@@ -11,7 +11,7 @@ const PALETTE: u64 = 3;
 
 // The kinds of extra sample.
 pub const UNSPECIFIED: u64 = 0;
-const PREMULTIPLIED: u64 = 1;
+pub const PREMULTIPLIED: u64 = 1;
 pub const ALPHA: u64 = 2;
 
 pub const INCHES_TO_A_METRE: f64 = 1.0 / 0.0254;
@@ -51,11 +51,15 @@ pub fn appearance(tags: &Tags, shape: ImageShape) -> Appearance {
         (WHITE_IS_ZERO, 1) => ColourModel::InvertedGrey,
         (BLACK_IS_ZERO, 2) | (RGB, 4) if extra == UNSPECIFIED => ColourModel::WithUnspecified,
         (BLACK_IS_ZERO, 1 | 2) | (RGB, 3 | 4) if extra != PREMULTIPLIED => ColourModel::Direct,
+        (BLACK_IS_ZERO, 2) | (RGB, 4) => ColourModel::Premultiplied,
         (PALETTE, 1) => palette(tags),
         _ => ColourModel::Other,
     };
     let colours = if colours.fit(shape) { colours } else { ColourModel::Other };
-    Appearance { resolution: resolution(tags), ..colours.into() }
+    // NewSubfileType marks a reduced copy with bit 0, and a mask with bit 2.
+    let is_auxiliary = tags.number_or(tags::SUBFILE_TYPE, 0) & 5 != 0
+        || tags.number_or(tags::OLD_SUBFILE_TYPE, 1) == 2;
+    Appearance { resolution: resolution(tags), is_auxiliary, ..colours.into() }
 }
 
 /// The tags that a conversion leaves behind.
@@ -68,8 +72,8 @@ pub fn extras(tags: &Tags) -> impl Iterator<Item = Extra> {
     tags.entries.keys().copied().filter(move |&tag| !is_understood(tag)).map(Extra::TiffTag)
 }
 
-/// By what the levels of a colour map were multiplied, if they have only 8 bits. Some writers do
-/// not widen them at all, and libtiff takes them so.
+/// The factor that widened the levels of a colour map to 16 bits, if they truly have only 8. Some
+/// writers store the 8 bits as they are, which libtiff detects too.
 pub fn widening(levels: &[u64]) -> Option<u16> {
     [257, 256, 1].into_iter().find(|&factor| {
         levels

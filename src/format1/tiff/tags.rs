@@ -4,6 +4,7 @@ use crate::stream::ByteOrder;
 use std::collections::BTreeMap;
 
 pub const SUBFILE_TYPE: u16 = 254;
+pub const OLD_SUBFILE_TYPE: u16 = 255;
 pub const WIDTH: u16 = 256;
 pub const HEIGHT: u16 = 257;
 pub const BITS_PER_SAMPLE: u16 = 258;
@@ -74,7 +75,7 @@ impl Dialect {
     }
 }
 
-/// Whole values of a known type.
+/// The values of one tag. `kind` is the TIFF field type, one that [`value_bytes`] knows.
 pub struct Values {
     pub kind: u16,
     pub bytes: Vec<u8>,
@@ -87,7 +88,7 @@ pub struct Tags {
 }
 
 impl Tags {
-    /// The integers that a tag holds, two for each rational. None if it is absent.
+    /// The integers that a tag holds, two for each rational. Empty if the tag is absent.
     pub fn numbers(&self, tag: u16) -> impl Iterator<Item = u64> {
         self.entries.get(&tag).into_iter().flat_map(|Values { kind, bytes }| {
             bytes.chunks_exact(number_bytes(*kind)).map(|number| self.dialect.order.number(number))

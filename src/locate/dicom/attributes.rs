@@ -1,6 +1,6 @@
 //! The elements of a data set that describe its pixels.
 
-use super::element::{Element, Scanner, Tag};
+use super::element::{Element, ElementReader, Tag};
 use crate::error::Result;
 use crate::stream::ByteOrder;
 use std::collections::BTreeMap;
@@ -17,16 +17,18 @@ pub const BITS_ALLOCATED: u16 = 0x100;
 pub const BITS_STORED: u16 = 0x101;
 pub const HIGH_BIT: u16 = 0x102;
 pub const PIXEL_REPRESENTATION: u16 = 0x103;
-/// Red, green and blue.
-pub const PALETTE_DESCRIPTORS: [u16; 3] = [0x1101, 0x1102, 0x1103];
-pub const PALETTE_DATA: [u16; 3] = [0x1201, 0x1202, 0x1203];
+/// That of red. The standard demands the same for the other channels.
+pub const PALETTE_DESCRIPTOR: u16 = 0x1101;
+/// Red, green, blue and alpha.
+pub const PALETTE_DATA: [u16; 4] = [0x1201, 0x1202, 0x1203, 0x1204];
+pub const SEGMENTED_PALETTE_DATA: [u16; 4] = [0x1221, 0x1222, 0x1223, 0x1224];
 
-/// That of a palette of 65,536 levels.
+/// The longest value that is kept: a palette of 65,536 levels.
 const LONGEST_VALUE: u64 = 1 << 17;
 
 pub struct Attributes {
     pub order: ByteOrder,
-    /// Each with its offset.
+    /// By element number: the offset of the value in the file, and its bytes.
     values: BTreeMap<u16, (u64, Vec<u8>)>,
 }
 
@@ -36,13 +38,14 @@ impl Attributes {
     }
 
     /// Keeps the value of an element, if it bears on the pixels.
-    pub fn consider(&mut self, scanner: &mut Scanner, element: Element) -> Result<()> {
+    pub fn consider(&mut self, elements: &mut ElementReader, element: Element) -> Result<()> {
         let Tag(group, number) = element.tag;
         let matters = matches!(number, SAMPLES_PER_PIXEL..=COLUMNS | BITS_ALLOCATED..=PIXEL_REPRESENTATION)
-            || PALETTE_DESCRIPTORS.contains(&number)
+            || number == PALETTE_DESCRIPTOR
+            || SEGMENTED_PALETTE_DATA.contains(&number)
             || PALETTE_DATA.contains(&number);
         if let (GROUP, true, Some(length @ ..=LONGEST_VALUE)) = (group, matters, element.length) {
-            let value = scanner.bytes(element.start, length as usize)?.to_vec();
+            let value = elements.bytes(element.start, length as usize)?.to_vec();
             self.values.insert(number, (element.start, value));
         }
         Ok(())
@@ -62,7 +65,7 @@ impl Attributes {
         self.word_at(element, 0)
     }
 
-    /// Empty if the element is absent.
+    /// A value as text. Empty if the element is absent.
     pub fn text(&self, element: u16) -> &str {
         self.value(element).map_or("", |(_, bytes)| text(bytes))
     }

@@ -36,8 +36,8 @@ impl Syntax {
     pub const IMPLICIT: Self = Self { order: ByteOrder::Little, is_explicit: false };
     pub const EXPLICIT: Self = Self { order: ByteOrder::Little, is_explicit: true };
 
-    /// As the first element shows it, since files often name the wrong one. Its group is a small
-    /// number.
+    /// Guesses the syntax from a data set's first element, because files often name the wrong one.
+    /// The first group number is below 256, which shows the byte order.
     pub fn of(start: &[u8]) -> Self {
         let order =
             if matches!(start, [0, 1..=255, ..]) { ByteOrder::Big } else { ByteOrder::Little };
@@ -64,7 +64,7 @@ pub struct Element {
 }
 
 impl Element {
-    /// The element that `bytes`, which lie at `offset`, open with. None if they end in its header.
+    /// Parses the header at the start of `bytes`, which lie at `offset`. `None` if they end within it.
     pub fn parse(bytes: &[u8], offset: u64, syntax: Syntax) -> Option<Self> {
         let number =
             |at: usize, length: usize| Some(syntax.order.number(bytes.get(at..at + length)?));
@@ -82,19 +82,30 @@ impl Element {
         Some(Self { tag, vr, start: offset + header, length })
     }
 
+    /// Reads a header whose VR is nonsense, such as `--`, as one with a length of two bytes. `None` if the
+    /// VR is known, or if the header looks like that of an implicit element, with a small 32-bit length.
+    fn with_unknown_vr(bytes: &[u8], offset: u64, syntax: Syntax) -> Option<Self> {
+        let header: &[u8; 8] = bytes.first_chunk()?;
+        let [group, number, length] = [0, 2, 6].map(|at| syntax.order.number(&header[at..at + 2]));
+        let (tag, vr) = (Tag(group as u16, number as u16), [header[4], header[5]]);
+        let looks_implicit = length == 0 && vr.iter().any(|&byte| byte < b' ');
+        let is_odd = syntax.is_explicit && tag.0 != ITEM.0 && !is_vr(&vr) && !looks_implicit;
+        is_odd.then_some(Self { tag, vr: Some(vr), start: offset + 8, length: Some(length) })
+    }
+
     pub fn end(self) -> Option<u64> {
         self.length.map(|length| self.start + length)
     }
 }
 
-/// Reads the small things of a file through a window, since a header has thousands.
-pub struct Scanner<'a> {
+/// Reads headers and short values through a buffer, because a file has thousands of them.
+pub struct ElementReader<'a> {
     pub file: View<'a>,
     window: Vec<u8>,
     window_start: u64,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> ElementReader<'a> {
     const WINDOW: usize = 1 << 12;
 
     pub fn new(file: View<'a>) -> Self {
@@ -112,7 +123,20 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn element(&mut self, offset: u64, syntax: Syntax) -> Result<Option<Element>> {
-        Ok(Element::parse(self.bytes(offset, LONGEST_HEADER)?, offset, syntax))
+        let bytes = self.bytes(offset, LONGEST_HEADER)?;
+        let element = Element::parse(bytes, offset, syntax);
+        let Some(repaired) = Element::with_unknown_vr(bytes, offset, syntax) else {
+            return Ok(element);
+        };
+        // The repair stands only if a sound element follows it.
+        let end = repaired.end().unwrap_or(offset);
+        let is_next = |next: Element| {
+            next.tag > repaired.tag
+                && (next.tag.0 == ITEM.0 || next.vr.is_some_and(|vr| is_vr(&vr)))
+        };
+        let is_sound =
+            Element::parse(self.bytes(end, LONGEST_HEADER)?, end, syntax).is_some_and(is_next);
+        Ok(if is_sound { Some(repaired) } else { element })
     }
 
     pub fn reaches(&self, end: u64) -> Result<bool> {

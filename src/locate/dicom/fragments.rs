@@ -1,52 +1,107 @@
 //! Encapsulated pixel data: a table of offsets, then the compressed frames, all in items.
 //!
-//! Run-length frames (annex G of part 5) are coded. Those of the JPEG family stay literal.
+//! RLE frames (annex G of part 5), deflated and uncompressed ones are coded. Those of the JPEG family
+//! stay literal.
 
-use super::element::{Element, ITEM, Scanner, Syntax};
+use super::element::{Element, ElementReader, ITEM, Syntax};
 use super::frames::uncoded;
+use super::uncompressed::{Storage, locate_through};
 use crate::error::Result;
 use crate::locate::find::{Located, Part};
 use crate::locate::locator::{Locator, truncated};
 use crate::locate::slices::Slices;
+use crate::packing::deflate::Wrapper;
 use crate::packing::{Layout, Step};
 use crate::picture::Region;
 use crate::stream::ByteOrder;
 use std::ops::Range;
 
-/// The number of segments, and the offsets of up to 15.
+/// The length of an RLE frame's header: the number of segments, and the offsets of up to 15.
 const RLE_HEADER: usize = 64;
 const COMPRESSED: &str = "it is already compressed, with JPEG or the like";
+
+/// What the transfer syntax says that the items hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Encapsulation {
+    Uncompressed,
+    Deflated,
+    RunLengths,
+    /// JPEG and the like. Only here may a frame take several items.
+    Other,
+}
+
+impl Encapsulation {
+    pub fn of(transfer_syntax: &str) -> Self {
+        match transfer_syntax {
+            "1.2.840.10008.1.2.1.98" => Self::Uncompressed,
+            "1.2.840.10008.1.2.8.1" => Self::Deflated,
+            "1.2.840.10008.1.2.5" => Self::RunLengths,
+            _ => Self::Other,
+        }
+    }
+}
 
 /// Reports the frames in the items from `offset` on, and returns where their delimiter ends.
 pub fn locate_fragments(
     locator: &mut Locator,
-    scanner: &mut Scanner,
+    elements: &mut ElementReader,
     mut offset: u64,
     mut frames: Option<Slices>,
-    is_rle: bool,
+    encapsulation: Encapsulation,
 ) -> Result<u64> {
     let mut is_offset_table = true;
     loop {
-        let item = scanner.element(offset, Syntax::IMPLICIT)?;
+        let item = elements.element(offset, Syntax::IMPLICIT)?;
         let Element { tag, start, length, .. } =
             item.ok_or_else(|| truncated("ends inside its pixel data"))?;
         let (ITEM, Some(length)) = (tag, length) else { return Ok(start) };
         offset = start + length;
         // A frame has one item or more, so the file bears out each frame that is listed.
-        if let Some(frames) = frames.as_mut().filter(|frames| frames.count > 0 && !is_offset_table)
-        {
-            let frame = match is_rle {
-                true => run_length_frame(frames, scanner.bytes(start, RLE_HEADER)?, start..offset),
-                false => uncoded(frames, COMPRESSED),
-            };
-            frames.count -= 1;
-            locator.found_image(scanner.file, frame)?;
+        if let Some(frames) = frames.as_mut().filter(|_| !is_offset_table) {
+            locate_fragment(locator, elements, start..offset, frames, encapsulation)?;
+            frames.count = frames.count.saturating_sub(1);
         }
-        // The palette lies before the table, and must wait for the first frame.
+        // Nothing is passed before the first frame, which still needs the palette's bytes further up.
         if !std::mem::take(&mut is_offset_table) {
-            locator.pass(scanner.file, offset)?;
+            locator.pass(elements.file, offset)?;
         }
     }
+}
+
+/// Reports the frame in one item. `frames.count` is how many more the header promises, but an item that
+/// is plainly a frame is reported even beyond that count.
+fn locate_fragment(
+    locator: &mut Locator,
+    elements: &mut ElementReader,
+    item: Range<u64>,
+    frames: &mut Slices,
+    encapsulation: Encapsulation,
+) -> Result<()> {
+    let (file, length) = (elements.file, item.end - item.start);
+    let opening = elements.bytes(item.start, length.min(RLE_HEADER as u64) as usize)?;
+    // These are the first markers of JPEG and of JPEG 2000.
+    let starts_frame = matches!(opening, [0xff, 0xd8 | 0x4f, 0xff, ..]);
+    let frame = match encapsulation {
+        _ if frames.count == 0 && length == 0 => return Ok(()),
+        Encapsulation::Other if frames.count == 0 && !starts_frame => return Ok(()),
+        Encapsulation::Other => uncoded(frames, COMPRESSED),
+        Encapsulation::RunLengths => run_length_frame(frames, opening, item),
+        Encapsulation::Uncompressed | Encapsulation::Deflated => {
+            let is_deflated = encapsulation == Encapsulation::Deflated;
+            match Storage::of(frames, false) {
+                Ok(Storage { mut steps, frame_bits })
+                    if is_deflated || 8 * length >= frame_bits =>
+                {
+                    steps.splice(..0, is_deflated.then_some(Step::Deflate(Wrapper::Raw)));
+                    let palettes = std::mem::take(&mut frames.palettes);
+                    let mut frame = Slices { count: 1, palettes, ..frames.clone() };
+                    return locate_through(locator, file, item, &steps, &mut frame);
+                }
+                other => uncoded(frames, other.err().unwrap_or("its item is shorter than a frame")),
+            }
+        }
+    };
+    locator.found_image(file, frame).map(drop)
 }
 
 fn run_length_frame(frames: &mut Slices, header: &[u8], item: Range<u64>) -> Located {
@@ -57,7 +112,7 @@ fn run_length_frame(frames: &mut Slices, header: &[u8], item: Range<u64>) -> Loc
     Located { image: frames.image.clone(), is_page: frames.are_pages, parts: Ok(parts), palettes }
 }
 
-/// Each segment holds one byte of one channel, from the highest byte of the first.
+/// The parts of an RLE frame. Each segment holds one byte of every sample of one channel, high bytes first.
 fn segments(frames: &Slices, header: &[u8], item: Range<u64>) -> Option<Vec<Part>> {
     let shape = frames.image.shape;
     let (bytes, mut words) =
@@ -72,8 +127,12 @@ fn segments(frames: &Slices, header: &[u8], item: Range<u64>) -> Option<Vec<Part
         return None;
     }
     let part = |index: usize| {
-        let layout =
-            Layout { shift: 8 * (bytes - 1 - index % bytes), ..Layout::new(8, ByteOrder::Big) };
+        let flips_top_bit = frames.layout.flips_top_bit && index.is_multiple_of(bytes);
+        let layout = Layout {
+            shift: 8 * (bytes - 1 - index % bytes),
+            flips_top_bit,
+            ..Layout::new(8, ByteOrder::Big)
+        };
         let region = Region { first_channel: index / bytes, channels: 1, ..Region::whole(shape) };
         Part::new(
             bounds[index]..bounds[index + 1],

@@ -5,7 +5,7 @@ use super::element::{Element, META_GROUP, Syntax, Tag};
 const PREAMBLE: usize = 128;
 const PREFIX: &[u8] = b"DICM";
 const IDENTIFYING_GROUP: u16 = 8;
-/// So many sound elements in a row do not come about by chance.
+/// How many plausible elements in a row identify a file that has no `DICM` prefix.
 const ENOUGH_ELEMENTS: usize = 4;
 /// The first elements of a data set are dates, codes and identifiers.
 const LONGEST_EARLY_VALUE: u64 = 256;
@@ -25,7 +25,7 @@ pub fn first_element(start: &[u8]) -> usize {
     [PREAMBLE, 0].into_iter().find(has_prefix_at).map_or(0, |offset| offset + PREFIX.len())
 }
 
-/// Whether tags ascend from the meta group or the identifying one, and some value is text.
+/// Whether a file starts like a bare data set: in group 2 or 8, with ascending tags and some text.
 fn opens_with_elements(start: &[u8]) -> bool {
     let (syntax, mut offset, mut last, mut has_text) = (Syntax::of(start), 0, Tag(0, 0), false);
     for index in 0..ENOUGH_ELEMENTS {

@@ -1,86 +1,126 @@
 //! What the samples of an image mean: its colour space and its decode array.
 
 use super::document::Document;
-use super::reader::Reader;
+use super::streams::StreamDecoder;
 use super::value::Value;
 use crate::error::Result;
-use crate::picture::{ColourModel, Palette};
+use crate::picture::{ColourModel, Extra, Palette};
 
+/// What a conversion needs to know of a Decode array.
+pub struct Decode {
+    /// Whether the first channel runs from high to low.
+    pub is_reversed: bool,
+    /// Whether all channels span their usual range, in one direction. Only such an array is applied.
+    pub is_full_range: bool,
+}
+
+/// The kinds of colour space that a conversion tells apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Model {
+enum Family {
     Grey,
     Rgb,
-    /// One ink, of which zero is none.
+    /// The amount of one ink, so zero is white.
     Tint,
     Indexed,
-    /// Of so many channels.
+    /// Any other, with its number of channels.
     Other(u64),
 }
 
 pub struct ColourSpace<'a> {
     document: &'a Document,
     value: &'a Value,
-    model: Model,
+    family: Family,
 }
 
 impl<'a> ColourSpace<'a> {
     pub fn of_image(document: &'a Document, image: &'a Value) -> Option<Self> {
+        // A stencil paints where its sample is 0, so with black paint it reads as one bit of grey.
         if document.get(image, "ImageMask").is_true() {
-            return Some(Self { document, value: &Value::Null, model: Model::Grey });
+            return Some(Self { document, value: &Value::Null, family: Family::Grey });
         }
         Self::new(document, document.get(image, "ColorSpace"))
     }
 
     fn new(document: &'a Document, value: &'a Value) -> Option<Self> {
         let parameter = document.item(value, 1);
-        let model = match document.item(value, 0).name() {
-            b"DeviceGray" | b"G" | b"CalGray" => Model::Grey,
-            b"DeviceRGB" | b"RGB" | b"CalRGB" => Model::Rgb,
-            b"DeviceCMYK" | b"CMYK" | b"CalCMYK" => Model::Other(4),
-            b"Lab" => Model::Other(3),
+        let family = match document.item(value, 0).name() {
+            b"DeviceGray" | b"G" | b"CalGray" => Family::Grey,
+            b"DeviceRGB" | b"RGB" | b"CalRGB" => Family::Rgb,
+            b"DeviceCMYK" | b"CMYK" | b"CalCMYK" => Family::Other(4),
+            b"Lab" => Family::Other(3),
             b"ICCBased" => match document.get(parameter, "N").count()? {
-                1 => Model::Grey,
-                3 => Model::Rgb,
-                channels => Model::Other(channels),
+                1 => Family::Grey,
+                3 => Family::Rgb,
+                channels => Family::Other(channels),
             },
-            b"Indexed" | b"I" => Model::Indexed,
+            b"Indexed" | b"I" => Family::Indexed,
             b"Separation" | b"DeviceN" => match parameter.list().len() {
-                1 => Model::Tint,
-                channels => Model::Other(channels as u64),
+                1 => Family::Tint,
+                channels => Family::Other(channels as u64),
             },
             _ => return None,
         };
-        Some(Self { document, value, model })
+        Some(Self { document, value, family })
     }
 
     pub fn channels(&self) -> u64 {
-        match self.model {
-            Model::Grey | Model::Tint | Model::Indexed => 1,
-            Model::Rgb => 3,
-            Model::Other(channels) => channels,
+        match self.family {
+            Family::Grey | Family::Tint | Family::Indexed => 1,
+            Family::Rgb => 3,
+            Family::Other(channels) => channels,
         }
     }
 
-    pub fn has_profile(&self) -> bool {
-        self.document.item(self.value, 0).name() == b"ICCBased"
+    /// What a viewer does with this colour space and a conversion does not.
+    pub fn unapplied(&self) -> Option<Extra> {
+        let [name, parameter] = [0, 1].map(|index| self.document.item(self.value, index));
+        let is_black = matches!(self.document.item(parameter, 0).name(), b"Black" | b"All");
+        match name.name() {
+            b"ICCBased" | b"CalGray" | b"CalRGB" => Some(Extra::ColourProfile),
+            b"Separation" | b"DeviceN" if self.family != Family::Tint || !is_black => {
+                Some(Extra::SpotColour)
+            }
+            _ if self.family == Family::Indexed => Self::new(self.document, parameter)
+                .filter(|base| base.family != Family::Indexed)?
+                .unapplied(),
+            _ => None,
+        }
+    }
+
+    /// Classifies an image's Decode array, which maps each channel's samples to a range of values.
+    pub fn decode(&self, image: &Value, depth: usize) -> Decode {
+        let array = self.document.get(image, "Decode").list();
+        let bounds =
+            Vec::from_iter(array.iter().map_while(|bound| self.document.resolve(bound).number()));
+        let top = if self.family == Family::Indexed { f64::from((1 << depth) - 1) } else { 1.0 };
+        let all_are = |range: [f64; 2]| bounds.chunks_exact(2).all(|own| own == range);
+        Decode {
+            is_reversed: matches!(bounds[..], [first, second, ..] if first > second),
+            is_full_range: all_are([0.0, top]) || all_are([top, 0.0]),
+        }
     }
 
     /// `is_reversed` says that the highest sample stands for the lowest value.
-    pub fn colours(&self, reader: &Reader, depth: usize, is_reversed: bool) -> Result<ColourModel> {
-        Ok(match (self.model, is_reversed) {
-            (Model::Grey | Model::Rgb, false) | (Model::Tint, true) => ColourModel::Direct,
-            (Model::Grey, true) | (Model::Tint, false) => ColourModel::InvertedGrey,
-            (Model::Indexed, _) if depth <= 8 => self
-                .palette(reader, depth, is_reversed)?
+    pub fn colours(
+        &self,
+        decoder: &StreamDecoder,
+        depth: usize,
+        is_reversed: bool,
+    ) -> Result<ColourModel> {
+        Ok(match (self.family, is_reversed) {
+            (Family::Grey | Family::Rgb, false) | (Family::Tint, true) => ColourModel::Direct,
+            (Family::Grey, true) | (Family::Tint, false) => ColourModel::InvertedGrey,
+            (Family::Indexed, _) if depth <= 8 => self
+                .palette(decoder, depth, is_reversed)?
                 .map_or(ColourModel::Other, ColourModel::Palette),
             _ => ColourModel::Other,
         })
     }
 
-    /// Where the file lists the colours of a palette, if it may do so as they are.
+    /// The offset of a palette's colours in the file, if they lie in a stream with no filter.
     pub fn palette_offset(&self) -> Option<u64> {
-        let (Model::Indexed, Value::Stream(index)) =
-            (self.model, self.document.item(self.value, 3))
+        let (Family::Indexed, Value::Stream(index)) =
+            (self.family, self.document.item(self.value, 3))
         else {
             return None;
         };
@@ -89,38 +129,38 @@ impl<'a> ColourSpace<'a> {
         is_plain.then_some(stream.data.start)
     }
 
-    fn palette(&self, reader: &Reader, depth: usize, is_reversed: bool) -> Result<Option<Palette>> {
+    fn palette(
+        &self,
+        decoder: &StreamDecoder,
+        depth: usize,
+        is_reversed: bool,
+    ) -> Result<Option<Palette>> {
         let [base, highest, table] = [1, 2, 3].map(|index| self.document.item(self.value, index));
         let levels = match table {
             Value::String(levels) => levels.to_vec(),
-            Value::Stream(index) => reader.read(self.document, *index)?.unwrap_or_default(),
+            Value::Stream(index) => decoder.read(self.document, *index)?.unwrap_or_default(),
             _ => Vec::new(),
         };
         let count = highest.count().unwrap_or(255).min((1 << depth) - 1) as usize + 1;
         let opaque = |[red, green, blue]: [u8; 3]| [red, green, blue, 255].map(u16::from);
-        let mut colours: Vec<_> = match Self::new(self.document, base).map(|base| base.model) {
-            Some(Model::Rgb) => {
+        let mut colours: Vec<_> = match Self::new(self.document, base).map(|base| base.family) {
+            Some(Family::Rgb) => {
                 levels.as_chunks().0.iter().take(count).map(|&rgb| opaque(rgb)).collect()
             }
-            Some(Model::Grey) => levels.iter().take(count).map(|&grey| opaque([grey; 3])).collect(),
+            Some(Family::Grey) => {
+                levels.iter().take(count).map(|&grey| opaque([grey; 3])).collect()
+            }
             _ => Vec::new(),
         };
-        let Some(&last) = colours.last() else { return Ok(None) };
+        if colours.is_empty() {
+            return Ok(None);
+        }
+        // Viewers take the colours that a short table lacks for black.
+        colours.resize(count, opaque([0; 3]));
         if is_reversed {
-            colours.resize(1 << depth, last);
+            colours.resize(1 << depth, colours[count - 1]);
             colours.reverse();
         }
         Ok(Some(Palette { colours: colours.into(), maxval: 255 }))
     }
-}
-
-/// Whether an image's decode array runs from high to low. A stencil has no colours of its own, and is
-/// given as `pdfimages` gives it: a sample of zero is white, whatever the array.
-pub fn has_reversed_range(document: &Document, image: &Value) -> bool {
-    if document.get(image, "ImageMask").is_true() {
-        return true;
-    }
-    let [first, second] =
-        [0, 1].map(|at| document.item(document.get(image, "Decode"), at).number());
-    first.zip(second).is_some_and(|(first, second)| first > second)
 }

@@ -58,7 +58,7 @@ impl<'a> Cursor<'a> {
         self.take_if(|byte| byte == expected).is_some()
     }
 
-    /// Takes as many bytes as agree with `expected`, and says whether those were all of it.
+    /// Takes bytes for as long as they match `expected`, and returns whether all of it matched.
     pub fn accept_all(&mut self, expected: &[u8]) -> bool {
         expected.iter().all(|&byte| self.accept(byte))
     }

@@ -1,22 +1,22 @@
-//! The objects of a file by their numbers. Of two with one number, the later in the file counts,
-//! which is what an incremental update means.
+//! The objects of a file, by their numbers. Where two have the same number, the later one in the file
+//! replaces the earlier, as an incremental update intends.
 
 use super::value::{Dictionary, Stream, Value};
 use std::collections::HashMap;
 
 /// Objects that would take more memory than this in all are not kept, and so stay literal.
-const MOST_WEIGHT: usize = 256 << 20;
-/// What an object takes beside its values.
-const ENTRY_WEIGHT: usize = 128;
+const MOST_MEMORY: usize = 256 << 20;
+/// The bytes of memory that an object takes beside its values.
+const ENTRY_MEMORY: usize = 128;
 /// The longest chain of references to references.
 const MOST_HOPS: usize = 4;
 
 #[derive(Default)]
 pub struct Document {
-    /// With the offset of each, or of the object stream that holds it.
+    /// Each object with its offset, or with the offset of the object stream that holds it.
     objects: HashMap<u64, (u64, Value)>,
-    weight: usize,
-    /// In the order of the file, with those that are superseded.
+    memory: usize,
+    /// All streams in file order, including those that an update replaced.
     pub streams: Vec<Stream>,
     /// The number of the catalogue.
     pub root: Option<u64>,
@@ -26,26 +26,26 @@ pub struct Document {
 }
 
 impl Document {
-    /// `weight` is that of the phrase which the value came from.
-    pub fn define(&mut self, number: u64, offset: u64, value: Value, weight: usize) {
-        // Text and its structure make up most objects, and never lead to an image.
+    /// Adds an object, whose value takes about `memory` bytes.
+    pub fn define(&mut self, number: u64, offset: u64, value: Value, memory: usize) {
+        // Most objects are fonts and tags for text. They never lead to an image, so they are dropped.
         let is_text = matches!(&value, Value::Dictionary(entries) if matches!(
             entries.get("Type").name(),
             b"Font" | b"FontDescriptor" | b"StructElem" | b"OBJR" | b"MCR" | b"Action"
         ));
         let is_latest = self.objects.get(&number).is_none_or(|&(other, _)| other <= offset);
-        if is_latest && !is_text && self.admits(weight) {
+        if is_latest && !is_text && self.admits(memory) {
             self.objects.insert(number, (offset, value));
         }
     }
 
-    pub fn define_stream(&mut self, stream: Stream, weight: usize) {
+    pub fn define_stream(&mut self, stream: Stream, memory: usize) {
         if let Value::Dictionary(entries) = &stream.dictionary
             && entries.get("Type").name() == b"XRef"
         {
             self.note_trailer(entries);
         }
-        if self.admits(weight) {
+        if self.admits(memory) {
             self.define(stream.number, stream.data.start, Value::Stream(self.streams.len()), 0);
             self.streams.push(stream);
         }
@@ -58,15 +58,15 @@ impl Document {
         self.is_encrypted |= *trailer.get("Encrypt") != Value::Null;
     }
 
-    fn admits(&mut self, weight: usize) -> bool {
-        let total = self.weight + weight + ENTRY_WEIGHT;
-        if total <= MOST_WEIGHT {
-            self.weight = total;
+    fn admits(&mut self, memory: usize) -> bool {
+        let total = self.memory + memory + ENTRY_MEMORY;
+        if total <= MOST_MEMORY {
+            self.memory = total;
         }
-        total <= MOST_WEIGHT
+        total <= MOST_MEMORY
     }
 
-    /// Null if there is none.
+    /// The object of this number, or null.
     pub fn object(&self, number: u64) -> &Value {
         self.objects.get(&number).map_or(&Value::Null, |(_, value)| value)
     }

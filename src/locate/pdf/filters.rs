@@ -10,12 +10,12 @@ use crate::packing::png::FilteredRows;
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::stream::ByteOrder;
 
-/// Any further filter counts as unknown.
+/// The most filters that are undone in one stream.
 const LONGEST_CHAIN: usize = 4;
 const USUAL_FAX_COLUMNS: usize = 1728;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum FilterKind {
     Flate,
     Lzw,
     RunLength,
@@ -28,35 +28,35 @@ pub enum Kind {
     Unknown,
 }
 
-pub struct Filter<'a> {
-    pub kind: Kind,
+pub struct StreamFilter<'a> {
+    pub kind: FilterKind,
     document: &'a Document,
     parameters: &'a Value,
 }
 
-/// Outermost first.
-pub fn filters<'a>(document: &'a Document, stream: &'a Value) -> Vec<Filter<'a>> {
+/// The filters of a stream, in the order in which a reader undoes them.
+pub fn filters<'a>(document: &'a Document, stream: &'a Value) -> Vec<StreamFilter<'a>> {
     let (names, parameters) = (document.get(stream, "Filter"), document.get(stream, "DecodeParms"));
     let filter = |index| {
         let kind = match document.item(names, index).name() {
-            _ if index == LONGEST_CHAIN => Kind::Unknown,
-            b"FlateDecode" | b"Fl" => Kind::Flate,
-            b"LZWDecode" | b"LZW" => Kind::Lzw,
-            b"RunLengthDecode" | b"RL" => Kind::RunLength,
-            b"CCITTFaxDecode" | b"CCF" => Kind::Fax,
-            b"ASCIIHexDecode" | b"AHx" => Kind::AsciiHex,
-            b"ASCII85Decode" | b"A85" => Kind::Ascii85,
-            b"DCTDecode" | b"DCT" => Kind::Jpeg,
-            b"JPXDecode" => Kind::Jpeg2000,
-            b"JBIG2Decode" => Kind::Jbig2,
-            _ => Kind::Unknown,
+            _ if index == LONGEST_CHAIN => FilterKind::Unknown,
+            b"FlateDecode" | b"Fl" => FilterKind::Flate,
+            b"LZWDecode" | b"LZW" => FilterKind::Lzw,
+            b"RunLengthDecode" | b"RL" => FilterKind::RunLength,
+            b"CCITTFaxDecode" | b"CCF" => FilterKind::Fax,
+            b"ASCIIHexDecode" | b"AHx" => FilterKind::AsciiHex,
+            b"ASCII85Decode" | b"A85" => FilterKind::Ascii85,
+            b"DCTDecode" | b"DCT" => FilterKind::Jpeg,
+            b"JPXDecode" => FilterKind::Jpeg2000,
+            b"JBIG2Decode" => FilterKind::Jbig2,
+            _ => FilterKind::Unknown,
         };
-        Filter { kind, document, parameters: document.item(parameters, index) }
+        StreamFilter { kind, document, parameters: document.item(parameters, index) }
     };
     (0..names.list().len().min(LONGEST_CHAIN + 1)).map(filter).collect()
 }
 
-impl Filter<'_> {
+impl StreamFilter<'_> {
     fn get(&self, key: &str) -> &Value {
         self.document.get(self.parameters, key)
     }
@@ -66,7 +66,11 @@ impl Filter<'_> {
     }
 
     pub fn predictor(&self) -> usize {
-        if matches!(self.kind, Kind::Flate | Kind::Lzw) { self.count_or("Predictor", 1) } else { 1 }
+        if matches!(self.kind, FilterKind::Flate | FilterKind::Lzw) {
+            self.count_or("Predictor", 1)
+        } else {
+            1
+        }
     }
 
     pub fn lzw(&self) -> Step {
@@ -76,27 +80,27 @@ impl Filter<'_> {
         }
     }
 
-    /// Whether the filter gives the opposite of each bit that its step gives.
+    /// Whether PDF's filter gives 0 for black, where our fax step always gives 1.
     pub fn inverts(&self) -> bool {
-        self.kind == Kind::Fax && !self.get("BlackIs1").is_true()
+        self.kind == FilterKind::Fax && !self.get("BlackIs1").is_true()
     }
 
     /// The step that undoes the compression, or why there is none.
     pub fn compression(&self, row_bytes: usize) -> Result<Step, &'static str> {
         match self.kind {
-            Kind::Flate => Ok(Step::Deflate(Wrapper::Zlib)),
-            Kind::Lzw => Ok(self.lzw()),
-            Kind::RunLength => Ok(Step::PackBits { row_bytes }),
-            Kind::Fax => Ok(Step::Fax(self.fax())),
-            Kind::AsciiHex | Kind::Ascii85 => Err("it is written in ASCII"),
-            Kind::Jpeg => Err("it is compressed with JPEG"),
-            Kind::Jpeg2000 => Err("it is compressed with JPEG 2000"),
-            Kind::Jbig2 => Err("it is compressed with JBIG2"),
-            Kind::Unknown => Err("it has an unknown filter"),
+            FilterKind::Flate => Ok(Step::Deflate(Wrapper::Zlib)),
+            FilterKind::Lzw => Ok(self.lzw()),
+            FilterKind::RunLength => Ok(Step::PackBits { row_bytes }),
+            FilterKind::Fax => Ok(Step::Fax(self.fax())),
+            FilterKind::AsciiHex | FilterKind::Ascii85 => Err("it is written in ASCII"),
+            FilterKind::Jpeg => Err("it is compressed with JPEG"),
+            FilterKind::Jpeg2000 => Err("it is compressed with JPEG 2000"),
+            FilterKind::Jbig2 => Err("it is compressed with JBIG2"),
+            FilterKind::Unknown => Err("it has an unknown filter"),
         }
     }
 
-    /// Whether lines have end marks shows in the data, so `EndOfLine` is not needed.
+    /// `EndOfLine` is ignored, because the fax unpacker sees for itself whether lines have EOL codes.
     fn fax(&self) -> Fax {
         let scheme = match self.get("K").number().unwrap_or(0.0) {
             ..0.0 => FaxScheme::Group4,
@@ -107,7 +111,14 @@ impl Filter<'_> {
         Fax { width, scheme, is_byte_aligned: self.get("EncodedByteAlign").is_true() }
     }
 
-    /// The step that undoes a predictor, whose rows need not be the image's.
+    /// The plain length of one of the predictor's rows, which need not be the image's rows.
+    pub fn predictor_row_bytes(&self) -> usize {
+        let pixel_bits =
+            self.count_or("Colors", 1).saturating_mul(self.count_or("BitsPerComponent", 8));
+        self.count_or("Columns", 1).saturating_mul(pixel_bits).div_ceil(8).max(1)
+    }
+
+    /// The step that undoes the predictor, if there is one, and gives `plain_length` bytes.
     pub fn prediction(&self, plain_length: u64) -> Result<Option<Step>, &'static str> {
         let (width, channels) = (self.count_or("Columns", 1), self.count_or("Colors", 1));
         let depth = self.count_or("BitsPerComponent", 8);
@@ -122,8 +133,10 @@ impl Filter<'_> {
             }),
             (10..=15, _) => {
                 let pixel_bits = channels.saturating_mul(depth);
-                let row_bytes = width.saturating_mul(pixel_bits).div_ceil(8).max(1);
-                let height = plain_length.div_ceil(row_bytes as u64).try_into().unwrap_or(0);
+                let height = plain_length
+                    .div_ceil(self.predictor_row_bytes() as u64)
+                    .try_into()
+                    .unwrap_or(0);
                 Step::Filters(FilteredRows { width, height, pixel_bits, is_interlaced: false })
             }
             _ => return Err("its predictor is not read at this depth"),

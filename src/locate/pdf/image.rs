@@ -1,16 +1,16 @@
-//! From an image's dictionary to its shape, its colours and the packing of its stream.
+//! Turns an image's dictionary into its shape, its colours and the packing of its stream.
 
-use super::colour::{ColourSpace, has_reversed_range};
+use super::colour::ColourSpace;
 use super::document::Document;
-use super::filters::{Filter, Kind, filters};
-use super::reader::Reader;
-use super::value::Stream;
+use super::filters::{FilterKind, StreamFilter, filters};
+use super::streams::StreamDecoder;
+use super::value::{Stream, Value};
 use crate::error::Result;
 use crate::locate::find::{Located, Part};
 use crate::locate::locator::Locator;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::{Layout, Step};
-use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Region};
+use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape, Number, Region};
 use crate::stream::ByteOrder;
 
 /// An image that claims more bytes of rows for each byte of its stream stays literal. One filter
@@ -18,7 +18,7 @@ use crate::stream::ByteOrder;
 const MOST_EXPANSION: u64 = 1 << 12;
 const MOST_FAX_EXPANSION: u64 = 1 << 16;
 
-/// A thumbnail need not say that it is one.
+/// Whether a stream is an image. A page's thumbnail may lack the Subtype.
 pub fn is_image(document: &Document, stream: &Stream) -> bool {
     let get = |key| document.get(&stream.dictionary, key);
     matches!(get("Subtype").name(), b"Image" | b"")
@@ -26,18 +26,19 @@ pub fn is_image(document: &Document, stream: &Stream) -> bool {
         && get("Height").count().is_some()
 }
 
-/// The image is no page yet. None if its size is impossible or past the limits.
+/// Describes an image, which the caller may then mark as a page. `None` if its size is impossible or
+/// past the limits.
 pub fn locate_image(
     locator: &mut Locator,
     document: &Document,
-    reader: &Reader,
+    decoder: &StreamDecoder,
     stream: &Stream,
 ) -> Result<Option<Located>> {
     let get = |key| document.get(&stream.dictionary, key);
     let chain = filters(document, &stream.dictionary);
     let space = ColourSpace::of_image(document, &stream.dictionary);
     let is_bilevel = get("ImageMask").is_true()
-        || chain.iter().any(|filter| matches!(filter.kind, Kind::Fax | Kind::Jbig2));
+        || chain.iter().any(|filter| matches!(filter.kind, FilterKind::Fax | FilterKind::Jbig2));
     let depth = get("BitsPerComponent").count().unwrap_or(if is_bilevel { 1 } else { 8 });
     let [width, height] = ["Width", "Height"].map(|key| get(key).count().unwrap_or(0));
     let size = [width, height, space.as_ref().map_or(1, ColourSpace::channels)];
@@ -53,21 +54,24 @@ pub fn locate_image(
     };
     let (mut colours, mut palettes) = (ColourModel::Other, Vec::new());
     if let Some(space) = space {
-        let is_reversed = has_reversed_range(document, &stream.dictionary)
-            != chain.last().is_some_and(Filter::inverts);
-        colours = space.colours(reader, shape.depth(), is_reversed)?;
+        let decode = space.decode(&stream.dictionary, shape.depth());
+        let is_reversed = decode.is_reversed != chain.last().is_some_and(StreamFilter::inverts);
+        colours = space.colours(decoder, shape.depth(), is_reversed)?;
         let listed = PaletteLayout { entry: Entry::Rgb, level: Level::Byte };
         palettes.extend(space.palette_offset().map(|offset| (offset, listed)));
-        if space.has_profile() {
-            locator.note(Extra::ColourProfile);
-        }
+        let odd_range = (!decode.is_full_range).then_some(Extra::DecodeArray);
+        space.unapplied().into_iter().chain(odd_range).for_each(|extra| locator.note(extra));
     }
-    let image = Image { shape, appearance: colours.into() };
+    if ["Mask", "SMask"].iter().any(|key| matches!(get(key), Value::Stream(_) | Value::Array(_))) {
+        locator.note(Extra::Transparency);
+    }
+    let clamps_indices = matches!(&colours, ColourModel::Palette(palette) if palette.colours.len() as u64 <= shape.maxval);
+    let image = Image { shape, appearance: Appearance { clamps_indices, ..colours.into() } };
     Ok(Some(Located { image, is_page: false, parts: parts.map_err(String::from), palettes }))
 }
 
 /// The whole image as one part, or why it cannot be coded.
-fn part(stream: &Stream, chain: &[Filter], shape: ImageShape) -> Result<Part, &'static str> {
+fn part(stream: &Stream, chain: &[StreamFilter], shape: ImageShape) -> Result<Part, &'static str> {
     let (mut layout, region) = (Layout::new(shape.depth(), ByteOrder::Big), Region::whole(shape));
     let row_bytes = layout.stride(region);
     let mut steps = Vec::new();
@@ -76,7 +80,7 @@ fn part(stream: &Stream, chain: &[Filter], shape: ImageShape) -> Result<Part, &'
         // Only the last filter is known to give rows, and how many.
         if index + 1 == chain.len() {
             steps.extend(filter.prediction(row_bytes as u64 * shape.height as u64)?);
-        } else if filter.predictor() > 1 || filter.kind == Kind::Fax {
+        } else if filter.predictor() > 1 || filter.kind == FilterKind::Fax {
             return Err("its filters are in an odd order");
         }
     }

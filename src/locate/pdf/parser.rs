@@ -1,11 +1,12 @@
-//! PDF's syntax. Objects and page contents are both values followed by a keyword.
+//! PDF's tokens and syntax. Both an object and an operator of a content stream are a [`Phrase`]: some
+//! values followed by a keyword.
 //!
-//! Any bytes parse as something, and none is read twice.
+//! Parsing never fails and never goes back. Nonsense gives null values.
 
 use super::cursor::Cursor;
 use super::value::{Dictionary, Value};
 
-/// What is longer is cut. No string matters but a palette, which is shorter.
+/// A longer token is cut to this length. The only strings that matter are palettes, which fit.
 const LONGEST_TOKEN: usize = 1024;
 /// The most values before a keyword, at all depths together. The rest are dropped.
 const MOST_VALUES: usize = 1 << 19;
@@ -16,7 +17,7 @@ pub struct Phrase {
     /// Empty where the bytes end or make no sense.
     pub keyword: Vec<u8>,
     /// Roughly what the values take in memory, in bytes.
-    pub weight: usize,
+    pub memory: usize,
 }
 
 enum Token {
@@ -76,7 +77,7 @@ pub fn phrase(cursor: &mut Cursor) -> Phrase {
         let value = close(bracket, std::mem::replace(&mut values, around));
         values.push(value);
     }
-    Phrase { values, keyword, weight: 2 * size_of::<Value>() * count + text_bytes }
+    Phrase { values, keyword, memory: 2 * size_of::<Value>() * count + text_bytes }
 }
 
 fn close(bracket: Bracket, items: Vec<Value>) -> Value {
@@ -86,7 +87,7 @@ fn close(bracket: Bracket, items: Vec<Value>) -> Value {
     }
 }
 
-/// Takes the number and the generation that came before an `R`.
+/// Turns the object number and the generation before an `R` into a reference.
 fn reference(values: &mut Vec<Value>) -> Value {
     values.pop();
     values.pop().and_then(|number| number.count()).map_or(Value::Null, Value::Reference)
@@ -96,7 +97,7 @@ fn token(cursor: &mut Cursor) -> Option<Token> {
     loop {
         cursor.skip_while(is_space);
         if is_regular(cursor.peek()?) {
-            return Some(meaning(word(cursor)));
+            return Some(word_token(word(cursor)));
         }
         return Some(match cursor.take()? {
             b'/' => Token::Value(Value::Name(unescaped(&word(cursor)))),
@@ -125,7 +126,7 @@ pub fn word(cursor: &mut Cursor) -> Vec<u8> {
     word
 }
 
-fn meaning(word: Vec<u8>) -> Token {
+fn word_token(word: Vec<u8>) -> Token {
     let is_numeric = word.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'+' | b'-' | b'.'));
     Token::Value(match &word[..] {
         _ if is_numeric => {
@@ -160,7 +161,7 @@ fn unescaped(mut name: &[u8]) -> Box<[u8]> {
     bytes.into()
 }
 
-/// The first `most` bytes of those that digits spell, up to a `>`.
+/// Decodes hexadecimal digits up to a `>`, and keeps the first `most` bytes.
 pub fn hexadecimal(cursor: &mut Cursor, most: usize) -> Vec<u8> {
     let mut digits = Vec::new();
     while let Some(byte) = cursor.take_if(|byte| byte.is_ascii_hexdigit() || is_space(byte)) {
@@ -170,7 +171,8 @@ pub fn hexadecimal(cursor: &mut Cursor, most: usize) -> Vec<u8> {
     digits.chunks(2).map(|pair| pair[0] << 4 | pair.get(1).unwrap_or(&0)).collect()
 }
 
-/// None if it is never closed. `endobj` is taken as a sign of that, to save the objects after it.
+/// Parses a string in parentheses. `None` if it is never closed, which an `endobj` within it is taken
+/// to show, so that it does not swallow the objects that follow.
 fn literal_string(cursor: &mut Cursor) -> Option<Vec<u8>> {
     let (mut bytes, mut depth, mut latest) = (Vec::new(), 0u64, [0; 6]);
     while &latest != b"endobj" {
@@ -189,7 +191,7 @@ fn literal_string(cursor: &mut Cursor) -> Option<Vec<u8>> {
     None
 }
 
-/// What a backslash and the bytes after it stand for, which is nothing at the end of a line.
+/// Decodes the escape after a backslash. `None` for an escaped line break, which stands for nothing.
 fn escape(cursor: &mut Cursor) -> Option<u8> {
     let octal =
         std::iter::from_fn(|| digit(cursor.take_if(|byte| matches!(byte, b'0'..=b'7'))?, 8));

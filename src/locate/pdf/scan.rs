@@ -3,33 +3,34 @@
 use super::cursor::Cursor;
 use super::document::Document;
 use super::parser::{Phrase, is_regular, is_space, phrase, skip_line, word};
-use super::reader::Reader;
+use super::streams::StreamDecoder;
 use super::value::{Stream, Value};
 use crate::error::Result;
 use crate::stream::View;
 
 const END_OF_STREAM: &[u8] = b"endstream";
 
-/// A stream whose length is in another object ends at the first keyword that could end it. If the
-/// length then shows that to be part of the data, the file is scanned a second and last time.
-pub fn read_document(file: View, reader: &Reader) -> Result<Document> {
-    let first = scan(file, reader, &Document::default())?;
+/// A stream's Length may refer to an object that comes later. The first scan then ends the stream at the
+/// next `endstream`. If the Length turns out to be greater, that keyword was part of the data, and the
+/// file is scanned once more with the lengths known.
+pub fn read_document(file: View, decoder: &StreamDecoder) -> Result<Document> {
+    let first = scan(file, decoder, &Document::default())?;
     for stream in &first.streams {
         let stated = stated_end(file, &first, &stream.dictionary, stream.data.start)?;
         if stated.is_some_and(|end| end > stream.data.end) {
-            return scan(file, reader, &first);
+            return scan(file, decoder, &first);
         }
     }
     Ok(first)
 }
 
-/// Lengths are looked up in `known`.
-fn scan(file: View, reader: &Reader, known: &Document) -> Result<Document> {
+/// One scan of the file. Indirect stream lengths are looked up in `known`, an earlier scan.
+fn scan(file: View, decoder: &StreamDecoder, known: &Document) -> Result<Document> {
     let (mut cursor, mut document) = (Cursor::new(file), Document::default());
     let mut next = next_object(&mut cursor, &mut document);
     while let Some(number) = next {
         let offset = cursor.position();
-        let Phrase { values, keyword, weight } = phrase(&mut cursor);
+        let Phrase { values, keyword, memory } = phrase(&mut cursor);
         // Without an `endobj`, an object runs into the heading of the next.
         let heading =
             values.iter().nth_back(1).and_then(Value::count).filter(|_| keyword == b"obj");
@@ -41,16 +42,16 @@ fn scan(file: View, reader: &Reader, known: &Document) -> Result<Document> {
                     None => apparent_end(&mut cursor),
                 };
                 cursor.seek(end);
-                document.define_stream(Stream { number, dictionary, data: start..end }, weight);
+                document.define_stream(Stream { number, dictionary, data: start..end }, memory);
             }
-            value => document.define(number, offset, value.unwrap_or(Value::Null), weight),
+            value => document.define(number, offset, value.unwrap_or(Value::Null), memory),
         }
         document.is_closed = false;
         next = heading.or_else(|| next_object(&mut cursor, &mut document));
     }
     cursor.finish()?;
     for index in 0..document.streams.len() {
-        read_object_stream(&mut document, reader, index)?;
+        read_object_stream(&mut document, decoder, index)?;
     }
     Ok(document)
 }
@@ -111,7 +112,7 @@ fn start_of_data(cursor: &mut Cursor) -> u64 {
     cursor.position()
 }
 
-/// Where a stream ends by its length, if `endstream` is there.
+/// Where a stream ends according to its Length, if `endstream` really stands there.
 fn stated_end(file: View, known: &Document, dictionary: &Value, start: u64) -> Result<Option<u64>> {
     let Some(length) = known.get(dictionary, "Length").count() else { return Ok(None) };
     let end = start.saturating_add(length);
@@ -138,15 +139,19 @@ fn apparent_end(cursor: &mut Cursor) -> u64 {
     }
 }
 
-/// Defines the objects in a stream, if it is one that holds any.
-fn read_object_stream(document: &mut Document, reader: &Reader, index: usize) -> Result<()> {
+/// If a stream is an object stream, adds the objects in it to the document.
+fn read_object_stream(
+    document: &mut Document,
+    decoder: &StreamDecoder,
+    index: usize,
+) -> Result<()> {
     let Stream { dictionary, data, .. } = &document.streams[index];
     let (b"ObjStm", Some(first)) =
         (document.get(dictionary, "Type").name(), document.get(dictionary, "First").count())
     else {
         return Ok(());
     };
-    let (offset, bytes) = (data.start, reader.read(document, index)?.unwrap_or_default());
+    let (offset, bytes) = (data.start, decoder.read(document, index)?.unwrap_or_default());
     let listed = phrase(&mut Cursor::new(View::of(&bytes).slice(0..first))).values;
     let pairs = listed.as_chunks().0.iter();
     let mut places =
@@ -156,8 +161,8 @@ fn read_object_stream(document: &mut Document, reader: &Reader, index: usize) ->
     let ends = places.iter().skip(1).map(|&(start, _)| start).chain([u64::MAX]);
     for (&(start, number), end) in places.iter().zip(ends) {
         let text = View::of(&bytes).after(first).slice(start..end);
-        let Phrase { values, weight, .. } = phrase(&mut Cursor::new(text));
-        document.define(number, offset, values.into_iter().next().unwrap_or(Value::Null), weight);
+        let Phrase { values, memory, .. } = phrase(&mut Cursor::new(text));
+        document.define(number, offset, values.into_iter().next().unwrap_or(Value::Null), memory);
     }
     Ok(())
 }

@@ -11,9 +11,9 @@ pub enum Value {
     String(Box<[u8]>),
     Array(Box<[Value]>),
     Dictionary(Dictionary),
-    /// To the object of this number, whatever its generation.
+    /// An indirect reference, by the object's number. Generations are ignored.
     Reference(u64),
-    /// By its place among the file's streams.
+    /// An index into the document's list of streams.
     Stream(usize),
 }
 
@@ -51,7 +51,7 @@ impl Value {
 pub struct Dictionary(Box<[(Box<[u8]>, Value)]>);
 
 impl Dictionary {
-    /// From keys and values in turn. What stands in a key's place and is no name is passed over.
+    /// Builds one from alternating keys and values. An item that should be a key and is no name is skipped.
     pub fn of(items: Vec<Value>) -> Self {
         let (mut items, mut entries) = (items.into_iter(), Vec::new());
         while let Some(item) = items.next() {
@@ -79,6 +79,6 @@ pub struct Stream {
     pub number: u64,
     /// Always a [`Value::Dictionary`].
     pub dictionary: Value,
-    /// In the file. It may take in the end of line before `endstream`.
+    /// Where its data lie in the file. The range may include the line break before `endstream`.
     pub data: Range<u64>,
 }

@@ -1,4 +1,5 @@
-//! Reads directories of tags. All of them together may read only a few times the file's length.
+//! Reads IFDs. They may overlap or share values, so a budget of a few times the file's length bounds
+//! the work on all of them together.
 
 use crate::error::{Error, Result};
 use crate::format1::tiff::tags::{self, Dialect, Tags, Values, value_bytes};
@@ -6,7 +7,7 @@ use crate::locate::locator::truncated;
 use crate::stream::{ByteOrder, View};
 use std::collections::{BTreeMap, HashSet};
 
-/// Of a value that does not say where pixels lie, only this much is read.
+/// How much is read of the values of a tag in [`GLANCED_AT`].
 const LONGEST_TEXT: u64 = 1024;
 
 /// The tags with long values that a locator needs all of, and those of which it needs the start.
@@ -30,48 +31,51 @@ const GLANCED_AT: [u16; 6] = [
 
 /// Where in the file the values of a tag lie.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct ValueLocation {
     pub offset: u64,
     pub count: u64,
 }
 
-pub struct Directory {
+/// An image file directory.
+pub struct Ifd {
     pub tags: Tags,
-    pub places: BTreeMap<u16, Place>,
-    /// Zero after the last.
+    pub locations: BTreeMap<u16, ValueLocation>,
+    /// The offset of the next IFD, or zero.
     pub next: u64,
 }
 
-pub struct Directories<'a> {
+pub struct IfdReader<'a> {
     file: View<'a>,
+    /// The length of the file.
     pub length: u64,
     dialect: Dialect,
     visited: HashSet<u64>,
-    /// The bytes that may still be read, or held for parts.
-    allowance: u64,
+    /// The bytes that may still be read, or spent on lists of strips and tiles.
+    budget: u64,
 }
 
-impl<'a> Directories<'a> {
-    /// Also gives the offset of the first directory.
+impl<'a> IfdReader<'a> {
+    /// Reads the file's header. Also returns the offset of the first IFD.
     pub fn open(file: View<'a>) -> Result<(Self, u64)> {
         let (opening, length) = (file.read(0, 4)?, file.length()?);
         let order = if opening.starts_with(b"M") { ByteOrder::Big } else { ByteOrder::Little };
         let dialect = Dialect { order, is_big_tiff: opening.contains(&43) };
-        let allowance = length.saturating_mul(16).saturating_add(1 << 20);
-        let mut directories = Self { file, length, dialect, visited: HashSet::new(), allowance };
+        let budget = length.saturating_mul(16).saturating_add(1 << 20);
+        let mut directories = Self { file, length, dialect, visited: HashSet::new(), budget };
         let word = dialect.offset_bytes() as u64;
-        let first = order.number(&directories.part(word, word)?);
+        let first = order.number(&directories.bytes(word, word)?);
         Ok((directories, first))
     }
 
+    /// Takes bytes from the budget, and fails if it has run out.
     pub fn spend(&mut self, bytes: u64) -> Result<()> {
-        let left = self.allowance.checked_sub(bytes);
-        self.allowance = left
+        let left = self.budget.checked_sub(bytes);
+        self.budget = left
             .ok_or_else(|| Error::malformed("its directories use the same bytes over and over"))?;
         Ok(())
     }
 
-    fn part(&mut self, offset: u64, length: u64) -> Result<Vec<u8>> {
+    fn bytes(&mut self, offset: u64, length: u64) -> Result<Vec<u8>> {
         if offset.saturating_add(length) > self.length {
             return Err(truncated("points past its own end"));
         }
@@ -80,25 +84,26 @@ impl<'a> Directories<'a> {
     }
 
     /// The directory at an offset, unless that is zero or was visited before.
-    pub fn read(&mut self, offset: u64) -> Result<Option<Directory>> {
+    pub fn read(&mut self, offset: u64) -> Result<Option<Ifd>> {
         if offset == 0 || !self.visited.insert(offset) {
             return Ok(None);
         }
         let (dialect, order) = (self.dialect, self.dialect.order);
         let (word, opening) = (dialect.offset_bytes(), dialect.count_bytes() as u64);
-        let length =
-            order.number(&self.part(offset, opening)?).saturating_mul(dialect.entry_bytes() as u64);
-        let entries = self.part(offset + opening, length)?;
+        let length = order
+            .number(&self.bytes(offset, opening)?)
+            .saturating_mul(dialect.entry_bytes() as u64);
+        let entries = self.bytes(offset + opening, length)?;
         // Some writers end the file without the last link.
         let next = order.number(&self.file.read(offset + opening + length, word)?);
         let mut directory =
-            Directory { tags: Tags { dialect, ..Tags::default() }, places: BTreeMap::new(), next };
+            Ifd { tags: Tags { dialect, ..Tags::default() }, locations: BTreeMap::new(), next };
         for (entry, start) in entries
             .chunks_exact(dialect.entry_bytes())
             .zip((offset + opening..).step_by(dialect.entry_bytes()))
         {
             let [tag, kind] = [&entry[..2], &entry[2..4]].map(|bytes| order.number(bytes) as u16);
-            let Some(unit) = value_bytes(kind).filter(|_| !directory.places.contains_key(&tag))
+            let Some(unit) = value_bytes(kind).filter(|_| !directory.locations.contains_key(&tag))
             else {
                 continue;
             };
@@ -108,13 +113,13 @@ impl<'a> Directories<'a> {
                 if length <= word as u64 { start + 4 + word as u64 } else { order.number(inline) };
             let bytes = match inline.get(..length as usize) {
                 Some(short) => short.to_vec(),
-                None if NEEDED_WHOLE.contains(&tag) => self.part(offset, length)?,
+                None if NEEDED_WHOLE.contains(&tag) => self.bytes(offset, length)?,
                 None if GLANCED_AT.contains(&tag) => {
                     self.file.read(offset, length.min(LONGEST_TEXT) as usize)?
                 }
                 None => Vec::new(),
             };
-            directory.places.insert(tag, Place { offset, count });
+            directory.locations.insert(tag, ValueLocation { offset, count });
             directory.tags.entries.insert(tag, Values { kind, bytes });
         }
         Ok(Some(directory))

@@ -1,5 +1,10 @@
-//! TIFF and BigTIFF: the chain of pages, the images below them, and the planes of stacks that
-//! have only one directory.
+//! The locator of TIFF and BigTIFF.
+//!
+//! A TIFF file is a chain of *image file directories* (IFDs), each of which describes one image by tags
+//! and lists the strips or tiles that hold it. Start at `pages.rs`, which follows the chain and the
+//! SubIFDs. `directories.rs` reads one [`Ifd`](directories::Ifd), `page.rs` turns it into images and
+//! their parts, and `stacks.rs` finds the planes that have no IFD of their own. Where the standard
+//! leaves room, the model is what libtiff and tifffile accept.
 
 mod directories;
 mod page;

@@ -1,6 +1,6 @@
-//! From one directory to its image, and to the strips or tiles that hold it.
+//! Turns one IFD into its image, and into the strips or tiles that hold it.
 
-use super::directories::Directory;
+use super::directories::Ifd;
 use crate::container::limits::MAX_SIDE;
 use crate::container::script::{Table, TableOf};
 use crate::error::{Error, Result};
@@ -14,38 +14,122 @@ use crate::packing::lzw::LzwKind;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::{Layout, Step};
-use crate::picture::{ColourModel, Image, ImageShape, Number, Region};
+use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Region};
 use crate::stream::{ByteOrder, View};
 use std::rc::Rc;
 
-/// Shorter tables are cheaper as they are.
+/// A shorter list of offsets or lengths costs less as literal bytes than as an instruction.
 const SHORTEST_TABLE: u64 = 8;
+/// How many planes of a volume one tile holds.
+const TILE_DEPTH: u16 = 32998;
 
-/// The image of a directory. An error means that the file is unreadable.
-pub fn locate_page(locator: &mut Locator, file: View, directory: &Directory) -> Result<Located> {
-    let tags = &directory.tags;
-    let depth = tags.number_or(tags::BITS_PER_SAMPLE, 1);
-    let number = match tags.number_or(tags::SAMPLE_FORMAT, 1) {
-        2 => Number::Signed,
-        3 => Number::Float,
-        _ => Number::Unsigned,
-    };
-    let size = [(tags::WIDTH, 0), (tags::HEIGHT, 0), (tags::SAMPLES_PER_PIXEL, 1)]
-        .map(|(tag, default)| tags.number_or(tag, default));
-    let shape = locator.shape(size, depth.clamp(1, 64) as usize, number)?;
-    let image = Image { shape, appearance: meaning::appearance(tags, shape) };
-    let grid = Grid::of(tags, shape)?;
-    let parts = match grid.packing(file, tags) {
-        Ok((steps, layout)) => Ok(grid.parts(locator, file.length()?, tags, steps, layout)?),
-        Err(obstacle) => Err(obstacle),
-    };
-    Ok(Located { palettes: palettes(directory, &image), image, is_page: true, parts })
+/// The image of an IFD. It is one plane, unless ImageDepth makes it a volume.
+pub struct Volume<'a> {
+    directory: &'a Ifd,
+    image: Image,
+    grid: Grid,
+    /// Or why the pixels cannot be coded.
+    packing: Result<(Rc<[Step]>, Layout), String>,
+    offsets: Vec<u64>,
+    lengths: Vec<u64>,
 }
 
-/// A colour map is three lists, one after another.
-fn palettes(directory: &Directory, image: &Image) -> Vec<(u64, PaletteLayout)> {
-    let (ColourModel::Palette(palette), Some(place)) =
-        (&image.appearance.colours, directory.places.get(&tags::COLOUR_MAP))
+impl<'a> Volume<'a> {
+    /// An error means that the file is unreadable.
+    pub fn of(locator: &mut Locator, file: View, directory: &'a Ifd) -> Result<Self> {
+        let tags = &directory.tags;
+        let number = match tags.number_or(tags::SAMPLE_FORMAT, 1) {
+            2 | 5 => Number::Signed,
+            3 | 6 => Number::Float,
+            _ => Number::Unsigned,
+        };
+        let numbers = numbers_in_sample(tags) as u64;
+        let depth = tags.number_or(tags::BITS_PER_SAMPLE, 1) / numbers;
+        let channels = tags.number_or(tags::SAMPLES_PER_PIXEL, 1).saturating_mul(numbers);
+        let size = [tags.number_or(tags::WIDTH, 0), tags.number_or(tags::HEIGHT, 0), channels];
+        let shape = locator.shape(size, depth.clamp(1, 64) as usize, number)?;
+        let mut appearance = meaning::appearance(tags, shape);
+        if numbers > 1 {
+            appearance.colours = ColourModel::Other;
+            locator.note(Extra::ComplexNumbers);
+        }
+        let grid = Grid::of(tags, shape)?;
+        let (offsets, lengths) = (Vec::from_iter(offsets(tags)), Vec::from_iter(lengths(tags)));
+        let mut packing = grid.packing(file, tags);
+        if grid.planes > 1 && (offsets.len() as u64) < grid.layers().saturating_mul(grid.cells()) {
+            packing = Err("it is a volume with too few strips or tiles".into());
+        }
+        Ok(Self { directory, image: Image { shape, appearance }, grid, packing, offsets, lengths })
+    }
+
+    pub fn planes(&self) -> u64 {
+        self.grid.planes
+    }
+
+    /// One plane as a page.
+    pub fn plane(&self, locator: &mut Locator, file_length: u64, plane: u64) -> Result<Located> {
+        let parts = match &self.packing {
+            Ok((steps, layout)) => Ok(self.parts(locator, file_length, plane, steps, *layout)?),
+            Err(obstacle) => Err(obstacle.clone()),
+        };
+        let palettes = if plane == 0 { palettes(self.directory, &self.image) } else { Vec::new() };
+        Ok(Located { image: self.image.clone(), is_page: true, parts, palettes })
+    }
+
+    fn parts(
+        &self,
+        locator: &mut Locator,
+        file_length: u64,
+        plane: u64,
+        steps: &Rc<[Step]>,
+        layout: Layout,
+    ) -> Result<Vec<Part>> {
+        let (grid, mut parts) = (&self.grid, Vec::new());
+        let stride = layout.stride(grid.cell) as u64;
+        let earlier_planes_bytes =
+            stride.saturating_mul(grid.cell.height as u64).saturating_mul(plane % grid.cell_planes);
+        for (index, region) in grid.regions(plane) {
+            let &offset = self.offsets.get(index).ok_or_else(|| {
+                Error::malformed("a page lists too few strips or tiles for its size")
+            })?;
+            // A sparse file leaves out the cells that are empty.
+            if offset == 0 {
+                continue;
+            }
+            let start = offset.saturating_add(earlier_planes_bytes);
+            // Old programs leave out the length of a strip, or get it wrong.
+            let length = match self.lengths.get(index) {
+                _ if steps.is_empty() => stride.saturating_mul(region.height as u64),
+                None | Some(0) => u64::MAX,
+                Some(&length) => length,
+            };
+            parts.push(Part {
+                extent: start..start.saturating_add(length),
+                steps: steps.clone(),
+                layout: layout.with_stride(stride as usize, region),
+                region,
+                stored_rows: if grid.is_tiled { grid.cell.height } else { region.height },
+            });
+        }
+        let is_cut = |part: &Part| {
+            part.extent.start >= file_length || steps.is_empty() && part.extent.end > file_length
+        };
+        if parts.iter().any(is_cut) {
+            locator.fault(truncated("a strip or tile lacks rows"))?;
+        }
+        Ok(parts)
+    }
+}
+
+/// A complex sample is two numbers, and each becomes a channel.
+fn numbers_in_sample(tags: &Tags) -> usize {
+    if matches!(tags.number_or(tags::SAMPLE_FORMAT, 1), 5 | 6) { 2 } else { 1 }
+}
+
+/// Where the colour map lies: all reds, then all greens, then all blues.
+fn palettes(directory: &Ifd, image: &Image) -> Vec<(u64, PaletteLayout)> {
+    let (ColourModel::Palette(palette), Some(location)) =
+        (&image.appearance.colours, directory.locations.get(&tags::COLOUR_MAP))
     else {
         return Vec::new();
     };
@@ -54,14 +138,14 @@ fn palettes(directory: &Directory, image: &Image) -> Vec<(u64, PaletteLayout)> {
         order: directory.tags.dialect.order,
         factor: meaning::widening(&levels).unwrap_or(1),
     };
-    let offsets = (place.offset..).step_by((2 * palette.colours.len()).max(1));
+    let offsets = (location.offset..).step_by((2 * palette.colours.len()).max(1));
     offsets
         .zip([Entry::Red, Entry::Green, Entry::Blue].map(|entry| PaletteLayout { entry, level }))
         .collect()
 }
 
-/// The lists of a page's offsets and lengths.
-pub fn tables(directory: &Directory) -> impl Iterator<Item = Find> {
+/// Where the lists of strip offsets and lengths lie. A decoder can work them out from the strips.
+pub fn tables(directory: &Ifd) -> impl Iterator<Item = Find> {
     let lists = [
         (tags::STRIP_OFFSETS, TableOf::Offsets),
         (tags::TILE_OFFSETS, TableOf::Offsets),
@@ -69,21 +153,25 @@ pub fn tables(directory: &Directory) -> impl Iterator<Item = Find> {
         (tags::TILE_LENGTHS, TableOf::Lengths),
     ];
     lists.into_iter().filter_map(|(tag, of)| {
-        let place = directory.places.get(&tag).filter(|place| place.count >= SHORTEST_TABLE)?;
+        let location =
+            directory.locations.get(&tag).filter(|location| location.count >= SHORTEST_TABLE)?;
         let (bytes, order) =
             (value_bytes(directory.tags.entries.get(&tag)?.kind)?, directory.tags.dialect.order);
         Some(Find::Table {
-            offset: place.offset,
-            table: Table { of, count: place.count as usize, bytes, order },
+            offset: location.offset,
+            table: Table { of, count: location.count as usize, bytes, order },
         })
     })
 }
 
-/// The cells that a page is cut into. A strip is a cell as wide as the page.
+/// How a page is cut into cells. A cell is a tile, or a strip as wide as the page.
 struct Grid {
     page: ImageShape,
     cell: Region,
     is_tiled: bool,
+    /// The planes of the whole volume, and of one cell. Both are 1 for an ordinary image.
+    planes: u64,
+    cell_planes: u64,
 }
 
 impl Grid {
@@ -97,39 +185,42 @@ impl Grid {
         if size.iter().any(|side| !(1..=MAX_SIDE).contains(side)) {
             return Err(Error::malformed("a page's tiles have an impossible size"));
         }
-        let channels = if tags.number_or(tags::PLANAR, 1) == 2 { 1 } else { page.channels };
+        let is_planar = tags.number_or(tags::PLANAR, 1) == 2;
+        let channels = if is_planar { numbers_in_sample(tags) } else { page.channels };
         let cell = Region {
             width: size[0] as usize,
             height: size[1] as usize,
             channels,
             ..Region::whole(page)
         };
-        Ok(Self { page, cell, is_tiled })
+        let count = |tag| tags.number_or(tag, 1).clamp(1, u32::MAX.into());
+        let cell_planes = if is_tiled { count(TILE_DEPTH) } else { 1 };
+        Ok(Self { page, cell, is_tiled, planes: count(tags::IMAGE_DEPTH), cell_planes })
     }
 
-    /// What stands between a cell's bytes and its samples, or why that cannot be undone.
+    /// The steps that pack a cell and the layout of its rows, or why it cannot be unpacked.
     fn packing(&self, file: View, tags: &Tags) -> Result<(Rc<[Step]>, Layout), String> {
-        let depth = self.page.depth();
+        let (depth, numbers) = (self.page.depth(), numbers_in_sample(tags));
         let mut layout = Layout::new(depth, tags.dialect.order);
         let is_reversed = tags.number_or(tags::FILL_ORDER, 1) == 2;
         let compression = self.compression(file, tags, layout, is_reversed)?;
         if !Layout::has_depth(depth)
-            || tags.numbers(tags::BITS_PER_SAMPLE).any(|other| other != depth as u64)
+            || tags.numbers(tags::BITS_PER_SAMPLE).any(|other| other != (depth * numbers) as u64)
         {
             return Err("its samples are of an odd or mixed depth".into());
         } else if tags.number_or(tags::PHOTOMETRIC, 0) == 6
             && !tags.numbers(tags::SUBSAMPLING).eq([1, 1])
         {
             return Err("its chroma is subsampled".into());
-        } else if tags.number_or(tags::IMAGE_DEPTH, 1) > 1 {
-            return Err("the page is a volume".into());
+        } else if self.cell_planes > 1 && compression.is_some() {
+            return Err("its compressed tiles hold several planes each".into());
         }
-        // Readers apply a predictor only under these two.
+        // Readers ignore the Predictor tag under any other compression.
         let may_predict = matches!(compression, Some(Step::Lzw(_) | Step::Deflate(_)));
         let kind = match tags.number_or(tags::PREDICTOR, 1) {
             code if code <= 1 || !may_predict => None,
             2 if depth.is_multiple_of(8) => Some(Differencing::Horizontal),
-            3 if depth.is_multiple_of(8) => {
+            3 if depth.is_multiple_of(8) && numbers == 1 => {
                 layout.order = ByteOrder::Big;
                 Some(Differencing::FloatingPoint)
             }
@@ -140,8 +231,9 @@ impl Grid {
             Step::Predictor(Predictor {
                 kind,
                 width,
-                channels,
-                bytes: depth / 8,
+                // libtiff takes the differences of whole samples, even of complex ones.
+                channels: channels / numbers,
+                bytes: depth / 8 * numbers,
                 order: layout.order,
             })
         });
@@ -171,7 +263,7 @@ impl Grid {
             3 if tags.number_or(tags::T4_OPTIONS, 0) & 1 == 0 => fax(FaxScheme::Group3OneD),
             3 => fax(FaxScheme::Group3TwoD),
             4 => fax(FaxScheme::Group4),
-            // A stream opens with a clear code, which shows if it is of the kind before TIFF 6.
+            // The clear code that starts a stream shows its bit order, which changed in TIFF 6.
             5 => match offsets(tags).next().and_then(|offset| file.array(offset).ok()?) {
                 Some([0, second]) if second & 1 == 1 && !is_reversed => Step::Lzw(LzwKind::OldTiff),
                 _ => Step::Lzw(LzwKind::EarlyChange),
@@ -184,64 +276,47 @@ impl Grid {
         }))
     }
 
-    /// Plane by plane, then row by row.
-    fn regions(&self) -> impl Iterator<Item = Region> {
+    /// How many cells cover one channel of one plane.
+    fn cells_in_layer(&self) -> u64 {
+        let Self { page, cell, .. } = self;
+        page.width.div_ceil(cell.width) as u64 * page.height.div_ceil(cell.height) as u64
+    }
+
+    /// How many cells cover all channels of one plane.
+    fn cells(&self) -> u64 {
+        self.cells_in_layer().saturating_mul((self.page.channels / self.cell.channels) as u64)
+    }
+
+    /// How many cells lie behind one another, from the first plane to the last.
+    fn layers(&self) -> u64 {
+        self.planes.div_ceil(self.cell_planes)
+    }
+
+    /// The cells of a plane, each with its index in the file's lists. Those are ordered by channel,
+    /// then by layer, row and column.
+    fn regions(&self, plane: u64) -> impl Iterator<Item = (usize, Region)> {
         let Self { page, cell, .. } = *self;
         (0..page.channels).step_by(cell.channels).flat_map(move |first_channel| {
-            (0..page.height).step_by(cell.height).flat_map(move |top| {
+            let layer = (first_channel / cell.channels) as u64 * self.layers();
+            let first = (layer + plane / self.cell_planes).saturating_mul(self.cells_in_layer());
+            let regions = (0..page.height).step_by(cell.height).flat_map(move |top| {
                 (0..page.width).step_by(cell.width).map(move |left| {
                     let (width, height) =
                         (cell.width.min(page.width - left), cell.height.min(page.height - top));
                     Region { left, top, first_channel, width, height, ..cell }
                 })
-            })
-        })
-    }
-
-    fn parts(
-        &self,
-        locator: &mut Locator,
-        file_length: u64,
-        tags: &Tags,
-        steps: Rc<[Step]>,
-        layout: Layout,
-    ) -> Result<Vec<Part>> {
-        let (mut offsets, mut parts) = (offsets(tags), Vec::new());
-        let mut lengths = tags.numbers(tags::TILE_LENGTHS).chain(tags.numbers(tags::STRIP_LENGTHS));
-        for region in self.regions() {
-            let offset = offsets.next().ok_or_else(|| {
-                Error::malformed("a page lists too few strips or tiles for its size")
-            })?;
-            let layout = layout.with_stride(layout.stride(self.cell), region);
-            // Old programs leave out the length of a strip, or get it wrong.
-            let end = match lengths.next() {
-                // A sparse file leaves out the cells that are empty.
-                _ if offset == 0 => continue,
-                _ if steps.is_empty() => offset.saturating_add(
-                    (layout.stride(region) as u64).saturating_mul(region.height as u64),
-                ),
-                None | Some(0) => u64::MAX,
-                Some(length) => offset.saturating_add(length),
-            };
-            let stored_rows = if self.is_tiled { self.cell.height } else { region.height };
-            parts.push(Part {
-                extent: offset..end,
-                steps: steps.clone(),
-                layout,
-                region,
-                stored_rows,
             });
-        }
-        let is_cut = |part: &Part| {
-            part.extent.start >= file_length || steps.is_empty() && part.extent.end > file_length
-        };
-        if parts.iter().any(is_cut) {
-            locator.fault(truncated("a strip or tile lacks rows"))?;
-        }
-        Ok(parts)
+            (first as usize..).zip(regions)
+        })
     }
 }
 
+/// The lengths of the strips or tiles.
+pub fn lengths(tags: &Tags) -> impl Iterator<Item = u64> {
+    tags.numbers(tags::TILE_LENGTHS).chain(tags.numbers(tags::STRIP_LENGTHS))
+}
+
+/// The offsets of the strips or tiles.
 pub fn offsets(tags: &Tags) -> impl Iterator<Item = u64> {
     tags.numbers(tags::TILE_OFFSETS).chain(tags.numbers(tags::STRIP_OFFSETS))
 }

@@ -1,8 +1,8 @@
 //! Follows the directories of a file, and judges whether the file as a whole can be read.
 
-use super::directories::{Directories, Directory};
-use super::page::{locate_page, offsets, tables};
-use super::stacks::further_planes;
+use super::directories::{Ifd, IfdReader};
+use super::page::{Volume, lengths, offsets, tables};
+use super::stacks::{claimed_planes, later_planes};
 use crate::error::{Error, Result};
 use crate::format1::tiff::{meaning, tags};
 use crate::locate::find::{Find, Located};
@@ -10,24 +10,25 @@ use crate::locate::locator::{Locator, truncated};
 use crate::packing::{Step, Unfit};
 use crate::picture::Extra;
 use crate::stream::View;
+use std::collections::VecDeque;
 
-/// What a plane without a directory counts for against the allowance of a file, and a strip or tile.
+/// What a plane without an IFD takes from the budget, and what a strip or tile takes.
 const PLANE_BYTES: u64 = 256;
 const PART_BYTES: u64 = 64;
 
 pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
-    let (directories, first) = Directories::open(file)?;
-    let mut search = Search { file, directories, finds: Vec::new(), checks: Vec::new() };
-    search.pages(locator, first).or_else(|error| locator.fault(error))?;
-    let outcomes = locator.found(file, search.finds)?;
-    let pages = || search.checks.iter().zip(&outcomes).filter(|(check, _)| check.is_page);
-    if pages().any(|(check, outcome)| check.reaches_end && outcome.fault == Some(Unfit::Truncated))
+    let (directories, first) = IfdReader::open(file)?;
+    let mut collector = ImageCollector { file, directories, finds: Vec::new(), facts: Vec::new() };
+    collector.pages(locator, first).or_else(|error| locator.fault(error))?;
+    let outcomes = locator.found(file, collector.finds)?;
+    let pages = || collector.facts.iter().zip(&outcomes).filter(|(facts, _)| facts.is_page);
+    if pages().any(|(facts, outcome)| facts.reaches_end && outcome.fault == Some(Unfit::Truncated))
     {
         return Err(truncated("a strip or tile lacks rows"));
     }
     // Readers patch a damaged fax line, and one bad page leaves the others of use.
-    let mut unreadable = pages().map(|(check, outcome)| {
-        outcome.fault.filter(|fault| !check.is_fax && !matches!(fault, Unfit::Unusual(_)))
+    let mut unreadable = pages().map(|(facts, outcome)| {
+        outcome.fault.filter(|fault| !facts.is_fax && !matches!(fault, Unfit::Unusual(_)))
     });
     match unreadable.next().flatten() {
         Some(cause) if unreadable.all(|fault| fault.is_some()) => Err(match cause {
@@ -38,98 +39,134 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     }
 }
 
-/// What is needed of an image to judge its outcome.
-struct Check {
+/// What must be remembered of an image, to tell afterwards whether the file is truncated or broken.
+struct ImageFacts {
     is_page: bool,
     is_fax: bool,
     /// Whether one of its parts claims to go on past the end of the file.
     reaches_end: bool,
 }
 
-struct Search<'a> {
+struct ImageCollector<'a> {
     file: View<'a>,
-    directories: Directories<'a>,
+    directories: IfdReader<'a>,
     finds: Vec<Find>,
-    checks: Vec<Check>,
+    facts: Vec<ImageFacts>,
 }
 
-impl Search<'_> {
+impl ImageCollector<'_> {
+    /// Follows the main chain of IFDs from `offset` on.
     fn pages(&mut self, locator: &mut Locator, mut offset: u64) -> Result<()> {
         while let Some(directory) = self.next_in_chain(offset)? {
             offset = directory.next;
-            if !self.checks.is_empty() && !has_image(&directory) {
+            let is_first = self.facts.is_empty();
+            if !is_first && !has_image(&directory) {
                 continue;
             }
-            let page = locate_page(locator, self.file, &directory)?;
+            let (volume, length) =
+                (Volume::of(locator, self.file, &directory)?, self.directories.length);
+            let page = volume.plane(locator, length, 0)?;
             self.directories.spend(held_bytes(&page))?;
-            if page.parts.is_err() && is_cut_short(&directory, self.directories.length) {
+            if page.parts.is_err() && is_cut_short(&directory, length) {
                 locator.fault(truncated("a strip or tile lies past the end"))?;
             }
-            let is_alone =
-                self.checks.is_empty() && !(1..self.directories.length).contains(&offset);
-            let planes = further_planes(
-                &directory,
-                &page,
-                if is_alone { self.directories.length } else { 0 },
-            );
-            let is_afforded =
-                |plane: &Located| self.directories.spend(PLANE_BYTES + held_bytes(plane)).is_ok();
-            let planes = Vec::from_iter(planes.take_while(is_afforded));
-            std::iter::once(page).chain(planes).for_each(|page| self.add(page));
+            if volume.planes() > 1 {
+                self.add(page);
+                self.add_later_planes(locator, &volume, true)?;
+            } else {
+                let is_alone = is_first && !(1..length).contains(&offset);
+                let claimed = claimed_planes(&directory, page.image.shape, is_alone);
+                self.add_stack(locator, page, claimed);
+            }
             self.finds.extend(tables(&directory));
             meaning::extras(&directory.tags).for_each(|extra| locator.note(extra));
-            self.images_below(locator, &directory)?;
+            self.sub_images(locator, &directory)?;
         }
-        if self.checks.is_empty() {
+        if self.facts.is_empty() {
             Err(Error::malformed("the TIFF file has no pages"))
         } else {
             Ok(())
         }
     }
 
-    /// A link that leads into the file but to no directory ends the chain, as it does for readers.
-    fn next_in_chain(&mut self, offset: u64) -> Result<Option<Directory>> {
+    /// Adds the planes of a volume after the first, as far as the budget lasts.
+    fn add_later_planes(
+        &mut self,
+        locator: &mut Locator,
+        volume: &Volume,
+        is_page: bool,
+    ) -> Result<()> {
+        for plane in 1..volume.planes() {
+            let plane = volume.plane(locator, self.directories.length, plane)?;
+            if !self.affords(&plane) {
+                locator.note(Extra::MissingImages);
+                break;
+            }
+            self.add(Located { is_page, ..plane });
+        }
+        Ok(())
+    }
+
+    /// Adds a page and the planes that follow it without IFDs, `claimed` images in all.
+    fn add_stack(&mut self, locator: &mut Locator, page: Located, claimed: u64) {
+        let planes = later_planes(&page, claimed, self.directories.length);
+        let planes = Vec::from_iter(planes.take_while(|plane| self.affords(plane)));
+        if planes.len() as u64 + 1 < claimed {
+            locator.note(Extra::MissingImages);
+        }
+        std::iter::once(page).chain(planes).for_each(|page| self.add(page));
+    }
+
+    fn affords(&mut self, plane: &Located) -> bool {
+        self.directories.spend(PLANE_BYTES + held_bytes(plane)).is_ok()
+    }
+
+    /// A link that leads into the file but to no IFD ends the chain, as it does for other readers. So
+    /// does a link to the very end, which a writer leaves if it expected to append another page.
+    fn next_in_chain(&mut self, offset: u64) -> Result<Option<Ifd>> {
         match self.directories.read(offset) {
-            Err(Error::Malformed(_)) if !self.checks.is_empty() && self.is_nonsense(offset)? => {
+            Err(Error::Malformed(_)) if !self.facts.is_empty() && self.is_idle_link(offset)? => {
                 Ok(None)
             }
             outcome => outcome,
         }
     }
 
-    fn is_nonsense(&self, offset: u64) -> Result<bool> {
-        /// A directory that starts later than this before the end may have been cut short.
+    fn is_idle_link(&self, offset: u64) -> Result<bool> {
+        /// An unreadable IFD that starts closer than this to the end may have been cut short.
         const LONGEST_DIRECTORY: u64 = 1 << 16;
-        self.file.reaches(offset.saturating_add(LONGEST_DIRECTORY))
+        Ok(offset == self.directories.length
+            || self.file.reaches(offset.saturating_add(LONGEST_DIRECTORY))?)
     }
 
-    /// SubIFDs at any depth. One that cannot be read is passed over, as readers never look there.
-    fn images_below(&mut self, locator: &mut Locator, page: &Directory) -> Result<()> {
-        let mut waiting =
-            std::collections::VecDeque::from_iter(page.tags.numbers(tags::SUB_DIRECTORIES));
+    /// Adds the SubIFDs at any depth. An unreadable one is skipped, as most readers never look there.
+    fn sub_images(&mut self, locator: &mut Locator, page: &Ifd) -> Result<()> {
+        let mut waiting = VecDeque::from_iter(page.tags.numbers(tags::SUB_DIRECTORIES));
         while let Some(offset) = waiting.pop_front() {
-            let read = self.directories.read(offset).and_then(|directory| {
-                directory
-                    .map(|directory| Ok((locate_page(locator, self.file, &directory)?, directory)))
-                    .transpose()
-            });
-            let (image, directory) = match read {
-                Ok(Some(both)) => both,
+            match self.sub_image(locator, offset) {
+                Ok(Some(Ifd { tags, next, .. })) => {
+                    waiting.extend(tags.numbers(tags::SUB_DIRECTORIES).chain([next]))
+                }
                 Err(error @ Error::Read(_)) => return Err(error),
-                Ok(None) | Err(_) => continue,
-            };
-            if self.directories.spend(held_bytes(&image)).is_err() {
-                break;
+                Ok(None) | Err(_) => {}
             }
-            let is_reduced = directory.tags.number_or(tags::SUBFILE_TYPE, 0) & 1 != 0;
-            if is_reduced {
-                locator.note(Extra::AuxiliaryImages);
-            }
-            self.add(Located { is_page: !is_reduced, ..image });
-            self.finds.extend(tables(&directory));
-            waiting.extend(directory.tags.numbers(tags::SUB_DIRECTORIES).chain([directory.next]));
         }
         Ok(())
+    }
+
+    fn sub_image(&mut self, locator: &mut Locator, offset: u64) -> Result<Option<Ifd>> {
+        let Some(directory) = self.directories.read(offset)? else { return Ok(None) };
+        let volume = Volume::of(locator, self.file, &directory)?;
+        let image = volume.plane(locator, self.directories.length, 0)?;
+        self.directories.spend(held_bytes(&image))?;
+        let is_reduced = directory.tags.number_or(tags::SUBFILE_TYPE, 0) & 1 != 0;
+        if is_reduced {
+            locator.note(Extra::AuxiliaryImages);
+        }
+        self.add(Located { is_page: !is_reduced, ..image });
+        self.add_later_planes(locator, &volume, !is_reduced)?;
+        self.finds.extend(tables(&directory));
+        Ok(Some(directory))
     }
 
     fn add(&mut self, image: Located) {
@@ -138,21 +175,23 @@ impl Search<'_> {
             .first()
             .is_some_and(|part| part.steps.iter().any(|step| matches!(step, Step::Fax(_))));
         let reaches_end = parts.iter().any(|part| part.extent.end > self.directories.length);
-        self.checks.push(Check { is_page: image.is_page, is_fax, reaches_end });
+        self.facts.push(ImageFacts { is_page: image.is_page, is_fax, reaches_end });
         self.finds.push(Find::Image(image));
     }
 }
 
+/// Roughly the memory that an image's list of parts takes.
 fn held_bytes(image: &Located) -> u64 {
     image.parts.as_ref().map_or(0, |parts| parts.len() as u64 * PART_BYTES)
 }
 
-fn has_image(directory: &Directory) -> bool {
+fn has_image(directory: &Ifd) -> bool {
     directory.tags.entries.contains_key(&tags::WIDTH) && offsets(&directory.tags).next().is_some()
 }
 
-/// For a page whose pixels are not looked into.
-fn is_cut_short(Directory { tags, .. }: &Directory, file_length: u64) -> bool {
-    let lengths = tags.numbers(tags::TILE_LENGTHS).chain(tags.numbers(tags::STRIP_LENGTHS));
-    offsets(tags).zip(lengths).any(|(offset, length)| offset.saturating_add(length) > file_length)
+/// Checks a page whose strips are not unpacked, and so would not show that they are missing.
+fn is_cut_short(Ifd { tags, .. }: &Ifd, file_length: u64) -> bool {
+    offsets(tags)
+        .zip(lengths(tags))
+        .any(|(offset, length)| offset.saturating_add(length) > file_length)
 }

@@ -1,16 +1,18 @@
-//! The planes that ImageJ and MetaMorph put behind a page without directories of their own.
+//! Stacks with one IFD. ImageJ, MetaMorph and tifffile store further uncompressed planes straight
+//! after the first, and give only their number.
 
-use super::directories::Directory;
+use super::directories::Ifd;
 use crate::format1::tiff::tags;
 use crate::locate::find::{Located, Part};
+use crate::picture::ImageShape;
 
 /// MetaMorph has one value of this tag for each plane.
 const PLANE_INFO: u16 = 33629;
 
-/// The planes after `first`, the only page, as far as the file holds them.
-pub fn further_planes(
-    directory: &Directory,
+/// The planes after `first` in a stack of `claimed`, as far as the file holds them.
+pub fn later_planes(
     first: &Located,
+    claimed: u64,
     file_length: u64,
 ) -> impl Iterator<Item = Located> {
     let parts = first.parts.as_deref().unwrap_or_default();
@@ -18,7 +20,7 @@ pub fn further_planes(
     let start = parts.iter().map(|part| part.extent.start).min().unwrap_or(0);
     let end = parts.iter().map(|part| part.extent.end).max().unwrap_or(0);
     let planes = if is_raw && end > start {
-        claimed_planes(directory).min(file_length.saturating_sub(start) / (end - start))
+        claimed.min(file_length.saturating_sub(start) / (end - start))
     } else {
         0
     };
@@ -37,15 +39,29 @@ pub fn further_planes(
     })
 }
 
-fn claimed_planes(directory: &Directory) -> u64 {
-    let description = directory
-        .tags
-        .entries
-        .get(&tags::DESCRIPTION)
-        .map(|values| String::from_utf8_lossy(&values.bytes));
-    let of_imagej = description.filter(|text| text.starts_with("ImageJ=")).and_then(|text| {
-        text.split(['\n', '\r', '\0'])
-            .find_map(|line| line.strip_prefix("images=")?.trim().parse().ok())
-    });
-    of_imagej.or(directory.places.get(&PLANE_INFO).map(|place| place.count)).unwrap_or(1)
+/// How many planes of this shape an IFD claims to stand for. ImageJ and MetaMorph mean it only if the
+/// IFD `is_alone` in the file, while tifffile marks each such series as truncated.
+pub fn claimed_planes(directory: &Ifd, plane: ImageShape, is_alone: bool) -> u64 {
+    let description = directory.tags.entries.get(&tags::DESCRIPTION);
+    let text = description.map(|values| String::from_utf8_lossy(&values.bytes)).unwrap_or_default();
+    if !is_alone && !text.contains("\"truncated\": true") {
+        return 1;
+    }
+    let samples = plane.pixels().saturating_mul(plane.channels as u64);
+    imagej_planes(&text)
+        .or(tifffile_samples(&text).map(|all| all / samples))
+        .or(directory.locations.get(&PLANE_INFO).map(|location| location.count))
+        .unwrap_or(1)
+}
+
+fn imagej_planes(description: &str) -> Option<u64> {
+    let mut lines = description.strip_prefix("ImageJ=")?.split(['\n', '\r', '\0']);
+    lines.find_map(|line| line.strip_prefix("images=")?.trim().parse().ok())
+}
+
+/// The size of the array in `{"shape": [6, 96, 128]}`, or in the older `shape=(6, 96, 128)`.
+fn tifffile_samples(description: &str) -> Option<u64> {
+    let of_json = description.split_once("\"shape\": [").map(|(_, rest)| rest);
+    let (axes, _) = of_json.or(description.strip_prefix("shape=("))?.split_once([']', ')'])?;
+    axes.split(',').try_fold(1u64, |product, axis| product.checked_mul(axis.trim().parse().ok()?))
 }

@@ -1,8 +1,9 @@
 //! Reads BMP run lengths. Pixels past the end of a row are dropped, and skipped ones are 0.
 
 use super::packer::{
-    BmpRuns, BmpRunsPacker, DELTA, END_OF_BITMAP, END_OF_LINE, ENDING, LONGEST, NO_END_OF_BITMAP,
-    NO_LAST_END_OF_LINE, ROW_PADDING, SETTINGS, SKIPS_ZEROS, STOP,
+    BmpRuns, BmpRunsPacker, DELTA, DOUBLES_LONE_PIXELS, END_OF_BITMAP, END_OF_LINE, ENDING, HABITS,
+    JOINS_PAIRS, LONGEST, NO_END_OF_BITMAP, NO_LAST_END_OF_LINE, ROW_PADDING, RUNS_OF_BYTES,
+    RUNS_OF_ONE_COLOUR, SETTINGS, SKIPS_ZEROS, STOP,
 };
 use crate::packing::piece::{LARGEST_PIECE, Piece, Unfit, Unpacker};
 use crate::packing::walk::encode::{Fitter, Parsed, TOO_LONG, run_rule_guesses, window};
@@ -15,9 +16,12 @@ pub struct BmpRunsUnpacker {
     x: usize,
     longest_run: Option<u32>,
     longest_absolute: Option<u32>,
+    /// Whether any run alternated two colours, and whether any token but the last of a row ended within a byte.
+    has_alternation: bool,
+    has_split_byte: bool,
 }
 
-/// How a row was left.
+/// What ended a row.
 enum Exit {
     Down(usize),
     EndOfBitmap,
@@ -35,6 +39,8 @@ impl BmpRunsUnpacker {
             x: 0,
             longest_run: None,
             longest_absolute: None,
+            has_alternation: false,
+            has_split_byte: false,
         }
     }
 
@@ -48,11 +54,13 @@ impl BmpRunsUnpacker {
         };
         loop {
             let unpainted = &mut row[self.x.min(runs.width)..];
+            self.has_split_byte |= self.x % 2 == 1 && self.x < runs.width;
             match **packed {
                 [count @ 1..=u8::MAX, byte, ..] => {
                     for (index, place) in unpainted.iter_mut().take(count.into()).enumerate() {
                         *place = pixel(byte, index);
                     }
+                    self.has_alternation |= count > 2 && pixel(byte, 0) != pixel(byte, 1);
                     self.longest_run = self.longest_run.max(Some(count.into()));
                     self.x = self.x.saturating_add(count.into());
                     *packed = &packed[2..];
@@ -144,10 +152,24 @@ impl Unpacker for BmpRunsUnpacker {
         if self.fitter.settings[ENDING] == NO_LAST_END_OF_LINE | NO_END_OF_BITMAP {
             parsed.choices.push(STOP);
         }
+        // The kind of run changes what all other settings mean, so it is observed and not searched for.
+        let (kind, unit_pixels) = match self.runs.depth {
+            4 if !self.has_split_byte => (RUNS_OF_BYTES, 2),
+            4 if !self.has_alternation => (RUNS_OF_ONE_COLOUR, 1),
+            _ => (0, 1),
+        };
+        let flags = if self.runs.depth == 4 {
+            SKIPS_ZEROS | DOUBLES_LONE_PIXELS | JOINS_PAIRS
+        } else {
+            SKIPS_ZEROS
+        };
+        self.fitter.settings[HABITS] = self.fitter.settings[HABITS] & flags | kind;
+        let [run, absolute] = [self.longest_run, self.longest_absolute]
+            .map(|longest| longest.map(|pixels| pixels.div_ceil(unit_pixels)));
         self.fitter.fit(parsed, packed, |_| {
-            let mut guesses = run_rule_guesses(LONGEST, self.longest_run, self.longest_absolute);
+            let mut guesses = run_rule_guesses(LONGEST, run, absolute);
             guesses.extend([0, 1, 3, 7].map(|padding| (ROW_PADDING, padding)));
-            guesses.extend([(SKIPS_ZEROS, 0), (SKIPS_ZEROS, 1)]);
+            guesses.extend((0..=flags).map(|habits| (HABITS, habits | kind)));
             guesses
         })
     }

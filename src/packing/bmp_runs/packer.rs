@@ -1,4 +1,5 @@
-//! Writes BMP run lengths. Every byte is a choice, so padding and unseen pixels need no rules.
+//! Writes BMP run lengths. Every byte is predicted and can be corrected, so even padding and pixels
+//! beyond the end of a row come back with no rules of their own.
 
 use crate::coding::Damaged;
 use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
@@ -17,10 +18,23 @@ pub const STOP: u32 = 256;
 pub const SETTINGS: usize = 7;
 /// Rows are coded with zeros up to a multiple of this plus one.
 pub const ROW_PADDING: usize = 4;
-/// Whether the zeros that end a row are left out.
-pub const SKIPS_ZEROS: usize = 5;
-/// The sum of the two flags below.
+/// A sum of the writer's habits, which follow. Format 2 has only the first.
+pub const HABITS: usize = 5;
+/// How the data end: a sum of the last two flags below.
 pub const ENDING: usize = 6;
+
+/// The zeros that end a row are left out.
+pub const SKIPS_ZEROS: u32 = 1;
+/// At 4 bits, a run of one pixel has that pixel in both halves of its byte.
+pub const DOUBLES_LONE_PIXELS: u32 = 2;
+/// At 4 bits, two pixels that are too few for an absolute stretch are written as one run.
+pub const JOINS_PAIRS: u32 = 4;
+/// At 4 bits a run repeats two pixels, and by default may start and end anywhere. Some writers look only
+/// for runs of one colour instead, and others for runs of whole bytes. At most one of these is set.
+pub const RUNS_OF_ONE_COLOUR: u32 = 8;
+pub const RUNS_OF_BYTES: u32 = 16;
+const MOST_HABITS: u32 = 23;
+
 pub const NO_LAST_END_OF_LINE: u32 = 1;
 pub const NO_END_OF_BITMAP: u32 = 2;
 
@@ -68,7 +82,7 @@ impl BmpRunsPacker {
         Self { runs, x: 0 }
     }
 
-    /// Writes tokens until one leaves the row. Returns how many rows on that is, unless all ends.
+    /// Writes tokens until one leaves the row. Returns how many rows it moved down, or `None` if the data end.
     fn row(
         &mut self,
         row: &[u8],
@@ -78,7 +92,8 @@ impl BmpRunsPacker {
     ) -> Result<Option<usize>, Damaged> {
         loop {
             let rest = row.get(self.x..).unwrap_or_default();
-            let (count, escape) = style.predict(rest);
+            let (count, escape) =
+                style.predict(rest, style.bytes.get(self.x / 2..).unwrap_or_default());
             let pixels = |length: u8| &rest[..rest.len().min(length.into())];
             let count = match choices.choose(|| count)? {
                 STOP => return Ok(None),
@@ -87,7 +102,9 @@ impl BmpRunsPacker {
             packed.push(count);
             let mut put = |byte| choices.choose_byte(|| byte).inspect(|&byte| packed.push(byte));
             if count > 0 {
-                put(self.runs.byte(pixels(count), 0))?;
+                let byte = self.runs.byte(pixels(count), 0);
+                let is_doubled = count == 1 && style.habits & DOUBLES_LONE_PIXELS != 0;
+                put(if is_doubled { byte | byte >> 4 } else { byte })?;
                 self.x = self.x.saturating_add(count.into());
                 continue;
             }
@@ -115,23 +132,31 @@ impl BmpRunsPacker {
 }
 
 #[derive(Clone, Copy)]
-struct RowStyle {
+struct RowStyle<'a> {
     rule: RunRule,
+    habits: u32,
+    /// The row with two pixels in each byte, under [`RUNS_OF_BYTES`]. Otherwise it is empty.
+    bytes: &'a [u8],
     has_absolute: bool,
     /// The escape that ends the row, if any does.
     end: Option<u8>,
 }
 
-impl RowStyle {
-    /// The next count, and the escape in case the count is 0.
-    fn predict(self, rest: &[u8]) -> (u32, u8) {
+impl RowStyle<'_> {
+    /// Predicts the next count, and the escape that would follow a count of 0. `rest` is what is left of
+    /// the row, and `bytes` what is left of [`RowStyle::bytes`].
+    fn predict(self, rest: &[u8], bytes: &[u8]) -> (u32, u8) {
         if rest.is_empty() {
             return self.end.map_or((STOP, END_OF_LINE), |escape| (0, escape));
         }
-        match self.has_absolute.then(|| self.rule.token(rest)) {
-            Some(Token::Literal(length @ 3..)) => (0, length as u8),
-            Some(Token::Run(length)) => (length as u32, END_OF_LINE),
-            _ => (self.rule.run(rest) as u32, END_OF_LINE),
+        let (units, unit_pixels) = if bytes.is_empty() { (rest, 1) } else { (bytes, 2) };
+        let pixels =
+            |units: usize| (units * unit_pixels).min(rest.len()).min(LONGEST as usize) as u32;
+        match self.has_absolute.then(|| self.rule.token(units)) {
+            Some(Token::Literal(length @ 3..)) => (0, pixels(length) as u8),
+            Some(Token::Literal(2)) if self.habits & JOINS_PAIRS != 0 => (2, END_OF_LINE),
+            Some(Token::Run(length)) => (pixels(length), END_OF_LINE),
+            _ => (pixels(self.rule.run(units)), END_OF_LINE),
         }
     }
 }
@@ -147,23 +172,35 @@ impl Walk for BmpRunsPacker {
         if !self.runs.is_valid() || !plain.len().is_multiple_of(width) {
             return Err(Damaged("BMP run lengths do not fit their rows"));
         }
+        let most_habits = if self.runs.depth == 4 { MOST_HABITS } else { SKIPS_ZEROS };
         let [a, b, c, d] = most_settings(LONGEST);
-        let [rule @ .., padding, skips_zeros, ending] = choices.settings([a, b, c, d, 7, 1, 3])?;
+        let [rule @ .., padding, habits, ending] =
+            choices.settings([a, b, c, d, 7, most_habits, 3])?;
         let has_absolute = rule[1] > 0;
-        let rule = RunRule::new(self.runs.pixels_in_byte(), LONGEST as usize, rule);
+        let has_plain_runs = habits & (RUNS_OF_ONE_COLOUR | RUNS_OF_BYTES) == 0;
+        let period = if has_plain_runs { self.runs.pixels_in_byte() } else { 1 };
+        let rule = RunRule::new(period, LONGEST as usize, rule);
         let end_of_bitmap = (ending & NO_END_OF_BITMAP == 0).then_some(END_OF_BITMAP);
 
-        let (rows, mut y, mut row) = (plain.len() / width, 0, Vec::new());
+        let (rows, mut y, mut row, mut bytes) = (plain.len() / width, 0, Vec::new(), Vec::new());
         while y < rows {
             row.clear();
             row.extend_from_slice(&plain[y * width..][..width]);
             row.resize(width.next_multiple_of(padding as usize + 1), 0);
-            if skips_zeros == 1 {
+            if habits & SKIPS_ZEROS != 0 {
                 row.truncate(row.iter().rposition(|&pixel| pixel != 0).map_or(0, |x| x + 1));
+            }
+            if habits & RUNS_OF_BYTES != 0 {
+                bytes = row.chunks(2).map(|pair| self.runs.byte(pair, 0)).collect();
             }
             let has_end_of_line = y + 1 < rows || ending & NO_LAST_END_OF_LINE == 0;
             let end = if has_end_of_line { Some(END_OF_LINE) } else { end_of_bitmap };
-            match self.row(&row, RowStyle { rule, has_absolute, end }, choices, packed)? {
+            match self.row(
+                &row,
+                RowStyle { rule, habits, bytes: &bytes, has_absolute, end },
+                choices,
+                packed,
+            )? {
                 Some(down) => y += down,
                 None => return Ok(()),
             }

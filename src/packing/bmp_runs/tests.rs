@@ -59,6 +59,42 @@ fn a_writers_settings_are_found() {
     }
 }
 
+/// A writer of the usual kind for 8 bits, used on units of one or two pixels of 4 bits: a run where three
+/// units are equal, an absolute stretch for three or more others, and else runs of one unit.
+fn write_4_bits(row: &[u8], unit: usize, stream: &mut Vec<u8>) {
+    let units = Vec::from_iter(row.chunks(unit));
+    let byte = |pixels: &[u8]| pixels[0] << 4 | pixels.get(1).unwrap_or(&0);
+    let (most, mut at) = (255 / unit, 0);
+    let run =
+        |at: usize| units[at..].iter().take(most).take_while(|&&other| other == units[at]).count();
+    while at < units.len() {
+        let literal = (at..units.len()).take(most).take_while(|&at| run(at) < 3).count();
+        if literal >= 3 {
+            stream.extend([0, (literal * unit) as u8]);
+            stream.extend(units[at..at + literal].concat().chunks(2).map(byte));
+            stream.resize(stream.len().next_multiple_of(2), 0);
+            at += literal;
+        } else {
+            stream.extend([(run(at) * unit) as u8, units[at][0] << 4 | units[at][unit - 1]]);
+            at += run(at);
+        }
+    }
+    stream.extend([0, 0]);
+}
+
+#[test]
+fn a_writer_that_treats_4_bits_as_it_treats_8_costs_only_settings() {
+    let mut random = Random(4);
+    let plain = [0.0, 0.6, 0.9, 0.998].map(|repeat| runs(&mut random, 6000, 16, repeat)).concat();
+    for unit in [1, 2] {
+        let mut stream = Vec::new();
+        plain.chunks(600).for_each(|row| write_4_bits(row, unit, &mut stream));
+        let unpacked = whole(&[&stream[..], &[0, 1]].concat(), 600, 4, 40).unwrap();
+        assert!(unpacked.plain == plain);
+        assert!(unpacked.corrections.len() <= 14, "{unit}: {}", unpacked.corrections.len());
+    }
+}
+
 #[test]
 fn any_tokens_come_back_in_pieces_of_any_size() {
     let mut random = Random(2);

@@ -8,6 +8,8 @@ use crate::packing::packbits::PackBitsUnpacker;
 use crate::packing::piece::Unpacker;
 use crate::packing::plain::Scanner;
 use crate::packing::png::{Chunker, Filterer};
+use crate::packing::raw::{SharedChroma, SwappedBytes, UnalignedRows};
+use crate::packing::sparse::encode::HoleFiller;
 use crate::packing::step::Step;
 use crate::packing::units::{ReversedBits, Units};
 use crate::packing::utf16::Utf16;
@@ -32,6 +34,10 @@ impl Step {
             Self::ReversedBits => Box::new(Units(ReversedBits)),
             Self::Chunks(kind) => Box::new(Chunker::new(kind)),
             Self::Utf16(order) => Box::new(Utf16(order)),
+            Self::SharedChroma { sample_bytes } => Box::new(SharedChroma { sample_bytes }),
+            Self::UnalignedRows { row_bits } => Box::new(UnalignedRows { row_bits }),
+            Self::SwappedBytes => Box::new(Units(SwappedBytes)),
+            Self::Holes => Box::new(HoleFiller::default()),
         }
     }
 

@@ -4,7 +4,7 @@
 
 use super::cursor::Cursor;
 use super::document::Document;
-use super::filters::{Filter, Kind, filters};
+use super::filters::{FilterKind, StreamFilter, filters};
 use super::parser::hexadecimal;
 use crate::error::Result;
 use crate::packing::Step;
@@ -17,28 +17,28 @@ const LEAST_BUDGET: u64 = 1 << 20;
 const BUDGET_FOR_EACH_BYTE: u64 = 64;
 /// What it costs to start on a stream, however short.
 const STARTING_COST: usize = 256;
-/// No longer stream is read, packed or plain.
+/// The longest stream that is decoded, packed or plain.
 pub const LONGEST_STREAM: usize = 32 << 20;
 
-pub struct Reader<'a> {
+pub struct StreamDecoder<'a> {
     file: View<'a>,
     budget: Cell<u64>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> StreamDecoder<'a> {
     pub fn new(file: View<'a>) -> Result<Self> {
         let budget = file.length()?.saturating_mul(BUDGET_FOR_EACH_BYTE).max(LEAST_BUDGET);
         Ok(Self { file, budget: Cell::new(budget) })
     }
 
-    /// Returns whether the budget had so much left.
+    /// Takes bytes from the budget, and returns whether it had that many left.
     pub fn spend(&self, bytes: usize) -> bool {
         let left = self.budget.get().checked_sub(bytes as u64);
         self.budget.set(left.unwrap_or(0));
         left.is_some()
     }
 
-    /// The plain bytes of a stream, unless it is damaged, past a limit or under another filter.
+    /// The plain bytes of a stream, unless it is damaged, past a limit or under an image's filter.
     pub fn read(&self, document: &Document, index: usize) -> Result<Option<Vec<u8>>> {
         let stream = &document.streams[index];
         let length = usize::try_from(stream.data.end - stream.data.start).unwrap_or(usize::MAX);
@@ -50,28 +50,51 @@ impl<'a> Reader<'a> {
         Ok(chain.iter().try_fold(packed, |bytes, filter| self.decode(filter, bytes)))
     }
 
-    fn decode(&self, filter: &Filter, packed: Vec<u8>) -> Option<Vec<u8>> {
+    fn decode(&self, filter: &StreamFilter, packed: Vec<u8>) -> Option<Vec<u8>> {
         let (most, mut plain) = (self.budget.get().min(LONGEST_STREAM as u64), Vec::new());
         let is_sound = match filter.kind {
-            _ if filter.predictor() > 1 => false,
-            Kind::Flate => {
+            FilterKind::Flate => {
                 // A wrong or missing checksum is common, and readers go by what came before it.
                 let outcome = ZlibDecoder::new(&packed[..]).take(most).read_to_end(&mut plain);
                 outcome.is_ok() || !plain.is_empty()
             }
-            Kind::Lzw => unpack(filter.lzw(), &packed, most, &mut plain),
-            Kind::AsciiHex => {
+            FilterKind::Lzw => unpack(filter.lzw(), &packed, most, &mut plain),
+            FilterKind::RunLength => {
+                unpack(Step::PackBits { row_bytes: 128 }, &packed, most, &mut plain)
+            }
+            FilterKind::AsciiHex => {
                 plain = hexadecimal(&mut Cursor::new(View::of(&packed)), LONGEST_STREAM);
                 true
             }
-            Kind::Ascii85 => ascii85(&packed, most, &mut plain),
+            FilterKind::Ascii85 => ascii85(&packed, most, &mut plain),
             _ => false,
         };
-        (self.spend(plain.len()) && is_sound && (plain.len() as u64) < most).then_some(plain)
+        let is_whole = self.spend(plain.len()) && is_sound && (plain.len() as u64) < most;
+        self.undo_predictor(filter, is_whole.then_some(plain)?)
+    }
+
+    fn undo_predictor(&self, filter: &StreamFilter, mut packed: Vec<u8>) -> Option<Vec<u8>> {
+        if filter.predictor() <= 1 || packed.is_empty() {
+            return Some(packed);
+        }
+        // Under a PNG predictor, each row starts with a byte that names its filter.
+        let row_bytes = filter.predictor_row_bytes();
+        let stored_row = row_bytes.checked_add(usize::from(filter.predictor() >= 10))?;
+        let rows = packed.len().div_ceil(stored_row);
+        let step = filter.prediction((rows * row_bytes) as u64).ok()??;
+        // The last row may be short. It is filled for the step, and cut again afterwards.
+        let (filling, mut plain) = (rows * stored_row - packed.len(), Vec::new());
+        if !step.is_valid() || !self.spend(rows * stored_row) {
+            return None;
+        }
+        packed.resize(rows * stored_row, 0);
+        let is_sound = unpack(step, &packed, u64::MAX, &mut plain);
+        plain.truncate(rows * row_bytes - filling);
+        is_sound.then_some(plain)
     }
 }
 
-/// Stops soon after `most` bytes. Returns whether the stream was sound so far.
+/// Appends what a step unpacks, and stops soon after `most` bytes. Returns whether all was sound.
 fn unpack(step: Step, mut packed: &[u8], most: u64, plain: &mut Vec<u8>) -> bool {
     let mut unpacker = step.unpacker(None);
     while let Ok(piece) = unpacker.unpack(packed, true) {

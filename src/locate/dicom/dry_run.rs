@@ -1,4 +1,4 @@
-//! A finder that codes nothing, to learn what a locator would make of a file.
+//! Takes a locator's reports and codes nothing, to learn whether the locator would find any image.
 
 use crate::error::Result;
 use crate::locate::find::{Find, Finder, Outcome, Unpacked};
@@ -7,12 +7,12 @@ use crate::picture::Extra;
 use crate::stream::View;
 
 #[derive(Default)]
-pub struct Rehearsal {
+pub struct DryRun {
     /// Whether a page or a stream was reported.
     pub has_found: bool,
 }
 
-impl Finder for Rehearsal {
+impl Finder for DryRun {
     fn found(&mut self, _: View, finds: Vec<Find>) -> Result<Vec<Outcome>> {
         self.has_found |=
             finds.iter().any(|find| matches!(find, Find::Image(image) if image.is_page));
