@@ -12,9 +12,12 @@ pub struct Aligned<T>(pub T);
 /// An array of `make(lane)`. Unlike `array::from_fn`, it is always inlined into the kernel.
 #[inline(always)]
 pub fn lanes<T: Copy + Default>(mut make: impl FnMut(usize) -> T) -> [T; LANES] {
-    let mut made = [T::default(); LANES];
-    for (lane, value) in made.iter_mut().enumerate() {
-        *value = make(lane);
+    // A plain loop: with an iterator, each of the thousands of inlined copies would leave the
+    // compiler several more calls to inline.
+    let (mut made, mut lane) = ([T::default(); LANES], 0);
+    while lane < LANES {
+        made[lane] = make(lane);
+        lane += 1;
     }
     made
 }

@@ -51,34 +51,76 @@ pub fn chosen() -> InstructionSet {
     *ALLOWED
 }
 
-/// Runs `kernel`, which with all that it calls must be `#[inline(always)]` to gain anything.
+/// Runs `kernel` with the [`chosen`] instruction set. The closure, and all that it calls, must be
+/// `#[inline(always)]`: only inlined code is compiled for the wider vectors.
+///
+/// Each closure type is compiled once for each instruction set, in a time that grows faster than its
+/// size. So a large kernel should run its stages as kernels of their own, which costs a call each.
+/// A stage in a function that is not generic is then shared by all the instances of its caller.
 #[inline(always)]
 #[allow(unsafe_code)]
 pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
     match chosen() {
         // SAFETY: `supported` found every feature that the function is compiled with.
         #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx512 => unsafe { with_avx512(kernel) },
+        InstructionSet::Avx512 => unsafe { kernel.call_avx512() },
         // SAFETY: as above.
         #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx2 => unsafe { with_avx2(kernel) },
-        _ => portably(kernel),
+        InstructionSet::Avx2 => unsafe { kernel.call_avx2() },
+        _ => kernel.call_portable(),
     }
 }
 
-#[inline(never)]
+/// Runs `kernel` with only the instructions that every processor of the target has.
+#[inline(always)]
 pub fn portably<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
+    kernel.call_portable()
 }
 
+/// Runs `kernel` with AVX2.
+///
+/// # Safety
+///
+/// [`chosen`] must be at least [`InstructionSet::Avx2`].
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
+#[inline(always)]
+#[allow(unsafe_code)]
+pub unsafe fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
+    // SAFETY: the caller has checked the processor.
+    unsafe { kernel.call_avx2() }
 }
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
-fn with_avx512<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
+/// The copies of a closure, one for each instruction set. The `unsafe` ones need their set.
+///
+/// They are methods because rustc puts a method in the codegen unit of its receiver's module. As
+/// free functions, all the kernels of the crate would share one unit, and so one core of a build.
+#[allow(unsafe_code)]
+trait Multiversioned<R>: FnOnce() -> R {
+    fn call_portable(self) -> R;
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn call_avx2(self) -> R;
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn call_avx512(self) -> R;
+}
+
+#[allow(unsafe_code)]
+impl<R, F: FnOnce() -> R> Multiversioned<R> for F {
+    #[inline(never)]
+    fn call_portable(self) -> R {
+        self()
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[inline(never)]
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+    unsafe fn call_avx2(self) -> R {
+        self()
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[inline(never)]
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
+    unsafe fn call_avx512(self) -> R {
+        self()
+    }
 }

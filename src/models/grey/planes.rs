@@ -8,6 +8,7 @@ use crate::census::{DepletingUrn, FixedUrn};
 use crate::coding::{Coder, Damaged, Reader};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
+use crate::models::mixing::AnyCoder;
 use crate::version::Version;
 use std::ops::Range;
 
@@ -64,14 +65,11 @@ impl Planes {
             let run = Run::default().code(reader, done..slices.len());
             let (info, slices) = (self.info(next, &run), &mut slices[..]);
             match counting {
-                Counting::Learnt => code_learnt(
-                    reader,
-                    accounts,
-                    tiling,
-                    info,
-                    &mut PlaneHeader::unknown(info),
-                    slices,
-                )?,
+                Counting::Learnt => {
+                    let mut header = PlaneHeader::unknown(info);
+                    header.code(reader, accounts, info, counting)?;
+                    code_learnt(AnyCoder::Reader(reader), accounts, tiling, info, &header, slices);
+                }
                 Counting::Sent => {
                     read_sent::<DepletingUrn>(reader, accounts, tiling, info, slices)?
                 }

@@ -1,18 +1,58 @@
 //! Weighs predictions by how well they have done: logistic mixing, learnt by gradient descent.
 
-use crate::coding::Coder;
 use crate::coding::math::{bound, nearest, squash};
+use crate::coding::{Coder, Reader, Writer};
 use crate::vector::{Aligned, LANES, add_scaled, dot, lanes};
 
 /// No mixed prediction is surer than this, in log-odds.
 const SUREST: f32 = 18.0;
 
+/// The one operation of a [`Coder`] that a mixer needs.
+pub trait BitCoder {
+    /// As [`Coder::chance`].
+    fn code_bit(&mut self, bit: bool, chance: u32) -> bool;
+}
+
+impl<C: Coder> BitCoder for C {
+    #[inline(always)]
+    fn code_bit(&mut self, bit: bool, chance: u32) -> bool {
+        self.chance(bit, chance)
+    }
+}
+
+/// A writer or a reader, chosen at run time. A large model that takes this is compiled once and not
+/// twice, for the price of a well-predicted branch at each bit.
+pub enum AnyCoder<'a, 'payload> {
+    Writer(&'a mut Writer),
+    Reader(&'a mut Reader<'payload>),
+}
+
+impl AnyCoder<'_, '_> {
+    /// As [`Coder::position`].
+    pub fn position(&self) -> f64 {
+        match self {
+            Self::Writer(writer) => writer.position(),
+            Self::Reader(reader) => reader.position(),
+        }
+    }
+}
+
+impl BitCoder for AnyCoder<'_, '_> {
+    #[inline(always)]
+    fn code_bit(&mut self, bit: bool, chance: u32) -> bool {
+        match self {
+            Self::Writer(writer) => writer.chance(bit, chance),
+            Self::Reader(reader) => reader.chance(bit, chance),
+        }
+    }
+}
+
 /// Codes a bit that is set with the given probability.
 #[inline(always)]
-pub fn code_bit(coder: &mut impl Coder, bit: bool, probability: f32) -> bool {
+pub fn code_bit(coder: &mut impl BitCoder, bit: bool, probability: f32) -> bool {
     const TOTAL: u32 = 1 << 20;
     let ones = nearest(bound(probability * TOTAL as f32, 1.0, (TOTAL - 1) as f32));
-    coder.chance(bit, (ones as u32) << 12)
+    coder.code_bit(bit, (ones as u32) << 12)
 }
 
 /// Sets of weights for `N` inputs, a multiple of the vector length. A context picks the set.
@@ -36,7 +76,13 @@ impl<const N: usize> Mixer<N> {
 
     /// Codes a bit with one set of weights, and learns from it.
     #[inline(always)]
-    pub fn code(&mut self, coder: &mut impl Coder, set: usize, inputs: &[f32], bit: bool) -> bool {
+    pub fn code(
+        &mut self,
+        coder: &mut impl BitCoder,
+        set: usize,
+        inputs: &[f32],
+        bit: bool,
+    ) -> bool {
         let probability = squash(self.mix(set, inputs));
         let bit = code_bit(coder, bit, probability);
         self.learn(set, inputs, probability, bit);
@@ -87,7 +133,7 @@ impl<const N: usize, const MEMBERS: usize> MixerSet<N, MEMBERS> {
     #[inline(always)]
     pub fn code(
         &mut self,
-        coder: &mut impl Coder,
+        coder: &mut impl BitCoder,
         sets: [usize; MEMBERS],
         inputs: &[f32],
         bit: bool,

@@ -14,7 +14,7 @@ mod table;
 pub use bias_counts::BiasCounts;
 pub use counts::RunningCounts;
 pub use fields::{FieldContexts, Fields};
-pub use mixer::{MixerSet, code_bit};
+pub use mixer::{AnyCoder, MixerSet, code_bit};
 pub use network::Network;
 pub use packet_network::PacketNetwork;
 pub use runs::LearntRuns;

@@ -130,7 +130,10 @@ impl<'a> Scanner<'a> {
         self.packet.diagonal = diagonal;
         self.neighbours.cells.start_diagonal(front, diagonal);
         for reference in &mut self.neighbours.references {
-            reference.advance(front, diagonal);
+            vectorised(
+                #[inline(always)]
+                || reference.advance(front, diagonal),
+            );
         }
     }
 
@@ -144,7 +147,7 @@ impl<'a> Scanner<'a> {
     ) -> Floats {
         let Self { neighbours, blender, packet, .. } = self;
         if blender.current == 0 {
-            blender.predict(neighbours);
+            predict_batch(blender, neighbours);
         }
         let blend = *blender.blend();
         let prediction = if self.snaps { snap(&blend, neighbours) } else { blend };
@@ -163,14 +166,7 @@ impl<'a> Scanner<'a> {
                 pick(lanes(|lane| (lane as i32) < packet.count as i32), packet.prediction, *values);
         } else {
             if let Some(matches) = &mut self.matches {
-                matches.look_up(neighbours);
-                let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));
-                packet.candidates = [
-                    matches.first.values(),
-                    matches.second.values(),
-                    lanes(|lane| nearest(west[lane])),
-                    lanes(|lane| nearest(north[lane])),
-                ];
+                find_candidates(matches, neighbours, packet);
             }
             let context = Context {
                 scales: self.scales,
@@ -179,10 +175,7 @@ impl<'a> Scanner<'a> {
                 matches: self.matches.as_ref(),
                 wide_error,
             };
-            for &feature in features {
-                let levels = context.measure(feature, packet);
-                packet.features[feature as usize] = lanes(|lane| levels[lane] as u8);
-            }
+            measure_features(&context, features, packet);
             visitor.packet(packet, &context, values);
             if let Some(matches) = &mut self.matches {
                 matches.enter(values, packet.count);
@@ -206,14 +199,59 @@ impl<'a> Scanner<'a> {
 
     #[inline(always)]
     fn seal_diagonal(&mut self, cells: std::ops::Range<usize>) {
-        self.neighbours.values.seal(cells.clone());
-        self.neighbours.errors.seal(cells.clone());
-        self.wide_errors.seal(cells.clone());
-        self.blender.seal(cells.clone());
-        if let Some(matches) = &mut self.matches {
-            matches.seal(cells);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                self.neighbours.values.seal(cells.clone());
+                self.neighbours.errors.seal(cells.clone());
+                self.wide_errors.seal(cells.clone());
+                self.blender.seal(cells.clone());
+                if let Some(matches) = &mut self.matches {
+                    matches.seal(cells);
+                }
+            },
+        );
     }
+}
+
+// The next three stages are kernels of their own, so that all the visitors share their code.
+
+#[inline(always)]
+fn predict_batch(blender: &mut BlendedPredictor, neighbours: &Neighbours) {
+    vectorised(
+        #[inline(always)]
+        || blender.predict(neighbours),
+    );
+}
+
+#[inline(always)]
+fn find_candidates(matches: &mut Matches, neighbours: &Neighbours, packet: &mut Packet) {
+    vectorised(
+        #[inline(always)]
+        || {
+            matches.look_up(neighbours);
+            let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));
+            packet.candidates = [
+                matches.first.values(),
+                matches.second.values(),
+                lanes(|lane| nearest(west[lane])),
+                lanes(|lane| nearest(north[lane])),
+            ];
+        },
+    );
+}
+
+#[inline(always)]
+fn measure_features(context: &Context, features: &[Feature], packet: &mut Packet) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for &feature in features {
+                let levels = context.measure(feature, packet);
+                packet.features[feature as usize] = lanes(|lane| levels[lane] as u8);
+            }
+        },
+    );
 }
 
 /// Whether no pixel's error nearby, with those of its references, reaches `limit`.

@@ -14,6 +14,7 @@ use crate::models::grey::context::{Plane, PlaneInfo};
 use crate::models::grey::learnt::code_learnt;
 use crate::models::grey::planes::{NextPlane, Planes, Run};
 use crate::models::grey::tree::PlaneHeader;
+use crate::models::mixing::AnyCoder;
 
 /// What was found out about a run. It holds as long as the run's references are predicted alike.
 pub struct RunStudy {
@@ -105,7 +106,9 @@ impl<'a> PlaneWriter<'a> {
         if counting == Counting::Learnt {
             let tree = study.census.clone().prune(SplitPenalty::FOR_MIXING).census.tree;
             let mut header = PlaneHeader { tree, ..study.header.clone() };
-            code_learnt(writer, &mut BitAccounts::default(), tiling, info, &mut header, slices)?;
+            let accounts = &mut BitAccounts::default();
+            header.code(writer, accounts, info, counting)?;
+            code_learnt(AnyCoder::Writer(writer), accounts, tiling, info, &header, slices);
         }
         Ok(study)
     }

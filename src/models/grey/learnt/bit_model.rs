@@ -4,10 +4,9 @@
 use super::decision::{Decision, HALVING, Pixel};
 use super::repeats::{REPEAT_INPUTS, Repeats};
 use super::subblocks::SUBBLOCKS;
-use crate::coding::Coder;
 use crate::coding::math::{bound, log2, nearest, squash};
 use crate::models::grey::context::{NONE, PlaneInfo};
-use crate::models::mixing::{BiasCounts, LINE, MixerSet, RunningCounts, code_bit, hash};
+use crate::models::mixing::{AnyCoder, BiasCounts, LINE, MixerSet, RunningCounts, code_bit, hash};
 use crate::vector::{Aligned, LANES, lanes, lanes_above};
 use crate::version::Capability;
 use std::ops::Range;
@@ -75,7 +74,7 @@ impl BitModel {
     #[inline(always)]
     pub fn code(
         &mut self,
-        coder: &mut impl Coder,
+        coder: &mut AnyCoder,
         pixel: &Pixel,
         decision: &Decision,
         answer: bool,
@@ -154,7 +153,7 @@ impl BitModel {
     }
 
     #[inline(always)]
-    fn code_sure(&mut self, coder: &mut impl Coder, mixture: f32, answer: bool) -> bool {
+    fn code_sure(&mut self, coder: &mut AnyCoder, mixture: f32, answer: bool) -> bool {
         let [wrong, all] = &mut self.when_sure[level(mixture.abs(), 19)];
         let is_wrong = code_bit(coder, answer != (mixture > 0.0), *wrong / *all);
         (*wrong, *all) = (*wrong + f32::from(u8::from(is_wrong)), *all + 1.0);

@@ -7,26 +7,24 @@ use super::decision::{Pixel, PixelCandidates, find_value};
 use super::density::Density;
 use super::lookback::Lookback;
 use super::subblocks::Neighbourhood;
-use crate::coding::{Coder, Damaged};
 use crate::models::accounts::BitAccounts;
-use crate::models::counting::Counting;
 use crate::models::grey::context::{
-    Context, Feature, Packet, Plane, PlaneInfo, Tiling, Visitor, scan,
+    Context, Feature, Floats, Packet, Plane, PlaneInfo, Tiling, Visitor, scan,
 };
 use crate::models::grey::tree::{Classifier, PlaneHeader};
+use crate::models::mixing::AnyCoder;
 use crate::vector::{LANES, vectorised};
 use crate::version::Capability;
 
-/// Writes a plane whose `header` is known, or reads one.
+/// Writes or reads the pixels that follow a `header`.
 pub fn code_learnt(
-    coder: &mut impl Coder,
+    coder: AnyCoder,
     accounts: &mut BitAccounts,
     tiling: Tiling,
     info: PlaneInfo,
-    header: &mut PlaneHeader,
+    header: &PlaneHeader,
     slices: &mut [Plane],
-) -> Result<(), Damaged> {
-    header.code(coder, accounts, info, Counting::Learnt)?;
+) {
     let classifier = Classifier::new(&header.tree);
     let mut features = classifier.features();
     features.extend([Feature::NearMisses, Feature::MissRate, Feature::MatchIsNeighbour]);
@@ -50,11 +48,10 @@ pub fn code_learnt(
         recur,
     };
     scan(info, &header.model, &features, slices, &mut learner);
-    Ok(())
 }
 
-struct Learner<'a, C> {
-    coder: &'a mut C,
+struct Learner<'a, 'payload> {
+    coder: AnyCoder<'a, 'payload>,
     accounts: &'a mut BitAccounts,
     tiling: Tiling,
     info: PlaneInfo<'a>,
@@ -69,16 +66,28 @@ struct Learner<'a, C> {
     recur: bool,
 }
 
-impl<C: Coder> Learner<'_, C> {
+impl Learner<'_, '_> {
+    /// Runs the models that work on a whole packet at once.
     #[inline(always)]
-    fn code_packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {
-        let PlaneInfo { front, max_value, version, .. } = self.info;
+    fn predict_packet(&mut self, packet: &Packet, context: &Context) {
         self.bank.predict(packet, context);
         if let (Some(lookback), Some(matches)) = (&mut self.lookback, context.matches) {
             lookback.search(packet, matches);
         }
         let found = self.lookback.as_ref().map(|lookback| &lookback.found);
-        self.density.start_packet(&self.bank, context, found, max_value);
+        self.density.start_packet(&self.bank, context, found, self.info.max_value);
+    }
+
+    /// Codes the pixels one by one, and returns the final prediction of each.
+    #[inline(always)]
+    fn code_pixels(
+        &mut self,
+        packet: &Packet,
+        context: &Context,
+        values: &mut [i32; LANES],
+    ) -> Floats {
+        let PlaneInfo { front, max_value, version, .. } = self.info;
+        let found = self.lookback.as_ref().map(|lookback| &lookback.found);
         let (leaves, neighbourhood) =
             (self.classifier.leaves(packet), Neighbourhood::new(context, front, self.recur));
         let mut predictions = self.bank.guesses[BLEND];
@@ -99,11 +108,16 @@ impl<C: Coder> Learner<'_, C> {
             if let Some(comb) = &mut self.comb {
                 let (tile, x, y) = packet.position(front, lane);
                 let (near, position) = (&pixel.contexts.near[0], (x, y + tile * front.height));
-                pixel.shifts =
-                    Some(comb.predict(&pixel.curves, (pixel.centre, pixel.scale), near, position));
+                pixel.shifts = Some(vectorised(
+                    #[inline(always)]
+                    || comb.predict(&pixel.curves, (pixel.centre, pixel.scale), near, position),
+                ));
             }
             if let (Some((repeats, _)), Some(found)) = (&mut self.bit_model.repeats, found) {
-                repeats.start_pixel(&pixel, &found[lane]);
+                vectorised(
+                    #[inline(always)]
+                    || repeats.start_pixel(&pixel, &found[lane]),
+                );
             }
             *value = find_value(
                 &pixel,
@@ -111,14 +125,22 @@ impl<C: Coder> Learner<'_, C> {
                 version,
                 #[inline(always)]
                 |decision| {
-                    self.bit_model.code(self.coder, &pixel, decision, decision.yes.contains(value))
+                    self.bit_model.code(
+                        &mut self.coder,
+                        &pixel,
+                        decision,
+                        decision.yes.contains(value),
+                    )
                 },
             );
             if let Some((repeats, _)) = &mut self.bit_model.repeats {
                 repeats.finish_pixel(*value);
             }
             if let Some(comb) = &mut self.comb {
-                comb.learn(*value);
+                vectorised(
+                    #[inline(always)]
+                    || comb.learn(*value),
+                );
             }
             // The curves are for the values that the first match misses.
             if *value != pixel.candidates.values[0] {
@@ -127,7 +149,19 @@ impl<C: Coder> Learner<'_, C> {
             self.accounts
                 .charge_pixel(|_| (self.tiling.index(packet, lane), self.coder.position()));
         }
-        self.bank.learn(packet, context, values, &predictions);
+        predictions
+    }
+
+    /// Updates the models of [`Self::predict_packet`] with the values that came.
+    #[inline(always)]
+    fn learn_packet(
+        &mut self,
+        packet: &Packet,
+        context: &Context,
+        values: &[i32; LANES],
+        predictions: &Floats,
+    ) {
+        self.bank.learn(packet, context, values, predictions);
         self.density.finish_packet();
         if let (Some(lookback), Some(matches)) = (&mut self.lookback, context.matches) {
             lookback.enter(packet, matches, values);
@@ -135,17 +169,25 @@ impl<C: Coder> Learner<'_, C> {
     }
 }
 
-impl<C: Coder> Visitor for Learner<'_, C> {
+impl Visitor for Learner<'_, '_> {
     fn start_slice(&mut self) {
         self.bank = PredictorBank::new(self.info, self.is_linear);
     }
 
-    /// A kernel of its own, or the scan's would hold a copy of it for each instruction set.
+    /// Each stage is a kernel of its own, since one large kernel takes far longer to compile.
     #[inline(never)]
     fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {
         vectorised(
             #[inline(always)]
-            || self.code_packet(packet, context, values),
+            || self.predict_packet(packet, context),
+        );
+        let predictions = vectorised(
+            #[inline(always)]
+            || self.code_pixels(packet, context, values),
+        );
+        vectorised(
+            #[inline(always)]
+            || self.learn_packet(packet, context, values, &predictions),
         );
     }
 }
