@@ -1,18 +1,20 @@
-//! A picture of the bits spent at each pixel.
+//! The heat map of `analyze`: a picture of the bits spent at each pixel.
 //!
-//! A pixel holds the logarithm of its bits in one byte, and the palette fits the colours to the
-//! image. So the scale can be chosen last, and the figures can be read back from the PNG.
+//! Each pixel is a palette index, which is the logarithm of its bits. Only the palette is fitted to
+//! the image. So the colour scale can be chosen last, and the figures can be read back from the
+//! PNG.
 
 use crate::error::{Error, Result};
 use crate::picture::{ImageShape, Region};
 use std::io::{self, Write};
 
 const STEPS_PER_DOUBLING: f32 = 8.0;
-/// The index of a cost of one bit. Index 0 is for nothing, or next to it.
+/// The index that stands for one bit. Index 0 stands for no bits, or next to none.
 const ONE_BIT: f32 = 96.0;
-/// The dearest one in this many pixels take the brightest colour, so that no outlier sets the scale.
+/// The costliest pixel in this many gets the brightest colour, so that no outlier sets the scale.
 const SATURATED_ONE_IN: usize = 200;
-/// Below 1, so that cheap pixels, which are most, still differ.
+/// The gamma of the colour scale. It is below 1 so that the cheap pixels, which are the majority,
+/// still differ.
 const CONTRAST: f32 = 0.75;
 /// Black through violet, red and orange to pale yellow, in about equal steps of lightness.
 const RAMP: [[f32; 3]; 6] = [
@@ -51,7 +53,7 @@ impl Heatmap {
         self.indices.fill(index_of(bits));
     }
 
-    /// The bits a pixel from which on the colour is the brightest. Never below 1, so that a blank
+    /// The bits a pixel at which the colour scale saturates. It is at least 1, so that a blank
     /// image is dark.
     pub fn brightest_bits(&self) -> f32 {
         let mut pixels = [0; 256];

@@ -1,9 +1,9 @@
-//! Whether an image of any size is primitive: no shift of its torus leaves it as it is.
+//! Tests whether an image is *primitive* in the paper's sense: every cyclic shift changes it.
 
 use crate::raster::Samples;
 
-/// The shifts that fix an image form a group, so if there is one, there is one of prime order. Only
-/// those are tried, and only one from each set of multiples.
+/// The shifts that leave an image unchanged form a group, so if there is any, there is one of prime
+/// order. Only those are tried, and only one from each cyclic subgroup.
 pub fn is_primitive(image: &Samples) -> bool {
     let (height, width) = (image.shape.height, image.shape.width);
     let rows: Vec<&[u16]> = image.values.chunks_exact(width * image.shape.channels).collect();

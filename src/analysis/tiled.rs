@@ -6,11 +6,12 @@ use crate::error::Result;
 use crate::picture::{ImageShape, Region};
 use crate::raster::{Samples, Shape};
 
+/// The analysis of one image.
 pub struct Tiled {
     pub scheme: Scheme,
-    /// The paper's m and n: a tile that no edge cuts shorter than the image is.
+    /// The paper's m and n: the size of a whole tile, or of the image if that is smaller.
     pub tile: BlockShape,
-    /// The paper's J.
+    /// The number of pixel values: the paper's J.
     pub alphabet: u32,
     pub image_rows: usize,
     /// Whether the shifts of the whole image all differ.
@@ -48,15 +49,15 @@ impl Tiled {
         lengths
     }
 
-    /// The counts that open a tile: by the paper's method, by conventional CSE, and by conventional
-    /// CSE if the whole image were one tile.
+    /// How many counts of single symbols start a tile: by the paper's method, by conventional CSE,
+    /// and by conventional CSE if the whole image were one tile.
     pub fn opening_counts(&self) -> [OpeningCounts; 3] {
         [1, self.tile.rows, self.image_rows]
             .map(|rows| OpeningCounts { alphabet: self.alphabet, rows })
     }
 }
 
-/// Gathers the segments of one image.
+/// Builds a [`Tiled`] from the segments of one image.
 pub struct TiledBuilder {
     scheme: Scheme,
     side: usize,
@@ -65,7 +66,7 @@ pub struct TiledBuilder {
 }
 
 impl TiledBuilder {
-    /// An image with no samples yet, whose first segment has tiles of this side.
+    /// Starts an image whose first segment has the shape `first`, and tiles of this `side`.
     pub fn new(scheme: Scheme, side: usize, image: ImageShape, first: Shape) -> Self {
         let shape = Shape {
             width: image.width,
@@ -77,7 +78,7 @@ impl TiledBuilder {
         Self { scheme, side, image, survey: Survey::default() }
     }
 
-    /// Returns the bits at each pixel of a segment.
+    /// Decodes and surveys a segment, and returns the bits spent at each of its pixels.
     pub fn add(
         &mut self,
         region: Region,

@@ -1,11 +1,12 @@
-//! Draws bits without replacement from the counts of a leaf.
+//! Urns of bits, which are drawn without replacement.
 //!
-//! Every count of a sound stream ends at zero. A draw from an empty urn stays harmless, and
-//! shows in that check.
+//! In a valid stream every count ends at zero. A damaged one may draw from an empty urn. The counts
+//! then wrap around harmlessly, and the final check for empty urns fails.
 
 use super::tree::Census;
 use crate::coding::{Coder, Damaged};
 
+/// The error for an urn that is not empty after the last pixel.
 pub const COUNTS_LEFT_OVER: Damaged = Damaged("the pixels do not use up the counts");
 
 /// The bits that remain to be drawn at one leaf.
@@ -13,7 +14,8 @@ pub const COUNTS_LEFT_OVER: Damaged = Damaged("the pixels do not use up the coun
 pub struct BitUrn {
     ones: u32,
     total: u32,
-    /// `ones / total` in parts of 2³², kept ready so that a draw need not wait.
+    /// `ones / total` in units of 2⁻³². It is computed right after a draw, so the next need not
+    /// wait for the division.
     chance: u32,
 }
 
@@ -40,13 +42,13 @@ impl BitUrn {
         self.total == 0 && self.ones == 0
     }
 
-    /// The chance that the next bit is set, in parts of 2³².
+    /// The probability that the next bit is 1, in units of 2⁻³².
     #[inline(always)]
     pub fn chance(&self) -> u32 {
         self.chance
     }
 
-    /// Takes a bit out, and returns the chance that a set one had.
+    /// Removes a bit, and returns the [`BitUrn::chance`] from before.
     #[inline(always)]
     pub fn take(&mut self, bit: bool) -> u32 {
         std::mem::replace(
@@ -57,7 +59,7 @@ impl BitUrn {
     }
 }
 
-/// The bits that remain to be drawn where ones are rare.
+/// An urn in which ones are rare, so that a whole run of zeros is drawn at once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RunUrn {
     pub ones: u32,
@@ -69,13 +71,15 @@ impl RunUrn {
         *self == Self::default()
     }
 
-    /// Draws up to `length` bits, stopping after the first one. Takes and returns the number of
-    /// zeros drawn. Whole stretches are passed with one decision.
+    /// Draws up to `length` bits, and stops after the first 1. A writer passes the number of
+    /// `zeros` before it, and both ends get that number back. One binary decision skips a whole
+    /// stretch of zeros.
     #[inline(always)]
     pub fn draw(&mut self, coder: &mut impl Coder, zeros: u32, length: u32) -> u32 {
         let mut done = 0;
         while done < length {
-            // Short enough that a one is about as likely at any place in it.
+            // Keep the stretch well below the mean gap, so that the first 1 is about uniform within
+            // it.
             let stretch = self
                 .total
                 .checked_div(self.ones)

@@ -1,10 +1,11 @@
-//! Sends a tree below its roots, level by level: first its tests, then its counts.
+//! Codes a census below its roots, breadth first: all its tests, and then all its counts.
 
 use super::split_counts::SplitCounts;
 use super::tree::{Census, FeatureSpace, Test, Tree, is_core};
 use crate::coding::{Choices, Coder, Damaged, Flags};
 
-/// Codes the tests of a pruned tree. A reader passes a bare tree, and gets the whole.
+/// Codes the shape and the tests of a pruned tree. A reader passes a [`Tree::bare`], which is
+/// filled in.
 pub fn code_tests<C: Coder>(
     coder: &mut C,
     tree: &mut Tree,
@@ -17,6 +18,8 @@ pub fn code_tests<C: Coder>(
     while id < parents.len() {
         let path = std::iter::successors(Some(id), |&node| parents[node]);
         let depth = path.clone().count() - 1;
+        // The context of the split flag: a root, a first child, or a second child by whether the
+        // first was split.
         let kin = match parents[id].and_then(|parent| tree.branch(parent)) {
             None => 0,
             Some((_, first)) if first == id => 1,
@@ -29,7 +32,7 @@ pub fn code_tests<C: Coder>(
             }
             let known = known.unwrap_or(Test { feature: 0, threshold: 0 });
             let feature = features.code(coder, known.feature.into()) as u8;
-            // The tests above leave the feature these values.
+            // Narrow the feature's range by the tests on the path from the root.
             let (mut least, mut most) = (0, feature_space.levels[usize::from(feature)] - 1);
             for (node, parent) in path.clone().zip(path.skip(1)) {
                 match tree.branch(parent) {

@@ -1,4 +1,8 @@
-//! Codes a child's counts, each bounded by its parent's. The sibling's counts then follow.
+//! Codes how a test splits a node's counts. One child's counts are sent, each between zero and the
+//! parent's, and the other child's follow by subtraction.
+//!
+//! Neighbouring symbols tend to split in the same ratio. So after the first, each count is
+//! predicted from the ratio so far, and only the *miss* is coded.
 
 use crate::coding::math::bit_length;
 use crate::coding::{Coder, Flags, Numbers};
@@ -6,15 +10,20 @@ use crate::coding::{Coder, Flags, Numbers};
 /// One more than the greatest bit length of a count.
 const LENGTHS: usize = 33;
 
-/// What the splits so far have taught about the next.
+/// The adaptive codes, which learn from one split of a tree to the next.
 pub struct SplitCounts {
+    /// Whether a count is above half of the parent's: for the first count, and for the second by
+    /// the first's answer.
     upper_half: [Flags; 3],
-    /// By whether the count comes first, and the bit length of the parent's.
+    /// A count's distance from zero or from the parent's, by the parent's bit length and whether it
+    /// is the first count.
     from_end: Vec<Numbers>,
-    /// By which end, how near to it the count is expected, and whether the last count lay there.
+    /// Whether a count is at an end of its range: by which end, how near to it the prediction is,
+    /// and whether the last count was there.
     at_end: [[[Flags; 2]; 6]; 2],
+    /// The sign of a miss, by that of the last.
     above_expected: [Flags; 3],
-    /// By the bit length of the miss that is expected.
+    /// The magnitude of a miss, by the bit length of the magnitude that is expected.
     miss: Vec<Numbers>,
 }
 
@@ -30,22 +39,23 @@ impl Default for SplitCounts {
     }
 }
 
-/// How the earlier symbols of one split went.
+/// Statistics of the earlier symbols of one split.
 #[derive(Default)]
 struct Trend {
-    /// Fading sums of the child's and the parent's counts, for even and for odd symbols. Residuals
-    /// alternate in sign, so these follow the two tails.
+    /// Decaying sums of the child's and the parent's counts, for even and for odd symbols. The
+    /// symbols of residuals alternate in sign, so the two sums follow the two tails.
     child: [u64; 2],
     parent: [u64; 2],
-    /// A fading sum of misses, in sixteenths of their standard deviations.
+    /// A decaying sum of the misses' magnitudes, in sixteenths of their standard deviations.
     miss_size: u64,
     /// Whether the last count was zero, and whether it was the parent's.
     at_end: [bool; 2],
-    /// 1 if the last count missed below what was expected, 2 if above.
+    /// 1 if the last count was at or below its prediction, 2 if above, and 0 before the first.
     side: usize,
 }
 
 impl SplitCounts {
+    /// Codes the counts of a `child`, given those of its `parent`.
     pub fn code(&mut self, coder: &mut impl Coder, parent: &[u32], child: &mut [u32]) {
         let mut trend = Trend { miss_size: 64, ..Trend::default() };
         let mut first_half = None;
@@ -66,7 +76,8 @@ impl SplitCounts {
         }
     }
 
-    /// With nothing to go by, a count tends to lie near zero or near its bound.
+    /// Codes a count in `0..=most` that has no prediction. Such a count tends to lie near an end of
+    /// its range.
     fn code_from_end(
         &mut self,
         coder: &mut impl Coder,
@@ -85,6 +96,7 @@ impl SplitCounts {
         }
     }
 
+    /// Codes a count in `0..=most`: whether it is at either end, and if not, its miss.
     fn code_near_trend(
         &mut self,
         coder: &mut impl Coder,

@@ -1,4 +1,8 @@
-//! Draws symbols from the counts of a leaf: without replacement, or more quickly with it.
+//! Urns of up to 256 symbols, drawn with rANS: without replacement, or more quickly with static
+//! frequencies.
+//!
+//! The counts are scaled to a total of 2 to the power [`Urn::PRECISION`] *points*. A symbol's
+//! [`Share`] is its range of points.
 
 use super::tree::{Census, NodeId};
 use crate::coding::{Damaged, Reader, Share, Step, StepReader, read_steps};
@@ -7,8 +11,9 @@ use crate::vector::{LANES, count_below, prefetch};
 /// How many raw bits follow each symbol.
 pub type RawBits = [u8; 256];
 
-/// The last point of each symbol's share of 2 to the power `precision`. Every symbol that occurs
-/// gets one point, and the rest go by the running sum of the counts.
+/// Scales `counts` to 2 to the power `precision` points, and puts each symbol's last point in
+/// `lasts`. Every symbol that occurs gets one point, and the other points are dealt out in
+/// proportion.
 #[inline(always)]
 fn apportion(counts: &[u32], precision: u32, lasts: &mut [i16]) {
     let (total, present) =
@@ -22,6 +27,7 @@ fn apportion(counts: &[u32], precision: u32, lasts: &mut [i16]) {
     }
 }
 
+/// The share of a symbol, from its last point and that of the symbol `before`.
 #[inline(always)]
 fn share(before: i16, last: i16) -> Share {
     Share {
@@ -32,29 +38,37 @@ fn share(before: i16, last: i16) -> Share {
 
 /// The counts of one leaf, ready to draw from.
 pub trait Urn {
+    /// log₂ of the number of points.
     const PRECISION: u32;
 
     fn new(counts: &[u32], raw_bits: &RawBits) -> Self;
 
-    /// Draws the symbol that owns `point`. If the stream is damaged, that may be any.
+    /// Draws the symbol whose share holds `point`. In a damaged stream it may be one that has no
+    /// count left.
     fn draw(&mut self, point: u32, raw_bits: &RawBits) -> (u8, Step);
 
     /// Starts to fetch what a draw is likely to need.
     fn prefetch(&self) {}
 
+    /// Whether the draws so far have used up the counts exactly, as far as this kind of urn can
+    /// tell.
     fn is_spent(&self) -> bool;
 }
 
-/// An urn that empties. Its shares follow what remains, a quarter of it at a time.
+/// An urn without replacement. Rescaling after every draw would be slow, so the shares are
+/// recomputed each time a quarter of the remaining symbols has been drawn.
 ///
-/// A draw touches two cache lines: the first fields, and one row.
+/// The symbols are in 16 rows of 16, and a draw finds the row and then the symbol with one vector
+/// comparison each. It touches two cache lines.
 #[repr(C, align(64))]
 pub struct DepletingUrn {
     /// The last point of each row.
     coarse: [i16; LANES],
     until_refresh: u32,
+    /// Whether a symbol was drawn more often than its count allows, which only a damaged stream
+    /// does.
     overdrawn: bool,
-    /// Up to the last symbol that occurs, and not counting what the rows have taken.
+    /// The counts at the last refresh, up to the last symbol that occurs.
     remaining: Box<[u32]>,
     rows: [Row; LANES],
 }
@@ -63,12 +77,14 @@ pub struct DepletingUrn {
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct Row {
-    /// The last point of each symbol, after that of the symbol before the row.
+    /// The last point of the symbol before the row, and then that of each symbol in it.
     lasts: [i16; LANES + 1],
+    /// How often each symbol was drawn since the last refresh, modulo 256.
     taken: [u8; LANES],
 }
 
 impl DepletingUrn {
+    /// Deducts what was taken, and recomputes the shares.
     fn refresh(&mut self) {
         let (mut lasts, rows) = ([i16::MAX; 257], self.remaining.len() / LANES + 1);
         for (row, remaining) in self.rows.iter_mut().zip(self.remaining.chunks_mut(LANES)) {
@@ -86,7 +102,7 @@ impl DepletingUrn {
         self.until_refresh = self.remaining.iter().sum::<u32>() / 4 + 1;
     }
 
-    /// Notes that a row's count of a symbol has wrapped.
+    /// Deducts 256 from a symbol's count, when its byte in `taken` has wrapped around.
     #[cold]
     fn carry(&mut self, symbol: usize) {
         match self.remaining.get_mut(symbol).filter(|remaining| **remaining >= 256) {
@@ -157,9 +173,9 @@ impl Urn for DepletingUrn {
     }
 }
 
-/// An urn whose shares stay as they are, so that a table can name the owner of each point.
+/// An urn with replacement. Its shares never change, so a table gives the symbol of each point.
 pub struct FixedUrn {
-    /// The start, the length and the raw bits of each symbol.
+    /// For each symbol: the start and the length of its share, its number of raw bits, and padding.
     steps: [[u16; 4]; 256],
     owners: [u8; 1 << Self::PRECISION],
 }
@@ -212,7 +228,7 @@ pub(super) fn urns<U: Urn>(census: &Census, raw_bits: &RawBits) -> Vec<U> {
     (0..census.tree.nodes().len()).map(urn).collect()
 }
 
-/// Reads the draws of a census.
+/// Decodes symbols from the urns of all the leaves of a census.
 pub struct DrawReader<U> {
     urns: Vec<U>,
     raw_bits: RawBits,
@@ -229,11 +245,11 @@ impl<U: Urn> DrawReader<U> {
         Ok(Self { urns: urns(census, &raw_bits), raw_bits, words, steps })
     }
 
-    /// Draws at each of `leaves`, and hands `take` the place in that list, the symbol, its raw
-    /// bits and its step.
+    /// Draws once at each of `leaves`. It calls `take` with the index in `leaves`, the symbol, the
+    /// value of its raw bits, and its share.
     #[inline(always)]
     pub fn read(&mut self, leaves: &[NodeId], mut take: impl FnMut(usize, u8, u32, Step)) {
-        // Copies stay in registers.
+        // Local copies let the compiler keep the rANS states in registers.
         let (mut steps, words, urns) = (self.steps, &self.words[..], &mut self.urns[..]);
         for &leaf in leaves {
             urns[usize::from(leaf)].prefetch();

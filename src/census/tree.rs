@@ -1,17 +1,19 @@
-//! The tree of subblock classes, and the counts on it. Children always come after their parent.
+//! The decision tree of a census, and the counts on it. A child always has a higher id than its
+//! parent.
 
 pub type NodeId = u16;
 
-/// Asks whether a feature of the known subblock lies above a threshold.
+/// Passes if a feature of the pixel's known neighbourhood is above the threshold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Test {
     pub feature: u8,
     pub threshold: u8,
 }
 
-/// A step of the walk: go to `child` if the test fails, and to `child + 1` if it passes.
+/// A node leads to `child` if its test fails, and to `child + 1` if it passes.
 ///
-/// A leaf is its own child, with a test that always fails, so a walk may overshoot without harm.
+/// A leaf is its own child, with a test that always fails. So a descent may take extra steps
+/// without harm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Node {
     pub test: Test,
@@ -29,7 +31,8 @@ pub struct FeatureSpace {
     pub max_nodes: usize,
 }
 
-/// A forest whose first nodes are the contexts of the root blocks.
+/// A decision tree with one or more roots, which are its first nodes. The model picks a pixel's
+/// root: for a bilevel image, by the known pixels of its K×L block.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tree {
     roots: usize,
@@ -58,13 +61,14 @@ impl Tree {
         (self.nodes.len() + self.roots) / 2
     }
 
-    /// The test and the first child of a node that is no leaf.
+    /// The test and the first child of an inner node. `None` for a leaf.
     pub fn branch(&self, id: usize) -> Option<(Test, usize)> {
         let Node { test, child } = self.nodes[id];
         (usize::from(child) != id).then_some((test, child.into()))
     }
 
-    /// Walks down from `id` for as long as `value` knows the feature to test.
+    /// Descends from node `id`, and returns the first node that is a leaf, or whose feature `value`
+    /// does not know.
     pub fn descend(&self, mut id: usize, value: impl Fn(u8) -> Option<u8>) -> NodeId {
         while let Some((test, child)) = self.branch(id)
             && let Some(value) = value(test.feature)
@@ -74,7 +78,8 @@ impl Tree {
         id as NodeId
     }
 
-    /// A node's number for a walk without branches: `inner` is set in it unless it is a leaf.
+    /// A node's id, with the flag `inner` set unless it is a leaf. A branch-free descent ends when
+    /// no flag is left.
     pub fn tagged(&self, id: usize, inner: NodeId) -> NodeId {
         id as NodeId | if self.branch(id).is_some() { inner } else { 0 }
     }
@@ -111,11 +116,12 @@ pub struct Census {
 }
 
 impl Census {
-    /// A census of nothing yet.
+    /// A census whose counts are all zero.
     pub fn new(tree: Tree, alphabet: usize) -> Self {
         Self { counts: vec![0; tree.nodes.len() * alphabet], tree, alphabet }
     }
 
+    /// The count of each symbol at a node.
     pub fn counts(&self, id: usize) -> &[u32] {
         &self.counts[id * self.alphabet..][..self.alphabet]
     }
@@ -126,7 +132,8 @@ impl Census {
     }
 }
 
-/// Whether more than one symbol can follow. Only such a block is ever extended.
+/// Whether more than one symbol occurs at a node, which makes it a core in the paper's sense. Only
+/// a core is ever split.
 pub(super) fn is_core(counts: &[u32]) -> bool {
     counts.iter().filter(|&&count| count > 0).count() > 1
 }

@@ -1,8 +1,8 @@
-//! Codes for side information that learn their odds as they go.
+//! Adaptive codes for side information: flags, choices and numbers.
 
 use super::coder::Coder;
 
-/// The odds of a flag, from how often it was set: the Krichevsky–Trofimov estimate.
+/// An adaptive probability for a flag: the Krichevsky–Trofimov estimate from the flags so far.
 #[derive(Clone, Copy, Default)]
 pub struct Flags {
     ones: u32,
@@ -10,7 +10,7 @@ pub struct Flags {
 }
 
 impl Flags {
-    /// Counts are halved here, so that the odds can follow a change.
+    /// The counts are halved when they reach this, so that the probability can follow a change.
     const MEMORY: u32 = 1024;
 
     #[inline]
@@ -25,7 +25,8 @@ impl Flags {
     }
 }
 
-/// One of a few things, as a path of flags from the top bit of its index down.
+/// An adaptive code for one of a few alternatives: a binary tree of [`Flags`], from the top bit of
+/// the index down.
 #[derive(Clone)]
 pub struct Choices {
     count: u32,
@@ -49,7 +50,8 @@ impl Choices {
     }
 }
 
-/// Numbers of any size. The bit length is learnt, and the bits below it are uniform.
+/// An adaptive Elias gamma code: the bit length is coded in unary with [`Flags`], and the lower
+/// bits are uniform.
 #[derive(Clone, Default)]
 pub struct Numbers {
     longer: [Flags; 32],

@@ -1,13 +1,14 @@
-//! What the two ends of a code have in common.
+//! The interface that a writer and a reader share.
 
 /// A stream that no encoder writes. The text says what is wrong with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct Damaged(pub &'static str);
 
-/// One end of an arithmetic code.
+/// One end of an arithmetic code. A writer codes each method's first argument, and returns it. A
+/// reader ignores that argument, and returns what it decodes.
 pub trait Coder {
-    /// Whether this end knows the values.
+    /// Whether this end is the writer.
     const WRITES: bool;
 
     /// Codes a bit that is set with probability `ones / total`, where `ones <= total`, `0 < total`.
@@ -16,10 +17,11 @@ pub trait Coder {
     /// Codes a bit that is set with probability `chance / 2³²`.
     fn chance(&mut self, bit: bool, chance: u32) -> bool;
 
-    /// Codes one of `count` equally likely symbols, in one step.
+    /// Codes one of `count` equally likely symbols. Prefer [`Coder::uniform`], which stays exact
+    /// for large counts.
     fn symbol(&mut self, symbol: u32, count: u32) -> u32;
 
-    /// Codes a `value` of up to 32 `bits` as it is, which is much quicker than [`Coder::uniform`].
+    /// Codes a `value` of up to 32 `bits` verbatim, which is much quicker than [`Coder::uniform`].
     fn raw(&mut self, value: u32, bits: u32) -> u32;
 
     /// The bits coded so far. For reports only: no stream depends on it.
@@ -40,7 +42,7 @@ pub trait Coder {
         }
     }
 
-    /// Codes a bit that is as often set as not.
+    /// Codes a bit with probability ½.
     #[inline]
     fn flag(&mut self, flag: bool) -> bool {
         self.bit(flag, 1, 2)

@@ -1,6 +1,6 @@
-//! Logarithms and powers from IEEE basic operations in a fixed order.
+//! Logarithms and powers, computed from IEEE basic operations in a fixed order.
 //!
-//! A platform's own `log2` may differ in the last bit, and a file's bytes must not.
+//! A platform's own `log2` may differ in the last bit from another's, and a file's bytes must not.
 
 /// How many binary digits `value` has. Zero has none.
 #[inline(always)]
@@ -17,7 +17,7 @@ pub fn nearest(value: f32) -> i32 {
     (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32
 }
 
-/// `value` within `least..=most`, and `least` for a NaN.
+/// Clamps `value` to `least..=most`. Unlike `f32::clamp`, it gives `least` for a NaN.
 #[inline(always)]
 pub fn bound(value: f32, least: f32, most: f32) -> f32 {
     let value = if value > least { value } else { least };
@@ -52,7 +52,7 @@ pub fn rough_inverse_root(value: f32) -> f32 {
     f32::from_bits(0x5f37_59df_u32.wrapping_sub(value.to_bits() >> 1))
 }
 
-/// The probability whose odds are 2 to the power `log_odds`.
+/// The logistic function: the probability whose odds are 2 to the power `log_odds`.
 #[inline(always)]
 pub fn squash(log_odds: f32) -> f32 {
     1.0 / (1.0 + exp2(-log_odds))

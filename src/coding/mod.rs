@@ -1,7 +1,13 @@
-//! The arithmetic coder, the codes that sit on it, and arithmetic that is the same everywhere.
+//! Entropy coding: values and their probabilities go in, and bytes come out.
 //!
-//! Everything above is written once, generic over a [`Coder`] that either writes or reads. Each
-//! call takes the value to write, which a reader ignores, and returns the value coded.
+//! [`Writer`] and [`Reader`] are the two ends of a range coder. Both implement [`Coder`], so a
+//! format is written once, as a `code` function that is generic over the end. Each call takes the
+//! value to write, which a reader ignores, and returns the value that was coded. Start at
+//! `coder.rs`.
+//!
+//! On top of it are adaptive codes for side information ([`Flags`], [`Choices`], [`Numbers`]),
+//! Elias codes, and four-way interleaved rANS for bulk symbols. [`math`] has the floating-point
+//! functions that give the same bits on every machine.
 
 mod adaptive;
 mod coder;

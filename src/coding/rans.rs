@@ -1,27 +1,29 @@
-//! Asymmetric numeral systems (rANS), for the many symbols of a plane.
+//! Interleaved range asymmetric numeral systems (rANS), for the bulk symbols of a plane.
 //!
-//! It needs no division to read, and its states take turns, so that a reader works on several
-//! symbols at once. Its words travel as the range coder's raw bits.
+//! Decoding needs no division, and four states take turns, so that the processor overlaps the work
+//! on consecutive symbols. The states and the 32-bit words are stored as the range coder's raw
+//! bits.
 
 use super::coder::{Coder, Damaged};
 use super::range::{Reader, Writer};
 use std::hint::select_unpredictable;
 
 const STATES: usize = 4;
-/// How many steps are written between copies of their words.
+/// How many symbols are encoded into a buffer on the stack before its words are copied out.
 const BATCH: usize = 256;
-/// A state has from this many bits to 32 more. A step takes at most as many.
+/// A state lies in 2²⁸..2⁶⁰. One symbol, with its raw bits, takes at most 28 bits of it.
 const LEAST_BITS: u32 = 28;
 const LEAST_STATE: u64 = 1 << LEAST_BITS;
 
-/// The share `start..start + length` of some total.
+/// A symbol's range `start..start + length` in the cumulative frequencies.
 #[derive(Clone, Copy, Debug)]
 pub struct Share {
     pub start: u32,
     pub length: u32,
 }
 
-/// A symbol's share of 2 to the power of the precision, and the raw bits that follow it.
+/// What the coder needs to know of a symbol: its share of 2 to the power of the precision, and how
+/// many raw bits follow it.
 #[derive(Clone, Copy)]
 pub struct Step {
     pub share: Share,
@@ -35,7 +37,8 @@ fn code_state(coder: &mut impl Coder, state: u64) -> u64 {
     1 << top | u64::from(high) << LEAST_BITS | u64::from(low)
 }
 
-/// Writes a step and its raw bits for each of `items`. They are asked for from the last back.
+/// Encodes one symbol for each of `items`. `step` gives the symbol and the value of its raw bits.
+/// As rANS requires, it is called from the last item to the first.
 #[inline(always)]
 pub fn write_steps<T>(
     writer: &mut Writer,
@@ -43,7 +46,7 @@ pub fn write_steps<T>(
     items: &[T],
     step: impl Fn(&T) -> (Step, u32),
 ) {
-    // For each length from one.
+    // The reciprocal of each possible length of a share, which replaces a division.
     let reciprocals: Vec<u64> = (1..=1 << precision).map(|length: u64| u64::MAX / length).collect();
     let reciprocals = &reciprocals[..1 << precision];
     let mut states = [LEAST_STATE; STATES];
@@ -81,7 +84,7 @@ pub fn write_steps<T>(
     }
 }
 
-/// Reads the words and the states that [`write_steps`] left of `count` steps.
+/// Reads the words and the states that [`write_steps`] wrote for `count` symbols.
 pub fn read_steps(reader: &mut Reader, count: u32) -> Result<(Vec<u32>, StepReader), Damaged> {
     let words = reader.uniform(0, count + 1);
     if words as usize > reader.length() / 4 {
@@ -91,6 +94,8 @@ pub fn read_steps(reader: &mut Reader, count: u32) -> Result<(Vec<u32>, StepRead
     Ok(((0..words).map(|_| reader.raw(0, 32)).collect(), StepReader { states, words_read: 0 }))
 }
 
+/// The decoder's state. It is `Copy` so that a hot loop can keep it in registers. For each symbol,
+/// look up the `point`, and then `take` the symbol found.
 #[derive(Clone, Copy)]
 pub struct StepReader {
     states: [u64; STATES],
@@ -98,13 +103,13 @@ pub struct StepReader {
 }
 
 impl StepReader {
-    /// A point in the share of the next symbol.
+    /// A cumulative frequency that lies in the share of the next symbol.
     #[inline(always)]
     pub fn point(&self, precision: u32) -> u32 {
         (self.states[0] % (1 << precision)) as u32
     }
 
-    /// Takes the step that owns the point, and returns its raw bits.
+    /// Removes the symbol whose share holds the point, and returns the value of its raw bits.
     #[inline(always)]
     pub fn take(&mut self, words: &[u32], precision: u32, Step { share, raw_bits }: Step) -> u32 {
         let [state, second, third, fourth] = self.states;
@@ -123,7 +128,8 @@ impl StepReader {
         whole as u32 & ((1 << raw_bits) - 1)
     }
 
-    /// Whether every state is back where the writer began, as it is after a sound stream.
+    /// Whether all words are read and every state is back at the writer's initial one, as after a
+    /// valid stream.
     pub fn is_spent(&self, words: &[u32]) -> bool {
         self.words_read == words.len() && self.states == [LEAST_STATE; STATES]
     }

@@ -1,4 +1,5 @@
-//! A block, known by the names of its parts. Its pixels are never stored.
+//! Blocks. A block is identified by the four blocks that are one row or one column smaller, its
+//! *parts*. Its pixels are never stored.
 
 /// The height and width of a block: the paper's |b|r and |b|c.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,7 +16,7 @@ impl BlockShape {
     }
 }
 
-/// The place of a block among those of its shape that occur, in the paper's order: lexicographic,
+/// A block's index among the blocks of its shape that occur, in the paper's order: lexicographic,
 /// column by column.
 pub type Name = u32;
 
@@ -29,15 +30,17 @@ pub const TOP: usize = 2;
 pub const BOTTOM: usize = 3;
 pub const SIDES: [usize; 4] = [LEFT, RIGHT, TOP, BOTTOM];
 
-/// The left part, the top part and the corner cover a block, and sort it into the paper's order.
+/// A block and its count. The left part, the top part and the corner together cover it, and sorting
+/// by them gives the paper's order.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Block {
-    /// The names of its four parts, by side.
+    /// The names of its four parts, indexed by [`LEFT`], [`RIGHT`], [`TOP`] and [`BOTTOM`].
     pub parts: [Name; 4],
-    /// N(b).
+    /// The paper's N(b): at how many positions it occurs.
     pub count: u32,
     /// The bottom right pixel.
     pub corner: u16,
-    /// By side: whether that part occurs only as that part of this block.
+    /// For each side: whether the part has the same count as this block, and so is never extended
+    /// in another way.
     pub sole: [bool; 4],
 }

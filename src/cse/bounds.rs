@@ -1,7 +1,8 @@
-//! The running bounds on a count.
+//! The bounds on a count, which tighten as the other counts of its shape are coded.
 //!
 //! The counts of the candidates that share a part add up to that part's count (eq:CD2, eq:CD3). So
-//! each candidate lies in four such sums, its marginals, and is bounded by what remains of each.
+//! each candidate is a term in four such sums, its *marginals*, and is bounded by what remains of
+//! each.
 
 use super::block::{Block, SIDES};
 use super::level::Parents;
@@ -33,11 +34,12 @@ impl CountRange {
     }
 }
 
+/// One such sum.
 #[derive(Clone, Copy)]
 struct Marginal {
-    /// The part's count, less the known counts of its candidates.
+    /// The part's count, minus the counts of its candidates that are already known.
     remainder: u32,
-    /// The most that its candidates still in line can take together.
+    /// The sum of the upper bounds of its candidates that are still to be coded.
     room: u64,
 }
 
@@ -60,7 +62,7 @@ impl Marginals {
         SIDES.map(|side| self.of(candidate, side).remainder).into_iter().fold(u32::MAX, u32::min)
     }
 
-    /// Puts a candidate in line to be coded, and returns the room set aside for it.
+    /// Notes that a candidate's count will be coded, and returns its upper bound as it is now.
     #[inline]
     pub fn enqueue(&mut self, candidate: &Block) -> u32 {
         let room = self.least_remainder(candidate);
@@ -70,8 +72,9 @@ impl Marginals {
         room
     }
 
-    /// Takes a candidate out of line and bounds it: it fits in every remainder, and it must take
-    /// whatever the later candidates of a marginal have no room for.
+    /// The range of the next candidate's count, given the bound that [`Marginals::enqueue`]
+    /// returned. The count must fit in all four remainders, and must cover what the later
+    /// candidates of each marginal cannot.
     #[inline]
     pub fn dequeue(&mut self, candidate: &Block, room: u32) -> Result<CountRange, Damaged> {
         let mut range = CountRange { least: 0, most: self.least_remainder(candidate) };
@@ -94,7 +97,7 @@ impl Marginals {
         Ok(())
     }
 
-    /// Checks that every sum came out.
+    /// Checks that the counts of every marginal add up to its part's count.
     pub fn finish(self) -> Result<(), Damaged> {
         let spent = self.0.iter().flatten().all(|marginal| marginal.remainder == 0);
         if spent { Ok(()) } else { Err(INCONSISTENT) }

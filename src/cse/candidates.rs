@@ -32,7 +32,8 @@ pub fn join(shape: BlockShape, parents: Parents) -> Vec<Block> {
     candidates
 }
 
-/// Merges two runs of blocks that are sorted by corner.
+/// Finds the pairs of a right part and a bottom part that have the same corner, by merging two
+/// ranges that are sorted by corner.
 #[inline]
 fn for_each_common_corner(
     (narrower, mut rights): (&Level, std::ops::Range<Name>),

@@ -1,4 +1,5 @@
-//! What an enumeration leaves: its largest blocks, which can be spelled out from their names.
+//! The result of an enumeration: its largest blocks, and enough of the smaller ones to recover
+//! their pixels.
 
 use super::block::{BlockShape, LEFT, Name, RIGHT, TOP};
 use super::level::Level;
@@ -8,7 +9,8 @@ pub struct Dictionary {
     shape: BlockShape,
     /// The levels of width 1, by height.
     single_columns: Vec<Level>,
-    /// The levels of full height, by width. The last is of full width, or settled.
+    /// The levels of full height, by width. The last is of full width, or is
+    /// [settled](Level::is_settled).
     strips: Vec<Level>,
 }
 
@@ -22,7 +24,7 @@ impl Dictionary {
         self.strips[self.strips.len() - 1].blocks().iter().map(|block| block.count)
     }
 
-    /// Writes the pixels of a block, row by row.
+    /// Recovers the pixels of a block, row by row, by following the names of its parts.
     pub fn spell(&self, mut name: Name, pixels: &mut [u16]) {
         let BlockShape { rows, columns } = self.shape;
         for x in 0..columns {

@@ -1,7 +1,8 @@
-//! The walk over B(p): the counts of all blocks up to some shape, by height and then by width.
+//! The paper's loop over B(p): codes the counts of all blocks up to some shape, by height and then
+//! by width.
 //!
-//! A level that leaves here satisfies eq:CD1 to eq:CD3, whatever bytes a reader was given. So it
-//! has at most one block for each position, which bounds the time and memory of the next.
+//! Every finished level satisfies eq:CD1 to eq:CD3, whatever bytes a reader was given. So it has at
+//! most one block for each position, which bounds the time and memory of the next level.
 
 use super::block::{Block, BlockShape, Name, SIDES};
 use super::bounds::{CountRange, Marginals};
@@ -11,12 +12,12 @@ use super::level::{Level, Parents};
 use super::naming::{Naming, Sites};
 use crate::coding::{Coder, Damaged};
 
-/// What both ends know beforehand.
+/// What writer and reader both know before the first count.
 #[derive(Clone, Copy)]
 pub struct Extent {
-    /// The paper's J, at most 65,536.
+    /// The number of pixel values: the paper's J, at most 65,536.
     pub alphabet: u32,
-    /// N(λ), the paper's mn.
+    /// The number of positions on the torus: the paper's mn, or N(λ).
     pub positions: u32,
     /// The last shape to count.
     pub largest: BlockShape,
@@ -24,19 +25,22 @@ pub struct Extent {
 
 /// Watches an enumeration, and has no effect on its bits.
 pub trait Observer {
-    /// Whether to visit the shapes past a settled one too, although all their counts are forced.
+    /// Whether to visit the shapes wider than a [settled](Level::is_settled) one too, although all
+    /// their counts are forced.
     const SEES_ALL: bool = false;
 
-    /// A candidate has got its count, from within `range`. Those without cores come first.
+    /// Called when a candidate's count has been coded within `range`. The candidates without cores
+    /// come first.
     fn count(&mut self, _shape: BlockShape, _candidate: &Block, _range: CountRange) {}
 
-    /// A shape is complete. A writer also has the name of the block at each site.
+    /// Called when a shape is complete. For a writer, the slice has the name of the block at each
+    /// site.
     fn level(&mut self, _shape: BlockShape, _level: &Level, _names: &[Name]) {}
 }
 
 impl Observer for () {}
 
-/// One end of an enumeration.
+/// The writer or the reader of an enumeration.
 pub struct Enumeration<'a, C, S, O> {
     coder: &'a mut C,
     naming: Naming<'a, S>,
@@ -89,7 +93,8 @@ impl<'a, C: Coder, S: Sites, O: Observer> Enumeration<'a, C, S, O> {
         Ok(level)
     }
 
-    /// The opening counts, (P-i) and (C-i): one for every symbol, until no position is left.
+    /// Codes the counts of single pixels, the paper's (P-i) and (C-i). It stops once they add up to
+    /// all the positions.
     fn code_symbols(&mut self) -> Vec<Block> {
         let Extent { alphabet, positions: mut remainder, .. } = self.extent;
         let truth = if C::WRITES { self.naming.count_symbols(alphabet) } else { Vec::new() };
@@ -111,7 +116,8 @@ impl<'a, C: Coder, S: Sites, O: Observer> Enumeration<'a, C, S, O> {
         occurring
     }
 
-    /// (P-ii) and (C-ii). The counts without cores are known at once, and narrow all the others.
+    /// Codes the counts of one larger shape, the paper's (P-ii) and (C-ii). Candidates without
+    /// cores go first, since their counts are free and narrow the bounds of the others.
     fn code_candidates(
         &mut self,
         shape: BlockShape,

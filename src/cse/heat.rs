@@ -2,8 +2,10 @@
 
 use super::block::BlockShape;
 
-/// Bits by position. They are kept as differences, so that a block of any size takes four writes,
-/// on a sheet twice as high and wide as the torus, so that no block wraps.
+/// Spreads the bits of blocks evenly over the pixels that they cover on a torus.
+///
+/// It is a 2-D difference array, so a block of any size takes four writes. The array is twice as
+/// high and as wide as the torus, so that no block wraps around.
 pub struct TileHeat {
     torus: BlockShape,
     differences: Vec<f64>,

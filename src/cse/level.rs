@@ -1,4 +1,4 @@
-//! The blocks of one shape, always in the paper's order.
+//! A level: all the blocks of one shape that occur, in the paper's order.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use super::block::{Block, LEFT, Name, SIDES, TOP};
 #[derive(Clone, Debug)]
 pub struct Level {
     blocks: Vec<Block>,
-    /// Where the blocks with each left part start, and then where the last ones end.
+    /// For each left part, the index of the first block that has it. One more entry marks the end.
     starts: Vec<u32>,
 }
 
@@ -30,12 +30,14 @@ impl<'a> Parents<'a> {
 }
 
 impl Level {
-    /// A shape with no rows or no columns. Its one block, λ, occurs everywhere and is its own part.
+    /// The level of a shape with no rows or no columns. Its one block, the paper's λ, occurs at
+    /// every position and is its own part.
     pub fn empty_block(positions: u32) -> Self {
         Self::indexed(vec![Block { count: positions, ..Block::default() }], 1)
     }
 
-    /// Indexes sorted blocks whose left parts are named below `left_names`.
+    /// Builds the index of `blocks`, which are sorted, and whose left parts have names below
+    /// `left_names`.
     pub fn indexed(blocks: Vec<Block>, left_names: usize) -> Self {
         let mut starts = vec![0; left_names + 1];
         for (end, block) in (1..).zip(&blocks) {
@@ -49,7 +51,7 @@ impl Level {
         Self { blocks, starts }
     }
 
-    /// Keeps the counted blocks that occur, and so gives them their names.
+    /// The level of those candidates whose count is not zero.
     pub fn of_occurring(mut blocks: Vec<Block>, parents: Parents) -> Self {
         let parts = parents.by_side();
         blocks.retain(|block| block.count > 0);

@@ -1,12 +1,12 @@
-//! The writer's knowledge: which block stands at each position, and so the true counts.
+//! What only a writer knows: which block lies at each position, and so the true counts.
 //!
-//! The block at a position is found from the names of its left and top parts there and one more
-//! pixel, so a shape of any size takes one look-up a position.
+//! The block at a position is found from the names of its left and top parts there, and one more
+//! pixel. So a shape of any size takes one look-up for each position.
 
 use super::block::{BlockShape, Name};
 use super::level::Level;
 
-/// What is being counted: a list of sites, each the top left of a block of every shape.
+/// The image that is being counted, as a list of *sites*: the top left corners of its blocks.
 pub trait Sites {
     /// For each site in turn, the bottom right pixel of its block of this shape, and the number of
     /// positions that the site stands for.
@@ -16,7 +16,7 @@ pub trait Sites {
 /// The names of the blocks at every site, for the latest shape of each width.
 pub struct Naming<'a, S> {
     sites: &'a S,
-    /// By width and then by site. All start as λ, and width 0 stays so.
+    /// By width, and then by site. All start as the empty block λ, and those of width 0 stay so.
     names: Vec<Vec<Name>>,
 }
 

@@ -1,11 +1,13 @@
-//! The root of a census: the enumeration, stopped at K×L, to and from a dense table of counts.
+//! Codes the root of a census: a dense table of the counts of K×L blocks, by an enumeration that
+//! stops at that shape.
 
 use super::block::BlockShape;
 use super::enumeration::{Enumeration, Extent};
 use super::naming::Sites;
 use crate::coding::{Coder, Damaged};
 
-/// The K×L blocks that occur. Each smaller block is counted as the top left of these.
+/// The K×L blocks that occur, as weighted sites. A smaller block is counted wherever it is the top
+/// left of one of them.
 struct Table {
     alphabet: usize,
     shape: BlockShape,

@@ -5,10 +5,10 @@ use std::fmt;
 use crate::raster::Shape;
 
 const DEFAULT_FULL_TILE: usize = 16;
-/// The most opening counts that conventional CSE may have.
+/// The limit on the *opening counts* of `lines`: those of single symbols, with which a tile starts.
 const MOST_OPENING_COUNTS: u32 = 65_535;
 
-/// A method that enumerates to the end.
+/// One of the paper's methods, which enumerate blocks up to the whole tile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scheme {
     /// The paper's section IV: blocks of every shape.
@@ -74,7 +74,7 @@ pub enum TileRefused {
     TooManyCounts { counts: OpeningCounts, fitting: usize },
 }
 
-/// The paper's J.
+/// The number of pixel values: the paper's J.
 pub fn alphabet(shape: Shape) -> u32 {
     u32::from(shape.maxval) + 1
 }
@@ -106,8 +106,8 @@ pub fn tile_side(
     }
 }
 
-/// How many rows to put in a segment, in whole tiles: few, since tiles are slow to code, and fewer
-/// still where their opening counts alone would make a payload of many megabytes.
+/// How many rows to put in a segment, in whole tiles. Segments are small, since tiles are slow to
+/// code, and smaller still if their opening counts alone would take many megabytes.
 pub fn segment_rows(scheme: Scheme, image: Shape, tile: usize) -> usize {
     const SAMPLES: usize = 1 << 15;
     const OPENING_COUNTS: usize = 1 << 24;

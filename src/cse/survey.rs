@@ -1,7 +1,7 @@
-//! Where the bits of `full` and `lines` go: by block shape, and by pixel.
+//! Measures where the bits of `full` and `lines` go, by block shape and by pixel, for `analyze`.
 //!
-//! A survey watches the real writer. It also visits the shapes that the writer skips as settled,
-//! so that its table is whole; they cost no bits.
+//! A survey observes the real writer. It also visits the shapes that the writer skips because all
+//! their counts are forced, so that its table is complete.
 
 use std::collections::BTreeMap;
 
@@ -20,9 +20,9 @@ use crate::raster::Raster;
 pub struct ShapeTally {
     /// Blocks that occur.
     pub distinct: u64,
-    /// Blocks with two or more columns both before and after them.
+    /// Blocks that can be extended by more than one column on the left, and also on the right.
     pub c_cores: u64,
-    /// Blocks with two or more rows both above and below them.
+    /// Blocks that can be extended by more than one row above, and also below.
     pub r_cores: u64,
     /// Candidates whose count had more than one possible value.
     pub coded: u64,
@@ -39,7 +39,7 @@ pub struct Survey {
     pub tiles: u64,
     /// Tiles whose shifts all differ.
     pub primitive_tiles: u64,
-    /// E(m), E(n) and the ranks: the paper's ℓ₀.
+    /// The bits of the tiles' sizes E(m) and E(n), and of their ranks: the paper's ℓ₀.
     pub frame_bits: f64,
 }
 
@@ -87,16 +87,17 @@ impl Survey {
     }
 }
 
-/// Adds one tile to a survey.
+/// The observer that adds one tile to a survey.
 struct Watcher<'a> {
     survey: &'a mut Survey,
     heat: TileHeat,
     /// The counts of the current shape so far.
     coded: u64,
     forced: u64,
-    /// The bits of those that were not zero, with their blocks.
+    /// The candidates of the current shape whose count is not zero, with the bits that it took.
     present_bits: Vec<(Block, f64)>,
-    /// The bits of the zeros. An absent block has no place, so the whole tile shares them.
+    /// The bits of the counts that were zero. An absent block has no position, so the whole tile
+    /// shares them.
     absent_bits: f64,
 }
 
@@ -158,7 +159,8 @@ impl Observer for Watcher<'_> {
     }
 }
 
-/// How many blocks are a part of several of these on each of two opposite sides.
+/// The number of cores one size smaller: the blocks that `level` extends in more than one way on
+/// each of two opposite `sides`.
 fn count_cores(level: &Level, sides: [usize; 2]) -> u64 {
     let [near, far] = sides.map(|side| {
         let shared = level.blocks().iter().filter(|block| !block.sole[side]);

@@ -1,6 +1,8 @@
-//! The `full` and `lines` payloads: one arithmetic code of every tile of every channel.
+//! The payloads of `full` and `lines`: one arithmetic code for all the tiles and channels of a
+//! segment.
 //!
-//! A payload has at least one bit for each coded count, so a short one cannot keep a reader busy.
+//! A payload is padded to at least one bit for each coded count, so that a short one cannot keep a
+//! reader busy for long.
 
 use super::block::{Block, BlockShape};
 use super::bounds::CountRange;
@@ -31,7 +33,7 @@ impl Tile {
         })
     }
 
-    /// Where its samples are among the raster's, row by row.
+    /// The indices of its samples among the raster's, row by row.
     pub fn samples(self) -> impl Iterator<Item = usize> {
         (self.top..self.top + self.shape.rows).flat_map(move |y| {
             let first = y * self.raster.width + self.left;
@@ -40,11 +42,12 @@ impl Tile {
         })
     }
 
-    /// Its torus, with no pixels yet.
+    /// Its torus with no pixels, for a reader to fill in.
     fn unread(self) -> Torus {
         Torus { shape: self.shape, alphabet: alphabet(self.raster), pixels: Vec::new() }
     }
 
+    /// Its torus, with pixels from the raster's `values`.
     pub fn cut(self, values: &[u16]) -> Torus {
         Torus { pixels: self.samples().map(|at| values[at]).collect(), ..self.unread() }
     }
@@ -73,7 +76,8 @@ pub fn code_tile<C: Coder>(
     }
 }
 
-/// E(m) or E(n). The tiling already tells a reader both, so they serve as a check.
+/// Codes the paper's E(m) or E(n). A reader already knows both sides from the tiling, so they serve
+/// only as a check.
 fn code_side(coder: &mut impl Coder, side: usize) -> Result<(), Damaged> {
     let agrees = code_elias_delta(coder, side as u32)? as usize == side;
     if agrees { Ok(()) } else { Err(Damaged("a tile has the wrong size")) }

@@ -1,4 +1,7 @@
-//! Charges the bits that a decoder reads to the parts and pixels that they stand for.
+//! Attributes the bits that a decoder reads to the parts of the payload and to pixels, for
+//! `analyze`.
+//!
+//! The real decoders do the counting, so the analysis cannot disagree with the format.
 
 use super::report::{Part, Report, TreeSize};
 use crate::coding::Coder;
@@ -22,16 +25,18 @@ impl Area {
     }
 }
 
-/// Keeps totals only if it was [opened](BitAccounts::open). Each entry takes all the bits since the
-/// last.
+/// Running totals of bits. Each *charge* is for all the bits read since the charge before. The
+/// default value is closed, and ignores every call, which is what plain decoding uses.
 #[derive(Default)]
 pub struct BitAccounts(Option<Totals>);
 
 struct Totals {
+    /// The coder's position at the last charge, in bits.
     position: f64,
     segments: Vec<SegmentTotals>,
-    /// The segment that [`BitAccounts::select`] counts from, and the one that is being charged.
+    /// The segment that [`BitAccounts::select`] numbers from.
     first: usize,
+    /// The segment that is being charged.
     current: usize,
 }
 
@@ -42,11 +47,13 @@ struct SegmentTotals {
 }
 
 impl BitAccounts {
+    /// Starts counting for one segment.
     pub fn open(shape: Shape) -> Self {
         Self::open_group(&[shape])
     }
 
-    /// For segments that share one code. The first is charged until another is selected.
+    /// Starts counting for segments that share one code. The first is charged until another is
+    /// selected.
     pub fn open_group(shapes: &[Shape]) -> Self {
         let open = |&shape: &Shape| SegmentTotals {
             shape,
@@ -68,6 +75,7 @@ impl BitAccounts {
         }
     }
 
+    /// Directs the next charges to a segment.
     #[inline(always)]
     pub fn select(&mut self, segment: usize) {
         if let Some(totals) = &mut self.0 {
@@ -80,7 +88,8 @@ impl BitAccounts {
         self.0.is_some()
     }
 
-    /// Goes on from the coder's position, after draws that were charged by their ideal lengths.
+    /// Moves to the coder's true position after rANS symbols were charged their ideal lengths. The
+    /// difference goes to [`Part::Pixels`].
     pub fn catch_up(&mut self, coder: &impl Coder) {
         if let Some(totals) = &mut self.0 {
             let position = coder.position();
@@ -89,10 +98,12 @@ impl BitAccounts {
         }
     }
 
+    /// Charges a part that belongs to no particular pixels.
     pub fn charge(&mut self, coder: &impl Coder, part: Part) {
         self.charge_at(coder, part, || Area::run(0, 0, 0));
     }
 
+    /// Charges a part, and spreads its bits evenly over an `area` of the heat map.
     #[inline(always)]
     pub fn charge_at(&mut self, coder: &impl Coder, part: Part, area: impl FnOnce() -> Area) {
         if let Some(totals) = &mut self.0 {
@@ -100,8 +111,8 @@ impl BitAccounts {
         }
     }
 
-    /// Charges a draw to the pixel with some place in row order. `draw` also gives the position,
-    /// from the last one.
+    /// Charges one pixel. Given the position of the last charge, `draw` returns the pixel's index
+    /// in row order and the new position. It is called only if the accounts are open.
     #[inline(always)]
     pub fn charge_pixel(&mut self, draw: impl FnOnce(f64) -> (usize, f64)) {
         if let Some(totals) = &mut self.0 {
@@ -114,7 +125,7 @@ impl BitAccounts {
         }
     }
 
-    /// Names the model of every segment from number 0 on.
+    /// Sets the name of the model, for every segment from number 0 on.
     pub fn note_model(&mut self, model: &'static str) {
         if let Some(totals) = &mut self.0 {
             totals.segments[totals.first..]
@@ -129,11 +140,13 @@ impl BitAccounts {
         }
     }
 
+    /// As [`BitAccounts::close_group`], for one segment.
     pub fn close(self, length: usize) -> Report {
         self.close_group(length).pop().unwrap_or_default()
     }
 
-    /// Rounds the parts to bytes that add up to `length`. The end of the code goes to the last.
+    /// A report for each segment. The parts are rounded to bytes that add up to `length`, and the
+    /// last part takes the bytes that end the code.
     pub fn close_group(self, length: usize) -> Vec<Report> {
         let segments = self.0.map_or_else(Vec::new, |totals| totals.segments);
         let mut to_come: usize = segments.iter().map(|segment| segment.bits.len()).sum();

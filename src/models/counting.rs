@@ -1,31 +1,31 @@
-//! The ways of counting, one of which opens the payload of a segment.
+//! Where a model's counts come from. This is the first thing that a segment's payload says.
 
 use super::effort::Effort;
 use crate::coding::Coder;
 
-/// Where the counts that code the pixels come from. An encoder studies a segment only briefly for
-/// fixed ones.
+/// Where the counts that give the pixels their probabilities come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Counting {
-    /// They are sent, and drawn down to zero.
+    /// The default effort: they are sent, and each pixel is removed from them once it is coded.
     Sent,
-    /// They are sent, and give frequencies that stay as they are.
+    /// `--fast`: they are sent, and used as static frequencies.
     Fixed,
-    /// They are learnt from the pixels so far.
+    /// `--best`: they are learnt from the pixels so far, and mixed.
     Learnt,
 }
 
-/// A payload opens with one of these. `None` is for samples stored with no model.
+/// The values of a payload's first symbol. `None` means that the samples are stored with no model.
 const OPENINGS: [Option<Counting>; 4] =
     [Some(Counting::Sent), Some(Counting::Fixed), Some(Counting::Learnt), None];
 
+/// Codes the first symbol of a segment's payload.
 pub fn code_opening(coder: &mut impl Coder, opening: Option<Counting>) -> Option<Counting> {
     let index = OPENINGS.iter().position(|&each| each == opening).unwrap_or(0);
     OPENINGS[coder.uniform(index as u32, OPENINGS.len() as u32) as usize]
 }
 
 impl Effort {
-    /// Those that an encoder tries, to keep the shortest.
+    /// The countings that an encoder tries at this effort. It keeps the shortest result.
     pub(super) fn countings(self) -> &'static [Counting] {
         match self {
             Self::Fast => &[Counting::Fixed],

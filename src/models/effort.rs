@@ -1,4 +1,5 @@
-//! The efforts. A decoder needs no word of them: each payload says how it is coded.
+//! The encoder's levels of effort. A decoder is not told the effort: each payload says how it is
+//! coded.
 
 /// How much time the census method spends for a smaller file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

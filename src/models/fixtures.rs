@@ -3,12 +3,13 @@
 use crate::random::Random;
 use crate::raster::Bitmap;
 
-/// Lines of six blobby letters, each pixel of whose edges is flipped with some probability.
+/// A page of text in six made-up letters. Each pixel on an edge is flipped with probability
+/// `roughness`.
 pub fn text(seed: u64, roughness: f64) -> Bitmap {
     text_in_type(seed, seed, roughness)
 }
 
-/// The same, where pages with one `type_seed` have the same letters.
+/// As [`text`]. Pages with the same `type_seed` have the same letters.
 pub fn text_in_type(type_seed: u64, seed: u64, roughness: f64) -> Bitmap {
     let (mut foundry, mut random) = (Random(type_seed), Random(!seed));
     let letters: Vec<u64> = (0..6).map(|_| foundry.word() | 0x1111_111f).collect();

@@ -1,6 +1,6 @@
-//! A group: consecutive segments that are coded together, and decode without any others.
+//! Decodes a group: consecutive segments that are coded together, and need no other group.
 //!
-//! The first byte of a group's payload says how the rest is coded.
+//! The first byte of a group's payload says which model codes the rest.
 
 use super::accounts::BitAccounts;
 use super::bilevel::{analyze_book, decode_book};
@@ -18,17 +18,18 @@ pub(super) const MOST_SEGMENTS: usize = 1 << 12;
 /// The most bytes that the rasters of a group of several segments take in memory.
 pub(super) const MOST_BYTES: usize = 64 << 20;
 
+/// The model of a group. A variant's number is the first byte of the payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum GroupKind {
     /// The samples have no model.
     Stored,
-    /// The segments are stacked, and coded for speed.
+    /// The vectorised model of `--fast`, with the segments one below the other.
     Lanes,
-    /// They are the slices of a volume of labels.
+    /// The slices of a volume of labels.
     Labels,
-    /// They have two colours each, and are the pages of a book.
+    /// Pages of two colours each.
     Book,
-    /// They are grey or colour frames of one shape.
+    /// Grey or colour frames of one shape.
     Frames,
 }
 
@@ -41,6 +42,7 @@ impl GroupKind {
     }
 }
 
+/// The size of a [`Raster`] of this shape.
 pub(super) fn bytes_in_memory(shape: Shape) -> usize {
     if shape.is_bilevel() {
         shape.width.div_ceil(64) * 8 * shape.height

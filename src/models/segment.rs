@@ -1,4 +1,5 @@
-//! Reads the payload of one segment, with the model that its shape and its opening name.
+//! Decodes the payload of one segment, or of one stack of frames. Its shape and its first symbol
+//! select the model.
 
 use super::accounts::BitAccounts;
 use super::bilevel::read_page;
@@ -9,17 +10,19 @@ use crate::coding::{Damaged, Reader};
 use crate::raster::{Raster, Shape};
 use crate::version::Version;
 
-/// A 300 dpi page fits, so that its glyphs can find their twins.
+/// The most pixels in a segment. A page at 300 dpi fits, so that all its glyphs can be matched with
+/// each other.
 const BAND_PIXELS: usize = 1 << 24;
-/// Bounds what is kept for each row of a narrow image.
+/// The most rows in a segment, which bounds the memory that a narrow image takes for each row.
 const BAND_ROWS: usize = 1 << 16;
 
-/// The most rows to read at once, and the most that a segment may have.
+/// The most rows that a segment of this width may have. An encoder reads an image in bands of that
+/// height.
 pub fn band_rows(shape: Shape) -> usize {
     (BAND_PIXELS / shape.channels.div_ceil(4) / shape.width).clamp(1, BAND_ROWS)
 }
 
-/// Restores a segment of format 1, of at most [`band_rows`] rows, whichever effort wrote it.
+/// Decodes a segment of format 1, which has no groups. It must have at most [`band_rows`] rows.
 pub fn decode(shape: Shape, payload: &[u8]) -> Result<Raster, Damaged> {
     read_segment(shape, payload, &mut BitAccounts::default(), Version::One)
 }

@@ -1,4 +1,5 @@
-//! Samples with no model, each uniform over its range: the ceiling on what noise can cost.
+//! Samples stored with no model, all values equally likely. This bounds the size of incompressible
+//! data.
 
 use super::accounts::{Area, BitAccounts};
 use super::report::Part;
@@ -6,13 +7,13 @@ use crate::coding::math::log2;
 use crate::coding::{Coder, Reader};
 use crate::raster::{Raster, Shape};
 
-/// About the bytes that a segment takes when it is stored.
+/// About how many bytes a stored segment takes.
 pub fn stored_length(shape: Shape) -> usize {
     let bits = log2(f32::from(shape.maxval) + 1.0);
     (shape.samples() as f64 * f64::from(bits) / 8.0).ceil() as usize
 }
 
-/// Reads some segments from one code.
+/// Reads the segments of a stored group.
 pub fn read_stored(shapes: &[Shape], code: &[u8], accounts: &mut BitAccounts) -> Vec<Raster> {
     let mut reader = Reader::new(code);
     let read = |(index, &shape): (usize, &Shape)| {
@@ -24,6 +25,7 @@ pub fn read_stored(shapes: &[Shape], code: &[u8], accounts: &mut BitAccounts) ->
     shapes.iter().enumerate().map(read).collect()
 }
 
+/// Writes or reads the samples of one segment.
 pub fn code_stored(
     coder: &mut impl Coder,
     accounts: &mut BitAccounts,

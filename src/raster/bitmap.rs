@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+/// A bilevel image. A set pixel is also called ink.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Bitmap {
     width: usize,
@@ -83,7 +84,7 @@ impl Bitmap {
         self.row(y)[x / 64] >> (x % 64) & 1 != 0
     }
 
-    /// Adds `ink` to a pixel, which stays set if it was.
+    /// ORs `ink` into a pixel: a pixel that is already set stays set.
     #[inline]
     pub fn set(&mut self, x: usize, y: usize, ink: bool) {
         self.row_mut(y)[x / 64] |= u64::from(ink) << (x % 64);
@@ -98,7 +99,7 @@ impl Bitmap {
         (pair >> (x % 64)) as u8
     }
 
-    /// Adds ink to the eight pixels from `x`, none of it past the right edge.
+    /// ORs `ink` into the eight pixels from `x`. It must have no bit past the right edge.
     #[inline(always)]
     pub fn set_byte(&mut self, x: usize, y: usize, ink: u8) {
         let (row, pair) = (self.row_mut(y), u128::from(ink) << (x % 64));
@@ -108,7 +109,7 @@ impl Bitmap {
         }
     }
 
-    /// Eight pixels, one in the lowest bit of each byte.
+    /// Spreads eight pixels over the lowest bits of eight bytes.
     #[inline(always)]
     pub fn spread(pixels: u8) -> u64 {
         let apart = u64::from_le_bytes([pixels; 8]) & 0x8040_2010_0804_0201;
@@ -120,7 +121,7 @@ impl Bitmap {
         &self.words
     }
 
-    /// The first of some columns of row `y` whose pixel equals `value`.
+    /// The first of the `columns` of row `y` whose pixel equals `value`.
     #[inline]
     pub fn find(&self, y: usize, columns: Range<usize>, value: bool) -> Option<usize> {
         let (row, flip) = (self.row(y), if value { 0 } else { u64::MAX });
@@ -154,7 +155,7 @@ impl Bitmap {
         self.words.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
     }
 
-    /// A copy whose rows are the columns of this.
+    /// A copy with rows and columns exchanged.
     pub fn transposed(&self) -> Self {
         let stride = self.width.div_ceil(64);
         Self::from_fn(self.height, self.width, |y, x| {
@@ -162,8 +163,8 @@ impl Bitmap {
         })
     }
 
-    /// Lays `patch` over this bitmap, clipped to it, and joins the words that meet with `join`,
-    /// which must leave a pixel alone where the patch is blank.
+    /// Lays `patch` over this bitmap at (`left`, `top`), clipped to it. `join` merges a word of the
+    /// bitmap with the patch's bits over it, and must leave a pixel unchanged where the patch is 0.
     pub fn combine(&mut self, patch: &Self, left: i32, top: i32, join: impl Fn(u64, u64) -> u64) {
         let (first, shift, last_mask) =
             (left.div_euclid(64), left.rem_euclid(64), self.last_word_mask());

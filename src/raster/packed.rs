@@ -2,12 +2,12 @@
 
 use super::samples::{Raster, Shape};
 
-/// The bits that the samples up to `maxval` need.
+/// The number of bits that samples up to `maxval` need.
 pub fn depth(maxval: u16) -> usize {
     (u16::BITS - maxval.leading_zeros()) as usize
 }
 
-/// The largest sample of 1 to 16 bits.
+/// The largest sample that has `depth` bits, from 1 to 16.
 pub fn maxval(depth: usize) -> u16 {
     u16::MAX >> (16 - depth)
 }
@@ -17,7 +17,7 @@ pub fn row_bytes(shape: Shape, depth: usize) -> usize {
     (shape.width * shape.channels * depth).div_ceil(8)
 }
 
-/// Appends all the samples that `bytes` holds, with any that padding bits make up.
+/// Appends all the samples in `bytes`. Padding bits may give extra samples at the end.
 pub fn unpack_into(bytes: &[u8], depth: usize, values: &mut Vec<u16>) {
     match depth {
         8 => values.extend(bytes.iter().map(|&byte| u16::from(byte))),
@@ -56,6 +56,7 @@ pub fn pack_into(values: &[u16], depth: usize, bytes: &mut Vec<u8>) {
     }
 }
 
+/// All the rows of a raster, packed.
 pub fn pack(raster: &Raster, depth: usize) -> Vec<u8> {
     if let (Raster::Bits(bitmap), 1) = (raster, depth) {
         return bitmap.to_packed();
@@ -68,7 +69,7 @@ pub fn pack(raster: &Raster, depth: usize) -> Vec<u8> {
     bytes
 }
 
-/// The samples of a raster, copied only if they are packed.
+/// The samples of a raster, row by row. Only those of a bitmap are copied.
 pub fn values(raster: &Raster) -> std::borrow::Cow<'_, [u16]> {
     match raster {
         Raster::Bits(bitmap) => bitmap.pixels().map(u16::from).collect(),

@@ -1,4 +1,4 @@
-//! A raster of either kind, and its shape.
+//! Rasters of bilevel pixels or of 16-bit samples, and their shapes.
 
 use super::bitmap::Bitmap;
 use std::ops::Range;

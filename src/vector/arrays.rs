@@ -1,10 +1,11 @@
-//! Kernels in plain Rust on small arrays, and the hints that keep the compiler vectorising them.
+//! Helpers for kernels in plain Rust on arrays of 16 lanes, and hints that keep the compiler
+//! vectorising them.
 
 /// How many values a kernel works on at once.
 pub const LANES: usize = 16;
 
-/// A value that begins a cache line. A vector that lies across two is slow to load, and much
-/// slower to load just after it was stored.
+/// A value that is aligned to a cache line. A vector that straddles two lines is slow to load, and
+/// much slower just after it was stored.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
 pub struct Aligned<T>(pub T);
@@ -22,7 +23,7 @@ pub fn lanes<T: Copy + Default>(mut make: impl FnMut(usize) -> T) -> [T; LANES] 
     made
 }
 
-/// Sets each value of some vectors to `make` of its place among them all.
+/// Sets every lane of `vectors` to `make(index)`, with the index running through all of them.
 #[inline(always)]
 pub fn fill<const N: usize>(vectors: &mut [[f32; LANES]; N], make: impl Fn(usize) -> f32) {
     for (index, vector) in vectors.iter_mut().enumerate() {
@@ -41,21 +42,21 @@ pub fn pick<T: Copy + Default>(
     lanes(|lane| std::hint::select_unpredictable(chosen[lane], this[lane], other[lane]))
 }
 
-/// Marks a loop whose body already works on whole vectors. Without it, the compiler may vectorise
-/// across the turns of the loop instead, with slow gathers.
+/// Stops the compiler from vectorising across the iterations of a loop. Put it in a loop whose body
+/// already works on whole vectors, where that would only add slow gathers.
 #[inline(always)]
 pub fn turn_by_turn() {
     std::hint::black_box(());
 }
 
-/// Passes `values` through memory, which makes the compiler treat them as one whole vector where
-/// it would otherwise cut them up.
+/// Forces `values` through memory. The compiler then treats them as one vector, where it would
+/// otherwise split them into scalars.
 #[inline(always)]
 pub fn whole<T>(values: [T; LANES]) -> [T; LANES] {
     std::hint::black_box(Aligned(values)).0
 }
 
-/// The place of the first byte that has any bit of `mask`.
+/// The index of the first byte that has any bit of `mask` set.
 #[inline(always)]
 pub fn first_masked(bytes: &[u8], mask: u8) -> Option<usize> {
     let word = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes) & u64::from_le_bytes([mask; 8]);

@@ -5,6 +5,7 @@
 
 use std::sync::LazyLock;
 
+/// The instruction sets that kernels are compiled for, from the narrowest vectors to the widest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum InstructionSet {
     Portable,

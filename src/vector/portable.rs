@@ -1,4 +1,5 @@
-//! The operations that work across the lanes of a vector, the plain way.
+//! The operations that work across the lanes of a vector, in plain Rust. `sse2.rs` has them for
+//! x86-64.
 
 use super::arrays::LANES;
 
@@ -17,18 +18,19 @@ pub fn count_below(values: &[i16; LANES], limit: i16) -> usize {
     values.iter().filter(|&&value| value < limit).count()
 }
 
-/// The sum of all lanes, by halves.
+/// The sum of all lanes, by repeatedly adding the upper half to the lower. The order is part of the
+/// format.
 pub fn lane_sum(values: [f32; LANES]) -> f32 {
     let four =
         |lane: usize| (values[lane] + values[lane + 8]) + (values[lane + 4] + values[lane + 12]);
     (four(0) + four(2)) + (four(1) + four(3))
 }
 
-/// May ask for the cache line at `address`, which need not be valid.
+/// A hint to load the cache line at `address`, which need not be valid. Here it does nothing.
 #[cfg(not(target_arch = "x86_64"))]
 pub fn prefetch<T>(_address: *const T) {}
 
-/// The same bit, of which the compiler then knows nothing.
+/// Returns `bit`, and hides its value from the optimiser.
 #[inline(always)]
 pub fn opaque(bit: bool) -> bool {
     std::hint::black_box(bit)

@@ -4,7 +4,8 @@ use crate::coding::math::log2;
 use std::f64::consts::{LOG2_E, TAU};
 use std::sync::LazyLock;
 
-/// `n · log₂ n`, from which entropies are summed.
+/// A table of `n · log₂ n`. The entropy of a histogram is that of its total minus those of its
+/// counts.
 pub struct Entropies(Vec<f32>);
 
 pub static ENTROPIES: LazyLock<Entropies> =
@@ -16,7 +17,8 @@ impl Entropies {
         self.0.get(n as usize).map_or_else(|| Self::compute(n), |&small| small.into())
     }
 
-    /// In double precision, since gains are small differences between these large numbers.
+    /// Uses double precision, since the gain of a split is a small difference between these large
+    /// numbers.
     fn compute(n: u32) -> f64 {
         let whole = n.max(1).ilog2();
         let mantissa = f64::from(n) / f64::from(1u32 << whole);
@@ -38,7 +40,8 @@ fn log_factorial(n: u32) -> f64 {
         + 0.5 * f64::from(log2((TAU * size) as f32))
 }
 
-/// The length of drawing all of these counts without replacement.
+/// The bits that it takes to draw all these counts without replacement: log₂ of the multinomial
+/// coefficient.
 pub fn draw_bits(counts: &[u32]) -> f64 {
     log_factorial(counts.iter().sum())
         - counts.iter().map(|&count| log_factorial(count)).sum::<f64>()
@@ -47,32 +50,35 @@ pub fn draw_bits(counts: &[u32]) -> f64 {
 /// What a test must save to be kept.
 #[derive(Clone, Copy)]
 pub struct SplitPenalty {
-    /// So many times its own cost.
+    /// It must save this multiple of the bits that it takes to send.
     pub least_return: f64,
-    /// And so many bits for each pixel that takes it, for a decoder's time.
+    /// It must also save this many bits for each pixel that reaches it, to pay for a decoder's
+    /// time.
     pub bits_per_visit: f64,
 }
 
 impl SplitPenalty {
+    /// Keeps every test that saves anything.
     pub const BREAK_EVEN: Self = Self { least_return: 1.0, bits_per_visit: 0.0 };
 
-    /// For a large tree of many symbols. Its weakest tests save a fifth of a percent, and cost a
-    /// decoder a sixth of its time.
+    /// For a large tree of many symbols. It drops the weakest tests, which together save 0.2% of
+    /// the size and take a sixth of a decoder's time.
     pub const FOR_QUICK_WALKS: Self = Self { least_return: 1.5, bits_per_visit: 0.004 };
 
     /// For a tree whose counts are learnt. Mixing finds most of what a weak test would.
     pub const FOR_MIXING: Self = Self { least_return: 8.0, bits_per_visit: 0.0 };
 
+    /// The bits that a test with these counts on its two sides must save.
     pub(super) fn price(self, failed: &[u32], passed: &[u32]) -> f64 {
         let visits: u32 = failed.iter().chain(passed).sum();
         self.least_return * split_bits(failed, passed) + self.bits_per_visit * f64::from(visits)
     }
 }
 
-/// About what it takes to send a test, and how it parts the counts.
+/// The estimated bits of sending a test, and the counts of one of its children.
 fn split_bits(failed: &[u32], passed: &[u32]) -> f64 {
     const TEST_BITS: f32 = 8.0;
-    // In a large alphabet, each count is foretold by those before it.
+    // With many symbols each count is predicted from those before it, and so costs less.
     let (slope, base) = if failed.len() == 2 { (1.0, 2.5) } else { (0.65, 2.0) };
     let pairs = failed.iter().zip(passed).filter(|&(failed, passed)| failed + passed > 0);
     pairs

@@ -1,15 +1,16 @@
-//! A draw as an encoder notes it while counting, in one word.
+//! Records the draws of a census while its pixels are counted, and writes them with rANS after the
+//! tree is pruned.
 
 use crate::census::tree::{Census, NodeId, Tree};
 
 const RAW_BITS: u32 = 13;
 
-/// A leaf, the symbol drawn there, and the raw bits that follow it.
+/// A leaf, the symbol drawn there, and the raw bits that follow the symbol, packed in one word.
 #[derive(Clone, Copy, Default)]
 pub struct Draw(u32);
 
 impl Draw {
-    /// The most nodes that a tree may have for its draws to be noted.
+    /// The most nodes that a tree may have, for a leaf to fit in the word.
     pub const MAX_NODES: usize = 1 << (32 - 8 - RAW_BITS);
 
     #[inline(always)]
@@ -17,7 +18,7 @@ impl Draw {
         Self((u32::from(leaf) << 8 | symbol) << RAW_BITS | raw)
     }
 
-    /// The place in a table with 256 symbols for each leaf.
+    /// The index in a table that has 256 symbols for each node.
     #[inline(always)]
     pub(super) fn cell(self) -> usize {
         (self.0 >> RAW_BITS) as usize
@@ -40,6 +41,7 @@ impl Draw {
 }
 
 impl Census {
+    /// Counts `draws` at the leaves of `tree`. [`Census::prune`] fills in the inner nodes.
     pub fn of_draws(tree: Tree, alphabet: usize, draws: &[Draw]) -> Self {
         let mut cells = vec![0; tree.nodes().len() << 8];
         draws.iter().for_each(|draw| cells[draw.cell()] += 1);

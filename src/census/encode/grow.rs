@@ -1,14 +1,15 @@
-//! Grows a tree from samples, always by the test that tells most.
+//! Grows a tree from samples, greedily: each node is split by the test that reduces the entropy
+//! most.
 
 use super::cost::{SplitPenalty, draw_bits};
 use super::histogram::Histogram;
 use crate::census::tree::{FeatureSpace, Tree, is_core};
 
-/// One position of an image: its known subblock, and the symbol that follows.
+/// A sampled pixel: the features of its neighbourhood, and its symbol.
 pub trait Sample: Copy {
     fn symbol(&self) -> usize;
 
-    /// How many positions it stands for.
+    /// How many pixels it stands for.
     fn weight(&self) -> u32 {
         1
     }
@@ -22,8 +23,8 @@ pub trait Sample: Copy {
 /// When to stop growing.
 #[derive(Clone, Copy)]
 pub struct Growth {
-    /// With a return below one, the tree grows past tests that do not pay by themselves, and
-    /// pruning keeps those that lead to something.
+    /// With a `least_return` below 1, the tree grows past tests that do not pay by themselves.
+    /// Pruning then keeps those that lead to good tests.
     pub penalty: SplitPenalty,
     /// A node with fewer samples stays a leaf.
     pub least_samples: usize,
@@ -69,14 +70,15 @@ impl<'a> Grower<'a> {
         histogram
     }
 
-    /// The size that the tree may reach while `part` of the `whole` samples are grown, so that
-    /// the rest are left their share of the nodes up to `node_limit`.
+    /// The size that the tree may reach while `part` of the `whole` samples are split. It leaves
+    /// the other samples their share of the nodes up to `node_limit`.
     fn share_of(&self, node_limit: usize, part: usize, whole: usize) -> usize {
         let nodes = self.tree.nodes().len();
         nodes + node_limit.saturating_sub(nodes) * part / whole.max(1)
     }
 
-    /// Only the smaller child is counted. The larger takes over what remains of the histogram.
+    /// Splits a leaf recursively. Only the smaller child's histogram is counted, and the larger
+    /// child's follows by subtraction.
     fn extend<S: Sample>(
         &mut self,
         mut leaf: OpenLeaf<S>,
@@ -105,7 +107,8 @@ impl<'a> Grower<'a> {
             }
             let part = self.histogram(smaller.samples);
             histogram.subtract(&part);
-            // Small nodes are the more varied, so they get more than their share.
+            // The smaller child tends to be the more varied, so it gets more than its share of the
+            // nodes.
             let size = smaller.samples.len();
             let limit = self.share_of(
                 node_limit,
@@ -117,7 +120,8 @@ impl<'a> Grower<'a> {
     }
 }
 
-/// Parts the samples into those that `go_first` and the others, with no branch to mispredict.
+/// Moves the samples that `go_first` to the front, and returns both parts. It has no branch to
+/// mispredict.
 #[inline(always)]
 pub fn partition<S>(samples: &mut [S], go_first: impl Fn(&S) -> bool) -> (&mut [S], &mut [S]) {
     let mut first = 0;

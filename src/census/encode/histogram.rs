@@ -1,10 +1,11 @@
-//! The symbol counts of a node for each value of each feature, and the best test that they offer.
+//! Finds the best test for a node, from its symbol counts at each value of each feature.
 
 use super::cost::ENTROPIES;
 use crate::census::tree::{FeatureSpace, Test};
 use crate::coding::math::log2;
 use crate::vector::{LANES, lane_sum, lanes, turn_by_turn, vectorised};
 
+/// The joint counts of feature values and symbols among the samples of one node.
 pub struct Histogram<'a> {
     feature_space: &'a FeatureSpace,
     /// Indexed by feature, then by its value, then by symbol.
@@ -47,7 +48,7 @@ impl<'a> Histogram<'a> {
         self.cells.iter_mut().zip(&part.cells).for_each(|(cell, part)| *cell -= part);
     }
 
-    /// The test that leaves the least entropy, if any parts the node at all.
+    /// The test that leaves the least entropy. `None` if no test separates the samples.
     pub(super) fn best_split(&self, counts: &[u32]) -> Option<Split> {
         let alphabet = self.alphabet();
         let test = if alphabet == 2 {
@@ -78,7 +79,8 @@ impl<'a> Histogram<'a> {
         Some(Split { test, failed, passed })
     }
 
-    /// Tries every test, on `N` symbols at a time. `entropies` sums `n · log₂ n` over them.
+    /// Tries every threshold of every feature, on `N` symbols at a time. `entropies` sums `n · log₂
+    /// n` over `N` counts.
     #[inline(always)]
     fn best_test<const N: usize>(
         &self,
@@ -137,6 +139,7 @@ fn zip_with<const N: usize>(
     left
 }
 
+/// `n · log₂ n` in single precision, which vectorises.
 #[inline(always)]
 fn rough_entropy(count: u32) -> f32 {
     let count = count as i32 as f32;

@@ -1,4 +1,8 @@
-//! What only an encoder does with a count tree: grow it, count into it, prune it, write its draws.
+//! Builds a census and writes its draws. No decoder depends on this code.
+//!
+//! [`grow`] makes a tree from sampled pixels, by greedy splits as in CART. The model then counts
+//! all its pixels into the tree, and [`Census::prune`](super::Census::prune) removes the tests that
+//! do not pay for their own description.
 
 mod cost;
 mod draw;

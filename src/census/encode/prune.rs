@@ -1,14 +1,16 @@
-//! Cuts a counted tree back, from the leaves up, to the tests that pay for themselves.
+//! Prunes a counted tree from the leaves up, keeping the subtrees that save more bits than they
+//! cost.
 
 use super::cost::{SplitPenalty, draw_bits};
 use crate::census::tree::{Census, NodeId, Tree};
 
-/// A census in the order in which it is sent.
+/// A pruned census, with its nodes in the breadth-first order in which they are sent.
 pub struct Pruned {
     pub census: Census,
-    /// For each node of the tree before pruning, the node that now stands for it.
+    /// For each node of the tree before pruning, its new id, or that of the leaf that replaced its
+    /// subtree.
     pub renamed: Vec<NodeId>,
-    /// The estimated length of the tree, its counts and the draws.
+    /// The estimated bits of the tree, its counts and the draws.
     pub bits: f64,
 }
 
@@ -24,6 +26,8 @@ impl Census {
         self.counts[usize::from(leaf) * self.alphabet + symbol] += times;
     }
 
+    /// Sums the counts of the leaves into the inner nodes, and removes the tests that do not save
+    /// their `penalty`.
     pub fn prune(mut self, penalty: SplitPenalty) -> Pruned {
         let (nodes, alphabet) = (self.tree.nodes().len(), self.alphabet);
         let (mut bits, mut pays) = (vec![0.0; nodes], vec![false; nodes]);

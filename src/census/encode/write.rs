@@ -8,7 +8,7 @@ use crate::coding::{Share, Writer, write_steps};
 use crate::vector::vectorised;
 
 impl Pruned {
-    /// Writes draws, which name the leaves as they were before pruning, from urns that deplete.
+    /// Writes `draws` without replacement. Their leaves are those of the tree before it was pruned.
     pub fn write_depleting(&self, writer: &mut Writer, raw_bits: &RawBits, draws: &[Draw]) {
         let mut urns: Vec<DepletingUrn> = urns(&self.census, raw_bits);
         let take = |&draw: &Draw| {
@@ -27,7 +27,7 @@ impl Pruned {
         });
     }
 
-    /// The same from fixed urns.
+    /// As [`Pruned::write_depleting`], with static frequencies.
     pub fn write_fixed(&self, writer: &mut Writer, raw_bits: &RawBits, draws: &[Draw]) {
         let steps_of = |&leaf: &NodeId| FixedUrn::steps(self.census.counts(leaf.into()), raw_bits);
         let steps: Vec<_> = self.renamed.iter().map(steps_of).collect();

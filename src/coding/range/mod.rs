@@ -1,7 +1,7 @@
-//! A range coder with 64 bits of state that moves 32 bits at a time.
+//! A range coder with 64 bits of state, which renormalises 32 bits at a time.
 //!
-//! Between calls the range is at least 2³², so any `u32` total leaves every share some room. Raw
-//! bits skip the coder: they fill the same bytes from the other end.
+//! Between calls the range is at least 2³², so with any `u32` total every symbol gets a part of it.
+//! Raw bits bypass the coder, and fill the payload backwards from its end.
 
 mod arithmetic;
 mod reader;

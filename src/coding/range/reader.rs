@@ -4,6 +4,8 @@ use super::arithmetic::{LEAST_RANGE, bits_spent, scaled, unit};
 use crate::coding::coder::Coder;
 use crate::vector::opaque;
 
+/// The decoder. Any bytes decode to something, and past their end it reads zeros, so callers must
+/// check what they get.
 #[derive(Clone)]
 pub struct Reader<'a> {
     /// How far the code lies above the low end of the range.
@@ -26,15 +28,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Of the whole payload, in bytes.
+    /// The length of the whole payload, in bytes.
     pub fn length(&self) -> usize {
         self.bytes.len()
     }
 
+    /// Decodes a bit. A 1 has the part of the range below `split`.
     #[inline(always)]
     fn part_at(&mut self, split: u64) -> bool {
-        // Hiding each result keeps it from being worked out from the comparison. The processor
-        // can then guess the branch and run ahead, where otherwise it would wait.
+        // `opaque` stops the compiler from replacing this branch with the comparison's result. The
+        // processor can then predict the bit and run ahead, instead of waiting for it.
         if self.offset < split {
             self.narrow(0, split);
             opaque(true)

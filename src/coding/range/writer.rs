@@ -3,6 +3,7 @@
 use super::arithmetic::{LEAST_RANGE, bits_spent, scaled, unit};
 use crate::coding::coder::Coder;
 
+/// The encoder.
 #[derive(Clone)]
 pub struct Writer {
     low: u64,
@@ -28,7 +29,8 @@ impl Default for Writer {
 }
 
 impl Writer {
-    /// Ends the code with enough bytes that those after them do not matter, then the raw bits.
+    /// Returns the payload: the range code, long enough that the bytes after it cannot change its
+    /// meaning, and then the raw bits in reverse.
     pub fn finish(mut self) -> Vec<u8> {
         let spare_bits = self.range.ilog2() - 1;
         self.narrow(self.low.wrapping_neg() & ((1 << spare_bits) - 1), LEAST_RANGE);
@@ -61,7 +63,7 @@ impl Writer {
         (self.low, self.range) = (low, range);
     }
 
-    /// A set bit takes the range below `split`.
+    /// Encodes a bit. A 1 has the part of the range below `split`.
     #[inline(always)]
     fn part_at(&mut self, bit: bool, split: u64) -> bool {
         let (start, range) =

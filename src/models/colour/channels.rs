@@ -1,9 +1,10 @@
-//! The order of a segment's channels, which of them are equal, and which are coded as differences.
+//! The order of an image's channels, which of them are equal, and which are coded as differences.
 
 use crate::coding::{Coder, Damaged};
 use crate::raster::Shape;
 
-/// The order of coding. Green goes first, as it foretells red and blue best.
+/// The channels in the order in which they are coded. Green goes first, as it predicts red and blue
+/// best.
 pub fn coding_order(shape: Shape) -> Vec<usize> {
     let mut order: Vec<usize> = (0..shape.channels).collect();
     if shape.channels >= 3 {
@@ -12,7 +13,8 @@ pub fn coding_order(shape: Shape) -> Vec<usize> {
     order
 }
 
-/// Codes which distinct plane each channel is, in coding order, and returns how many there are.
+/// Codes the source of each channel, in coding order. Equal channels have the same source. Returns
+/// the number of sources.
 pub fn code_sources(coder: &mut impl Coder, sources: &mut [usize]) -> usize {
     let mut distinct = 0;
     for source in sources {
@@ -22,7 +24,7 @@ pub fn code_sources(coder: &mut impl Coder, sources: &mut [usize]) -> usize {
     distinct
 }
 
-/// What a layer of one source holds: that source, or its difference from another.
+/// What a layer holds: one source, minus the source `base` if there is one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Role {
     pub source: usize,
@@ -36,12 +38,13 @@ impl Role {
     }
 }
 
-/// What is added to a difference, so that it is never negative. With 16 bits it wraps instead.
+/// What is added to a difference to keep it from being negative. A 16-bit difference wraps around
+/// instead.
 pub fn difference_offset(maxval: u16) -> u16 {
     maxval.min(1 << 15)
 }
 
-/// The sources in order, each as it is.
+/// One layer for each source, in order, with no differences.
 pub fn plain_roles(sources: usize) -> Vec<Role> {
     (0..sources).map(|source| Role { source, base: None }).collect()
 }

@@ -1,9 +1,9 @@
-//! The colours in use, dark to light, so that pixels can be coded by their rank among them.
-//! With one channel, this is a map of the values in use.
+//! Palettes: the colours in use, sorted from dark to light, so that a pixel can be coded as its
+//! *rank* among them. A palette of one channel lists the values that a plane uses.
 
 use crate::coding::{Coder, Damaged, Numbers};
 
-/// A rank must fit a sample.
+/// A rank must fit in a 16-bit sample.
 pub const MAX_COLOURS: usize = 1 << 16;
 
 #[derive(Clone)]
@@ -13,6 +13,7 @@ pub struct Palette {
 }
 
 impl Palette {
+    /// The placeholder that a reader passes to [`Palette::code`].
     pub fn unknown(channels: usize) -> Self {
         Self { channels: vec![Vec::new(); channels] }
     }
@@ -21,7 +22,7 @@ impl Palette {
         (self.channels[0].len() - 1) as u16
     }
 
-    /// The planes that a plane of ranks stands for.
+    /// Looks up a plane of ranks, and returns a plane for each channel.
     pub fn expand(&self, mut ranks: Vec<u16>) -> Vec<Vec<u16>> {
         let mut planes: Vec<Vec<u16>> = self.channels[1..]
             .iter()
@@ -32,7 +33,8 @@ impl Palette {
         planes
     }
 
-    /// Codes each colour as steps from the last: in the sum of its channels, then in all but one.
+    /// Codes each colour by its differences from the one before: first in the sum of its channels,
+    /// which never falls, and then in each channel but the last.
     pub fn code(&mut self, coder: &mut impl Coder, maxval: u16) -> Result<(), Damaged> {
         let count = Numbers::default().code(
             coder,

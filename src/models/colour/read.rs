@@ -16,6 +16,7 @@ use crate::models::report::Part;
 use crate::raster::{Samples, Shape};
 use crate::version::{Capability, Version};
 
+/// Reads the layers of an image, and rebuilds its channels from them.
 pub fn read_samples(
     reader: &mut Reader,
     accounts: &mut BitAccounts,
@@ -79,7 +80,7 @@ pub fn read_samples(
     Ok(Samples { shape, values })
 }
 
-/// The sources in order, from the layers as they were coded.
+/// Puts the layers back in the order of their sources, and adds its base to each difference.
 fn undo_roles(layers: Vec<Vec<u16>>, roles: &[Role], maxval: u16) -> Vec<Vec<u16>> {
     let mut sources = vec![Vec::new(); roles.len()];
     layers.into_iter().zip(roles).for_each(|(layer, role)| sources[role.source] = layer);

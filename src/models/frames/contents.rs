@@ -3,27 +3,31 @@
 use crate::coding::{Coder, Damaged, Flags, Numbers};
 use crate::raster::Shape;
 
-/// What a frame is to those before it.
+/// How a frame relates to those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Frame {
-    /// It equals the frame so many back.
+    /// It equals the frame this many places back.
     Repeats(usize),
     StartsStack,
     JoinsStack,
 }
 
+/// The table of contents of a group.
 pub struct Contents {
     pub frames: Vec<Frame>,
-    /// Of the payload of each stack but the last.
+    /// The bytes of each stack's code. The last is left out, since it takes the rest of the
+    /// payload.
     pub lengths: Vec<u32>,
 }
 
-/// The most frames of this shape in a stack. It is then no larger than a segment may be.
+/// The most frames of this shape in a stack. The limit bounds a decoder's memory as that of a
+/// segment does.
 pub fn most_stacked(shape: Shape) -> usize {
     ((1 << 24) / shape.channels.div_ceil(4) / shape.pixels()).min((1 << 20) / shape.height).max(1)
 }
 
 impl Contents {
+    /// The placeholder that a reader passes to [`Contents::code`].
     pub fn unknown(frames: usize) -> Self {
         Self { frames: vec![Frame::StartsStack; frames], lengths: Vec::new() }
     }
@@ -54,7 +58,7 @@ impl Contents {
         Ok(())
     }
 
-    /// The numbers of the frames of each stack.
+    /// The indices of the frames in each stack.
     pub fn stacks(&self) -> Vec<Vec<usize>> {
         let mut stacks: Vec<Vec<usize>> = Vec::new();
         for (index, frame) in self.frames.iter().enumerate() {

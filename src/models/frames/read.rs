@@ -8,6 +8,7 @@ use crate::models::segment::read_segment;
 use crate::raster::{Raster, Shape};
 use crate::version::Version;
 
+/// Decodes the frames of a group.
 pub fn decode_frames(
     shapes: &[Shape],
     payload: &[u8],
@@ -24,6 +25,7 @@ pub fn decode_frames(
     for_each_frame(shapes, payload, read, Raster::clone)
 }
 
+/// Reports where the bits of each frame go.
 pub fn analyze_frames(
     shapes: &[Shape],
     payload: &[u8],
@@ -37,7 +39,8 @@ pub fn analyze_frames(
     for_each_frame(shapes, payload, read, Report::of_repeat)
 }
 
-/// `read` makes something of each frame of a stack, and `repeat` of a frame that repeats one.
+/// Parses a payload, and returns one item for each frame. `read` turns the code of a stack into the
+/// items of its frames, and `repeat` makes the item of a repeat from that of its original.
 fn for_each_frame<T>(
     shapes: &[Shape],
     payload: &[u8],
@@ -73,7 +76,8 @@ fn for_each_frame<T>(
     Ok(all)
 }
 
-/// Gives each frame the bytes of its own pixels, and the first all that the stack shares.
+/// Splits a stack's report by frame. Each gets the bytes of its own pixels, and the first gets all
+/// the rest.
 fn share_out(mut stack: Report, pixels: usize) -> Vec<Report> {
     let (mut spare, mut reports) = (0, Vec::new());
     let of_pixels = stack.bytes.iter_mut().find(|(part, _)| *part == Part::Pixels);

@@ -1,4 +1,4 @@
-//! The planes of an image in turn, each with those before it as its references.
+//! Codes the planes of an image in turn. Each plane may be predicted from the two before it.
 
 use super::context::{MAX_REFERENCES, Plane, PlaneInfo, Tiling};
 use super::learnt::code_learnt;
@@ -12,31 +12,35 @@ use crate::models::mixing::AnyCoder;
 use crate::version::Version;
 use std::ops::Range;
 
+/// What carries over from one plane of an image to the next.
 pub struct Planes {
     pub(super) version: Version,
     pub(super) tiling: Tiling,
-    /// The slices of the last planes.
+    /// The slices of the latest planes, oldest first.
     references: Vec<Vec<Plane>>,
 }
 
-/// What both ends know of the next plane.
+/// What encoder and decoder both know about a plane before it is coded.
 #[derive(Clone, Copy)]
 pub struct NextPlane {
-    /// At least 2.
+    /// The largest value that a pixel may have. It is at least 2.
     pub max_value: u16,
+    /// Whether no later plane refers to this one, so that its prediction errors need not be kept.
     pub is_last: bool,
 }
 
-/// Some slices of a plane that share a header and counts.
+/// Consecutive slices of a plane that share a header and counts.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Run {
     pub slices: Range<usize>,
-    /// How many of the slices just before it each one refers to, in place of earlier planes.
+    /// How many preceding slices each slice is predicted from. They displace earlier planes as
+    /// references.
     pub earlier_slices: usize,
 }
 
 impl Run {
-    /// Codes a run that takes the first of the slices `left`. A plane of one slice takes no bits.
+    /// Codes a run that starts at the first of the slices that are `left`. In a plane of one slice
+    /// this takes no bits.
     pub fn code(&self, coder: &mut impl Coder, left: Range<usize>) -> Self {
         let more = coder.uniform(self.slices.len().saturating_sub(1) as u32, left.len() as u32);
         let choices = if left.start == 0 { 1 } else { MAX_REFERENCES + 1 };
@@ -52,6 +56,7 @@ impl Planes {
         Self { version, tiling, references: Vec::new() }
     }
 
+    /// Decodes the next plane, and returns its values row by row.
     pub fn read(
         &mut self,
         reader: &mut Reader,
@@ -82,6 +87,7 @@ impl Planes {
         Ok(values)
     }
 
+    /// What a scan needs to know about one slice run of the next plane.
     pub(super) fn info(&self, next: NextPlane, run: &Run) -> PlaneInfo<'_> {
         let displaced = (self.references.len() + run.earlier_slices).saturating_sub(MAX_REFERENCES);
         PlaneInfo {
@@ -96,6 +102,7 @@ impl Planes {
         }
     }
 
+    /// Keeps a finished plane as a reference for the next ones.
     pub(super) fn remember(&mut self, slices: Vec<Plane>) {
         if self.references.len() == MAX_REFERENCES {
             self.references.remove(0);

@@ -1,4 +1,4 @@
-//! The scan's neighbours and leaves, against their definitions.
+//! Checks the scan's neighbours, the classifier and the alphabet against slow, obvious versions.
 
 use super::context::{
     AROUND, Context, FEATURES, NEAR, Offset, Packet, PlaneInfo, SKEW, Tiling, Visitor, Wavefront,
@@ -10,7 +10,7 @@ use crate::random::Random;
 use crate::vector::{LANES, lanes};
 use crate::version::Version;
 
-/// Hands each pixel to a check.
+/// A visitor that calls a closure for each pixel.
 struct Inspector<F>(F);
 
 impl<F: FnMut(&Packet, &Context, usize)> Visitor for Inspector<F> {
@@ -33,7 +33,8 @@ pub fn lone_slice(front: Wavefront, max_value: u16) -> PlaneInfo<'static> {
     }
 }
 
-/// The neighbour by the definition: the nearest pixel of its diagonal, and zero before the first.
+/// A neighbour as the format defines it. One that is off the plane is the nearest pixel of its
+/// diagonal, or zero before the first diagonal.
 fn neighbour(
     front: Wavefront,
     values: &[u16],

@@ -1,16 +1,18 @@
-//! Running counts beside what was expected: how much more often a one came, in each of many
-//! contexts, than some other model said it would.
+//! Tracks the bias of another model in each of many contexts: how much more often a 1 occurred
+//! there than that model predicted.
 
 use super::table::Table;
 use crate::coding::math::{bound, nearest};
 
-/// Both sums are kept as 24-bit integers of this many parts to one.
+/// Both sums are stored as 24-bit fixed-point numbers, in units of 1/4096.
 const SCALE: f32 = 4096.0;
 const MIDDLE: i32 = 1 << 23;
 
+/// Follows `N` contexts at a time. For each bit, call `aim`, `predict` and `update`.
 pub struct BiasCounts<const N: usize> {
     table: Table<N>,
-    /// Fading sums of the errors, and of the variances that were expected.
+    /// For the current contexts: decaying sums of the other model's errors, and of its variances
+    /// p(1 − p).
     errors: [f32; N],
     variances: [f32; N],
 }
@@ -20,13 +22,15 @@ impl<const N: usize> BiasCounts<N> {
         Self { table: Table::new(size_bits), errors: [0.0; N], variances: [0.0; N] }
     }
 
-    /// Names the contexts of the next prediction. The sooner, the less it waits for memory.
+    /// Takes the hashes of the next bit's contexts, and prefetches their slots. Call it as early as
+    /// possible.
     #[inline(always)]
     pub fn aim(&mut self, names: &[u64; N]) {
         self.table.aim(names);
     }
 
-    /// Fills the first `N` of `inputs` with what to add to the other model's log-odds.
+    /// Fills the first `N` of `inputs` with corrections to the other model's log-odds. Each is a
+    /// damped Newton step: the sum of the errors over the sum of the variances.
     #[inline(always)]
     pub fn predict(&mut self, inputs: &mut [f32]) {
         let records = self.table.records();
@@ -37,7 +41,7 @@ impl<const N: usize> BiasCounts<N> {
         }
     }
 
-    /// Counts `bit`, to which the other model gave the probability `expected` of being set.
+    /// Learns `bit`, to which the other model gave the probability `expected` of being 1.
     #[inline(always)]
     pub fn update(&mut self, bit: bool, expected: f32) {
         let (error, variance) = (f32::from(u8::from(bit)) - expected, expected * (1.0 - expected));

@@ -1,23 +1,31 @@
-//! Running counts: what has followed each of many contexts so far.
+//! Running counts: adaptive estimates of the next bit, from what has followed each context so far.
 
 use super::table::Table;
 use crate::coding::math::{bound, nearest, stretch};
 
-/// Follows `N` contexts at a time, and gives two predictions for each, as log-odds.
+/// Follows `N` contexts at a time. For each bit, call `aim`, `predict` and `update`.
+///
+/// Each context gives two predictions. The direct one is its running share of ones. The indirect
+/// one, like a bit history in paq, is what has followed the same last few bits in any context of
+/// this kind.
 pub struct RunningCounts<const N: usize> {
     table: Table<N>,
-    /// The running share of ones, and how many bits it rests on.
+    /// For each current context: its running share of ones, and how many bits it has seen, up to
+    /// 255.
     shares: [f32; N],
     seen: [f32; N],
-    /// The last bits, at most seven, behind a leading one.
+    /// Its last bits, at most seven, after a leading 1.
     histories: [u32; N],
-    /// For each of the contexts and each history, the share of ones that followed, and its weight.
+    /// For each kind of context and each history: the share of ones that followed, and the count
+    /// that it rests on.
     after_history: Vec<[[f32; 2]; 256]>,
+    /// The two numbers of `after_history` for the current histories.
     learnt: [f32; N],
     weights: [f32; N],
 }
 
 impl<const N: usize> RunningCounts<N> {
+    /// The hash table gets 2 to the power `size_bits` slots of 8 bytes.
     pub fn new(size_bits: u32) -> Self {
         let guess = |history: usize| {
             let (length, ones) = (history.max(1).ilog2(), history.max(1).count_ones() - 1);
@@ -35,13 +43,15 @@ impl<const N: usize> RunningCounts<N> {
         }
     }
 
-    /// Names the contexts of the next prediction. The sooner, the less it waits for memory.
+    /// Takes the hashes of the next bit's contexts, and prefetches their slots. Call it as early as
+    /// possible.
     #[inline(always)]
     pub fn aim(&mut self, names: &[u64; N]) {
         self.table.aim(names);
     }
 
-    /// Fills the first `2 * N` of `inputs`.
+    /// Fills the first `2 * N` of `inputs` with log-odds: the direct predictions, then the indirect
+    /// ones.
     #[inline(always)]
     pub fn predict(&mut self, inputs: &mut [f32]) {
         let records = self.table.records();

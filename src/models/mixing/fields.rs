@@ -1,4 +1,5 @@
-//! Codes the fields of records, such as the places of glyphs, by mixing a few contexts for each.
+//! Codes small records, such as the positions of glyphs, by context mixing. Each field of a record
+//! is binarised, and each of its bits is predicted from six contexts.
 
 use super::counts::RunningCounts;
 use super::mixer::Mixer;
@@ -7,12 +8,14 @@ use crate::coding::Coder;
 use crate::vector::{LANES, lanes, vectorised};
 
 const CONTEXTS: usize = 6;
-/// Flags, then a number's zero test, sign, length and digits, each have their own weights.
+/// Each field has four sets of weights: for a flag or a number's test for zero, for the sign, for
+/// the length and for the digits.
 const STAGES: usize = 4;
 
-/// What is known that bears on a field, from the most general context to the most specific.
+/// The hashes of a field's contexts, from the most general to the most specific.
 pub type FieldContexts = [u64; CONTEXTS];
 
+/// The adaptive state of all the fields of one kind of record.
 pub struct Fields {
     counts: RunningCounts<CONTEXTS>,
     mixer: Mixer<LANES>,
@@ -28,7 +31,8 @@ impl Fields {
         }
     }
 
-    /// Codes the decision named `step`, of which the caller expects the log-odds `prior`.
+    /// Codes a flag. `step` tells the flags of one field apart, and `prior` is the caller's own
+    /// prediction, as log-odds.
     pub fn decision(
         &mut self,
         coder: &mut impl Coder,
@@ -41,7 +45,7 @@ impl Fields {
         self.code(coder, field * STAGES, contexts, step, prior, bit)
     }
 
-    /// Codes a value below 2³⁰ in size.
+    /// Codes a signed number whose magnitude is below 2³⁰, in an Elias gamma binarisation.
     pub fn number(
         &mut self,
         coder: &mut impl Coder,

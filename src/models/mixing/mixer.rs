@@ -1,10 +1,11 @@
-//! Weighs predictions by how well they have done: logistic mixing, learnt by gradient descent.
+//! Logistic mixing, as in paq: a weighted sum of log-odds, whose weights are learnt by gradient
+//! descent.
 
 use crate::coding::math::{bound, nearest, squash};
 use crate::coding::{Coder, Reader, Writer};
 use crate::vector::{Aligned, LANES, add_scaled, dot, lanes};
 
-/// No mixed prediction is surer than this, in log-odds.
+/// The limit on the magnitude of mixed log-odds.
 const SUREST: f32 = 18.0;
 
 /// The one operation of a [`Coder`] that a mixer needs.
@@ -55,7 +56,8 @@ pub fn code_bit(coder: &mut impl BitCoder, bit: bool, probability: f32) -> bool 
     coder.code_bit(bit, (ones as u32) << 12)
 }
 
-/// Sets of weights for `N` inputs, a multiple of the vector length. A context picks the set.
+/// A mixer of `N` inputs, a multiple of [`LANES`]. It has several sets of weights, and a context
+/// selects one.
 pub struct Mixer<const N: usize> {
     sets: Vec<WeightSet<N>>,
     rate: f32,
@@ -65,7 +67,7 @@ pub struct Mixer<const N: usize> {
 #[repr(C, align(64))]
 struct WeightSet<const N: usize> {
     weights: [f32; N],
-    /// A young set learns this much faster.
+    /// Added to the learning rate's factor of 1. It decays with use, so a new set learns quickly.
     boost: f32,
 }
 
@@ -98,7 +100,8 @@ impl<const N: usize> Mixer<N> {
     #[inline(always)]
     fn learn(&mut self, set: usize, inputs: &[f32], probability: f32, bit: bool) {
         let (set, error) = (&mut self.sets[set], f32::from(u8::from(bit)) - probability);
-        // So small an error teaches nothing, and most are that small.
+        // Most errors are this small, and skipping their update saves time and loses next to
+        // nothing.
         if error.abs() < 1.0 / 4096.0 {
             return;
         }
@@ -107,14 +110,15 @@ impl<const N: usize> Mixer<N> {
     }
 }
 
-/// Several mixers of the same inputs, each with its own kind of context, and one that mixes them.
+/// A two-layer mixer: `MEMBERS` mixers of the same inputs, each selecting its weights by a
+/// different context, and a last one that mixes their outputs.
 pub struct MixerSet<const N: usize, const MEMBERS: usize> {
     members: [Mixer<N>; MEMBERS],
     last: Mixer<LANES>,
 }
 
 impl<const N: usize, const MEMBERS: usize> MixerSet<N, MEMBERS> {
-    /// Each member has the given number of weight sets.
+    /// `sets` is each member's number of weight sets, which all start as `weights`.
     pub fn new(sets: [usize; MEMBERS], weights: [f32; N]) -> Self {
         let even = lanes(|member| if member < MEMBERS { 1.0 / MEMBERS as f32 } else { 0.0 });
         Self {
@@ -123,6 +127,7 @@ impl<const N: usize, const MEMBERS: usize> MixerSet<N, MEMBERS> {
         }
     }
 
+    /// Replaces the default learning rates.
     pub fn with_rates(mut self, of_members: f32, of_last: f32) -> Self {
         self.members.iter_mut().for_each(|member| member.rate = of_members);
         self.last.rate = of_last;

@@ -1,6 +1,12 @@
-//! Running counts of subblocks, and the mixing of their predictions.
+//! The parts of context mixing, as in paq, from which the `--best` models are built.
 //!
-//! All arithmetic is IEEE single precision in a fixed order, so both ends stay in step on any CPU.
+//! A model [`hash`]es its contexts, gets predictions for the next bit from [`RunningCounts`] and
+//! perhaps from a small [`Network`], and gives them as log-odds to a [`MixerSet`]. That codes the
+//! bit, and then everything learns from it. Nothing is trained in advance. [`Fields`], in
+//! `fields.rs`, is a small complete example, and the place to start.
+//!
+//! Log-odds are to base 2. All arithmetic is IEEE single precision in a fixed order, so encoder and
+//! decoder stay in step on any processor.
 
 mod bias_counts;
 mod counts;

@@ -1,17 +1,21 @@
-//! A small neural network that learns as it goes, for what no count of one context can show.
+//! A small neural network that learns online, one example at a time, by stochastic gradient
+//! descent. It finds interactions between inputs that the counts of single contexts miss.
 //!
-//! It has two hidden layers of rectified units, and starts from the same weights every time.
+//! It has two hidden layers of clipped ReLUs, and always starts from the same pseudo-random
+//! weights.
 
 use super::table::hash;
 use crate::coding::math::bound;
 use crate::vector::{Aligned, LANES, add_scaled, dot, lanes, turn_by_turn};
 
+/// The sizes of the hidden layers.
 const FIRST: usize = 64;
 const SECOND: usize = 32;
-/// After this many updates, the rate has fallen half of its way.
+/// After this many updates, the learning rate is halfway from its initial value to its final one.
 const HALFWAY: f32 = 20_000.0;
 
-/// The inputs of a layer that are not zero. Only their weights are read or changed.
+/// The inputs of a layer that are not zero, as indices and values. Only their weights are read or
+/// updated.
 #[derive(Default)]
 pub struct Active(Vec<(usize, f32)>);
 
@@ -26,7 +30,7 @@ impl Active {
         self.0.push((index, value));
     }
 
-    /// Takes the positive sums, and a last input of one as the bias.
+    /// Replaces the inputs with the ReLUs of `sums`, and a last input of 1 for the bias.
     #[inline(always)]
     fn rectify<const N: usize>(&mut self, sums: &[f32; N]) {
         self.0.resize(N + 1, (0, 0.0));
@@ -41,6 +45,7 @@ impl Active {
 }
 
 struct Layer<const N: usize> {
+    /// For each input, its weight in each of the `N` units.
     rows: Vec<Aligned<[f32; N]>>,
     inputs: Active,
 }
@@ -79,7 +84,8 @@ impl<const N: usize> Layer<N> {
         }
     }
 
-    /// Learns, and returns the steps for the `M` units below.
+    /// Updates the weights, and backpropagates: returns the steps of the `M` units in the layer
+    /// below.
     #[inline(always)]
     fn learn_and_pass_down<const M: usize>(&mut self, steps: &[f32; N]) -> [f32; M] {
         let mut below = [0.0; M];
@@ -91,11 +97,13 @@ impl<const N: usize> Layer<N> {
     }
 }
 
+/// For each example, fill [`Network::inputs`], and call [`Network::outputs`] and then
+/// [`Network::learn`].
 pub struct Network {
     first: Layer<FIRST>,
     second: Layer<SECOND>,
     last: Layer<LANES>,
-    /// The rate falls from the first of these towards the second.
+    /// The initial and the final learning rate.
     rates: (f32, f32),
     updates: f32,
 }
@@ -123,7 +131,7 @@ impl Network {
         self.last.sums()
     }
 
-    /// Moves the last outputs a little in the direction of `gradients`.
+    /// Updates the weights so that the last outputs would move a little along `gradients`.
     #[inline(always)]
     pub fn learn(&mut self, gradients: [f32; LANES]) {
         let (initial, settled) = self.rates;

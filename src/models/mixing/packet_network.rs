@@ -1,20 +1,20 @@
-//! A neural network that takes a vector of cases at a time, and learns from them together.
+//! A small neural network that learns online from minibatches of 16 examples, one in each lane.
 //!
-//! It has two hidden layers of rectified units, and starts from the same weights every time. Each
-//! weight's step is scaled by the size of its recent gradients (RMSProp), which one update for a
-//! whole vector of cases can afford.
+//! It has two hidden layers of clipped ReLUs, and always starts from the same pseudo-random
+//! weights. It uses RMSProp, whose cost for each weight is affordable since it is paid once a
+//! minibatch.
 
 use super::table::hash;
 use crate::coding::math::{bound, rough_inverse_root};
 use crate::vector::{Aligned, LANES, lanes, turn_by_turn, whole};
 
-/// One number for each case, or for each of some neighbouring units.
+/// One number for each example, or for each of 16 consecutive units.
 type Vector = Aligned<[f32; LANES]>;
 
-/// How many sums are kept in registers. Every layer's inputs are a multiple of it.
+/// How many sums are kept in registers at once. Every layer's number of inputs is a multiple of it.
 const BLOCK: usize = 4;
 
-/// For each of a block of sums, the vectors times their factors, added in order.
+/// Four linear combinations of the same vectors. Each term is a vector, and its factor in each sum.
 #[inline(always)]
 fn combine<'a>(terms: impl Iterator<Item = (&'a Vector, [f32; BLOCK])>) -> [Vector; BLOCK] {
     let [mut first, mut second, mut third, mut fourth] = [[0.0; LANES]; BLOCK];
@@ -30,8 +30,9 @@ fn combine<'a>(terms: impl Iterator<Item = (&'a Vector, [f32; BLOCK])>) -> [Vect
 
 struct Layer {
     inputs: Vec<Vector>,
-    /// For each vector of units, the weights from each input, and their mean squared gradients.
+    /// For each group of 16 units, their weights from each input.
     weights: Vec<Vector>,
+    /// RMSProp's mean squared gradient of each weight.
     energies: Vec<Vector>,
 }
 
@@ -60,7 +61,7 @@ impl Layer {
         }
     }
 
-    /// Rectifies the sums that the inputs hold. The last becomes a bias.
+    /// Applies the ReLU to the inputs, in place, and replaces the last with 1 for the bias.
     #[inline(always)]
     fn rectify(&mut self) {
         for Aligned(input) in &mut self.inputs {
@@ -70,7 +71,7 @@ impl Layer {
         self.inputs.last_mut().into_iter().for_each(|bias| bias.0 = [1.0; LANES]);
     }
 
-    /// The gradients of the units below, from those of this layer's.
+    /// Backpropagates this layer's `gradients` into those of the layer `below`.
     #[inline(always)]
     fn backward(&self, gradients: &[Vector], below: &mut [Vector]) {
         below.fill(Vector::default());
@@ -111,7 +112,8 @@ impl Layer {
                     .zip(&mut self.energies[first..first + BLOCK]);
                 for ((Aligned(weight), Aligned(energy)), Aligned(sum)) in cells.zip(&sums) {
                     turn_by_turn();
-                    // The small constant keeps an idle unit from fading into subnormal numbers.
+                    // The 1e-3 keeps an idle unit's mean from decaying into subnormal numbers,
+                    // which are slow.
                     *energy =
                         lanes(|lane| energy[lane] * 0.996 + (sum[lane] * sum[lane] + 1e-3) * 0.004);
                     *weight = lanes(|lane| {
@@ -129,9 +131,10 @@ fn across(vectors: &[Vector; BLOCK], lane: usize) -> [f32; BLOCK] {
     [vectors[0].0[lane], vectors[1].0[lane], vectors[2].0[lane], vectors[3].0[lane]]
 }
 
+/// For each minibatch, call [`PacketNetwork::outputs`] and then [`PacketNetwork::learn`].
 pub struct PacketNetwork {
     layers: [Layer; 3],
-    /// Those of the two hidden layers.
+    /// Scratch space for the gradients of the two hidden layers.
     gradients: [Vec<Vector>; 2],
     updates: f32,
 }
@@ -150,6 +153,7 @@ impl PacketNetwork {
         }
     }
 
+    /// The 16 outputs for each example. `inputs` has one vector for each input.
     #[inline(always)]
     pub fn outputs(&mut self, inputs: &[[f32; LANES]]) -> [Vector; LANES] {
         let ([first, second, last], mut outputs) = (&mut self.layers, [Vector::default(); LANES]);
@@ -162,7 +166,7 @@ impl PacketNetwork {
         outputs
     }
 
-    /// Moves the last outputs a little in the direction of `gradients`.
+    /// Updates the weights so that the last outputs would move a little along `gradients`.
     #[inline(always)]
     pub fn learn(&mut self, gradients: &[Vector; LANES]) {
         let rate = 0.0004 + 0.0036 * 1500.0 / (1500.0 + self.updates);

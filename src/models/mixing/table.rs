@@ -1,22 +1,23 @@
-//! A hash table of small records by the name of their context. A newcomer takes over the slot.
+//! A hash table of small records, one for each context. On a collision the new context replaces the
+//! old.
 
 use crate::vector::{prefetch, turn_by_turn};
 
-/// Folds `value` into the name of a context.
+/// Mixes `value` into the hash of a context.
 #[inline(always)]
 pub fn hash(name: u64, value: u64) -> u64 {
     let mixed = (name ^ value).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     mixed ^ mixed >> 29
 }
 
-/// Names that differ only in their low bits, below this, share a cache line.
+/// The slots in a cache line. Keys that differ only in their remainder by this share a line.
 pub const LINE: u64 = 8;
 
-/// Follows `N` contexts at a time. A record is 48 bits, and that of a new context is zero.
+/// Looks up `N` contexts at a time. A record has 48 bits, and is zero for a context that is new.
 pub struct Table<const N: usize> {
-    /// A record, below 16 bits of its name that tell it from most others.
+    /// Each is a record in the low 48 bits, and 16 bits of the context's hash to detect collisions.
     slots: Vec<u64>,
-    /// The first slot that begins a cache line, and the number of slots from there.
+    /// The first slot that is aligned to a cache line, and the number of slots from there on.
     first: usize,
     size: usize,
     places: [usize; N],
@@ -38,7 +39,7 @@ impl<const N: usize> Table<N> {
         }
     }
 
-    /// Finds the slots of the next contexts, and starts to fetch them.
+    /// Finds the slots of the next contexts, and prefetches them.
     #[inline(always)]
     pub fn aim(&mut self, names: &[u64; N]) {
         for (index, &context) in names.iter().enumerate() {
@@ -52,7 +53,7 @@ impl<const N: usize> Table<N> {
         }
     }
 
-    /// The records aimed at.
+    /// The records of the contexts last aimed at.
     #[inline(always)]
     pub fn records(&self) -> [u64; N] {
         let (mut records, slots) = ([0; N], &self.slots[..]);
@@ -66,7 +67,7 @@ impl<const N: usize> Table<N> {
         records
     }
 
-    /// Replaces the records aimed at.
+    /// Replaces the records of the contexts last aimed at.
     #[inline(always)]
     pub fn store(&mut self, records: [u64; N]) {
         let slots = &mut self.slots[..];

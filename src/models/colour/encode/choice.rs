@@ -1,4 +1,5 @@
-//! Chooses between a palette, planes and channel differences, by a trial on some bands of rows.
+//! Chooses between a palette, plain channels and channel differences, by a trial on some bands of
+//! rows.
 
 use super::layers::{Layer, joint_layer, separate_layer};
 use crate::coding::Writer;
@@ -13,10 +14,11 @@ use std::ops::Range;
 
 /// The rows in each band of the trial.
 const BAND: usize = 16;
-/// The bits that each sample of a further plane must save, for the time that it takes to decode.
+/// A penalty on each sample of each layer, for the time that it takes to decode.
 const BITS_PER_SAMPLE: f64 = 0.015;
 
-/// `channels` names the source of each channel, in coding order.
+/// The layers to code for the distinct planes `sources`. `channels` gives the source of each
+/// channel, in coding order.
 pub fn choose_layers<'a>(
     sources: Vec<Cow<'a, [u16]>>,
     channels: &[usize],
@@ -30,7 +32,8 @@ pub fn choose_layers<'a>(
             None => arrange(&sources, &plain_roles(sources.len()), shape, counting),
         };
     }
-    // Planes must meet each colour before they know it, so a short trial flatters a palette.
+    // Separate planes take many pixels to learn the colours in use, so a short trial would favour
+    // the palette.
     let pixels = if joint.is_some() {
         (shape.pixels() / 5).max(40_000)
     } else {
@@ -41,7 +44,8 @@ pub fn choose_layers<'a>(
     let arranged = |roles: Vec<Role>| (arrange(&parts, &roles, trial.shape, counting), roles);
     let mut all: Vec<_> = arrangements(channels, sources.len()).into_iter().map(arranged).collect();
     let entropy = |layers: &[Layer]| layers.iter().map(|layer| layer.probe.entropy).sum::<f32>();
-    // Most images show at a glance that their channels go together.
+    // In most images the probe already shows that differences win, and the plain channels need no
+    // trial.
     if all.len() > 1 && entropy(&all[1].0) < 0.9 * entropy(&all[0].0) {
         all.remove(0);
     }
@@ -61,8 +65,8 @@ pub fn choose_layers<'a>(
         .map_or_else(|| arrange(&sources, &roles, shape, counting), |joint| vec![joint])
 }
 
-/// The ways worth trying to make a layer of each source: as they are, and with red and blue less
-/// green, after green or before it. Opacity goes first, as it shows where the picture is.
+/// The arrangements worth trying: the sources as they are, and red and blue minus green, with green
+/// first or last. An alpha channel goes first, since it shows where the picture is.
 fn arrangements(channels: &[usize], sources: usize) -> Vec<Vec<Role>> {
     let colours = if channels.len() < 3 { 1 } else { 1 + channels[1].max(channels[2]) };
     let (green, others) = (Role { source: 0, base: None }, 1..colours);
@@ -79,6 +83,7 @@ fn arrangements(channels: &[usize], sources: usize) -> Vec<Vec<Role>> {
     all
 }
 
+/// Makes a layer for each of `roles`.
 fn arrange<'a>(
     sources: &[Cow<'a, [u16]>],
     roles: &[Role],
@@ -99,11 +104,11 @@ fn arrange<'a>(
     roles.iter().map(layer).collect()
 }
 
-/// Bands of rows from across an image, one below the other.
+/// Bands of rows from across an image, stacked into a small image that stands for it.
 struct Trial {
     shape: Shape,
     bands: Vec<Range<usize>>,
-    /// The pixels of the image for each of the trial.
+    /// The size of the image divided by the size of the bands.
     scale: f64,
 }
 
@@ -128,7 +133,7 @@ impl Trial {
         self.bands.iter().map(|band| &values[band.clone()]).collect::<Vec<_>>().concat()
     }
 
-    /// About how many bits the whole image would take as such `layers`.
+    /// The estimated bits of the whole image, given the `layers` of the bands.
     fn bits(&self, layers: &[Layer]) -> f64 {
         let shape = self.shape;
         let mut planes = Planes::new(Version::CURRENT, choose_tiling(shape.width, shape.height, 1));

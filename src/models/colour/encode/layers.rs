@@ -1,4 +1,4 @@
-//! A plane as it is coded: its values, or their ranks in a palette. The encoder's ways to make one.
+//! Makes layers: planes of values as they are, or of their ranks in a palette.
 
 use crate::coding::Writer;
 use crate::models::colour::channels::Role;
@@ -8,7 +8,7 @@ use crate::models::grey::encode::Probe;
 use crate::raster::Shape;
 use std::borrow::Cow;
 
-/// A plane to code, and the palette that its values are ranks in, if they are.
+/// A plane as it will be coded. If it has a palette, its values are ranks in that.
 pub struct Layer<'a> {
     pub role: Role,
     pub palette: Option<Palette>,
@@ -16,7 +16,7 @@ pub struct Layer<'a> {
     pub probe: Probe,
 }
 
-/// One plane of ranks for all channels, if the colours are few.
+/// One layer of palette ranks for all the channels, if the image has few enough colours.
 pub fn joint_layer(planes: &[Cow<[u16]>], shape: Shape) -> Option<Layer<'static>> {
     let is_flat = Probe::new(&planes[0], shape.width, shape.maxval, |value| value).flat > 0.5;
     let most_colours = if is_flat { shape.pixels() / 16 } else { 0 };
@@ -25,7 +25,8 @@ pub fn joint_layer(planes: &[Cow<[u16]>], shape: Shape) -> Option<Layer<'static>
     Some(Layer { role: Role::default(), palette: Some(palette), values: values.into(), probe })
 }
 
-/// A plane as it is or by the ranks of its values, whichever has the smaller residuals.
+/// The layer of one plane: its values, or their ranks among the values in use if that is estimated
+/// to be smaller.
 pub fn separate_layer(
     mut values: Cow<[u16]>,
     role: Role,
@@ -33,7 +34,8 @@ pub fn separate_layer(
     counting: Counting,
 ) -> Layer {
     let shape = Shape { maxval: role.max_value(shape.maxval), ..shape };
-    // A map gains little where most values are in use, and seeing that takes only a few rows.
+    // Ranks gain little if most values are in use. A lower limit lets `--fast` give up after a few
+    // rows.
     let max_rank = if counting == Counting::Fixed && shape.maxval > 15 {
         shape.maxval / 4 * 3
     } else {

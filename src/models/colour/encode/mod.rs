@@ -1,5 +1,5 @@
-//! What only an encoder does: find palettes, choose layers and write. It may change freely: no
-//! decoder depends on it.
+//! Chooses the layers of an image once, and writes them with any counting. `layers.rs` makes the
+//! candidates, and `choice.rs` picks among them. No decoder depends on this code.
 
 mod choice;
 mod layers;

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 impl Palette {
-    /// The values that a plane uses and the rank of each, unless a rank would exceed `max_rank`.
+    /// The palette of the values that a plane uses, and a table from value to rank. `None` if a
+    /// rank would exceed `max_rank`.
     pub fn of_values(plane: &[u16], maxval: u16, max_rank: u16) -> Option<(Self, Vec<u16>)> {
         let mut ranks = vec![0; usize::from(maxval) + 1];
         for part in plane.chunks(16 * ranks.len().max(256)) {
@@ -22,7 +23,8 @@ impl Palette {
         Some((Self { channels: vec![values] }, ranks))
     }
 
-    /// The colours of up to four planes and the plane of their ranks, if there are at most `most`.
+    /// The palette of the colours of up to four planes, and the plane of ranks. `None` if there are
+    /// more than `most` colours.
     pub fn of_colours(planes: &[Cow<[u16]>], most: usize) -> Option<(Self, Vec<u16>)> {
         if planes.len() > 4 {
             return None;

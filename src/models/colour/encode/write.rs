@@ -12,6 +12,7 @@ use crate::raster::{Bitmap, Samples, Shape};
 use crate::version::Version;
 use std::borrow::Cow;
 
+/// The layers chosen for an image, kept so that it can be written with more than one counting.
 pub struct ColourStudy<'a> {
     shape: Shape,
     tiling: Tiling,
@@ -19,7 +20,7 @@ pub struct ColourStudy<'a> {
     layers: Vec<(Layer<'a>, LayerStudy)>,
 }
 
-/// What the pass before found, if there was one.
+/// What the previous pass found out about a layer: as a bilevel page, or as a grey plane.
 #[derive(Default)]
 struct LayerStudy {
     page: Option<BookStudy>,
@@ -27,7 +28,7 @@ struct LayerStudy {
 }
 
 impl<'a> ColourStudy<'a> {
-    /// A study for sent counting serves learnt counting too.
+    /// Chooses the layers. Those chosen for [`Counting::Sent`] also serve for [`Counting::Learnt`].
     pub fn new(samples: &'a Samples, tiling: Tiling, counting: Counting) -> Self {
         let shape = samples.shape;
         let (mut planes, mut sources): (Vec<Cow<[u16]>>, _) = (Vec::new(), Vec::new());
@@ -48,7 +49,8 @@ impl<'a> ColourStudy<'a> {
         }
     }
 
-    /// Adds the bits of their sent draws to the `tile_bits` of each tile that has an entry there.
+    /// Writes the image. With sent counts, it also adds the estimated bits of each tile to its
+    /// entry in `tile_bits`, if it has one.
     pub fn write(
         &mut self,
         writer: &mut Writer,
@@ -88,6 +90,7 @@ impl<'a> ColourStudy<'a> {
     }
 }
 
+/// A plane for each channel, in coding order.
 fn deinterleave(&Samples { shape, ref values }: &Samples) -> impl Iterator<Item = Cow<'_, [u16]>> {
     let plane = move |channel: usize| match shape.channels {
         1 => Cow::from(values),

@@ -1,4 +1,4 @@
-//! Tells which frames repeat one, and which are so alike that one model should suit them.
+//! Finds the frames that are exact repeats, and those that are alike enough to share a model.
 
 use crate::models::frames::contents::{Frame, most_stacked};
 use crate::models::grey::encode::Probe;
@@ -6,25 +6,29 @@ use crate::models::mixing::hash;
 use crate::raster::{Raster, Samples, Shape};
 use std::collections::HashMap;
 
-/// A frame of up to so many pixels cannot pay for a model of its own, whatever it shows.
+/// A frame of at most this many pixels is always stacked, since a model of its own would cost more
+/// than it saves.
 pub const SMALL_FRAME: usize = 1 << 14;
 
-/// An encoder takes about 25 bytes for each sample of a stack.
+/// The most samples in a stack. An encoder takes about 25 bytes of memory for each.
 const MOST_SAMPLES: usize = 1 << 22;
 
-/// Whether an encoder adds `next`, of the same shape, to a group. The segments of a large image
-/// are never joined, so that each has its own thread.
+/// Whether to add `next`, which has the same shape, to a group. The segments of a large image are
+/// not joined unless they are equal, so that each can have its own thread.
 pub fn joins_frames(group: &[Raster], next: &Raster) -> bool {
     let shape = next.shape();
     let fits = shape.pixels() <= 1 << 20 && (group.len() + 1) * shape.samples() <= MOST_SAMPLES;
     !shape.is_bilevel() && (fits || group.last() == Some(next))
 }
 
-/// Thin frames are the pieces of a strip, or too slow to be coded one by one.
+/// Whether frames are so thin that they are probably the pieces of one strip, and would be slow to
+/// code one by one.
 pub fn is_thin(shape: Shape) -> bool {
     shape.width.min(shape.height) <= 32
 }
 
+/// Decides for each frame whether it repeats an earlier one, joins the current stack or starts
+/// another.
 pub fn sort_frames(frames: &[&Samples]) -> Vec<Frame> {
     if frames.len() == 1 {
         return vec![Frame::StartsStack];
@@ -62,7 +66,7 @@ fn fingerprint(values: &[u16]) -> u64 {
     values.chunks(4).fold(0, |name, four| hash(name, word(four)))
 }
 
-/// What a probe finds in the first channel of a frame that is not small.
+/// Two figures of a [`Probe`] of a frame's first channel. A small frame has none.
 #[derive(Clone, Copy)]
 struct Statistics {
     entropy: f32,
@@ -80,10 +84,11 @@ impl Statistics {
     }
 }
 
+/// The stack that frames are being added to.
 struct Stack {
     count: usize,
     last: usize,
-    /// Of its first frame.
+    /// Those of its first frame.
     statistics: Option<Statistics>,
 }
 
@@ -96,7 +101,8 @@ impl Stack {
     }
 }
 
-/// Whether samples lie much nearer to those at the same place than to those anywhere else.
+/// Whether two frames show the same scene: a sample is much nearer to the one at its position in
+/// the other frame than to a random one.
 fn show_the_same(last: &[u16], next: &[u16]) -> bool {
     let (mut same_place, mut elsewhere) = (0, 0);
     for sample in 0..4096 {

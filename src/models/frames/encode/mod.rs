@@ -1,4 +1,5 @@
-//! What only an encoder does: find repeats, and choose which frames form a stack.
+//! Writes a group of frames. `likeness.rs` proposes the stacks, and this file checks that they pay.
+//! No decoder depends on this code.
 
 mod likeness;
 mod stack;

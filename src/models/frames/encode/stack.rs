@@ -9,8 +9,9 @@ use crate::models::grey::Tiling;
 use crate::models::stored::{code_stored, stored_length};
 use crate::raster::Samples;
 
-/// Codes some frames as one tall image. Adds the bits of their sent draws to the `tile_bits` of
-/// each tile that has an entry there.
+/// Codes one image, which may be a stack, with each counting of the `effort`, and returns the
+/// shortest code. It adds the estimated bits of each tile to its entry in `tile_bits`, if it has
+/// one.
 pub fn encode_samples(
     samples: &Samples,
     tiling: Tiling,

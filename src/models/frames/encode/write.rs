@@ -8,7 +8,8 @@ use crate::models::frames::contents::{Contents, Frame};
 use crate::models::grey::encode::choose_tiling;
 use crate::raster::{Raster, Samples, Shape};
 
-/// Appends the code of a group to `payload`, if its segments are frames of one shape.
+/// Appends the code of a group to `payload`. `None` unless all its segments are grey or colour, and
+/// of one shape.
 pub fn encode_frames(group: &[Raster], effort: Effort, mut payload: Vec<u8>) -> Option<Vec<u8>> {
     let shape = group[0].shape();
     let frames = group.iter().map(|segment| match segment {
@@ -36,10 +37,11 @@ pub fn encode_frames(group: &[Raster], effort: Effort, mut payload: Vec<u8>) -> 
     Some(payload)
 }
 
-/// One code for all the frames, or one for each.
+/// Returns one code for the whole stack, or one for each frame.
 ///
-/// Coding them both ways would double the time, so a few are coded alone as a check. If those do
-/// better so than in the stack, all are, and the shorter is kept.
+/// Coding every stack both ways would double the time, so only a few frames are also coded alone.
+/// If they are smaller alone than their share of the stack, all are coded alone, and the smaller
+/// result is kept.
 fn encode_stack(frames: &[&Samples], effort: Effort) -> Vec<Vec<u8>> {
     let (shape, count) = (frames[0].shape, frames.len());
     let alone = |frame: &&Samples| {
@@ -55,7 +57,7 @@ fn encode_stack(frames: &[&Samples], effort: Effort) -> Vec<Vec<u8>> {
     let tiling = choose_tiling(shape.width, tall.shape.height, count);
     let is_frame = (tiling.front.width, tiling.front.height) == (shape.width, shape.height)
         && !tiling.is_transposed;
-    // One bit each stands in for frames that are no tiles, or have no draws.
+    // Starting at 1 gives equal shares if the frames are not the tiles, or no pixel is drawn.
     let mut bits = vec![1.0; count];
     let together =
         encode_samples(&tall, tiling, effort, if is_frame { &mut bits } else { &mut [] });

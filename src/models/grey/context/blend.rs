@@ -1,7 +1,8 @@
-//! A predictor at work: blends its experts' guesses. Each expert weighs the more, the better it
-//! did on the pixels nearby.
+//! Predicts pixels by a weighted mean of several predictors, the *experts*. The smaller an expert's
+//! squared errors on nearby pixels, the greater its weight.
 //!
-//! A few packets of a diagonal are predicted together, step by step, so that no step waits.
+//! A *batch* of four packets is predicted at once, so that four independent sums hide the latency
+//! of floating-point addition.
 
 use super::neighbours::{
     Cells, Floats, NORTH, NORTH_EAST, NORTH_WEST, Neighbours, WEST, fading_mean,
@@ -14,30 +15,37 @@ use crate::coding::math::bound;
 use crate::vector::{LANES, fill, lanes, turn_by_turn};
 use std::ops::Range;
 
+/// One number for each pixel of a batch.
 type Batch = [Floats; BATCH];
 
+/// The state of a [`Predictor`] during the scan of one slice.
 #[repr(C, align(64))]
 pub struct BlendedPredictor {
+    /// The mean of W and N, which the linear experts predict a correction to.
     bases: Batch,
+    /// The final predictions.
     blends: Batch,
     total_weights: Batch,
+    /// The inputs of the linear experts.
     taps: Vec<Batch>,
-    /// Only linear experts have taps.
+    /// Which neighbours the taps are. `None` if there is no linear expert.
     layout: Option<Taps>,
     experts: Vec<Expert>,
     max_value: f32,
-    /// The packet of the batch that is being coded.
+    /// Which packet of the batch is being coded.
     pub current: usize,
 }
 
 #[repr(C, align(64))]
 struct Expert {
+    /// The weighted mean of `record` over the four closest neighbours.
     nearby: Batch,
     guesses: Batch,
     weights: Batch,
-    /// The median expert has none.
+    /// One for each tap. `None` for the median predictor.
     coefficients: Option<Vec<f32>>,
-    /// A fading sum of squared errors.
+    /// At each coded pixel, this expert's squared error plus a decayed share of the errors around
+    /// it.
     record: Ring<f32>,
 }
 
@@ -73,24 +81,25 @@ impl BlendedPredictor {
         }
     }
 
-    /// The prediction of the current packet, within the range of the plane.
+    /// The unrounded prediction of the current packet, clamped to the range of the plane.
     #[inline(always)]
     pub fn blend(&self) -> &Floats {
         &self.blends[self.current % BATCH]
     }
 
-    /// What the experts add their weighted taps to.
+    /// The mean of W and N for the current packet. A linear expert adds its weighted taps to it.
     #[inline(always)]
     pub fn base(&self) -> &Floats {
         &self.bases[self.current % BATCH]
     }
 
+    /// The inputs of the linear experts for the current packet.
     #[inline(always)]
     pub fn taps(&self) -> impl Iterator<Item = &Floats> {
         self.taps.iter().map(|tap| &tap[self.current % BATCH])
     }
 
-    /// Each expert's guess and weight.
+    /// Each expert's prediction of the current packet, and its weight in the blend.
     #[inline(always)]
     pub fn guesses_and_weights(&self) -> impl ExactSizeIterator<Item = (&Floats, &Floats)> {
         self.experts.iter().map(|expert| {
@@ -98,7 +107,7 @@ impl BlendedPredictor {
         })
     }
 
-    /// Predicts a batch that begins with the packet that `neighbours` is at.
+    /// Predicts the batch that starts with the packet that `neighbours` points at.
     #[inline(always)]
     pub fn predict(&mut self, neighbours: &Neighbours) {
         let (cells, max_value) = (&neighbours.cells, self.max_value);
@@ -131,6 +140,7 @@ impl BlendedPredictor {
         }
     }
 
+    /// Blends the guesses, with weights proportional to the nearby error to the power −8.
     #[inline(always)]
     fn weigh_experts(&mut self, cells: &Cells) {
         for Expert { record, nearby, .. } in &mut self.experts {
@@ -139,7 +149,8 @@ impl BlendedPredictor {
                 fading_mean(west[index], north[index], north_west[index], north_east[index])
             });
         }
-        // The others are measured against the first, whose own weight is thus one.
+        // Weights are relative to the first expert's, which is 1. That keeps the eighth power in
+        // range.
         let [first, others @ ..] = &mut self.experts[..] else { return };
         (self.blends, self.total_weights) = (first.guesses, first.weights);
         let (sums, totals) =
@@ -165,7 +176,7 @@ impl BlendedPredictor {
             .for_each(|(sum, total)| *sum = bound(*sum / *total, 0.0, self.max_value));
     }
 
-    /// Notes how each expert did on the current packet.
+    /// Records each expert's error on the current packet, once its `values` are known.
     #[inline(always)]
     pub fn learn(&mut self, cells: &Cells, values: &Floats) {
         if self.experts.len() > 1 {
@@ -179,6 +190,7 @@ impl BlendedPredictor {
         }
     }
 
+    /// Ends a diagonal: see [`Ring::seal`].
     #[inline(always)]
     pub fn seal(&mut self, cells: Range<usize>) {
         for expert in &mut self.experts {
@@ -193,7 +205,7 @@ fn guess_median(neighbours: &Neighbours, guesses: &mut Batch) {
     fill(guesses, |index| median_guess(wests[index], norths[index], corners[index]));
 }
 
-/// A ring at the four closest neighbours of a batch.
+/// The values of `ring` at W, N, NW and NE of each pixel of a batch.
 #[inline(always)]
 fn closest<'a>(cells: &Cells, ring: &'a Ring<f32>) -> [&'a [f32]; 4] {
     let span = |index| ring.span(cells.near(index), BATCH * LANES);

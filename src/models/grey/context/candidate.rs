@@ -2,27 +2,29 @@
 
 use crate::vector::{LANES, lanes};
 
-/// A value that no pixel has.
+/// Stands for "no candidate". No pixel has this value.
 pub const NONE: i32 = -1;
 
-/// An entry holds a value, then its confidence, then part of the subblock's name as a check.
+/// A table entry holds the value in bits 0 to 15, its confidence in bits 16 to 20, and the top 11
+/// bits of the context's hash as a check.
 pub(super) const VALUE_MASK: u32 = 0xffff;
 pub(super) const CONFIDENCE_SHIFT: u32 = 16;
 pub(super) const CONFIDENCE_MASK: u32 = CONFIDENCE_LEVELS as u32 - 1;
 pub(super) const SIZE_SHIFT: u32 = 21;
 pub(super) const CHECK_MASK: u32 = !0 << SIZE_SHIFT;
-/// Confidence counts repeats up to this, and has a flag above for a subblock that never varied.
+/// The low four bits of a confidence count how often the value has repeated.
 pub(super) const MOST_REPEATS: u32 = 15;
+/// The top bit of a confidence: no other value has ever followed this context.
 pub(super) const UNVARIED: u32 = 16;
 pub const CONFIDENCE_LEVELS: u8 = 32;
 
-/// The match candidate of each pixel of a packet: an entry with the size of its subblock in place
-/// of the check, or zero for nothing.
+/// A match for each pixel of a packet. Each is a table entry with the size of its context in place
+/// of the check, or zero if there is no match.
 #[derive(Clone, Copy, Default)]
 pub struct Candidates(pub(super) [u32; LANES]);
 
 impl Candidates {
-    /// [`NONE`] for nothing.
+    /// The value that each match predicts, or [`NONE`].
     #[inline(always)]
     pub fn values(&self) -> [i32; LANES] {
         lanes(|lane| if self.0[lane] == 0 { NONE } else { (self.0[lane] & VALUE_MASK) as i32 })
@@ -33,7 +35,7 @@ impl Candidates {
         lanes(|lane| (self.0[lane] >> CONFIDENCE_SHIFT & CONFIDENCE_MASK) as i32)
     }
 
-    /// From `ORDERS` for the largest subblock down to zero for nothing.
+    /// The size of each match's context: [`ORDERS`] for the largest, down to 0 for no match.
     #[inline(always)]
     pub fn sizes(&self) -> [i32; LANES] {
         lanes(|lane| (self.0[lane] >> SIZE_SHIFT) as i32)

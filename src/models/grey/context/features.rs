@@ -1,46 +1,64 @@
-//! The features of the known subblock that a tree may test, each a small number.
+//! The features of a pixel's neighbourhood that a tree may test. JPEG XL calls them properties.
 //!
-//! Raw blocks of many levels hardly ever recur, so the census counts classes of them instead.
+//! The paper counts exact blocks, but blocks of many levels hardly ever recur. So the census counts
+//! classes of neighbourhoods, told apart by these small numbers. `measure.rs` computes them.
 
 use super::candidate::CONFIDENCE_LEVELS;
 use super::matches::ORDERS;
 use super::plane::PlaneInfo;
 use crate::version::{Capability, Version};
 
+/// A feature's place in this list is its number in the format. "Error" is a value minus its
+/// prediction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Feature {
-    /// The size of error to expect, from all that bears on it.
+    /// The expected error magnitude, from `WideError`, `Gradient`, `ReferenceActivity` and
+    /// `Spread`.
     Activity,
+    /// The mean error magnitude at W and N.
     NearError,
+    /// A mean of error magnitudes that decays with distance.
     WideError,
+    /// The absolute differences between W, NW, N and NE.
     Gradient,
+    /// The prediction itself, in 64 steps.
     Brightness,
-    /// How far the blend lies from the prediction, which it is rounded or snapped to.
+    /// How far the blend moved when it was rounded or snapped.
     Fraction,
+    /// The signed error at W.
     WestError,
     NorthError,
+    /// The value of W minus this pixel's prediction. The next three are alike.
     WestOffset,
     NorthOffset,
     NorthWestOffset,
     NorthEastOffset,
-    /// How far the experts lie apart.
+    /// How much the experts disagree.
     Spread,
+    /// The signed error at this pixel in the last reference.
     ReferenceError,
+    /// The error magnitudes around this pixel in the last reference.
     ReferenceActivity,
+    /// The size of the first match's context.
     MatchOrder,
+    /// How often the first match has repeated.
     MatchConfidence,
+    /// The first match's value minus the prediction.
     MatchOffset,
-    /// Whether the first candidate is the western and the northern value.
+    /// Two bits: whether the first match equals W, and whether it equals N.
     MatchIsNeighbour,
+    /// How often the second match has repeated.
     SecondConfidence,
-    /// Whether the second candidate is the western and the northern value.
+    /// Two bits: whether the second match equals W, and whether it equals N.
     SecondIsNeighbour,
     SecondOrder,
+    /// How many of the four closest neighbours the first match got wrong. W and N count double.
     NearMisses,
+    /// A mean of such misses that decays with distance.
     MissRate,
-    /// Whether all references equal their own western neighbours, and their northern ones.
+    /// Two bits: whether this pixel equals its W in every reference, and whether it equals its N.
     ReferenceRepeats,
-    /// Where the slice lies, as a share of those up to the run's end.
+    /// The number of the slice, scaled so that the slice run ends at 32.
     Slice,
 }
 
@@ -63,14 +81,16 @@ pub fn features_of(version: Version) -> &'static [Feature] {
     }
 }
 
-/// The scales of the features for one range of values.
+/// How the features are quantised, which depends on the plane's bit depth.
 #[derive(Clone, Copy)]
 pub struct Scales {
-    /// The top level of a size, and of a signed amount's size.
+    /// The highest level of a magnitude.
     pub(super) size: i32,
+    /// The highest level of a signed amount's magnitude, and so the level that stands for zero.
     pub(super) half: i32,
+    /// Levels of brightness for each unit of value.
     pub(super) brightness: f32,
-    /// Where the run ends.
+    /// The number of the slice after the run's last.
     pub(super) slices: usize,
 }
 
@@ -89,6 +109,7 @@ impl Scales {
         }
     }
 
+    /// How many values a feature can take.
     pub fn levels(self, feature: Feature) -> u8 {
         match feature {
             Activity | NearError | WideError | Gradient | Fraction | Spread | ReferenceActivity => {

@@ -1,4 +1,8 @@
-//! What followed this same subblock last time, for subblocks of several sizes.
+//! The match model: predicts that a pixel has the value that last followed the same neighbourhood.
+//!
+//! Neighbourhoods of four sizes, the *orders*, are hashed into a table, like the contexts of paq's
+//! match and run models. This is what compresses screenshots and drawings, where patterns recur
+//! exactly.
 
 use super::candidate::{
     CHECK_MASK, CONFIDENCE_MASK, CONFIDENCE_SHIFT, Candidates, MOST_REPEATS, SIZE_SHIFT, UNVARIED,
@@ -13,37 +17,46 @@ use crate::vector::{LANES, lanes, pick, turn_by_turn, whole};
 use crate::version::Capability;
 use std::ops::Range;
 
-/// The sizes, from the largest: about 50 pixels, then 12, 6 and 3.
+/// The number of context sizes. Order 0 has about 50 pixels, and orders 1 to 3 have 12, 6 and 3.
 pub const ORDERS: usize = 4;
 pub const ALL_ORDERS: u8 = (1 << ORDERS) - 1;
-/// The neighbours at which the six rows of the largest subblock end.
+/// The largest context is six rows of eight pixels. These are their right ends, as indices into
+/// `NEAR`.
 const ROW_ENDS: [usize; 6] = [WEST, 7, 11, 20, 28, 29];
 const MULTIPLIER: u32 = 0x9e37_79b1;
 
+/// The hash table of a slice run, and what it holds for the current packet.
 #[repr(C, align(64))]
 pub struct Matches {
+    /// A hash of the references' values at each pixel. Every context starts from it.
     reference: [u32; LANES],
-    /// For each size of subblock at each pixel of the packet: its name, its slot and its candidate.
+    /// For each order and each pixel of the packet: the context's hash, its table slot, and the
+    /// entry there.
     pub names: [[u32; LANES]; ORDERS],
     slots: [[u32; LANES]; ORDERS],
     found: [[u32; LANES]; ORDERS],
 
-    /// The candidate of the largest subblock that was seen, and the largest that disagrees with it.
+    /// The match of the largest context that was seen before, and of the largest that predicts
+    /// another value.
     pub first: Candidates,
     pub second: Candidates,
+    /// How often the first match was wrong near each pixel of the packet.
     pub miss_rate: Floats,
-    /// Bit `n` is set if the `n`th size is in use.
+    /// Bit `n` is set if order `n` is in use.
     orders: u8,
-    /// Whether any feature asks about the rate of misses.
+    /// Whether the tree tests `miss_rate`. If not, it is not computed.
     keeps_rate: bool,
+    /// Each order has 2 to this power slots.
     size_bits: u32,
-    /// How many neighbours the two smallest subblocks have.
+    /// How many neighbours the contexts of orders 3 and 2 have.
     small_ends: [usize; 2],
     entries: Vec<u32>,
-    /// A name for each pixel's value, and for the last eight of its row.
+    /// At each coded pixel, a hash of its value, and a rolling hash of the eight pixels that end
+    /// there.
     pixels: Ring<u32>,
     rows: Ring<u32>,
-    /// Whether the first candidate was wrong, and a fading mean of that.
+    /// At each coded pixel, 1 if the first match was wrong and 0 if not, and a decaying mean of
+    /// that.
     pub misses: Ring<f32>,
     miss_rates: Ring<f32>,
 }
@@ -53,12 +66,13 @@ fn in_use(orders: u8) -> impl DoubleEndedIterator<Item = usize> {
     (0..ORDERS).filter(move |order| orders >> order & 1 != 0)
 }
 
-/// The table's length is a power of two. A slot under this mask needs no check of its bounds.
+/// The mask of a slot in a table whose length is a power of two. It spares the bounds checks.
 #[inline(always)]
 fn slot_mask(entries: &[u32]) -> usize {
     entries.len().checked_sub(1).expect("a table has slots")
 }
 
+/// One round of a multiplicative hash.
 #[inline(always)]
 fn stir(name: u32) -> u32 {
     let product = name.wrapping_mul(MULTIPLIER);
@@ -68,7 +82,8 @@ fn stir(name: u32) -> u32 {
 impl Matches {
     pub fn new(info: PlaneInfo, orders: u8, keeps_rate: bool) -> Self {
         let front = info.front;
-        // With no neighbours, a match is what the pixel's other channels last came with.
+        // In a later channel the smallest context has no neighbours, only the pixel's earlier
+        // channels. It then works as a cache of colours.
         let has_colour_cache =
             info.version.has(Capability::ColourCache) && !info.earlier_planes.is_empty();
         let size_bits = info.pixels().ilog2().clamp(12, 20) - 3;
@@ -93,12 +108,13 @@ impl Matches {
         }
     }
 
-    /// Only the tables last from one slice to the next.
+    /// Forgets the neighbourhoods of the last slice, and keeps the hash table.
     pub fn start_slice(&mut self, front: Wavefront) {
         (self.pixels, self.rows) = (Ring::new(front), Ring::new(front));
         (self.misses, self.miss_rates) = (Ring::new(front), Ring::new(front));
     }
 
+    /// Call this for every packet, even one that is skipped as flat.
     #[inline(always)]
     pub fn start_packet(&mut self, neighbours: &Neighbours) {
         let cells = &neighbours.cells;
@@ -113,7 +129,8 @@ impl Matches {
         }
     }
 
-    /// Whether a size is in use, or a larger one, whose name is built on it.
+    /// Whether the hash of `order` is needed: if it is in use, or a larger context, which extends
+    /// it, is.
     #[inline(always)]
     fn reaches(&self, order: usize) -> bool {
         self.orders.trailing_zeros() as usize <= order
@@ -140,10 +157,11 @@ impl Matches {
         }
     }
 
+    /// Finds the `first` and `second` matches of the current packet.
     #[inline(always)]
     pub fn look_up(&mut self, neighbours: &Neighbours) {
         self.name_subblocks(&neighbours.cells);
-        // Fetch for all sizes before using any, so that the cache misses overlap.
+        // Load the entries of all orders before using any, so that the cache misses overlap.
         let (entries, last) = (&self.entries[..], slot_mask(&self.entries));
         for (order, table) in in_use(self.orders).zip(0u32..) {
             self.slots[order] = lanes(|lane| {
@@ -160,8 +178,7 @@ impl Matches {
             let (entries, names) = (whole(self.found[order]), &self.names[order]);
             let size = ((ORDERS - order) as u32) << SIZE_SHIFT;
             let found = lanes(|lane| {
-                // Taking the check out leaves the confidence and the value of this subblock's
-                // entry.
+                // If the check agrees, the XOR clears it and leaves the confidence and the value.
                 let rest = entries[lane] ^ names[lane] & CHECK_MASK;
                 if (1 << CONFIDENCE_SHIFT..1 << SIZE_SHIFT).contains(&rest) {
                     rest | size
@@ -178,7 +195,8 @@ impl Matches {
         (self.first, self.second) = (Candidates(first), Candidates(second));
     }
 
-    /// Enters the first `count` values of the packet.
+    /// Updates the table with the packet's first `count` values. Call it after
+    /// [`Matches::look_up`].
     #[inline(always)]
     pub fn enter(&mut self, values: &[i32; LANES], count: usize) {
         for order in in_use(self.orders) {
@@ -187,7 +205,7 @@ impl Matches {
                 let (confidence, value) =
                     (found[lane] >> CONFIDENCE_SHIFT & CONFIDENCE_MASK, values[lane] as u32);
                 let repeats = confidence & MOST_REPEATS;
-                // A value that has often repeated outlives one exception.
+                // A value that has often repeated survives one miss, with half its count.
                 let entry = if (confidence != 0) & (found[lane] & VALUE_MASK == value) {
                     (confidence + u32::from(repeats < MOST_REPEATS)) << CONFIDENCE_SHIFT | value
                 } else if repeats > 2 {
@@ -204,7 +222,8 @@ impl Matches {
         }
     }
 
-    /// Nothing was looked up for a skipped packet, so it has no misses.
+    /// Records the packet as a neighbour of later ones. A skipped packet counts as having no
+    /// misses.
     #[inline(always)]
     pub fn finish_packet(&mut self, cells: &Cells, values: &[i32; LANES], is_skipped: bool) {
         let pixels = lanes(|lane| stir(self.reference[lane].wrapping_add(values[lane] as u32 + 1)));
@@ -223,6 +242,7 @@ impl Matches {
         }
     }
 
+    /// Ends a diagonal: see [`Ring::seal`].
     #[inline(always)]
     pub fn seal(&mut self, cells: Range<usize>) {
         self.pixels.seal(cells.clone());

@@ -1,4 +1,4 @@
-//! Measures the features of a packet from what the scan knows around it.
+//! Computes and quantises the features of a packet. `features.rs` says what each one means.
 
 use super::blend::BlendedPredictor;
 use super::features::Feature::*;
@@ -10,17 +10,18 @@ use super::reference::Reference;
 use crate::coding::math::{bound, nearest};
 use crate::vector::{LANES, lanes};
 
-/// All that the features of a packet are made from.
+/// All that the scan knows around a packet. The features are computed from it.
 pub struct Context<'a> {
     pub scales: Scales,
     pub neighbours: &'a Neighbours<'a>,
     pub blender: &'a BlendedPredictor,
     pub matches: Option<&'a Matches>,
-    /// The fading mean of the errors' sizes, around each pixel.
+    /// At each pixel, a mean of the error magnitudes around it that decays with distance.
     pub wide_error: Floats,
 }
 
 impl Context<'_> {
+    /// The level of one feature at each pixel of a packet.
     #[inline(always)]
     pub fn measure(&self, feature: Feature, packet: &Packet) -> [i32; LANES] {
         let Self { scales, neighbours, .. } = *self;
@@ -70,6 +71,7 @@ impl Context<'_> {
         }
     }
 
+    /// The expected error magnitude, before it is quantised.
     #[inline(always)]
     pub fn activity(&self) -> Floats {
         let (gradient, reference, spread) =
@@ -142,6 +144,7 @@ impl Context<'_> {
     }
 }
 
+/// Bit 0 is set where a value equals W, and bit 1 where it equals N.
 #[inline(always)]
 fn is_neighbour(values: &[i32; LANES], packet: &Packet) -> [i32; LANES] {
     let [_, _, west, north] = &packet.candidates;
@@ -149,13 +152,14 @@ fn is_neighbour(values: &[i32; LANES], packet: &Packet) -> [i32; LANES] {
 }
 
 impl Scales {
-    /// Four levels to each doubling, from an eighth upwards.
+    /// Quantises a magnitude on a logarithmic scale: four levels to an octave, from 1/8 up.
     #[inline(always)]
     fn size(self, sizes: Floats) -> [i32; LANES] {
         lanes(|lane| quarter_octaves(sizes[lane] * 8.0 + 1.0).min(self.size))
     }
 
-    /// One level to each of −3 to 3, then four to each doubling.
+    /// Quantises a signed amount, after multiplying it by the packet's sign. Each of −3 to 3 has
+    /// its own level, and beyond them an octave has four.
     #[inline(always)]
     fn signed(self, amounts: Floats, packet: &Packet) -> [i32; LANES] {
         lanes(|lane| {
@@ -164,6 +168,7 @@ impl Scales {
         })
     }
 
+    /// Quantises the differences of some values from the prediction.
     #[inline(always)]
     fn offset(self, values: Floats, packet: &Packet) -> [i32; LANES] {
         self.signed(lanes(|lane| values[lane] - packet.prediction[lane] as f32), packet)

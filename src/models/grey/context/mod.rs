@@ -1,6 +1,13 @@
-//! The scan of a plane, and what it knows of a pixel: neighbours, predictors, matches, features.
+//! Scans a plane, and works out all that is known about each pixel before it is coded.
 //!
-//! Every operation here is part of the format, down to the order of floating-point sums.
+//! [`scan`] goes along diagonals (`wavefront.rs`) in [`Packet`]s of up to 16 pixels, which do not
+//! depend on each other and so fill the lanes of a vector. For each packet it reads the neighbours,
+//! blends the predictors (`blend.rs`), looks up exact matches (`matches.rs`) and measures the
+//! features that the tree tests (`measure.rs`). A [`Visitor`] then fits, counts, writes or reads
+//! the pixels. Start at `scan.rs`. The blend is a close relative of JPEG XL's weighted predictor.
+//!
+//! W, N, NW and NE are the neighbours to the west, north and so on. Every operation here is part of
+//! the format, down to the order of floating-point sums.
 
 mod blend;
 mod candidate;

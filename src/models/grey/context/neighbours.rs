@@ -1,4 +1,4 @@
-//! The known subblock around a packet of pixels: their own plane's past, and their references.
+//! The neighbours of a packet: earlier pixels of its own plane, and pixels of its references.
 
 use super::reference::{LOOKAHEAD, Reference};
 use super::ring::Ring;
@@ -8,7 +8,8 @@ use crate::vector::{LANES, lanes};
 /// One number for each pixel of a packet.
 pub type Floats = [f32; LANES];
 
-/// The known neighbours, nearest first.
+/// The offsets of the neighbours that are already coded, nearest first. The constants below index
+/// it.
 #[rustfmt::skip]
 pub const NEAR: [Offset; 30] = [
     (-1, 0), (0, -1), (-1, -1), (1, -1), (-2, 0), (0, -2),
@@ -22,7 +23,8 @@ pub const NORTH: usize = 1;
 pub const NORTH_WEST: usize = 2;
 pub const NORTH_EAST: usize = 3;
 
-/// The neighbours in a reference.
+/// The offsets of the neighbours in a reference, which is known on all sides. The first four are
+/// those of [`NEAR`], and [`EAST`] and [`SOUTH`] follow.
 #[rustfmt::skip]
 pub const AROUND: [Offset; 14] = [
     (-1, 0), (0, -1), (-1, -1), (1, -1), (1, 0), (0, 1), (-2, 0), (0, -2),
@@ -30,11 +32,12 @@ pub const AROUND: [Offset; 14] = [
 ];
 pub const EAST: usize = 4;
 pub const SOUTH: usize = 5;
-/// Where the rings keep the neighbours of the current packet.
+/// Turns a neighbour of the current packet into an index, which is the same in every [`Ring`].
 pub struct Cells {
-    /// The origins of the diagonals from [`LOOKAHEAD`] ahead, backwards.
+    /// The [`Wavefront::origin`] of each diagonal in reach. Index 0 is [`LOOKAHEAD`] diagonals
+    /// ahead, and higher indices go back.
     origins: [Cell; LOOKAHEAD + DEPTH],
-    /// The place of the packet's first pixel.
+    /// The place of the packet's first pixel on its diagonal: see [`Wavefront::places`].
     pub first: Cell,
     tiles: Cell,
 }
@@ -51,7 +54,7 @@ const fn places<const N: usize>(offsets: [Offset; N]) -> [(u8, Cell); N] {
 }
 
 impl Cells {
-    /// The cells before the first diagonal.
+    /// The state before the first diagonal.
     pub fn new(front: Wavefront) -> Self {
         let origin = |index: usize| front.first_cell(2 * DEPTH - 1 - index) as Cell;
         let mut cells =
@@ -79,22 +82,25 @@ impl Cells {
             .wrapping_add(down.wrapping_mul(self.tiles))
     }
 
+    /// The cell of the packet itself.
     #[inline(always)]
     pub fn own(&self) -> Cell {
         self.at((LOOKAHEAD as u8, 0))
     }
 
+    /// The cell of the neighbour `NEAR[index]`.
     #[inline(always)]
     pub fn near(&self, index: usize) -> Cell {
         self.at(const { &places(NEAR) }[index])
     }
 
+    /// The cell of the neighbour `AROUND[index]`.
     #[inline(always)]
     pub fn around(&self, index: usize) -> Cell {
         self.at(const { &places(AROUND) }[index])
     }
 
-    /// A ring at the western, northern, north-western and north-eastern neighbours.
+    /// The values of `ring` at W, N, NW and NE.
     #[inline(always)]
     pub fn closest(&self, ring: &Ring<f32>) -> [Floats; 4] {
         [
@@ -105,6 +111,7 @@ impl Cells {
         ]
     }
 
+    /// The [`fading_mean`] of `ring` at the four closest neighbours.
     #[inline(always)]
     pub fn nearby(&self, ring: &Ring<f32>) -> Floats {
         let [west, north, north_west, north_east] = self.closest(ring);
@@ -112,17 +119,18 @@ impl Cells {
     }
 }
 
-/// A mean of the closest neighbours. A ring that is fed with it holds one that fades with distance.
+/// A weighted mean of the four closest neighbours. If each pixel stores a mix of its own number and
+/// this mean, the result is a 2-D moving average that decays exponentially with distance.
 #[inline(always)]
 pub fn fading_mean(west: f32, north: f32, north_west: f32, north_east: f32) -> f32 {
     (west + north) * 0.3125 + north_east * 0.25 + north_west * 0.125
 }
 
-/// All that is known around the current packet.
+/// The values and prediction errors around the current packet.
 pub struct Neighbours<'a> {
     pub cells: Cells,
     pub values: Ring<f32>,
-    /// Each value less its unrounded prediction.
+    /// Each value minus its unrounded prediction.
     pub errors: Ring<f32>,
     pub references: Vec<Reference<'a>>,
 }

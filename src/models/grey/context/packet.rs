@@ -1,4 +1,4 @@
-//! The pixels that are coded side by side, and what has been worked out about them.
+//! A packet: the pixels that are predicted and classified together, one in each lane of a vector.
 
 use super::candidate::NONE;
 use super::features::FEATURES;
@@ -6,22 +6,25 @@ use super::neighbours::Floats;
 use super::wavefront::{SKEW, Wavefront};
 use crate::vector::{LANES, lanes, lanes_above, whole};
 
-/// How many values may be named outright: two matches, then the western and northern neighbours.
+/// How many values have a symbol that says "the pixel is this": the two matches, then W and N.
 pub const CANDIDATES: usize = 4;
 
-/// Up to a vector of pixels of one diagonal.
+/// Up to 16 consecutive pixels of one diagonal, and what the scan has worked out about them.
 #[repr(C, align(64))]
 pub struct Packet {
     pub prediction: [i32; LANES],
-    /// −1 where the blend lies below the prediction, else 1. Residuals and features are turned by
-    /// it, so that mirrored cases share their counts.
+    /// −1 where the blend was rounded up to the prediction, else 1. Residuals and signed features
+    /// are multiplied by it, so that mirror-image cases share their counts.
     pub sign: Floats,
+    /// All [`NONE`] in a plane with no match model.
     pub candidates: [[i32; LANES]; CANDIDATES],
+    /// The level of each feature, by its number. Only those that the scan was asked for are set.
     pub features: [[u8; LANES]; FEATURES.len().next_power_of_two()],
+    /// How many lanes hold a pixel.
     pub count: usize,
     pub slice: usize,
     pub diagonal: usize,
-    /// The place of its first pixel on the diagonal.
+    /// The place of its first pixel on the diagonal: see [`Wavefront::places`].
     pub first: usize,
 }
 
@@ -39,7 +42,7 @@ impl Packet {
         }
     }
 
-    /// Whether the flags of all its pixels are zero.
+    /// Whether `flags` is zero in every lane that holds a pixel.
     #[inline(always)]
     pub fn none_of(&self, flags: [i32; LANES]) -> bool {
         lanes_above(&whole(flags), 0).trailing_zeros() as usize >= self.count

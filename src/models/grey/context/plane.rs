@@ -1,4 +1,4 @@
-//! What a scan is told: what is fixed about a plane, and the model that foretells its pixels.
+//! The parameters of a scan: the geometry and references of a slice run, and its prediction model.
 
 use super::predictor::Predictor;
 use super::reference::Plane;
@@ -6,7 +6,8 @@ use super::wavefront::Wavefront;
 use crate::version::Version;
 use std::ops::Range;
 
-/// What is fixed about a run, which is some slices of a plane that share a model and counts.
+/// The geometry and the references of a slice run: consecutive slices that share a header and
+/// counts.
 #[derive(Clone, Copy)]
 pub struct PlaneInfo<'a> {
     pub version: Version,
@@ -14,11 +15,11 @@ pub struct PlaneInfo<'a> {
     pub max_value: u16,
     pub first_slice: usize,
     pub slice_count: usize,
-    /// How many of the slices just before it each slice refers to.
+    /// How many preceding slices of the same plane each slice is predicted from.
     pub earlier_slices: usize,
-    /// The slices of each earlier plane that it refers to.
+    /// The earlier planes that it is predicted from, each as its slices.
     pub earlier_planes: &'a [Vec<Plane>],
-    /// Whether this plane will be the reference of another, which needs its errors.
+    /// Whether a later plane will be predicted from this one. If so, the scan keeps its errors.
     pub is_reference: bool,
 }
 
@@ -35,7 +36,8 @@ impl PlaneInfo<'_> {
         self.earlier_slices + self.earlier_planes.len()
     }
 
-    /// The values and errors of each reference of the slice that follows those `before`.
+    /// The values and errors of each reference of a slice, given all the slices `before` it. An
+    /// earlier slice has no stored errors.
     pub fn references<'b>(self, before: &'b [Plane]) -> Vec<(&'b [u16], &'b [f32])>
     where
         Self: 'b,
@@ -51,18 +53,20 @@ impl PlaneInfo<'_> {
     }
 }
 
-/// How the pixels of a plane are foretold.
+/// How the pixels of a slice run are predicted.
 #[derive(Clone, Debug)]
 pub struct PlaneModel {
     pub predictor: Predictor,
-    /// One bit for each size of subblock to match.
+    /// Bit `n` is set if the match model uses order `n`. Zero turns the match model off.
     pub match_orders: u8,
-    /// A packet is flat if no pixel's mean error nearby, with its references' errors, reaches
-    /// 2^(flat − 13). With zero, none is.
+    /// The threshold for *flat* packets, which take one symbol if they equal their prediction. A
+    /// packet is flat if at each pixel the mean error nearby, plus the references' errors, is below
+    /// 2^(flat − 13). With zero, no packet is flat.
     pub flat: u8,
 }
 
 impl PlaneModel {
+    /// The label that `analyze` shows.
     pub fn name(&self) -> &'static str {
         match (self.predictor.is_linear(), self.match_orders != 0) {
             (false, false) => "median",

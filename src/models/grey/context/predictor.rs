@@ -1,4 +1,5 @@
-//! What is sent of a predictor: which neighbours it reads, and the coefficients of its experts.
+//! The predictor as it is sent: which neighbours it reads, and the coefficients of its linear
+//! experts. `blend.rs` runs it.
 
 use super::neighbours::{AROUND, Floats, NORTH, Neighbours, WEST};
 use super::reference::MAX_REFERENCES;
@@ -8,17 +9,18 @@ use crate::vector::{LANES, fill};
 const MAX_EXPERTS: usize = 16;
 const MAX_NEAR: usize = 29;
 pub const MAX_TAPS: usize = 64;
-/// Coefficients are multiples of the reciprocal of this.
+/// Coefficients are sent as integers, in units of 1/256.
 pub const COEFFICIENT_SCALE: f32 = 256.0;
 pub const MAX_COEFFICIENT: u16 = 4095;
 
 const _: () = assert!(MAX_NEAR + MAX_REFERENCES * (AROUND.len() + 1) < MAX_TAPS);
 
-/// Which neighbours a linear predictor reads.
+/// Which neighbours are the inputs, or *taps*, of a linear predictor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Taps {
+    /// How many of the plane's own neighbours are taps.
     pub near: usize,
-    /// In each reference, beside the reference's error at the pixel itself.
+    /// How many neighbours in each reference are taps. Its error at the pixel itself is one more.
     pub around: usize,
     pub references: usize,
 }
@@ -28,8 +30,9 @@ impl Taps {
         self.near + self.references * (self.around + 1)
     }
 
-    /// For `N` packets from the one that `neighbours` is at, fills `taps` with differences, and
-    /// `bases` with what the plane's own are taken from.
+    /// Reads the taps of `N` packets, from the one that `neighbours` points at. `bases` gets the
+    /// mean of W and N. A tap of the plane itself is a neighbour minus that mean, and a tap of a
+    /// reference is its pixel minus a neighbour.
     #[inline(always)]
     pub fn read<const N: usize>(
         self,
@@ -42,7 +45,7 @@ impl Taps {
         let (west, north) = (near(WEST), near(NORTH));
         fill(bases, |index| (west[index] + north[index]) * 0.5);
         let (bases, (own, mut rest)) = (bases.as_flattened(), taps.split_at_mut(self.near));
-        // The western neighbour would only mirror the northern one.
+        // W is left out: since the base is the mean of W and N, its tap would be minus that of N.
         for (tap, neighbour) in own.iter_mut().zip(1..=MAX_NEAR) {
             let values = near(neighbour);
             fill(tap, |index| values[index] - bases[index]);
@@ -63,20 +66,21 @@ impl Taps {
     }
 }
 
-/// How a plane is predicted: by a blend of experts, of which there is at least one.
+/// The experts whose predictions are blended. There is at least one.
 #[derive(Clone, Debug)]
 pub struct Predictor {
     pub taps: Taps,
     /// The coefficients of the linear experts.
     pub experts: Vec<Vec<i32>>,
-    /// Whether one more guesses the median of W, N and W + N − NW, which is exact along an edge.
+    /// Whether the median predictor of JPEG-LS is one more expert. It is exact along a sharp edge.
     pub has_median: bool,
-    /// Whether the prediction moves to the nearer of the western and northern values, which
-    /// suits values that lie on a lattice.
+    /// Whether the prediction is replaced by W or N, whichever is nearer to it. That suits images
+    /// that use only a coarse set of values.
     pub snaps: bool,
 }
 
 impl Predictor {
+    /// The median predictor alone.
     pub fn median(references: usize) -> Self {
         Self {
             taps: Taps { near: 0, around: 0, references },
@@ -90,7 +94,7 @@ impl Predictor {
         !self.experts.is_empty()
     }
 
-    /// A reader starts from [`Predictor::median`].
+    /// Writes the predictor, or reads it into a `self` made by [`Predictor::median`].
     pub fn code(&mut self, coder: &mut impl Coder) {
         let mut code_count =
             |count: usize, most: usize| coder.uniform(count as u32, most as u32 + 1) as usize;

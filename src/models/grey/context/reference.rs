@@ -1,5 +1,6 @@
-//! A reference: an earlier plane of the same pixels, or an earlier slice of the same plane. All of
-//! it is known, so it is seen on all sides.
+//! References: the earlier planes of the same pixels, or earlier slices of the same plane, that a
+//! slice is predicted from. A reference is fully decoded, so its neighbours on all sides can be
+//! read.
 
 use super::ring::Ring;
 use super::wavefront::{Cell, SKEW, Wavefront};
@@ -10,19 +11,19 @@ pub const LOOKAHEAD: usize = 4;
 
 pub const MAX_REFERENCES: usize = 2;
 
-/// One slice of a plane, by diagonals.
+/// The pixels of one slice, in the order of the scan: diagonal by diagonal.
 #[derive(Clone, Default)]
 pub struct Plane {
     pub values: Vec<u16>,
-    /// Each value less its unrounded prediction. Only a reference keeps them.
+    /// Each value minus its unrounded prediction. Empty unless a later plane refers to this one.
     pub errors: Vec<f32>,
 }
 
-/// The rings of a reference, which run ahead of the plane.
+/// Feeds a reference into rings, [`LOOKAHEAD`] diagonals ahead of the scan.
 pub struct Reference<'a> {
     known_values: &'a [u16],
-    /// An earlier slice has none, and the median predictor's are worked out instead. They then do
-    /// not depend on the predictor that is being fitted to them.
+    /// Empty for an earlier slice, for which the median predictor's errors are computed instead.
+    /// Its real errors would depend on the very predictor that the encoder is fitting to them.
     known_errors: &'a [f32],
     diagonals_read: usize,
     pixels_read: usize,
@@ -42,7 +43,8 @@ impl<'a> Reference<'a> {
         }
     }
 
-    /// Reads as far as `diagonal` needs. Past the last diagonal, the last pixel repeats.
+    /// Fills the rings with all that `diagonal` can see. Past the last diagonal, the last pixel
+    /// repeats.
     #[inline(always)]
     pub fn advance(&mut self, front: Wavefront, diagonal: usize) {
         while self.diagonals_read <= diagonal + LOOKAHEAD {
@@ -69,7 +71,8 @@ impl<'a> Reference<'a> {
         }
     }
 
-    /// They are zero on the first few diagonals, and past the last.
+    /// Computes the median predictor's errors on the next diagonal. They are zero on the first few
+    /// diagonals, and past the last.
     #[inline(always)]
     fn work_out_errors(&mut self, front: Wavefront, first: usize, length: usize) {
         let (diagonal, errors) = (self.diagonals_read, self.errors.cells(first..first + length));
@@ -90,7 +93,7 @@ impl<'a> Reference<'a> {
     }
 }
 
-/// The median of W, N and W + N − NW.
+/// The median predictor of JPEG-LS: the median of W, N and W + N − NW.
 #[inline(always)]
 pub fn median_guess(west: f32, north: f32, corner: f32) -> f32 {
     let (low, high) = if west < north { (west, north) } else { (north, west) };

@@ -1,10 +1,12 @@
-//! A ring buffer of the latest diagonals of a plane, padded so that no look-up needs a test.
+//! A ring buffer of the latest diagonals of a slice. Both ends of each diagonal are padded, so that
+//! reading a neighbour needs no test for the edge of the plane.
 
 use super::wavefront::{BATCH, Cell, DEPTH, PAD, Wavefront};
 use crate::vector::LANES;
 use std::ops::Range;
 
-/// Some quantity at each pixel of the latest diagonals. Before the first diagonal it is zero.
+/// One number for each pixel of the last [`DEPTH`] diagonals. Before the first diagonal all are
+/// zero.
 pub struct Ring<T> {
     cells: Vec<T>,
     tiles: usize,
@@ -25,7 +27,8 @@ impl<T: Copy + Default> Ring<T> {
         values
     }
 
-    /// Several vectors at once. What lies past the diagonal's end means nothing.
+    /// Like [`Ring::get`], for several packets. The numbers past the end of the diagonal are
+    /// meaningless.
     #[inline(always)]
     pub fn span(&self, cell: Cell, length: usize) -> &[T] {
         &self.cells[cell as usize..cell as usize + length]
@@ -42,7 +45,7 @@ impl<T: Copy + Default> Ring<T> {
         &mut self.cells[cells]
     }
 
-    /// Repeats the ends of the finished diagonal in `cells`.
+    /// Pads the finished diagonal that lies in `cells`, by repeating its first and last pixels.
     #[inline(always)]
     pub fn seal(&mut self, cells: Range<usize>) {
         if self.tiles > 1 {
@@ -53,9 +56,10 @@ impl<T: Copy + Default> Ring<T> {
         self.cells[cells.end..cells.end + PAD].fill(last);
     }
 
+    /// The same for several tiles in lockstep, where a whole row of `tiles` cells is repeated.
     #[inline(never)]
     fn seal_tiles(&mut self, Range { start, end }: Range<usize>) {
-        // Each copy doubles the rows that are alike.
+        // Each copy doubles the length of the padding.
         let mut length = self.tiles;
         while length < PAD * self.tiles {
             let (head, tail) = (start + self.tiles - length, end - self.tiles);

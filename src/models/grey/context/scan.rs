@@ -1,4 +1,6 @@
-//! The one walk over a plane, for every purpose: fitting, sampling, counting, writing and reading.
+//! The loop over the packets of a slice run. Fitting, sampling, counting, writing and reading all
+//! use this one loop, each with its own [`Visitor`], so they cannot disagree about a pixel's
+//! context.
 
 use super::blend::BlendedPredictor;
 use super::features::{Feature, Scales};
@@ -13,19 +15,23 @@ use super::wavefront::{BATCH, Cell, Wavefront};
 use crate::coding::math::nearest;
 use crate::vector::{LANES, lanes, pick, vectorised};
 
-/// What is done with each packet. A reader's values start at zero, and the visitor fills them in.
+/// What a scan does with each packet. Its methods are inlined into the scan's vector kernel.
 pub trait Visitor {
     fn start_slice(&mut self) {}
 
-    /// Tells whether a flat packet is just as predicted. If so, it is not visited.
+    /// Called for a flat packet. Returns whether all its pixels equal their predictions, in which
+    /// case [`Visitor::packet`] is skipped. A reader decodes the answer.
     #[inline(always)]
     fn stays_flat(&mut self, packet: &Packet, values: &[i32; LANES]) -> bool {
         packet.is_as_predicted(values)
     }
+    /// Handles one packet. An encoder is given the `values`. A reader is given zeros, and fills
+    /// them in.
     fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]);
 }
 
-/// Visits a run among the `slices` of a plane, measuring only the `features` given.
+/// Scans the slice run that `info` describes. `slices` holds all the slices of the plane. Of the
+/// features, only those listed are measured.
 pub fn scan(
     info: PlaneInfo,
     model: &PlaneModel,
@@ -50,13 +56,16 @@ pub fn scan(
     }
 }
 
+/// The state of the scan of one slice.
 struct Scanner<'a> {
     scales: Scales,
     neighbours: Neighbours<'a>,
     blender: BlendedPredictor,
     matches: Option<Matches>,
+    /// At each coded pixel, a mean of the error magnitudes around it that decays with distance.
     wide_errors: Ring<f32>,
     snaps: bool,
+    /// The threshold of [`PlaneModel::flat`], as an error magnitude.
     flat: f32,
     packet: Packet,
 }
@@ -95,7 +104,7 @@ impl<'a> Scanner<'a> {
         visitor: &mut impl Visitor,
     ) {
         let PlaneInfo { front, is_reference, .. } = info;
-        // Room for a whole vector after the last pixel.
+        // Padding, so that the last packet can be loaded as a whole vector.
         plane.values.resize(front.pixels() + LANES, 0);
         plane.errors = vec![0.0; if is_reference { plane.values.len() } else { 0 }];
         vectorised(
@@ -137,7 +146,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Returns the errors of the blend.
+    /// Predicts a packet, hands it to the visitor, and records it for later packets. Returns each
+    /// value minus its unrounded prediction.
     #[inline(always)]
     fn visit_packet(
         &mut self,
@@ -191,7 +201,8 @@ impl<'a> Scanner<'a> {
         }
         neighbours.values.put(own, floats);
         neighbours.errors.put(own, errors);
-        // The small constant keeps a flat area from fading into subnormal numbers, which are slow.
+        // The 1e-6 keeps the mean in a flat area from decaying into subnormal numbers, which are
+        // slow.
         self.wide_errors
             .put(own, lanes(|lane| errors[lane].abs() * 0.375 + wide_error[lane] * 0.625 + 1e-6));
         errors
@@ -254,7 +265,7 @@ fn measure_features(context: &Context, features: &[Feature], packet: &mut Packet
     );
 }
 
-/// Whether no pixel's error nearby, with those of its references, reaches `limit`.
+/// Whether at every pixel the mean error nearby, plus the references' errors, is below `limit`.
 #[inline(always)]
 fn is_flat(packet: &Packet, neighbours: &Neighbours, mut activity: Floats, limit: f32) -> bool {
     for reference in &neighbours.references {
@@ -264,7 +275,7 @@ fn is_flat(packet: &Packet, neighbours: &Neighbours, mut activity: Floats, limit
     packet.none_of(lanes(|lane| i32::from(activity[lane] >= limit)))
 }
 
-/// Of the western and northern values, the nearer to `blend`.
+/// W or N, whichever is nearer to `blend`.
 #[inline(always)]
 fn snap(blend: &Floats, neighbours: &Neighbours) -> Floats {
     let (west, north) = (neighbours.value(WEST), neighbours.value(NORTH));

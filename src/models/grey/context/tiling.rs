@@ -1,7 +1,9 @@
-//! How an image is cut into tiles, and the tiles are dealt to the slices that are scanned in turn.
+//! Cuts an image into tiles, and deals the tiles out to slices.
 //!
-//! Tiles are numbered row by row. Each of the lanes that go in lockstep takes consecutive tiles,
-//! one for each slice, so a frame of a stack meets the frame before it in the slice before.
+//! A small or thin image has diagonals too short to fill a vector. So several tiles are scanned in
+//! lockstep, as one *slice*. Tiles are numbered row by row, and with S slices, slice s holds the
+//! tiles s, S + s, 2S + s and so on. If the tiles are the frames of a stack, the frame before each
+//! one is thus at the same position in the slice before.
 
 use super::packet::Packet;
 use super::reference::Plane;
@@ -9,35 +11,40 @@ use super::wavefront::{SKEW, Wavefront};
 use crate::coding::{Coder, Damaged};
 use crate::vector::LANES;
 
+/// The most tiles in a slice.
 pub const MAX_LOCKSTEP: usize = 256;
 pub const MAX_SLICES: usize = 4096;
-/// The longest diagonal of tiles in lockstep, which bounds a reader's rings.
+/// The longest diagonal in a slice of several tiles. It bounds the memory of a reader's rings.
 const MAX_BREADTH: usize = 1024;
 
+/// How all the planes of an image are cut into tiles and slices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tiling {
-    /// Of the image as it is scanned: after any transposition.
+    /// The size of the image after any transposition.
     pub width: usize,
     pub height: usize,
     pub is_transposed: bool,
+    /// The size of a tile, and the number of tiles in a slice.
     pub front: Wavefront,
 }
 
-/// The part of a tile that lies in the image.
+/// The part of a tile that lies inside the image.
 struct Tile {
+    /// The index of its top left pixel among the image's values.
     first: usize,
     width: usize,
     height: usize,
 }
 
 impl Tiling {
-    /// One tile. An image too narrow to fill every diagonal is taken as one long row.
+    /// The image as one tile. One narrower than [`SKEW`] would have empty diagonals, so it is taken
+    /// as one long row.
     pub fn whole(width: usize, height: usize) -> Self {
         let (width, height) = if width < SKEW { (width * height, 1) } else { (width, height) };
         Self { width, height, is_transposed: false, front: Wavefront { width, height, tiles: 1 } }
     }
 
-    /// A reader passes [`Tiling::whole`].
+    /// Writes the tiling of an image of this size, or reads it if `self` is [`Tiling::whole`].
     pub fn code(
         self,
         coder: &mut impl Coder,
@@ -60,6 +67,7 @@ impl Tiling {
         tiling.is_allowed().then_some(tiling).ok_or(Damaged("the tiles do not suit the image"))
     }
 
+    /// Whether the format permits this tiling. The limits bound a reader's memory and time.
     pub fn is_allowed(self) -> bool {
         let front = self.front;
         (front.width >= SKEW || front.height == 1)
@@ -76,7 +84,7 @@ impl Tiling {
         (self.across() * self.height.div_ceil(self.front.height)).div_ceil(self.front.tiles)
     }
 
-    /// How far apart neighbouring columns and rows lie among the image's values.
+    /// The strides of a column and of a row among the image's values.
     fn steps(self) -> (usize, usize) {
         if self.is_transposed { (self.height, 1) } else { (1, self.width) }
     }
@@ -92,7 +100,8 @@ impl Tiling {
         }
     }
 
-    /// The index among the image's values of a packet's pixel, or of the nearest if it is padding.
+    /// The index among the image's values of one pixel of a packet. A pixel of the padding gets the
+    /// index of a real one nearby.
     pub fn index(self, packet: &Packet, lane: usize) -> usize {
         let ((tile, x, y), (right, down)) = (packet.position(self.front, lane), self.steps());
         let Tile { first, width, height } = self.tile(packet.slice, tile);
@@ -100,8 +109,9 @@ impl Tiling {
         index.min(self.width * self.height - 1)
     }
 
-    /// Visits the pixels of a slice that are no padding, with their indices in the slice and image.
-    /// It takes a few diagonals at a time, row by row, so that both ends stay in the cache.
+    /// Calls `visit` for each pixel of a slice but the padding, with its indices in the slice and
+    /// in the image. It takes a few diagonals at a time, row by row, so that both arrays stay in
+    /// the cache.
     #[inline(always)]
     fn for_each_pixel(self, slice: usize, mut visit: impl FnMut(usize, usize)) {
         const DIAGONALS: usize = 32;
@@ -109,7 +119,7 @@ impl Tiling {
         let tiles: Vec<Tile> = (0..front.tiles).map(|lane| self.tile(slice, lane)).collect();
         for first in (0..front.diagonals()).step_by(DIAGONALS) {
             let end = front.diagonals().min(first + DIAGONALS);
-            // Where each diagonal would have row zero.
+            // For each diagonal, the index in the slice that its pixel in row 0 would have.
             let mut origins = [0; DIAGONALS];
             for (origin, diagonal) in origins.iter_mut().zip(first..end) {
                 *origin = done.wrapping_sub(front.places(diagonal).start);
@@ -129,7 +139,7 @@ impl Tiling {
         }
     }
 
-    /// The slices of an image whose values are in row order. Padding is zero.
+    /// Reorders an image from rows into slices. Padding is zero.
     pub fn cut(self, values: &[u16]) -> Vec<Plane> {
         let cut = |slice| {
             let mut skewed = vec![0; self.front.pixels() + LANES];

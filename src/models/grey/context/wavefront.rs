@@ -1,26 +1,28 @@
-//! The order in which a plane is coded: by diagonals `x + 3y`, each from the top.
+//! The order in which a slice is coded: by diagonals of constant `x + 3y`, each from the top.
 //!
-//! All the neighbours of a pixel lie on earlier diagonals, so the pixels of one diagonal can be
-//! predicted and classified side by side, a vector at a time. Small or thin tiles have short
-//! diagonals, so several go in lockstep: each row of a diagonal then holds a pixel of every tile.
+//! All the neighbours that a pixel reads lie on earlier diagonals, so the pixels of one diagonal
+//! can be predicted and classified in parallel. Where several tiles go in lockstep, each row of a
+//! diagonal holds one pixel of every tile.
 
 use crate::vector::LANES;
 use std::ops::Range;
 
+/// A diagonal moves this many pixels left with each row down.
 pub const SKEW: usize = 3;
 /// How many packets of a diagonal are predicted together.
 pub const BATCH: usize = 4;
 /// How many diagonals a ring keeps.
 pub const DEPTH: usize = 16;
-/// How far the ends of a diagonal are repeated, which stands in for all that is off the plane.
+/// How many times a ring repeats each end of a diagonal, to stand in for neighbours off the plane.
 pub const PAD: usize = 8;
 
-/// A place in a ring. Being narrow, it spares each look-up a check for overflow.
+/// An index into a ring. With 32 bits, adding a length to it as a `usize` needs no overflow check.
 pub type Cell = u32;
 
-/// A neighbour: so many pixels to the right, and so many down.
+/// The position of a neighbour: pixels to the right, and pixels down.
 pub type Offset = (i8, i8);
 
+/// The geometry of a slice: the size of a tile, and how many tiles it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wavefront {
     pub width: usize,
@@ -50,19 +52,21 @@ impl Wavefront {
         (diagonal + SKEW).saturating_sub(self.width) / SKEW..self.height.min(diagonal / SKEW + 1)
     }
 
-    /// The places that a diagonal has. That of a pixel is its row times `tiles`, plus its tile.
+    /// The *places* of a diagonal's pixels. A pixel's place is its row times `tiles`, plus its
+    /// tile.
     #[inline(always)]
     pub fn places(self, diagonal: usize) -> Range<usize> {
         let rows = self.rows(diagonal);
         rows.start * self.tiles..rows.end * self.tiles
     }
 
-    /// The cells of a diagonal's pixels.
+    /// Where a ring keeps the pixels of a diagonal.
     #[inline(always)]
     pub fn cells(self, diagonal: usize) -> Range<usize> {
         self.first_cell(diagonal)..self.first_cell(diagonal) + self.places(diagonal).len()
     }
 
+    /// The cells that a ring has for each diagonal, with its padding.
     #[inline(always)]
     pub(super) fn stride(self) -> usize {
         self.breadth().next_multiple_of(LANES) + 2 * PAD * self.tiles
@@ -74,7 +78,8 @@ impl Wavefront {
         diagonal % DEPTH * self.stride() + PAD * self.tiles
     }
 
-    /// Where a diagonal would have row zero, modulo 2³².
+    /// The cell that a diagonal's pixel in row 0 would have, modulo 2³². Adding a place gives its
+    /// cell.
     #[inline(always)]
     pub fn origin(self, diagonal: usize) -> Cell {
         (self.first_cell(diagonal) as Cell).wrapping_sub(self.places(diagonal).start as Cell)

@@ -1,4 +1,5 @@
-//! Chooses the model of a plane by measuring those that its probe makes plausible.
+//! Chooses the style of model for a slice run, by trial encodings of the styles that its probe
+//! makes plausible.
 
 use super::excerpt::on_excerpt;
 use super::fitting::fit;
@@ -8,12 +9,12 @@ use super::settings::EffortSettings;
 use crate::models::counting::Counting;
 use crate::models::grey::context::{Plane, PlaneInfo, PlaneModel, Predictor};
 
-/// The kinds of model.
+/// The combinations of predictor and match model that the encoder considers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     /// Linear prediction, for photographs and measurements.
     Smooth,
-    /// The same, snapped to a neighbour's value.
+    /// Linear prediction snapped to W or N, for images that use only a coarse set of values.
     Lattice,
     /// The median predictor and matches, for screens and masks.
     Drawn,
@@ -21,7 +22,7 @@ pub enum Style {
     Mixed,
 }
 
-/// The styles worth measuring, the likeliest first.
+/// The styles worth a trial, the likeliest first.
 fn styles(probe: &Probe) -> &'static [Style] {
     use Style::*;
     let &Probe { flat, repeated, spikiness, edginess, .. } = probe;
@@ -39,10 +40,11 @@ fn styles(probe: &Probe) -> &'static [Style] {
 }
 
 impl Style {
-    /// By how many hundredths it must beat the others in a trial.
+    /// The percentage by which this style must beat the others in a trial.
     fn handicap(self, counting: Counting) -> usize {
         match self {
-            // Learnt counts find most of what matches would, and gain more from linear experts.
+            // `--best` learns most of what matches would find anyway, and gains more from linear
+            // experts.
             Self::Drawn | Self::Mixed if counting == Counting::Learnt => 25,
             // It is the slowest to decode.
             Self::Mixed => 3,
@@ -51,12 +53,13 @@ impl Style {
     }
 }
 
-/// The plausible styles of a run, each with the bits that it took in a trial.
+/// The plausible styles of a slice run, each with its estimated size in bits.
 #[derive(Clone)]
 pub struct Trials(Vec<(Style, f64)>);
 
 impl Trials {
-    /// Tries nothing where there is no choice. Fixed counting takes the likeliest style.
+    /// Runs the trials on an excerpt. If only one style is plausible, or at `--fast`, it takes the
+    /// likeliest with no trial.
     pub fn to_choose(
         info: PlaneInfo,
         slices: &mut [Plane],
@@ -67,15 +70,15 @@ impl Trials {
         if counting == Counting::Fixed || styles.len() == 1 {
             return Self(vec![(styles[0], 0.0)]);
         }
-        // Matches need a long past, unless they have references to go by.
+        // A match model needs many pixels to warm up, but fewer if it has references.
         let pixels = if info.reference_count() == 0 { 1 << 19 } else { 100_000 };
         on_excerpt(info, slices, pixels, |info, slices| {
             Self::run(info, slices, probe, &EffortSettings::TRIAL)
         })
     }
 
-    /// Tries every plausible style on the whole run. A plane that is a reference is left with the
-    /// errors of the best.
+    /// Tries every plausible style on all of `info`'s slices. If the plane is a reference, `slices`
+    /// is left holding the prediction errors of the best style.
     pub fn run(
         info: PlaneInfo,
         slices: &mut [Plane],
@@ -108,6 +111,7 @@ impl Trials {
         trials
     }
 
+    /// The style with the fewest bits, after its handicap.
     pub fn best(&self, counting: Counting) -> Style {
         let score = |&(style, bits): &(Style, f64)| bits * (100 + style.handicap(counting)) as f64;
         self.0
@@ -153,6 +157,7 @@ fn fit_linear(
     )
 }
 
+/// Completes the model around a fitted `predictor`, and grows its tree.
 fn grow_in_style(
     info: PlaneInfo,
     slices: &mut [Plane],
@@ -174,14 +179,16 @@ fn grow_in_style(
             },
         )
     } else {
-        // Photographs have no flat packets to find, but medical images have their backgrounds.
+        // Testing for flat packets is wasted on photographs, but pays on the backgrounds of medical
+        // images.
         let flat = u8::from(probe.flat > if info.is_deep() { 0.1 } else { 0.45 });
         (
             PlaneModel { predictor, match_orders: 0, flat },
             Budget { busy: if flat > 0 { probe.busy } else { 1.0 }, ..settings.budget(info) },
         )
     };
-    // Few pixels of a drawn plane are not flat, and its matches need a long past.
+    // With matches, sample a larger area: most of it will be flat, and the match model must warm
+    // up.
     let sampled = settings.sampled.saturating_mul(if model.match_orders == 0 { 1 } else { 3 });
     on_excerpt(info, slices, sampled, |info, slices| grow_tree(info, slices, model, budget))
 }

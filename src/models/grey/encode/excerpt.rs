@@ -1,4 +1,4 @@
-//! Bands of rows from across a plane, which stand for it where a study of all would take too long.
+//! Excerpts: bands of rows from across a plane, stacked into a small plane that is quick to study.
 
 use crate::models::grey::context::{Plane, PlaneInfo, SKEW, Wavefront};
 use std::ops::Range;
@@ -6,7 +6,8 @@ use std::ops::Range;
 /// The rows in each band.
 const BAND: usize = 16;
 
-/// Whether row `y` of an excerpt sees rows above it that are not its true neighbours.
+/// Whether row `y` of an excerpt is so near the top of its band that its neighbours belong to
+/// another.
 #[inline(always)]
 pub fn is_seam(y: usize) -> bool {
     y % BAND < BAND / 4
@@ -15,8 +16,8 @@ pub fn is_seam(y: usize) -> bool {
 /// The most slices that an excerpt takes bands from.
 const MOST_BANDED: usize = 4;
 
-/// Runs `action` on about so many `pixels`: bands of rows from some slices of a run, with the same
-/// bands of their references.
+/// Runs `action` on an excerpt of about `pixels` pixels: bands from some slices of a run, and the
+/// same bands of their references. A run that is small enough is passed whole.
 pub fn on_excerpt<R>(
     info: PlaneInfo,
     slices: &mut [Plane],
@@ -58,8 +59,8 @@ pub fn on_excerpt<R>(
     action(part, &mut parts)
 }
 
-/// A plane of about `pixels`, made of bands of the `whole` one's rows, unless that is small. The
-/// ranges are where its pixels lie in the whole plane by diagonals.
+/// The geometry of an excerpt of about `pixels` pixels, and the ranges of the `whole` slice to join
+/// for it, in the order of the scan. `None` if it would be more than half of the slice.
 fn excerpt(whole: Wavefront, pixels: usize) -> Option<(Wavefront, Vec<Range<usize>>)> {
     let bands = (pixels / (whole.width * whole.tiles * BAND)).max(2);
     if bands.saturating_mul(2 * BAND) > whole.height {

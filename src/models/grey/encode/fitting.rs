@@ -1,7 +1,8 @@
-//! Fits the experts of a linear predictor by weighted least squares.
+//! Fits the linear experts by iteratively reweighted least squares.
 //!
-//! They start on edges of different directions. After that, each is refitted to the pixels at
-//! which it weighs most.
+//! As in k-means, the rounds alternate between assigning pixels and fitting. The first round
+//! assigns them by the direction of the local edge. Later rounds refit each expert to the pixels at
+//! which it has the greatest weight in the blend.
 
 use super::excerpt::{is_seam, on_excerpt};
 use super::moments::Moments;
@@ -12,23 +13,25 @@ use crate::models::grey::context::{
 };
 use crate::vector::{LANES, lanes, pick, turn_by_turn};
 
-/// How much a pixel's own error counts beside the usual one nearby, in the weight that it is given.
+/// How much a pixel's own squared error lowers its weight in the fit, beside the variance nearby.
 const OUTLIER: f32 = 0.05;
 
 /// The size of a predictor, and the work to spend on it.
 #[derive(Clone, Copy)]
 pub struct FitLimits {
+    /// The numbers of taps: see [`Taps`].
     pub near: usize,
     pub around: usize,
-    /// The linear ones.
+    /// The number of linear experts.
     pub experts: usize,
     pub has_median: bool,
     pub rounds: usize,
+    /// About how many pixels each round fits to.
     pub samples: usize,
 }
 
-/// Fits a predictor to an excerpt of about so many `pixels`, of which a share is `busy`. The flat
-/// ones have nothing to teach.
+/// Fits a predictor to an excerpt of about `pixels` pixels. `busy` is the share of them expected
+/// outside flat packets, which are skipped.
 pub fn fit(
     info: PlaneInfo,
     slices: &mut [Plane],
@@ -87,11 +90,13 @@ fn fit_to_all(
     model.predictor
 }
 
+/// The visitor that adds every `stride`th pixel to the normal equations of one expert.
 struct Fitter {
+    /// Whether the plane is an excerpt, whose seams must be left out.
     has_seams: bool,
     tiles: usize,
     sums: Vec<Moments>,
-    /// Whether there is an expert for each of the sums yet.
+    /// Whether the experts exist yet. If not, pixels are assigned by [`direction`].
     is_sorted: bool,
     stride: usize,
     /// The next pixel to take, counted from the start of the packet.
@@ -130,11 +135,12 @@ impl Visitor for Fitter {
             row[taps] = values[lane] as f32 - blender.base()[lane];
             if answers_for_blend && let Some((guess, _)) = blender.guesses_and_weights().nth(chosen)
             {
-                // An expert answers for the error of the blend, not only for its own.
+                // Shift the target so that the expert corrects the error of the blend, not only its
+                // own.
                 row[taps] += guess[lane] - blender.blend()[lane];
             }
-            // Weighing by the inverse variance makes least squares minimise bits, not errors. It
-            // also keeps a few edges that no weights could foretell from outweighing all else.
+            // Weighting by the inverse variance makes least squares minimise bits and not squared
+            // error. It also keeps a few unpredictable edges from dominating the fit.
             let scale = context.wide_error[lane] + 1.0;
             let error = values[lane] as f32 - blender.blend()[lane];
             sums.add(&row, 1.0 / (scale * scale + OUTLIER * error * error));

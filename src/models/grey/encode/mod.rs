@@ -1,5 +1,10 @@
-//! What only an encoder does: probe, fit, sample, choose and write. It may change freely: no
-//! decoder depends on it.
+//! Chooses the model of a plane, and writes the plane. No decoder depends on this code.
+//!
+//! Start at [`PlaneWriter`] in `write.rs`. A [`Probe`] of a few rows says which styles of model are
+//! plausible, and `choice.rs` tries them on an excerpt. For the winner, `fitting.rs` fits the
+//! linear predictors by weighted least squares, `sampling.rs` picks the alphabet and grows the tree
+//! from sampled pixels, and `record.rs` counts every pixel, prunes the tree and writes. All that is
+//! found out before writing is called the *study*. `settings.rs` has its limits at each effort.
 
 mod choice;
 mod excerpt;

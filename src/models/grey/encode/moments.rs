@@ -4,11 +4,12 @@ use crate::coding::encode::least_squares::{Ridge, solve};
 use crate::models::grey::context::MAX_TAPS;
 use crate::vector::{LANES, add_scaled};
 
-/// The weighted sums of products of the taps, with the target as one more tap.
+/// The normal equations of one expert: weighted sums of products of the taps, with the target as
+/// one more tap.
 pub struct Moments {
     pub taps: usize,
     stride: usize,
-    /// The lower triangle, in rows of whole vectors.
+    /// The lower triangle of the matrix. Each row is padded to whole vectors.
     sums: Vec<f32>,
 }
 
@@ -18,6 +19,7 @@ impl Moments {
         Self { taps, stride, sums: vec![0.0; stride * (taps + 1)] }
     }
 
+    /// Adds one sample. `row` holds its taps, and then its target.
     #[inline(always)]
     pub fn add(&mut self, row: &[f32; MAX_TAPS], weight: f32) {
         for (index, sums) in self.sums.chunks_exact_mut(self.stride).enumerate() {

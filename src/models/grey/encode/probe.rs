@@ -1,4 +1,4 @@
-//! A quick look at some rows of a plane, to tell which models are worth measuring.
+//! Cheap statistics of a few rows of a plane, which say what models are worth a trial.
 
 use crate::coding::math::{bit_length, log2};
 use crate::models::grey::tree::bin_bits;
@@ -7,25 +7,29 @@ use crate::models::mixing::hash;
 /// About how many pixels are looked at.
 const PIXELS: usize = 1 << 14;
 
+/// The statistics of a plane.
 #[derive(Clone)]
 pub struct Probe {
     /// The share of pixels that equal the one to their left or the one above.
     pub flat: f32,
     /// About what share of the pixels lie in packets that are not flat.
     pub busy: f32,
-    /// The share of runs of four pixels ending in a clear change that occurred earlier.
+    /// Of the four-pixel sequences that end in a clear change of value, the share that was seen
+    /// before.
     pub repeated: f32,
     /// The entropy of the median predictor's residuals, in bits a pixel.
     pub entropy: f32,
-    /// How much more they would take in smooth bins. It is large if values lie on a lattice.
+    /// The bits a pixel that would be lost by coding those residuals in the alphabet's logarithmic
+    /// bins. It is large if the image uses only a coarse set of values.
     pub spikiness: f32,
-    /// How many more binary digits a smooth predictor's residuals have than the median's, as a
-    /// share of the median's. It is large if even areas meet at sharp edges, as in a depth map.
+    /// How much longer, in binary digits, a linear predictor's residuals are than the median
+    /// predictor's, as a share of the latter. It is large if smooth areas meet at sharp edges, as
+    /// in a depth map.
     pub edginess: f32,
 }
 
 impl Probe {
-    /// Looks at a plane in row order, with each value passed through `map`.
+    /// Probes a plane that is stored row by row. Each value is first passed through `map`.
     pub fn new(values: &[u16], width: usize, max_value: u16, map: impl Fn(u16) -> u16) -> Self {
         let mut sizes = vec![0u32; (usize::from(max_value) + 1).next_power_of_two()];
         let mut seen = vec![0u16; 4096];
@@ -81,7 +85,7 @@ impl Probe {
     }
 }
 
-/// The median predictor on whole samples, for an encoder's quick looks.
+/// The median predictor of JPEG-LS on integers, for an encoder's estimates.
 #[inline(always)]
 pub fn median_guess(west: i32, north: i32, corner: i32) -> i32 {
     (west + north - corner).clamp(west.min(north), west.max(north))

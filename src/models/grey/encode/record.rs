@@ -1,4 +1,6 @@
-//! Counts a run into its tree, and writes it with those counts sent first.
+//! Writes a slice run whose counts are sent first. One scan records the leaf and the symbol of
+//! every pixel. The tree is then pruned by the true counts, and the record is coded with no second
+//! scan.
 
 use super::tokens::{Tokenizer, Tokens};
 use crate::census::Census;
@@ -12,16 +14,17 @@ use crate::models::grey::sent::code_census;
 use crate::models::grey::tree::{Classifier, FLAT_LEAF, PlaneHeader};
 use crate::vector::{LANES, lanes};
 
-/// The draws of a run, at the leaves of a tree that is not yet pruned.
+/// The leaf and the symbol of every pixel of a slice run, and their counts, before pruning.
 pub struct Recorded {
     pub census: Census,
     draws: Vec<Draw>,
-    /// For each draw, the tile of its slice. Tiles that go alone need none.
+    /// For each draw, which tile of its slice it belongs to. Empty if a slice has only one tile.
     tiles: Vec<u8>,
     /// Where each slice's draws begin.
     starts: Vec<usize>,
 }
 
+/// Scans a slice run with the model and the tree of `header`.
 pub fn record(info: PlaneInfo, header: &PlaneHeader, slices: &mut [Plane]) -> Recorded {
     let (symbols, classifier) = (header.symbols(info), Classifier::new(&header.tree));
     let mut recorder = Recorder {
@@ -43,7 +46,8 @@ pub fn record(info: PlaneInfo, header: &PlaneHeader, slices: &mut [Plane]) -> Re
 }
 
 impl Recorded {
-    /// Adds about what the draws of each tile take to its entry, in a plane of so many `slices`.
+    /// Adds the estimated bits of each tile to its entry in `tile_bits`, if it has one. The plane
+    /// has `slices` slices. `frames` uses the result to judge whether stacking the frames paid.
     pub fn add_tile_bits(
         &self,
         info: PlaneInfo,
@@ -76,7 +80,7 @@ impl Recorded {
     }
 }
 
-/// Prunes the tree of what was [recorded](record), and writes the plane.
+/// Prunes the tree of a [recorded](record) slice run, and writes its header, counts and pixels.
 pub fn write_sent(
     writer: &mut Writer,
     info: PlaneInfo,
@@ -97,7 +101,7 @@ pub fn write_sent(
     Ok(())
 }
 
-/// Notes the draws, so that the writer need not scan again.
+/// The visitor that notes a [`Draw`] for each pixel, and one for each flat packet.
 struct Recorder<'a> {
     tokenizer: &'a Tokenizer,
     classifier: &'a Classifier,

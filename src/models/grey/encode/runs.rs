@@ -1,4 +1,5 @@
-//! Chooses the tiles of an image, and whether the slices of a plane refer to those before them.
+//! Chooses the tiling of an image, and whether the slices of a plane are predicted from earlier
+//! slices.
 
 use super::choice::Trials;
 use super::excerpt::on_excerpt;
@@ -7,20 +8,21 @@ use super::settings::EffortSettings;
 use crate::models::grey::context::{MAX_LOCKSTEP, Plane, SKEW, Tiling, Wavefront};
 use crate::models::grey::planes::{NextPlane, Planes, Run};
 
-/// The mean length of diagonal that keeps the vectors busy, and that below which it is worth
-/// cutting a frame up.
+/// The mean length of diagonal to aim for, which keeps the vectors full.
 const LONG_DIAGONAL: usize = 128;
+/// A frame whose diagonals are shorter than this on average is a thin strip, and is cut into
+/// pieces.
 const SHORT_DIAGONAL: usize = 24;
-/// The edge of a tile costs bits, so a strip is cut into no shorter pieces than this.
+/// The shortest piece of a strip. Every cut costs bits, since prediction starts afresh.
 const LEAST_PIECE: usize = 256;
-/// About the pixels of a slice of pieces. A study takes some whole slices as its excerpt.
+/// About how many pixels a slice of such pieces has: few, since an excerpt takes whole slices.
 const PIECES_PIXELS: usize = 1 << 16;
-/// The pixels on which references to earlier slices are tried.
+/// The size of the excerpt on which prediction from earlier slices is tried.
 const TRIAL_PIXELS: usize = 1 << 16;
-/// About what the header and the counts of one more run take.
+/// The estimated cost of the header and the counts of one more slice run.
 const RUN_BITS: f64 = 4000.0;
 
-/// The tiling of some `frames` that lie one below the other in an image.
+/// The tiling of an image that consists of `frames` frames, one below the other.
 pub fn choose_tiling(width: usize, height: usize, frames: usize) -> Tiling {
     let is_transposed = width < SKEW;
     let whole = Tiling::whole(width, height);
@@ -39,7 +41,7 @@ pub fn choose_tiling(width: usize, height: usize, frames: usize) -> Tiling {
         *(if is_tall { &mut front.height } else { &mut front.width }) =
             length.div_ceil(front.tiles * slices);
     } else if wanted > 2 {
-        // Several slices remain where they can, for each to refer to the one before.
+        // Keep several slices if possible, so that each can be predicted from the one before.
         let slices = frames.div_ceil(wanted).max(frames.min(if is_thin { 1 } else { 8 }));
         front.tiles = frames.div_ceil(slices);
     }
@@ -47,7 +49,8 @@ pub fn choose_tiling(width: usize, height: usize, frames: usize) -> Tiling {
     if tiling.is_allowed() { tiling } else { whole }
 }
 
-/// One run, or a first slice and then a run that refers back, whichever a trial finds shorter.
+/// Either one run of independent slices, or the first slice alone and then a run that is predicted
+/// from earlier slices. A trial decides.
 pub fn choose_runs(
     planes: &Planes,
     next: NextPlane,
@@ -70,7 +73,7 @@ pub fn choose_runs(
             trials.least_bits() * info.pixels() as f64 / part.pixels() as f64
         })
     });
-    // More taps also take more time.
+    // The extra taps slow a decoder down, so they must save at least 1%.
     if with_earlier + RUN_BITS < 0.99 * alone {
         vec![Run { slices: 0..1, earlier_slices: 0 }, referring]
     } else {

@@ -1,4 +1,4 @@
-//! The encoder's study of a plane under one model: samples it, picks the alphabet, grows the tree.
+//! Samples the pixels of a slice run under one model, chooses the alphabet, and grows the tree.
 
 use super::symbols::choose_alphabet;
 use super::tokens::{Token, Tokenizer, Tokens};
@@ -11,13 +11,13 @@ use crate::models::grey::context::{
 use crate::models::grey::tree::{Alphabet, PlaneHeader, feature_space};
 use crate::vector::LANES;
 
-/// How much work the study may take.
+/// The limits on growing a tree: the features that it may test, and the number of samples.
 #[derive(Clone, Copy)]
 pub struct Budget {
     pub features: &'static [Feature],
     pub samples: usize,
     pub growth: Growth,
-    /// About what share of the pixels lie in packets that are visited.
+    /// The expected share of pixels outside the flat packets that are skipped.
     pub busy: f32,
 }
 
@@ -27,6 +27,7 @@ impl Budget {
     }
 }
 
+/// A sampled pixel: its features and its symbol.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
 struct Pixel {
@@ -47,7 +48,8 @@ impl Sample for Pixel {
 
     fn tally(samples: &[Self], histogram: &mut Histogram) {
         let (starts, alphabet) = (histogram.varying_starts(), histogram.alphabet());
-        // A few features at a time keep their cells in the nearest cache, and their places in registers.
+        // With four features at a time, their histograms stay in the L1 cache and their offsets in
+        // registers.
         let (fours, rest) = starts.as_chunks::<4>();
         for block in samples.chunks(1024) {
             fours.iter().for_each(|&four| tally_some(block, four, alphabet, &mut histogram.cells));
@@ -56,6 +58,7 @@ impl Sample for Pixel {
     }
 }
 
+/// Adds `samples` to the histograms of `N` features, each given as its number and its first cell.
 #[inline(always)]
 fn tally_some<const N: usize>(
     samples: &[Pixel],
@@ -71,7 +74,7 @@ fn tally_some<const N: usize>(
     }
 }
 
-/// A header, with the samples that it was grown from.
+/// A header whose tree is not yet pruned, with the samples that the tree was grown from.
 pub struct Grown {
     pub header: PlaneHeader,
     sampler: Sampler,
@@ -79,7 +82,7 @@ pub struct Grown {
 }
 
 impl Grown {
-    /// About how many bits the pixels that were scanned would take, counts and tree included.
+    /// The estimated size of the scanned pixels, with their counts and tree, in bits.
     pub fn bits(&self) -> f64 {
         let Sampler { samples, stride, flat_packets, .. } = &self.sampler;
         let (mut census, mut raw_bits) =
@@ -100,6 +103,7 @@ impl Grown {
     }
 }
 
+/// Scans a slice run with `model`, and completes its header from a sample of the pixels.
 pub fn grow_tree(
     info: PlaneInfo,
     slices: &mut [Plane],
@@ -128,7 +132,7 @@ pub fn grow_tree(
         .iter_mut()
         .zip(tokens)
         .for_each(|(sample, token)| sample.symbol = tokenizer.name(token));
-    // The grower need not look at symbols and features that the samples do not have.
+    // Leave out the symbols and features that the samples lack, which makes growing quicker.
     let mut feature_space = feature_space(info, &symbols);
     feature_space.max_nodes = Draw::MAX_NODES;
     feature_space.alphabet =
@@ -140,14 +144,15 @@ pub fn grow_tree(
     Grown { header: PlaneHeader { model, spec, tree }, sampler, symbols }
 }
 
+/// The visitor that keeps every `stride`th pixel.
 struct Sampler {
     samples: Vec<Pixel>,
-    /// Those of the samples, until the alphabet is known.
+    /// The value of each sample. It becomes a symbol once the alphabet is chosen.
     tokens: Vec<Token>,
     stride: usize,
     /// The next pixel to take, counted from the start of the packet.
     next: usize,
-    /// How many stayed flat, and how many did not.
+    /// How many flat packets equalled their prediction, and how many did not.
     flat_packets: [u32; 2],
 }
 
@@ -177,7 +182,7 @@ impl Visitor for Sampler {
 }
 
 impl PlaneModel {
-    /// Whether a feature can vary under this model.
+    /// Whether a feature can vary under this model. A constant one is not worth measuring.
     fn informs(&self, feature: Feature, info: PlaneInfo) -> bool {
         let has_matches = self.match_orders != 0;
         match feature {

@@ -1,5 +1,5 @@
-//! How much the study of a plane may take at each effort, and how much its result may ask of a
-//! decoder.
+//! The limits of the encoder's study at each effort. They bound the encoder's time, and through the
+//! size of the predictor and the tree, the decoder's.
 
 use super::fitting::FitLimits;
 use super::probe::Probe;
@@ -8,34 +8,39 @@ use crate::census::encode::{Growth, SplitPenalty};
 use crate::models::grey::context::Feature::*;
 use crate::models::grey::context::{ALL_ORDERS, AROUND, FEATURES, Feature, PlaneInfo};
 
-/// The tree of a further channel is grown from no more samples.
+/// The most samples for the tree of a channel after the first.
 const MOST_FURTHER_SAMPLES: usize = 100_000;
 
-/// A further channel that takes more bits a sample is mostly noise, and two experts do for it.
+/// A later channel whose entropy is above this many bits a sample is mostly noise. Two experts are
+/// enough for it.
 const NOISY_BITS: f32 = 2.0;
 
+/// The limits for one effort, or for one kind of trial.
 pub struct EffortSettings {
     /// The predictor of a plane with no reference.
     lone: FitLimits,
-    /// That of a further channel, which has less to gain.
+    /// The predictor of a later channel, which has less to gain.
     referring: FitLimits,
+    /// The same, for a channel above [`NOISY_BITS`].
     noisy_referring: FitLimits,
-    /// That of slices which refer to those before them.
+    /// The predictor of slices that are predicted from earlier slices.
     stacked: FitLimits,
-    /// A deep plane is mostly noise, where more experts gain little.
+    /// The predictor of a plane of more than 9 bits. Its residuals are mostly noise, so more
+    /// experts gain little.
     deep: FitLimits,
-    /// About how many pixels the predictor is fitted to, and the tree is sampled from.
+    /// The sizes of the excerpts, in pixels: for fitting a predictor, for doing so in a long stack
+    /// of frames, and for sampling a tree.
     pub fitted: usize,
     pub fitted_in_stack: usize,
     pub sampled: usize,
     budget: Budget,
     pub matching: Matching,
-    /// Large subblocks hardly recur in a deep plane, and its matches say little without the
-    /// gradient.
+    /// In a plane of more than 9 bits large contexts hardly recur, and the tree needs the gradient
+    /// to judge a match.
     pub deep_matching: Matching,
 }
 
-/// What differs for a plane with matches.
+/// The settings of a plane with a match model. `orders` and `flat` go into its `PlaneModel`.
 #[derive(Clone, Copy)]
 pub struct Matching {
     pub orders: u8,
@@ -44,6 +49,7 @@ pub struct Matching {
 }
 
 impl EffortSettings {
+    /// For `--fast`.
     pub const QUICK: Self = {
         let lone = FitLimits {
             near: 7,
@@ -85,7 +91,7 @@ impl EffortSettings {
         }
     };
 
-    /// Enough to rank the styles as [`EffortSettings::THOROUGH`] would.
+    /// For choosing a style: just enough to rank the styles as [`EffortSettings::THOROUGH`] would.
     pub const TRIAL: Self = {
         let features = &[Gradient, MatchOrder, MatchConfidence, MatchIsNeighbour, NearMisses];
         let matching = Matching { orders: 0b1011, flat: 7, features };
@@ -103,7 +109,7 @@ impl EffortSettings {
         }
     };
 
-    /// Enough to show whether earlier slices help, which takes many taps on them.
+    /// For deciding whether to predict from earlier slices. Their gain shows only with many taps.
     pub const SLICE_TRIAL: Self = {
         let lone = FitLimits { near: 11, around: 10, samples: 8_000, ..Self::QUICK.lone };
         Self {
@@ -118,6 +124,7 @@ impl EffortSettings {
         }
     };
 
+    /// For the default effort and `--best`.
     pub const THOROUGH: Self = {
         let lone = FitLimits {
             near: 15,
@@ -158,6 +165,7 @@ impl EffortSettings {
         Budget { samples: self.budget.samples.min(most), ..self.budget }
     }
 
+    /// The size of the predictor to fit to a slice run.
     pub fn limits(&self, info: PlaneInfo, probe: &Probe) -> FitLimits {
         let most = if info.earlier_slices > 0 {
             self.stacked
@@ -170,7 +178,7 @@ impl EffortSettings {
         } else {
             self.lone
         };
-        // A small plane cannot pay for many weights.
+        // In a small plane, many coefficients would cost more bits than they save.
         let pixels = info.pixels();
         let near = most.near.min(3 + pixels / 500);
         FitLimits {
@@ -183,6 +191,7 @@ impl EffortSettings {
 }
 
 impl PlaneInfo<'_> {
+    /// Whether the plane has more than 9 bits.
     pub fn is_deep(self) -> bool {
         self.max_value > 511
     }

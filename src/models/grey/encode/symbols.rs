@@ -1,10 +1,12 @@
-//! Chooses the values and the residuals that get symbols of their own.
+//! Chooses the alphabet of a plane, and turns values into its symbols: the inverse of
+//! `tree/alphabet.rs`.
 
 use super::tokens::Token;
 use crate::coding::math::log2;
 use crate::models::grey::tree::{AlphabetSpec, MAX_LITERALS, MAX_SPIKES, SMALL, bin_bits};
 
-/// Gives symbols of their own to the values, and then the residuals, that stand out.
+/// Chooses the literals, and then the spikes, that would save the most bits on the sampled
+/// `tokens`.
 pub fn choose_alphabet(tokens: &[Token], max_value: u16, has_candidates: bool) -> AlphabetSpec {
     let unmatched = || tokens.iter().copied().filter(|token| token.candidate == u8::MAX);
     let mut sizes = vec![0u32; (usize::from(max_value) + 1).next_power_of_two()];
@@ -12,7 +14,7 @@ pub fn choose_alphabet(tokens: &[Token], max_value: u16, has_candidates: bool) -
 
     let mut literals = Vec::new();
     if has_candidates {
-        // What each value would save by being named outright, were nothing else known.
+        // Estimate what each value would save as a literal, by order-0 statistics.
         let mut counts = vec![0u32; usize::from(max_value) + 1];
         unmatched().for_each(|token| counts[usize::from(token.value)] += 1);
         let mut savings = vec![0.0; counts.len()];
@@ -39,7 +41,8 @@ pub fn choose_alphabet(tokens: &[Token], max_value: u16, has_candidates: bool) -
     AlphabetSpec { spikes: best_few(savings, MAX_SPIKES), literals }
 }
 
-/// The places of the largest savings that outweigh the counts of one more symbol, ascending.
+/// The indices, ascending, of the `most` largest savings that would pay for one more symbol's
+/// counts.
 fn best_few(savings: Vec<f32>, most: usize) -> Vec<u16> {
     const LEAST_BITS: f32 = 60.0;
     let mut places: Vec<usize> =

@@ -4,11 +4,13 @@ use crate::models::grey::context::Packet;
 use crate::models::grey::tree::{Alphabet, CANDIDATE, LITERAL, NEGATIVE};
 use crate::vector::{LANES, lanes, pick, turn_by_turn};
 
+/// Lookup tables from values to the symbols of an [`Alphabet`].
 pub struct Tokenizer {
     has_spikes: bool,
-    /// The symbol of each positive residual, and above it the number of raw bits.
+    /// For each residual magnitude: its positive symbol in the low byte, and the count of raw bits
+    /// in the high.
     by_size: Vec<u16>,
-    /// The symbol of each literal value, and `u8::MAX` for the others. Empty if there is none.
+    /// For each value: its literal symbol, or `u8::MAX`. Empty if the alphabet has no literals.
     by_value: Vec<u8>,
 }
 
@@ -33,7 +35,7 @@ impl Tokenizer {
         tokenizer
     }
 
-    /// The symbol of a value.
+    /// The symbol of a value. If several symbols could stand for it, this is the first.
     #[inline(always)]
     pub fn name(&self, token: Token) -> u8 {
         let residual = self.by_size[token.residual.unsigned_abs() as usize] as u8
@@ -53,7 +55,8 @@ impl Tokenizer {
                 *found = u32::from(self.by_size[size as usize]);
             }
         } else {
-            // From four up, the bin is the exponent and the top two bits of the size as a float.
+            // From 4 up, the bin is the exponent and the top two mantissa bits of the magnitude as
+            // a float.
             let quarters = lanes(|lane| {
                 ((sizes[lane].max(4) as i32 as f32).to_bits() >> 21) - (4f32.to_bits() >> 21)
             });
@@ -86,17 +89,17 @@ impl Tokenizer {
     }
 }
 
-/// A value in all the ways that it could be named.
+/// A pixel in each form that a symbol can stand for: as a value, as a candidate and as a residual.
 #[derive(Clone, Copy, Default)]
 pub struct Token {
     pub value: u16,
-    /// The first candidate that is right, or `u8::MAX`.
+    /// The index of the first candidate that equals the value, or `u8::MAX`.
     pub candidate: u8,
-    /// Turned by the packet's sign.
+    /// The value minus the prediction, times the packet's sign.
     pub residual: i32,
 }
 
-/// The values of a packet in all the ways that they could be named.
+/// The [`Token`] of each pixel of a packet.
 pub struct Tokens {
     values: [i32; LANES],
     candidates: [i32; LANES],

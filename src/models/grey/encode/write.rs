@@ -1,4 +1,5 @@
-//! Writes the planes of an image, and keeps their studies for a second pass.
+//! Writes the planes of an image. `--best` writes an image twice, with sent and then with learnt
+//! counts, so the studies of the first pass are kept for the second.
 
 use super::choice::{Style, Trials, study_in_style};
 use super::probe::Probe;
@@ -16,22 +17,25 @@ use crate::models::grey::planes::{NextPlane, Planes, Run};
 use crate::models::grey::tree::PlaneHeader;
 use crate::models::mixing::AnyCoder;
 
-/// What was found out about a run. It holds as long as the run's references are predicted alike.
+/// What the encoder chose for a slice run. It stays valid only while the run's references keep
+/// their predictors, since their errors are among its inputs.
 pub struct RunStudy {
     run: Run,
     trials: Trials,
     style: Style,
     header: PlaneHeader,
-    /// Before pruning, which differs with the counting.
+    /// The counts before pruning. Each pass prunes them with its own penalty.
     census: Census,
 }
 
+/// One pass over the planes of an image: the encoder's counterpart of [`Planes::read`].
 pub struct PlaneWriter<'a> {
     planes: Planes,
     counting: Counting,
-    /// Whether every run so far has the style that it had in the pass before.
+    /// Whether every slice run so far kept its style from the previous pass, so that the studies
+    /// are valid.
     follows_last_pass: bool,
-    /// The bits that the sent draws of the first tiles have taken so far.
+    /// The estimated bits of each tile so far, for as many tiles as the caller asks about.
     tile_bits: &'a mut [f64],
 }
 
@@ -40,7 +44,8 @@ impl<'a> PlaneWriter<'a> {
         Self { planes, counting, follows_last_pass: true, tile_bits }
     }
 
-    /// Writes the next plane. `studies` are its own from the pass before, and then from this one.
+    /// Writes the next plane. `studies` holds this plane's studies from the previous pass, if there
+    /// was one, and gets those of this pass.
     pub fn write(
         &mut self,
         writer: &mut Writer,
@@ -114,7 +119,8 @@ impl<'a> PlaneWriter<'a> {
     }
 }
 
-/// A test must pay for a decoder's time, at about the same share of any plane's size.
+/// What a test must save to be worth a decoder's time. It grows with the plane's entropy, so that
+/// about the same share of any file's size is given up for speed.
 fn pruning_penalty(counting: Counting, probe: &Probe) -> SplitPenalty {
     if counting == Counting::Fixed {
         return SplitPenalty::BREAK_EVEN;

@@ -1,5 +1,5 @@
-//! The predictions that `--best` weighs: the sent predictor's, and those of least squares
-//! refitted over three sizes of area, each with its own error nearby.
+//! The bank of predictions for `--best`: the sent predictor's, and those of least squares refitted
+//! at every pixel over three sizes of area. It tracks the local error variance of each.
 
 use super::least_squares::LocalFit;
 use crate::coding::math::bound;
@@ -9,16 +9,18 @@ use crate::models::grey::context::{
 use crate::vector::{LANES, lanes};
 use crate::version::{Capability, Version};
 
-/// The sent predictor, two predictions from each local fit, and a blend of them all, which is last.
+/// The number of predictions: the sent predictor's, two from each local fit, and last a blend of
+/// them all.
 pub const MEMBERS: usize = 8;
 pub const BLEND: usize = MEMBERS - 1;
 
 /// What differs between the versions of the format.
 struct Tuning {
-    /// The taps of the middle fit, and how fast its area and that of the widest fade.
+    /// The number of taps of the middle fit.
     middle_taps: usize,
+    /// The decay, from one diagonal to the next, of the middle fit and of the widest.
     fades: [f32; 2],
-    /// The weights of the newest squared error and of the mean before it.
+    /// In a local variance, the weights of the newest squared error and of the variance nearby.
     variance_mix: [f32; 2],
     /// How much a pixel's own squared error lessens its weight in the fits.
     caution: f32,
@@ -43,20 +45,25 @@ impl Tuning {
     }
 }
 
+/// The predictors of one slice, and their output for the current packet.
 pub struct PredictorBank {
     tuning: Tuning,
     front: Wavefront,
     max_value: f32,
     layout: Taps,
-    /// The taps as they are read. The local fits take the sent prediction, then these in `order`.
+    /// The taps in the order of [`Taps::read`].
     read: [Floats; MAX_TAPS],
+    /// Indices into `read`, nearest neighbour first, so that a small fit can take a prefix.
     order: Vec<usize>,
+    /// The inputs of the local fits: the sent prediction, and then `read` in `order`.
     taps: [Floats; MAX_TAPS],
+    /// The mean of W and N, which the fits predict a correction to.
     base: Floats,
     local_fits: Vec<LocalFit>,
+    /// For each member, its local error variance at each coded pixel.
     records: Vec<Ring<f32>>,
     pub guesses: [Floats; MEMBERS],
-    /// The fading mean of each member's squared error.
+    /// Each member's local error variance at the current packet.
     pub variances: [Floats; MEMBERS],
     /// The errors of the final predictions.
     pub errors: Ring<f32>,
@@ -73,7 +80,7 @@ impl PredictorBank {
             Some(tap) => 3 * (tap % (layout.around + 1)),
         });
         let tuning = Tuning::of(info.version);
-        // Each local fit's taps, how fast its area fades, and its ridge.
+        // For each local fit: its number of taps, its decay and its ridge.
         let sizes = [
             (6 + 3 * references, 0.8, 2.0),
             (tuning.middle_taps + 6 * references, tuning.fades[0], 1.0),
@@ -100,6 +107,7 @@ impl PredictorBank {
         }
     }
 
+    /// Sets `guesses` and `variances` for a packet.
     #[inline(always)]
     pub fn predict(&mut self, packet: &Packet, context: &Context) {
         let (sent, cells) = (*context.blender.blend(), &context.neighbours.cells);
@@ -137,6 +145,7 @@ impl PredictorBank {
         self.guesses[BLEND] = lanes(|lane| sum[lane] / total[lane]);
     }
 
+    /// Updates the variances and the fits. `predictions` are the final ones, from the curves.
     #[inline(always)]
     pub fn learn(
         &mut self,

@@ -1,5 +1,7 @@
-//! Codes a binary decision about a pixel, by mixing its bell curves with the running
-//! counts of its contexts, and learns from it.
+//! Codes one binary decision about a pixel by logistic mixing, and learns from the answer.
+//!
+//! The mixers' inputs are the log-odds of each curve, corrections for the curves' bias in 16
+//! contexts, the votes of the neighbours, and the running counts of 24 contexts.
 
 use super::decision::{Decision, HALVING, Pixel};
 use super::repeats::{REPEAT_INPUTS, Repeats};
@@ -11,9 +13,9 @@ use crate::vector::{Aligned, LANES, lanes, lanes_above};
 use crate::version::Capability;
 use std::ops::Range;
 
-/// The subblocks, and eight classes of pixel.
+/// The contexts with running counts: the exact neighbourhoods, and eight coarser ones.
 const COUNTED: usize = SUBBLOCKS + 8;
-/// Where the inputs begin, after one for each curve.
+/// Where each group of inputs starts. The first group has one input for each curve.
 const BIASES: usize = LANES;
 const MIXTURE: usize = 2 * LANES;
 const COUNTS: usize = 3 * LANES;
@@ -21,32 +23,37 @@ const INPUTS: usize = COUNTS + 2 * COUNTED;
 const ALL_INPUTS: usize = INPUTS + REPEAT_INPUTS;
 /// Each mixer but the first has this many sets of weights for each kind of decision.
 const SETS: usize = 32;
-/// Beyond these log-odds, it is enough to learn how often the curves are right.
+/// If the curves give log-odds beyond this, the mixers are skipped to save time. The decision is
+/// then coded by how often such curves have been wrong.
 const SURE: f32 = 5.0;
 
+/// The adaptive state that is shared by all the decisions of a slice run.
 pub struct BitModel {
     counts: RunningCounts<COUNTED>,
     biases: BiasCounts<LANES>,
     mixers: MixerSet<INPUTS, 5>,
-    /// With these, their own mixers take the place of the others.
+    /// The extra model of a plane with matches, and wider mixers that replace `mixers`.
     pub repeats: Option<(Repeats, MixerSet<ALL_INPUTS, 7>)>,
-    /// By the whole bits of sure log-odds, how often they were wrong and how often they came.
+    /// For each rounded magnitude of log-odds: how many sure decisions were wrong, and how many
+    /// there were.
     when_sure: [[f32; 2]; 20],
 }
 
+/// log₂ of the ratio of two probabilities, kept finite.
 #[inline(always)]
 fn log_odds(yes: f32, no: f32) -> f32 {
     const FLOOR: f32 = 2e-6;
     log2((yes.abs() + FLOOR) / (no.abs() + FLOOR))
 }
 
-/// The nearest whole number from zero to `most`.
+/// Rounds `value`, and clamps it to `0..=most`.
 #[inline(always)]
 fn level(value: f32, most: usize) -> usize {
     nearest(bound(value, 0.0, most as f32)) as usize
 }
 
 impl BitModel {
+    /// `recur` says whether exact neighbourhoods recur often enough to be counted.
     pub fn new(info: PlaneInfo, has_matches: bool, recur: bool) -> Self {
         let size_bits = (info.pixels().ilog2() + 5).min(20);
         let weights: [f32; INPUTS] = std::array::from_fn(|input| match input {
@@ -71,6 +78,7 @@ impl BitModel {
         }
     }
 
+    /// Codes the `answer` to a decision, which a reader ignores, and returns the answer.
     #[inline(always)]
     pub fn code(
         &mut self,
@@ -93,7 +101,7 @@ impl BitModel {
         if !has_candidate && mixture.abs() > SURE {
             return self.code_sure(coder, mixture, answer);
         }
-        // How finely the decision cuts, beside the error to expect.
+        // The width of the open range relative to the expected error, on a logarithmic scale.
         let fineness = level(2.0 * (decision.depth() as f32 - log2(pixel.scale)) + 4.0, 16);
         self.aim(pixel, decision, fineness as u64);
 
@@ -152,6 +160,7 @@ impl BitModel {
         answer
     }
 
+    /// Codes whether the curves' sure answer is wrong, and returns the answer.
     #[inline(always)]
     fn code_sure(&mut self, coder: &mut AnyCoder, mixture: f32, answer: bool) -> bool {
         let [wrong, all] = &mut self.when_sure[level(mixture.abs(), 19)];
@@ -163,13 +172,14 @@ impl BitModel {
         is_wrong != (mixture > 0.0)
     }
 
-    /// Names the contexts of a decision in both tables.
+    /// Hashes the contexts of a decision, and prefetches their slots in `biases` and `counts`.
     #[inline(always)]
     fn aim(&mut self, pixel: &Pixel, decision: &Decision, fineness: u64) {
         let (Pixel { contexts, candidates, .. }, &Decision { kind, ref open, ref yes, .. }) =
             (pixel, decision);
         let depth = decision.depth();
-        // Three halvings in a row share a line of each table.
+        // The contexts of three consecutive halvings share a cache line, which saves two misses in
+        // three.
         let (line, slot) = if kind == HALVING {
             let top = depth.next_multiple_of(3);
             (
@@ -179,7 +189,8 @@ impl BitModel {
         } else {
             (hash(kind as u64, (yes.start as u64) << 8), 0)
         };
-        // A context goes with this very decision, or with any of its kind and depth.
+        // An `exact` key is for this very range of values. An `alike` key is for any decision of
+        // the same kind and depth.
         let exact = |context: u64| hash(line, context) / LINE * LINE + slot;
         let sort = hash((kind * 32 + depth) as u64, 0);
         let alike = |context: u64| hash(sort, context);
@@ -220,7 +231,8 @@ impl BitModel {
     }
 }
 
-/// How the neighbours and the matches would answer, beside what the curves have `expected`.
+/// Fills `inputs` with how the neighbours and the matches would answer the decision, relative to
+/// the probability of yes that the curves `expected`.
 #[inline(always)]
 fn add_neighbour_inputs(pixel: &Pixel, decision: &Decision, expected: f32, inputs: &mut [f32]) {
     for (near, inputs) in pixel.contexts.near.iter().zip(inputs.chunks_exact_mut(3)) {

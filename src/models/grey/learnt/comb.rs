@@ -1,7 +1,9 @@
-//! Reweighs the levels near a pixel's prediction by how common each has been.
+//! Corrects a pixel's distribution for levels that are unusually common or rare.
 //!
 //! A tone curve or a change of colour space leaves a histogram like a comb, whose teeth move with
-//! the colour. No bell curve can follow that, so a softmax over the levels multiplies it in.
+//! the local colour. No smooth distribution can follow that. So the probabilities of the 32 levels
+//! around the prediction, the *window*, are multiplied by a softmax model that is learnt by
+//! gradient descent.
 
 use super::curves::Curves;
 use super::tallies::{ByLevel, Grid, LEVELS, Tally, WINDOW, Window, window};
@@ -9,21 +11,23 @@ use crate::coding::math::{bound, exp2, log2, nearest, rough_inverse_root};
 use crate::vector::{LANES, dot, lane_sum, lanes, turn_by_turn};
 use std::ops::Range;
 
-/// The side of each grid, as a power of two.
+/// log₂ of the spacing of each grid of local histograms.
 const GRID_SIDES: [u32; 2] = [3, 5];
-/// One from each grid, one from the whole plane, and two for being a neighbour's level.
+/// The inputs for each level: its log ratio of seen to expected in each grid and in the whole
+/// plane, and two counts of the neighbours that have this level.
 const FEATURES: usize = GRID_SIDES.len() + 3;
-/// How many neighbours say which levels go with their own.
+/// How many neighbours add a learnt logit for the pair of their level and the pixel's.
 const NEIGHBOURS: usize = 6;
 
-/// How much of the curves' mixture moves to the levels below each edge of a window.
+/// The correction to the curves' cumulative distribution, at each boundary between the levels of a
+/// window.
 pub struct Shifts {
     first: i32,
     below: [f32; WINDOW + 1],
 }
 
 impl Shifts {
-    /// What the share of these levels gains.
+    /// The probability that this range of levels gains. It may be negative.
     #[inline(always)]
     pub fn gain(&self, levels: &Range<i32>) -> f32 {
         let below = |edge: i32| self.below[(edge - self.first).clamp(0, WINDOW as i32) as usize];
@@ -31,21 +35,25 @@ impl Shifts {
     }
 }
 
+/// The model, and its state for the current pixel.
 #[repr(C, align(64))]
 pub struct Comb {
-    /// The shares of the current window: by the curves, by the whole plane's tally too, and in the end.
+    /// The probabilities within the window: by the curves alone, after the whole plane's
+    /// correction, and final.
     of_curves: Window,
     of_plane: Window,
     shares: Window,
     features: [Window; FEATURES],
     whole: Tally,
     grids: [Grid; GRID_SIDES.len()],
-    /// For each level of a neighbour: what it adds to each level's logit, and the squared errors so far.
+    /// For each level of a neighbour: what it adds to each level's logit, and AdaGrad's sums of
+    /// squared gradients.
     pairs: Vec<[ByLevel; 2]>,
-    /// The weights of the features, for each size of error to expect.
+    /// The weights of the features, for each of eight magnitudes of expected error.
     sets: [[f32; FEATURES]; 8],
     updates: f32,
-    /// Of the current pixel.
+    /// For the current pixel: the window's first level, the set of weights, and the neighbours'
+    /// levels.
     first: usize,
     set: usize,
     near: [usize; NEIGHBOURS],
@@ -63,6 +71,7 @@ fn normalised(shares: Window) -> Window {
 }
 
 impl Comb {
+    /// Whether a plane has few enough levels for this model.
     pub fn suits(max_value: u16) -> bool {
         usize::from(max_value) < LEVELS
     }
@@ -85,7 +94,8 @@ impl Comb {
         }
     }
 
-    /// `centre` is the pixel's prediction, `scale` its error to expect, and `near` its neighbours.
+    /// The correction for one pixel. `centre` is its prediction, `scale` its expected error
+    /// magnitude, and `near` the values of its neighbours.
     #[inline(always)]
     pub fn predict(
         &mut self,
@@ -152,6 +162,7 @@ impl Comb {
         }
     }
 
+    /// Learns the value of the pixel that was last predicted, unless it is outside the window.
     #[inline(always)]
     pub fn learn(&mut self, value: i32) {
         let (first, level) = (self.first, value as usize);

@@ -1,4 +1,5 @@
-//! Logistic curves for the value of one pixel, and how they should change once it is known.
+//! The distribution of one pixel's value, as logistic *curves*, and its gradients once the value is
+//! known.
 
 use super::bank::{BLEND, MEMBERS, PredictorBank};
 use super::tallies::{WINDOW, Window, window};
@@ -6,23 +7,25 @@ use crate::coding::math::{bound, exp2, squash};
 use crate::models::grey::context::Floats;
 use crate::vector::{LANES, lane_sum, lanes, turn_by_turn};
 
-/// The curves of the mixture. They take the first lanes.
+/// The number of components in the mixture. They take the first lanes.
 pub const PARTS: usize = 4;
 
 const _: () = assert!(PARTS + MEMBERS + 4 == LANES);
 
-/// Logistic curves, one to a lane.
+/// Sixteen logistic distributions, one to a lane: the components of the mixture, one around each
+/// prediction of the bank, and four of fixed relative widths around the blend. The last twelve have
+/// no weight in the mixture, and serve only as inputs of the mixers.
 #[repr(C, align(64))]
 pub struct Curves {
     centres: Floats,
-    /// Log-odds gained with each step in value.
+    /// The inverse widths: the log-odds that the cumulative distribution gains with each level.
     slopes: Floats,
     /// The weight of each in the mixture.
     weights: Floats,
 }
 
 impl Curves {
-    /// The share of each curve that lies below the value `edge`.
+    /// Each curve's probability that the value is less than `edge`.
     #[inline(always)]
     pub fn below(&self, edge: i32) -> Floats {
         lanes(|lane| {
@@ -30,6 +33,7 @@ impl Curves {
         })
     }
 
+    /// The mean of one number for each curve, by the weights of the mixture.
     #[inline(always)]
     pub fn mixture(&self, shares: &Floats) -> f32 {
         lane_sum(lanes(|lane| shares[lane] * self.weights[lane]))
@@ -40,7 +44,7 @@ impl Curves {
         self.mixture(&self.centres)
     }
 
-    /// The mixture's share of each level of the window from `first`. None is zero.
+    /// The mixture's probability of each level of the window that starts at `first`. None is zero.
     #[inline(always)]
     pub fn window_shares(&self, first: usize) -> Window {
         let mut below = [0.0; WINDOW + 1];
@@ -58,7 +62,9 @@ impl Curves {
         window(|place| (below[place + 1] - below[place]).abs() + 1e-7)
     }
 
-    /// The curves that the network's `outputs` give one pixel of a packet.
+    /// The curves of one pixel of a packet. The network's `outputs` are the shifts of the
+    /// components, then their log slopes, then their log weights. `scale` is the expected error
+    /// magnitude.
     #[inline(always)]
     pub fn new(outputs: [f32; LANES], bank: &PredictorBank, lane: usize, scale: f32) -> Self {
         let mut curves = Self {
@@ -85,7 +91,8 @@ impl Curves {
         curves
     }
 
-    /// The direction in which the outputs would give `value` more of the mixture.
+    /// The gradient of the log-likelihood of `value` with respect to the network's outputs,
+    /// approximated and clipped.
     #[inline(always)]
     pub fn gradients(&self, value: i32, scale: f32) -> [f32; LANES] {
         let (low, high) = (self.below(value), self.below(value + 1));
@@ -96,7 +103,7 @@ impl Curves {
         for part in 0..PARTS {
             let responsibility = masses[part] * self.weights[part] / total;
             let (slope, middle) = (self.slopes[part], 0.5 * (low[part] + high[part]));
-            // The curve's steepness at an edge is share · (1 − share).
+            // The derivative of the logistic function F is F · (1 − F).
             let reach = (value as f32 - self.centres[part]) * slope * std::f32::consts::LN_2;
             let spread = 0.5
                 * slope

@@ -1,5 +1,5 @@
-//! How `--best` finds a value by binary decisions: is it the first match, is it the second, and
-//! then in which half of what remains does it lie.
+//! The binarisation of `--best`. It asks whether the value is the first match, then whether it is
+//! the second, and then finds it by bisection.
 
 use super::comb::Shifts;
 use super::curves::Curves;
@@ -13,18 +13,20 @@ use std::ops::Range;
 pub struct Pixel {
     pub contexts: Contexts,
     pub curves: Curves,
+    /// The comb model's correction to the curves, in a plane that has that model.
     pub shifts: Option<Shifts>,
-    /// The best prediction, and the size of error to expect.
+    /// The blended prediction, and the expected magnitude of its error.
     pub centre: f32,
     pub scale: f32,
     pub candidates: PixelCandidates,
 }
 
-/// The two matches of a pixel, and what is known of their worth.
+/// The two matches of a pixel, and the signs of how reliable they are.
 pub struct PixelCandidates {
     pub values: [i32; 2],
-    /// The size of each one's subblock, and its confidence.
+    /// For each match, the size of its context and its confidence, as one number.
     pub strength: [u64; 2],
+    /// The features `NearMisses` and `MatchIsNeighbour`, as one number.
     pub misses: u64,
     pub miss_rate: usize,
 }
@@ -49,16 +51,16 @@ impl PixelCandidates {
 /// The kinds of decision are 0 and 1 for the two matches, and this for a halving.
 pub const HALVING: usize = 2;
 
-/// Asks whether the value lies in `yes` rather than in the rest of `open`.
+/// One question: given that the value lies in `open`, does it lie in `yes`?
 #[repr(C, align(64))]
 pub struct Decision {
-    /// The share of each curve that lies on either side.
+    /// Each curve's probability of the answers yes and no. They are not normalised.
     pub yes_shares: Floats,
     pub no_shares: Floats,
     pub kind: usize,
     pub open: Range<i32>,
     pub yes: Range<i32>,
-    /// The candidates that were wrong.
+    /// The matches that earlier decisions ruled out, or [`NONE`].
     pub refused: [i32; 2],
 }
 
@@ -75,7 +77,8 @@ impl Decision {
         u64::from(self.open.contains(&value)) + u64::from(self.yes.contains(&value))
     }
 
-    /// The sides of a vector of values, where a candidate that was wrong is ruled out too.
+    /// The [`Decision::side`] of each of 16 values, except that a refused match also counts as
+    /// ruled out.
     #[inline(always)]
     pub fn live_sides(&self, values: &[i32; LANES]) -> [i32; LANES] {
         let within = |value: i32, range: &Range<i32>| {
@@ -88,13 +91,14 @@ impl Decision {
         })
     }
 
-    /// The sides of several values, as digits.
+    /// The [`Decision::side`] of each of several values, as the digits of a number in base 3.
     #[inline(always)]
     pub fn sides(&self, values: &[i32]) -> u64 {
         values.iter().fold(0, |sides, &value| sides * 3 + self.side(value))
     }
 }
 
+/// Puts decisions to `ask` until one value remains, and returns that value.
 #[inline(always)]
 pub fn find_value(
     pixel: &Pixel,
@@ -103,10 +107,11 @@ pub fn find_value(
     mut ask: impl FnMut(&Decision) -> bool,
 ) -> i32 {
     let mut open = 0..2 << max_value.ilog2();
-    // The share of each curve below either end of what is open.
+    // Each curve's cumulative probability at the two ends of `open`.
     let (mut low, mut high) = ([0.0; LANES], [1.0; LANES]);
     let mut kind = 0;
-    // The candidates that were wrong, and their shares. Format 1 leaves them in the curves.
+    // The matches that were wrong, and their probabilities, to exclude from later decisions. Format
+    // 1 does not exclude them.
     let (mut refused, mut refused_shares) = ([NONE; 2], [[0.0; LANES]; 2]);
     while open.len() > 1 {
         let candidate = pixel.candidates.values.get(kind).copied();

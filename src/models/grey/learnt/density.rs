@@ -1,5 +1,5 @@
-//! Bell curves for the value of one pixel: one around each of the predictor bank's predictions, and
-//! a mixture of several that a network shapes from all that is known nearby.
+//! A mixture density network that learns online: it maps a pixel's neighbourhood to the centres,
+//! widths and weights of a mixture of logistic distributions.
 
 use super::bank::PredictorBank;
 use super::curves::{Curves, PARTS};
@@ -10,16 +10,19 @@ use crate::models::mixing::{Network, PacketNetwork};
 use crate::vector::{Aligned, LANES, lanes};
 use crate::version::Capability;
 
-/// The network that shapes the curves. That of format 1 learns after every pixel.
+/// The network. That of format 1 learns after every pixel, and that of later formats after every
+/// packet.
 enum Shaper {
     ByPixel(Network),
     ByPacket(Box<PacketNetwork>),
 }
 
+/// The network, and its inputs and outputs for the current packet.
 pub struct Density {
     shaper: Shaper,
-    /// Of a network that goes by packets. It has no gradients until a pixel has something to teach.
+    /// For [`Shaper::ByPacket`]: each output at each pixel of the packet.
     outputs: [Aligned<Floats>; LANES],
+    /// The gradients of `outputs`. `None` until a pixel of the packet has been learnt from.
     gradients: Option<[Aligned<Floats>; LANES]>,
     inputs: Inputs,
 }
@@ -40,6 +43,7 @@ impl Density {
         }
     }
 
+    /// Computes the network's inputs, and its outputs too if it goes by packets.
     #[inline(always)]
     pub fn start_packet(
         &mut self,
@@ -55,12 +59,13 @@ impl Density {
         }
     }
 
-    /// The size of error to expect.
+    /// The expected error magnitude at one pixel.
     #[inline(always)]
     pub fn scale(&self, lane: usize) -> f32 {
         self.inputs.scales[lane]
     }
 
+    /// The distribution of one pixel of the packet.
     #[inline(always)]
     pub fn curves(&mut self, bank: &PredictorBank, lane: usize) -> Curves {
         let outputs = match &mut self.shaper {
@@ -77,7 +82,7 @@ impl Density {
         Curves::new(outputs, bank, lane, self.scale(lane))
     }
 
-    /// Teaches the network to give `value` more of its mixture.
+    /// Trains the network to give `value` a higher probability, now or at the end of the packet.
     #[inline(always)]
     pub fn learn(&mut self, curves: &Curves, lane: usize, value: i32) {
         let gradients = curves.gradients(value, self.scale(lane));
@@ -102,7 +107,7 @@ impl Density {
     }
 }
 
-/// The outputs that move the curves' centres are turned as the inputs are.
+/// Multiplies the outputs that shift the centres by the same signs as the inputs were.
 #[inline(always)]
 fn turn_centres(outputs: &mut [Aligned<Floats>; LANES], signs: &Floats) {
     for Aligned(output) in &mut outputs[..PARTS] {

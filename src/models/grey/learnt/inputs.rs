@@ -1,7 +1,7 @@
-//! What the network that shapes the curves is told about each pixel of a packet.
+//! The inputs of the density network, for each pixel of a packet.
 //!
-//! Amounts are in units of the error to expect. Format 2 also turns them by a sign, so that a
-//! pattern and its negative teach the same weights.
+//! Differences are divided by the expected error magnitude. From format 2 on they are also
+//! multiplied by a sign, so that a pattern and its negative train the same weights.
 
 use super::bank::{BLEND, MEMBERS, PredictorBank};
 use super::lookback::Found;
@@ -16,28 +16,31 @@ use std::ops::Range;
 const NEAR_VALUES: usize = 18;
 const NEAR_ERRORS: usize = 12;
 const REFERENCE_ERRORS: usize = 8;
-/// The pairs of neighbours whose differences show the texture, and the rings of further errors.
+/// The pairs of neighbours whose differences describe the texture, as indices into [`NEAR`].
 const PAIRS: [(usize, usize); 6] = [(0, 2), (1, 2), (1, 3), (0, 4), (1, 5), (0, 1)];
+/// Two sets of more distant neighbours, each of which gives its mean error magnitude.
 const FURTHER: [Range<usize>; 2] = [NEAR_ERRORS..20, 20..NEAR.len()];
 
 const OWN_INPUTS: usize = 3 + 2 * MEMBERS + NEAR_VALUES + 2 * NEAR_ERRORS;
 const REFERENCE_INPUTS: usize = 3 + REFERENCE_ERRORS;
 const TEXTURE_INPUTS: usize = 3 + PAIRS.len() + FURTHER.len();
 const MATCH_INPUTS: usize = 4;
-/// The network of format 1 has room for every reference.
+/// The network of format 1 has inputs for two references, however many there are.
 pub const VERSION_1_INPUTS: usize = OWN_INPUTS + MAX_REFERENCES * REFERENCE_INPUTS;
 
 const _: () = assert!(NEAR_VALUES <= NEAR.len() && REFERENCE_ERRORS <= AROUND.len());
 
 pub struct Inputs {
     version: Version,
+    /// Each input, at each pixel.
     pub values: Vec<Floats>,
-    /// The size of error to expect.
+    /// The expected error magnitude at each pixel.
     pub scales: Floats,
+    /// 1 where the mean of W and N is above the prediction, else −1. Always 1 in format 1.
     pub signs: Floats,
 }
 
-/// Grows like the logarithm of the size, so that no edge can swamp the network.
+/// A signed logarithm, which keeps the large differences at an edge from swamping the network.
 #[inline(always)]
 fn compress(amount: f32) -> f32 {
     log2(1.0 + amount.abs() * 0.5).copysign(amount)
@@ -48,12 +51,13 @@ impl Inputs {
         Self { version, values: Vec::new(), scales: [1.0; LANES], signs: [1.0; LANES] }
     }
 
-    /// How many there are in format 2.
+    /// The number of inputs from format 2 on.
     pub fn count(info: PlaneInfo, has_lookback: bool) -> usize {
         let of_matches = MATCH_INPUTS * usize::from(has_lookback);
         OWN_INPUTS + info.reference_count() * REFERENCE_INPUTS + of_matches + TEXTURE_INPUTS
     }
 
+    /// Computes the inputs of a packet. `found` are its approximate matches, if the plane has any.
     #[inline(always)]
     pub fn measure(
         &mut self,

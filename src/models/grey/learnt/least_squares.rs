@@ -1,27 +1,33 @@
-//! Least squares refitted at every pixel, to the pixels nearby.
+//! Weighted least squares, refitted at every pixel to the pixels nearby.
 //!
-//! Each row keeps its own normal equations. At every diagonal they fade, take in some of the row
-//! above, and gain the newest pixel, so they describe a small area behind and above. A vector of
-//! rows is solved at once.
+//! Each row keeps its own normal equations. At every diagonal they decay, take in a share of those
+//! of the row above, and gain the newest pixel. So they describe a small area to the left and
+//! above. Sixteen rows are solved at once, one in each lane. Unlike an encoder's solver, this one
+//! is part of the format.
 
 use crate::coding::math::bound;
 use crate::models::grey::context::{Floats, Wavefront};
 use crate::vector::{Aligned, LANES, lanes, turn_by_turn, whole};
 
+/// The normal equations of every row that the current diagonal crosses.
 pub struct LocalFit {
     taps: usize,
+    /// The factor by which the sums decay from one diagonal to the next.
     fade: f32,
     ridge: f32,
-    /// Cells for each sum, which hold a diagonal with one more row on either side.
+    /// The cells for one entry of the matrix: a diagonal, with one more row at each end.
     stride: usize,
     tiles: usize,
-    /// The lower triangle of the sums of products, the target as its last row: for the last
-    /// diagonal, and for the one under way.
+    /// The lower triangle of the matrix, with the target as its last row, on the previous diagonal
+    /// and on the current one.
     before: Vec<f32>,
     after: Vec<f32>,
-    /// The sums of the current packet, and their Cholesky factor with the taps as one more row.
+    /// The matrix of the current packet.
     sums: Vec<Aligned<Floats>>,
+    /// Its Cholesky factor, with the packet's taps as one more row. The prediction is then the dot
+    /// product of the last two rows, and no back substitution is needed.
     factor: Vec<Aligned<Floats>>,
+    /// The reciprocals of the factor's diagonal.
     reciprocals: Vec<Aligned<Floats>>,
 }
 
@@ -48,8 +54,8 @@ impl LocalFit {
         }
     }
 
-    /// Predicts the target of the packet whose rows were `from` places along the last diagonal.
-    /// Returns the predictions from the first half of the taps and from all of them.
+    /// Predicts the target of a packet whose first row was `from` places along the previous
+    /// diagonal. Returns two predictions: from the first half of the taps, and from all of them.
     #[inline(always)]
     pub fn predict(&mut self, from: usize, taps: &[Floats]) -> [Floats; 2] {
         let (own, above) = (self.fade * 0.7, self.fade * 0.3);
@@ -82,7 +88,7 @@ impl LocalFit {
         [lanes(|lane| -half[lane]), lanes(|lane| -all[lane])]
     }
 
-    /// Adds the packet that lies so far `along` its diagonal.
+    /// Adds the pixels of the packet that starts `along` places into its diagonal.
     #[inline(always)]
     pub fn learn(&mut self, along: usize, taps: &[Floats], target: &Floats, weights: &Floats) {
         let mut entries = self.sums.iter().zip(self.after.chunks_exact_mut(self.stride));
@@ -100,7 +106,7 @@ impl LocalFit {
         }
     }
 
-    /// Ends a diagonal of `length` pixels. Its first and last rows stand in for those beyond.
+    /// Ends a diagonal of `length` pixels, and copies its first and last rows into the padding.
     #[inline(always)]
     pub fn seal(&mut self, length: usize) {
         for cells in self.after.chunks_exact_mut(self.stride) {
@@ -113,7 +119,8 @@ impl LocalFit {
     }
 }
 
-/// `start` less the products of the pairs, taken as two running sums so that they overlap.
+/// `start` minus the dot product of `left` and `right`. Two running sums hide the latency of
+/// addition.
 #[inline(always)]
 fn reduce(start: Floats, left: &[Aligned<Floats>], right: &[Aligned<Floats>]) -> Floats {
     let (mut even, mut odd) = (start, [0.0; LANES]);

@@ -1,21 +1,24 @@
-//! Approximate matches: earlier places whose surroundings most resemble a pixel's own.
+//! Approximate matches: the earlier positions whose neighbourhoods most resemble a pixel's own.
 //!
-//! An exact match is lost at the first pixel that differs. Here a pixel inherits its neighbours'
-//! displacements, adds the last places of its small subblocks, and ranks them all by distance.
+//! An exact match is lost at the first pixel that differs. Here, as in PatchMatch, a pixel tries
+//! the displacements that its neighbours used, and also the last positions of its hashed contexts.
+//! It ranks them all by a weighted distance between the neighbourhoods.
 
 use crate::models::grey::context::{Matches, NONE, Packet, PlaneInfo, SKEW, Wavefront};
 use crate::models::mixing::hash;
 use crate::vector::{LANES, lanes};
 
-/// The rows of a window, from the pixel's own upwards, and how far left it begins.
+/// The window that is compared has this many rows, from the pixel's own upwards.
 const ROWS: usize = 7;
+/// The window starts this many columns left of the pixel, and is 16 wide.
 const LEFT: usize = 9;
-/// How many places each subblock remembers.
+/// How many positions the hash table keeps for each context.
 const WAYS: usize = 4;
 /// The neighbours whose displacements are tried, as columns to the right and rows up.
 const INHERITED: [(isize, usize); 4] = [(-1, 0), (0, 1), (1, 1), (-1, 1)];
 
-/// What a difference counts at each pixel of a window. It is zero where none is known yet.
+/// The weight of a difference at each pixel of the window. It is zero at pixels that are not yet
+/// coded.
 const WEIGHTS: [[u16; LANES]; ROWS] = {
     let (mut weights, mut index) = ([[0; LANES]; ROWS], 0);
     while index < ROWS * LANES {
@@ -28,35 +31,41 @@ const WEIGHTS: [[u16; LANES]; ROWS] = {
     weights
 };
 
-/// The best places for one pixel.
+/// The approximate matches of one pixel.
 #[derive(Clone, Copy, Default)]
 pub struct Found {
-    /// The value at the nearest place, and at the nearest that has another.
+    /// The value at the best position, and at the best one that has a different value.
     pub values: [i32; 2],
-    /// Their distances, from 0 to 15 on a logarithmic scale.
+    /// The distances of those two positions, from 0 to 15 on a logarithmic scale.
     pub distances: [u64; 2],
-    /// The first value, moved by how the closest neighbours differ.
+    /// The best value, plus the mean by which W and N here exceed W and N there.
     pub adjusted: i32,
-    /// From 0 to 7: for how many changing pixels the first displacement has held.
+    /// log₂ of `held`, from 0 to 7.
     pub streak: u64,
-    /// The value at every place tried, and a weight that falls with its distance.
+    /// The value at every position tried, and a weight that falls with its distance.
     pub votes: [i32; LANES],
     pub weights: [f32; LANES],
+    /// The pixel's own index in [`Lookback::values`].
     place: usize,
     displacement: u32,
+    /// For how many pixels the best displacement has been right, not counting those in flat areas.
     held: u8,
 }
 
+/// The pixels of a slice run so far, and the tables for finding approximate matches among them.
 pub struct Lookback {
     front: Wavefront,
     /// The tiles of the run one below the other, row by row. A pixel not yet coded is zero.
     values: Vec<u16>,
-    /// For each pixel, how far back its best place lay, modulo 2³², and for how long that held.
+    /// For each pixel, how far back its best position lay, modulo 2³², and for how long that has
+    /// been right.
     displacements: Vec<u32>,
     held: Vec<u8>,
     first_slice: usize,
     size_bits: u32,
+    /// The hash table: the latest positions of each context.
     places: Vec<[u32; WAYS]>,
+    /// The matches of the current packet.
     pub found: [Found; LANES],
 }
 
@@ -101,6 +110,7 @@ impl Lookback {
         sums.iter().sum::<u16>().into()
     }
 
+    /// Sets `found` for a packet.
     #[inline(always)]
     pub fn search(&mut self, packet: &Packet, matches: &Matches) {
         for lane in 0..packet.count {
@@ -111,6 +121,7 @@ impl Lookback {
         }
     }
 
+    /// Compares the 16 candidate positions of the pixel at `place`.
     #[inline(always)]
     fn rank(&self, place: usize, matches: &Matches, lane: usize) -> Found {
         let (mut sources, mut held) = ([0; LANES], [0; LANES]);
@@ -138,7 +149,7 @@ impl Lookback {
                     (self.distance(&window, source), self.values[source].into());
             }
         }
-        // Of equals, the one that has held longest.
+        // Ties go to the displacement that has been right the longest.
         let key =
             |index: usize| distances[index] << 12 | u32::from(!held[index]) << 4 | index as u32;
         let best = lanes(key).into_iter().min().unwrap_or(0) as usize % LANES;
@@ -175,6 +186,7 @@ impl Lookback {
         }
     }
 
+    /// Records the values of a packet, and enters its positions in the hash table.
     #[inline(always)]
     pub fn enter(&mut self, packet: &Packet, matches: &Matches, values: &[i32; LANES]) {
         for (lane, &value) in values.iter().enumerate().take(packet.count) {

@@ -1,4 +1,5 @@
-//! Codes a run of a plane with counts that are learnt as it goes.
+//! Codes a slice run at `--best`: sets up the adaptive models, and runs them on each packet of the
+//! scan.
 
 use super::bank::{BLEND, PredictorBank};
 use super::bit_model::BitModel;
@@ -50,6 +51,7 @@ pub fn code_learnt(
     scan(info, &header.model, &features, slices, &mut learner);
 }
 
+/// The visitor that codes each pixel and then learns from it.
 struct Learner<'a, 'payload> {
     coder: AnyCoder<'a, 'payload>,
     accounts: &'a mut BitAccounts,
@@ -62,7 +64,7 @@ struct Learner<'a, 'payload> {
     comb: Option<Box<Comb>>,
     lookback: Option<Lookback>,
     bit_model: BitModel,
-    /// Whether exact subblocks recur often enough to be counted.
+    /// Whether exact neighbourhoods recur often enough to be counted.
     recur: bool,
 }
 
@@ -142,7 +144,8 @@ impl Learner<'_, '_> {
                     || comb.learn(*value),
                 );
             }
-            // The curves are for the values that the first match misses.
+            // The curves matter only where the first match is wrong, so they learn only from those
+            // pixels.
             if *value != pixel.candidates.values[0] {
                 self.density.learn(&pixel.curves, lane, *value);
             }

@@ -1,7 +1,7 @@
-//! The last few values that followed each of many contexts, with their counts.
+//! Move-to-front lists of the last few values that followed each context, with their counts.
 //!
-//! A running count learns only about the decisions that were put to it. These lists learn from
-//! every pixel, and can answer any decision.
+//! A running count learns only about the decisions that were asked in its context. These lists
+//! learn the whole value of every pixel, and so can answer any decision.
 
 use super::decision::Decision;
 use crate::coding::math::{bound, log2, stretch};
@@ -10,26 +10,28 @@ use crate::vector::{LANES, lanes, prefetch, turn_by_turn};
 
 /// The values in a list.
 const KEPT: usize = 7;
-/// The cases that a decision can meet in a list: its kind, the side of the latest value, and the
-/// levels of the counts for yes and for no.
+/// How many ways a list can relate to a decision: 3 kinds of decision, 3 sides for the latest
+/// value, and 8 levels each for the counts of yes and of no.
 const CASES: usize = 3 * 3 * 8 * 8;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 struct List {
+    /// Part of the context's hash, to detect a collision.
     check: u32,
-    /// The latest first, each above its count. An unused entry is zero.
+    /// The latest first. Each is a value shifted left by 8, plus its count. An unused entry is
+    /// zero.
     entries: [u32; KEPT],
 }
 
-/// Follows a vector of contexts at a time, and gives two inputs for each.
+/// The lists of 16 contexts of each pixel. Each gives the mixers two inputs.
 pub struct RecentValues {
     lists: Vec<List>,
     slots: [usize; LANES],
     checks: [u32; LANES],
-    /// The lists of the current pixel, entry by entry.
+    /// The lists of the current pixel, transposed so that each context has a lane.
     entries: [[i32; LANES]; KEPT],
-    /// For each context and case, the share of yeses, and its weight.
+    /// For each context and case, the learnt probability of yes, and the count that it rests on.
     shares: Vec<[f32; 2]>,
     cases: [usize; LANES],
 }
@@ -51,7 +53,7 @@ impl RecentValues {
         }
     }
 
-    /// Names the contexts of the next pixel, and starts to fetch their lists.
+    /// Takes the hashes of the next pixel's contexts, and prefetches their lists.
     #[inline(always)]
     pub fn aim(&mut self, names: &[u64; LANES]) {
         for (index, &name) in names.iter().enumerate() {
@@ -62,6 +64,7 @@ impl RecentValues {
         }
     }
 
+    /// Loads the lists that were aimed at. A list that belongs to another context counts as empty.
     #[inline(always)]
     pub fn fetch(&mut self) {
         for index in 0..LANES {
@@ -74,7 +77,8 @@ impl RecentValues {
         }
     }
 
-    /// Fills the first two vectors of `inputs`.
+    /// Fills the first 32 `inputs`: the log ratio of each list's counts, then each one's learnt
+    /// log-odds.
     #[inline(always)]
     pub fn predict(&mut self, decision: &Decision, inputs: &mut [f32]) {
         let (mut yes, mut no, mut latest) = ([0; LANES], [0; LANES], [0; LANES]);
@@ -85,7 +89,7 @@ impl RecentValues {
                 lanes(|lane| yes[lane] + if latest[lane] == 2 { entries[lane] & 0xff } else { 0 });
             no = lanes(|lane| no[lane] + if latest[lane] == 1 { entries[lane] & 0xff } else { 0 });
         }
-        // 0, 1, 2, then one level to each doubling.
+        // The counts 0, 1 and 2 have their own levels, and then each octave has one.
         let level = |count: i32| {
             (((2 * count - 1).max(0) as f32).to_bits() as i32 >> 23).clamp(126, 133) - 126
         };
@@ -107,6 +111,7 @@ impl RecentValues {
         }));
     }
 
+    /// Learns the answer to the decision that was last predicted.
     #[inline(always)]
     pub fn update(&mut self, answer: bool) {
         for &case in &self.cases {

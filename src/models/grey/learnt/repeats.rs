@@ -1,4 +1,6 @@
-//! What format 2 adds to the mix in a plane with matches: approximate matches and recent values.
+//! The extra inputs of the mixers in a plane with matches, from format 2 on: approximate matches
+//! (`lookback.rs`), running counts in contexts made from them, and lists of recent values
+//! (`recent.rs`).
 
 use super::decision::{Decision, Pixel};
 use super::lookback::Found;
@@ -12,6 +14,7 @@ const COUNTED: usize = 16;
 const LISTS: usize = 2;
 pub const REPEAT_INPUTS: usize = 2 * COUNTED + 2 * LANES * LISTS + LANES;
 
+/// The adaptive state behind those inputs.
 pub struct Repeats {
     found: Found,
     counts: RunningCounts<COUNTED>,
@@ -27,6 +30,7 @@ impl Repeats {
         }
     }
 
+    /// Fetches the lists of recent values for a pixel's contexts.
     #[inline(always)]
     pub fn start_pixel(&mut self, pixel: &Pixel, found: &Found) {
         self.found = *found;
@@ -59,7 +63,8 @@ impl Repeats {
         self.recent.iter_mut().for_each(RecentValues::fetch);
     }
 
-    /// Fills `inputs`, and returns two more contexts for the mixers, each below 32.
+    /// Fills `inputs` for a decision. Returns the selectors of two more mixers' weight sets, each
+    /// below 32.
     #[inline(always)]
     pub fn predict(
         &mut self,

@@ -1,34 +1,36 @@
-//! The contexts of one pixel whose running counts `--best` mixes: exact subblocks of several
-//! shapes, the tree's leaf, and the area of the plane.
+//! The hashed contexts of one pixel at `--best`: exact neighbourhoods of several shapes (the
+//! paper's subblocks), and the pixel's position in the plane.
 
 use crate::coding::math::nearest;
 use crate::models::grey::context::{Context, Floats, NEAR, Packet, Wavefront};
 use crate::models::mixing::hash;
 use crate::vector::{LANES, lanes};
 
+/// The number of exact neighbourhoods.
 pub const SUBBLOCKS: usize = 16;
 
-/// The known values around a packet, as whole numbers.
+/// The values around a packet, as integers.
 pub struct Neighbourhood {
-    /// Whether exact subblocks recur often enough to be counted.
+    /// Whether exact neighbourhoods recur often enough to be counted.
     recur: bool,
     front: Wavefront,
     near: [[i32; LANES]; 2 * LANES],
-    /// The references' values at the pixel, and to the west and north of it in the last reference.
+    /// The pixel's value in the last reference and in the one before, then W and N in the last.
     references: [[i32; LANES]; 4],
 }
 
-/// What is known around one pixel.
+/// The contexts of one pixel.
 pub struct Contexts {
     /// The neighbours' values, nearest first. The spare lanes hold −1.
     pub near: [[i32; LANES]; 2],
-    /// Names that go with the exact value asked about, in a plane where subblocks recur: the small
-    /// ones, then the large.
+    /// The hashes of eight small neighbourhoods and eight large ones. `None` in a plane where they
+    /// hardly recur.
     pub subblocks: Option<[[u64; SUBBLOCKS / 2]; 2]>,
-    /// Names for how the curves have erred about the exact value.
+    /// The hashes of the contexts in which the curves' bias is tracked for each exact value.
     pub areas: [u64; 9],
-    /// Values that the one asked about is measured from.
+    /// Simple predictions. A decision's distance from one of them is a context.
     pub anchors: [i32; 5],
+    /// The pixel's leaf in the tree that was sent.
     pub leaf: u64,
 }
 
@@ -58,6 +60,7 @@ impl Neighbourhood {
         around
     }
 
+    /// The contexts of the pixel in one lane.
     #[inline(always)]
     pub fn contexts(&self, packet: &Packet, context: &Context, lane: usize, leaf: u16) -> Contexts {
         let near =

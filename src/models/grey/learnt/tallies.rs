@@ -1,16 +1,18 @@
-//! How often each level came, beside how often it was expected: in a whole plane, or near a pixel.
+//! The histograms of the comb model: how often each level occurred, and how often it was expected
+//! to.
 
 use crate::vector::{LANES, turn_by_turn};
 
 pub const LEVELS: usize = 256;
-/// How many levels around its prediction are weighed for a pixel.
+/// How many levels around a pixel's prediction are corrected.
 pub const WINDOW: usize = 2 * LANES;
-/// A grid keeps so many of its rows and columns. That is more than a diagonal touches.
+/// How many rows and columns of a grid are kept, which is more than one diagonal touches.
 const KEPT: (usize, usize) = (256, 16);
 
 /// A number for each level of a window.
 pub type Window = [f32; WINDOW];
 
+/// A window of `make(place)`. Like `lanes`, it is always inlined.
 #[inline(always)]
 pub fn window(mut make: impl FnMut(usize) -> f32) -> Window {
     let mut made = [0.0; WINDOW];
@@ -41,6 +43,7 @@ impl ByLevel {
     }
 }
 
+/// For each level, how often it occurred, and the sum of the probabilities that it was given.
 #[derive(Clone)]
 pub struct Tally {
     pub seen: ByLevel,
@@ -50,7 +53,8 @@ pub struct Tally {
 impl Tally {
     pub const EMPTY: Self = Self { seen: ByLevel::ZERO, expected: ByLevel::ZERO };
 
-    /// Counts a `level` that came where the window from `first` had these `shares`.
+    /// Counts a `level` that occurred when the window that starts at `first` had the probabilities
+    /// `shares`.
     #[inline(always)]
     pub fn count(&mut self, weight: f32, level: usize, first: usize, shares: &Window) {
         self.expected.add(first, weight, shares);
@@ -58,7 +62,8 @@ impl Tally {
     }
 }
 
-/// A tally is made when its slot is first used, so a small plane needs few.
+/// Holds the tally of one grid point. The tally is allocated at first use, so a small plane needs
+/// few.
 #[derive(Clone, Default)]
 struct Slot {
     /// A column and a row of the grid.
@@ -66,9 +71,10 @@ struct Slot {
     tally: Option<Box<Tally>>,
 }
 
-/// Tallies at the points of a square grid. A pixel shares itself among the four around it.
+/// Local histograms at the points of a square grid. A pixel reads and updates the four around it,
+/// with bilinear weights.
 pub struct Grid {
-    /// The points lie 2 to this power apart.
+    /// log₂ of the distance between points.
     side_bits: u32,
     slots: Vec<Slot>,
     /// The slots of the points around the current pixel, and their weights.
@@ -84,7 +90,8 @@ impl Grid {
         }
     }
 
-    /// Moves to a pixel. Returns how many times more often than expected each level came near it.
+    /// Moves to a pixel. Returns, for each level of the window, the ratio of seen to expected near
+    /// it.
     #[inline(always)]
     pub fn ratios(&mut self, (x, y): (usize, usize), first: usize) -> Window {
         const PRIOR: f32 = 0.4;
@@ -113,6 +120,7 @@ impl Grid {
         window(|place| seen[place] / expected[place])
     }
 
+    /// Counts the level of the pixel that [`Grid::ratios`] moved to.
     #[inline(always)]
     pub fn count(&mut self, level: usize, first: usize, shares: &Window) {
         for &(slot, weight) in &self.corners {

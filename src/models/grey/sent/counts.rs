@@ -1,4 +1,6 @@
-//! The counts of a run: its flat packets, its root by the paper's enumeration, and its tree.
+//! Decodes a slice run whose counts are sent before its pixels: the default effort, and `--fast`
+//! where `lanes` declines. Each pixel is drawn from the counts of its leaf, and a valid stream uses
+//! the counts up exactly. The writer is in `encode/record.rs`.
 
 use crate::census::{Census, code_counts};
 use crate::coding::{Coder, Damaged, code_elias_delta};
@@ -8,6 +10,8 @@ use crate::models::grey::context::PlaneInfo;
 use crate::models::grey::tree::ROOT;
 use crate::models::report::Part;
 
+/// Codes all the counts of a slice run: how many flat packets were and were not skipped, the
+/// histogram of the symbols (the root), and how each test of the tree splits that histogram.
 pub fn code_census(
     coder: &mut impl Coder,
     accounts: &mut BitAccounts,

@@ -9,6 +9,7 @@ use crate::models::grey::context::{Context, Packet, Plane, PlaneInfo, Tiling, Vi
 use crate::models::grey::tree::{Alphabet, Classifier, FLAT_LEAF, PlaneHeader};
 use crate::vector::LANES;
 
+/// Reads the header, the counts and the pixels of a slice run into `slices`.
 pub fn read_sent<U: Urn>(
     reader: &mut Reader,
     accounts: &mut BitAccounts,
@@ -30,6 +31,7 @@ pub fn read_sent<U: Urn>(
     decoder.draws.is_spent().then_some(()).ok_or(COUNTS_LEFT_OVER)
 }
 
+/// The visitor that draws a symbol for each pixel, and turns it into a value.
 struct Decoder<'a, U> {
     accounts: &'a mut BitAccounts,
     tiling: Tiling,
@@ -40,7 +42,8 @@ struct Decoder<'a, U> {
 }
 
 impl<U: Urn> Decoder<'_, U> {
-    /// What the symbols drawn at `leaves` stand for, with their raw bits.
+    /// Draws a symbol at each of `leaves`. Returns each symbol's [`Alphabet::meaning`] plus its raw
+    /// bits.
     #[inline(always)]
     fn draw(&mut self, packet: &Packet, leaves: &[NodeId]) -> [u32; LANES] {
         let (mut meanings, mut lengths) = ([0; LANES], [0; LANES]);

@@ -1,29 +1,31 @@
-//! The alphabet of a plane's census: how a value is named, given its prediction and its candidates.
+//! The symbols that stand for a pixel's value, given its prediction and its candidates.
 //!
-//! In order: the candidates, the literal values, then the residuals from the smallest, positive
-//! before negative. Small and frequent residuals have symbols of their own. The others share
-//! bins, and are told apart by raw bits.
+//! In order, they are the candidates (two matches, W and N), the *literals* (frequent values), and
+//! the residuals by magnitude, positive before negative. Small magnitudes have their own symbols,
+//! and so do *spikes* (unusually frequent ones). The others share logarithmic bins, and raw bits
+//! follow the symbol.
 
 use crate::coding::{Coder, Damaged, Numbers};
 use crate::models::grey::context::{CANDIDATES, Packet};
 use crate::vector::{LANES, lanes, pick, turn_by_turn};
 
-/// Sizes below this have their own symbols. Above, each doubling has four bins.
+/// Magnitudes below this have their own symbols. From here on, each octave has four bins.
 pub const SMALL: u32 = 8;
-/// Together these keep an alphabet within a byte.
+/// With [`MAX_LITERALS`], this keeps an alphabet within 256 symbols.
 pub const MAX_SPIKES: usize = 32;
 pub const MAX_LITERALS: usize = 64;
 
-/// The part of an alphabet that is sent. Both lists ascend.
+/// The part of an alphabet that the encoder chooses and sends. Both lists ascend.
 #[derive(Clone, Debug, Default)]
 pub struct AlphabetSpec {
-    /// Sizes of residual that have symbols of their own.
+    /// Residual magnitudes that have symbols of their own.
     pub spikes: Vec<u16>,
-    /// Values that have.
+    /// Pixel values that have symbols of their own.
     pub literals: Vec<u16>,
 }
 
 impl AlphabetSpec {
+    /// Codes each list as its length and the gaps between its entries.
     pub fn code(&mut self, coder: &mut impl Coder, max_value: u16) -> Result<(), Damaged> {
         for (list, most, mut least) in
             [(&mut self.spikes, MAX_SPIKES, SMALL), (&mut self.literals, MAX_LITERALS, 0)]
@@ -44,18 +46,20 @@ impl AlphabetSpec {
     }
 }
 
-/// The number of raw bits in the bin of a size.
+/// The number of raw bits in the bin of a residual magnitude.
 pub fn bin_bits(size: u32) -> u32 {
     size.max(SMALL / 2).ilog2() - 2
 }
 
-/// What a symbol stands for is a number in the low bits, one of these kinds, and the number of
-/// its raw bits at the top. With no kind, the number is the least size of a positive residual.
+/// A symbol's *meaning* is one word: a number in the low 17 bits, at most one of these three flags,
+/// and the count of its raw bits in the top byte. With no flag, the number is the least magnitude
+/// in the bin of a positive residual.
 pub const NEGATIVE: u32 = 1 << 17;
 pub const LITERAL: u32 = 1 << 18;
 pub const CANDIDATE: u32 = 1 << 19;
 const RAW_BITS_SHIFT: u32 = 24;
 
+/// The meaning of each symbol, and how many raw bits follow it.
 pub struct Alphabet {
     count: usize,
     meanings: [u32; 256],
@@ -93,7 +97,7 @@ impl Alphabet {
         self.count
     }
 
-    /// What a symbol stands for. Its raw bits are to be added.
+    /// What a symbol stands for: see [`NEGATIVE`]. The caller adds the value of the raw bits.
     #[inline(always)]
     pub fn meaning(&self, symbol: u8) -> u32 {
         self.meanings[usize::from(symbol)]
@@ -103,7 +107,8 @@ impl Alphabet {
         meaning >> RAW_BITS_SHIFT
     }
 
-    /// The values that a packet's symbols stand for, held in range even if the stream is damaged.
+    /// The pixel values that a packet's `meanings` stand for. They are clamped, since a damaged
+    /// stream can give any residual.
     #[inline(always)]
     pub fn values(packet: &Packet, meanings: &[u32; LANES], max_value: u16) -> [i32; LANES] {
         let numbers = lanes(|lane| (meanings[lane] % NEGATIVE) as i32);

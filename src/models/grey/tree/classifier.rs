@@ -1,19 +1,23 @@
-//! Finds the leaves of a packet: one look-up for the top of the tree, and below it walks that are
-//! interleaved and have no branches.
+//! Finds the tree's leaf for each pixel of a packet.
+//!
+//! Descending a tree mispredicts a branch at most nodes. So a lookup table, indexed by the
+//! most-tested features, replaces the top of the tree. Below it eight pixels descend side by side,
+//! without branches.
 
 use super::header::MAX_NODES;
 use crate::census::{NodeId, Tree};
 use crate::models::grey::context::{FEATURES, Feature, Packet};
 use crate::vector::{LANES, lanes, turn_by_turn, whole};
 
-/// The most entries of the table, which must stay in the nearest cache.
+/// The most entries in the lookup table, which must stay in the L1 cache.
 const ENTRIES: usize = 4096;
-/// Set in the name of a node that is no leaf.
+/// A flag that is set in the id of every node that is not a leaf.
 const INNER: NodeId = MAX_NODES as NodeId;
-/// How many walks fit in the registers.
+/// How many pixels descend side by side. More would not fit in the registers.
 const WALKS: usize = 8;
 
-/// One dimension of the table. No test tells the levels up to `least` apart, or those from `most`.
+/// One dimension of the lookup table. The feature is clamped to `least..=most`, since no test has a
+/// threshold outside that range.
 #[derive(Clone, Copy)]
 struct Axis {
     feature: Feature,
@@ -22,19 +26,22 @@ struct Axis {
     stride: u16,
 }
 
+/// A node of the tree, laid out for the descent.
 #[derive(Clone, Copy, Default)]
 #[repr(align(8))]
 struct Step {
-    /// Where the levels of the feature begin in a packet.
+    /// Where the tested feature starts in the flattened [`Packet::features`].
     offset: u16,
     threshold: u8,
+    /// The node to go to if the test fails, and if it passes.
     next: [NodeId; 2],
 }
 
+/// A tree, compiled for classifying packets.
 pub struct Classifier {
     features: Vec<Feature>,
     axes: Vec<Axis>,
-    /// By the levels along the axes, the first node that tests something else.
+    /// The lookup table. It holds the first node whose test is on none of the axes, or the leaf.
     entries: Box<[NodeId; ENTRIES]>,
     steps: Box<[Step; MAX_NODES]>,
 }
@@ -76,6 +83,7 @@ impl Classifier {
         self.features.clone()
     }
 
+    /// The leaf of each pixel of a packet whose features have been measured.
     #[inline(always)]
     pub fn leaves(&self, packet: &Packet) -> [NodeId; LANES] {
         let mut places = [0u16; LANES];
@@ -102,7 +110,8 @@ impl Classifier {
         ids
     }
 
-    /// Walks until all are at leaves. `levels` begins with the first one's lane.
+    /// Descends from the nodes `ids` until all are leaves. `levels` is the flattened features, from
+    /// the lane of the first pixel on.
     #[inline(always)]
     fn walk(&self, mut ids: [usize; WALKS], levels: &[u8]) -> [usize; WALKS] {
         const OFFSETS: usize = (FEATURES.len().next_power_of_two() - 1) * LANES;
@@ -125,7 +134,8 @@ impl Axis {
     }
 }
 
-/// The features that a tree tests, those that it does so early and often first.
+/// The features that a tree tests. Those that are tested most often and nearest the root come
+/// first.
 fn tested_features(tree: &Tree) -> Vec<Axis> {
     let mut tested =
         FEATURES.map(|feature| (0.0, Axis { feature, least: u8::MAX, most: 0, stride: 0 }));

@@ -1,4 +1,4 @@
-//! All that is sent to turn a pixel of a plane into a leaf and a symbol.
+//! The header of a slice run: all that is sent to turn a pixel into a leaf and a symbol.
 
 use super::alphabet::{Alphabet, AlphabetSpec};
 use crate::census::{FeatureSpace, NodeId, Tree, code_tests};
@@ -11,12 +11,15 @@ use crate::models::grey::context::{
 };
 use crate::models::report::{Part, TreeSize};
 
-/// With many levels, the paper's enumeration pays only for single symbols.
+/// The largest block that the paper's enumeration counts. With many levels larger blocks do not
+/// pay, so the root is a plain histogram of the symbols.
 pub const ROOT: BlockShape = BlockShape { rows: 1, columns: 1 };
 
-/// The second root of the tree counts the flat packets that stay so, and those that do not.
+/// The tree's second root, which is always a leaf. It counts the flat packets that equal their
+/// prediction (symbol 0), and those that do not (symbol 1).
 pub const FLAT_LEAF: NodeId = 1;
 
+/// The format's limit on the size of a tree.
 pub const MAX_NODES: usize = 8192;
 
 #[derive(Clone)]
@@ -26,6 +29,7 @@ pub struct PlaneHeader {
     pub tree: Tree,
 }
 
+/// The features that the tree of this slice run may test, and the number of its symbols.
 pub fn feature_space(info: PlaneInfo, symbols: &Alphabet) -> FeatureSpace {
     FeatureSpace {
         alphabet: symbols.count(),
@@ -38,6 +42,7 @@ pub fn feature_space(info: PlaneInfo, symbols: &Alphabet) -> FeatureSpace {
 }
 
 impl PlaneHeader {
+    /// The placeholder that a reader passes to [`PlaneHeader::code`].
     pub fn unknown(info: PlaneInfo) -> Self {
         let model = PlaneModel {
             predictor: Predictor::median(info.reference_count()),
@@ -51,6 +56,7 @@ impl PlaneHeader {
         Alphabet::new(&self.spec, self.model.match_orders != 0, info.max_value)
     }
 
+    /// Writes the header, or reads it into `self`.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
@@ -60,7 +66,8 @@ impl PlaneHeader {
     ) -> Result<(), Damaged> {
         self.model.predictor.code(coder);
         if counting == Counting::Learnt {
-            // Every pixel is visited and asked about, and all sizes of subblock are named.
+            // `--best` skips no flat packets, needs no alphabet, and uses every match order or
+            // none.
             let has_matches = coder.flag(self.model.match_orders != 0);
             self.model.match_orders = if has_matches { ALL_ORDERS } else { 0 };
             self.model.flat = 0;

@@ -1,4 +1,9 @@
-//! The header that is sent before the pixels, and the walk from a pixel's context to its leaf.
+//! Turns a pixel into a context and a symbol.
+//!
+//! The [`PlaneHeader`], sent before the pixels, holds the predictor, the [`Alphabet`] and the
+//! decision tree. The alphabet maps values to symbols plus raw bits, like the hybrid integers of
+//! JPEG XL. The [`Classifier`] is the tree, compiled to find the leaves of 16 pixels at once. Start
+//! at `header.rs`.
 
 mod alphabet;
 mod classifier;
