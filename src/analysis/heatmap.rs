@@ -34,8 +34,8 @@ pub struct Heatmap {
 impl Heatmap {
     pub fn new(image: ImageShape) -> Result<Self> {
         let mut indices = Vec::new();
-        let room = indices.try_reserve_exact(image.pixels() as usize);
-        room.map_err(|_| Error::TooLarge("the heat map does not fit in memory".into()))?;
+        let reserved = indices.try_reserve_exact(image.pixels() as usize);
+        reserved.map_err(|_| Error::TooLarge("the heat map does not fit in memory".into()))?;
         indices.resize(image.pixels() as usize, 0);
         Ok(Self { width: image.width, indices })
     }

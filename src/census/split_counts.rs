@@ -107,9 +107,9 @@ impl SplitCounts {
     ) -> u32 {
         let weigh = |sums: [u64; 2]| 2 * sums[parity] + sums[1 - parity];
         let quarters = 4 * u64::from(most) * (weigh(trend.child) + 8) / (weigh(trend.parent) + 16);
-        let room = [quarters, 4 * u64::from(most) - quarters];
+        let to_ends = [quarters, 4 * u64::from(most) - quarters];
         for (end, value) in [0, most].into_iter().enumerate() {
-            let nearness = bit_length(room[end].min(31)) as usize;
+            let nearness = bit_length(to_ends[end].min(31)) as usize;
             if end + 1 > most as usize
                 || self.at_end[end][nearness][usize::from(trend.at_end[end])]
                     .code(coder, count == value)
@@ -118,7 +118,7 @@ impl SplitCounts {
             }
         }
         let expected = (((quarters + 2) / 4) as u32).clamp(1, most - 1);
-        let deviation = (room[0] * room[1] / u64::from(most)).isqrt() + 2; // in quarters
+        let deviation = (to_ends[0] * to_ends[1] / u64::from(most)).isqrt() + 2; // in quarters
         let misses =
             &mut self.miss[bit_length((deviation * (trend.miss_size + 16) / 128) as u32) as usize];
         let count = if expected < most - 1

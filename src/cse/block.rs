@@ -33,7 +33,7 @@ pub const SIDES: [usize; 4] = [LEFT, RIGHT, TOP, BOTTOM];
 /// A block and its count. The left part, the top part and the corner together cover it, and sorting
 /// by them gives the paper's order.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Block {
+pub struct Subblock {
     /// The names of its four parts, indexed by [`LEFT`], [`RIGHT`], [`TOP`] and [`BOTTOM`].
     pub parts: [Name; 4],
     /// The paper's N(b): at how many positions it occurs.

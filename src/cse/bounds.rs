@@ -4,7 +4,7 @@
 //! each candidate is a term in four such sums, its *marginals*, and is bounded by what remains of
 //! each.
 
-use super::block::{Block, SIDES};
+use super::block::{SIDES, Subblock};
 use super::level::Parents;
 use crate::coding::{Coder, Damaged};
 
@@ -40,7 +40,7 @@ struct Marginal {
     /// The part's count, minus the counts of its candidates that are already known.
     remainder: u32,
     /// The sum of the upper bounds of its candidates that are still to be coded.
-    room: u64,
+    reserved: u64,
 }
 
 /// The marginals of one shape, by side and by the name of the part.
@@ -48,40 +48,40 @@ pub struct Marginals([Vec<Marginal>; 4]);
 
 impl Marginals {
     pub fn new(parents: Parents) -> Self {
-        let whole = |part: &Block| Marginal { remainder: part.count, room: 0 };
+        let whole = |part: &Subblock| Marginal { remainder: part.count, reserved: 0 };
         Self(parents.by_side().map(|parts| parts.iter().map(whole).collect()))
     }
 
     #[inline]
-    fn of(&mut self, candidate: &Block, side: usize) -> &mut Marginal {
+    fn of(&mut self, candidate: &Subblock, side: usize) -> &mut Marginal {
         &mut self.0[side][candidate.parts[side] as usize]
     }
 
     #[inline]
-    fn least_remainder(&mut self, candidate: &Block) -> u32 {
+    fn least_remainder(&mut self, candidate: &Subblock) -> u32 {
         SIDES.map(|side| self.of(candidate, side).remainder).into_iter().fold(u32::MAX, u32::min)
     }
 
     /// Notes that a candidate's count will be coded, and returns its upper bound as it is now.
     #[inline]
-    pub fn enqueue(&mut self, candidate: &Block) -> u32 {
-        let room = self.least_remainder(candidate);
+    pub fn enqueue(&mut self, candidate: &Subblock) -> u32 {
+        let reserved = self.least_remainder(candidate);
         for side in SIDES {
-            self.of(candidate, side).room += u64::from(room);
+            self.of(candidate, side).reserved += u64::from(reserved);
         }
-        room
+        reserved
     }
 
     /// The range of the next candidate's count, given the bound that [`Marginals::enqueue`]
     /// returned. The count must fit in all four remainders, and must cover what the later
     /// candidates of each marginal cannot.
     #[inline]
-    pub fn dequeue(&mut self, candidate: &Block, room: u32) -> Result<CountRange, Damaged> {
+    pub fn dequeue(&mut self, candidate: &Subblock, reserved: u32) -> Result<CountRange, Damaged> {
         let mut range = CountRange { least: 0, most: self.least_remainder(candidate) };
         for side in SIDES {
             let marginal = self.of(candidate, side);
-            marginal.room -= u64::from(room);
-            let excess = u64::from(marginal.remainder).saturating_sub(marginal.room);
+            marginal.reserved -= u64::from(reserved);
+            let excess = u64::from(marginal.remainder).saturating_sub(marginal.reserved);
             range.least = range.least.max(excess as u32);
         }
         if range.least <= range.most { Ok(range) } else { Err(INCONSISTENT) }
@@ -89,7 +89,7 @@ impl Marginals {
 
     /// Deducts a candidate whose count is now known.
     #[inline]
-    pub fn deduct(&mut self, candidate: &Block) -> Result<(), Damaged> {
+    pub fn deduct(&mut self, candidate: &Subblock) -> Result<(), Damaged> {
         for side in SIDES {
             let remainder = &mut self.of(candidate, side).remainder;
             *remainder = remainder.checked_sub(candidate.count).ok_or(INCONSISTENT)?;

@@ -3,11 +3,11 @@
 //! A candidate is a block whose four parts all occur. Every other member of B(p) has count 0, so
 //! B(p) itself, which is exponentially large, is never listed.
 
-use super::block::{BOTTOM, Block, BlockShape, LEFT, Name, RIGHT, TOP};
+use super::block::{BOTTOM, BlockShape, LEFT, Name, RIGHT, Subblock, TOP};
 use super::level::{Level, Parents};
 
 /// The candidates of a shape larger than a pixel, in the paper's order and not yet counted.
-pub fn join(shape: BlockShape, parents: Parents) -> Vec<Block> {
+pub fn join(shape: BlockShape, parents: Parents) -> Vec<Subblock> {
     let Parents { narrower, shorter } = parents;
     let mut candidates = Vec::with_capacity(narrower.len().max(shorter.len()) * 5 / 4);
     for (left, left_block) in (0..).zip(narrower.blocks()) {
@@ -18,7 +18,7 @@ pub fn join(shape: BlockShape, parents: Parents) -> Vec<Block> {
             let bottoms = shorter.completing(left_block.parts[BOTTOM], top_block.parts[BOTTOM]);
             let mut add = |right: Name, bottom: Name, corner: u16| {
                 let parts = [left, right, top, bottom];
-                candidates.push(Block { parts, corner, ..Block::default() });
+                candidates.push(Subblock { parts, corner, ..Subblock::default() });
             };
             if shape.rows == 1 {
                 rights.for_each(|right| add(right, 0, narrower.block(right).corner));
@@ -55,7 +55,7 @@ fn for_each_common_corner(
 /// between its first and last rows: the paper's eq:CIA and eq:CIA2. A single column or row passes
 /// the test that does not apply to it, since λ is never marked as sole.
 #[inline]
-pub fn has_cores(parts: [&Block; 4]) -> bool {
+pub fn has_cores(parts: [&Subblock; 4]) -> bool {
     let c_core = !parts[LEFT].sole[RIGHT] & !parts[RIGHT].sole[LEFT];
     let r_core = !parts[TOP].sole[BOTTOM] & !parts[BOTTOM].sole[TOP];
     c_core & r_core

@@ -4,7 +4,7 @@
 //! Every finished level satisfies eq:CD1 to eq:CD3, whatever bytes a reader was given. So it has at
 //! most one block for each position, which bounds the time and memory of the next level.
 
-use super::block::{Block, BlockShape, Name, SIDES};
+use super::block::{BlockShape, Name, SIDES, Subblock};
 use super::bounds::{CountRange, Marginals};
 use super::candidates::{has_cores, join};
 use super::dictionary::Dictionary;
@@ -31,7 +31,7 @@ pub trait Observer {
 
     /// Called when a candidate's count has been coded within `range`. The candidates without cores
     /// come first.
-    fn count(&mut self, _shape: BlockShape, _candidate: &Block, _range: CountRange) {}
+    fn count(&mut self, _shape: BlockShape, _candidate: &Subblock, _range: CountRange) {}
 
     /// Called when a shape is complete. For a writer, the slice has the name of the block at each
     /// site.
@@ -95,7 +95,7 @@ impl<'a, C: Coder, S: Sites, O: Observer> Enumeration<'a, C, S, O> {
 
     /// Codes the counts of single pixels, the paper's (P-i) and (C-i). It stops once they add up to
     /// all the positions.
-    fn code_symbols(&mut self) -> Vec<Block> {
+    fn code_symbols(&mut self) -> Vec<Subblock> {
         let Extent { alphabet, positions: mut remainder, .. } = self.extent;
         let truth = if C::WRITES { self.naming.count_symbols(alphabet) } else { Vec::new() };
         let mut occurring = Vec::new();
@@ -106,7 +106,7 @@ impl<'a, C: Coder, S: Sites, O: Observer> Enumeration<'a, C, S, O> {
             let least = if symbol + 1 == alphabet { remainder } else { 0 };
             let range = CountRange { least, most: remainder };
             let count = range.code(self.coder, if C::WRITES { truth[symbol as usize] } else { 0 });
-            let block = Block { corner: symbol as u16, count, ..Block::default() };
+            let block = Subblock { corner: symbol as u16, count, ..Subblock::default() };
             self.observer.count(BlockShape::PIXEL, &block, range);
             if count > 0 {
                 occurring.push(block);
@@ -122,7 +122,7 @@ impl<'a, C: Coder, S: Sites, O: Observer> Enumeration<'a, C, S, O> {
         &mut self,
         shape: BlockShape,
         parents: Parents,
-    ) -> Result<Vec<Block>, Damaged> {
+    ) -> Result<Vec<Subblock>, Damaged> {
         let mut candidates = join(shape, parents);
         let mut marginals = Marginals::new(parents);
         let mut open = Vec::new();
@@ -144,10 +144,11 @@ impl<'a, C: Coder, S: Sites, O: Observer> Enumeration<'a, C, S, O> {
             truth = self.naming.count(shape, &indexed);
             candidates = indexed.into_blocks();
         }
-        let rooms: Vec<u32> = open.iter().map(|&at| marginals.enqueue(&candidates[at])).collect();
-        for (index, room) in open.into_iter().zip(rooms) {
+        let reservations: Vec<u32> =
+            open.iter().map(|&at| marginals.enqueue(&candidates[at])).collect();
+        for (index, reserved) in open.into_iter().zip(reservations) {
             let candidate = &mut candidates[index];
-            let range = marginals.dequeue(candidate, room)?;
+            let range = marginals.dequeue(candidate, reserved)?;
             candidate.count = range.code(self.coder, if C::WRITES { truth[index] } else { 0 });
             marginals.deduct(candidate)?;
             self.observer.count(shape, candidate, range);

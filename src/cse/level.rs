@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::block::{Block, LEFT, Name, SIDES, TOP};
+use super::block::{LEFT, Name, SIDES, Subblock, TOP};
 
 /// Blocks sorted by left part, top part and corner. A block's name is its index.
 #[derive(Clone, Debug)]
 pub struct Level {
-    blocks: Vec<Block>,
+    blocks: Vec<Subblock>,
     /// For each left part, the index of the first block that has it. One more entry marks the end.
     starts: Vec<u32>,
 }
@@ -23,7 +23,7 @@ pub struct Parents<'a> {
 
 impl<'a> Parents<'a> {
     /// The blocks that can be the part on each side.
-    pub fn by_side(self) -> [&'a [Block]; 4] {
+    pub fn by_side(self) -> [&'a [Subblock]; 4] {
         let (narrower, shorter) = (self.narrower.blocks(), self.shorter.blocks());
         [narrower, narrower, shorter, shorter]
     }
@@ -33,12 +33,12 @@ impl Level {
     /// The level of a shape with no rows or no columns. Its one block, the paper's λ, occurs at
     /// every position and is its own part.
     pub fn empty_block(positions: u32) -> Self {
-        Self::indexed(vec![Block { count: positions, ..Block::default() }], 1)
+        Self::indexed(vec![Subblock { count: positions, ..Subblock::default() }], 1)
     }
 
     /// Builds the index of `blocks`, which are sorted, and whose left parts have names below
     /// `left_names`.
-    pub fn indexed(blocks: Vec<Block>, left_names: usize) -> Self {
+    pub fn indexed(blocks: Vec<Subblock>, left_names: usize) -> Self {
         let mut starts = vec![0; left_names + 1];
         for (end, block) in (1..).zip(&blocks) {
             starts[block.parts[LEFT] as usize + 1] = end;
@@ -52,7 +52,7 @@ impl Level {
     }
 
     /// The level of those candidates whose count is not zero.
-    pub fn of_occurring(mut blocks: Vec<Block>, parents: Parents) -> Self {
+    pub fn of_occurring(mut blocks: Vec<Subblock>, parents: Parents) -> Self {
         let parts = parents.by_side();
         blocks.retain(|block| block.count > 0);
         for block in &mut blocks {
@@ -66,16 +66,16 @@ impl Level {
         self.blocks.len()
     }
 
-    pub fn blocks(&self) -> &[Block] {
+    pub fn blocks(&self) -> &[Subblock] {
         &self.blocks
     }
 
-    pub fn into_blocks(self) -> Vec<Block> {
+    pub fn into_blocks(self) -> Vec<Subblock> {
         self.blocks
     }
 
     #[inline]
-    pub fn block(&self, name: Name) -> &Block {
+    pub fn block(&self, name: Name) -> &Subblock {
         &self.blocks[name as usize]
     }
 

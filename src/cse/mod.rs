@@ -16,7 +16,6 @@ mod bounds;
 mod candidates;
 mod dictionary;
 mod enumeration;
-mod heat;
 mod level;
 mod naming;
 mod root;

@@ -8,14 +8,14 @@ use crate::coding::{Coder, Damaged};
 
 /// The K×L blocks that occur, as weighted sites. A smaller block is counted wherever it is the top
 /// left of one of them.
-struct Table {
+struct RootBlocks {
     alphabet: usize,
     shape: BlockShape,
     /// The index of a block in the dense table, and its count.
     entries: Vec<(usize, u32)>,
 }
 
-impl Sites for Table {
+impl Sites for RootBlocks {
     fn corners(&self, shape: BlockShape) -> impl Iterator<Item = (u16, u32)> {
         let pixel = (shape.rows - 1) * self.shape.columns + shape.columns - 1;
         let place = self.alphabet.pow((self.shape.area() - 1 - pixel) as u32);
@@ -39,7 +39,7 @@ pub fn code_root<C: Coder>(
     counts: &mut [u32],
 ) -> Result<(), Damaged> {
     let entries = counts.iter().copied().enumerate().filter(|&(_, count)| count > 0).collect();
-    let table = Table { alphabet: alphabet as usize, shape, entries };
+    let table = RootBlocks { alphabet: alphabet as usize, shape, entries };
     let extent = Extent { alphabet, positions, largest: shape };
     let (dictionary, _) = Enumeration::new(coder, extent, &table, &mut ()).code()?;
     if !C::WRITES {

@@ -3,17 +3,15 @@
 //! A survey observes the real writer. It also visits the shapes that the writer skips because all
 //! their counts are forced, so that its table is complete.
 
-use std::collections::BTreeMap;
-
-use super::block::{BOTTOM, Block, BlockShape, LEFT, Name, RIGHT, TOP};
+use super::block::{BOTTOM, BlockShape, LEFT, Name, RIGHT, Subblock, TOP};
 use super::bounds::CountRange;
 use super::enumeration::Observer;
-use super::heat::TileHeat;
 use super::level::Level;
 use super::scheme::Scheme;
 use super::tiles::{Tile, code_tile};
 use crate::coding::{Coder, Writer};
 use crate::raster::Raster;
+use std::collections::BTreeMap;
 
 /// The figures of one block shape, summed over tiles.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -95,7 +93,7 @@ struct Watcher<'a> {
     coded: u64,
     forced: u64,
     /// The candidates of the current shape whose count is not zero, with the bits that it took.
-    present_bits: Vec<(Block, f64)>,
+    present_bits: Vec<(Subblock, f64)>,
     /// The bits of the counts that were zero. An absent block has no position, so the whole tile
     /// shares them.
     absent_bits: f64,
@@ -111,7 +109,7 @@ impl<'a> Watcher<'a> {
     fn spread_bits(&mut self, shape: BlockShape, level: &Level, names: &[Name]) -> f64 {
         let mut sum = std::mem::take(&mut self.absent_bits);
         let mut shares = vec![sum / names.len() as f64; level.len()];
-        for (Block { parts, corner, count, .. }, bits) in self.present_bits.drain(..) {
+        for (Subblock { parts, corner, count, .. }, bits) in self.present_bits.drain(..) {
             shares[level.name_of(parts[LEFT], parts[TOP], corner) as usize] +=
                 bits / f64::from(count);
             sum += bits;
@@ -125,7 +123,7 @@ impl Observer for Watcher<'_> {
     const SEES_ALL: bool = true;
 
     #[inline]
-    fn count(&mut self, _: BlockShape, candidate: &Block, range: CountRange) {
+    fn count(&mut self, _: BlockShape, candidate: &Subblock, range: CountRange) {
         if range.choices() == 1 {
             self.forced += 1;
             return;
@@ -170,4 +168,49 @@ fn count_cores(level: &Level, sides: [usize; 2]) -> u64 {
         names
     });
     near.iter().filter(|name| far.binary_search(name).is_ok()).count() as u64
+}
+
+/// Spreads the bits of blocks evenly over the pixels that they cover on a torus.
+///
+/// It is a 2-D difference array, so a block of any size takes four writes. The array is twice as
+/// high and as wide as the torus, so that no block wraps around.
+struct TileHeat {
+    torus: BlockShape,
+    differences: Vec<f64>,
+}
+
+impl TileHeat {
+    fn new(torus: BlockShape) -> Self {
+        Self { torus, differences: vec![0.0; 4 * torus.area()] }
+    }
+
+    /// Adds the bits of the block of one shape at each position.
+    fn spread(&mut self, block: BlockShape, bits: impl Iterator<Item = f64>) {
+        let columns = self.torus.columns;
+        let (down, across) = (block.rows * 2 * columns, block.columns);
+        for (position, bits) in bits.enumerate().filter(|&(_, bits)| bits > 0.0) {
+            let at = position / columns * 2 * columns + position % columns;
+            let share = bits / block.area() as f64;
+            self.differences[at] += share;
+            self.differences[at + across] -= share;
+            self.differences[at + down] -= share;
+            self.differences[at + down + across] += share;
+        }
+    }
+
+    /// The bits at each position, row by row.
+    fn finish(self) -> Vec<f64> {
+        let BlockShape { rows, columns } = self.torus;
+        let mut heat = vec![0.0; self.torus.area()];
+        let mut sums = vec![0.0; 2 * columns];
+        for (y, row) in self.differences.chunks_exact(2 * columns).enumerate() {
+            let mut along = 0.0;
+            for (x, difference) in row.iter().enumerate() {
+                along += difference;
+                sums[x] += along;
+                heat[y % rows * columns + x % columns] += sums[x];
+            }
+        }
+        heat
+    }
 }

@@ -4,7 +4,7 @@
 //! A payload is padded to at least one bit for each coded count, so that a short one cannot keep a
 //! reader busy for long.
 
-use super::block::{Block, BlockShape};
+use super::block::{BlockShape, Subblock};
 use super::bounds::CountRange;
 use super::enumeration::Observer;
 use super::scheme::{Scheme, alphabet, tile_side};
@@ -95,7 +95,7 @@ impl CodedCounts {
 
 impl Observer for CodedCounts {
     #[inline]
-    fn count(&mut self, _: BlockShape, _: &Block, range: CountRange) {
+    fn count(&mut self, _: BlockShape, _: &Subblock, range: CountRange) {
         self.0 += usize::from(range.choices() > 1);
     }
 }

@@ -9,8 +9,6 @@ mod draw;
 mod grow;
 mod histogram;
 mod prune;
-mod scatter;
-mod write;
 
 pub use cost::{SplitPenalty, draw_bits};
 pub use draw::Draw;
@@ -18,4 +16,10 @@ pub use grow::{Growth, Sample, grow, partition};
 pub use histogram::Histogram;
 #[cfg(test)]
 pub use prune::Pruned;
-pub use scatter::scatter;
+
+/// The fractional part of `index` times the golden ratio, in units of 2⁻³². Samples that are picked
+/// by it spread evenly, where a fixed stride could fall in step with a pattern in the image.
+#[inline(always)]
+pub fn scatter(index: u32) -> u32 {
+    index.wrapping_mul(0x9e37_79b9)
+}

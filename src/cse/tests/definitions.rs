@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::paper::{AXES, Axis, Paper, Pattern};
 use super::{all_images, random_image, raster_of, shapes_up_to};
 use crate::coding::{Coder, Writer};
-use crate::cse::block::{Block, LEFT, Name, TOP};
+use crate::cse::block::{LEFT, Name, Subblock, TOP};
 use crate::cse::bounds::CountRange;
 use crate::cse::enumeration::{Enumeration, Extent, Observer};
 use crate::cse::level::Level;
@@ -24,7 +24,7 @@ struct Transcript {
 }
 
 impl Transcript {
-    fn spell(&self, shape: BlockShape, block: &Block) -> Pattern {
+    fn spell(&self, shape: BlockShape, block: &Subblock) -> Pattern {
         let BlockShape { rows, columns } = shape;
         let part = |shape, side: usize| &self.levels[&shape][block.parts[side] as usize];
         Pattern::from_fn(shape, |y, x| {
@@ -47,7 +47,7 @@ impl Transcript {
 impl Observer for Transcript {
     const SEES_ALL: bool = true;
 
-    fn count(&mut self, shape: BlockShape, candidate: &Block, range: CountRange) {
+    fn count(&mut self, shape: BlockShape, candidate: &Subblock, range: CountRange) {
         self.candidates.push((self.spell(shape, candidate), candidate.count, range));
     }
 

@@ -26,12 +26,12 @@ pub fn code_sources(coder: &mut impl Coder, sources: &mut [usize]) -> usize {
 
 /// What a layer holds: one source, minus the source `base` if there is one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Role {
+pub struct LayerRole {
     pub source: usize,
     pub base: Option<usize>,
 }
 
-impl Role {
+impl LayerRole {
     /// The largest value of the layer.
     pub fn max_value(self, maxval: u16) -> u16 {
         if self.base.is_some() { maxval.saturating_mul(2) } else { maxval }
@@ -45,19 +45,19 @@ pub fn difference_offset(maxval: u16) -> u16 {
 }
 
 /// One layer for each source, in order, with no differences.
-pub fn plain_roles(sources: usize) -> Vec<Role> {
-    (0..sources).map(|source| Role { source, base: None }).collect()
+pub fn plain_roles(sources: usize) -> Vec<LayerRole> {
+    (0..sources).map(|source| LayerRole { source, base: None }).collect()
 }
 
 /// Codes the order of the layers and their bases. A reader passes [`plain_roles`].
-pub fn code_roles(coder: &mut impl Coder, roles: &mut [Role]) -> Result<(), Damaged> {
+pub fn code_roles(coder: &mut impl Coder, roles: &mut [LayerRole]) -> Result<(), Damaged> {
     let count = roles.len();
     let mut left: Vec<usize> = (0..count).collect();
     for role in roles.iter_mut() {
         let place = left.iter().position(|&source| source == role.source).unwrap_or(0);
         let source = left.remove(coder.uniform(place as u32, left.len() as u32) as usize);
         let base = coder.uniform(role.base.unwrap_or(source) as u32, count as u32) as usize;
-        *role = Role { source, base: (base != source).then_some(base) };
+        *role = LayerRole { source, base: (base != source).then_some(base) };
     }
     let is_base = |source| roles.iter().any(|role| role.base == Some(source));
     if roles.iter().any(|role| role.base.is_some() && is_base(role.source)) {

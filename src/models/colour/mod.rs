@@ -12,6 +12,94 @@ mod channels;
 #[cfg(not(cse2d_decode_only))]
 pub mod encode;
 mod palette;
-mod read;
 
-pub use read::read_samples;
+use crate::coding::{Coder, Damaged, Reader};
+use crate::models::accounts::BitAccounts;
+use crate::models::bilevel::read_page;
+use crate::models::counting::Counting;
+use crate::models::grey::{NextPlane, Planes, Tiling};
+use crate::models::report::Part;
+use crate::raster::{Samples, Shape};
+use crate::version::{Capability, Version};
+use channels::{LayerRole, code_roles, code_sources, coding_order, difference_offset, plain_roles};
+use palette::Palette;
+
+/// Reads the layers of an image, and rebuilds its channels from them.
+pub fn read_samples(
+    reader: &mut Reader,
+    accounts: &mut BitAccounts,
+    shape: Shape,
+    counting: Counting,
+    version: Version,
+) -> Result<Samples, Damaged> {
+    let mut sources = vec![0; shape.channels];
+    let distinct = code_sources(reader, &mut sources);
+    let channels_per_layer = if distinct > 1 && reader.flag(false) { distinct } else { 1 };
+    let (mut roles, mut tiling) =
+        (plain_roles(distinct / channels_per_layer), Tiling::whole(shape.width, shape.height));
+    if version.has(Capability::TilesAndDifferences) {
+        code_roles(reader, &mut roles)?;
+        tiling = tiling.code(reader, shape.width, shape.height)?;
+    }
+    let mut planes = Planes::new(version, tiling);
+    let mut decoded: Vec<Vec<u16>> = Vec::new();
+    accounts.note_model("constant");
+    for role in &roles {
+        let top = role.max_value(shape.maxval);
+        let mut palette = reader.flag(false).then(|| Palette::unknown(channels_per_layer));
+        match &mut palette {
+            Some(palette) => palette.code(reader, top)?,
+            None if channels_per_layer > 1 => return Err(Damaged("the palette is missing")),
+            None => {}
+        }
+        accounts.charge(reader, Part::Model);
+        let values = match palette.as_ref().map_or(top, Palette::max_rank) {
+            0 => vec![0; shape.pixels()],
+            1 => read_page(reader, accounts, (shape.width, shape.height), counting)?
+                .pixels()
+                .map(u16::from)
+                .collect(),
+            max_value => planes.read(
+                reader,
+                accounts,
+                NextPlane { max_value, is_last: decoded.len() + channels_per_layer == distinct },
+                counting,
+            )?,
+        };
+        match palette {
+            Some(palette) => decoded.extend(palette.expand(values)),
+            None => decoded.push(values),
+        }
+    }
+    drop(planes);
+    if channels_per_layer == 1 {
+        decoded = undo_roles(decoded, &roles, shape.maxval);
+    }
+    if shape.channels == 1 {
+        return Ok(Samples { shape, values: decoded.swap_remove(0) });
+    }
+    let mut values = vec![0; shape.samples()];
+    for (channel, source) in coding_order(shape).into_iter().zip(sources) {
+        values
+            .chunks_exact_mut(shape.channels)
+            .zip(&decoded[source])
+            .for_each(|(pixel, &value)| pixel[channel] = value);
+    }
+    Ok(Samples { shape, values })
+}
+
+/// Puts the layers back in the order of their sources, and adds its base to each difference.
+fn undo_roles(layers: Vec<Vec<u16>>, roles: &[LayerRole], maxval: u16) -> Vec<Vec<u16>> {
+    let mut sources = vec![Vec::new(); roles.len()];
+    layers.into_iter().zip(roles).for_each(|(layer, role)| sources[role.source] = layer);
+    let offset = difference_offset(maxval);
+    for &LayerRole { source, base } in roles {
+        let Some(base) = base else { continue };
+        let mut values = std::mem::take(&mut sources[source]);
+        for (value, &base) in values.iter_mut().zip(&sources[base]) {
+            *value = value.wrapping_add(base).wrapping_sub(offset).min(maxval);
+        }
+        sources[source] = values;
+    }
+    sources
+}

@@ -1,6 +1,6 @@
 //! Codes the planes of an image in turn. Each plane may be predicted from the two before it.
 
-use super::context::{MAX_REFERENCES, Plane, PlaneInfo, Tiling};
+use super::context::{MAX_REFERENCES, PlaneSlice, ScanInfo, Tiling};
 use super::learnt::code_learnt;
 use super::sent::read_sent;
 use super::tree::PlaneHeader;
@@ -17,7 +17,7 @@ pub struct Planes {
     pub(super) version: Version,
     pub(super) tiling: Tiling,
     /// The slices of the latest planes, oldest first.
-    references: Vec<Vec<Plane>>,
+    references: Vec<Vec<PlaneSlice>>,
 }
 
 /// What encoder and decoder both know about a plane before it is coded.
@@ -31,14 +31,14 @@ pub struct NextPlane {
 
 /// Consecutive slices of a plane that share a header and counts.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Run {
+pub struct SliceRun {
     pub slices: Range<usize>,
     /// How many preceding slices each slice is predicted from. They displace earlier planes as
     /// references.
     pub earlier_slices: usize,
 }
 
-impl Run {
+impl SliceRun {
     /// Codes a run that starts at the first of the slices that are `left`. In a plane of one slice
     /// this takes no bits.
     pub fn code(&self, coder: &mut impl Coder, left: Range<usize>) -> Self {
@@ -65,9 +65,9 @@ impl Planes {
         counting: Counting,
     ) -> Result<Vec<u16>, Damaged> {
         let tiling = self.tiling;
-        let (mut slices, mut done) = (vec![Plane::default(); tiling.slices()], 0);
+        let (mut slices, mut done) = (vec![PlaneSlice::default(); tiling.slices()], 0);
         while done < slices.len() {
-            let run = Run::default().code(reader, done..slices.len());
+            let run = SliceRun::default().code(reader, done..slices.len());
             let (info, slices) = (self.info(next, &run), &mut slices[..]);
             match counting {
                 Counting::Learnt => {
@@ -88,9 +88,9 @@ impl Planes {
     }
 
     /// What a scan needs to know about one slice run of the next plane.
-    pub(super) fn info(&self, next: NextPlane, run: &Run) -> PlaneInfo<'_> {
+    pub(super) fn info(&self, next: NextPlane, run: &SliceRun) -> ScanInfo<'_> {
         let displaced = (self.references.len() + run.earlier_slices).saturating_sub(MAX_REFERENCES);
-        PlaneInfo {
+        ScanInfo {
             version: self.version,
             front: self.tiling.front,
             max_value: next.max_value,
@@ -103,7 +103,7 @@ impl Planes {
     }
 
     /// Keeps a finished plane as a reference for the next ones.
-    pub(super) fn remember(&mut self, slices: Vec<Plane>) {
+    pub(super) fn remember(&mut self, slices: Vec<PlaneSlice>) {
         if self.references.len() == MAX_REFERENCES {
             self.references.remove(0);
         }

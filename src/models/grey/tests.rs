@@ -1,8 +1,8 @@
 //! Checks the scan's neighbours, the classifier and the alphabet against slow, obvious versions.
 
 use super::context::{
-    AROUND, Context, FEATURES, NEAR, Offset, Packet, PlaneInfo, SKEW, Tiling, Visitor, Wavefront,
-    scan,
+    AROUND, FEATURES, NEAR, Offset, Packet, PacketContext, SKEW, ScanInfo, Tiling, Visitor,
+    Wavefront, scan,
 };
 use super::encode::{EffortSettings, Probe, Style, Tokenizer, Tokens, study_in_style};
 use super::tree::{Alphabet, AlphabetSpec, Classifier, PlaneHeader};
@@ -13,15 +13,15 @@ use crate::version::Version;
 /// A visitor that calls a closure for each pixel.
 struct Inspector<F>(F);
 
-impl<F: FnMut(&Packet, &Context, usize)> Visitor for Inspector<F> {
-    fn packet(&mut self, packet: &Packet, context: &Context, _: &mut [i32; LANES]) {
+impl<F: FnMut(&Packet, &PacketContext, usize)> Visitor for Inspector<F> {
+    fn packet(&mut self, packet: &Packet, context: &PacketContext, _: &mut [i32; LANES]) {
         (0..packet.count).for_each(|lane| (self.0)(packet, context, lane));
     }
 }
 
 /// A run of one slice, with no references.
-pub fn lone_slice(front: Wavefront, max_value: u16) -> PlaneInfo<'static> {
-    PlaneInfo {
+pub fn lone_slice(front: Wavefront, max_value: u16) -> ScanInfo<'static> {
+    ScanInfo {
         version: Version::CURRENT,
         front,
         max_value,
@@ -62,9 +62,9 @@ fn a_packet_sees_its_true_neighbours_in_its_tile_and_its_reference() {
         });
         assert_eq!(tiling.join(&tiling.cut(&own)), own);
         let info =
-            PlaneInfo { earlier_planes: &[tiling.cut(&reference)], ..lone_slice(front, 1000) };
+            ScanInfo { earlier_planes: &[tiling.cut(&reference)], ..lone_slice(front, 1000) };
         let mut visited = 0;
-        let mut inspector = Inspector(|packet: &Packet, context: &Context, lane| {
+        let mut inspector = Inspector(|packet: &Packet, context: &PacketContext, lane| {
             let (place, known) = (packet.position(front, lane), context.neighbours);
             for (index, offset) in NEAR.into_iter().enumerate() {
                 assert_eq!(known.value(index)[lane], neighbour(front, &own, place, offset));
@@ -98,7 +98,7 @@ fn the_interleaved_walk_finds_the_leaf_that_a_plain_one_does() {
         study_in_style(info, &mut plane, &probe, Style::Smooth, &EffortSettings::THOROUGH).header;
     let classifier = Classifier::new(&header.tree);
     assert!(classifier.features().len() > 1);
-    let mut inspector = Inspector(|packet: &Packet, context: &Context, lane| {
+    let mut inspector = Inspector(|packet: &Packet, context: &PacketContext, lane| {
         assert!(FEATURES.iter().all(
             |&feature| packet.features[feature as usize][lane] < context.scales.levels(feature)
         ));
@@ -128,7 +128,7 @@ fn a_packet_is_named_as_each_of_its_values_is_and_the_names_lead_back() {
             let packet = Packet { count: LANES, prediction, sign, candidates, ..Packet::empty() };
             let token = Tokens::new(&packet, &values);
             let (names, raws) = tokenizer.symbols_of(&token);
-            assert_eq!(names, lanes(|lane| u32::from(tokenizer.name(token.lane(lane)))));
+            assert_eq!(names, lanes(|lane| u32::from(tokenizer.symbol(token.lane(lane)))));
             let meanings = lanes(|lane| symbols.meaning(names[lane] as u8) + raws[lane]);
             assert_eq!(Alphabet::values(&packet, &meanings, max_value), values);
         }

@@ -1,7 +1,7 @@
 //! Tracks the bias of another model in each of many contexts: how much more often a 1 occurred
 //! there than that model predicted.
 
-use super::table::Table;
+use super::table::ContextTable;
 use crate::coding::math::{bound, nearest};
 
 /// Both sums are stored as 24-bit fixed-point numbers, in units of 1/4096.
@@ -10,7 +10,7 @@ const MIDDLE: i32 = 1 << 23;
 
 /// Follows `N` contexts at a time. For each bit, call `aim`, `predict` and `update`.
 pub struct BiasCounts<const N: usize> {
-    table: Table<N>,
+    table: ContextTable<N>,
     /// For the current contexts: decaying sums of the other model's errors, and of its variances
     /// p(1 − p).
     errors: [f32; N],
@@ -19,14 +19,14 @@ pub struct BiasCounts<const N: usize> {
 
 impl<const N: usize> BiasCounts<N> {
     pub fn new(size_bits: u32) -> Self {
-        Self { table: Table::new(size_bits), errors: [0.0; N], variances: [0.0; N] }
+        Self { table: ContextTable::new(size_bits), errors: [0.0; N], variances: [0.0; N] }
     }
 
     /// Takes the hashes of the next bit's contexts, and prefetches their slots. Call it as early as
     /// possible.
     #[inline(always)]
-    pub fn aim(&mut self, names: &[u64; N]) {
-        self.table.aim(names);
+    pub fn aim(&mut self, keys: &[u64; N]) {
+        self.table.aim(keys);
     }
 
     /// Fills the first `N` of `inputs` with corrections to the other model's log-odds. Each is a

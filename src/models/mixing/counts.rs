@@ -1,6 +1,8 @@
 //! Running counts: adaptive estimates of the next bit, from what has followed each context so far.
 
-use super::table::Table;
+use super::table::ContextTable;
+use crate::census::RunUrn;
+use crate::coding::Coder;
 use crate::coding::math::{bound, nearest, stretch};
 
 /// Follows `N` contexts at a time. For each bit, call `aim`, `predict` and `update`.
@@ -9,7 +11,7 @@ use crate::coding::math::{bound, nearest, stretch};
 /// one, like a bit history in paq, is what has followed the same last few bits in any context of
 /// this kind.
 pub struct RunningCounts<const N: usize> {
-    table: Table<N>,
+    table: ContextTable<N>,
     /// For each current context: its running share of ones, and how many bits it has seen, up to
     /// 255.
     shares: [f32; N],
@@ -33,7 +35,7 @@ impl<const N: usize> RunningCounts<N> {
         };
         let after_history = vec![std::array::from_fn(guess); N];
         Self {
-            table: Table::new(size_bits),
+            table: ContextTable::new(size_bits),
             shares: [0.0; N],
             seen: [0.0; N],
             histories: [0; N],
@@ -46,8 +48,8 @@ impl<const N: usize> RunningCounts<N> {
     /// Takes the hashes of the next bit's contexts, and prefetches their slots. Call it as early as
     /// possible.
     #[inline(always)]
-    pub fn aim(&mut self, names: &[u64; N]) {
-        self.table.aim(names);
+    pub fn aim(&mut self, keys: &[u64; N]) {
+        self.table.aim(keys);
     }
 
     /// Fills the first `2 * N` of `inputs` with log-odds: the direct predictions, then the indirect
@@ -104,5 +106,24 @@ impl<const N: usize> RunningCounts<N> {
             after[self.histories[index] as usize % 256] = [self.learnt[index], self.weights[index]];
         }
         self.table.store(records);
+    }
+}
+
+/// An adaptive code for runs of flat pixels. It counts the pixels so far, with a 1 for each that
+/// ended a run.
+#[derive(Clone, Copy, Default)]
+pub struct LearntRuns(RunUrn);
+
+impl LearntRuns {
+    /// Codes a run as [`RunUrn::draw`] does, with odds from the runs so far.
+    pub fn draw(&mut self, coder: &mut impl Coder, zeros: u32, length: u32) -> u32 {
+        let RunUrn { ones, total } = self.0;
+        let zeros =
+            RunUrn { ones: ones + 1, total: total + length + 256 }.draw(coder, zeros, length);
+        let (ones, total) = (ones + u32::from(zeros < length), total + length.min(zeros + 1));
+        // Halving the counts lets the odds follow a page from margin to picture and back.
+        let kept = u32::from(ones >= 32);
+        self.0 = RunUrn { ones: ones >> kept, total: total >> kept };
+        zeros
     }
 }

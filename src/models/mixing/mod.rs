@@ -14,14 +14,12 @@ mod fields;
 mod mixer;
 mod network;
 mod packet_network;
-mod runs;
 mod table;
 
 pub use bias_counts::BiasCounts;
-pub use counts::RunningCounts;
+pub use counts::{LearntRuns, RunningCounts};
 pub use fields::{FieldContexts, Fields};
 pub use mixer::{AnyCoder, MixerSet, code_bit};
 pub use network::Network;
 pub use packet_network::PacketNetwork;
-pub use runs::LearntRuns;
 pub use table::{LINE, hash};

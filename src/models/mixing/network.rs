@@ -17,9 +17,9 @@ const HALFWAY: f32 = 20_000.0;
 /// The inputs of a layer that are not zero, as indices and values. Only their weights are read or
 /// updated.
 #[derive(Default)]
-pub struct Active(Vec<(usize, f32)>);
+pub struct SparseInputs(Vec<(usize, f32)>);
 
-impl Active {
+impl SparseInputs {
     #[inline(always)]
     pub fn clear(&mut self) {
         self.0.clear();
@@ -47,7 +47,7 @@ impl Active {
 struct Layer<const N: usize> {
     /// For each input, its weight in each of the `N` units.
     rows: Vec<Aligned<[f32; N]>>,
-    inputs: Active,
+    inputs: SparseInputs,
 }
 
 impl<const N: usize> Layer<N> {
@@ -60,7 +60,7 @@ impl<const N: usize> Layer<N> {
             rows: (0..inputs)
                 .map(|input| Aligned(std::array::from_fn(|unit| weight(input, unit))))
                 .collect(),
-            inputs: Active::default(),
+            inputs: SparseInputs::default(),
         }
     }
 
@@ -120,7 +120,7 @@ impl Network {
     }
 
     #[inline(always)]
-    pub fn inputs(&mut self) -> &mut Active {
+    pub fn inputs(&mut self) -> &mut SparseInputs {
         &mut self.first.inputs
     }
 

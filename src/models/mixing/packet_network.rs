@@ -39,8 +39,8 @@ struct Layer {
 impl Layer {
     fn new(inputs: usize, units: usize, spread: f32) -> Self {
         let weight = |index: usize, lane: usize| {
-            let name = hash(hash(units as u64, (index as u64) << 8), lane as u64);
-            ((name >> 48) as f32 / 32768.0 - 1.0) * spread
+            let key = hash(hash(units as u64, (index as u64) << 8), lane as u64);
+            ((key >> 48) as f32 / 32768.0 - 1.0) * spread
         };
         let count = inputs * units / LANES;
         Self {

@@ -5,8 +5,8 @@ use crate::vector::{prefetch, turn_by_turn};
 
 /// Mixes `value` into the hash of a context.
 #[inline(always)]
-pub fn hash(name: u64, value: u64) -> u64 {
-    let mixed = (name ^ value).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+pub fn hash(key: u64, value: u64) -> u64 {
+    let mixed = (key ^ value).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     mixed ^ mixed >> 29
 }
 
@@ -14,7 +14,7 @@ pub fn hash(name: u64, value: u64) -> u64 {
 pub const LINE: u64 = 8;
 
 /// Looks up `N` contexts at a time. A record has 48 bits, and is zero for a context that is new.
-pub struct Table<const N: usize> {
+pub struct ContextTable<const N: usize> {
     /// Each is a record in the low 48 bits, and 16 bits of the context's hash to detect collisions.
     slots: Vec<u64>,
     /// The first slot that is aligned to a cache line, and the number of slots from there on.
@@ -26,7 +26,7 @@ pub struct Table<const N: usize> {
 
 const CHECK: u64 = 0xffff << 48;
 
-impl<const N: usize> Table<N> {
+impl<const N: usize> ContextTable<N> {
     /// A table of 2 to the power `size_bits` slots.
     pub fn new(size_bits: u32) -> Self {
         let slots = vec![0; (1 << size_bits) + LINE as usize];
@@ -41,12 +41,11 @@ impl<const N: usize> Table<N> {
 
     /// Finds the slots of the next contexts, and prefetches them.
     #[inline(always)]
-    pub fn aim(&mut self, names: &[u64; N]) {
-        for (index, &context) in names.iter().enumerate() {
-            let name = hash(context / LINE, (index as u64) << 56);
-            self.places[index] =
-                self.first + ((name ^ (context % LINE)) as usize & (self.size - 1));
-            self.checks[index] = name & CHECK;
+    pub fn aim(&mut self, keys: &[u64; N]) {
+        for (index, &context) in keys.iter().enumerate() {
+            let key = hash(context / LINE, (index as u64) << 56);
+            self.places[index] = self.first + ((key ^ (context % LINE)) as usize & (self.size - 1));
+            self.checks[index] = key & CHECK;
         }
         for &place in &self.places {
             prefetch(self.slots.as_ptr().wrapping_add(place));

@@ -3,7 +3,7 @@
 
 use super::layers::{Layer, joint_layer, separate_layer};
 use crate::coding::Writer;
-use crate::models::colour::channels::{Role, difference_offset, plain_roles};
+use crate::models::colour::channels::{LayerRole, difference_offset, plain_roles};
 use crate::models::counting::Counting;
 use crate::models::grey::encode::choose_tiling;
 use crate::models::grey::{NextPlane, Planes};
@@ -39,9 +39,9 @@ pub fn choose_layers<'a>(
     } else {
         (shape.pixels() / 24).max(16_000)
     };
-    let trial = Trial::new(shape, pixels);
+    let trial = TrialBands::new(shape, pixels);
     let parts: Vec<Cow<[u16]>> = sources.iter().map(|source| trial.cut(source).into()).collect();
-    let arranged = |roles: Vec<Role>| (arrange(&parts, &roles, trial.shape, counting), roles);
+    let arranged = |roles: Vec<LayerRole>| (arrange(&parts, &roles, trial.shape, counting), roles);
     let mut all: Vec<_> = arrangements(channels, sources.len()).into_iter().map(arranged).collect();
     let entropy = |layers: &[Layer]| layers.iter().map(|layer| layer.probe.entropy).sum::<f32>();
     // In most images the probe already shows that differences win, and the plain channels need no
@@ -67,10 +67,10 @@ pub fn choose_layers<'a>(
 
 /// The arrangements worth trying: the sources as they are, and red and blue minus green, with green
 /// first or last. An alpha channel goes first, since it shows where the picture is.
-fn arrangements(channels: &[usize], sources: usize) -> Vec<Vec<Role>> {
+fn arrangements(channels: &[usize], sources: usize) -> Vec<Vec<LayerRole>> {
     let colours = if channels.len() < 3 { 1 } else { 1 + channels[1].max(channels[2]) };
-    let (green, others) = (Role { source: 0, base: None }, 1..colours);
-    let less_green = others.clone().map(|source| Role { source, base: Some(0) });
+    let (green, others) = (LayerRole { source: 0, base: None }, 1..colours);
+    let less_green = others.clone().map(|source| LayerRole { source, base: Some(0) });
     let mut all = vec![plain_roles(colours)];
     if !others.is_empty() {
         all.push([green].into_iter().chain(less_green.clone()).collect());
@@ -78,7 +78,7 @@ fn arrangements(channels: &[usize], sources: usize) -> Vec<Vec<Role>> {
     }
     for roles in &mut all {
         let at = if matches!(channels.len(), 2 | 4) { 0 } else { colours };
-        roles.splice(at..at, (colours..sources).map(|source| Role { source, base: None }));
+        roles.splice(at..at, (colours..sources).map(|source| LayerRole { source, base: None }));
     }
     all
 }
@@ -86,12 +86,12 @@ fn arrangements(channels: &[usize], sources: usize) -> Vec<Vec<Role>> {
 /// Makes a layer for each of `roles`.
 fn arrange<'a>(
     sources: &[Cow<'a, [u16]>],
-    roles: &[Role],
+    roles: &[LayerRole],
     shape: Shape,
     counting: Counting,
 ) -> Vec<Layer<'a>> {
     let offset = difference_offset(shape.maxval);
-    let layer = |&role: &Role| {
+    let layer = |&role: &LayerRole| {
         let own = &sources[role.source];
         let difference =
             |(&value, &base): (&u16, &u16)| value.wrapping_add(offset).wrapping_sub(base);
@@ -105,14 +105,14 @@ fn arrange<'a>(
 }
 
 /// Bands of rows from across an image, stacked into a small image that stands for it.
-struct Trial {
+struct TrialBands {
     shape: Shape,
     bands: Vec<Range<usize>>,
     /// The size of the image divided by the size of the bands.
     scale: f64,
 }
 
-impl Trial {
+impl TrialBands {
     fn new(whole: Shape, pixels: usize) -> Self {
         let count = (pixels / whole.width / BAND).max(2);
         let (count, rows) =

@@ -1,6 +1,6 @@
 //! Finds the frames that are exact repeats, and those that are alike enough to share a model.
 
-use crate::models::frames::contents::{Frame, most_stacked};
+use crate::models::frames::{Frame, most_stacked};
 use crate::models::grey::encode::Probe;
 use crate::models::mixing::hash;
 use crate::raster::{Raster, Samples, Shape};
@@ -63,7 +63,7 @@ pub fn sort_frames(frames: &[&Samples]) -> Vec<Frame> {
 
 fn fingerprint(values: &[u16]) -> u64 {
     let word = |four: &[u16]| four.iter().fold(0, |word, &value| word << 16 | u64::from(value));
-    values.chunks(4).fold(0, |name, four| hash(name, word(four)))
+    values.chunks(4).fold(0, |key, four| hash(key, word(four)))
 }
 
 /// Two figures of a [`Probe`] of a frame's first channel. A small frame has none.

@@ -3,9 +3,8 @@
 //! The paper counts exact blocks, but blocks of many levels hardly ever recur. So the census counts
 //! classes of neighbourhoods, told apart by these small numbers. `measure.rs` computes them.
 
-use super::candidate::CONFIDENCE_LEVELS;
-use super::matches::ORDERS;
-use super::plane::PlaneInfo;
+use super::matches::{CONFIDENCE_LEVELS, ORDERS};
+use super::plane::ScanInfo;
 use crate::version::{Capability, Version};
 
 /// A feature's place in this list is its number in the format. "Error" is a value minus its
@@ -98,7 +97,7 @@ const BRIGHTNESS_LEVELS: u8 = 64;
 pub(super) const SLICE_LEVELS: u8 = 32;
 
 impl Scales {
-    pub fn new(info: PlaneInfo) -> Self {
+    pub fn new(info: ScanInfo) -> Self {
         let max_value = info.max_value;
         let bits = (max_value.max(128).ilog2() + 1) as i32;
         Self {

@@ -4,18 +4,60 @@
 //! match and run models. This is what compresses screenshots and drawings, where patterns recur
 //! exactly.
 
-use super::candidate::{
-    CHECK_MASK, CONFIDENCE_MASK, CONFIDENCE_SHIFT, Candidates, MOST_REPEATS, SIZE_SHIFT, UNVARIED,
-    VALUE_MASK,
-};
 use super::neighbours::{Cells, Floats, Neighbours, WEST};
-use super::plane::PlaneInfo;
+use super::plane::ScanInfo;
 use super::ring::Ring;
 use super::wavefront::Wavefront;
 use crate::coding::math::nearest;
 use crate::vector::{LANES, lanes, pick, turn_by_turn, whole};
 use crate::version::Capability;
 use std::ops::Range;
+
+/// Stands for "no candidate". No pixel has this value.
+pub const NONE: i32 = -1;
+
+/// A table entry holds the value in bits 0 to 15, its confidence in bits 16 to 20, and the top 11
+/// bits of the context's hash as a check.
+const VALUE_MASK: u32 = 0xffff;
+const CONFIDENCE_SHIFT: u32 = 16;
+const CONFIDENCE_MASK: u32 = CONFIDENCE_LEVELS as u32 - 1;
+const SIZE_SHIFT: u32 = 21;
+const CHECK_MASK: u32 = !0 << SIZE_SHIFT;
+/// The low four bits of a confidence count how often the value has repeated.
+const MOST_REPEATS: u32 = 15;
+/// The top bit of a confidence: no other value has ever followed this context.
+const UNVARIED: u32 = 16;
+pub const CONFIDENCE_LEVELS: u8 = 32;
+
+/// A match for each pixel of a packet. Each is a table entry with the size of its context in place
+/// of the check, or zero if there is no match.
+#[derive(Clone, Copy, Default)]
+pub struct Candidates([u32; LANES]);
+
+impl Candidates {
+    /// The value that each match predicts, or [`NONE`].
+    #[inline(always)]
+    pub fn values(&self) -> [i32; LANES] {
+        lanes(|lane| if self.0[lane] == 0 { NONE } else { (self.0[lane] & VALUE_MASK) as i32 })
+    }
+
+    #[inline(always)]
+    pub fn confidences(&self) -> [i32; LANES] {
+        lanes(|lane| (self.0[lane] >> CONFIDENCE_SHIFT & CONFIDENCE_MASK) as i32)
+    }
+
+    /// The size of each match's context: [`ORDERS`] for the largest, down to 0 for no match.
+    #[inline(always)]
+    pub fn sizes(&self) -> [i32; LANES] {
+        lanes(|lane| (self.0[lane] >> SIZE_SHIFT) as i32)
+    }
+
+    /// The size and the confidence at one pixel, as one number.
+    #[inline(always)]
+    pub fn strength(&self, lane: usize) -> u64 {
+        (self.0[lane] >> CONFIDENCE_SHIFT).into()
+    }
+}
 
 /// The number of context sizes. Order 0 has about 50 pixels, and orders 1 to 3 have 12, 6 and 3.
 pub const ORDERS: usize = 4;
@@ -32,7 +74,7 @@ pub struct Matches {
     reference: [u32; LANES],
     /// For each order and each pixel of the packet: the context's hash, its table slot, and the
     /// entry there.
-    pub names: [[u32; LANES]; ORDERS],
+    pub keys: [[u32; LANES]; ORDERS],
     slots: [[u32; LANES]; ORDERS],
     found: [[u32; LANES]; ORDERS],
 
@@ -74,13 +116,13 @@ fn slot_mask(entries: &[u32]) -> usize {
 
 /// One round of a multiplicative hash.
 #[inline(always)]
-fn stir(name: u32) -> u32 {
-    let product = name.wrapping_mul(MULTIPLIER);
+fn stir(key: u32) -> u32 {
+    let product = key.wrapping_mul(MULTIPLIER);
     product ^ product >> 15
 }
 
 impl Matches {
-    pub fn new(info: PlaneInfo, orders: u8, keeps_rate: bool) -> Self {
+    pub fn new(info: ScanInfo, orders: u8, keeps_rate: bool) -> Self {
         let front = info.front;
         // In a later channel the smallest context has no neighbours, only the pixel's earlier
         // channels. It then works as a cache of colours.
@@ -99,7 +141,7 @@ impl Matches {
             miss_rates: Ring::new(front),
             miss_rate: [0.0; LANES],
             reference: [0; LANES],
-            names: Default::default(),
+            keys: Default::default(),
             slots: Default::default(),
             found: Default::default(),
 
@@ -137,36 +179,36 @@ impl Matches {
     }
 
     #[inline(always)]
-    fn name_subblocks(&mut self, cells: &Cells) {
-        let mut name = self.reference;
+    fn hash_contexts(&mut self, cells: &Cells) {
+        let mut key = self.reference;
         let [smallest, small] = self.small_ends;
         for (order, indices) in [(3, 0..smallest), (2, smallest..small), (1, small..12)] {
             if !self.reaches(order) {
                 return;
             }
             for index in indices {
-                name = extend_name(name, self.pixels.get(cells.near(index)));
+                key = extend_key(key, self.pixels.get(cells.near(index)));
             }
-            self.names[order] = name;
+            self.keys[order] = key;
         }
         if self.reaches(0) {
             for index in ROW_ENDS {
-                name = extend_name(name, self.rows.get(cells.near(index)));
+                key = extend_key(key, self.rows.get(cells.near(index)));
             }
-            self.names[0] = name;
+            self.keys[0] = key;
         }
     }
 
     /// Finds the `first` and `second` matches of the current packet.
     #[inline(always)]
     pub fn look_up(&mut self, neighbours: &Neighbours) {
-        self.name_subblocks(&neighbours.cells);
+        self.hash_contexts(&neighbours.cells);
         // Load the entries of all orders before using any, so that the cache misses overlap.
         let (entries, last) = (&self.entries[..], slot_mask(&self.entries));
         for (order, table) in in_use(self.orders).zip(0u32..) {
             self.slots[order] = lanes(|lane| {
                 table << self.size_bits
-                    | self.names[order][lane].wrapping_mul(MULTIPLIER) >> (32 - self.size_bits)
+                    | self.keys[order][lane].wrapping_mul(MULTIPLIER) >> (32 - self.size_bits)
             });
             for (found, &slot) in self.found[order].iter_mut().zip(&self.slots[order]) {
                 turn_by_turn();
@@ -175,11 +217,11 @@ impl Matches {
         }
         let (mut first, mut second) = ([0; LANES], [0; LANES]);
         for order in in_use(self.orders).rev() {
-            let (entries, names) = (whole(self.found[order]), &self.names[order]);
+            let (entries, keys) = (whole(self.found[order]), &self.keys[order]);
             let size = ((ORDERS - order) as u32) << SIZE_SHIFT;
             let found = lanes(|lane| {
                 // If the check agrees, the XOR clears it and leaves the confidence and the value.
-                let rest = entries[lane] ^ names[lane] & CHECK_MASK;
+                let rest = entries[lane] ^ keys[lane] & CHECK_MASK;
                 if (1 << CONFIDENCE_SHIFT..1 << SIZE_SHIFT).contains(&rest) {
                     rest | size
                 } else {
@@ -213,7 +255,7 @@ impl Matches {
                 } else {
                     (if confidence == 0 { UNVARIED + 1 } else { 1 }) << CONFIDENCE_SHIFT | value
                 };
-                self.names[order][lane] & CHECK_MASK | entry
+                self.keys[order][lane] & CHECK_MASK | entry
             });
             let (last, table) = (slot_mask(&self.entries), &mut self.entries[..]);
             for (&slot, entry) in slots[..count].iter().zip(whole(entries)) {
@@ -253,6 +295,6 @@ impl Matches {
 }
 
 #[inline(always)]
-fn extend_name(name: [u32; LANES], part: [u32; LANES]) -> [u32; LANES] {
-    lanes(|lane| (name[lane] ^ part[lane]).wrapping_mul(MULTIPLIER).rotate_left(13))
+fn extend_key(key: [u32; LANES], part: [u32; LANES]) -> [u32; LANES] {
+    lanes(|lane| (key[lane] ^ part[lane]).wrapping_mul(MULTIPLIER).rotate_left(13))
 }

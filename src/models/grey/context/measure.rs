@@ -11,7 +11,7 @@ use crate::coding::math::{bound, nearest};
 use crate::vector::{LANES, lanes};
 
 /// All that the scan knows around a packet. The features are computed from it.
-pub struct Context<'a> {
+pub struct PacketContext<'a> {
     pub scales: Scales,
     pub neighbours: &'a Neighbours<'a>,
     pub blender: &'a BlendedPredictor,
@@ -20,7 +20,7 @@ pub struct Context<'a> {
     pub wide_error: Floats,
 }
 
-impl Context<'_> {
+impl PacketContext<'_> {
     /// The level of one feature at each pixel of a packet.
     #[inline(always)]
     pub fn measure(&self, feature: Feature, packet: &Packet) -> [i32; LANES] {

@@ -10,7 +10,6 @@
 //! the format, down to the order of floating-point sums.
 
 mod blend;
-mod candidate;
 mod features;
 mod matches;
 mod measure;
@@ -24,15 +23,14 @@ mod scan;
 mod tiling;
 mod wavefront;
 
-pub use candidate::NONE;
 pub use features::{FEATURES, Feature, Scales, features_of};
-pub use matches::{ALL_ORDERS, Matches};
-pub use measure::Context;
+pub use matches::{ALL_ORDERS, Matches, NONE};
+pub use measure::PacketContext;
 pub use neighbours::{AROUND, Floats, NEAR, NORTH, NORTH_EAST, NORTH_WEST, WEST};
 pub use packet::{CANDIDATES, Packet};
-pub use plane::{PlaneInfo, PlaneModel};
+pub use plane::{PlaneModel, ScanInfo};
 pub use predictor::{COEFFICIENT_SCALE, MAX_COEFFICIENT, MAX_TAPS, Predictor, Taps};
-pub use reference::{MAX_REFERENCES, Plane};
+pub use reference::{MAX_REFERENCES, PlaneSlice};
 pub use ring::Ring;
 pub use scan::{Visitor, scan};
 pub use tiling::{MAX_LOCKSTEP, Tiling};

@@ -1,7 +1,7 @@
 //! A packet: the pixels that are predicted and classified together, one in each lane of a vector.
 
-use super::candidate::NONE;
 use super::features::FEATURES;
+use super::matches::NONE;
 use super::neighbours::Floats;
 use super::wavefront::{SKEW, Wavefront};
 use crate::vector::{LANES, lanes, lanes_above, whole};

@@ -1,7 +1,7 @@
 //! The parameters of a scan: the geometry and references of a slice run, and its prediction model.
 
 use super::predictor::Predictor;
-use super::reference::Plane;
+use super::reference::PlaneSlice;
 use super::wavefront::Wavefront;
 use crate::version::Version;
 use std::ops::Range;
@@ -9,7 +9,7 @@ use std::ops::Range;
 /// The geometry and the references of a slice run: consecutive slices that share a header and
 /// counts.
 #[derive(Clone, Copy)]
-pub struct PlaneInfo<'a> {
+pub struct ScanInfo<'a> {
     pub version: Version,
     pub front: Wavefront,
     pub max_value: u16,
@@ -18,12 +18,12 @@ pub struct PlaneInfo<'a> {
     /// How many preceding slices of the same plane each slice is predicted from.
     pub earlier_slices: usize,
     /// The earlier planes that it is predicted from, each as its slices.
-    pub earlier_planes: &'a [Vec<Plane>],
+    pub earlier_planes: &'a [Vec<PlaneSlice>],
     /// Whether a later plane will be predicted from this one. If so, the scan keeps its errors.
     pub is_reference: bool,
 }
 
-impl PlaneInfo<'_> {
+impl ScanInfo<'_> {
     pub fn slices(self) -> Range<usize> {
         self.first_slice..self.first_slice + self.slice_count
     }
@@ -38,7 +38,7 @@ impl PlaneInfo<'_> {
 
     /// The values and errors of each reference of a slice, given all the slices `before` it. An
     /// earlier slice has no stored errors.
-    pub fn references<'b>(self, before: &'b [Plane]) -> Vec<(&'b [u16], &'b [f32])>
+    pub fn references<'b>(self, before: &'b [PlaneSlice]) -> Vec<(&'b [u16], &'b [f32])>
     where
         Self: 'b,
     {

@@ -13,7 +13,7 @@ pub const MAX_REFERENCES: usize = 2;
 
 /// The pixels of one slice, in the order of the scan: diagonal by diagonal.
 #[derive(Clone, Default)]
-pub struct Plane {
+pub struct PlaneSlice {
     pub values: Vec<u16>,
     /// Each value minus its unrounded prediction. Empty unless a later plane refers to this one.
     pub errors: Vec<f32>,

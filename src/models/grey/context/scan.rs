@@ -5,11 +5,11 @@
 use super::blend::BlendedPredictor;
 use super::features::{Feature, Scales};
 use super::matches::Matches;
-use super::measure::Context;
+use super::measure::PacketContext;
 use super::neighbours::{Cells, Floats, NORTH, Neighbours, WEST};
 use super::packet::Packet;
-use super::plane::{PlaneInfo, PlaneModel};
-use super::reference::{Plane, Reference};
+use super::plane::{PlaneModel, ScanInfo};
+use super::reference::{PlaneSlice, Reference};
 use super::ring::Ring;
 use super::wavefront::{BATCH, Cell, Wavefront};
 use crate::coding::math::nearest;
@@ -27,16 +27,16 @@ pub trait Visitor {
     }
     /// Handles one packet. An encoder is given the `values`. A reader is given zeros, and fills
     /// them in.
-    fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]);
+    fn packet(&mut self, packet: &Packet, context: &PacketContext, values: &mut [i32; LANES]);
 }
 
 /// Scans the slice run that `info` describes. `slices` holds all the slices of the plane. Of the
 /// features, only those listed are measured.
 pub fn scan(
-    info: PlaneInfo,
+    info: ScanInfo,
     model: &PlaneModel,
     features: &[Feature],
-    slices: &mut [Plane],
+    slices: &mut [PlaneSlice],
     visitor: &mut impl Visitor,
 ) {
     let keeps_rate = features.contains(&Feature::MissRate);
@@ -72,12 +72,12 @@ struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     fn new(
-        info: PlaneInfo<'a>,
+        info: ScanInfo<'a>,
         model: &PlaneModel,
-        before: &'a [Plane],
+        before: &'a [PlaneSlice],
         matches: Option<Matches>,
     ) -> Self {
-        let PlaneInfo { front, max_value, .. } = info;
+        let ScanInfo { front, max_value, .. } = info;
         let reference = |(values, errors)| Reference::new(front, values, errors);
         Self {
             scales: Scales::new(info),
@@ -98,12 +98,12 @@ impl<'a> Scanner<'a> {
 
     fn visit_slice(
         &mut self,
-        info: PlaneInfo,
+        info: ScanInfo,
         features: &[Feature],
-        plane: &mut Plane,
+        plane: &mut PlaneSlice,
         visitor: &mut impl Visitor,
     ) {
-        let PlaneInfo { front, is_reference, .. } = info;
+        let ScanInfo { front, is_reference, .. } = info;
         // Padding, so that the last packet can be loaded as a whole vector.
         plane.values.resize(front.pixels() + LANES, 0);
         plane.errors = vec![0.0; if is_reference { plane.values.len() } else { 0 }];
@@ -178,7 +178,7 @@ impl<'a> Scanner<'a> {
             if let Some(matches) = &mut self.matches {
                 find_candidates(matches, neighbours, packet);
             }
-            let context = Context {
+            let context = PacketContext {
                 scales: self.scales,
                 neighbours,
                 blender,
@@ -253,7 +253,7 @@ fn find_candidates(matches: &mut Matches, neighbours: &Neighbours, packet: &mut 
 }
 
 #[inline(always)]
-fn measure_features(context: &Context, features: &[Feature], packet: &mut Packet) {
+fn measure_features(context: &PacketContext, features: &[Feature], packet: &mut Packet) {
     vectorised(
         #[inline(always)]
         || {

@@ -6,7 +6,7 @@
 //! one is thus at the same position in the slice before.
 
 use super::packet::Packet;
-use super::reference::Plane;
+use super::reference::PlaneSlice;
 use super::wavefront::{SKEW, Wavefront};
 use crate::coding::{Coder, Damaged};
 use crate::vector::LANES;
@@ -140,18 +140,18 @@ impl Tiling {
     }
 
     /// Reorders an image from rows into slices. Padding is zero.
-    pub fn cut(self, values: &[u16]) -> Vec<Plane> {
+    pub fn cut(self, values: &[u16]) -> Vec<PlaneSlice> {
         let cut = |slice| {
             let mut skewed = vec![0; self.front.pixels() + LANES];
             self.for_each_pixel(slice, |to, from| skewed[to] = values[from]);
-            Plane { values: skewed, errors: Vec::new() }
+            PlaneSlice { values: skewed, errors: Vec::new() }
         };
         (0..self.slices()).map(cut).collect()
     }
 
     /// The inverse of [`Tiling::cut`].
     #[inline(never)]
-    pub fn join(self, slices: &[Plane]) -> Vec<u16> {
+    pub fn join(self, slices: &[PlaneSlice]) -> Vec<u16> {
         let mut values = vec![0; self.width * self.height];
         for (slice, plane) in slices.iter().enumerate() {
             let (values, skewed) = (&mut values[..], &plane.values[..]);

@@ -4,10 +4,10 @@
 use super::excerpt::on_excerpt;
 use super::fitting::fit;
 use super::probe::Probe;
-use super::sampling::{Budget, Grown, grow_tree};
+use super::sampling::{GrownTree, TreeBudget, grow_tree};
 use super::settings::EffortSettings;
 use crate::models::counting::Counting;
-use crate::models::grey::context::{Plane, PlaneInfo, PlaneModel, Predictor};
+use crate::models::grey::context::{PlaneModel, PlaneSlice, Predictor, ScanInfo};
 
 /// The combinations of predictor and match model that the encoder considers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,8 +61,8 @@ impl Trials {
     /// Runs the trials on an excerpt. If only one style is plausible, or at `--fast`, it takes the
     /// likeliest with no trial.
     pub fn to_choose(
-        info: PlaneInfo,
-        slices: &mut [Plane],
+        info: ScanInfo,
+        slices: &mut [PlaneSlice],
         probe: &Probe,
         counting: Counting,
     ) -> Self {
@@ -80,8 +80,8 @@ impl Trials {
     /// Tries every plausible style on all of `info`'s slices. If the plane is a reference, `slices`
     /// is left holding the prediction errors of the best style.
     pub fn run(
-        info: PlaneInfo,
-        slices: &mut [Plane],
+        info: ScanInfo,
+        slices: &mut [PlaneSlice],
         probe: &Probe,
         settings: &EffortSettings,
     ) -> Self {
@@ -127,12 +127,12 @@ impl Trials {
 
 /// Fits the predictor of a style, picks its alphabet and grows its tree.
 pub fn study_in_style(
-    info: PlaneInfo,
-    slices: &mut [Plane],
+    info: ScanInfo,
+    slices: &mut [PlaneSlice],
     probe: &Probe,
     style: Style,
     settings: &EffortSettings,
-) -> Grown {
+) -> GrownTree {
     let predictor = match style {
         Style::Drawn => Predictor::median(info.reference_count()),
         _ => fit_linear(info, slices, probe, settings),
@@ -141,15 +141,15 @@ pub fn study_in_style(
 }
 
 fn fit_linear(
-    info: PlaneInfo,
-    slices: &mut [Plane],
+    info: ScanInfo,
+    slices: &mut [PlaneSlice],
     probe: &Probe,
     settings: &EffortSettings,
 ) -> Predictor {
     let is_long_stack = info.pixels() > 1 << 20 && info.slice_count > 1;
     let pixels = if is_long_stack { settings.fitted_in_stack } else { settings.fitted };
     fit(
-        PlaneInfo { is_reference: false, ..info },
+        ScanInfo { is_reference: false, ..info },
         slices,
         settings.limits(info, probe),
         pixels,
@@ -159,20 +159,20 @@ fn fit_linear(
 
 /// Completes the model around a fitted `predictor`, and grows its tree.
 fn grow_in_style(
-    info: PlaneInfo,
-    slices: &mut [Plane],
+    info: ScanInfo,
+    slices: &mut [PlaneSlice],
     probe: &Probe,
     style: Style,
     predictor: Predictor,
     settings: &EffortSettings,
-) -> Grown {
+) -> GrownTree {
     let predictor = Predictor { snaps: style == Style::Lattice, ..predictor };
     let (model, budget) = if matches!(style, Style::Drawn | Style::Mixed) {
         let matching = if info.is_deep() { settings.deep_matching } else { settings.matching };
         let model = PlaneModel { predictor, match_orders: matching.orders, flat: matching.flat };
         (
             model,
-            Budget {
+            TreeBudget {
                 features: matching.features,
                 busy: probe.busy.min(0.5),
                 ..settings.budget(info)
@@ -184,7 +184,7 @@ fn grow_in_style(
         let flat = u8::from(probe.flat > if info.is_deep() { 0.1 } else { 0.45 });
         (
             PlaneModel { predictor, match_orders: 0, flat },
-            Budget { busy: if flat > 0 { probe.busy } else { 1.0 }, ..settings.budget(info) },
+            TreeBudget { busy: if flat > 0 { probe.busy } else { 1.0 }, ..settings.budget(info) },
         )
     };
     // With matches, sample a larger area: most of it will be flat, and the match model must warm

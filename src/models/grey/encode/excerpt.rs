@@ -1,6 +1,6 @@
 //! Excerpts: bands of rows from across a plane, stacked into a small plane that is quick to study.
 
-use crate::models::grey::context::{Plane, PlaneInfo, SKEW, Wavefront};
+use crate::models::grey::context::{PlaneSlice, SKEW, ScanInfo, Wavefront};
 use std::ops::Range;
 
 /// The rows in each band.
@@ -19,10 +19,10 @@ const MOST_BANDED: usize = 4;
 /// Runs `action` on an excerpt of about `pixels` pixels: bands from some slices of a run, and the
 /// same bands of their references. A run that is small enough is passed whole.
 pub fn on_excerpt<R>(
-    info: PlaneInfo,
-    slices: &mut [Plane],
+    info: ScanInfo,
+    slices: &mut [PlaneSlice],
     pixels: usize,
-    action: impl FnOnce(PlaneInfo, &mut [Plane]) -> R,
+    action: impl FnOnce(ScanInfo, &mut [PlaneSlice]) -> R,
 ) -> R {
     let banded = (pixels / (2 * BAND * info.front.width * info.front.tiles)).clamp(1, MOST_BANDED);
     let count = (pixels / info.front.pixels()).max(banded).min(info.slice_count);
@@ -33,7 +33,7 @@ pub fn on_excerpt<R>(
     let all = 0..info.front.pixels();
     let (front, pieces) = bands.unwrap_or((info.front, vec![all]));
     let cut = |(values, errors): (&[u16], &[f32])| {
-        let mut part = Plane::default();
+        let mut part = PlaneSlice::default();
         for piece in &pieces {
             part.values.extend(&values[piece.clone()]);
             part.errors.extend(errors.get(piece.clone()).unwrap_or_default());
@@ -48,7 +48,7 @@ pub fn on_excerpt<R>(
             parts.push(cut(reference));
         }
     }
-    let part = PlaneInfo {
+    let part = ScanInfo {
         front,
         first_slice: 0,
         slice_count: count,

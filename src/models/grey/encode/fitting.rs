@@ -5,13 +5,13 @@
 //! which it has the greatest weight in the blend.
 
 use super::excerpt::{is_seam, on_excerpt};
-use super::moments::Moments;
+use crate::coding::encode::least_squares::{Ridge, solve};
 use crate::coding::math::{bound, nearest};
 use crate::models::grey::context::{
-    COEFFICIENT_SCALE, Context, MAX_COEFFICIENT, MAX_TAPS, NORTH, NORTH_EAST, NORTH_WEST, Packet,
-    Plane, PlaneInfo, PlaneModel, Predictor, Taps, Visitor, WEST, scan,
+    COEFFICIENT_SCALE, MAX_COEFFICIENT, MAX_TAPS, NORTH, NORTH_EAST, NORTH_WEST, Packet,
+    PacketContext, PlaneModel, PlaneSlice, Predictor, ScanInfo, Taps, Visitor, WEST, scan,
 };
-use crate::vector::{LANES, lanes, pick, turn_by_turn};
+use crate::vector::{LANES, add_scaled, lanes, pick, turn_by_turn};
 
 /// How much a pixel's own squared error lowers its weight in the fit, beside the variance nearby.
 const OUTLIER: f32 = 0.05;
@@ -33,8 +33,8 @@ pub struct FitLimits {
 /// Fits a predictor to an excerpt of about `pixels` pixels. `busy` is the share of them expected
 /// outside flat packets, which are skipped.
 pub fn fit(
-    info: PlaneInfo,
-    slices: &mut [Plane],
+    info: ScanInfo,
+    slices: &mut [PlaneSlice],
     limits: FitLimits,
     pixels: usize,
     busy: f32,
@@ -45,8 +45,8 @@ pub fn fit(
 }
 
 fn fit_to_all(
-    info: PlaneInfo,
-    slices: &mut [Plane],
+    info: ScanInfo,
+    slices: &mut [PlaneSlice],
     limits: FitLimits,
     has_seams: bool,
     busy: f32,
@@ -105,7 +105,7 @@ struct Fitter {
 
 impl Visitor for Fitter {
     #[inline(always)]
-    fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {
+    fn packet(&mut self, packet: &Packet, context: &PacketContext, values: &mut [i32; LANES]) {
         let blender = context.blender;
         let (mut heaviest, mut most_weight) = ([0; LANES], [0.0; LANES]);
         for (index, (_, &weight)) in blender.guesses_and_weights().enumerate() {
@@ -152,7 +152,7 @@ impl Visitor for Fitter {
 /// One of sixteen classes: along which of four directions the values change least, how clearly,
 /// and whether they change much at all.
 #[inline(always)]
-fn direction(context: &Context, lane: usize) -> usize {
+fn direction(context: &PacketContext, lane: usize) -> usize {
     let change = |one, other| {
         (context.neighbours.value(one)[lane] - context.neighbours.value(other)[lane]).abs()
     };
@@ -173,4 +173,34 @@ fn direction(context: &Context, lane: usize) -> usize {
     let least = (0..4).min_by(|&one, &other| changes[one].total_cmp(&changes[other])).unwrap_or(0);
     let total = changes.iter().sum::<f32>();
     least + 4 * usize::from(total < 7.0 * changes[least] + 8.0) + 8 * usize::from(total > 80.0)
+}
+
+/// The normal equations of one expert: weighted sums of products of the taps, with the target as
+/// one more tap.
+struct Moments {
+    taps: usize,
+    stride: usize,
+    /// The lower triangle of the matrix. Each row is padded to whole vectors.
+    sums: Vec<f32>,
+}
+
+impl Moments {
+    fn new(taps: usize) -> Self {
+        let stride = (taps + 1).next_multiple_of(LANES);
+        Self { taps, stride, sums: vec![0.0; stride * (taps + 1)] }
+    }
+
+    /// Adds one sample. `row` holds its taps, and then its target.
+    #[inline(always)]
+    fn add(&mut self, row: &[f32; MAX_TAPS], weight: f32) {
+        for (index, sums) in self.sums.chunks_exact_mut(self.stride).enumerate() {
+            add_scaled(&mut sums[..(index + 1).next_multiple_of(LANES)], weight * row[index], row);
+        }
+    }
+
+    /// The weight of each tap.
+    fn solve(&self) -> Vec<f64> {
+        let ridge = Ridge { scale: 1.00002, offset: 4.0 };
+        solve(self.taps, ridge, &|row, column| self.sums[row * self.stride + column].into())
+    }
 }

@@ -9,14 +9,12 @@
 mod choice;
 mod excerpt;
 mod fitting;
-mod moments;
 mod probe;
 mod record;
 mod runs;
 mod sampling;
 mod settings;
 mod symbols;
-mod tokens;
 mod write;
 
 #[cfg(test)]
@@ -26,5 +24,5 @@ pub use runs::choose_tiling;
 #[cfg(test)]
 pub use settings::EffortSettings;
 #[cfg(test)]
-pub use tokens::{Tokenizer, Tokens};
-pub use write::{PlaneWriter, RunStudy};
+pub use symbols::{Tokenizer, Tokens};
+pub use write::{PlaneWriter, SliceRunStudy};

@@ -37,7 +37,7 @@ impl Probe {
         let (mut median_digits, mut smooth_digits) = (0, 0);
         let rows = values.chunks_exact(width);
         for (above, here) in rows.clone().zip(rows.skip(1)).step_by((values.len() / PIXELS) | 1) {
-            let mut run = 0u64;
+            let mut last_four = 0u64;
             for (above, here) in above.windows(2).zip(here.windows(2)) {
                 let [corner, north, west, value] =
                     [above[0], above[1], here[0], here[1]].map(|value| i32::from(map(value)));
@@ -47,13 +47,13 @@ impl Probe {
                 smooth_digits +=
                     bit_length(value.abs_diff((3 * (west + north) - 2 * corner + 2) >> 2));
                 flat += u32::from((value == west) | (value == north));
-                run = run << 16 | value as u64;
+                last_four = last_four << 16 | value as u64;
                 // Noise on a flat ground repeats by chance, so only clear changes count.
                 if value.abs_diff(west) > u32::from(max_value / 16).min(8) {
-                    let name = hash(run, 0);
+                    let key = hash(last_four, 0);
                     repeated += u32::from(
-                        std::mem::replace(&mut seen[(name >> 52) as usize], name as u16)
-                            == name as u16,
+                        std::mem::replace(&mut seen[(key >> 52) as usize], key as u16)
+                            == key as u16,
                     );
                     changing += 1;
                 }

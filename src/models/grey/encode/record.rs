@@ -2,20 +2,20 @@
 //! every pixel. The tree is then pruned by the true counts, and the record is coded with no second
 //! scan.
 
-use super::tokens::{Tokenizer, Tokens};
+use super::symbols::{Tokenizer, Tokens};
 use crate::census::Census;
 use crate::census::encode::{Draw, SplitPenalty};
 use crate::coding::math::log2;
 use crate::coding::{Damaged, Writer};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
-use crate::models::grey::context::{Context, Packet, Plane, PlaneInfo, Visitor, scan};
+use crate::models::grey::context::{Packet, PacketContext, PlaneSlice, ScanInfo, Visitor, scan};
 use crate::models::grey::sent::code_census;
 use crate::models::grey::tree::{Classifier, FLAT_LEAF, PlaneHeader};
 use crate::vector::{LANES, lanes};
 
 /// The leaf and the symbol of every pixel of a slice run, and their counts, before pruning.
-pub struct Recorded {
+pub struct RecordedDraws {
     pub census: Census,
     draws: Vec<Draw>,
     /// For each draw, which tile of its slice it belongs to. Empty if a slice has only one tile.
@@ -25,7 +25,7 @@ pub struct Recorded {
 }
 
 /// Scans a slice run with the model and the tree of `header`.
-pub fn record(info: PlaneInfo, header: &PlaneHeader, slices: &mut [Plane]) -> Recorded {
+pub fn record(info: ScanInfo, header: &PlaneHeader, slices: &mut [PlaneSlice]) -> RecordedDraws {
     let (symbols, classifier) = (header.symbols(info), Classifier::new(&header.tree));
     let mut recorder = Recorder {
         tokenizer: &Tokenizer::new(&symbols, info.max_value),
@@ -37,7 +37,7 @@ pub fn record(info: PlaneInfo, header: &PlaneHeader, slices: &mut [Plane]) -> Re
     };
     scan(info, &header.model, &classifier.features(), slices, &mut recorder);
     let Recorder { draws, tiles, starts, .. } = recorder;
-    Recorded {
+    RecordedDraws {
         census: Census::of_draws(header.tree.clone(), symbols.count(), &draws),
         draws,
         tiles,
@@ -45,12 +45,12 @@ pub fn record(info: PlaneInfo, header: &PlaneHeader, slices: &mut [Plane]) -> Re
     }
 }
 
-impl Recorded {
+impl RecordedDraws {
     /// Adds the estimated bits of each tile to its entry in `tile_bits`, if it has one. The plane
     /// has `slices` slices. `frames` uses the result to judge whether stacking the frames paid.
     pub fn add_tile_bits(
         &self,
-        info: PlaneInfo,
+        info: ScanInfo,
         header: &PlaneHeader,
         slices: usize,
         tile_bits: &mut [f64],
@@ -83,9 +83,9 @@ impl Recorded {
 /// Prunes the tree of a [recorded](record) slice run, and writes its header, counts and pixels.
 pub fn write_sent(
     writer: &mut Writer,
-    info: PlaneInfo,
+    info: ScanInfo,
     mut header: PlaneHeader,
-    Recorded { census, draws, .. }: Recorded,
+    RecordedDraws { census, draws, .. }: RecordedDraws,
     counting: Counting,
     penalty: SplitPenalty,
 ) -> Result<(), Damaged> {
@@ -137,7 +137,7 @@ impl Visitor for Recorder<'_> {
     }
 
     #[inline(always)]
-    fn packet(&mut self, packet: &Packet, _: &Context, values: &mut [i32; LANES]) {
+    fn packet(&mut self, packet: &Packet, _: &PacketContext, values: &mut [i32; LANES]) {
         let leaves = self.classifier.leaves(packet);
         let (symbols, raws) = self.tokenizer.symbols_of(&Tokens::new(packet, values));
         let length = self.draws.len() + packet.count;

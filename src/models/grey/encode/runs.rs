@@ -5,8 +5,8 @@ use super::choice::Trials;
 use super::excerpt::on_excerpt;
 use super::probe::Probe;
 use super::settings::EffortSettings;
-use crate::models::grey::context::{MAX_LOCKSTEP, Plane, SKEW, Tiling, Wavefront};
-use crate::models::grey::planes::{NextPlane, Planes, Run};
+use crate::models::grey::context::{MAX_LOCKSTEP, PlaneSlice, SKEW, Tiling, Wavefront};
+use crate::models::grey::planes::{NextPlane, Planes, SliceRun};
 
 /// The mean length of diagonal to aim for, which keeps the vectors full.
 const LONG_DIAGONAL: usize = 128;
@@ -54,15 +54,15 @@ pub fn choose_tiling(width: usize, height: usize, frames: usize) -> Tiling {
 pub fn choose_runs(
     planes: &Planes,
     next: NextPlane,
-    slices: &mut [Plane],
+    slices: &mut [PlaneSlice],
     probe: &Probe,
-) -> Vec<Run> {
+) -> Vec<SliceRun> {
     let count = slices.len();
-    let all = vec![Run { slices: 0..count, earlier_slices: 0 }];
+    let all = vec![SliceRun { slices: 0..count, earlier_slices: 0 }];
     if count == 1 {
         return all;
     }
-    let rest = |earlier_slices| Run { slices: 1..count, earlier_slices };
+    let rest = |earlier_slices| SliceRun { slices: 1..count, earlier_slices };
     let next = NextPlane { is_last: true, ..next };
     let has_earlier_planes = planes.info(next, &rest(0)).reference_count() > 0;
     let referring = rest(if has_earlier_planes || count == 2 { 1 } else { 2 });
@@ -75,7 +75,7 @@ pub fn choose_runs(
     });
     // The extra taps slow a decoder down, so they must save at least 1%.
     if with_earlier + RUN_BITS < 0.99 * alone {
-        vec![Run { slices: 0..1, earlier_slices: 0 }, referring]
+        vec![SliceRun { slices: 0..1, earlier_slices: 0 }, referring]
     } else {
         all
     }

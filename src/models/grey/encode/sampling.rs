@@ -1,19 +1,18 @@
 //! Samples the pixels of a slice run under one model, chooses the alphabet, and grows the tree.
 
-use super::symbols::choose_alphabet;
-use super::tokens::{Token, Tokenizer, Tokens};
+use super::symbols::{Token, Tokenizer, Tokens, choose_alphabet};
 use crate::census::Census;
 use crate::census::encode::{Draw, Growth, Histogram, Sample, SplitPenalty, draw_bits, grow};
 use crate::coding::math::log2;
 use crate::models::grey::context::{
-    Context, FEATURES, Feature, Packet, Plane, PlaneInfo, PlaneModel, Visitor, scan,
+    FEATURES, Feature, Packet, PacketContext, PlaneModel, PlaneSlice, ScanInfo, Visitor, scan,
 };
 use crate::models::grey::tree::{Alphabet, PlaneHeader, feature_space};
 use crate::vector::LANES;
 
 /// The limits on growing a tree: the features that it may test, and the number of samples.
 #[derive(Clone, Copy)]
-pub struct Budget {
+pub struct TreeBudget {
     pub features: &'static [Feature],
     pub samples: usize,
     pub growth: Growth,
@@ -21,8 +20,8 @@ pub struct Budget {
     pub busy: f32,
 }
 
-impl Budget {
-    fn visited(self, info: PlaneInfo) -> usize {
+impl TreeBudget {
+    fn visited(self, info: ScanInfo) -> usize {
         (info.pixels() as f32 * self.busy) as usize
     }
 }
@@ -30,12 +29,12 @@ impl Budget {
 /// A sampled pixel: its features and its symbol.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
-struct Pixel {
+struct PixelSample {
     features: [u8; FEATURES.len()],
     symbol: u8,
 }
 
-impl Sample for Pixel {
+impl Sample for PixelSample {
     #[inline(always)]
     fn symbol(&self) -> usize {
         self.symbol.into()
@@ -61,7 +60,7 @@ impl Sample for Pixel {
 /// Adds `samples` to the histograms of `N` features, each given as its number and its first cell.
 #[inline(always)]
 fn tally_some<const N: usize>(
-    samples: &[Pixel],
+    samples: &[PixelSample],
     starts: [(usize, usize); N],
     alphabet: usize,
     cells: &mut [u32],
@@ -75,13 +74,13 @@ fn tally_some<const N: usize>(
 }
 
 /// A header whose tree is not yet pruned, with the samples that the tree was grown from.
-pub struct Grown {
+pub struct GrownTree {
     pub header: PlaneHeader,
     sampler: Sampler,
     symbols: Alphabet,
 }
 
-impl Grown {
+impl GrownTree {
     /// The estimated size of the scanned pixels, with their counts and tree, in bits.
     pub fn bits(&self) -> f64 {
         let Sampler { samples, stride, flat_packets, .. } = &self.sampler;
@@ -105,19 +104,19 @@ impl Grown {
 
 /// Scans a slice run with `model`, and completes its header from a sample of the pixels.
 pub fn grow_tree(
-    info: PlaneInfo,
-    slices: &mut [Plane],
+    info: ScanInfo,
+    slices: &mut [PlaneSlice],
     model: PlaneModel,
-    budget: Budget,
-) -> Grown {
+    budget: TreeBudget,
+) -> GrownTree {
     let features: Vec<Feature> =
         budget.features.iter().copied().filter(|&feature| model.informs(feature, info)).collect();
     let expected = budget.visited(info);
     let stride = (expected / budget.samples).max(1);
-    let room = expected / stride + 1;
+    let capacity = expected / stride + 1;
     let mut sampler = Sampler {
-        samples: Vec::with_capacity(room),
-        tokens: Vec::with_capacity(room),
+        samples: Vec::with_capacity(capacity),
+        tokens: Vec::with_capacity(capacity),
         stride,
         next: 0,
         flat_packets: [0; 2],
@@ -131,22 +130,22 @@ pub fn grow_tree(
     samples
         .iter_mut()
         .zip(tokens)
-        .for_each(|(sample, token)| sample.symbol = tokenizer.name(token));
+        .for_each(|(sample, token)| sample.symbol = tokenizer.symbol(token));
     // Leave out the symbols and features that the samples lack, which makes growing quicker.
     let mut feature_space = feature_space(info, &symbols);
     feature_space.max_nodes = Draw::MAX_NODES;
     feature_space.alphabet =
-        (samples.iter().map(Pixel::symbol).max().unwrap_or(0) + 1).next_multiple_of(LANES);
+        (samples.iter().map(PixelSample::symbol).max().unwrap_or(0) + 1).next_multiple_of(LANES);
     for (levels, feature) in feature_space.levels.iter_mut().zip(FEATURES) {
         *levels = if features.contains(&feature) { *levels } else { 1 };
     }
     let tree = grow(&mut [samples, &mut []], &feature_space, budget.growth);
-    Grown { header: PlaneHeader { model, spec, tree }, sampler, symbols }
+    GrownTree { header: PlaneHeader { model, spec, tree }, sampler, symbols }
 }
 
 /// The visitor that keeps every `stride`th pixel.
 struct Sampler {
-    samples: Vec<Pixel>,
+    samples: Vec<PixelSample>,
     /// The value of each sample. It becomes a symbol once the alphabet is chosen.
     tokens: Vec<Token>,
     stride: usize,
@@ -165,7 +164,7 @@ impl Visitor for Sampler {
     }
 
     #[inline(always)]
-    fn packet(&mut self, packet: &Packet, _: &Context, values: &mut [i32; LANES]) {
+    fn packet(&mut self, packet: &Packet, _: &PacketContext, values: &mut [i32; LANES]) {
         let tokens = Tokens::new(packet, values);
         while self.next < packet.count {
             let mut features = [0; FEATURES.len()];
@@ -173,7 +172,7 @@ impl Visitor for Sampler {
                 .iter_mut()
                 .zip(&packet.features)
                 .for_each(|(level, levels)| *level = levels[self.next % LANES]);
-            self.samples.push(Pixel { features, symbol: 0 });
+            self.samples.push(PixelSample { features, symbol: 0 });
             self.tokens.push(tokens.lane(self.next));
             self.next += self.stride;
         }
@@ -183,7 +182,7 @@ impl Visitor for Sampler {
 
 impl PlaneModel {
     /// Whether a feature can vary under this model. A constant one is not worth measuring.
-    fn informs(&self, feature: Feature, info: PlaneInfo) -> bool {
+    fn informs(&self, feature: Feature, info: ScanInfo) -> bool {
         let has_matches = self.match_orders != 0;
         match feature {
             Feature::Fraction => self.predictor.is_linear(),

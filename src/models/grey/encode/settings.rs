@@ -3,10 +3,10 @@
 
 use super::fitting::FitLimits;
 use super::probe::Probe;
-use super::sampling::Budget;
+use super::sampling::TreeBudget;
 use crate::census::encode::{Growth, SplitPenalty};
 use crate::models::grey::context::Feature::*;
-use crate::models::grey::context::{ALL_ORDERS, AROUND, FEATURES, Feature, PlaneInfo};
+use crate::models::grey::context::{ALL_ORDERS, AROUND, FEATURES, Feature, ScanInfo};
 
 /// The most samples for the tree of a channel after the first.
 const MOST_FURTHER_SAMPLES: usize = 100_000;
@@ -33,7 +33,7 @@ pub struct EffortSettings {
     pub fitted: usize,
     pub fitted_in_stack: usize,
     pub sampled: usize,
-    budget: Budget,
+    budget: TreeBudget,
     pub matching: Matching,
     /// In a plane of more than 9 bits large contexts hardly recur, and the tree needs the gradient
     /// to judge a match.
@@ -74,7 +74,7 @@ impl EffortSettings {
             fitted: 24_000,
             fitted_in_stack: 24_000,
             sampled: 24_000,
-            budget: Budget {
+            budget: TreeBudget {
                 features: &[Activity],
                 busy: 1.0,
                 samples: 8_000,
@@ -98,7 +98,7 @@ impl EffortSettings {
         Self {
             deep: Self::QUICK.lone,
             sampled: usize::MAX,
-            budget: Budget {
+            budget: TreeBudget {
                 features: &[Activity, Gradient],
                 samples: 16_000,
                 ..Self::QUICK.budget
@@ -146,7 +146,7 @@ impl EffortSettings {
             fitted: 190_000,
             fitted_in_stack: 500_000,
             sampled: usize::MAX,
-            budget: Budget {
+            budget: TreeBudget {
                 features: &FEATURES,
                 busy: 1.0,
                 samples: 200_000,
@@ -160,13 +160,13 @@ impl EffortSettings {
         }
     };
 
-    pub fn budget(&self, info: PlaneInfo) -> Budget {
+    pub fn budget(&self, info: ScanInfo) -> TreeBudget {
         let most = if info.earlier_planes.is_empty() { usize::MAX } else { MOST_FURTHER_SAMPLES };
-        Budget { samples: self.budget.samples.min(most), ..self.budget }
+        TreeBudget { samples: self.budget.samples.min(most), ..self.budget }
     }
 
     /// The size of the predictor to fit to a slice run.
-    pub fn limits(&self, info: PlaneInfo, probe: &Probe) -> FitLimits {
+    pub fn limits(&self, info: ScanInfo, probe: &Probe) -> FitLimits {
         let most = if info.earlier_slices > 0 {
             self.stacked
         } else if info.reference_count() > 0 && probe.entropy > NOISY_BITS {
@@ -190,7 +190,7 @@ impl EffortSettings {
     }
 }
 
-impl PlaneInfo<'_> {
+impl ScanInfo<'_> {
     /// Whether the plane has more than 9 bits.
     pub fn is_deep(self) -> bool {
         self.max_value > 511

@@ -11,16 +11,16 @@ use crate::census::encode::SplitPenalty;
 use crate::coding::{Damaged, Writer};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
-use crate::models::grey::context::{Plane, PlaneInfo};
+use crate::models::grey::context::{PlaneSlice, ScanInfo};
 use crate::models::grey::learnt::code_learnt;
-use crate::models::grey::planes::{NextPlane, Planes, Run};
+use crate::models::grey::planes::{NextPlane, Planes, SliceRun};
 use crate::models::grey::tree::PlaneHeader;
 use crate::models::mixing::AnyCoder;
 
 /// What the encoder chose for a slice run. It stays valid only while the run's references keep
 /// their predictors, since their errors are among its inputs.
-pub struct RunStudy {
-    run: Run,
+pub struct SliceRunStudy {
+    run: SliceRun,
     trials: Trials,
     style: Style,
     header: PlaneHeader,
@@ -52,10 +52,10 @@ impl<'a> PlaneWriter<'a> {
         next: NextPlane,
         values: &[u16],
         probe: &Probe,
-        studies: &mut Vec<RunStudy>,
+        studies: &mut Vec<SliceRunStudy>,
     ) -> Result<(), Damaged> {
         let mut slices = self.planes.tiling.cut(values);
-        let runs: Vec<Run> = if studies.is_empty() {
+        let runs: Vec<SliceRun> = if studies.is_empty() {
             choose_runs(&self.planes, next, &mut slices, probe)
         } else {
             studies.iter().map(|study| study.run.clone()).collect()
@@ -73,14 +73,14 @@ impl<'a> PlaneWriter<'a> {
         &mut self,
         writer: &mut Writer,
         next: NextPlane,
-        run: Run,
-        slices: &mut [Plane],
+        run: SliceRun,
+        slices: &mut [PlaneSlice],
         probe: &Probe,
-        earlier: Option<RunStudy>,
-    ) -> Result<RunStudy, Damaged> {
+        earlier: Option<SliceRunStudy>,
+    ) -> Result<SliceRunStudy, Damaged> {
         let (info, counting, tiling) =
             (self.planes.info(next, &run), self.counting, self.planes.tiling);
-        let studied = PlaneInfo { is_reference: false, ..info };
+        let studied = ScanInfo { is_reference: false, ..info };
         let earlier = earlier.filter(|_| self.follows_last_pass);
         let trials = match &earlier {
             Some(earlier) => earlier.trials.clone(),
@@ -105,7 +105,7 @@ impl<'a> PlaneWriter<'a> {
                     let penalty = pruning_penalty(counting, probe);
                     write_sent(writer, info, header.clone(), recorded, counting, penalty)?;
                 }
-                RunStudy { run, trials, style, header, census }
+                SliceRunStudy { run, trials, style, header, census }
             }
         };
         if counting == Counting::Learnt {
@@ -136,7 +136,7 @@ impl Planes {
     /// About how many bits the next plane would take, by a trial that costs a few scans.
     pub fn estimate(&mut self, next: NextPlane, values: &[u16], probe: &Probe) -> f64 {
         let mut slices = self.tiling.cut(values);
-        let info = self.info(next, &Run { slices: 0..slices.len(), earlier_slices: 0 });
+        let info = self.info(next, &SliceRun { slices: 0..slices.len(), earlier_slices: 0 });
         let bits = Trials::run(info, &mut slices, probe, &EffortSettings::TRIAL).least_bits();
         self.remember(slices);
         bits

@@ -4,7 +4,7 @@
 use super::least_squares::LocalFit;
 use crate::coding::math::bound;
 use crate::models::grey::context::{
-    AROUND, Context, Floats, MAX_TAPS, Packet, PlaneInfo, Ring, Taps, Wavefront,
+    AROUND, Floats, MAX_TAPS, Packet, PacketContext, Ring, ScanInfo, Taps, Wavefront,
 };
 use crate::vector::{LANES, lanes};
 use crate::version::{Capability, Version};
@@ -71,7 +71,7 @@ pub struct PredictorBank {
 
 impl PredictorBank {
     /// Without `local_fits`, every member is the sent predictor.
-    pub fn new(info: PlaneInfo, local_fits: bool) -> Self {
+    pub fn new(info: ScanInfo, local_fits: bool) -> Self {
         let (front, references) = (info.front, info.reference_count());
         let layout = Taps { near: 29, around: AROUND.len(), references };
         let mut order: Vec<usize> = (0..layout.count()).collect();
@@ -109,7 +109,7 @@ impl PredictorBank {
 
     /// Sets `guesses` and `variances` for a packet.
     #[inline(always)]
-    pub fn predict(&mut self, packet: &Packet, context: &Context) {
+    pub fn predict(&mut self, packet: &Packet, context: &PacketContext) {
         let (sent, cells) = (*context.blender.blend(), &context.neighbours.cells);
         self.layout.read(
             context.neighbours,
@@ -150,7 +150,7 @@ impl PredictorBank {
     pub fn learn(
         &mut self,
         packet: &Packet,
-        context: &Context,
+        context: &PacketContext,
         values: &[i32; LANES],
         predictions: &Floats,
     ) {

@@ -4,10 +4,10 @@
 //! contexts, the votes of the neighbours, and the running counts of 24 contexts.
 
 use super::decision::{Decision, HALVING, Pixel};
-use super::repeats::{REPEAT_INPUTS, Repeats};
+use super::repeats::{REPEAT_INPUTS, RepeatModel};
 use super::subblocks::SUBBLOCKS;
 use crate::coding::math::{bound, log2, nearest, squash};
-use crate::models::grey::context::{NONE, PlaneInfo};
+use crate::models::grey::context::{NONE, ScanInfo};
 use crate::models::mixing::{AnyCoder, BiasCounts, LINE, MixerSet, RunningCounts, code_bit, hash};
 use crate::vector::{Aligned, LANES, lanes, lanes_above};
 use crate::version::Capability;
@@ -33,7 +33,7 @@ pub struct BitModel {
     biases: BiasCounts<LANES>,
     mixers: MixerSet<INPUTS, 5>,
     /// The extra model of a plane with matches, and wider mixers that replace `mixers`.
-    pub repeats: Option<(Repeats, MixerSet<ALL_INPUTS, 7>)>,
+    pub repeats: Option<(RepeatModel, MixerSet<ALL_INPUTS, 7>)>,
     /// For each rounded magnitude of log-odds: how many sure decisions were wrong, and how many
     /// there were.
     when_sure: [[f32; 2]; 20],
@@ -54,7 +54,7 @@ fn level(value: f32, most: usize) -> usize {
 
 impl BitModel {
     /// `recur` says whether exact neighbourhoods recur often enough to be counted.
-    pub fn new(info: PlaneInfo, has_matches: bool, recur: bool) -> Self {
+    pub fn new(info: ScanInfo, has_matches: bool, recur: bool) -> Self {
         let size_bits = (info.pixels().ilog2() + 5).min(20);
         let weights: [f32; INPUTS] = std::array::from_fn(|input| match input {
             BIASES..MIXTURE => 0.05,
@@ -67,7 +67,7 @@ impl BitModel {
             let weights =
                 std::array::from_fn(|input| if input < COUNTS { weights[input] } else { 0.015 });
             let sets = std::array::from_fn(|member| if member == 0 { 3 } else { 3 * SETS });
-            (Repeats::new(size_bits), MixerSet::new(sets, weights).with_rates(0.0005, 0.0005))
+            (RepeatModel::new(size_bits), MixerSet::new(sets, weights).with_rates(0.0005, 0.0005))
         });
         Self {
             repeats,
@@ -200,24 +200,24 @@ impl BitModel {
         let (excluded, closest) =
             (decision.sides(&candidates.values), decision.sides(&contexts.near[0][..6]));
 
-        let mut names = [0; LANES];
-        for (name, &area) in names.iter_mut().zip(&contexts.areas) {
-            *name = exact(area);
+        let mut keys = [0; LANES];
+        for (key, &area) in keys.iter_mut().zip(&contexts.areas) {
+            *key = exact(area);
         }
-        for (anchor, name) in names[9..14].iter_mut().enumerate() {
-            *name = alike(from(anchor));
+        for (anchor, key) in keys[9..14].iter_mut().enumerate() {
+            *key = alike(from(anchor));
         }
-        names[14] = hash(contexts.leaf << 16 | (kind as u64) << 13 | fineness << 8, off_centre);
-        names[15] = alike(closest << 8 | excluded);
-        self.biases.aim(&names);
+        keys[14] = hash(contexts.leaf << 16 | (kind as u64) << 13 | fineness << 8, off_centre);
+        keys[15] = alike(closest << 8 | excluded);
+        self.biases.aim(&keys);
 
         let Some(subblocks) = &contexts.subblocks else { return };
-        let mut names = [0; COUNTED];
-        for (name, &subblock) in names.iter_mut().zip(subblocks.as_flattened()) {
-            *name = exact(subblock);
+        let mut keys = [0; COUNTED];
+        for (key, &subblock) in keys.iter_mut().zip(subblocks.as_flattened()) {
+            *key = exact(subblock);
         }
         let [west, north, north_west, ..] = contexts.near[0];
-        names[SUBBLOCKS..].copy_from_slice(&[
+        keys[SUBBLOCKS..].copy_from_slice(&[
             alike(contexts.leaf << 8 | if kind == HALVING { off_centre } else { 0 }),
             alike(candidates.strength[0] << 16 | candidates.strength[1] << 8 | excluded),
             alike(candidates.strength[kind % 2] << 16 | candidates.misses << 8 | excluded),
@@ -227,7 +227,7 @@ impl BitModel {
             alike(from(0) ^ ((north - north_west) as u64) << 32),
             alike(from(1) ^ ((west - north_west) as u64) << 32),
         ]);
-        self.counts.aim(&names);
+        self.counts.aim(&keys);
     }
 }
 

@@ -21,12 +21,12 @@ const NEIGHBOURS: usize = 6;
 
 /// The correction to the curves' cumulative distribution, at each boundary between the levels of a
 /// window.
-pub struct Shifts {
+pub struct CombShifts {
     first: i32,
     below: [f32; WINDOW + 1],
 }
 
-impl Shifts {
+impl CombShifts {
     /// The probability that this range of levels gains. It may be negative.
     #[inline(always)]
     pub fn gain(&self, levels: &Range<i32>) -> f32 {
@@ -103,7 +103,7 @@ impl Comb {
         (centre, scale): (f32, f32),
         near: &[i32; LANES],
         position: (usize, usize),
-    ) -> Shifts {
+    ) -> CombShifts {
         self.first = (nearest(centre) - LANES as i32).clamp(0, (LEVELS - WINDOW) as i32) as usize;
         self.set = nearest(bound(2.0 * log2(scale) + 0.5, 0.0, 7.0)) as usize;
         for (own, &level) in self.near.iter_mut().zip(near) {
@@ -134,7 +134,7 @@ impl Comb {
         for place in 1..WINDOW {
             below[place] = below[place - 1] + gains[place - 1];
         }
-        Shifts { first: self.first as i32, below }
+        CombShifts { first: self.first as i32, below }
     }
 
     /// Sets `of_plane` and the features.

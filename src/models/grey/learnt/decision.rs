@@ -1,9 +1,9 @@
 //! The binarisation of `--best`. It asks whether the value is the first match, then whether it is
 //! the second, and then finds it by bisection.
 
-use super::comb::Shifts;
+use super::comb::CombShifts;
 use super::curves::Curves;
-use super::subblocks::Contexts;
+use super::subblocks::PixelContexts;
 use crate::models::grey::context::{Feature, Floats, Matches, NONE, Packet};
 use crate::vector::{LANES, lanes};
 use crate::version::{Capability, Version};
@@ -11,10 +11,10 @@ use std::ops::Range;
 
 /// All that is known of a pixel before the first decision.
 pub struct Pixel {
-    pub contexts: Contexts,
+    pub contexts: PixelContexts,
     pub curves: Curves,
     /// The comb model's correction to the curves, in a plane that has that model.
-    pub shifts: Option<Shifts>,
+    pub shifts: Option<CombShifts>,
     /// The blended prediction, and the expected magnitude of its error.
     pub centre: f32,
     pub scale: f32,

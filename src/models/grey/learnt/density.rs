@@ -3,9 +3,9 @@
 
 use super::bank::PredictorBank;
 use super::curves::{Curves, PARTS};
-use super::inputs::{Inputs, VERSION_1_INPUTS};
-use super::lookback::Found;
-use crate::models::grey::context::{Context, Floats, PlaneInfo};
+use super::inputs::{NetworkInputs, VERSION_1_INPUTS};
+use super::lookback::ApproximateMatches;
+use crate::models::grey::context::{Floats, PacketContext, ScanInfo};
 use crate::models::mixing::{Network, PacketNetwork};
 use crate::vector::{Aligned, LANES, lanes};
 use crate::version::Capability;
@@ -24,22 +24,22 @@ pub struct Density {
     outputs: [Aligned<Floats>; LANES],
     /// The gradients of `outputs`. `None` until a pixel of the packet has been learnt from.
     gradients: Option<[Aligned<Floats>; LANES]>,
-    inputs: Inputs,
+    inputs: NetworkInputs,
 }
 
 impl Density {
-    pub fn new(info: PlaneInfo, has_lookback: bool) -> Self {
+    pub fn new(info: ScanInfo, has_lookback: bool) -> Self {
         Self {
             shaper: match info.version.has(Capability::RefinedDensity) {
                 false => Shaper::ByPixel(Network::new(VERSION_1_INPUTS, (0.01, 0.001))),
-                true => Shaper::ByPacket(Box::new(PacketNetwork::new(Inputs::count(
+                true => Shaper::ByPacket(Box::new(PacketNetwork::new(NetworkInputs::count(
                     info,
                     has_lookback,
                 )))),
             },
             outputs: Default::default(),
             gradients: None,
-            inputs: Inputs::new(info.version),
+            inputs: NetworkInputs::new(info.version),
         }
     }
 
@@ -48,8 +48,8 @@ impl Density {
     pub fn start_packet(
         &mut self,
         bank: &PredictorBank,
-        context: &Context,
-        found: Option<&[Found; LANES]>,
+        context: &PacketContext,
+        found: Option<&[ApproximateMatches; LANES]>,
         max_value: u16,
     ) {
         self.inputs.measure(bank, context, found, max_value);

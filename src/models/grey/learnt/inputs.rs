@@ -4,10 +4,10 @@
 //! multiplied by a sign, so that a pattern and its negative train the same weights.
 
 use super::bank::{BLEND, MEMBERS, PredictorBank};
-use super::lookback::Found;
+use super::lookback::ApproximateMatches;
 use crate::coding::math::{log2, nearest};
 use crate::models::grey::context::{
-    AROUND, Context, Floats, MAX_REFERENCES, NEAR, NORTH, PlaneInfo, WEST,
+    AROUND, Floats, MAX_REFERENCES, NEAR, NORTH, PacketContext, ScanInfo, WEST,
 };
 use crate::vector::{LANES, lanes, turn_by_turn};
 use crate::version::{Capability, Version};
@@ -30,7 +30,7 @@ pub const VERSION_1_INPUTS: usize = OWN_INPUTS + MAX_REFERENCES * REFERENCE_INPU
 
 const _: () = assert!(NEAR_VALUES <= NEAR.len() && REFERENCE_ERRORS <= AROUND.len());
 
-pub struct Inputs {
+pub struct NetworkInputs {
     version: Version,
     /// Each input, at each pixel.
     pub values: Vec<Floats>,
@@ -46,13 +46,13 @@ fn compress(amount: f32) -> f32 {
     log2(1.0 + amount.abs() * 0.5).copysign(amount)
 }
 
-impl Inputs {
+impl NetworkInputs {
     pub fn new(version: Version) -> Self {
         Self { version, values: Vec::new(), scales: [1.0; LANES], signs: [1.0; LANES] }
     }
 
     /// The number of inputs from format 2 on.
-    pub fn count(info: PlaneInfo, has_lookback: bool) -> usize {
+    pub fn count(info: ScanInfo, has_lookback: bool) -> usize {
         let of_matches = MATCH_INPUTS * usize::from(has_lookback);
         OWN_INPUTS + info.reference_count() * REFERENCE_INPUTS + of_matches + TEXTURE_INPUTS
     }
@@ -62,8 +62,8 @@ impl Inputs {
     pub fn measure(
         &mut self,
         bank: &PredictorBank,
-        context: &Context,
-        found: Option<&[Found; LANES]>,
+        context: &PacketContext,
+        found: Option<&[ApproximateMatches; LANES]>,
         max_value: u16,
     ) {
         let (neighbours, centre, inputs) =
@@ -133,7 +133,7 @@ impl Inputs {
     }
 
     #[inline(always)]
-    fn measure_texture(&mut self, bank: &PredictorBank, context: &Context, unit: &Floats) {
+    fn measure_texture(&mut self, bank: &PredictorBank, context: &PacketContext, unit: &Floats) {
         let (neighbours, centre, inputs) =
             (context.neighbours, &bank.guesses[BLEND], &mut self.values);
         inputs.push(self.signs);

@@ -4,7 +4,7 @@
 //! the displacements that its neighbours used, and also the last positions of its hashed contexts.
 //! It ranks them all by a weighted distance between the neighbourhoods.
 
-use crate::models::grey::context::{Matches, NONE, Packet, PlaneInfo, SKEW, Wavefront};
+use crate::models::grey::context::{Matches, NONE, Packet, SKEW, ScanInfo, Wavefront};
 use crate::models::mixing::hash;
 use crate::vector::{LANES, lanes};
 
@@ -33,7 +33,7 @@ const WEIGHTS: [[u16; LANES]; ROWS] = {
 
 /// The approximate matches of one pixel.
 #[derive(Clone, Copy, Default)]
-pub struct Found {
+pub struct ApproximateMatches {
     /// The value at the best position, and at the best one that has a different value.
     pub values: [i32; 2],
     /// The distances of those two positions, from 0 to 15 on a logarithmic scale.
@@ -66,11 +66,11 @@ pub struct Lookback {
     /// The hash table: the latest positions of each context.
     places: Vec<[u32; WAYS]>,
     /// The matches of the current packet.
-    pub found: [Found; LANES],
+    pub found: [ApproximateMatches; LANES],
 }
 
 impl Lookback {
-    pub fn new(info: PlaneInfo) -> Self {
+    pub fn new(info: ScanInfo) -> Self {
         let (length, size_bits) = (info.pixels() + 2 * LANES, info.pixels().ilog2().clamp(10, 18));
         Self {
             front: info.front,
@@ -86,7 +86,7 @@ impl Lookback {
 
     #[inline(always)]
     fn slot(&self, matches: &Matches, order: usize, lane: usize) -> usize {
-        (hash(matches.names[order][lane].into(), (order as u64) << 32) >> (64 - self.size_bits))
+        (hash(matches.keys[order][lane].into(), (order as u64) << 32) >> (64 - self.size_bits))
             as usize
     }
 
@@ -112,7 +112,7 @@ impl Lookback {
 
     /// Sets `found` for a packet.
     #[inline(always)]
-    pub fn search(&mut self, packet: &Packet, matches: &Matches) {
+    pub fn find_matches(&mut self, packet: &Packet, matches: &Matches) {
         for lane in 0..packet.count {
             let (tile, x, y) = packet.position(self.front, lane);
             let tile = (packet.slice - self.first_slice) * self.front.tiles + tile;
@@ -123,7 +123,7 @@ impl Lookback {
 
     /// Compares the 16 candidate positions of the pixel at `place`.
     #[inline(always)]
-    fn rank(&self, place: usize, matches: &Matches, lane: usize) -> Found {
+    fn rank(&self, place: usize, matches: &Matches, lane: usize) -> ApproximateMatches {
         let (mut sources, mut held) = ([0; LANES], [0; LANES]);
         for (index, (right, up)) in INHERITED.into_iter().enumerate() {
             let neighbour =
@@ -167,7 +167,7 @@ impl Lookback {
                     + distance.min(1),
             )
         };
-        Found {
+        ApproximateMatches {
             values: [votes[best], second.map_or(NONE, |second| votes[second])],
             distances: [
                 level(distances[best]),
@@ -190,7 +190,8 @@ impl Lookback {
     #[inline(always)]
     pub fn enter(&mut self, packet: &Packet, matches: &Matches, values: &[i32; LANES]) {
         for (lane, &value) in values.iter().enumerate().take(packet.count) {
-            let Found { place, displacement, held, values: [expected, _], .. } = self.found[lane];
+            let ApproximateMatches { place, displacement, held, values: [expected, _], .. } =
+                self.found[lane];
             let is_change =
                 value != packet.candidates[2][lane] || value != packet.candidates[3][lane];
             self.values[place] = value as u16;

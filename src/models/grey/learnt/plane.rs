@@ -10,7 +10,7 @@ use super::lookback::Lookback;
 use super::subblocks::Neighbourhood;
 use crate::models::accounts::BitAccounts;
 use crate::models::grey::context::{
-    Context, Feature, Floats, Packet, Plane, PlaneInfo, Tiling, Visitor, scan,
+    Feature, Floats, Packet, PacketContext, PlaneSlice, ScanInfo, Tiling, Visitor, scan,
 };
 use crate::models::grey::tree::{Classifier, PlaneHeader};
 use crate::models::mixing::AnyCoder;
@@ -22,9 +22,9 @@ pub fn code_learnt(
     coder: AnyCoder,
     accounts: &mut BitAccounts,
     tiling: Tiling,
-    info: PlaneInfo,
+    info: ScanInfo,
     header: &PlaneHeader,
-    slices: &mut [Plane],
+    slices: &mut [PlaneSlice],
 ) {
     let classifier = Classifier::new(&header.tree);
     let mut features = classifier.features();
@@ -56,7 +56,7 @@ struct Learner<'a, 'payload> {
     coder: AnyCoder<'a, 'payload>,
     accounts: &'a mut BitAccounts,
     tiling: Tiling,
-    info: PlaneInfo<'a>,
+    info: ScanInfo<'a>,
     classifier: Classifier,
     bank: PredictorBank,
     is_linear: bool,
@@ -71,10 +71,10 @@ struct Learner<'a, 'payload> {
 impl Learner<'_, '_> {
     /// Runs the models that work on a whole packet at once.
     #[inline(always)]
-    fn predict_packet(&mut self, packet: &Packet, context: &Context) {
+    fn predict_packet(&mut self, packet: &Packet, context: &PacketContext) {
         self.bank.predict(packet, context);
         if let (Some(lookback), Some(matches)) = (&mut self.lookback, context.matches) {
-            lookback.search(packet, matches);
+            lookback.find_matches(packet, matches);
         }
         let found = self.lookback.as_ref().map(|lookback| &lookback.found);
         self.density.start_packet(&self.bank, context, found, self.info.max_value);
@@ -85,10 +85,10 @@ impl Learner<'_, '_> {
     fn code_pixels(
         &mut self,
         packet: &Packet,
-        context: &Context,
+        context: &PacketContext,
         values: &mut [i32; LANES],
     ) -> Floats {
-        let PlaneInfo { front, max_value, version, .. } = self.info;
+        let ScanInfo { front, max_value, version, .. } = self.info;
         let found = self.lookback.as_ref().map(|lookback| &lookback.found);
         let (leaves, neighbourhood) =
             (self.classifier.leaves(packet), Neighbourhood::new(context, front, self.recur));
@@ -160,7 +160,7 @@ impl Learner<'_, '_> {
     fn learn_packet(
         &mut self,
         packet: &Packet,
-        context: &Context,
+        context: &PacketContext,
         values: &[i32; LANES],
         predictions: &Floats,
     ) {
@@ -179,7 +179,7 @@ impl Visitor for Learner<'_, '_> {
 
     /// Each stage is a kernel of its own, since one large kernel takes far longer to compile.
     #[inline(never)]
-    fn packet(&mut self, packet: &Packet, context: &Context, values: &mut [i32; LANES]) {
+    fn packet(&mut self, packet: &Packet, context: &PacketContext, values: &mut [i32; LANES]) {
         vectorised(
             #[inline(always)]
             || self.predict_packet(packet, context),

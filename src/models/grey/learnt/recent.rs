@@ -55,11 +55,11 @@ impl RecentValues {
 
     /// Takes the hashes of the next pixel's contexts, and prefetches their lists.
     #[inline(always)]
-    pub fn aim(&mut self, names: &[u64; LANES]) {
-        for (index, &name) in names.iter().enumerate() {
-            let name = hash(name, (index as u64) << 56);
+    pub fn aim(&mut self, keys: &[u64; LANES]) {
+        for (index, &key) in keys.iter().enumerate() {
+            let key = hash(key, (index as u64) << 56);
             (self.slots[index], self.checks[index]) =
-                (name as usize & (self.lists.len() - 1), (name >> 32) as u32);
+                (key as usize & (self.lists.len() - 1), (key >> 32) as u32);
             prefetch(&self.lists[self.slots[index]]);
         }
     }

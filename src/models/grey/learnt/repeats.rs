@@ -3,9 +3,9 @@
 //! (`recent.rs`).
 
 use super::decision::{Decision, Pixel};
-use super::lookback::Found;
+use super::lookback::ApproximateMatches;
 use super::recent::RecentValues;
-use super::subblocks::Contexts;
+use super::subblocks::PixelContexts;
 use crate::coding::math::log2;
 use crate::models::mixing::{RunningCounts, hash};
 use crate::vector::{LANES, lane_sum, lanes};
@@ -15,16 +15,16 @@ const LISTS: usize = 2;
 pub const REPEAT_INPUTS: usize = 2 * COUNTED + 2 * LANES * LISTS + LANES;
 
 /// The adaptive state behind those inputs.
-pub struct Repeats {
-    found: Found,
+pub struct RepeatModel {
+    found: ApproximateMatches,
     counts: RunningCounts<COUNTED>,
     recent: [RecentValues; LISTS],
 }
 
-impl Repeats {
+impl RepeatModel {
     pub fn new(size_bits: u32) -> Self {
         Self {
-            found: Found::default(),
+            found: ApproximateMatches::default(),
             counts: RunningCounts::new(size_bits),
             recent: [(); LISTS].map(|()| RecentValues::new(size_bits - 2)),
         }
@@ -32,12 +32,12 @@ impl Repeats {
 
     /// Fetches the lists of recent values for a pixel's contexts.
     #[inline(always)]
-    pub fn start_pixel(&mut self, pixel: &Pixel, found: &Found) {
+    pub fn start_pixel(&mut self, pixel: &Pixel, found: &ApproximateMatches) {
         self.found = *found;
-        let Contexts { near: [near, _], subblocks, areas, anchors, .. } = &pixel.contexts;
+        let PixelContexts { near: [near, _], subblocks, areas, anchors, .. } = &pixel.contexts;
         let subblocks = subblocks.unwrap_or_default();
         let of = |values: &[i32]| {
-            values.iter().fold(subblocks[0][0], |name, &value| hash(name, value as u64))
+            values.iter().fold(subblocks[0][0], |key, &value| hash(key, value as u64))
         };
         let ([best, second], [first_match, second_match]) = (found.values, pixel.candidates.values);
         let centre = pixel.centre as i32;
@@ -72,8 +72,15 @@ impl Repeats {
         decision: &Decision,
         inputs: &mut [f32],
     ) -> [usize; 2] {
-        let Found { values, distances: [nearest, next], adjusted, streak, votes, weights, .. } =
-            self.found;
+        let ApproximateMatches {
+            values,
+            distances: [nearest, next],
+            adjusted,
+            streak,
+            votes,
+            weights,
+            ..
+        } = self.found;
         let near = &pixel.contexts.near[0];
         let (sides, neighbours) = (decision.live_sides(&votes), decision.live_sides(near));
         let total = |side: i32| {

@@ -2,7 +2,7 @@
 //! paper's subblocks), and the pixel's position in the plane.
 
 use crate::coding::math::nearest;
-use crate::models::grey::context::{Context, Floats, NEAR, Packet, Wavefront};
+use crate::models::grey::context::{Floats, NEAR, Packet, PacketContext, Wavefront};
 use crate::models::mixing::hash;
 use crate::vector::{LANES, lanes};
 
@@ -20,7 +20,7 @@ pub struct Neighbourhood {
 }
 
 /// The contexts of one pixel.
-pub struct Contexts {
+pub struct PixelContexts {
     /// The neighbours' values, nearest first. The spare lanes hold −1.
     pub near: [[i32; LANES]; 2],
     /// The hashes of eight small neighbourhoods and eight large ones. `None` in a plane where they
@@ -41,7 +41,7 @@ fn whole(values: Floats) -> [i32; LANES] {
 
 impl Neighbourhood {
     #[inline(always)]
-    pub fn new(context: &Context, front: Wavefront, recur: bool) -> Self {
+    pub fn new(context: &PacketContext, front: Wavefront, recur: bool) -> Self {
         let neighbours = context.neighbours;
         let mut around =
             Self { recur, front, near: [[-1; LANES]; 2 * LANES], references: [[0; LANES]; 4] };
@@ -62,15 +62,21 @@ impl Neighbourhood {
 
     /// The contexts of the pixel in one lane.
     #[inline(always)]
-    pub fn contexts(&self, packet: &Packet, context: &Context, lane: usize, leaf: u16) -> Contexts {
+    pub fn contexts(
+        &self,
+        packet: &Packet,
+        context: &PacketContext,
+        lane: usize,
+        leaf: u16,
+    ) -> PixelContexts {
         let near =
             [lanes(|index| self.near[index][lane]), lanes(|index| self.near[LANES + index][lane])];
         let [reference, first_reference, reference_west, reference_north] =
             self.references.map(|values| values[lane]);
         let references = hash(reference as u64, (first_reference as u64) << 16);
         let of = |indices: &[usize]| {
-            indices.iter().fold(references, |name, &index| {
-                hash(name, near[index / LANES][index % LANES] as u64)
+            indices.iter().fold(references, |key, &index| {
+                hash(key, near[index / LANES][index % LANES] as u64)
             })
         };
         let (tile, x, y) = packet.position(self.front, lane);
@@ -91,11 +97,11 @@ impl Neighbourhood {
                 of(&[2, 3]),
             ];
             let large = context.matches.map(|matches| {
-                let [largest, twelve, six, _] = matches.names.map(|names| u64::from(names[lane]));
+                let [largest, twelve, six, _] = matches.keys.map(|keys| u64::from(keys[lane]));
                 let twenty_one = near[0][12..]
                     .iter()
                     .chain(&near[1][..5])
-                    .fold(hash(twelve, 0), |name, &value| hash(name, value as u64));
+                    .fold(hash(twelve, 0), |key, &value| hash(key, value as u64));
                 [
                     of(&[0, 1, 2, 3]),
                     six,
@@ -127,6 +133,6 @@ impl Neighbourhood {
             near[0][1] + reference - reference_north,
             near[0][0] + near[0][1] - near[0][2],
         ];
-        Contexts { near, subblocks, areas, anchors, leaf: leaf.into() }
+        PixelContexts { near, subblocks, areas, anchors, leaf: leaf.into() }
     }
 }

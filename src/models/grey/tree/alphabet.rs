@@ -34,10 +34,11 @@ impl AlphabetSpec {
             let length = gaps.code(coder, list.len() as u32, most as u32);
             list.resize(length as usize, 0);
             for entry in list {
-                let room = u32::from(max_value)
+                let largest_gap = u32::from(max_value)
                     .checked_sub(least)
                     .ok_or(Damaged("a symbol is out of range"))?;
-                *entry = (least + gaps.code(coder, u32::from(*entry).saturating_sub(least), room))
+                *entry = (least
+                    + gaps.code(coder, u32::from(*entry).saturating_sub(least), largest_gap))
                     as u16;
                 least = u32::from(*entry) + 1;
             }

@@ -14,7 +14,7 @@ const ENTRIES: usize = 4096;
 /// A flag that is set in the id of every node that is not a leaf.
 const INNER: NodeId = MAX_NODES as NodeId;
 /// How many pixels descend side by side. More would not fit in the registers.
-const WALKS: usize = 8;
+const DESCENTS: usize = 8;
 
 /// One dimension of the lookup table. The feature is clamped to `least..=most`, since no test has a
 /// threshold outside that range.
@@ -29,7 +29,7 @@ struct Axis {
 /// A node of the tree, laid out for the descent.
 #[derive(Clone, Copy, Default)]
 #[repr(align(8))]
-struct Step {
+struct Branch {
     /// Where the tested feature starts in the flattened [`Packet::features`].
     offset: u16,
     threshold: u8,
@@ -43,7 +43,7 @@ pub struct Classifier {
     axes: Vec<Axis>,
     /// The lookup table. It holds the first node whose test is on none of the axes, or the leaf.
     entries: Box<[NodeId; ENTRIES]>,
-    steps: Box<[Step; MAX_NODES]>,
+    branches: Box<[Branch; MAX_NODES]>,
 }
 
 impl Classifier {
@@ -66,16 +66,16 @@ impl Classifier {
             *entry =
                 tree.tagged(tree.descend(0, |feature| levels[usize::from(feature)]).into(), INNER);
         }
-        let mut steps = Box::new([Step::default(); MAX_NODES]);
-        for (step, (test, next)) in steps.iter_mut().zip(tree.steps(INNER)) {
-            *step = Step {
+        let mut branches = Box::new([Branch::default(); MAX_NODES]);
+        for (branch, (test, next)) in branches.iter_mut().zip(tree.steps(INNER)) {
+            *branch = Branch {
                 offset: u16::from(test.feature) * LANES as u16,
                 threshold: test.threshold,
                 next,
             };
         }
         let features = tested.iter().map(|axis| axis.feature).collect();
-        Self { features, axes, entries, steps }
+        Self { features, axes, entries, branches }
     }
 
     /// The features that the tree tests. No other needs to be measured.
@@ -102,9 +102,10 @@ impl Classifier {
         }
         if self.axes.len() < self.features.len() {
             let levels = packet.features.as_flattened();
-            for (half, ids) in ids.as_chunks_mut::<WALKS>().0.iter_mut().enumerate() {
-                *ids =
-                    self.walk(ids.map(usize::from), &levels[half * WALKS..]).map(|id| id as NodeId);
+            for (half, ids) in ids.as_chunks_mut::<DESCENTS>().0.iter_mut().enumerate() {
+                *ids = self
+                    .descend(ids.map(usize::from), &levels[half * DESCENTS..])
+                    .map(|id| id as NodeId);
             }
         }
         ids
@@ -113,15 +114,16 @@ impl Classifier {
     /// Descends from the nodes `ids` until all are leaves. `levels` is the flattened features, from
     /// the lane of the first pixel on.
     #[inline(always)]
-    fn walk(&self, mut ids: [usize; WALKS], levels: &[u8]) -> [usize; WALKS] {
+    fn descend(&self, mut ids: [usize; DESCENTS], levels: &[u8]) -> [usize; DESCENTS] {
         const OFFSETS: usize = (FEATURES.len().next_power_of_two() - 1) * LANES;
-        let levels = &levels[..OFFSETS + WALKS];
+        let levels = &levels[..OFFSETS + DESCENTS];
         while ids.iter().fold(0, |any, id| any | id) >= INNER.into() {
             for (lane, id) in ids.iter_mut().enumerate() {
-                let step = &self.steps[*id % MAX_NODES];
-                let passes = levels[(usize::from(step.offset) & OFFSETS) + lane] > step.threshold;
+                let branch = &self.branches[*id % MAX_NODES];
+                let passes =
+                    levels[(usize::from(branch.offset) & OFFSETS) + lane] > branch.threshold;
                 turn_by_turn();
-                *id = step.next[usize::from(passes)].into();
+                *id = branch.next[usize::from(passes)].into();
             }
         }
         ids

@@ -7,7 +7,7 @@ use crate::cse::BlockShape;
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
 use crate::models::grey::context::{
-    ALL_ORDERS, PlaneInfo, PlaneModel, Predictor, Scales, features_of,
+    ALL_ORDERS, PlaneModel, Predictor, Scales, ScanInfo, features_of,
 };
 use crate::models::report::{Part, TreeSize};
 
@@ -30,7 +30,7 @@ pub struct PlaneHeader {
 }
 
 /// The features that the tree of this slice run may test, and the number of its symbols.
-pub fn feature_space(info: PlaneInfo, symbols: &Alphabet) -> FeatureSpace {
+pub fn feature_space(info: ScanInfo, symbols: &Alphabet) -> FeatureSpace {
     FeatureSpace {
         alphabet: symbols.count(),
         max_nodes: MAX_NODES,
@@ -43,7 +43,7 @@ pub fn feature_space(info: PlaneInfo, symbols: &Alphabet) -> FeatureSpace {
 
 impl PlaneHeader {
     /// The placeholder that a reader passes to [`PlaneHeader::code`].
-    pub fn unknown(info: PlaneInfo) -> Self {
+    pub fn unknown(info: ScanInfo) -> Self {
         let model = PlaneModel {
             predictor: Predictor::median(info.reference_count()),
             match_orders: 0,
@@ -52,7 +52,7 @@ impl PlaneHeader {
         Self { model, spec: AlphabetSpec::default(), tree: Tree::bare(2) }
     }
 
-    pub fn symbols(&self, info: PlaneInfo) -> Alphabet {
+    pub fn symbols(&self, info: ScanInfo) -> Alphabet {
         Alphabet::new(&self.spec, self.model.match_orders != 0, info.max_value)
     }
 
@@ -61,7 +61,7 @@ impl PlaneHeader {
         &mut self,
         coder: &mut impl Coder,
         accounts: &mut BitAccounts,
-        info: PlaneInfo,
+        info: ScanInfo,
         counting: Counting,
     ) -> Result<(), Damaged> {
         self.model.predictor.code(coder);

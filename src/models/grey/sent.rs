@@ -1,21 +1,52 @@
-//! Reads a run of a plane by drawing each pixel from the counts of its leaf.
+//! Decodes a slice run whose counts are sent before its pixels: the default effort, and `--fast`
+//! where `lanes` declines. Each pixel is drawn from the counts of its leaf, and a valid stream uses
+//! the counts up exactly. The writer is in `encode/record.rs`.
 
-use super::counts::code_census;
-use crate::census::{COUNTS_LEFT_OVER, Census, DrawReader, NodeId, Urn};
-use crate::coding::{Damaged, Reader};
+use super::context::{Packet, PacketContext, PlaneSlice, ScanInfo, Tiling, Visitor, scan};
+use super::tree::{Alphabet, Classifier, FLAT_LEAF, PlaneHeader, ROOT};
+use crate::census::{COUNTS_LEFT_OVER, Census, DrawReader, NodeId, Urn, code_counts};
+use crate::coding::{Coder, Damaged, Reader, code_elias_delta};
+use crate::cse::code_root;
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
-use crate::models::grey::context::{Context, Packet, Plane, PlaneInfo, Tiling, Visitor, scan};
-use crate::models::grey::tree::{Alphabet, Classifier, FLAT_LEAF, PlaneHeader};
+use crate::models::report::Part;
 use crate::vector::LANES;
+
+/// Codes all the counts of a slice run: how many flat packets were and were not skipped, the
+/// histogram of the symbols (the root), and how each test of the tree splits that histogram.
+pub fn code_census(
+    coder: &mut impl Coder,
+    accounts: &mut BitAccounts,
+    info: ScanInfo,
+    census: &mut Census,
+) -> Result<(), Damaged> {
+    let roots = census.root_counts();
+    let (symbols, flat_packets) = roots.split_at_mut(roots.len() / 2);
+    let mut code_count = |count: u32| {
+        let count = code_elias_delta(coder, count + 1)? - 1;
+        (count as usize <= info.pixels())
+            .then_some(count)
+            .ok_or(Damaged("there are more counts than pixels"))
+    };
+    (flat_packets[0], flat_packets[1]) =
+        (code_count(flat_packets[0])?, code_count(flat_packets[1])?);
+    let positions = code_count(symbols.iter().sum())?;
+    if positions > 0 {
+        code_root(coder, symbols.len() as u32, ROOT, positions, symbols)?;
+    }
+    accounts.charge(coder, Part::Root);
+    code_counts(coder, census)?;
+    accounts.charge(coder, Part::Counts);
+    Ok(())
+}
 
 /// Reads the header, the counts and the pixels of a slice run into `slices`.
 pub fn read_sent<U: Urn>(
     reader: &mut Reader,
     accounts: &mut BitAccounts,
     tiling: Tiling,
-    info: PlaneInfo,
-    slices: &mut [Plane],
+    info: ScanInfo,
+    slices: &mut [PlaneSlice],
 ) -> Result<(), Damaged> {
     let mut header = PlaneHeader::unknown(info);
     header.code(reader, accounts, info, Counting::Sent)?;
@@ -74,7 +105,7 @@ impl<U: Urn> Visitor for Decoder<'_, U> {
     }
 
     #[inline(always)]
-    fn packet(&mut self, packet: &Packet, _: &Context, values: &mut [i32; LANES]) {
+    fn packet(&mut self, packet: &Packet, _: &PacketContext, values: &mut [i32; LANES]) {
         let meanings = self.draw(packet, &self.classifier.leaves(packet)[..packet.count]);
         *values = Alphabet::values(packet, &meanings, self.max_value);
     }
