@@ -43,6 +43,22 @@ thread_local! {
     pub static CEILING: std::cell::Cell<InstructionSet> = const { std::cell::Cell::new(InstructionSet::Avx512) };
 }
 
+/// The instruction sets for a test to compare, by setting [`CEILING`] to each. If there is only one,
+/// this says on standard error that the comparison is skipped.
+#[cfg(test)]
+pub fn instruction_sets() -> Vec<InstructionSet> {
+    use InstructionSet::*;
+    use std::io::Write;
+    let sets = Vec::from_iter([Portable, Avx2, Avx512].into_iter().filter(|set| *set <= *ALLOWED));
+    if sets.len() == 1 {
+        let test = std::thread::current();
+        let test = test.name().unwrap_or("a test");
+        // Unlike `eprintln!`, this is not hidden when the test passes.
+        _ = writeln!(std::io::stderr(), "SKIPPED: {test} has no second instruction set to compare");
+    }
+    sets
+}
+
 /// The instruction set to use. The processor has it.
 #[inline(always)]
 pub fn chosen() -> InstructionSet {

@@ -8,14 +8,14 @@ const FOLDER: Folder = Folder("v1");
 /// Signed samples do not convert to PAM, so the line of this file has only its last checksum.
 const SIGNED: &str = "tiff-signed";
 
-fn line(name: &str) -> String {
-    let restored = FOLDER.decompress(name, "original");
+fn line(name: &str, simd: &str) -> String {
+    let restored = FOLDER.decompress(name, "original", simd);
     let columns = match kept(&restored) {
         None => checksum_and_length(&restored),
         Some(kept) if name == SIGNED => format!("- - {}", checksum(&kept)),
         Some(kept) => format!(
             "{} {}",
-            checksum_and_length(&FOLDER.decompress(name, "samples.pam")),
+            checksum_and_length(&FOLDER.decompress(name, "samples.pam", simd)),
             checksum(&kept)
         ),
     };
@@ -23,6 +23,6 @@ fn line(name: &str) -> String {
 }
 
 #[test]
-fn every_file_decodes_to_its_checksums() {
+fn every_file_decodes_to_its_checksums_on_every_instruction_set() {
     FOLDER.assert_lines(line);
 }

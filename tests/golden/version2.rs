@@ -12,12 +12,12 @@ use std::fs;
 
 const FOLDER: Folder = Folder("v2");
 
-fn line(name: &str) -> String {
-    format!("{name} {}", checksum_and_length(&FOLDER.decompress(name, "original")))
+fn line(name: &str, simd: &str) -> String {
+    format!("{name} {}", checksum_and_length(&FOLDER.decompress(name, "original", simd)))
 }
 
 #[test]
-fn every_file_decodes_to_its_checksum() {
+fn every_file_decodes_to_its_checksum_on_every_instruction_set() {
     FOLDER.assert_lines(line);
 }
 
@@ -48,7 +48,7 @@ fn write_the_missing_files() {
     let mut checksums = FOLDER.checksums();
     for name in FOLDER.names() {
         if !checksums.lines().any(|line| line.split(' ').next() == Some(&name)) {
-            checksums += &(line(&name) + "\n");
+            checksums += &(line(&name, "portable") + "\n");
         }
     }
     fs::write(FOLDER.path(CHECKSUMS), checksums).unwrap();

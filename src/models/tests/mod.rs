@@ -1,4 +1,4 @@
-//! The models as their callers see them.
+//! Tests the models through `encode_group`, `decode_group` and `analyze_group` alone.
 
 mod groups;
 mod segments;

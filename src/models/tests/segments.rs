@@ -1,4 +1,4 @@
-//! A group of one segment, under each model.
+//! Tests groups of one segment, with each model and effort.
 
 use super::{EFFORTS, raster};
 use crate::coding::Damaged;
@@ -6,7 +6,7 @@ use crate::models::fixtures::text;
 use crate::models::{Effort, Part, Report, analyze_group, decode_group, encode_group};
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
-use crate::vector::{CEILING, InstructionSet};
+use crate::vector::{CEILING, instruction_sets};
 use crate::version::Version;
 
 fn encode(segment: &Raster, effort: Effort) -> Vec<u8> {
@@ -73,21 +73,21 @@ fn seeded_segments_come_back_at_every_effort() {
 
 #[test]
 fn every_instruction_set_writes_the_same_bytes_and_reads_them() {
+    let sets = instruction_sets();
     for ((_, segment), effort) in
         specimens().iter().flat_map(|specimen| EFFORTS.map(|effort| (specimen, effort)))
     {
-        let payloads = [InstructionSet::Portable, InstructionSet::Avx2, InstructionSet::Avx512]
-            .map(|ceiling| {
-                CEILING.set(ceiling);
-                let payload = encode(segment, effort);
-                assert_eq!(
-                    decode(segment.shape(), &payload).as_ref(),
-                    Ok(segment),
-                    "{ceiling:?}, {effort:?}"
-                );
-                payload
-            });
-        assert!(payloads[0] == payloads[1] && payloads[0] == payloads[2], "{effort:?}");
+        let payloads = Vec::from_iter(sets.iter().map(|&ceiling| {
+            CEILING.set(ceiling);
+            let payload = encode(segment, effort);
+            assert_eq!(
+                decode(segment.shape(), &payload).as_ref(),
+                Ok(segment),
+                "{ceiling:?}, {effort:?}"
+            );
+            payload
+        }));
+        assert!(payloads.iter().all(|payload| *payload == payloads[0]), "{effort:?}");
     }
 }
 
