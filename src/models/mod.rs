@@ -1,6 +1,17 @@
-//! The census method: chooses a model for the pixels by measuring, and codes them with it.
+//! The image models of the default method, `census`: rasters go in and a payload comes out, and
+//! back.
 //!
-//! What lies under a `encode` folder, at any depth, only an encoder runs. All else is the format.
+//! An image is cut into *segments* of whole rows, and consecutive segments form a *group*, which is
+//! coded independently of all others. Start at [`decode_group`] in `group.rs`, where the payload's
+//! first byte selects the model. Its counterpart is `encode_group`, in `encode/write.rs`.
+//!
+//! Grey and colour images go through `frames` and `colour` to `grey`. Pages of two colours go to
+//! `bilevel` and `glyphs`, segmentation masks to `labels`, and most of `--fast` to `lanes`. All but
+//! `lanes` are context models with a decision tree, whose counts are sent first (see `census`) or,
+//! at `--best`, learnt and mixed (see `mixing`).
+//!
+//! Only an encoder runs what lies under an `encode` folder, at any depth. Everything else defines
+//! the format.
 
 mod accounts;
 mod bilevel;

@@ -1,6 +1,8 @@
 //! Helpers for kernels in plain Rust on arrays of 16 lanes, and hints that keep the compiler
 //! vectorising them.
 
+use super::lane_sum;
+
 /// How many values a kernel works on at once.
 pub const LANES: usize = 16;
 
@@ -73,4 +75,26 @@ pub fn first_masked(bytes: &[u8], mask: u8) -> Option<usize> {
         }
     }
     rest.iter().position(|byte| byte & mask != 0).map(|place| 32 * blocks.len() + place)
+}
+
+/// The dot product of two slices of whole vectors: summed lane by lane, then by [`lane_sum`].
+#[inline(always)]
+pub fn dot(left: &[f32], right: &[f32]) -> f32 {
+    let mut sums = [0.0; LANES];
+    for (left, right) in left.as_chunks::<LANES>().0.iter().zip(right.as_chunks::<LANES>().0) {
+        turn_by_turn();
+        sums = lanes(|lane| sums[lane] + left[lane] * right[lane]);
+    }
+    lane_sum(sums)
+}
+
+/// `target += scale * source`, for slices of whole vectors.
+#[inline(always)]
+pub fn add_scaled(target: &mut [f32], scale: f32, source: &[f32]) {
+    for (target, source) in
+        target.as_chunks_mut::<LANES>().0.iter_mut().zip(source.as_chunks::<LANES>().0)
+    {
+        turn_by_turn();
+        *target = lanes(|lane| target[lane] + scale * source[lane]);
+    }
 }

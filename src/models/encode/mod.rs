@@ -1,10 +1,8 @@
-//! What only an encoder does: cut an image, gather its segments and write them. It may change
-//! freely: no decoder depends on it.
+//! The encoder's way into the models. `grouping.rs` cuts images into segments and gathers those
+//! into groups, and [`encode_group`] picks the model for a group. No decoder depends on this code.
 
-mod joining;
-mod split;
+mod grouping;
 mod write;
 
-pub use joining::joins;
-pub use split::split_band;
+pub use grouping::{joins, split_band};
 pub use write::encode_group;
