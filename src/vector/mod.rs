@@ -24,4 +24,4 @@ pub use dispatch::{CEILING, InstructionSet, instruction_sets};
 pub use portable::{count_below, lane_sum, lanes_above, lanes_equal, opaque, prefetch};
 #[cfg(target_arch = "x86_64")]
 pub use sse2::{count_below, lane_sum, lanes_above, lanes_equal, opaque, prefetch};
-pub use words::{Kernel, Lanes, Words, with_words};
+pub use words::{FloatLanes, Floats, Kernel, Lanes, Words, with_words};

@@ -1,12 +1,12 @@
-//! [`Words`] in one AVX2 register.
+//! [`Words`] in one AVX2 register, and [`Floats`] in two.
 //!
-//! SAFETY, for every block here: the type is named only by `with_words`, once it has found AVX2.
+//! SAFETY, for every block here: the types are reached only through `with_words`, once it has found AVX2.
 //! Each `transmute` is between plain numbers of one size, and each pointer stays within the array
 //! that it comes from.
 #![allow(unsafe_code)]
 
 use super::shuffles::{COMPRESS, EXPAND};
-use super::vector::{Lanes, Words, operator};
+use super::vector::{FloatLanes, Floats, Lanes, Words, operator};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
@@ -82,7 +82,15 @@ fn interleave(rows: [Avx2; 8]) -> [Avx2; 8] {
     mixed
 }
 
+/// Packs the signed 32-bit lanes of two registers into words, in order.
+#[inline(always)]
+fn narrow(first: __m256i, last: __m256i) -> Avx2 {
+    Avx2(unsafe { _mm256_permute4x64_epi64::<0xd8>(_mm256_packs_epi32(first, last)) })
+}
+
 impl Words for Avx2 {
+    type Floats = Avx2Floats;
+
     #[inline(always)]
     fn splat(value: u16) -> Self {
         Self(unsafe { _mm256_set1_epi16(value as i16) })
@@ -212,6 +220,22 @@ impl Words for Avx2 {
     }
 
     #[inline(always)]
+    fn gather_rows<const N: usize>(self, columns: Self, table: &[[u32; N]]) -> [Self; 2] {
+        const { assert!(N.is_power_of_two() && N <= 1 << 14) };
+        let last = table.len().checked_sub(1).expect("the table has a row").min(0x7fff);
+        let (rows, columns) =
+            (self.min(Self::splat(last as u16)), columns & Self::splat(N as u16 - 1));
+        let ([even, odd], table) = (join(columns, rows), table.as_ptr().cast());
+        unsafe {
+            let strides = _mm256_set1_epi32((N as i32) << 16 | 1);
+            split(
+                _mm256_i32gather_epi32::<4>(table, _mm256_madd_epi16(even, strides)),
+                _mm256_i32gather_epi32::<4>(table, _mm256_madd_epi16(odd, strides)),
+            )
+        }
+    }
+
+    #[inline(always)]
     fn expand(self, words: &[u8; 32]) -> (Self, usize) {
         let masks = mask_bytes(self);
         let (first, last) = (masks[0].count_ones() as usize, masks[1].count_ones() as usize);
@@ -255,6 +279,89 @@ impl Words for Avx2 {
             let first = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(first, value)));
             let last = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(last, value)));
             (first | last << 8).trailing_ones() as usize
+        }
+    }
+
+    #[inline(always)]
+    fn to_floats(self) -> Avx2Floats {
+        unsafe {
+            let first = _mm256_cvtepi16_epi32(_mm256_castsi256_si128(self.0));
+            let last = _mm256_cvtepi16_epi32(_mm256_extracti128_si256::<1>(self.0));
+            Avx2Floats([_mm256_cvtepi32_ps(first), _mm256_cvtepi32_ps(last)])
+        }
+    }
+
+    #[inline(always)]
+    fn nearest(Avx2Floats([first, last]): Avx2Floats) -> Self {
+        unsafe { narrow(_mm256_cvtps_epi32(first), _mm256_cvtps_epi32(last)) }
+    }
+
+    #[inline(always)]
+    fn upper_bits(Avx2Floats([first, last]): Avx2Floats) -> Self {
+        unsafe {
+            let (first, last) = (_mm256_castps_si256(first), _mm256_castps_si256(last));
+            narrow(_mm256_srai_epi32::<16>(first), _mm256_srai_epi32::<16>(last))
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Avx2Floats([__m256; 2]);
+
+/// Applies an intrinsic to each half of two vectors.
+macro_rules! halves {
+    ($intrinsic:ident, $a:expr, $b:expr) => {
+        Avx2Floats(unsafe { [$intrinsic($a.0[0], $b.0[0]), $intrinsic($a.0[1], $b.0[1])] })
+    };
+}
+
+operator!(Avx2Floats, Add add, |a, b: Self| halves!(_mm256_add_ps, a, b));
+operator!(Avx2Floats, Sub sub, |a, b: Self| halves!(_mm256_sub_ps, a, b));
+operator!(Avx2Floats, Mul mul, |a, b: Self| halves!(_mm256_mul_ps, a, b));
+operator!(Avx2Floats, Div div, |a, b: Self| halves!(_mm256_div_ps, a, b));
+
+impl Floats for Avx2Floats {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Self([unsafe { _mm256_set1_ps(value) }; 2])
+    }
+
+    #[inline(always)]
+    fn load(lanes: &FloatLanes) -> Self {
+        Self(unsafe { [_mm256_loadu_ps(lanes.as_ptr()), _mm256_loadu_ps(lanes.as_ptr().add(8))] })
+    }
+
+    #[inline(always)]
+    fn lanes(self) -> FloatLanes {
+        unsafe { transmute::<[__m256; 2], FloatLanes>(self.0) }
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        let sign = Self::splat(-0.0);
+        halves!(_mm256_andnot_ps, sign, self)
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        halves!(_mm256_min_ps, self, other)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        halves!(_mm256_max_ps, self, other)
+    }
+
+    #[inline(always)]
+    fn slide(self, first: f32) -> Self {
+        unsafe {
+            let order = _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6);
+            let low = _mm256_permutevar8x32_ps(self.0[0], order);
+            let high = _mm256_permutevar8x32_ps(self.0[1], order);
+            Self([
+                _mm256_blend_ps::<1>(low, _mm256_set1_ps(first)),
+                _mm256_blend_ps::<1>(high, low),
+            ])
         }
     }
 }

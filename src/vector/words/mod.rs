@@ -1,4 +1,4 @@
-//! Explicit vectors of 16-bit lanes, for kernels that gather, shuffle and transpose.
+//! Explicit vectors of sixteen words or floats, for kernels that gather, shuffle and transpose.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -11,7 +11,7 @@ mod shuffles;
 mod tests;
 mod vector;
 
-pub use vector::{Kernel, Lanes, Words};
+pub use vector::{FloatLanes, Floats, Kernel, Lanes, Words};
 
 use super::dispatch::{InstructionSet, chosen, portably};
 

@@ -1,4 +1,4 @@
-//! [`Words`] in two NEON registers.
+//! [`Words`] in two NEON registers, and [`Floats`] in four.
 //!
 //! SAFETY, for every block here: the module is compiled only for processors that have NEON. Each
 //! `transmute` is between plain numbers of one size, and each pointer stays within the array that
@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use super::shuffles::{COMPRESS, EXPAND};
-use super::vector::{Lanes, Words, operator};
+use super::vector::{FloatLanes, Floats, Lanes, Words, operator};
 use crate::vector::arrays::lanes;
 use std::arch::aarch64::*;
 use std::mem::transmute;
@@ -85,6 +85,8 @@ fn interleave(rows: [Neon; 8]) -> [Neon; 8] {
 }
 
 impl Words for Neon {
+    type Floats = NeonFloats;
+
     #[inline(always)]
     fn splat(value: u16) -> Self {
         Self([unsafe { vdupq_n_u16(value) }; 2])
@@ -210,6 +212,14 @@ impl Words for Neon {
     }
 
     #[inline(always)]
+    fn gather_rows<const N: usize>(self, columns: Self, table: &[[u32; N]]) -> [Self; 2] {
+        let (rows, columns) = (self.lanes(), columns.lanes());
+        let row = |lane: usize| usize::from(rows[lane]).min(table.len() - 1);
+        let found = lanes(|lane| table[row(lane)][usize::from(columns[lane]) % N]);
+        split(unsafe { transmute::<[u32; 16], [uint32x4_t; 4]>(found) })
+    }
+
+    #[inline(always)]
     fn expand(self, words: &[u8; 32]) -> (Self, usize) {
         let (mut dealt, mut count) = (self, 0);
         for half in &mut dealt.0 {
@@ -251,5 +261,85 @@ impl Words for Neon {
         let same =
             low.equals(Self::splat(value as u16)) & high.equals(Self::splat((value >> 16) as u16));
         same.bits().trailing_ones() as usize
+    }
+
+    #[inline(always)]
+    fn to_floats(self) -> NeonFloats {
+        let (first, last) = (signed(self.0[0]), signed(self.0[1]));
+        NeonFloats(unsafe {
+            [
+                vcvtq_f32_s32(vmovl_s16(vget_low_s16(first))),
+                vcvtq_f32_s32(vmovl_high_s16(first)),
+                vcvtq_f32_s32(vmovl_s16(vget_low_s16(last))),
+                vcvtq_f32_s32(vmovl_high_s16(last)),
+            ]
+        })
+    }
+
+    #[inline(always)]
+    fn nearest(floats: NeonFloats) -> Self {
+        split(floats.0.map(|quarter| unsafe { vreinterpretq_u32_s32(vcvtnq_s32_f32(quarter)) }))[0]
+    }
+
+    #[inline(always)]
+    fn upper_bits(floats: NeonFloats) -> Self {
+        split(unsafe { transmute::<[float32x4_t; 4], [uint32x4_t; 4]>(floats.0) })[1]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct NeonFloats([float32x4_t; 4]);
+
+/// Applies an intrinsic to each quarter of some vectors.
+macro_rules! quarters {
+    ($intrinsic:ident, $($vector:expr),+) => {{
+        let quarter = |quarter: usize| unsafe { $intrinsic($($vector.0[quarter]),+) };
+        NeonFloats([quarter(0), quarter(1), quarter(2), quarter(3)])
+    }};
+}
+
+operator!(NeonFloats, Add add, |a, b: Self| quarters!(vaddq_f32, a, b));
+operator!(NeonFloats, Sub sub, |a, b: Self| quarters!(vsubq_f32, a, b));
+operator!(NeonFloats, Mul mul, |a, b: Self| quarters!(vmulq_f32, a, b));
+operator!(NeonFloats, Div div, |a, b: Self| quarters!(vdivq_f32, a, b));
+
+impl Floats for NeonFloats {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Self([unsafe { vdupq_n_f32(value) }; 4])
+    }
+
+    #[inline(always)]
+    fn load(lanes: &FloatLanes) -> Self {
+        Self(unsafe { transmute::<FloatLanes, [float32x4_t; 4]>(*lanes) })
+    }
+
+    #[inline(always)]
+    fn lanes(self) -> FloatLanes {
+        unsafe { transmute::<[float32x4_t; 4], FloatLanes>(self.0) }
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        quarters!(vabsq_f32, self)
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        quarters!(vminq_f32, self, other)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        quarters!(vmaxq_f32, self, other)
+    }
+
+    #[inline(always)]
+    fn slide(self, first: f32) -> Self {
+        let [a, b, c, d] = self.0;
+        Self(unsafe {
+            let first = vextq_f32::<3>(vdupq_n_f32(first), a);
+            [first, vextq_f32::<3>(a, b), vextq_f32::<3>(b, c), vextq_f32::<3>(c, d)]
+        })
     }
 }

@@ -1,6 +1,6 @@
-//! [`Words`] in plain Rust: the definition of each operation.
+//! [`Words`] and [`Floats`] in plain Rust: the definition of each operation.
 
-use super::vector::{Lanes, Words, operator};
+use super::vector::{FloatLanes, Floats, Lanes, Words, operator};
 use crate::vector::arrays::lanes;
 
 #[derive(Clone, Copy)]
@@ -36,6 +36,8 @@ operator!(Portable, Shl shl, |a, bits: u32| a.each(|a| a << bits));
 operator!(Portable, Shr shr, |a, bits: u32| a.each(|a| a >> bits));
 
 impl Words for Portable {
+    type Floats = PortableFloats;
+
     #[inline]
     fn splat(value: u16) -> Self {
         Self([value; 16])
@@ -146,6 +148,12 @@ impl Words for Portable {
     }
 
     #[inline]
+    fn gather_rows<const N: usize>(self, columns: Self, table: &[[u32; N]]) -> [Self; 2] {
+        let row = |lane: usize| usize::from(self.0[lane]).min(table.len() - 1);
+        Self::halves(lanes(|lane| table[row(lane)][usize::from(columns.0[lane]) % N]))
+    }
+
+    #[inline]
     fn expand(self, words: &[u8; 32]) -> (Self, usize) {
         let (words, mut count) = (words.as_chunks().0, 0);
         let dealt = lanes(|lane| {
@@ -174,5 +182,73 @@ impl Words for Portable {
     #[inline]
     fn run_length(values: &[u32; 16], value: u32) -> usize {
         values.iter().take_while(|&&each| each == value).count()
+    }
+
+    #[inline]
+    fn to_floats(self) -> PortableFloats {
+        PortableFloats(lanes(|lane| f32::from(self.0[lane] as i16)))
+    }
+
+    #[inline]
+    fn nearest(floats: PortableFloats) -> Self {
+        // The sum has no bits for a fraction, so its lowest ones are the rounded number.
+        Self(lanes(|lane| (floats.0[lane] + 12_582_912.0).to_bits() as u16))
+    }
+
+    #[inline]
+    fn upper_bits(floats: PortableFloats) -> Self {
+        Self(lanes(|lane| (floats.0[lane].to_bits() >> 16) as u16))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct PortableFloats(FloatLanes);
+
+impl PortableFloats {
+    #[inline(always)]
+    fn with(self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
+        Self(lanes(|lane| combine(self.0[lane], other.0[lane])))
+    }
+}
+
+operator!(PortableFloats, Add add, |a, b: Self| a.with(b, |a, b| a + b));
+operator!(PortableFloats, Sub sub, |a, b: Self| a.with(b, |a, b| a - b));
+operator!(PortableFloats, Mul mul, |a, b: Self| a.with(b, |a, b| a * b));
+operator!(PortableFloats, Div div, |a, b: Self| a.with(b, |a, b| a / b));
+
+impl Floats for PortableFloats {
+    #[inline]
+    fn splat(value: f32) -> Self {
+        Self([value; 16])
+    }
+
+    #[inline]
+    fn load(lanes: &FloatLanes) -> Self {
+        Self(*lanes)
+    }
+
+    #[inline]
+    fn lanes(self) -> FloatLanes {
+        self.0
+    }
+
+    #[inline]
+    fn abs(self) -> Self {
+        Self(lanes(|lane| self.0[lane].abs()))
+    }
+
+    #[inline]
+    fn min(self, other: Self) -> Self {
+        self.with(other, |a, b| if a < b { a } else { b })
+    }
+
+    #[inline]
+    fn max(self, other: Self) -> Self {
+        self.with(other, |a, b| if a > b { a } else { b })
+    }
+
+    #[inline]
+    fn slide(self, first: f32) -> Self {
+        Self(lanes(|lane| if lane == 0 { first } else { self.0[lane - 1] }))
     }
 }

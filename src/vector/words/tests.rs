@@ -1,5 +1,5 @@
 use super::portable::Portable;
-use super::vector::{Kernel, Lanes, Words};
+use super::vector::{Floats, Kernel, Lanes, Words};
 use super::with_words;
 use crate::random::Random;
 use crate::vector::arrays::lanes;
@@ -27,6 +27,19 @@ fn division<V: Words>(random: &mut Random) -> [V; 3] {
     [low, high, rest]
 }
 
+/// The operations on floats. Each result is shown by its upper bits, and by the next 16.
+fn floats<V: Words>(a: V, b: V) -> Vec<V> {
+    let (x, y) = (a.to_floats() * Floats::splat(0.25), (b | V::splat(1)).to_floats());
+    let third = V::Floats::load(&(x / Floats::splat(3.0)).lanes());
+    let results = [x + y, third - y, third * y, x / y, x.abs(), x.min(y), x.max(y), x.slide(0.7)];
+    let lower_bits = |floats: V::Floats| V::load(&floats.lanes().map(|lane| lane.to_bits() as u16));
+    [results.map(V::upper_bits), results.map(lower_bits)]
+        .concat()
+        .into_iter()
+        .chain([x, y, third].map(V::nearest))
+        .collect()
+}
+
 impl Kernel for EveryOperation {
     type Output = Vec<Lanes>;
 
@@ -41,6 +54,9 @@ impl Kernel for EveryOperation {
         all.extend([a.mul_rounded(b | one), (a | one).half_octaves(), mask.select(a, b)]);
         all.push((a >> 13).pick(&[(); 8].map(|()| operand(random))));
         all.extend(a.gather(&[(); 64].map(|()| random.word() as u32)));
+        let table = [(); 5].map(|()| [(); 32].map(|()| random.word() as u32));
+        all.extend(a.gather_rows(b, &table));
+        all.extend(floats(a, b));
         all.extend(division::<V>(random));
         all.extend(V::transpose(rows));
 

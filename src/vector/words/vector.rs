@@ -1,11 +1,13 @@
-//! Sixteen 16-bit lanes, and what a kernel may do with them.
+//! Sixteen lanes of words or of floats, and what a kernel may do with them.
 //!
 //! Every implementation gives the same lanes for the same operands. `portable.rs` is the definition.
 
-use std::ops::{Add, BitAnd, BitOr, BitXor, Shl, Shr, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
 
 /// The lanes of a [`Words`] in memory.
 pub type Lanes = [u16; 16];
+/// The lanes of a [`Floats`] in memory.
+pub type FloatLanes = [f32; 16];
 
 /// Work that is written once for any [`Words`]. To gain anything, `run` and all that it calls with
 /// vectors must be `#[inline(always)]`, closures too.
@@ -27,6 +29,8 @@ pub trait Words:
     + Shl<u32, Output = Self>
     + Shr<u32, Output = Self>
 {
+    type Floats: Floats;
+
     fn splat(value: u16) -> Self;
     fn load(lanes: &Lanes) -> Self;
     fn lanes(self) -> Lanes;
@@ -63,6 +67,9 @@ pub trait Words:
     fn pick(self, table: &[u16; 8]) -> Self;
     /// Looks up lanes modulo `N`, a power of two. Returns the low and high halves.
     fn gather<const N: usize>(self, table: &[u32; N]) -> [Self; 2];
+    /// Looks up `columns` modulo `N`, a power of two, in these rows of a table that has 1 to 2¹⁵.
+    /// A row past the end stands for the last. Returns the low and high halves.
+    fn gather_rows<const N: usize>(self, columns: Self, table: &[[u32; N]]) -> [Self; 2];
     /// Deals little-endian words in order to the lanes of this mask, and counts them. The other
     /// lanes are zero.
     fn expand(self, words: &[u8; 32]) -> (Self, usize);
@@ -73,6 +80,29 @@ pub trait Words:
 
     /// How many of `values`, from the first on, equal `value`.
     fn run_length(values: &[u32; 16], value: u32) -> usize;
+
+    /// Converts signed lanes.
+    fn to_floats(self) -> Self::Floats;
+    /// The nearest signed words, ties to even, of floats that are at most 32,767 in size.
+    fn nearest(floats: Self::Floats) -> Self;
+    /// The upper 16 bits of each float: for a positive one, a logarithm with 128 steps an octave.
+    fn upper_bits(floats: Self::Floats) -> Self;
+}
+
+/// Sixteen single-precision lanes. Each operation rounds once, as IEEE 754 says, and none is fused.
+/// No lane may be a NaN, and `min` and `max` may give either of two zeros.
+pub trait Floats:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    fn splat(value: f32) -> Self;
+    fn load(lanes: &FloatLanes) -> Self;
+    fn lanes(self) -> FloatLanes;
+
+    fn abs(self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// Moves each lane to the next. The last drops out, and `first` comes in.
+    fn slide(self, first: f32) -> Self;
 }
 
 /// Implements an operator for a vector type.

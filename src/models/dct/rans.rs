@@ -1,0 +1,122 @@
+//! Draws sixteen symbols at a time from rANS states that share one stream of words.
+//!
+//! Up to four vectors of states take turns, so that some work while others wait for their table. A
+//! state lies in 2¹⁶..2³², and is held as its low and high halves.
+
+use super::census::{Census, PRECISION};
+use super::symbols::CLASSES;
+use crate::vector::{Lanes, Words};
+
+pub const MOST_TURNS: usize = 4;
+const SLOTS: usize = 1 << PRECISION;
+/// The table of a class that has not been met.
+const UNBUILT: u32 = u16::MAX as u32;
+
+/// What each slot of each class stands for. Most classes never occur, so a table is built when it is
+/// first needed.
+pub struct Tables<'a> {
+    censuses: &'a [Census],
+    /// For each family and class, and last for the built-in shares of each class: the number of the
+    /// table, below the share of symbol zero.
+    numbers: Vec<[u32; CLASSES]>,
+    /// A share less one, and the slot's place in it, each below four bits of the symbol.
+    slots: Vec<[u32; SLOTS]>,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(censuses: &'a [Census]) -> Self {
+        let sent = censuses.iter().flat_map(|census| &census.sent).flatten().count();
+        let (numbers, slots) =
+            (vec![[UNBUILT; CLASSES]; censuses.len() + 1], Vec::with_capacity(sent + CLASSES));
+        Self { censuses, numbers, slots }
+    }
+
+    /// The table of each lane, and its share for symbol zero.
+    #[inline(always)]
+    pub fn find<V: Words>(&mut self, family: usize, classes: &Lanes) -> [V; 2] {
+        let found = V::load(classes).gather(&self.numbers[family]);
+        if found[0].equals(V::splat(UNBUILT as u16)).any() {
+            self.build(family, classes);
+            return V::load(classes).gather(&self.numbers[family]);
+        }
+        found
+    }
+
+    #[cold]
+    fn build(&mut self, family: usize, classes: &Lanes) {
+        for &class in classes {
+            let (census, class) = (&self.censuses[family], usize::from(class));
+            let owner = if census.sent[class].is_some() { family } else { self.censuses.len() };
+            if self.numbers[owner][class] == UNBUILT {
+                let (shares, number) = (census.shares(class), self.slots.len());
+                self.numbers[owner][class] = shares[0] << 16 | number as u32;
+                self.slots.push([0; SLOTS]);
+                let mut rest = &mut self.slots[number][shares[0] as usize..];
+                for (&share, symbol) in shares[1..].iter().zip(1..) {
+                    let first = (symbol >> 4) << 28 | (symbol & 15) << 12 | share.saturating_sub(1);
+                    let own = rest.split_off_mut(..share as usize).unwrap_or_default();
+                    own.iter_mut().zip(0..).for_each(|(slot, place)| *slot = first | place << 16);
+                }
+            }
+            self.numbers[family][class] = self.numbers[owner][class];
+        }
+    }
+}
+
+pub struct Decoder<'a> {
+    states: [[Lanes; 2]; MOST_TURNS],
+    turns: usize,
+    turn: usize,
+    stream: &'a [u8],
+    read: usize,
+    /// The end of the stream with zeros after it, for the reads that would pass it.
+    tail: [u8; 64],
+}
+
+impl<'a> Decoder<'a> {
+    /// `None` if the stream is too short for its states. `turns` is 1, 2 or 4.
+    pub fn new(stream: &'a [u8], turns: usize) -> Option<Self> {
+        let (mut states, mut tail) = ([[[0; 16]; 2]; MOST_TURNS], [0; 64]);
+        let words = stream.get(..64 * turns)?.as_chunks().0;
+        for (half, &bytes) in states.as_flattened_mut().as_flattened_mut().iter_mut().zip(words) {
+            *half = u16::from_le_bytes(bytes);
+        }
+        tail[..32].copy_from_slice(&stream[stream.len() - 32..]);
+        Some(Self { states, turns, turn: 0, stream, read: 64 * turns, tail })
+    }
+
+    /// Returns a symbol from each lane's table, and its share.
+    #[inline(always)]
+    pub fn take<V: Words>(&mut self, tables: &Tables, [numbers, of_zero]: [V; 2]) -> (V, V) {
+        let (state, twelve_bits) = (&mut self.states[self.turn % MOST_TURNS], V::splat(0xfff));
+        let (low, high) = (V::load(&state[0]), V::load(&state[1]));
+        // Most symbols are zero. Their lanes all look at one slot, and leave the cache to the others.
+        let point = low & V::splat(SLOTS as u16 - 1);
+        let is_other = point.exceeds(of_zero - V::splat(1));
+        let [first, second] = (numbers & is_other).gather_rows(point & is_other, &tables.slots);
+        let share = is_other.select((first & twelve_bits) + V::splat(1), of_zero);
+        let place = is_other.select(second & twelve_bits, point);
+
+        let laps = [(low >> PRECISION) | (high << (16 - PRECISION)), high >> PRECISION];
+        let low = laps[0].mul_low(share) + place;
+        let carry = place.saturating_sub(low).min(V::splat(1));
+        let high = laps[0].mul_high(share) + laps[1].mul_low(share) + carry;
+
+        let (is_short, last) = (high.equals(V::splat(0)), self.stream.len() - 32);
+        let words = if self.read <= last {
+            &self.stream[self.read..]
+        } else {
+            &self.tail[(self.read - last).min(32)..]
+        };
+        let (words, count) = is_short.expand(words.first_chunk().unwrap_or(&[0; 32]));
+        *state = [is_short.select(words, low).lanes(), (high | (is_short & low)).lanes()];
+        (self.turn, self.read) = ((self.turn + 1) & (self.turns - 1), self.read + 2 * count);
+        (((first >> 12) | ((second >> 12) << 4)) & is_other, share)
+    }
+
+    /// Whether all is back where the encoder began, as it is after a sound stream.
+    pub fn is_spent(&self) -> bool {
+        self.read == self.stream.len()
+            && self.states[..self.turns].iter().all(|state| *state == [[0; 16], [1; 16]])
+    }
+}

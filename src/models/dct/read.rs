@@ -1,0 +1,242 @@
+//! The decoder's end of the scan.
+
+use super::census::PRECISION;
+use super::head::{Entry, SentCounts, code_entries, code_weights};
+use super::heat::Heat;
+use super::quantisers::Pattern;
+use super::rans::{Decoder, Tables};
+use super::scan::{Copied, Diagonal, Draws, End, Pictures, Place, Question, scan};
+use super::side::{MOST_COMPONENTS, Side};
+use super::symbols::{ESCAPE, Remainders, is_wide};
+use super::wavefront::{Packet, each_lane};
+use super::weights::Weights;
+use super::zigzag::frequencies_on;
+use crate::coding::{Coder, Damaged, Reader};
+use crate::models::report::{Part, Report, TreeSize};
+use crate::raster::{CoefficientShape, Coefficients, Component, ComponentShape};
+use crate::vector::{Kernel, LANES, Lanes, Words, with_words};
+
+struct SentReader<'a> {
+    side: Side<Reader<'a>>,
+    remainders: Remainders,
+    families: &'a [[u8; 64]],
+    tables: Tables<'a>,
+    symbols: Decoder<'a>,
+}
+
+impl End for SentReader<'_> {
+    fn copies<'a>(&mut self, place: Place, _: &Packet, pictures: &'a [Coefficients]) -> Copied<'a> {
+        self.side.code_copies(place, &[0; LANES], pictures)
+    }
+
+    fn stops(&mut self, place: Place, question: Question, _: bool) -> bool {
+        self.side.code_stop(place, question, false)
+    }
+
+    fn code(&mut self, diagonal: &Diagonal, draws: &mut Draws) {
+        with_words(Draw { reader: self, diagonal, draws });
+    }
+}
+
+struct Draw<'a, 'b> {
+    reader: &'a mut SentReader<'b>,
+    diagonal: &'a Diagonal<'a>,
+    draws: &'a mut Draws,
+}
+
+impl Kernel for Draw<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Words>(self) {
+        let Self { reader, diagonal, draws } = self;
+        let families = &reader.families[diagonal.place.component][frequencies_on(diagonal.number)];
+        let mut any_unfinished = V::splat(0);
+        let unfinished =
+            |classes: V, symbols: V| is_wide(classes) | symbols.equals(V::splat(ESCAPE));
+        let mut found = [[V::splat(0); 2]; 8];
+        for ((&family, classes), found) in families.iter().zip(&draws.classes).zip(&mut found) {
+            *found = reader.tables.find(family.into(), classes);
+        }
+        for ((&found, classes), folded) in
+            found[..families.len()].iter().zip(&draws.classes).zip(&mut draws.folded)
+        {
+            let (symbols, shares) = reader.symbols.take(&reader.tables, found);
+            if let Some(heat) = &mut reader.side.heat {
+                charge_shares(heat, diagonal, shares.lanes());
+            }
+            (*folded, any_unfinished) =
+                (symbols.lanes(), any_unfinished | unfinished(V::load(classes), symbols));
+        }
+        if any_unfinished.any() {
+            for (classes, folded) in
+                draws.classes.iter().zip(&mut draws.folded).take(families.len())
+            {
+                for lane in each_lane(unfinished(V::load(classes), V::load(folded)).bits()) {
+                    folded[lane] = reader.remainders.code(
+                        &mut reader.side.coder,
+                        classes[lane],
+                        folded[lane],
+                        0,
+                    );
+                    reader.side.charge(diagonal.place, 1 << lane);
+                }
+            }
+        }
+    }
+}
+
+#[cold]
+fn charge_shares(heat: &mut Heat, diagonal: &Diagonal, shares: Lanes) {
+    for lane in each_lane(diagonal.drawn) {
+        heat.add(diagonal.place, lane, PRECISION as f32 - f32::from(shares[lane]).log2());
+    }
+}
+
+fn blank(shape: &CoefficientShape, entry: &Entry) -> Coefficients {
+    let component = |(shape, &quantisers): (&ComponentShape, _)| Component {
+        blocks_wide: shape.blocks_wide,
+        blocks_high: shape.blocks_high,
+        sampling: shape.sampling,
+        quantisers,
+        blocks: vec![[0; 64]; shape.blocks()],
+    };
+    Coefficients {
+        components: shape.components.iter().zip(&entry.quantisers).map(component).collect(),
+    }
+}
+
+/// A group on its way out of a payload.
+struct Group<'a> {
+    shapes: &'a [CoefficientShape],
+    entries: Vec<Entry>,
+    weights: Vec<Weights>,
+    pictures: Vec<Coefficients>,
+}
+
+/// Where a payload's bits went.
+struct Costs {
+    model: &'static str,
+    model_bits: f64,
+    count_bits: f64,
+    /// The classes that have sent counts, in each family.
+    sent: Vec<usize>,
+    heat: Option<Heat>,
+}
+
+impl Group<'_> {
+    fn restore(&mut self, end: &mut dyn End) -> Result<(), Damaged> {
+        for (picture, entry) in self.entries.iter().enumerate() {
+            match entry.repeats {
+                None => {
+                    scan(&mut Pictures::Restored(&mut self.pictures), picture, &self.weights, end)
+                }
+                Some(earlier) if self.shapes[earlier] == self.shapes[picture] => {
+                    let (before, rest) = self.pictures.split_at_mut(picture);
+                    for (own, source) in
+                        rest[0].components.iter_mut().zip(&before[earlier].components)
+                    {
+                        own.blocks.copy_from_slice(&source.blocks);
+                    }
+                }
+                Some(_) => return Err(Damaged("a picture repeats one of another shape")),
+            }
+        }
+        Ok(())
+    }
+
+    fn side<'a>(&self, coder: Reader<'a>, keeps_heat: bool) -> Side<Reader<'a>> {
+        let mut side = Side::new(coder, &self.pictures);
+        side.heat = keeps_heat.then(|| Heat::new(self.shapes, side.coder.position()));
+        side
+    }
+
+    fn read_sent(
+        &mut self,
+        mut head: Reader,
+        payload: &[u8],
+        keeps_heat: bool,
+    ) -> Result<Costs, Damaged> {
+        const SHORT: Damaged = Damaged("a group's payload ends early");
+        let (model_bits, families) = (head.position(), vec![[0; 64]; self.weights.len()]);
+        let mut counts = SentCounts { turns: 1, families, censuses: Vec::new(), lengths: [0; 2] };
+        counts.code(&mut head)?;
+        let [side, stream] = counts.lengths.map(|length| length as usize);
+        let (side, stream) =
+            payload[payload.len().checked_sub(side + stream).ok_or(SHORT)?..].split_at(side);
+        let mut reader = SentReader {
+            side: self.side(Reader::new(side), keeps_heat),
+            remainders: Remainders::default(),
+            families: &counts.families,
+            tables: Tables::new(&counts.censuses),
+            symbols: Decoder::new(stream, counts.turns).ok_or(SHORT)?,
+        };
+        self.restore(&mut reader)?;
+        if !reader.symbols.is_spent() {
+            return Err(Damaged("the symbols do not match their counts"));
+        }
+        let sent =
+            counts.censuses.iter().map(|census| census.sent.iter().flatten().count()).collect();
+        Ok(Costs {
+            model: "dct",
+            model_bits,
+            count_bits: head.position() - model_bits,
+            sent,
+            heat: reader.side.heat,
+        })
+    }
+}
+
+fn read<'a>(
+    shapes: &'a [CoefficientShape],
+    payload: &[u8],
+    keeps_heat: bool,
+) -> Result<(Group<'a>, Costs), Damaged> {
+    let components = shapes.iter().map(|shape| shape.components.len()).max().unwrap_or(0);
+    if components > MOST_COMPONENTS {
+        return Err(Damaged("a picture has too many components"));
+    }
+    let mut head = Reader::new(payload);
+    let entry = |shape: &CoefficientShape| Entry {
+        repeats: None,
+        quantisers: vec![[0; 64]; shape.components.len()],
+    };
+    let mut entries: Vec<_> = shapes.iter().map(entry).collect();
+    code_entries(&mut head, &mut entries, |_| Pattern::Chain);
+    let mut weights = vec![Weights::default(); components];
+    code_weights(&mut head, &mut weights);
+    let pictures = shapes.iter().zip(&entries).map(|(shape, entry)| blank(shape, entry)).collect();
+    let mut group = Group { shapes, entries, weights, pictures };
+    let costs = group.read_sent(head, payload, keeps_heat)?;
+    Ok((group, costs))
+}
+
+/// Restores a group. Its memory and its time are bounded by the shapes, whatever the payload holds.
+pub fn decode(shapes: &[CoefficientShape], payload: &[u8]) -> Result<Vec<Coefficients>, Damaged> {
+    Ok(read(shapes, payload, false)?.0.pictures)
+}
+
+/// A report for each picture, whose heat has the bits of each block of the first component. What the
+/// group shares is charged to the first picture.
+pub fn analyze(shapes: &[CoefficientShape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+    let (group, costs) = read(shapes, payload, true)?;
+    let (mut reports, mut left) = (Vec::new(), payload.len());
+    let mut take = |bits: f64| {
+        let bytes = ((bits / 8.0) as usize).min(left);
+        left -= bytes;
+        bytes
+    };
+    let shared = [(Part::Model, take(costs.model_bits)), (Part::Counts, take(costs.count_bits))];
+    for (heat, entry) in costs.heat.into_iter().flat_map(|heat| heat.bits).zip(&group.entries) {
+        let bytes = vec![(Part::Pixels, take(heat.iter().copied().map(f64::from).sum()))];
+        let model = if entry.repeats.is_some() { "repeat" } else { costs.model };
+        reports.push(Report { model, trees: Vec::new(), bytes, heat });
+    }
+    if let Some(first) = reports.first_mut() {
+        first.bytes[0].1 += left;
+        first.bytes.splice(..0, shared);
+        let size = |&leaves: &usize| TreeSize { root_rows: 0, root_columns: 0, leaves };
+        first.trees = costs.sent.iter().map(size).collect();
+    }
+    Ok(reports)
+}
