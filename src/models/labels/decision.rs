@@ -7,6 +7,7 @@
 use super::neighbours::{Mode, Neighbourhood, STRIPS};
 use crate::census::FeatureSpace;
 use crate::coding::Coder;
+use crate::coding::math::bit_length;
 use crate::models::accounts::{Area, BitAccounts};
 use crate::models::report::Part;
 
@@ -98,7 +99,7 @@ fn change(strips: [u8; STRIPS]) -> u8 {
     let rows = |indices: [usize; 3]| {
         u32::from_le_bytes([strips[indices[0]], strips[indices[1]], strips[indices[2]], 0])
     };
-    let level = |differing: u32| thermometer((u32::BITS - differing.leading_zeros()) as usize, 4);
+    let level = |differing: u32| thermometer(bit_length(differing) as usize, 4);
     let left = (strips[0] >> 5) ^ (strips[3] & 0b111);
     let now = (rows([1, 5, 11]) ^ rows([2, 6, 13])).count_ones() + left.count_ones();
     let before = (rows([2, 3, 4]) ^ rows([8, 9, 10])).count_ones();

@@ -5,6 +5,7 @@
 //! undeclared sign, or a padding value. It judges by a few thousand pairs of neighbouring samples.
 
 use super::{PayloadWriter, spread};
+use crate::coding::math::bit_length;
 use crate::models::{self, Effort};
 use crate::payload::narrow::{Mapping, ValueRange};
 use crate::payload::planes::PLAIN;
@@ -92,7 +93,7 @@ const LEAST_EVIDENCE: usize = 4;
 pub struct NeighbourPairs(Vec<[u16; 2]>);
 
 fn distance_bits([one, other]: [u16; 2]) -> u32 {
-    u16::BITS - one.abs_diff(other).leading_zeros()
+    bit_length(one.abs_diff(other))
 }
 
 impl NeighbourPairs {

@@ -5,7 +5,8 @@
 //! power of two of values, and the *low bits* tell those apart.
 
 use super::codes::{Differences, code_field, code_named};
-use super::number::{SampleFormat, bit_length};
+use super::number::SampleFormat;
+use crate::coding::math::bit_length;
 use crate::coding::{Coder, Damaged};
 
 pub const MOST_PRECISION: u32 = 48;

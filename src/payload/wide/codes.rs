@@ -1,6 +1,7 @@
 //! Codes for numbers of up to 64 bits in the side stream.
 
-use super::number::{SampleFormat, bit_length, low_mask};
+use super::number::{SampleFormat, low_mask};
+use crate::coding::math::bit_length;
 use crate::coding::{Choices, Coder, Damaged, Flags, Numbers};
 
 /// The most *named* samples: frequent values, such as NaN or padding, that get their own codes.

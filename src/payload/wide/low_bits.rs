@@ -8,7 +8,8 @@
 use super::Grid;
 use super::bins::{Bin, Meaning};
 use super::codes::code_bits;
-use super::number::{SampleFormat, bit_length, low_mask};
+use super::number::{SampleFormat, low_mask};
+use crate::coding::math::bit_length;
 use crate::coding::{Choices, Coder, Flags, Numbers};
 use std::ops::Range;
 

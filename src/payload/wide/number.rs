@@ -25,11 +25,6 @@ pub fn low_mask(bits: u32) -> u64 {
     u64::MAX.unbounded_shr(64 - bits)
 }
 
-#[inline]
-pub fn bit_length(value: u64) -> u32 {
-    u64::BITS - value.leading_zeros()
-}
-
 impl SampleFormat {
     pub const SINGLE: Self = Self { depth: 32, number: Number::Float };
     pub const DOUBLE: Self = Self { depth: 64, number: Number::Float };

@@ -1,6 +1,7 @@
 //! Chooses the model for an image from a few thousand of its pixels.
 
 use super::{Source, spread};
+use crate::coding::math::bit_length;
 use crate::models::lanes::runs::RowMethod;
 use crate::models::lanes::runs::rows::PixelPacking;
 use crate::raster::Samples;
@@ -129,7 +130,7 @@ pub fn roughness(Samples { shape, values }: &Samples) -> f32 {
     let bits = |(x, y): (usize, usize)| {
         let at = (y * shape.width + x) * shape.channels;
         let next = values.get(at + shape.channels).copied().unwrap_or(0);
-        u16::BITS - values[at].abs_diff(next).leading_zeros()
+        bit_length(values[at].abs_diff(next))
     };
     spread(PLACES, shape.width, shape.height).map(bits).sum::<u32>() as f32 / PLACES as f32
 }

@@ -5,7 +5,8 @@
 use super::contexts::{EDGE, FAR, NEIGHBOUR};
 use super::novel::NovelPixels;
 use super::rows::{LOOKAHEAD, MARGIN, RecentRows, fill, run_length, window};
-use super::{RowCoder, bit_length, pattern};
+use super::{RowCoder, pattern};
+use crate::coding::math::bit_length;
 use crate::vector::Words;
 
 /// The largest shift of an edge that has its own symbol.

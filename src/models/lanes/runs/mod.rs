@@ -13,6 +13,7 @@ pub mod rows;
 
 pub use read::read;
 
+use crate::coding::math::bit_length;
 use crate::raster::Shape;
 use crate::vector::Words;
 use contexts::REPEAT;
@@ -104,9 +105,4 @@ pub trait RowCoder {
 #[inline(always)]
 pub fn pattern<const N: usize>(bits: [bool; N]) -> usize {
     bits.iter().rev().fold(0, |high, &bit| 2 * high + usize::from(bit))
-}
-
-#[inline(always)]
-pub fn bit_length(value: u32) -> u32 {
-    u32::BITS - value.leading_zeros()
 }

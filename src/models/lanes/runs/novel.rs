@@ -2,7 +2,8 @@
 
 use super::contexts::{CACHE, NOVELTY, RESIDUAL};
 use super::rows::PixelPacking;
-use super::{RowCoder, bit_length, pattern};
+use super::{RowCoder, pattern};
+use crate::coding::math::bit_length;
 
 const FOLLOWER: usize = 0;
 const CACHED: usize = 1;

@@ -5,7 +5,8 @@
 use super::contexts::{CHOICE, DISTANCE, RUN};
 use super::novel::NovelPixels;
 use super::rows::{LOOKAHEAD, MARGIN, RecentRows, fill, run_length, window};
-use super::{RowCoder, bit_length, pattern};
+use super::{RowCoder, pattern};
+use crate::coding::math::bit_length;
 use crate::vector::Words;
 
 #[inline(always)]

@@ -1,10 +1,10 @@
 //! Chooses the bins: narrow compared with the noise, and as uniform as 16 bits allow.
 
 use super::survey::Survey;
-use crate::coding::math::{exp2, log2};
+use crate::coding::math::{bit_length, exp2, log2};
 use crate::payload::wide::bins::{Bins, MOST_PRECISION, Scale};
 use crate::payload::wide::codes::MOST_NAMED;
-use crate::payload::wide::number::{Magnitude, SampleFormat, bit_length};
+use crate::payload::wide::number::{Magnitude, SampleFormat};
 
 const MOST_BINS: u64 = u16::MAX as u64 - MOST_NAMED as u64;
 /// The noise at a position is averaged over this many samples.

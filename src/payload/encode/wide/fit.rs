@@ -2,6 +2,7 @@
 
 use super::bins::low_bits;
 use super::survey::{Survey, size_bits};
+use crate::coding::encode::least_squares::{Ridge, solve};
 use crate::payload::encode::spread;
 use crate::payload::wide::bins::Scale;
 use crate::payload::wide::number::low_mask;
@@ -94,29 +95,9 @@ fn improve(predictor: &mut Predictor, equations: &[Equation]) {
             right[index] += weighted * error;
         }
     }
-    let change = solve(products, right);
+    let product = |row: usize, column: usize| products.get(row).unwrap_or(&right)[column];
+    let change = solve(TAP_COUNT, Ridge { scale: 1.0, offset: 0.0 }, &product);
     if change.iter().all(|change| change.is_finite()) {
         predictor.weights.iter_mut().zip(change).for_each(|(weight, change)| *weight += change);
     }
-}
-
-/// Gaussian elimination. A tap that depends linearly on earlier ones gets 0.
-fn solve(mut matrix: [Taps; TAP_COUNT], mut right: Taps) -> Taps {
-    const LEAST_PIVOT: f64 = 1e-13;
-    let floors: Taps = std::array::from_fn(|index| LEAST_PIVOT * matrix[index][index]);
-    for pivot in 0..TAP_COUNT {
-        let row = matrix[pivot];
-        for below in (pivot + 1..TAP_COUNT).filter(|_| row[pivot] > floors[pivot]) {
-            let factor = matrix[below][pivot] / row[pivot];
-            matrix[below].iter_mut().zip(row).for_each(|(entry, above)| *entry -= factor * above);
-            right[below] -= factor * right[pivot];
-        }
-    }
-    let mut solution = [0.0; TAP_COUNT];
-    for index in (0..TAP_COUNT).rev().filter(|&index| matrix[index][index] > floors[index]) {
-        let known: f64 =
-            (index + 1..TAP_COUNT).map(|later| matrix[index][later] * solution[later]).sum();
-        solution[index] = (right[index] - known) / matrix[index][index];
-    }
-    solution
 }

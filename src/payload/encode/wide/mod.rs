@@ -7,10 +7,11 @@ mod lattice;
 mod survey;
 
 use super::PayloadWriter;
+use crate::coding::math::bit_length;
 use crate::coding::{Coder, Damaged};
 use crate::models::Effort;
 use crate::payload::wide::bins::Bins;
-use crate::payload::wide::number::{SampleFormat, bit_length, low_mask, widen};
+use crate::payload::wide::number::{SampleFormat, low_mask, widen};
 use crate::payload::wide::{Grid, Levels, Split};
 use crate::picture::{ImageShape, Wide};
 use crate::raster::Shape;

@@ -1,6 +1,7 @@
 //! Accumulates the normal equations of the fit, in a fixed order of operations so that every
 //! processor gets the same weights.
 
+use crate::coding::encode::least_squares::{Ridge, solve};
 use crate::models::lanes::wavefront::predictor::TAPS;
 use crate::vector::{Aligned, LANES, Lanes, lanes, turn_by_turn};
 
@@ -42,18 +43,8 @@ impl Moments {
 
     /// Solves for the weights. A small ridge term gives an uninformative tap no weight.
     pub fn solve(&self) -> [f32; TAPS] {
-        let mut rows = self.0.0;
-        for (tap, row) in rows.iter_mut().enumerate() {
-            row[tap] = row[tap] * 1.0005 + 0.01;
-        }
-        for pivot in 0..TAPS {
-            let scale = 1.0 / rows[pivot][pivot];
-            let unit = rows[pivot].map(|value| value * scale);
-            for row in &mut rows {
-                *row = lanes(|lane| row[lane] - row[pivot] * unit[lane]);
-            }
-            rows[pivot] = unit;
-        }
-        rows.map(|row| row[TAPS])
+        const RIDGE: Ridge = Ridge { scale: 1.0005, offset: 0.01 };
+        let weights = solve(TAPS, RIDGE, &|row, column| self.0.0[column][row].into());
+        std::array::from_fn(|tap| weights[tap] as f32)
     }
 }

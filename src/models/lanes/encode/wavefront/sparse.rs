@@ -2,7 +2,7 @@
 //! (`levels`) or few of their possible differences (`spikes`).
 
 use super::ranks;
-use crate::coding::math::log2;
+use crate::coding::math::{bit_length, log2};
 use crate::models::lanes::encode::{Source, spread};
 use crate::models::lanes::wavefront::model::MOST_SPIKES;
 
@@ -80,7 +80,7 @@ pub fn spikes(source: &Source) -> Vec<u16> {
     let total = glance.iter().map(|&(count, _)| count).sum::<usize>() as f32;
     // A frequent difference saves the bits that would tell it from the others of its bit length.
     let mut of_size = [0; 17];
-    let size = |step: u16| (u16::BITS - step.leading_zeros()) as usize;
+    let size = |step: u16| bit_length(step) as usize;
     glance.iter().for_each(|&(count, step)| of_size[size(step)] += count);
     let saved =
         glance.iter().filter(|&&(count, step)| count > 2 && step > 0).map(|&(count, step)| {
