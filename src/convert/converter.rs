@@ -1,7 +1,7 @@
 //! Writes images as a file of another kind, and says what that file lacks.
 
+use super::conversion::Conversion;
 use super::headers::{netpbm_header, raw_depth, tiff_header};
-use super::plan::Plan;
 use super::target::Target;
 use crate::container::Format;
 use crate::error::{Error, Result};
@@ -27,7 +27,7 @@ pub struct Converter<'a> {
     output: Output<'a>,
     /// `None` for Netpbm, which is written as the rows come.
     writer: Option<Box<dyn PageWriter>>,
-    plan: Option<Plan>,
+    conversion: Option<Conversion>,
     page: Option<PageBuffer>,
     set_aside: SetAside,
     /// The names of what the file does not get, and of what would change how its images look.
@@ -50,8 +50,8 @@ struct SetAside {
 impl<'a> Converter<'a> {
     pub fn new(target: Target, output: &'a mut dyn Write) -> Self {
         let (output, writer) = (Output::new(output), page_writer(target.format()));
-        let (plan, page, set_aside, dropped, unapplied, warnings) = Default::default();
-        Self { target, output, writer, plan, page, set_aside, dropped, unapplied, warnings }
+        let (conversion, page, set_aside, dropped, unapplied, warnings) = Default::default();
+        Self { target, output, writer, conversion, page, set_aside, dropped, unapplied, warnings }
     }
 
     /// Returns the file's length, and a sentence for each thing that it lacks.
@@ -62,7 +62,7 @@ impl<'a> Converter<'a> {
                 bands.into_iter().try_for_each(|band| self.rows(band))?;
             }
             SetAside { count: 0, .. } => {}
-            _ if self.plan.is_none() => return Err(self.several_images()),
+            _ if self.conversion.is_none() => return Err(self.several_images()),
             _ => self.leave_behind(Extra::AuxiliaryImages),
         }
         if let Some(writer) = &mut self.writer {
@@ -93,40 +93,46 @@ impl<'a> Converter<'a> {
     fn begin_page(&mut self, image: &Image) -> Result<()> {
         let (format, resolution) = (self.target.format(), image.appearance.resolution);
         let name = format.name();
-        if self.plan.is_some() && self.holds_one_image() {
+        if self.conversion.is_some() && self.holds_one_image() {
             return Err(self.several_images());
         }
-        let plan = self.plan.insert(Plan::new(image, self.target)?);
-        let lost = match (&plan.colours, &image.appearance.colours) {
+        let conversion = self.conversion.insert(Conversion::new(image, self.target)?);
+        let lost = match (&conversion.colours, &image.appearance.colours) {
             (ColourModel::Other, _) => Some("the meaning of the channels"),
             (_, ColourModel::PaddedRgb) => Some("each pixel's spare byte"),
             _ => None,
         };
         self.dropped.extend(lost.map(String::from));
-        if image.appearance.colours == ColourModel::YCbCr && plan.colours != ColourModel::Other {
+        if image.appearance.colours == ColourModel::YCbCr
+            && conversion.colours != ColourModel::Other
+        {
             self.warnings.insert("YCbCr is rounded to RGB; .pam keeps the stored samples".into());
         }
-        if let Some(maxval) = plan.unrecorded_maxval.filter(|_| self.target != Target::Pbm) {
+        if let Some(maxval) = conversion.unrecorded_maxval.filter(|_| self.target != Target::Pbm) {
             let effect = "the samples keep their values, so the picture will look darker";
             self.warnings.insert(format!("{name} cannot record a maxval of {maxval}: {effect}"));
         }
         let header = match format {
-            Format::Png => png::new_header(plan.to, resolution),
-            Format::Tiff => tiff_header(plan.to, &plan.colours, resolution),
-            Format::Bmp => bmp::new_header(plan.to, resolution),
+            Format::Png => png::new_header(conversion.to, resolution),
+            Format::Tiff => tiff_header(conversion.to, &conversion.colours, resolution),
+            Format::Bmp => bmp::new_header(conversion.to, resolution),
             _ => {
                 self.dropped.extend(resolution.map(|_| "the resolution".into()));
-                return self.output.put(&netpbm_header(plan.to, self.target, &plan.colours));
+                return self.output.put(&netpbm_header(
+                    conversion.to,
+                    self.target,
+                    &conversion.colours,
+                ));
             }
         };
-        self.page = Some(PageBuffer::new(plan.to, header)?);
+        self.page = Some(PageBuffer::new(conversion.to, header)?);
         Ok(())
     }
 }
 
 impl ImageSink for Converter<'_> {
     fn begin(&mut self, image: &Image) -> Result<()> {
-        let is_first = self.plan.is_none() && self.set_aside.count == 0;
+        let is_first = self.conversion.is_none() && self.set_aside.count == 0;
         let is_set_aside = self.holds_one_image()
             && image.appearance.is_auxiliary
             && !(is_first && image.shape.bytes_in_memory() > MOST_HELD_BYTES);
@@ -145,12 +151,12 @@ impl ImageSink for Converter<'_> {
             }
             return Ok(());
         }
-        let Some(plan) = &self.plan else { return Ok(()) };
-        let pixels = plan.convert(pixels)?;
+        let Some(conversion) = &self.conversion else { return Ok(()) };
+        let pixels = conversion.convert(pixels)?;
         let (Some(writer), Some(page)) = (&mut self.writer, &mut self.page) else {
             return netpbm::put_raw(
                 &pixels,
-                raw_depth(plan.to, self.target),
+                raw_depth(conversion.to, self.target),
                 &[],
                 &mut self.output,
             );

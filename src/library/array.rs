@@ -1,6 +1,6 @@
 //! Arrays of any sample type, and the pages of a `.cse` file as one.
 
-use crate::convert::{ImageSink, Plan, Target};
+use crate::convert::{Conversion, ImageSink, Target};
 use crate::error::{Error, Result};
 use crate::packing::Layout;
 use crate::picture::{Appearance, ColourModel, Image, ImageShape, Number, Pixels, Region};
@@ -163,7 +163,7 @@ struct Concatenation {
     first: Option<(ImageShape, SampleType)>,
     sizes_differ: bool,
     /// Drops the bits of the current page's samples that are no part of their values.
-    plan: Option<Plan>,
+    conversion: Option<Conversion>,
     bytes: Vec<u8>,
 }
 
@@ -181,18 +181,22 @@ impl ImageSink for Concatenation {
             .and_then(|length| self.bytes.try_reserve(length).ok())
             .ok_or_else(|| Error::TooLarge("the pages do not fit in memory".into()))?;
         let appearance = Appearance { colours: ColourModel::Other, ..appearance.clone() };
-        self.plan = Some(Plan::new(&Image { shape: *shape, appearance }, Target::Tiff)?);
+        self.conversion =
+            Some(Conversion::new(&Image { shape: *shape, appearance }, Target::Tiff)?);
         Ok(())
     }
 
     fn rows(&mut self, pixels: Pixels) -> Result<()> {
-        let (Some(plan), Some((_, sample_type))) = (&self.plan, self.first) else { return Ok(()) };
-        let (pixels, start, width) = (plan.convert(pixels)?, self.bytes.len(), sample_type.bytes());
+        let (Some(conversion), Some((_, sample_type))) = (&self.conversion, self.first) else {
+            return Ok(());
+        };
+        let (pixels, start, width) =
+            (conversion.convert(pixels)?, self.bytes.len(), sample_type.bytes());
         let layout = Layout::new(8 * width, ByteOrder::NATIVE);
         layout.pack(&pixels, Region::whole(pixels.shape()), &[], &mut self.bytes);
-        if plan.to.number == Number::Signed && plan.to.depth() < 8 * width {
+        if conversion.to.number == Number::Signed && conversion.to.depth() < 8 * width {
             // Such as 12 bits in 16: the sign must fill the bits above.
-            let sign = 1 << (plan.to.depth() - 1);
+            let sign = 1 << (conversion.to.depth() - 1);
             for sample in self.bytes[start..].chunks_exact_mut(width) {
                 ByteOrder::NATIVE
                     .set((ByteOrder::NATIVE.number(sample) ^ sign).wrapping_sub(sign), sample);

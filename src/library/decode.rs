@@ -1,6 +1,6 @@
 //! The first page of a `.cse` file as an image of the `image` crate.
 
-use crate::convert::{ImageSink, Plan, Target};
+use crate::convert::{Conversion, ImageSink, Target};
 use crate::error::{Error, Result};
 use crate::packing::Layout;
 use crate::picture::{ColourModel, Image, ImageShape, Number, Pixels, Region};
@@ -44,7 +44,7 @@ pub struct FirstPage {
     /// The restored original, if the page stayed literal.
     original: Option<Spool>,
     options: Options,
-    plan: Plan,
+    conversion: Conversion,
     pub colour_type: ColorType,
 }
 
@@ -58,26 +58,27 @@ impl FirstPage {
         let outcome = extract(file, original.as_ref(), &mut first, job);
         let image = first.0.ok_or_else(|| outcome.err().unwrap_or(Error::NotCompressed))?;
         let is_float = image.shape.number == Number::Float;
-        let plan = Plan::new(&image, if is_float { Target::Tiff } else { Target::Png })?;
-        let colour_type =
-            colour_type(plan.to).filter(|_| !is_float || plan.colours == ColourModel::Direct);
+        let conversion =
+            Conversion::new(&image, if is_float { Target::Tiff } else { Target::Png })?;
+        let colour_type = colour_type(conversion.to)
+            .filter(|_| !is_float || conversion.colours == ColourModel::Direct);
         let colour_type = colour_type.ok_or_else(|| {
             Error::cannot_convert("the image crate has no type for these floating-point pixels")
         })?;
-        Ok(Self { original, options: options.clone(), plan, colour_type })
+        Ok(Self { original, options: options.clone(), conversion, colour_type })
     }
 
     pub fn dimensions(&self) -> (u32, u32) {
-        (self.plan.to.width as u32, self.plan.to.height as u32)
+        (self.conversion.to.width as u32, self.conversion.to.height as u32)
     }
 
     pub fn total_bytes(&self) -> u64 {
-        self.plan.to.pixels() * u64::from(self.colour_type.bytes_per_pixel())
+        self.conversion.to.pixels() * u64::from(self.colour_type.bytes_per_pixel())
     }
 
     /// Fills a buffer of [`FirstPage::total_bytes`]. `file` is the one that was opened.
     pub fn read(&self, file: &dyn Store, buffer: &mut [u8]) -> Result<()> {
-        let mut filler = Filler { plan: &self.plan, rest: buffer };
+        let mut filler = Filler { conversion: &self.conversion, rest: buffer };
         extract(file, self.original.as_ref(), &mut filler, Job::new(&self.options))
     }
 }
@@ -127,7 +128,7 @@ impl ImageSink for FirstImage {
 
 /// Fills a buffer of the `image` crate.
 struct Filler<'a> {
-    plan: &'a Plan,
+    conversion: &'a Conversion,
     rest: &'a mut [u8],
 }
 
@@ -137,7 +138,8 @@ impl ImageSink for Filler<'_> {
     }
 
     fn rows(&mut self, pixels: Pixels) -> Result<()> {
-        let (pixels, to, mut bytes) = (self.plan.convert(pixels)?, self.plan.to, Vec::new());
+        let (pixels, to, mut bytes) =
+            (self.conversion.convert(pixels)?, self.conversion.to, Vec::new());
         let sample = to.depth().div_ceil(8);
         let layout = Layout::new(8 * sample, ByteOrder::NATIVE);
         layout.pack(&pixels, Region::whole(pixels.shape()), &[], &mut bytes);

@@ -1,7 +1,7 @@
 //! Reads records. No field is acted on before the checksum of its record holds.
 
 use super::record::{Image, Record, Segment};
-use super::side::Block;
+use super::side_data::SideData;
 use crate::container::limits::checked_shape;
 use crate::container::preamble::{Method, Preamble};
 use crate::container::tally::Tally;
@@ -64,8 +64,8 @@ impl<'a> Reader<'a> {
         let size = input.optional(has(flag::IMAGE), |input| {
             Ok(([input.number()?, input.number()?, input.number()?], input.small::<u16>()?))
         })?;
-        let header = input.optional(has(flag::HEADER), Block::read)?.unwrap_or_default();
-        let side = input.optional(has(flag::SIDE), Block::read)?.unwrap_or_default();
+        let header = input.optional(has(flag::HEADER), SideData::read)?.unwrap_or_default();
+        let side = input.optional(has(flag::SIDE), SideData::read)?.unwrap_or_default();
         let height = input.optional(has(flag::ROWS), Fields::small)?;
         let maxval = input.optional(has(flag::MAXVAL), Fields::small)?;
         let tile = input.optional(has_tile, Fields::small)?.unwrap_or(0);

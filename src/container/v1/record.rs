@@ -10,13 +10,14 @@ pub struct Image {
     pub header: Vec<u8>,
 }
 
-/// One step through a file: any of the start of an image, side data and some rows, in that order.
+/// The unit of a file. It may have the start of an image, side data and some rows, in that order.
 /// The rows are a [`Segment`] in a `.cse` file, and a raster outside it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Record<Rows> {
     /// A record with an image also has its first rows.
     pub image: Option<Image>,
-    /// With rows, how the source lays out those from here on. Without, what follows an image.
+    /// With rows, it says how the original lays out these and later rows. Without, it is the bytes
+    /// that follow an image.
     pub side: Vec<u8>,
     pub rows: Option<Rows>,
 }

@@ -7,12 +7,12 @@ use flate2::bufread::DeflateDecoder;
 use std::io::Read;
 
 #[derive(Default)]
-pub struct Block {
+pub struct SideData {
     deflated: bool,
     bytes: Vec<u8>,
 }
 
-impl Block {
+impl SideData {
     pub fn unpack(self) -> Result<Vec<u8>> {
         if !self.deflated {
             return Ok(self.bytes);

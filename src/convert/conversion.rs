@@ -8,7 +8,7 @@ use crate::picture::{ColourModel, Image, ImageShape, Number, Pixels, Region};
 use crate::raster::packed;
 use std::ops::Range;
 
-pub struct Plan {
+pub struct Conversion {
     /// The shape of the result.
     pub to: ImageShape,
     /// What the channels of the result mean.
@@ -21,7 +21,7 @@ pub struct Plan {
     recolouring: Option<Recolouring>,
 }
 
-impl Plan {
+impl Conversion {
     pub fn new(Image { shape, appearance }: &Image, target: Target) -> Result<Self> {
         let (source, significant_bits) = (*shape, appearance.significant_bits.clone());
         let Some(narrow) = shape.narrow().filter(|_| {
