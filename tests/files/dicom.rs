@@ -327,3 +327,17 @@ fn ycbcr_becomes_rgb_whether_or_not_its_chroma_is_shared() {
         assert!(restore_as("pam", &file).ends_with(&ycbcr.bytes(false)[36..]));
     }
 }
+
+#[test]
+fn a_mask_of_one_bit_costs_about_what_it_does_in_bytes() {
+    let is_inside = |index: usize| {
+        let [x, y, z] = [index % 101, index / 101 % 90, index / (101 * 90)].map(|at| at as f64);
+        ((x / 9.0 + z / 30.0).sin() * (y / 7.0).cos() > 0.4).into()
+    };
+    let size = |depth| {
+        let mut volume = Volume::new([101, 90, 1, 12], depth, Kind::Unsigned);
+        volume.samples = (0..volume.samples.len()).map(is_inside).collect();
+        crate::common::Sandbox::new().round_trip(&image(Syntax::Explicit, &volume).file(), "").len()
+    };
+    assert!(size(1) < size(8) + 50, "{} against {}", size(1), size(8));
+}

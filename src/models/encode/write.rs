@@ -9,7 +9,7 @@ use crate::models::group::GroupKind;
 use crate::models::labels::encode::{LabelStudy, may_be_labels};
 use crate::models::lanes;
 use crate::models::stored::{code_stored, stored_length};
-use crate::raster::Raster;
+use crate::raster::{Bitmap, Raster, Samples};
 
 /// Codes a group. The payload does not hold the shapes.
 pub fn encode_group(group: &[Raster], effort: Effort) -> Vec<u8> {
@@ -26,8 +26,10 @@ fn opening(kind: GroupKind) -> Vec<u8> {
 /// Tries the model for labels if the group looks like labels, and the models for pictures unless
 /// labels clearly win. Returns the shortest payload.
 fn encode_labels_or_pictures(group: &[Raster], effort: Effort) -> Vec<u8> {
-    let is_tried = effort != Effort::Fast && may_be_labels(group);
-    let Some(study) = is_tried.then(|| LabelStudy::new(group)).flatten() else {
+    let masks = (effort != Effort::Fast).then(|| widened_masks(group)).flatten();
+    let slices = masks.as_deref().unwrap_or(group);
+    let is_tried = effort != Effort::Fast && may_be_labels(slices);
+    let Some(study) = is_tried.then(|| LabelStudy::new(slices)).flatten() else {
         return encode_pictures(group, effort);
     };
     let kind = GroupKind::Labels as u8;
@@ -39,6 +41,28 @@ fn encode_labels_or_pictures(group: &[Raster], effort: Effort) -> Vec<u8> {
         && sent.as_ref().is_some_and(|sent| labels_clearly_win(group, &study, sent.len()));
     let pictures = (!labels_win).then(|| encode_pictures(group, effort));
     [pictures, sent, learnt].into_iter().flatten().min_by_key(Vec::len).unwrap_or_default()
+}
+
+/// A bilevel group with a whole sample for each pixel, as the model for labels needs it, if the group
+/// looks like a segmented volume. There each slice mostly overlaps the last. Pages of text do not.
+fn widened_masks(group: &[Raster]) -> Option<Vec<Raster>> {
+    const MOST_PIXELS: usize = 1 << 27;
+    let shape = group[0].shape();
+    let bitmaps = group.iter().map(|segment| match segment {
+        Raster::Bits(bitmap) if segment.shape() == shape => Some(bitmap),
+        _ => None,
+    });
+    let bitmaps: Vec<&Bitmap> = bitmaps.collect::<Option<_>>()?;
+    let (mut changed, mut foreground) = (0, 0);
+    for pair in bitmaps.windows(2) {
+        let words = pair[0].words().iter().zip(pair[1].words());
+        changed += words.map(|(one, other)| (one ^ other).count_ones() as usize).sum::<usize>();
+        foreground += pair[1].count_ones().min(shape.pixels() - pair[1].count_ones());
+    }
+    let widened =
+        |slice: &Raster| Raster::Samples(Samples { shape, values: slice.clone().into_values() });
+    let is_volume = changed < foreground && group.len() * shape.pixels() <= MOST_PIXELS;
+    is_volume.then(|| group.iter().map(widened).collect())
 }
 
 /// Whether a payload of labels of `length` bytes is so short that the models for pictures need not

@@ -37,9 +37,7 @@ pub fn read_labels(
     accounts: &mut BitAccounts,
 ) -> Result<Vec<Raster>, Damaged> {
     let shape = shapes[0];
-    if shape.is_bilevel() {
-        return Err(Damaged("a volume of labels is bilevel"));
-    } else if shapes.iter().any(|&other| other != shape) {
+    if shapes.iter().any(|&other| other != shape) {
         return Err(Damaged("the slices of a volume differ in shape"));
     }
     let (reader, mut header) = (&mut Reader::new(payload), Header::unknown(shape, shapes.len()));
