@@ -5,7 +5,7 @@
 //! [`Share`] is its range of points.
 
 use super::tree::{Census, NodeId};
-use crate::coding::{Damaged, Reader, Share, Step, StepReader, read_steps};
+use crate::coding::{Damaged, RansReader, RansSymbol, Reader, Share, read_rans};
 use crate::vector::{LANES, count_below, prefetch};
 
 /// How many raw bits follow each symbol.
@@ -45,7 +45,7 @@ pub trait Urn {
 
     /// Draws the symbol whose share holds `point`. In a damaged stream it may be one that has no
     /// count left.
-    fn draw(&mut self, point: u32, raw_bits: &RawBits) -> (u8, Step);
+    fn draw(&mut self, point: u32, raw_bits: &RawBits) -> (u8, RansSymbol);
 
     /// Starts to fetch what a draw is likely to need.
     fn prefetch(&self) {}
@@ -150,12 +150,15 @@ impl Urn for DepletingUrn {
     }
 
     #[inline(always)]
-    fn draw(&mut self, point: u32, raw_bits: &RawBits) -> (u8, Step) {
+    fn draw(&mut self, point: u32, raw_bits: &RawBits) -> (u8, RansSymbol) {
         let row = count_below(&self.coarse, point as i16) % LANES;
         let [_, lasts @ ..] = &self.rows[row].lasts;
         let place = count_below(lasts, point as i16) % LANES;
         let symbol = LANES * row + place;
-        (symbol as u8, Step { share: self.take_at(row, place), raw_bits: raw_bits[symbol].into() })
+        (
+            symbol as u8,
+            RansSymbol { share: self.take_at(row, place), raw_bits: raw_bits[symbol].into() },
+        )
     }
 
     #[inline(always)]
@@ -181,8 +184,11 @@ pub struct FixedUrn {
 }
 
 #[inline(always)]
-pub(super) fn unpack([start, length, raw_bits, _]: [u16; 4]) -> Step {
-    Step { share: Share { start: start.into(), length: length.into() }, raw_bits: raw_bits.into() }
+pub(super) fn unpack([start, length, raw_bits, _]: [u16; 4]) -> RansSymbol {
+    RansSymbol {
+        share: Share { start: start.into(), length: length.into() },
+        raw_bits: raw_bits.into(),
+    }
 }
 
 impl FixedUrn {
@@ -210,7 +216,7 @@ impl Urn for FixedUrn {
     }
 
     #[inline(always)]
-    fn draw(&mut self, point: u32, _: &RawBits) -> (u8, Step) {
+    fn draw(&mut self, point: u32, _: &RawBits) -> (u8, RansSymbol) {
         let symbol = self.owners[point as usize];
         (symbol, unpack(self.steps[usize::from(symbol)]))
     }
@@ -233,22 +239,20 @@ pub struct DrawReader<U> {
     urns: Vec<U>,
     raw_bits: RawBits,
     words: Vec<u32>,
-    steps: StepReader,
+    steps: RansReader,
 }
 
 impl<U: Urn> DrawReader<U> {
     pub fn new(reader: &mut Reader, census: &Census, raw_bits: RawBits) -> Result<Self, Damaged> {
-        let (words, steps) = read_steps(
-            reader,
-            (0..census.tree.roots()).flat_map(|root| census.counts(root)).sum(),
-        )?;
+        let (words, steps) =
+            read_rans(reader, (0..census.tree.roots()).flat_map(|root| census.counts(root)).sum())?;
         Ok(Self { urns: urns(census, &raw_bits), raw_bits, words, steps })
     }
 
     /// Draws once at each of `leaves`. It calls `take` with the index in `leaves`, the symbol, the
     /// value of its raw bits, and its share.
     #[inline(always)]
-    pub fn read(&mut self, leaves: &[NodeId], mut take: impl FnMut(usize, u8, u32, Step)) {
+    pub fn read(&mut self, leaves: &[NodeId], mut take: impl FnMut(usize, u8, u32, RansSymbol)) {
         // Local copies let the compiler keep the rANS states in registers.
         let (mut steps, words, urns) = (self.steps, &self.words[..], &mut self.urns[..]);
         for &leaf in leaves {

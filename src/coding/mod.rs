@@ -25,4 +25,4 @@ pub use adaptive::{Choices, Flags, Numbers};
 pub use coder::{Coder, Damaged};
 pub use elias::code_elias_delta;
 pub use range::{Reader, Writer};
-pub use rans::{Share, Step, StepReader, read_steps, write_steps};
+pub use rans::{RansReader, RansSymbol, Share, read_rans, write_rans};

@@ -25,7 +25,7 @@ pub struct Share {
 /// What the coder needs to know of a symbol: its share of 2 to the power of the precision, and how
 /// many raw bits follow it.
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct RansSymbol {
     pub share: Share,
     pub raw_bits: u32,
 }
@@ -40,11 +40,11 @@ fn code_state(coder: &mut impl Coder, state: u64) -> u64 {
 /// Encodes one symbol for each of `items`. `step` gives the symbol and the value of its raw bits.
 /// As rANS requires, it is called from the last item to the first.
 #[inline(always)]
-pub fn write_steps<T>(
+pub fn write_rans<T>(
     writer: &mut Writer,
     precision: u32,
     items: &[T],
-    step: impl Fn(&T) -> (Step, u32),
+    step: impl Fn(&T) -> (RansSymbol, u32),
 ) {
     // The reciprocal of each possible length of a share, which replaces a division.
     let reciprocals: Vec<u64> = (1..=1 << precision).map(|length: u64| u64::MAX / length).collect();
@@ -54,7 +54,7 @@ pub fn write_steps<T>(
     for items in items.rchunks(BATCH) {
         let (mut batch, mut used) = ([0; BATCH], 0);
         for item in items.iter().rev() {
-            let ([second, third, fourth, state], (Step { share, raw_bits }, raw)) =
+            let ([second, third, fourth, state], (RansSymbol { share, raw_bits }, raw)) =
                 (states, step(item));
             let length = u64::from(share.length);
             let is_full = state >> (LEAST_BITS + 32 - precision - raw_bits) >= length;
@@ -84,25 +84,25 @@ pub fn write_steps<T>(
     }
 }
 
-/// Reads the words and the states that [`write_steps`] wrote for `count` symbols.
-pub fn read_steps(reader: &mut Reader, count: u32) -> Result<(Vec<u32>, StepReader), Damaged> {
+/// Reads the words and the states that [`write_rans`] wrote for `count` symbols.
+pub fn read_rans(reader: &mut Reader, count: u32) -> Result<(Vec<u32>, RansReader), Damaged> {
     let words = reader.uniform(0, count + 1);
     if words as usize > reader.length() / 4 {
         return Err(Damaged("the draws are longer than the payload"));
     }
     let states = [(); STATES].map(|()| code_state(reader, LEAST_STATE));
-    Ok(((0..words).map(|_| reader.raw(0, 32)).collect(), StepReader { states, words_read: 0 }))
+    Ok(((0..words).map(|_| reader.raw(0, 32)).collect(), RansReader { states, words_read: 0 }))
 }
 
 /// The decoder's state. It is `Copy` so that a hot loop can keep it in registers. For each symbol,
 /// look up the `point`, and then `take` the symbol found.
 #[derive(Clone, Copy)]
-pub struct StepReader {
+pub struct RansReader {
     states: [u64; STATES],
     words_read: usize,
 }
 
-impl StepReader {
+impl RansReader {
     /// A cumulative frequency that lies in the share of the next symbol.
     #[inline(always)]
     pub fn point(&self, precision: u32) -> u32 {
@@ -111,7 +111,12 @@ impl StepReader {
 
     /// Removes the symbol whose share holds the point, and returns the value of its raw bits.
     #[inline(always)]
-    pub fn take(&mut self, words: &[u32], precision: u32, Step { share, raw_bits }: Step) -> u32 {
+    pub fn take(
+        &mut self,
+        words: &[u32],
+        precision: u32,
+        RansSymbol { share, raw_bits }: RansSymbol,
+    ) -> u32 {
         let [state, second, third, fourth] = self.states;
         let whole = (state >> precision)
             .wrapping_mul(share.length.into())
@@ -142,14 +147,14 @@ mod tests {
 
     #[test]
     fn a_short_payload_cannot_claim_many_words() {
-        assert!(read_steps(&mut Reader::new(&[0x80; 64]), 1 << 24).is_err());
+        assert!(read_rans(&mut Reader::new(&[0x80; 64]), 1 << 24).is_err());
     }
 
     #[test]
     fn steps_come_back_at_their_ideal_length() {
         for seed in 0..200 {
             let mut random = Random(seed);
-            let steps: Vec<(Step, u32)> = (0..random.below(500))
+            let steps: Vec<(RansSymbol, u32)> = (0..random.below(500))
                 .map(|_| {
                     let (length, raw_bits) =
                         (1 + (random.below(1 << 15) >> random.below(15)), random.below(14));
@@ -157,11 +162,14 @@ mod tests {
                         start: random.below((1 << 15) - length + 1) as u32,
                         length: length as u32,
                     };
-                    (Step { share, raw_bits: raw_bits as u32 }, random.below(1 << raw_bits) as u32)
+                    (
+                        RansSymbol { share, raw_bits: raw_bits as u32 },
+                        random.below(1 << raw_bits) as u32,
+                    )
                 })
                 .collect();
             let mut writer = Writer::default();
-            write_steps(&mut writer, 15, &steps, |&step| step);
+            write_rans(&mut writer, 15, &steps, |&step| step);
             let bytes = writer.finish();
             let ideal: f64 = steps
                 .iter()
@@ -172,7 +180,7 @@ mod tests {
             assert!((bytes.len() * 8) as f64 <= ideal * 1.002 + 180.0, "seed {seed}");
 
             let (words, mut states) =
-                read_steps(&mut Reader::new(&bytes), steps.len() as u32).unwrap();
+                read_rans(&mut Reader::new(&bytes), steps.len() as u32).unwrap();
             for &(step, raw) in &steps {
                 assert!(
                     states.point(15).wrapping_sub(step.share.start) < step.share.length,

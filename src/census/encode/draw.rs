@@ -4,7 +4,7 @@
 use super::prune::Pruned;
 use crate::census::symbol_urns::{DepletingUrn, FixedUrn, RawBits, Urn, unpack, urns};
 use crate::census::tree::{Census, NodeId, Tree};
-use crate::coding::{Share, Writer, write_steps};
+use crate::coding::{Share, Writer, write_rans};
 use crate::vector::vectorised;
 
 const RAW_BITS: u32 = 13;
@@ -72,9 +72,7 @@ impl Pruned {
             ]
         };
         let steps: Vec<[u16; 4]> = draws.iter().map(take).collect();
-        write_steps(writer, DepletingUrn::PRECISION, &steps, |&step| {
-            (unpack(step), step[3].into())
-        });
+        write_rans(writer, DepletingUrn::PRECISION, &steps, |&step| (unpack(step), step[3].into()));
     }
 
     /// As [`Pruned::write_depleting`], with static frequencies.
@@ -85,7 +83,7 @@ impl Pruned {
         vectorised(
             #[inline(always)]
             || {
-                write_steps(writer, FixedUrn::PRECISION, draws, |draw| {
+                write_rans(writer, FixedUrn::PRECISION, draws, |draw| {
                     (unpack(steps[draw.cell()]), draw.raw())
                 })
             },

@@ -7,7 +7,7 @@ use super::{analyze, decode};
 use crate::models::report::Part;
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
-use crate::vector::{CEILING, InstructionSet};
+use crate::vector::{CEILING, InstructionSet, instruction_sets};
 use Content::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -87,9 +87,10 @@ fn bits_per_sample(group: &[Raster]) -> f64 {
 
 #[test]
 fn every_model_restores_any_group_with_the_same_bytes_on_each_instruction_set() {
+    let widest = instruction_sets().pop().unwrap();
     for seed in 0..80 {
         let group = seeded_group(seed);
-        let payloads = [InstructionSet::Portable, InstructionSet::Avx512].map(|set| {
+        let payloads = [InstructionSet::Portable, widest].map(|set| {
             CEILING.set(set);
             let payloads = every_payload(&group);
             for payload in &payloads {

@@ -2,7 +2,7 @@
 //! rANS codes them backwards.
 
 use super::Source;
-use crate::coding::{Coder, Step, Writer, write_steps};
+use crate::coding::{Coder, RansSymbol, Writer, write_rans};
 use crate::models::lanes::runs::contexts::{CONTEXTS, PRECISION, SYMBOLS, code_histograms};
 use crate::models::lanes::runs::rows::PixelPacking;
 use crate::models::lanes::runs::{RowCoder, RowMethod, scan};
@@ -68,9 +68,9 @@ pub fn write(source: &Source, packing: PixelPacking, method: RowMethod, payload:
     writer.flag(method == RowMethod::Patterns);
     let (shares, _) = code_histograms(&mut writer, &counts);
     writer.raw(tokens.len() as u32, 32);
-    write_steps(&mut writer, PRECISION, &tokens, |&token| {
+    write_rans(&mut writer, PRECISION, &tokens, |&token| {
         let (context, symbol) = (usize::from(token) / SYMBOLS, usize::from(token) % SYMBOLS);
-        (Step { share: shares[context].share(symbol), raw_bits: 0 }, 0)
+        (RansSymbol { share: shares[context].share(symbol), raw_bits: 0 }, 0)
     });
     payload.put_string(&raw.finish());
     payload.extend(writer.finish());

@@ -3,7 +3,7 @@
 use super::contexts::{PRECISION, Shares, code_histograms};
 use super::rows::PixelPacking;
 use super::{RowCoder, RowMethod, scan};
-use crate::coding::{Coder, Damaged, Reader, Step, StepReader, read_steps};
+use crate::coding::{Coder, Damaged, RansReader, RansSymbol, Reader, read_rans};
 use crate::models::lanes::stacked::Target;
 use crate::models::lanes::{Costs, split_section};
 use crate::vector::{Kernel, Words, with_words};
@@ -14,7 +14,7 @@ struct Restorer<'a, 'b> {
     method: RowMethod,
     shares: &'a [Shares],
     words: &'a [u32],
-    states: StepReader,
+    states: RansReader,
     raw: Reader<'a>,
     /// The bits spent on each pixel. Empty unless the payload is being analysed.
     heat: &'a mut [f32],
@@ -36,7 +36,7 @@ impl RowCoder for Restorer<'_, '_> {
         let shares = &self.shares[context];
         let symbol = shares.find(self.states.point(PRECISION));
         let share = shares.share(symbol);
-        self.states.take(self.words, PRECISION, Step { share, raw_bits: 0 });
+        self.states.take(self.words, PRECISION, RansSymbol { share, raw_bits: 0 });
         if !self.heat.is_empty() {
             self.charge(share.length, 0);
         }
@@ -50,7 +50,7 @@ impl RowCoder for Restorer<'_, '_> {
         if self.states.point(PRECISION) >= share.length || !self.heat.is_empty() {
             return self.symbol(context, 0);
         }
-        self.states.take(self.words, PRECISION, Step { share, raw_bits: 0 });
+        self.states.take(self.words, PRECISION, RansSymbol { share, raw_bits: 0 });
         0
     }
 
@@ -101,7 +101,7 @@ pub fn read(payload: &[u8], target: &mut Target, costs: Option<&mut Costs>) -> R
         &mut costs.heat
     });
     let symbols = reader.raw(0, 32).min(u32::MAX - 1);
-    let (words, states) = read_steps(&mut reader, symbols)?;
+    let (words, states) = read_rans(&mut reader, symbols)?;
     let (shares, words) = (&shares[..], &words[..]);
     let restorer = Restorer { target, packing, method, shares, words, states, raw, heat, pixel: 0 };
     with_words(restorer).then_some(()).ok_or(Damaged("the symbols do not match their counts"))
