@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::{help, values};
-use crate::pipeline::{Crop, Options};
+use crate::pipeline::{Crop, Options, Selection};
 
 /// A command line that parses but makes no sense. Nothing is done, and the exit status is 2.
 #[derive(Debug, thiserror::Error)]
@@ -29,6 +29,18 @@ pub enum Command {
     /// Restore images: a.pgm.cse becomes a.pgm
     #[command(after_help = help::DECOMPRESS)]
     Decompress(DecompressArgs),
+    /// Pack a folder into one file: scans becomes scans.tar.cse
+    #[command(after_help = help::ARCHIVE)]
+    #[command(mut_arg("output", |arg| arg.help("Write one archive of all folders to FILE; - is standard output")))]
+    #[command(mut_arg("pixels_only", |arg| arg.hide(true)))]
+    Archive(ArchiveArgs),
+    /// Show the members of archives
+    #[command(after_help = help::LIST)]
+    #[command(mut_arg("json", |arg| arg.help("A line of JSON for each member")))]
+    List(ListArgs),
+    /// Restore all the members of an archive, or those that are named
+    #[command(after_help = help::EXTRACT)]
+    Extract(ExtractArgs),
     /// Decode .cse files and check them; write nothing
     #[command(after_help = help::TEST)]
     Test(TestArgs),
@@ -81,6 +93,77 @@ pub struct DecompressArgs {
     pub resources: ResourceArgs,
     #[command(flatten)]
     pub reports: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct ArchiveArgs {
+    /// Folders to pack, with every file in them; links inside are kept as links
+    #[arg(value_name = "FOLDER", required = true, value_hint = ValueHint::DirPath)]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub outputs: OutputArgs,
+    /// Do not verify the archive, as with --fast; --verify and --rm verify all the same
+    #[arg(long, help_heading = "Outputs")]
+    pub no_verify: bool,
+    #[command(flatten)]
+    pub coding: CodingArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
+    #[command(flatten)]
+    pub reports: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct ListArgs {
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
+    #[command(flatten)]
+    pub reports: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct ExtractArgs {
+    /// The .cse file of a tar archive; - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub archive: PathBuf,
+    /// Members, folders of members, or quoted patterns with *, ? and [...]; by default, all
+    #[arg(value_name = "NAME")]
+    pub names: Vec<PathBuf>,
+    /// Write below DIR, and not below the current folder
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Outputs")]
+    pub output_dir: Option<PathBuf>,
+    /// Write the bytes of the files to standard output, one after another
+    #[arg(short = 'c', long, conflicts_with = "output_dir", help_heading = "Outputs")]
+    pub stdout: bool,
+    /// Replace files and links that exist; the archive is never replaced
+    #[arg(short, long, help_heading = "Outputs")]
+    pub force: bool,
+    /// Pass over members that exist, to resume a run
+    #[arg(long, conflicts_with = "force", help_heading = "Outputs")]
+    pub skip_existing: bool,
+    /// Read each file back and check it before it appears, even on standard output
+    #[arg(long, help_heading = "Outputs")]
+    pub verify: bool,
+    #[command(flatten)]
+    pub images: ImageArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
+    #[command(flatten)]
+    pub reports: ReportArgs,
+}
+
+/// The command line that `tar -I` gives a compressor: no command, and `-d` to restore.
+#[derive(Parser)]
+#[command(args_override_self = true)]
+pub struct FilterArgs {
+    #[arg(short)]
+    pub decompress: bool,
+    #[command(flatten)]
+    pub coding: CodingArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
 }
 
 #[derive(Args)]
@@ -241,6 +324,12 @@ pub struct ReportArgs {
     /// A line of JSON for each file, on standard output
     #[arg(long)]
     pub json: bool,
+}
+
+impl ImageArgs {
+    pub fn selection(&self) -> Selection {
+        Selection { pages: self.page.clone(), crop: self.crop }
+    }
 }
 
 impl ResourceArgs {

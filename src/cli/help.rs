@@ -17,6 +17,9 @@ Examples:
   cse2d compress page.pbm          write page.pbm.cse
   cse2d decompress page.pbm.cse    write page.pbm
   cse2d compress -r --rm scans     compress, verify, remove images
+  cse2d archive scans              write scans.tar.cse
+  cse2d extract scans.tar.cse      restore the folder
+  tar -I cse2d -cf a.tar.cse scans as a filter; -d restores
   cse2d compress --help            show the options of a command
 
 Exit status:
@@ -53,6 +56,32 @@ Examples:
   cse2d decompress book.pdf.cse --page 12 --crop 800x600+0+0 -o p.png
   cse2d decompress a.pgm.cse - | pamfile
   cse2d decompress -r packed --output-dir restored";
+
+pub const ARCHIVE: &str = "\
+Paths:
+  Each folder gets its own archive, unless the output is named: by -o,
+  or by a second path that is - or ends in .cse. An archive is a plain
+  tar file once it is decompressed.
+
+Examples:
+  cse2d archive --rm scans             verify, then remove the folder
+  cse2d archive scans maps -o all.tar.cse
+  cse2d archive scans/*/ --output-dir packed --skip-existing";
+
+pub const LIST: &str = "\
+Examples:
+  cse2d list scans.tar.cse             modes, bytes, times in UTC, shapes, names
+  cse2d list scans.tar.cse --json | jq -r .path";
+
+pub const EXTRACT: &str = "\
+Paths:
+  Nothing is written outside the output folder, and no link is followed.
+  From a damaged archive, every member that is still whole is restored.
+
+Examples:
+  cse2d extract scans.tar.cse --output-dir restored
+  cse2d extract scans.tar.cse scans/1990 'scans/*/p01?.tif'
+  cse2d extract -c --to png scans.tar.cse scans/1990/p007.tif > page.png";
 
 pub const TEST: &str = "\
 Examples:

@@ -31,7 +31,8 @@ pub fn render(mut program: Command) -> String {
     sections(&mut page, &program, |page, heading| {
         _ = page.control("SH", [heading.to_uppercase().as_str()])
     });
-    page.control("SH", ["SEE ALSO"]).text([roman("pnm(5), xz(1), zstd(1), parallel(1)")]);
+    page.control("SH", ["SEE ALSO"])
+        .text([roman("pnm(5), tar(1), xz(1), zstd(1), par2(1), parallel(1)")]);
     page.render()
 }
 
@@ -48,7 +49,7 @@ fn synopsis(program: &str, command: &Command) -> [Inline; 2] {
 
 /// One entry of a command's list of arguments.
 fn describe(page: &mut Roff, argument: &Arg) {
-    if argument.get_id() == "help" {
+    if argument.get_id() == "help" || argument.is_hide_set() {
         return;
     }
     let short = argument.get_short().map(|short| format!("-{short}, "));

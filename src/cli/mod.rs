@@ -35,9 +35,9 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn run_arguments(arguments: Vec<OsString>) -> Status {
-    let result = match Cli::try_parse_from(arguments) {
+    let result = match Cli::try_parse_from(&arguments) {
         Ok(cli) => run(cli.command),
-        Err(message) => explain(&message),
+        Err(message) => commands::filter::try_run(&arguments).unwrap_or_else(|| explain(&message)),
     };
     result.unwrap_or_else(|error| {
         let status = report::complain(&error);
@@ -49,7 +49,10 @@ fn run(command: Command) -> Result<Status> {
     match command {
         Command::Compress(args) => commands::compress::run(&args),
         Command::Decompress(args) => commands::decompress::run(&args),
-        Command::Test(args) => commands::decompress::test(&args),
+        Command::Archive(args) => commands::archive::run(&args),
+        Command::List(args) => commands::list::run(&args),
+        Command::Extract(args) => commands::extract::run(&args),
+        Command::Test(args) => commands::test::run(&args),
         Command::Info(args) => commands::info::run(&args),
         Command::Analyze(args) => commands::analyze::run(&args),
         Command::Completions { shell } => {

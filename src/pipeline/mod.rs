@@ -1,12 +1,15 @@
 //! Whole files in both directions: a file, its spans, their groups and the groups' payloads.
 //!
 //! `encode` compresses and `decode` restores. `extract` decodes pages without restoring the file,
-//! `inspect` reads only headers, and `verify` compares. Each folder's `mod.rs` says where to start.
+//! `archive` gives the members of a tar file, `inspect` reads only headers, and `verify` compares. Each
+//! folder's `mod.rs` says where to start.
 //!
 //! The calling thread reads, packs and writes, in order, while the current rayon pool codes a bounded
 //! number of groups (`ordered`), much as in pigz. A pool of one thread is left alone, and calls may be
 //! nested in a pool.
 
+#[cfg(all(feature = "cli", not(cse2d_decode_only)))]
+pub mod archive;
 pub mod codec;
 mod decode;
 #[cfg(not(cse2d_decode_only))]
@@ -31,7 +34,8 @@ pub use decode::{restore, test};
 pub use encode::{compress, compress_located};
 #[cfg(not(cse2d_decode_only))]
 pub use extract::{
-    Crop, LiteralPages, Selection, convert, extract, extract_located, literal_pages, restore_under,
+    Crop, LiteralPages, Selection, convert, extract, extract_located, literal_pages,
+    located_shapes, restore_under,
 };
 #[cfg(not(cse2d_decode_only))]
 pub use inspect::{Info, inspect, preamble, walk};

@@ -187,7 +187,9 @@ fn every_truncation_and_flipped_bit_is_an_error_with_no_output() {
             run.json().iter().filter(|line| line["status"] == "failed").count(),
             9 * sound.len()
         );
-        assert_eq!(run.stderr.lines().count(), 9 * sound.len());
+        // One flip makes the file claim to be an archive, whose losses `test` names too.
+        let errors = run.stderr.lines().filter(|line| !line.ends_with(": lost"));
+        assert_eq!(errors.count(), 9 * sound.len());
     }
     assert_eq!(sandbox.files().len(), 9 * sound.len());
 }
@@ -206,7 +208,9 @@ fn the_help_the_man_page_and_the_completions_know_every_option() {
     let print = |line: &str| sandbox.run(line).succeeds().text().replace(r"\-", "-");
     let (man, bash, zsh) = (print("man"), print("completions bash"), print("completions zsh"));
     assert!(man.contains("EXIT STATUS") && man.contains("for study, usually expands"));
-    for command in ["compress", "decompress", "test", "info", "analyze"] {
+    for command in
+        ["compress", "decompress", "archive", "list", "extract", "test", "info", "analyze"]
+    {
         let help = print(&format!("{command} --help"));
         assert!(help.contains("Examples:") && man.contains(&format!(".SS {command}")));
         let options: Vec<_> =

@@ -94,3 +94,33 @@ fn a_sync_that_goes_wrong_leaves_no_output() {
     run(&sandbox, &[(SYS_fsync, EIO), NO_LINKS[0][0]], "compress a.pgm").fails("a.pgm.cse: ");
     assert_eq!(sandbox.files(), ["a.pgm"]);
 }
+
+#[test]
+fn a_folder_is_kept_if_its_archive_cannot_be_synced() {
+    let sandbox = Sandbox::with_pictures(&["in/a.pgm"]);
+    run(&sandbox, &[(SYS_fsync, libc::ENOSPC)], "archive --rm in").fails("No space left");
+    assert_eq!(sandbox.files(), ["in/a.pgm"]);
+    run(&sandbox, &[(SYS_fsync, EINVAL)], "archive --rm in").succeeds().says("cannot sync");
+    assert_eq!(sandbox.files(), ["in/a.pgm", "in.tar.cse"]);
+}
+
+#[test]
+fn what_cannot_be_read_is_named_left_out_of_the_archive_and_kept() {
+    let sandbox = Sandbox::with_pictures(&["in/a.pgm", "in/secret.pgm", "in/shut/b.pgm"]);
+    sandbox.shell("chmod 0 in/secret.pgm in/shut").succeeds();
+    let mut command = sandbox.command(["archive", "--rm", "in"]);
+    // Root reads anything, unless it gives up these two capabilities. Other users fail to, harmlessly.
+    let give_up = || {
+        // SAFETY: the call takes these arguments.
+        let give_up =
+            |right: u64| unsafe { libc::prctl(libc::PR_CAPBSET_DROP, right, 0_u64, 0_u64, 0_u64) };
+        _ = [1, 2].map(give_up);
+        Ok(())
+    };
+    // SAFETY: `give_up` neither allocates nor locks.
+    let run = Run::from(unsafe { command.pre_exec(give_up) }.output().unwrap());
+    sandbox.shell("chmod 700 in/shut").succeeds();
+    run.fails("in/secret.pgm: left out: Permission denied").says("in/shut: Permission denied");
+    assert_eq!(sandbox.files(), ["in/secret.pgm", "in/shut/b.pgm", "in.tar.cse"]);
+    assert_eq!(super::archiving::names(&sandbox, "in.tar.cse"), ["in/a.pgm", "in/"]);
+}

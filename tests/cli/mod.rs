@@ -1,7 +1,11 @@
 //! The command line, through the real binary.
 
+#[cfg(target_os = "linux")]
+mod archive_removal;
+mod archiving;
 mod batches;
 mod commands;
+mod extracting;
 #[cfg(all(target_os = "linux", target_env = "gnu", target_arch = "x86_64"))]
 mod file_systems;
 mod interruptions;

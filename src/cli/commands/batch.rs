@@ -13,13 +13,14 @@ use crate::cli::workers;
 /// Told how many more bytes of an input are done with.
 pub type OnProgress<'a> = &'a dyn Fn(u64);
 
-/// Does `work` for each item. `verb` opens the summary, as in `compressed 2 files`.
+/// Does `work` for each item. `summary` has the verb and the noun that open the summary, as in
+/// `compressed 2 files`.
 pub fn run<T: BatchItem>(
     plan: Batch<T>,
     threads: u16,
     reports: &ReportArgs,
-    verb: &str,
-    work: impl Fn(&T, OnProgress) -> Result<FileReport> + Sync,
+    summary: (&str, &str),
+    work: impl Fn(&T, OnProgress, &Console) -> Result<FileReport> + Sync,
 ) -> Result<Status> {
     let size = |item: &T| item.input().bytes;
     let console = Console::new(reports)
@@ -34,12 +35,12 @@ pub fn run<T: BatchItem>(
             left.set(left.get().saturating_sub(bytes));
             console.advance(bytes);
         };
-        let result = catch_unwind(AssertUnwindSafe(|| work(item, &progress)))
+        let result = catch_unwind(AssertUnwindSafe(|| work(item, &progress, &console)))
             .unwrap_or_else(|_| Err(anyhow!("internal error; please report it with this file")));
         console.finish_input(left.get());
         console.outcome(&item.input().endpoint, item.output(), result);
     })?;
     console.passed_over(&plan.passed_over);
-    console.summarise(verb, &plan.passed_over);
+    console.summarise(summary, &plan.passed_over);
     Ok(console.status())
 }

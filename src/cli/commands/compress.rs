@@ -1,14 +1,18 @@
 //! `cse2d compress`.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Write;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, ensure};
 
 use super::batch::OnProgress;
 use super::transfer::{self, Operation};
 use crate::cli::args::{CodingArgs, CompressArgs, MethodName, Usage};
-use crate::cli::files::OpenInput;
+use crate::cli::escape;
+use crate::cli::files::{OpenInput, folder_of};
 use crate::cli::plan::{self, Direction, PlanOptions, Transfer};
 use crate::cli::report::{Console, Status};
 use crate::pipeline::{self, Job};
@@ -27,8 +31,17 @@ pub fn run(args: &CompressArgs) -> Result<Status> {
         Console::new(&args.reports)
             .warn("note: this method is for study, and usually expands an image");
     }
-    let compress = Compress { options, verifies_by_default: !args.coding.fast && !args.no_verify };
-    transfer::run(compress, plan, &args.outputs, args.resources.threads, &args.reports)
+    let compress = Compress {
+        options,
+        verifies_by_default: !args.coding.fast && !args.no_verify,
+        series: Mutex::default(),
+    };
+    let status =
+        transfer::run(&compress, plan, &args.outputs, args.resources.threads, &args.reports)?;
+    if args.inputs.recursive {
+        compress.advise_archive(&Console::new(&args.reports));
+    }
+    Ok(status)
 }
 
 /// `base` with the method, effort and tile that the arguments ask for.
@@ -54,6 +67,34 @@ pub fn options(args: &CodingArgs, base: Options) -> Result<Options> {
 struct Compress {
     options: Options,
     verifies_by_default: bool,
+    /// For each folder and count of pixels, how many small files have been compressed.
+    series: Mutex<BTreeMap<(PathBuf, u64), usize>>,
+}
+
+impl Compress {
+    /// Counts a file whose output is so small that its headers and counts are a good part of it. In an
+    /// archive, it would share those with its neighbours.
+    fn count_in_series(&self, item: &Transfer, summary: &Summary) {
+        const SMALL_BYTES: u64 = 256 << 10;
+        let is_small = summary.pixels > 0 && summary.compressed_bytes < SMALL_BYTES;
+        if let Some(path) = item.input.endpoint.path().filter(|_| is_small) {
+            let mut series = self.series.lock().unwrap_or_else(PoisonError::into_inner);
+            *series.entry((folder_of(path).into(), summary.pixels)).or_default() += 1;
+        }
+    }
+
+    fn advise_archive(&self, console: &Console) {
+        const SHORTEST_SERIES: usize = 8;
+        let series = self.series.lock().unwrap_or_else(PoisonError::into_inner);
+        let longest = series.iter().max_by_key(|&(_, count)| count);
+        if let Some(((folder, _), count @ SHORTEST_SERIES..)) = longest {
+            console.warn(&format!(
+                "note: {} has a series of {count} images of one size; `cse2d archive` codes a \
+                 series together, which usually takes less room",
+                escape::path(folder)
+            ));
+        }
+    }
 }
 
 impl Operation for Compress {
@@ -61,24 +102,15 @@ impl Operation for Compress {
 
     fn write(
         &self,
-        _: &Transfer,
+        item: &Transfer,
         input: &OpenInput,
         output: &mut dyn Write,
         verifies: bool,
         progress: OnProgress,
     ) -> Result<Summary> {
-        let job = Job { progress, ..Job::new(&self.options) };
-        if !verifies {
-            return Ok(input.read(|input| pipeline::compress(input, output, job))?);
-        }
-        let mut coded = tempfile::tempfile()?;
-        let summary = input.read(|input| pipeline::compress(input, &mut coded, job))?;
-        match input.rewound() {
-            Ok(original) => transfer::check_pair(original, &coded, &self.options)?,
-            Err(_) => _ = pipeline::test(stream::Input::File(&coded), Job::new(&self.options))?,
-        }
-        std::io::Seek::rewind(&mut coded)?;
-        std::io::copy(&mut coded, output).map_err(crate::Error::Write)?;
+        let job = Job { progress, verifies, ..Job::new(&self.options) };
+        let summary = input.read(|input| pipeline::compress(input, output, job))?;
+        self.count_in_series(item, &summary);
         Ok(summary)
     }
 

@@ -1,15 +1,15 @@
-//! `cse2d decompress`, and `cse2d test`, which is the same with the output thrown away.
+//! `cse2d decompress`: restores files, or converts their images.
 
 use std::fs::File;
 use std::io::{self, Write};
 
 use anyhow::{Result, ensure};
 
-use super::batch::{self, OnProgress};
+use super::batch::OnProgress;
 use super::transfer::{self, Operation};
-use crate::cli::args::{DecompressArgs, TestArgs, Usage};
+use crate::cli::args::{DecompressArgs, Usage};
 use crate::cli::files::{Fingerprinted, OpenInput, fingerprint};
-use crate::cli::plan::{self, Direction, PlanOptions, PlannedInput, Transfer};
+use crate::cli::plan::{self, Direction, PlanOptions, Transfer};
 use crate::cli::report::Status;
 use crate::pipeline::{self, Job, Selection, Target, Unwritten};
 use crate::{Options, Summary};
@@ -18,7 +18,7 @@ pub fn run(args: &DecompressArgs) -> Result<Status> {
     let to = args.images.to.as_ref();
     let options = PlanOptions { takes_all: false, extension: to.map(|to| to.extension.as_str()) };
     let plan = plan::transfers(&args.inputs, &args.outputs, Direction::Decompress, options)?;
-    let selection = Selection { pages: args.images.page.clone(), crop: args.images.crop };
+    let selection = args.images.selection();
     let decompress =
         Decompress { options: args.resources.options(), to: to.map(|to| to.target), selection };
     for item in &plan.items {
@@ -34,24 +34,7 @@ pub fn run(args: &DecompressArgs) -> Result<Status> {
             _ => {}
         }
     }
-    transfer::run(decompress, plan, &args.outputs, args.resources.threads, &args.reports)
-}
-
-pub fn test(args: &TestArgs) -> Result<Status> {
-    let options = args.resources.options();
-    let check = |found: &PlannedInput, progress: OnProgress| {
-        let input = OpenInput::open(&found.endpoint)?;
-        Ok(input
-            .read(|input| pipeline::test(input, Job { progress, ..Job::new(&options) }))?
-            .into())
-    };
-    batch::run(
-        plan::readings(&args.inputs)?,
-        args.resources.threads,
-        &args.reports,
-        "checked",
-        check,
-    )
+    transfer::run(&decompress, plan, &args.outputs, args.resources.threads, &args.reports)
 }
 
 struct Decompress {

@@ -19,10 +19,10 @@ pub fn run(args: &InfoArgs) -> Result<Status> {
         plan.items.iter().map(|found| &found.endpoint).take_while(|_| !console.is_closed())
     {
         match inspect(endpoint) {
-            Ok(info) if args.reports.json => console.json(endpoint, None, || fields(&info)),
+            Ok(info) if args.reports.json => _ = console.json(endpoint, None, || fields(&info)),
             Ok(info) => lines(endpoint, &info, args.reports.verbose)
                 .iter()
-                .for_each(|line| console.print(line)),
+                .for_each(|line| _ = console.print(line)),
             Err(error) => console.failure(endpoint, None, error),
         }
     }
@@ -94,23 +94,13 @@ fn describe(shape: ImageShape) -> String {
 /// The first image's shape stands at the top level, as most files have no other.
 pub fn fields(info: &Info) -> Value {
     let (mut fields, preamble) = (report::summary_json(&summary(info)), info.preamble);
-    let shape_fields = |shape: Option<ImageShape>| {
-        [
-            ("width", json!(shape.map(|shape| shape.width))),
-            ("height", json!(shape.map(|shape| shape.height))),
-            ("channels", json!(shape.map(|shape| shape.channels))),
-            ("depth", json!(shape.map(ImageShape::depth))),
-            ("maxval", json!(shape.map(|shape| shape.maxval))),
-        ]
-    };
-    for (key, value) in shape_fields(info.pages.first().copied()) {
-        fields[key] = value;
+    if let Value::Object(first) = shape_json(info.pages.first().copied()) {
+        first.into_iter().for_each(|(key, value)| fields[key] = value);
     }
     for (key, _, bytes) in parts(info) {
         fields[key] = json!(bytes);
     }
-    fields["shapes"] =
-        info.pages.iter().map(|&shape| Value::from_iter(shape_fields(Some(shape)))).collect();
+    fields["shapes"] = info.pages.iter().map(|&shape| shape_json(Some(shape))).collect();
     fields["sample_formats"] = info.pages.iter().map(|shape| number_name(shape.number)).collect();
     fields["format"] = json!(preamble.format.name().to_lowercase());
     fields["gzipped"] = json!(preamble.is_gzipped);
@@ -118,6 +108,16 @@ pub fn fields(info: &Info) -> Value {
     fields["effort"] = json!(effort_name(info));
     fields["version"] = json!(preamble.version.number());
     fields
+}
+
+pub fn shape_json(shape: Option<ImageShape>) -> Value {
+    json!({
+        "width": shape.map(|shape| shape.width),
+        "height": shape.map(|shape| shape.height),
+        "channels": shape.map(|shape| shape.channels),
+        "depth": shape.map(ImageShape::depth),
+        "maxval": shape.map(|shape| shape.maxval),
+    })
 }
 
 fn number_name(number: Number) -> &'static str {

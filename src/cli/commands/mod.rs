@@ -3,11 +3,17 @@
 //!
 //! `batch` runs a command's work for each input, and reports how it went. `transfer` adds the steps that
 //! make writing an output and removing an input safe; `compress` and `decompress` each give it an
-//! [`transfer::Operation`]. Start at `compress.rs`.
+//! [`transfer::Operation`]. `archive` takes the same steps for a whole folder, and `list` and `extract`
+//! read what it wrote. Start at `compress.rs`.
 
 pub mod analyze;
+pub mod archive;
 mod batch;
 pub mod compress;
 pub mod decompress;
+pub mod extract;
+pub mod filter;
 pub mod info;
+pub mod list;
+pub mod test;
 mod transfer;

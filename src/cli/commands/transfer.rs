@@ -5,16 +5,16 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Error, Result, ensure};
 
 use super::batch::{self, OnProgress};
 use crate::cli::args::{OutputArgs, ReportArgs, Usage};
 use crate::cli::files::{
     self, Endpoint, Fingerprinted, Occupied, OpenInput, OpenOutput, OutputRules,
 };
-use crate::cli::plan::{Batch, Transfer};
+use crate::cli::plan::{Batch, BatchItem, Transfer};
 use crate::cli::report::{FileReport, Status};
 use crate::pipeline::{self, Options, Summary};
 
@@ -65,21 +65,16 @@ pub fn check_pair(image: &File, compressed: &File, options: &Options) -> Result<
 }
 
 pub fn run<T: Operation>(
-    operation: T,
+    operation: &T,
     plan: Batch<Transfer>,
     args: &OutputArgs,
     threads: u16,
     reports: &ReportArgs,
 ) -> Result<Status> {
-    // Only a lone input can have a stream as its output.
-    if reports.json && matches!(&plan.items[..], [item] if item.output.is_stdout()) {
-        bail!(Usage(
-            "--json and the data cannot both go to standard output; name the output with -o"
-        ));
-    }
+    check_json(&plan, reports)?;
     let outputs = OutputRules::new(plan.inputs.iter().copied(), args.force);
     let steps = SafeTransfer { operation, args, outputs };
-    batch::run(plan, threads, reports, T::VERB, |item, progress| {
+    batch::run(plan, threads, reports, (T::VERB, "file"), |item, progress, _| {
         let input = OpenInput::open(&item.input.endpoint)?;
         match steps.write(item, &input, progress) {
             Err(error) if args.skip_existing && error.is::<Occupied>() => steps.skip(item, &input),
@@ -90,7 +85,7 @@ pub fn run<T: Operation>(
 
 /// Takes each input of a run through the steps above.
 struct SafeTransfer<'a, T> {
-    operation: T,
+    operation: &'a T,
     args: &'a OutputArgs,
     outputs: OutputRules,
 }
@@ -103,7 +98,8 @@ impl<T: Operation> SafeTransfer<'_, T> {
         progress: OnProgress,
     ) -> Result<FileReport> {
         let output_name = || item.output.clone();
-        let output = self.open_output(item, input).with_context(output_name)?;
+        let output =
+            open_output(&self.outputs, self.args, item, Some(input)).with_context(output_name)?;
         let wants_removal = self.args.remove && output.is_file();
         let verifies = self.args.verify
             || wants_removal
@@ -112,10 +108,7 @@ impl<T: Operation> SafeTransfer<'_, T> {
         let written = self.operation.write(item, input, &mut writer, verifies, progress);
         // A file that changes can fail in any way, and this is the error that explains it.
         input.check_unchanged()?;
-        let summary = written.map_err(|error| match error.downcast_ref() {
-            Some(crate::Error::Write(_)) => error.context(output_name()),
-            _ => error,
-        })?;
+        let summary = written.map_err(|error| naming_output(error, item))?;
 
         let mut report = FileReport::from(summary);
         if verifies {
@@ -126,25 +119,11 @@ impl<T: Operation> SafeTransfer<'_, T> {
             report.warnings.push(format!("its time or permissions are not kept: {error}"));
         }
         let removes = wants_removal && self.may_remove(item, input, None, &mut report)?;
-        let is_synced = removes && sync(output.file(), &mut report).with_context(output_name)?;
-        let synced = is_synced.then(|| output.file().try_clone());
-        let synced = synced.transpose().with_context(output_name)?;
-        self.outputs.publish(output).with_context(output_name)?;
-        if let Some(output) = synced {
+        let synced = publish(&self.outputs, output, removes, &mut report);
+        if let Some(output) = synced.with_context(output_name)? {
             remove(item, input, &output, &mut report)?;
         }
         Ok(report)
-    }
-
-    fn open_output(&self, item: &Transfer, input: &OpenInput) -> Result<OpenOutput> {
-        // In a batch, a FIFO or a link to /dev/null that has an output's name must not swallow a file.
-        let Some(derived) = item.output.path().filter(|_| !item.is_named) else {
-            return self.outputs.open(&item.output, input, self.args.verify);
-        };
-        if self.args.output_dir.is_some() {
-            fs::create_dir_all(files::folder_of(derived)).context("cannot make its folder")?;
-        }
-        self.outputs.open_file(derived, input)
     }
 
     /// Leaves an output that exists. An earlier run may have stopped just short of removing the
@@ -166,10 +145,12 @@ impl<T: Operation> SafeTransfer<'_, T> {
                     remove(item, input, &existing, &mut report)?;
                 }
             }
-        } else if has_other_time(item) == Some(true) {
-            report.warnings.push(format!(
-                "skipped, but {} has another modification time and may be out of date",
-                item.output
+        } else {
+            let time = |endpoint: &Endpoint| fs::metadata(endpoint.path()?).ok()?.modified().ok();
+            report.warnings.extend(staleness(
+                time(&item.input.endpoint),
+                time(&item.output),
+                &item.output,
             ));
         }
         Ok(report)
@@ -201,13 +182,67 @@ impl<T: Operation> SafeTransfer<'_, T> {
     }
 }
 
+/// Only a lone input can have standard output as its output, which `--json` needs for itself.
+pub fn check_json(plan: &Batch<impl BatchItem>, reports: &ReportArgs) -> Result<()> {
+    let sends_data =
+        matches!(&plan.items[..], [item] if item.output().is_some_and(Endpoint::is_stdout));
+    ensure!(
+        !(reports.json && sends_data),
+        Usage("--json and the data cannot both go to standard output; name the output with -o")
+    );
+    Ok(())
+}
+
+pub fn open_output(
+    outputs: &OutputRules,
+    args: &OutputArgs,
+    item: &Transfer,
+    input: Option<&OpenInput>,
+) -> Result<OpenOutput> {
+    // In a batch, a FIFO or a link to /dev/null that has an output's name must not swallow a file.
+    let Some(derived) = item.output.path().filter(|_| !item.is_named) else {
+        return outputs.open(&item.output, input, args.verify);
+    };
+    if args.output_dir.is_some() {
+        fs::create_dir_all(files::folder_of(derived)).context("cannot make its folder")?;
+    }
+    outputs.open_file(derived, input)
+}
+
+/// Adds the output's name to an error in writing it.
+pub fn naming_output(error: Error, item: &Transfer) -> Error {
+    match error.downcast_ref() {
+        Some(crate::Error::Write(_)) => error.context(item.output.clone()),
+        _ => error,
+    }
+}
+
 /// Whether `output` will survive a power cut. If nothing can make sure of that, a warning says so.
-fn sync(output: &File, report: &mut FileReport) -> Result<bool> {
+pub fn sync(output: &File, report: &mut FileReport) -> Result<bool> {
     let is_synced = files::sync(output)?;
     if !is_synced {
         report.warnings.push("kept, as the output's file system cannot sync".into());
     }
     Ok(is_synced)
+}
+
+/// Makes a finished output appear. If its input is to be removed, the output is synced first, and
+/// returned if that worked.
+pub fn publish(
+    outputs: &OutputRules,
+    output: OpenOutput,
+    removes: bool,
+    report: &mut FileReport,
+) -> Result<Option<File>> {
+    let is_synced = removes && sync(output.file(), report)?;
+    let synced = is_synced.then(|| output.file().try_clone()).transpose()?;
+    outputs.publish(output).map(|()| synced)
+}
+
+/// The last step before anything is removed: makes sure that the output's name will survive a power cut.
+pub fn sync_name(item: &Transfer, output: &File) -> Result<()> {
+    let path = item.output.path().context("only a file can take the place of an input")?;
+    files::sync_name(path, output).with_context(|| item.output.clone())
 }
 
 /// Removes an input whose `output` is verified, synced and published.
@@ -217,20 +252,22 @@ fn remove(
     output: &File,
     report: &mut FileReport,
 ) -> Result<()> {
-    let path = item.output.path().context("only a file can take the place of an input")?;
-    files::sync_name(path, output)
-        .with_context(|| item.output.clone())
-        .and_then(|()| input.remove())
-        .context("not removed")?;
+    sync_name(item, output).and_then(|()| input.remove()).context("not removed")?;
     report.removed = true;
     Ok(())
 }
 
-/// An output has its input's time, so one that does not is from another file or an older state of it.
-fn has_other_time(item: &Transfer) -> Option<bool> {
+/// The warning for a skipped output that lacks its input's time. Every output gets that time, so this
+/// one is from another file, or from an older state of the same.
+pub fn staleness(
+    input_time: Option<SystemTime>,
+    output_time: Option<SystemTime>,
+    output: &Endpoint,
+) -> Option<String> {
     /// FAT keeps times only to this.
     const PRECISION: Duration = Duration::from_secs(2);
-    let time = |endpoint: &Endpoint| fs::metadata(endpoint.path()?).ok()?.modified().ok();
-    let (input, output) = (time(&item.input.endpoint)?, time(&item.output)?);
-    Some(input.max(output).duration_since(input.min(output)).ok()? > PRECISION)
+    let (one, other) = input_time.zip(output_time)?;
+    (one.max(other).duration_since(one.min(other)).ok()? > PRECISION).then(|| {
+        format!("skipped, but {output} has another modification time and may be out of date")
+    })
 }

@@ -25,7 +25,11 @@ impl<W> Fingerprinted<W> {
     }
 
     pub fn finish(self) -> Fingerprint {
-        Fingerprint { length: self.length, checksum: self.hasher.finalize() }
+        self.into_parts().1
+    }
+
+    pub fn into_parts(self) -> (W, Fingerprint) {
+        (self.inner, Fingerprint { length: self.length, checksum: self.hasher.finalize() })
     }
 }
 

@@ -69,7 +69,7 @@ impl OpenInput {
     /// Fails if the file was written to since it was opened: what was read may be part old, part new.
     pub fn check_unchanged(&self) -> Result<()> {
         if let Some((_, before)) = &self.stored {
-            ensure!(before.is_unchanged(&self.info()?), "changed while it was being read");
+            ensure!(before.state().is_unchanged(&self.info()?), "changed while it was being read");
         }
         Ok(())
     }
@@ -83,7 +83,10 @@ impl OpenInput {
     /// Removes the name, unless it has come to stand for other bytes than those that were read.
     pub fn remove(&self) -> Result<()> {
         let (path, before) = self.stored.as_ref().context("is not a regular file")?;
-        ensure!(before.is_unchanged(&FileInfo::at_link(path)?), "it changed after it was read");
+        ensure!(
+            before.state().is_unchanged(&FileInfo::at_link(path)?),
+            "it changed after it was read"
+        );
         Ok(platform::remove_file(path)?)
     }
 }

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File, FileTimes, Metadata};
-use std::io::{self, ErrorKind, IsTerminal, Seek};
+use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -12,8 +13,10 @@ use super::endpoint::{BlockingFile, Endpoint};
 use super::fingerprint::fingerprint;
 use super::input::OpenInput;
 use crate::cli::platform::{self, Blocking, FileId, FileInfo, FileKind, Staged};
-use crate::cli::platform::{folder_of, names_descriptor};
+use crate::cli::platform::{Access, folder_of, names_descriptor, temporary_names};
 use crate::stream::Fingerprint;
+
+const TAKEN_TWICE: &str = "two inputs map to this output";
 
 /// The output's name is taken, and may not be replaced.
 #[derive(Debug, thiserror::Error)]
@@ -42,12 +45,12 @@ impl OutputRules {
         Self { inputs: inputs.into_iter().collect(), written: Mutex::default(), replace }
     }
 
-    /// Opens a file or a stream as the output of `input`. With `read_back`, a stream is spooled to a
-    /// temporary file, so that it can be verified before it is sent.
+    /// Opens a file or a stream as the output of `input`, which is `None` for an archive or its members.
+    /// With `read_back`, a stream is spooled to a temporary file, so that it can be verified before it is sent.
     pub fn open(
         &self,
         endpoint: &Endpoint,
-        input: &OpenInput,
+        input: Option<&OpenInput>,
         read_back: bool,
     ) -> Result<OpenOutput> {
         let existing = endpoint.metadata();
@@ -70,23 +73,25 @@ impl OutputRules {
     }
 
     /// Opens a regular file for `input`. A stream that has the name is in the way, like any other file.
-    pub fn open_file(&self, path: &Path, input: &OpenInput) -> Result<OpenOutput> {
+    pub fn open_file(&self, path: &Path, input: Option<&OpenInput>) -> Result<OpenOutput> {
         let existing = FileInfo::at(path).ok();
         existing.iter().try_for_each(|existing| self.check_kind(existing, input))?;
         ensure!(self.replace || path.symlink_metadata().is_err(), Occupied);
         existing.iter().try_for_each(|existing| self.check_other_inputs(existing))?;
         // Until it has the input's permissions, nobody else may read it.
-        let staged = Staged::create(folder_of(path), input.info()?.is_file())?;
+        let is_private =
+            input.map(OpenInput::info).transpose()?.is_none_or(|input| input.is_file());
+        let staged = Staged::create(folder_of(path), is_private)?;
         Ok(OpenOutput::File { staged, path: path.into() })
     }
 
     /// Refuses a folder, a disk and the input itself. These are errors even with `--skip-existing`.
-    fn check_kind(&self, existing: &FileInfo, input: &OpenInput) -> Result<()> {
+    fn check_kind(&self, existing: &FileInfo, input: Option<&OpenInput>) -> Result<()> {
         ensure!(!existing.is_dir(), "is a folder; use --output-dir to write into it");
         let is_disk = existing.kind == FileKind::Disk;
         ensure!(self.replace || !is_disk, "is a disk; use -f to write over it");
         // A socket may rightly be both read and written.
-        if existing.is_file() || is_disk {
+        if let Some(input) = input.filter(|_| existing.is_file() || is_disk) {
             let is_own_input = existing.is_same(&input.info()?);
             ensure!(!is_own_input, "is the input itself, which is never overwritten");
         }
@@ -95,7 +100,7 @@ impl OutputRules {
 
     fn check_other_inputs(&self, existing: &FileInfo) -> Result<()> {
         let is_input = existing.id.is_some_and(|id| self.inputs.contains(&id));
-        ensure!(!is_input, "is another input of this run, which is never overwritten");
+        ensure!(!is_input, "is an input of this run, which is never overwritten");
         Ok(())
     }
 
@@ -103,10 +108,8 @@ impl OutputRules {
     pub fn publish(&self, output: OpenOutput) -> Result<()> {
         match output {
             OpenOutput::File { staged, path } => {
-                let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
-                let present = FileInfo::at_link(&path).ok().and_then(|present| present.id);
-                let is_ours = present.is_some_and(|id| written.contains(&id));
-                ensure!(!is_ours, "two inputs map to this output");
+                let mut written = self.written();
+                ensure!(!is_among(&path, &written), TAKEN_TWICE);
                 let file = match staged.publish(&path, self.replace) {
                     Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!(Occupied),
                     published => published?,
@@ -122,6 +125,48 @@ impl OutputRules {
             OpenOutput::Stream { spool: None, .. } => {}
         }
         Ok(())
+    }
+
+    /// Makes a hard or symbolic link under the same rules as a file. `make` creates it under a name
+    /// that it is given, and fails if that name is taken.
+    pub fn link(&self, path: &Path, make: impl Fn(&Path) -> io::Result<()>) -> Result<()> {
+        let mut written = self.written();
+        match make(path) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                let existing = FileInfo::at_link(path)?;
+                ensure!(!existing.is_dir(), "is a folder");
+                ensure!(self.replace, Occupied);
+                ensure!(!is_among(path, &written), TAKEN_TWICE);
+                self.check_other_inputs(&existing)?;
+                temporary_names().make_in(folder_of(path), make)?.into_temp_path().persist(path)?;
+            }
+            made => made?,
+        }
+        written.extend(FileInfo::at_link(path)?.id);
+        Ok(())
+    }
+
+    /// Removes what is at `path` if this run published it, so that a later version can take its name.
+    pub fn withdraw(&self, path: &Path) -> io::Result<()> {
+        if is_among(path, &self.written()) { platform::remove_file(path) } else { Ok(()) }
+    }
+
+    fn written(&self) -> MutexGuard<'_, HashSet<FileId>> {
+        self.written.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn is_among(path: &Path, files: &HashSet<FileId>) -> bool {
+    FileInfo::at_link(path).is_ok_and(|present| present.id.is_some_and(|id| files.contains(&id)))
+}
+
+impl Write for OpenOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.stream().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream().flush()
     }
 }
 
@@ -152,6 +197,13 @@ impl OpenOutput {
         };
         let dated = input.metadata().map_or(Ok(()), date);
         input.access()?.map_or(Ok(()), |access| access.apply(staged.file())).and(dated)
+    }
+
+    /// The same for an output that has no one input to copy from.
+    pub fn set_metadata(&self, access: Access, modified: SystemTime) -> io::Result<()> {
+        let Self::File { staged, .. } = self else { return Ok(()) };
+        let dated = staged.file().set_modified(modified);
+        access.apply(staged.file()).and(dated)
     }
 
     /// Fails unless what was written can be read back with this fingerprint.

@@ -3,7 +3,7 @@
 //! The list is complete before anything is written, so a run never picks up its own outputs.
 
 use std::collections::HashSet;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -25,6 +25,13 @@ pub struct Batch<T> {
     /// Inputs that cannot be done, and why.
     pub failed: Vec<(Endpoint, Error)>,
     pub passed_over: PassedOver,
+}
+
+impl<T> Default for Batch<T> {
+    fn default() -> Self {
+        let (items, inputs, failed, passed_over) = Default::default();
+        Self { items, inputs, failed, passed_over }
+    }
 }
 
 /// One input, as it was when the batch was planned.
@@ -51,6 +58,8 @@ pub struct PassedOver {
     pub uncompressed: usize,
     /// Symbolic links, FIFOs, sockets and devices.
     pub special_files: usize,
+    /// The FIFOs, sockets and devices that `archive` met.
+    pub devices: Vec<Endpoint>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -92,8 +101,7 @@ pub fn gather(
         let list = Endpoint::input(list);
         endpoints.extend(read_list(&list, args.null).with_context(|| list.to_string())?);
     }
-    let passed_over = PassedOver::default();
-    let mut plan = Batch { items: Vec::new(), inputs: Vec::new(), failed: Vec::new(), passed_over };
+    let mut plan = Batch::default();
     for endpoint in endpoints {
         match (endpoint.metadata(), endpoint.path()) {
             (Err(error), _) => plan.failed.push((endpoint, error.into())),
@@ -129,6 +137,12 @@ fn read_list(list: &Endpoint, null: bool) -> Result<Vec<Endpoint>> {
     Ok(names.map(|name| Endpoint::Path(platform::path_from_bytes(name))).collect())
 }
 
+/// The path at which a search of `folder` failed, and why.
+pub fn walk_error(error: walkdir::Error, folder: &Path) -> (PathBuf, Error) {
+    let path = error.path().unwrap_or(folder).to_owned();
+    (path, error.into_io_error().map_or_else(|| anyhow!("cannot be searched"), Into::into))
+}
+
 fn sniff(path: &Path) -> Result<Content> {
     let file = File::open(path)?;
     Ok(pipeline::sniff(View::of(&Source::new(stream::Input::File(&file))?))?.0)
@@ -137,7 +151,7 @@ fn sniff(path: &Path) -> Result<Content> {
 impl Batch<PlannedInput> {
     fn add(&mut self, endpoint: Endpoint, mirrored: PathBuf, info: &FileInfo) {
         self.inputs.extend(info.id.filter(|_| info.is_file()));
-        let bytes = info.metadata.as_ref().map_or(0, Metadata::len);
+        let bytes = info.state().length;
         self.items.push(PlannedInput { endpoint, mirrored, bytes });
     }
 
@@ -152,13 +166,8 @@ impl Batch<PlannedInput> {
                     (entry.into_path(), result)
                 }
                 Err(error) => {
-                    let path = error.path().unwrap_or(folder).to_owned();
-                    (
-                        path,
-                        Err(error
-                            .into_io_error()
-                            .map_or_else(|| anyhow!("cannot be searched"), Into::into)),
-                    )
+                    let (path, error) = walk_error(error, folder);
+                    (path, Err(error))
                 }
             };
             self.failed.extend(result.err().map(|error| (Endpoint::Path(path), error)));
@@ -201,7 +210,7 @@ impl Batch<PlannedInput> {
             }
         };
         count.files += 1;
-        count.bytes = count.bytes.saturating_add(info.metadata.as_ref().map_or(0, Metadata::len));
+        count.bytes = count.bytes.saturating_add(info.state().length);
         Ok(())
     }
 

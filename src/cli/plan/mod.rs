@@ -3,8 +3,9 @@
 //! The paths and options of the command line go in. A [`Batch`] comes out: one [`PlannedInput`] for
 //! each file to read, or one [`Transfer`] if it also has an output, and the inputs that have failed or
 //! were passed over. No two items have the same output. `gather` searches folders and reads lists, and
-//! `naming` derives the outputs' names. Start at [`transfers`].
+//! `naming` derives the outputs' names. `archives` plans `archive`, whose items are whole trees. Start at [`transfers`].
 
+mod archives;
 mod gather;
 mod naming;
 
@@ -13,14 +14,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
+pub use archives::{EntryKind, PlannedArchive, TreeEntry, archives};
 pub use gather::{Batch, FileCount, PassedOver, PlannedInput};
-pub use naming::Direction;
+pub use naming::{Direction, converted};
 
 use gather::Wanted;
 
 use super::args::{InputArgs, OutputArgs, Usage};
 use super::files::{Endpoint, is_dash};
 use super::platform::{self, FileKind};
+
+const USE_ARCHIVE: &str = "the files of a folder cannot share one output in compress; \
+    `cse2d archive FOLDER` makes one file of them";
 
 /// The options of `compress` and `decompress` that bear on which files are read and written.
 #[derive(Clone, Copy, Default)]
@@ -79,6 +84,8 @@ pub fn transfers(
     direction: Direction,
     options: PlanOptions,
 ) -> Result<Batch<Transfer>> {
+    let compresses = direction == Direction::Compress;
+    ensure!(!(compresses && asks_for_archive(inputs, options.takes_all)), Usage(USE_ARCHIVE));
     let (paths, named) = split_operands(inputs, outputs, direction);
     let paths = paths_or_stdin(paths, inputs)?;
     if outputs.output_dir.is_some() && paths.iter().any(|path| is_dash(path)) {
@@ -89,10 +96,16 @@ pub fn transfers(
         Direction::Compress => Wanted::Images,
         Direction::Decompress => Wanted::CseFiles,
     };
-    let advice = "use -r to search it, or --output-dir to write to it";
+    let advice = match direction {
+        Direction::Compress => {
+            "use archive to pack it, -r to search it, or --output-dir to write to it"
+        }
+        Direction::Decompress => "use -r to search it, or --output-dir to write to it",
+    };
     let Batch { items: found, inputs, mut failed, passed_over } =
         gather::gather(&paths, inputs, wanted, advice)?;
     if named.is_some() && found.len() + failed.len() > 1 {
+        ensure!(!(compresses && paths.iter().any(|path| path.is_dir())), Usage(USE_ARCHIVE));
         bail!(Usage("several inputs cannot share one output; use --output-dir, or name one input"));
     }
     let mut items = Vec::with_capacity(found.len());
@@ -109,17 +122,33 @@ pub fn transfers(
     Ok(Batch { items, inputs, failed, passed_over })
 }
 
+fn named_output(outputs: &OutputArgs) -> Option<Endpoint> {
+    if outputs.stdout {
+        Some(Endpoint::Stdout)
+    } else {
+        outputs.output.as_deref().map(Endpoint::output)
+    }
+}
+
+/// Whether `compress` was given a folder and then what can only be meant as one output for all of it,
+/// as in `compress -r series series.cse`. With `--all`, a `.cse` file that exists can be an input.
+fn asks_for_archive(inputs: &InputArgs, takes_all: bool) -> bool {
+    let Some((last, others)) = inputs.paths.split_last() else { return false };
+    let is_output =
+        last.symlink_metadata().is_err() || others.len() == 1 && !takes_all && !last.is_dir();
+    inputs.recursive
+        && naming::has_suffix(last)
+        && is_output
+        && others.iter().any(|path| path.is_dir())
+}
+
 /// The input paths, and the output if one is named.
 fn split_operands<'a>(
     inputs: &'a InputArgs,
     outputs: &OutputArgs,
     direction: Direction,
 ) -> (&'a [PathBuf], Option<Endpoint>) {
-    let named = if outputs.stdout {
-        Some(Endpoint::Stdout)
-    } else {
-        outputs.output.as_deref().map(Endpoint::output)
-    };
+    let named = named_output(outputs);
     let may_pair = named.is_none() && outputs.output_dir.is_none() && inputs.files_from.is_none();
     let is_searched = |path: &PathBuf| inputs.recursive && path.is_dir();
     match &inputs.paths[..] {

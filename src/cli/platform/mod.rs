@@ -18,8 +18,8 @@ mod wildcards;
 mod windows;
 
 pub use blocking::Blocking;
-pub use info::{Access, FileId, FileInfo, FileKind, sync};
-pub use names::{folder_of, is_temporary};
+pub use info::{Access, FileId, FileInfo, FileKind, FileState, sync};
+pub use names::{folder_of, is_temporary, temporary_names};
 #[cfg(unix)]
 pub use unix::*;
 #[cfg(windows)]

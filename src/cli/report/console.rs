@@ -1,6 +1,7 @@
 //! The reports of a batch: progress, a line or some JSON for each file, and the closing summary.
 
 use std::io::{self, IsTerminal};
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,7 @@ use anyhow::{Error, Result};
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-use super::outcome::{self, FileReport, bytes, counted, sizes};
+use super::outcome::{self, FileReport, MemberReport, bytes, counted, sizes};
 use super::{Status, complain, print, progress, say};
 use crate::cli::args::ReportArgs;
 use crate::cli::escape;
@@ -85,6 +86,11 @@ impl<'a> Console<'a> {
                 "{endpoint}: passed over; it is named like an image, but is not one"
             ));
         }
+        for endpoint in &passed.devices {
+            self.warn(&format!(
+                "{endpoint}: passed over; an archive holds no FIFOs, sockets or devices"
+            ));
+        }
         let note = |count: usize, [one, many]: [&str; 2], rest: &str| match count {
             0 => {}
             1 => self.warn(&format!("passed over 1 {one}{rest}")),
@@ -127,44 +133,95 @@ impl<'a> Console<'a> {
         totals.total.pixels += summary.pixels;
     }
 
+    /// Reports the end of one member that is extracted from `archive`.
+    pub fn member(
+        &self,
+        archive: &Endpoint,
+        name: &Path,
+        output: &Endpoint,
+        result: Result<MemberReport>,
+    ) {
+        let member = Endpoint::Path(name.into());
+        self.json(archive, Some(output), || {
+            let mut fields = match &result {
+                Ok(report) => report.json(),
+                Err(error) => json!({ "status": "failed", "error": format!("{error:#}") }),
+            };
+            outcome::name_json("path", &member)
+                .into_iter()
+                .for_each(|(key, value)| fields[key] = value);
+            fields
+        });
+        let report = match result {
+            Ok(report) => report,
+            Err(error) => {
+                self.totals().failed += 1;
+                return self.complain(&error.context(member).context(archive.clone()));
+            }
+        };
+        report
+            .warnings
+            .iter()
+            .for_each(|warning| self.warn(&format!("{member}: warning: {warning}")));
+        if self.args.verbose {
+            let what = if report.is_skipped { "skipped".into() } else { bytes(report.bytes) };
+            self.above_bar(|| say(&format!("{member} -> {output}: {what}")));
+        }
+        let mut totals = self.totals();
+        *if report.is_skipped { &mut totals.skipped } else { &mut totals.done } += 1;
+        totals.total.image_bytes += report.bytes;
+    }
+
+    /// Names members of a damaged archive that cannot be restored. The archive's own failure follows.
+    pub fn lost(&self, archive: &Endpoint, members: &str) {
+        self.above_bar(|| say(&format!("cse2d: {archive}: {members}: lost")));
+    }
+
     pub fn failure(&self, input: &Endpoint, output: Option<&Endpoint>, error: Error) {
         self.json(input, output, || json!({ "status": "failed", "error": format!("{error:#}") }));
         self.totals().failed += 1;
         self.complain(&error.context(input.clone()));
     }
 
-    /// Prints a line about `input` if JSON was asked for.
+    /// Prints a line about `input` if JSON was asked for. Returns false if that failed.
     pub fn json(
         &self,
         input: &Endpoint,
         output: Option<&Endpoint>,
         fields: impl FnOnce() -> Value,
-    ) {
+    ) -> bool {
         if self.args.json {
             let mut line = outcome::name_json("input", input);
             line.extend(output.into_iter().flat_map(|output| outcome::name_json("output", output)));
             if let Value::Object(fields) = fields() {
                 line.extend(fields);
             }
-            self.print(&escape::json(&Value::Object(line).to_string()));
+            return self.print(&escape::json(&Value::Object(line).to_string()));
         }
+        true
     }
 
-    /// Prints a line on standard output.
-    pub fn print(&self, line: &str) {
-        if let Err(error) = self.above_bar(|| print(format!("{}\n", escape::text(line)))) {
-            self.complain(&error);
-        }
+    /// Prints a line on standard output. Returns false if that failed, which has then been reported.
+    pub fn print(&self, line: &str) -> bool {
+        let printed = self.above_bar(|| print(format!("{}\n", escape::text(line))));
+        printed.inspect_err(|error| self.complain(error)).is_ok()
     }
 
     /// Closes with a summary such as `compressed 2 files`, where one is wanted.
-    pub fn summarise(&self, verb: &str, passed: &PassedOver) {
+    pub fn summarise(&self, (verb, noun): (&str, &str), passed: &PassedOver) {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
         let totals = self.totals();
         if (self.args.verbose || self.bar.is_some()) && totals.status != Status::ClosedPipe {
             let seconds = self.started.elapsed().as_secs_f64();
-            let mut line = format!("{verb} {} in {seconds:.2} s", counted(totals.done, "file"));
-            line.extend((totals.done > 0).then(|| format!(": {}", sizes(&totals.total))));
+            let mut line = format!("{verb} {} in {seconds:.2} s", counted(totals.done, noun));
+            match &totals.total {
+                _ if totals.done == 0 => {}
+                // Members share their compressed bytes, so they have no count of those.
+                Summary { compressed_bytes: 0, image_bytes, .. } => {
+                    line += &format!(": {}", bytes(*image_bytes))
+                }
+                total => line += &format!(": {}", sizes(total)),
+            }
             line.extend((totals.skipped > 0).then(|| format!("; {} skipped", totals.skipped)));
             line.extend((totals.failed > 0).then(|| format!("; {} failed", totals.failed)));
             let FileCount { files, bytes: left } = passed.left_to_all();

@@ -12,7 +12,9 @@ mod outcome;
 mod progress;
 
 pub use console::Console;
-pub use outcome::{FileReport, counted, sizes, summary_json, uncoded_json, uncoded_line};
+pub use outcome::{
+    FileReport, MemberReport, counted, name_json, sizes, summary_json, uncoded_json, uncoded_line,
+};
 
 use std::io::{self, Write};
 

@@ -60,6 +60,26 @@ impl FileReport {
     }
 }
 
+/// A member that `extract` did not fail on.
+#[derive(Default)]
+pub struct MemberReport {
+    pub is_skipped: bool,
+    /// The length of the file that was written.
+    pub bytes: u64,
+    pub warnings: Vec<String>,
+}
+
+impl MemberReport {
+    pub fn skipped(warning: &str) -> Self {
+        Self { is_skipped: true, bytes: 0, warnings: vec![warning.into()] }
+    }
+
+    pub fn json(&self) -> Value {
+        let status = if self.is_skipped { "skipped" } else { "ok" };
+        json!({ "status": status, "bytes": self.bytes, "warnings": self.warnings })
+    }
+}
+
 /// The fields that every command gives for a file that it has read to the end.
 pub fn summary_json(summary: &Summary) -> Value {
     json!({

@@ -40,7 +40,7 @@ pub fn run(args: &AnalyzeArgs) -> Result<Status> {
                 lines
                     .iter()
                     .take_while(|_| console.status() == Status::Success)
-                    .for_each(|line| console.print(line));
+                    .for_each(|line| _ = console.print(line));
             }
         }
         Err(error) => console.failure(&image, heatmap.as_ref(), error),
@@ -60,7 +60,7 @@ fn analyze(
     // Opened first, so that a name that is taken fails before the work and not after it.
     let open = |endpoint: &Endpoint| {
         ensure!(!endpoint.metadata().is_ok_and(|file| file.is_dir()), "{endpoint}: is a folder");
-        naming_output(endpoint, outputs.open(endpoint, &input, false))
+        naming_output(endpoint, outputs.open(endpoint, Some(&input), false))
     };
     let output = heatmap.map(open).transpose()?;
 

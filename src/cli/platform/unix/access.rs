@@ -3,7 +3,7 @@
 //! Only the mode is carried over, and on Linux a mode can hide a POSIX ACL. The group's bits are then
 //! the ACL's mask, which is the most that any named user or group has, and not what the group has.
 
-use std::fs::{File, Permissions};
+use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 
@@ -12,29 +12,30 @@ use crate::cli::platform::info::Access;
 impl Access {
     pub fn of(file: &File) -> io::Result<Self> {
         let metadata = file.metadata()?;
-        let mode = mode_within_acl(metadata.mode() & 0o777, &acl::read(file)?);
+        let mode = mode_within_acl(metadata.mode() & 0o7777, &acl::read(file)?);
         Ok(Self { mode, owner: Some((metadata.uid(), metadata.gid())) })
     }
 
-    /// Sets the mode of a file, and its owner and group where the system allows.
+    /// Of a symbolic link, whose own mode means nothing.
+    pub fn of_link(link: &Metadata) -> Self {
+        Self { mode: 0o777, owner: Some((link.uid(), link.gid())) }
+    }
+
+    /// Sets the mode of a file or folder, and its owner and group where the system allows. The set-id
+    /// bits are never set.
     pub fn apply(self, file: &File) -> io::Result<()> {
         // A new file inherits its folder's default ACL, whose entries the group's bits would unmask.
         acl::remove(file)?;
-        let present_group = file.metadata()?.gid();
+        let present = file.metadata()?;
         let has_group = self.owner.is_none_or(|(_, group)| {
-            group == present_group || fchown(file, None, Some(group)).is_ok()
+            group == present.gid() || fchown(file, None, Some(group)).is_ok()
         });
         let mode = if has_group { self.mode } else { self.mode_for_any_group() };
-        file.set_permissions(Permissions::from_mode(mode))?;
+        // Without its sticky bit, a shared folder would let anyone remove the others' files.
+        let kept_bits = if present.is_dir() { 0o1777 } else { 0o777 };
+        file.set_permissions(Permissions::from_mode(mode & kept_bits))?;
         _ = fchown(file, self.owner.map(|(user, _)| user), None);
         Ok(())
-    }
-
-    /// With another group, users move between "group" and "others". Each class therefore gets only
-    /// the rights that both had.
-    fn mode_for_any_group(self) -> u32 {
-        let shared = self.mode >> 3 & self.mode & 0o7;
-        self.mode & 0o700 | shared << 3 | shared
     }
 }
 
@@ -56,7 +57,7 @@ fn mode_within_acl(mode: u32, acl: &[u8]) -> u32 {
             others &= rights;
         }
     }
-    mode & 0o700 | group << 3 | others
+    mode & !0o077 | group << 3 | others
 }
 
 #[cfg(target_os = "linux")]

@@ -7,7 +7,12 @@ mod heap;
 mod process;
 mod staged;
 mod temporary_name;
+mod trees;
 
 pub use files::{names_descriptor, open_to_sync, remove_file, sync_folders};
 pub use process::{duplicate, list_text, path_from_bytes, run_program, widen_pipe};
 pub use staged::Staged;
+pub use trees::{
+    create_unfinished_folder, finish_folder, is_plain_name, is_unfinished_folder, link_target,
+    make_link, open_folder,
+};

@@ -83,8 +83,16 @@ fn look(path: &Path, flags: u32) -> io::Result<FileInfo> {
 /// Only the read-only mark is carried over. Who may read a file follows from its folder.
 impl Access {
     pub fn of(file: &File) -> io::Result<Self> {
-        let is_read_only = file.metadata()?.permissions().readonly();
-        Ok(Self { mode: if is_read_only { 0o444 } else { 0o644 }, owner: None })
+        let mode = match file.metadata()? {
+            folder if folder.is_dir() => 0o755,
+            file if file.permissions().readonly() => 0o444,
+            _ => 0o644,
+        };
+        Ok(Self { mode, owner: None })
+    }
+
+    pub fn of_link(_link: &Metadata) -> Self {
+        Self { mode: 0o777, owner: None }
     }
 
     pub fn apply(self, file: &File) -> io::Result<()> {

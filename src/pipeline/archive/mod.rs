@@ -1,0 +1,99 @@
+//! The members of the `.cse` file of a tar archive: their list, and the bytes of those that are wanted.
+//!
+//! A `.cse` file goes in, and each [`Member`] comes out to a [`MemberSink`]. Any tar file will do,
+//! gzipped or not: it is restored as a stream, which `splitter` cuts into members with the help of
+//! `header`. Start at [`restore_members`].
+
+mod header;
+mod member;
+mod splitter;
+
+pub use member::{Lost, Member, MemberKind, MemberSink};
+
+use super::decode::restore;
+use super::extract::{Selection, extract_located};
+use super::job::Job;
+use crate::container::{self, Format};
+use crate::convert::{Converter, Target};
+use crate::error::{Error, Result};
+use crate::locate::sniff;
+use crate::stream::{Input, Source, Store, View};
+use flate2::write::MultiGzDecoder;
+use splitter::Splitter;
+use std::io::{self, Write};
+
+/// Shows `visit` every member, in the archive's order. An error from `visit` ends the call.
+pub fn list(input: Input, job: Job, visit: &mut dyn FnMut(&Member) -> Result<()>) -> Result<()> {
+    restore_members(input, &mut Lister { visit, visited: Ok(()) }, job)
+}
+
+/// Gives `sink` the members that it wants, in the archive's order, and tells it of those that are lost.
+/// If anything was damaged, the call fails, but only after all that can be restored has been.
+pub fn restore_members(input: Input, sink: &mut dyn MemberSink, job: Job) -> Result<()> {
+    let source = Source::new(input)?;
+    let preamble = container::open(View::of(&source), u64::MAX)?.preamble();
+    if preamble.format != Format::Tar {
+        return Err(Error::unsupported("holds one file and no archive; decompress restores it"));
+    }
+    let (mut compressed, mut splitter) = (source.reader(0), Splitter::new(sink));
+    let input = Input::Stream(&mut compressed);
+    let restored = if preamble.is_gzipped {
+        let mut gunzip = MultiGzDecoder::new(&mut splitter);
+        let restored = restore(input, &mut gunzip, job).map(drop);
+        // What the decoder still holds is sound, even if the restoring failed.
+        let ended = gunzip.flush().and_then(|()| gunzip.try_finish()).map_err(Error::Write);
+        restored.and(ended).map_err(|error| match error {
+            Error::Write(cause) => Error::Malformed(format!("its gzip stream is broken: {cause}")),
+            other => other,
+        })
+    } else {
+        restore(input, &mut splitter, job).map(drop)
+    };
+    splitter.finish(restored)
+}
+
+/// Writes the wanted pages of a member's bytes as a file of the kind asked for, and returns the
+/// warnings. All of a member that is of that family already is written as it is.
+pub fn convert_member(
+    member: &dyn Store,
+    output: &mut dyn Write,
+    target: Target,
+    selection: &Selection,
+    job: Job,
+) -> Result<Vec<String>> {
+    let mut bytes = View::of(member);
+    let (content, is_gzipped) = sniff(bytes)?;
+    if content.format()? == target.format() && !is_gzipped && selection.is_all() {
+        return io::copy(&mut bytes, output).map(|_| Vec::new()).map_err(Error::Write);
+    }
+    let mut converter = Converter::new(target, output);
+    extract_located(member, selection, &mut converter, job)?;
+    Ok(converter.finish()?.1)
+}
+
+/// Wants a member only if the visit to it failed, in order to end the run with that error.
+struct Lister<'a> {
+    visit: &'a mut dyn FnMut(&Member) -> Result<()>,
+    visited: Result<()>,
+}
+
+impl MemberSink for Lister<'_> {
+    fn wants(&mut self, member: &Member) -> bool {
+        self.visited = (self.visit)(member);
+        self.visited.is_err()
+    }
+
+    fn begin(&mut self, _: &Member) -> Result<()> {
+        std::mem::replace(&mut self.visited, Ok(()))
+    }
+
+    fn write(&mut self, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    fn end(&mut self, _: Result<()>) -> Result<()> {
+        Ok(())
+    }
+
+    fn lost(&mut self, _: Lost, _: &Error) {}
+}
