@@ -8,6 +8,7 @@ use crate::container::{self, Opened, Preamble, Reader, v1};
 use crate::error::{Error, Result};
 use crate::picture::ImageShape;
 use crate::stream::{Input, Source, Spool, View};
+use std::collections::BTreeMap;
 
 /// A few bytes can list very many pages, so a list of all has a limit.
 pub const MOST_PAGES: usize = 1 << 22;
@@ -19,6 +20,8 @@ pub struct Info {
     pub preamble: Preamble,
     /// A palette image has one channel, of indices.
     pub pages: Vec<ImageShape>,
+    /// By the number of an image: the page of a PDF document that first draws it. Both count from 0.
+    pub document_pages: BTreeMap<usize, usize>,
     /// Whether some pages are only counted in the file, so that they had to be found in the original.
     has_unlisted_pages: bool,
     pub original_bytes: u64,
@@ -35,6 +38,7 @@ impl Info {
         Self {
             preamble,
             pages: Vec::new(),
+            document_pages: BTreeMap::new(),
             has_unlisted_pages: false,
             original_bytes: 0,
             compressed_bytes: 0,
@@ -95,6 +99,10 @@ fn walk_blocks(
     while let Some((block, directory)) = reader.next_block()? {
         pages.extend(directory.new_pages().map(|(page, listing)| (page, listing.image.shape)));
         check_pages(pages.len())?;
+        for (page, listing) in directory.new_pages() {
+            info.document_pages
+                .extend(listing.image.appearance.document_page.map(|drawn_on| (page, drawn_on)));
+        }
         info.has_unlisted_pages |= directory.unlisted.is_some();
         info.original_bytes = info.original_bytes.saturating_add(block.length);
         info.pixel_bytes += block.payload_bytes();

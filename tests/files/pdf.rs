@@ -302,3 +302,16 @@ fn what_a_viewer_would_do_to_an_image_is_named() {
         assert!(!run.stderr.contains("not applied"), "{}", run.stderr);
     }
 }
+
+#[test]
+fn info_shows_the_page_that_draws_each_image() {
+    let mut document = Document::new();
+    let large = |index: usize| flate_image(&Picture::new(200 + index, 150, 1, 8), "");
+    let [a, b, c] = [0, 1, 2].map(|index| document.add(large(index)));
+    for content in ["", "/A Do /B Do", "/A Do", "/C Do"] {
+        document.add_page(&format!("/XObject<</A {a}/B {b}/C {c}>>"), content.as_bytes());
+    }
+    let (sandbox, _) = compress(&document.file());
+    assert_eq!(info(&sandbox)["document_pages"], serde_json::json!([2, 2, 4]));
+    assert!(sandbox.run("info -v a.cse").succeeds().text().ends_with("drawn on page 4\n"));
+}

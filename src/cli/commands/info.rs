@@ -62,12 +62,16 @@ pub fn lines(endpoint: &Endpoint, info: &Info, every_image: bool) -> Vec<String>
         format!("  bytes   {}", parts.join(", ")),
     ];
     if every_image {
-        lines.extend(
-            info.pages
-                .iter()
-                .zip(1..)
-                .map(|(&shape, number)| format!("  {number:>6}  {}", describe(shape))),
-        );
+        for (index, &shape) in info.pages.iter().enumerate() {
+            let page = info.document_pages.get(&index);
+            let drawn = page.map(|page| format!(", drawn on page {}", page.saturating_add(1)));
+            lines.push(format!(
+                "  {:>6}  {}{}",
+                index + 1,
+                describe(shape),
+                drawn.unwrap_or_default()
+            ));
+        }
     }
     lines
 }
@@ -102,6 +106,10 @@ pub fn fields(info: &Info) -> Value {
     }
     fields["shapes"] = info.pages.iter().map(|&shape| shape_json(Some(shape))).collect();
     fields["sample_formats"] = info.pages.iter().map(|shape| number_name(shape.number)).collect();
+    let drawn_on = |index| info.document_pages.get(&index).map(|page| page.saturating_add(1));
+    if !info.document_pages.is_empty() {
+        fields["document_pages"] = (0..info.pages.len()).map(drawn_on).collect();
+    }
     fields["format"] = json!(preamble.format.name().to_lowercase());
     fields["gzipped"] = json!(preamble.is_gzipped);
     fields["method"] = json!(method_name(preamble.method));
