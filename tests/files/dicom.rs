@@ -8,8 +8,12 @@ use crate::fixtures::dicom::{
     BITS_STORED, DataSet, FRAMES, HIGH_BIT, ICON, INTERPRETATION, PALETTE, PIXEL_DATA,
     SEGMENTED_PALETTE, SYNTAXES, Syntax, samples,
 };
-use crate::fixtures::palette;
 use crate::fixtures::volume::{Kind, Volume};
+use crate::fixtures::{Picture, palette};
+use dicom_encoding::transfer_syntax::{Codec, Endianness, TransferSyntax};
+use dicom_parser::DataSetReader;
+use dicom_parser::dataset::DataToken;
+use std::collections::HashMap;
 
 fn image(syntax: Syntax, volume: &Volume) -> DataSet {
     DataSet::new(syntax).with_image(volume, false)
@@ -340,4 +344,38 @@ fn a_mask_of_one_bit_costs_about_what_it_does_in_bytes() {
         crate::common::Sandbox::new().round_trip(&image(Syntax::Explicit, &volume).file(), "").len()
     };
     assert!(size(1) < size(8) + 50, "{} against {}", size(1), size(8));
+}
+
+#[test]
+fn dicom_parser_reads_the_frames_that_a_conversion_gives() {
+    let (volume, icon) = (Volume::small(16, Kind::Unsigned), Volume::small(8, Kind::Unsigned));
+    for (syntax, order) in [
+        (Syntax::Implicit, Endianness::Little),
+        (Syntax::Explicit, Endianness::Little),
+        (Syntax::BigEndian, Endianness::Big),
+    ] {
+        let image = |volume| DataSet::new(syntax).with_image(volume, false);
+        let data_set = image(&volume).with_sequence(ICON, &image(&icon), true);
+        let transfer_syntax: TransferSyntax =
+            TransferSyntax::new("", "", order, syntax != Syntax::Implicit, Codec::None);
+        let (bytes, mut values, mut tag, mut depth) = (data_set.bytes(), HashMap::new(), (0, 0), 0);
+        for token in DataSetReader::new_with_ts(&bytes[..], &transfer_syntax).unwrap() {
+            match token.unwrap() {
+                DataToken::SequenceStart { .. } => depth += 1,
+                DataToken::SequenceEnd => depth -= 1,
+                DataToken::ElementHeader(header) => tag = (header.tag.0, header.tag.1),
+                DataToken::PrimitiveValue(value) if depth == 0 => _ = values.insert(tag, value),
+                _ => {}
+            }
+        }
+        let [width, height, frames] =
+            [0x11, 0x10, 0x08].map(|element| values[&(0x28, element)].to_int::<usize>().unwrap());
+        let samples = values[&(0x7fe0, 0x10)].to_multi_int::<u16>().unwrap();
+        assert_eq!(samples.len(), width * height * frames);
+        let frame = |samples: &[u16]| {
+            Picture { width, height, channels: 1, depth: 16, samples: samples.to_vec() }.pnm()
+        };
+        let expected = Vec::from_iter(samples.chunks(width * height).flat_map(frame));
+        assert!(restore_as("pgm", &data_set.file()) == expected, "{syntax:?}");
+    }
 }

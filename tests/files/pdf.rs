@@ -7,6 +7,8 @@ use crate::files::{
 };
 use crate::fixtures::pdf::*;
 use crate::fixtures::{Picture, palette, png as png_file, zlib};
+use hayro_syntax::Pdf;
+use hayro_syntax::object::Stream;
 
 fn grey(index: usize) -> Picture {
     Picture::new(40 + index, 30, 1, 8)
@@ -314,4 +316,22 @@ fn info_shows_the_page_that_draws_each_image() {
     let (sandbox, _) = compress(&document.file());
     assert_eq!(info(&sandbox)["document_pages"], serde_json::json!([2, 2, 4]));
     assert!(sandbox.run("info -v a.cse").succeeds().text().ends_with("drawn on page 4\n"));
+}
+
+#[test]
+fn hayro_reads_the_images_that_a_conversion_gives() {
+    let images = in_every_filter(&Picture::new(45, 31, 3, 8));
+    let document = Document::of(&images);
+    for file in [document.file(), document.compact_file()] {
+        let (pdf, mut expected) = (Pdf::new(file.clone()).unwrap(), Vec::new());
+        assert_eq!(pdf.pages().len(), images.len());
+        for page in pdf.pages().iter() {
+            let image = page.resources().x_objects.get::<Stream>(&b"I"[..]).unwrap();
+            let [width, height] =
+                [&b"Width"[..], b"Height"].map(|key| image.dict().get::<u32>(key).unwrap());
+            expected.extend(format!("P6\n{width} {height}\n255\n").bytes());
+            expected.extend(image.decoded().unwrap().iter());
+        }
+        assert!(restore_as("ppm", &file) == expected);
+    }
 }
