@@ -1,6 +1,6 @@
 //! Lossless image compression by two-dimensional subblock enumeration.
 //!
-//! [`compress`] turns a Netpbm, PNG, TIFF, BMP, DICOM, FITS, NIfTI, PDF or tar file into a `.cse`
+//! [`compress`] turns a Netpbm, JPEG, PNG, TIFF, BMP, DICOM, FITS, NIfTI, PDF or tar file into a `.cse`
 //! file, and [`decompress`] gives every byte back. [`encode_image`] and [`decode_image`] do the same
 //! for the pixels of the [`image`] crate, and [`encode_array`] and [`decode_array`] for arrays of any
 //! sample type, with pages and crops. All work on the current [rayon](https://docs.rs/rayon) thread

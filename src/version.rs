@@ -36,6 +36,8 @@ pub enum Capability {
     MoreFileTypes,
     /// The steps for DICOM's rarer layouts and for sparse files, and more of what an image's samples mean.
     RareLayouts,
+    /// A canvas may hold the coefficients of a JPEG picture, and a script may write its scans.
+    Jpeg,
 }
 
 impl Capability {
@@ -49,9 +51,11 @@ impl Capability {
             | Self::RefinedDensity
             | Self::RepeatModel
             | Self::CombModel => Version::Two,
-            Self::StandAloneBlocks | Self::Arrays | Self::MoreFileTypes | Self::RareLayouts => {
-                Version::Three
-            }
+            Self::StandAloneBlocks
+            | Self::Arrays
+            | Self::MoreFileTypes
+            | Self::RareLayouts
+            | Self::Jpeg => Version::Three,
         }
     }
 }

@@ -19,9 +19,12 @@ enum Takes {
     Bilevel,
     /// Only maxval 255.
     EightBits,
+    /// JPEG files. One that it refuses counts as stored, as it would have to be.
+    Jpeg,
 }
 
-/// In a command, `IN` and `OUT` stand for files. One without `OUT` writes to standard output.
+/// In a command, `IN` and `OUT` stand for files, and `LEPTON` for [`LEPTON`]. One without `OUT` writes
+/// to standard output.
 pub struct Codec {
     pub name: &'static str,
     takes: Takes,
@@ -40,9 +43,10 @@ const fn codec(
 
 const CSE2D: &str = "cse2d decompress -T1 IN -";
 const DJXL: &str = "djxl --num_threads=0 IN OUT";
+const LEPTON: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/lepton.py");
 
 #[rustfmt::skip]
-pub const CODECS: [Codec; 14] = [
+pub const CODECS: [Codec; 16] = [
     codec("cse2d --fast", Takes::Files,     "cse2d compress -T1 --all --fast IN -",   CSE2D),
     codec("cse2d",        Takes::Files,     "cse2d compress -T1 --all IN -",          CSE2D),
     codec("cse2d --best", Takes::Files,     "cse2d compress -T1 --all --best IN -",   CSE2D),
@@ -55,6 +59,8 @@ pub const CODECS: [Codec; 14] = [
     codec("JPEG XL 9",    Takes::Widened,   "cjxl -d 0 -e 9 --num_threads=0 IN OUT",  DJXL),
     codec("WebP",         Takes::EightBits, "cwebp -z 9 IN -o OUT",                   "dwebp -ppm IN -o OUT"),
     codec("PNG",          Takes::Any,       "pnmtopng -compression 9 IN",             "pngtopnm IN"),
+    codec("Lepton",       Takes::Jpeg,      "python3 LEPTON compress IN OUT",         "python3 LEPTON decompress IN OUT"),
+    codec("JPEG XL",      Takes::Jpeg,      "cjxl -j 1 --num_threads=0 IN OUT",       DJXL),
     codec("xz",           Takes::Files,     "xz -9 -T1 -c IN",                        "xz -dc -T1 IN"),
     codec("gzip",         Takes::Files,     "gzip -9 -c IN",                          "gzip -dc IN"),
 ];
@@ -94,7 +100,11 @@ impl Codec {
             std::env::split_paths(&search_path)
                 .any(|folder| folder.join(program(command)).is_file())
         };
-        is_found(self.encode) && is_found(self.decode)
+        let has_module =
+            || Command::new("python3").arg(LEPTON).output().is_ok_and(|done| done.status.success());
+        is_found(self.encode)
+            && is_found(self.decode)
+            && (!self.encode.contains("LEPTON") || has_module())
     }
 
     pub fn takes(&self, subject: &Subject) -> bool {
@@ -102,13 +112,22 @@ impl Codec {
             (Takes::Files, _) | (Takes::Any | Takes::Widened, Subject::Pixels(_)) => true,
             (Takes::Bilevel, Subject::Pixels(picture)) => picture.is_bilevel(),
             (Takes::EightBits, Subject::Pixels(picture)) => picture.maxval == 255,
-            (_, Subject::File(_)) => false,
+            (Takes::Jpeg, Subject::File(file)) => file.starts_with(&[0xff, 0xd8, 0xff]),
+            (Takes::Jpeg, _) | (_, Subject::File(_)) => false,
         }
     }
 
     /// Adds one picture or file to `totals`. Fails unless it comes back.
     pub fn measure(&self, subject: &Subject, runs: u32, totals: &mut Totals) -> Result<()> {
         let picture = match subject {
+            Subject::File(file) if self.takes == Takes::Jpeg => {
+                let before = *totals;
+                if !self.round_trip(("jpg", file), runs, totals).is_ok_and(|back| back == *file) {
+                    println!("{} does not give back a file of {} bytes", self.name, file.len());
+                    *totals = Totals { bytes: before.bytes + file.len() as u64, ..before };
+                }
+                return Ok(());
+            }
             Subject::File(file) => {
                 ensure!(
                     self.round_trip(("bin", file), runs, totals)? == *file,
@@ -164,13 +183,14 @@ fn least_seconds(command: &str, input: &Path, output: &Path, runs: u32) -> Resul
     Ok(least)
 }
 
-/// Returns the wall time of the whole process.
+/// Returns the wall time of the whole process, unless that reports a time of its own.
 fn run(command: &str, input: &Path, output: &Path) -> Result<f64> {
     _ = fs::remove_file(output);
     let mut process = Command::new(program(command));
     process.args(command.split(' ').skip(1).map(|word| match word {
         "IN" => input,
         "OUT" => output,
+        "LEPTON" => Path::new(LEPTON),
         word => Path::new(word),
     }));
     process.stdout(if command.contains("OUT") {
@@ -183,7 +203,7 @@ fn run(command: &str, input: &Path, output: &Path) -> Result<f64> {
     let seconds = started.elapsed().as_secs_f64();
     let errors = String::from_utf8_lossy(&done.stderr);
     ensure!(done.status.success(), "{}", errors.lines().last().unwrap_or(command));
-    Ok(seconds)
+    Ok(errors.strip_prefix("seconds: ").and_then(|own| own.trim().parse().ok()).unwrap_or(seconds))
 }
 
 fn program(command: &str) -> &str {

@@ -4,7 +4,8 @@
 //!
 //! A class of raw Netpbm files goes to every image codec. Any other goes, as whole files, to the codecs
 //! that give every byte back. Each has one thread. A time is that of the whole process, start-up
-//! included, and a codec is listed only if everything came back.
+//! included, except for Lepton. A codec is listed only if everything came back, but a JPEG file that
+//! Lepton or JPEG XL refuses counts as stored.
 
 mod codecs;
 #[path = "../../tests/common/images.rs"]

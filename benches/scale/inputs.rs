@@ -6,9 +6,9 @@ use crate::images::Generator;
 
 /// A file whose middle is some distinct `units` over and over.
 pub struct Repeating {
-    opening: Vec<u8>,
-    units: Vec<Vec<u8>>,
-    count: usize,
+    pub opening: Vec<u8>,
+    pub units: Vec<Vec<u8>>,
+    pub count: usize,
 }
 
 impl Repeating {
@@ -19,7 +19,7 @@ impl Repeating {
 }
 
 /// The header and the raster of a raw Netpbm image.
-fn header_and_raster(file: &[u8]) -> (String, &[u8]) {
+pub fn header_and_raster(file: &[u8]) -> (String, &[u8]) {
     let lines = if file.starts_with(b"P4") { 2 } else { 3 };
     let length = file.split_inclusive(|&byte| byte == b'\n').take(lines).map(<[u8]>::len).sum();
     (String::from_utf8_lossy(&file[..length]).into(), &file[length..])
@@ -56,7 +56,7 @@ pub fn tiled_tiff(generate: Generator, side: usize) -> Repeating {
     const TILE: usize = 256;
     const DISTINCT: usize = 509;
     let across = side.div_ceil(TILE).max(2);
-    let (count, file) = (across * across, generate(TILE, TILE * DISTINCT));
+    let file = generate(TILE, TILE * DISTINCT);
     let deflate = |tile: &[u8]| {
         let mut bytes = Vec::new();
         flate2::read::ZlibEncoder::new(tile, flate2::Compression::fast())
@@ -64,15 +64,26 @@ pub fn tiled_tiff(generate: Generator, side: usize) -> Repeating {
             .map(|_| bytes)
     };
     let units = Vec::from_iter(header_and_raster(&file).1.chunks(TILE * TILE).flat_map(deflate));
-    let tables = 16 + 8 + 20 * 9 + 8;
+    big_tiff(units, [across, TILE], [8, 1, 1])
+}
+
+/// A square of `across` by `across` tiles, each of `side` by `side` pixels. `compression` and `photometric`
+/// are TIFF's codes.
+pub fn big_tiff(
+    units: Vec<Vec<u8>>,
+    [across, side]: [usize; 2],
+    [compression, photometric, channels]: [usize; 3],
+) -> Repeating {
+    let (count, tables) = (across * across, 16 + 8 + 20 * 10 + 8);
     let tags = [
-        (256, 1, across * TILE),
-        (257, 1, across * TILE),
+        (256, 1, across * side),
+        (257, 1, across * side),
         (258, 1, 8),
-        (259, 1, 8),
-        (262, 1, 1),
-        (322, 1, TILE),
-        (323, 1, TILE),
+        (259, 1, compression),
+        (262, 1, photometric),
+        (277, 1, channels),
+        (322, 1, side),
+        (323, 1, side),
         (324, count, tables),
         (325, count, tables + 8 * count),
     ];

@@ -9,6 +9,7 @@ mod fixtures;
 #[path = "../../tests/common/images.rs"]
 mod images;
 mod inputs;
+mod jpeg;
 mod measure;
 mod packings;
 mod table;
@@ -45,6 +46,8 @@ enum Section {
     Memory,
     /// The size under each packing against that of the pixels alone, also at a tenth (default: 40 megapixels)
     Packings,
+    /// A baseline JPEG file, and a slide of 20/3 times its pixels, on 2 threads (default: 30 megapixels)
+    Jpeg,
 }
 
 #[derive(Parser)]
@@ -93,6 +96,7 @@ fn main() -> Result<()> {
         Section::Shapes => shapes(&args),
         Section::Threads => threads(&args),
         Section::Cliffs => cliffs(&args),
+        Section::Jpeg => jpeg::run(&Tool::cse2d(&args.effort, 2), args.megapixels.unwrap_or(30.0)),
         Section::Memory => memory(&args),
         Section::Packings => packings::run(
             &Tool::cse2d(&args.effort, 2),

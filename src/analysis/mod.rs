@@ -14,10 +14,11 @@ use std::collections::BTreeMap;
 use crate::container::directory::{Directory, Segment};
 use crate::cse::Scheme;
 use crate::error::Result;
-use crate::models::{Part, Report};
+use crate::models::{Part, Report, dct};
 use crate::payload;
-use crate::picture::ImageShape;
+use crate::picture::{ImageShape, Region};
 use crate::pipeline::{self, Info, Job, Uncoded, codec};
+use crate::raster::Sampling;
 use crate::stream::{Input, Spool};
 use tiled::TiledBuilder;
 
@@ -97,11 +98,14 @@ impl Reading {
         segments: &[Segment],
         payload: &[u8],
     ) -> Result<()> {
-        let mut reports = payload::analyze(
-            &Vec::from_iter(segments.iter().map(|segment| segment.shape)),
-            payload,
-            Version::CURRENT,
-        )?;
+        let mut reports = match codec::coefficient_shapes(segments)? {
+            Some(shapes) => dct::analyze(&shapes, payload)?,
+            None => payload::analyze(
+                &Vec::from_iter(segments.iter().map(|segment| segment.shape)),
+                payload,
+                Version::CURRENT,
+            )?,
+        };
         let bytes_of =
             |report: &Report| report.bytes.iter().map(|&(_, bytes)| bytes).sum::<usize>();
         // What is left says how the group is coded.
@@ -112,7 +116,14 @@ impl Reading {
                 *self.census_bytes.entry(part).or_default() += bytes as u64
             });
             let Some(page) = directory.images[segment.image].page else { continue };
-            self.add_heat(page, segment, &std::mem::take(&mut report.heat));
+            let (heat, image) =
+                (std::mem::take(&mut report.heat), directory.images[segment.image].image.shape);
+            match segment.sampling {
+                Some(sampling) => {
+                    self.add_heat_of_blocks((page, image), (segment.region, sampling), &heat)
+                }
+                None => self.add_heat(page, segment, &heat),
+            }
             let (rows, bytes) = (segment.shape.height, bytes_of(&report));
             self.censuses.entry(page).or_default().push(CensusSegment { rows, bytes, report });
         }
@@ -136,6 +147,28 @@ impl Reading {
         let heat = tiling.add(segments[0].region, shape, side, code)?;
         self.add_heat(page, &segments[0], &heat);
         Ok(())
+    }
+
+    /// Spreads the bits at each block of a JPEG picture's first component over that block's pixels.
+    fn add_heat_of_blocks(
+        &mut self,
+        (page, image): (usize, ImageShape),
+        (region, sampling): (Region, Sampling),
+        heat: &[f32],
+    ) {
+        let (0, Some(heatmap)) = (page, &mut self.heatmap) else { return };
+        let first = sampling.shape(region.width, region.height).components[0];
+        let [across, down] =
+            [0, 1].map(|axis| sampling.mcu_size()[axis] as f32 / first.sampling[axis] as f32);
+        // A tile may reach past the image.
+        let width = region.columns_within(0..image.width).len();
+        for y in region.rows_within(0..image.height).filter(|_| width > 0) {
+            let blocks = &heat[(y as f32 / down) as usize * first.blocks_wide..];
+            let row = Vec::from_iter(
+                (0..width).map(|x| blocks[(x as f32 / across) as usize] / (across * down)),
+            );
+            heatmap.add(Region { width, ..region.rows(y..y + 1) }, &row);
+        }
     }
 
     fn add_heat(&mut self, page: usize, segment: &Segment, heat: &[f32]) {

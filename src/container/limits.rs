@@ -17,6 +17,10 @@ pub const MAX_SIDE_DATA: usize = 64 << 20;
 /// The most channels of an image. Only [`Shape::MAX_CHANNELS`] of them can be coded together.
 const MAX_CHANNELS: u64 = 65535;
 
+/// The most blocks of JPEG coefficients in a segment, which is 64 MiB.
+pub const SEGMENT_BLOCKS: usize = 1 << 19;
+/// How often the scans of a block's script may take each of its blocks of coefficients, on average.
+pub const SCANS_OF_A_BLOCK: u64 = 128;
 /// The most steps that are open at once.
 pub const OPEN_STEPS: usize = 8;
 

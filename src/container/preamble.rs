@@ -18,6 +18,7 @@ pub enum Format {
     Nifti,
     Pdf,
     Tar,
+    Jpeg,
     /// NumPy's array file.
     Npy,
     /// Any other bytes.
@@ -36,6 +37,7 @@ impl Format {
             Self::Nifti => "NIfTI",
             Self::Pdf => "PDF",
             Self::Tar => "tar",
+            Self::Jpeg => "JPEG",
             Self::Npy => "npy",
             Self::Other => "other",
         }
@@ -56,7 +58,7 @@ pub enum Method {
 }
 
 /// A format's code is its place here.
-const FORMATS: [Format; 11] = [
+const FORMATS: [Format; 12] = [
     Format::Netpbm,
     Format::Png,
     Format::Tiff,
@@ -68,6 +70,7 @@ const FORMATS: [Format; 11] = [
     Format::Tar,
     Format::Other,
     Format::Npy,
+    Format::Jpeg,
 ];
 /// How many of those format 1 has, and format 2.
 const FIRST_FORMATS: usize = 4;

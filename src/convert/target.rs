@@ -18,7 +18,11 @@ pub struct Unwritten(&'static str);
 impl Unwritten {
     /// Whether the original of a `.cse` file may be of this format.
     pub fn may_name_original(self, preamble: Preamble) -> bool {
-        let is_own = if self.0 == "pdf" { Format::Pdf } else { Format::Other } == preamble.format;
+        let is_own = match (self.0, preamble.format) {
+            ("pdf", format) => format == Format::Pdf,
+            ("jpeg" | "jpg", Format::Jpeg) => true,
+            (_, format) => format == Format::Other,
+        };
         is_own && !preamble.is_gzipped
     }
 }

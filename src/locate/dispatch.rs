@@ -2,7 +2,7 @@
 
 use super::locator::{Locator, truncated};
 use super::sniff::{Content, GZIP, SNIFFED, utf16_order};
-use super::{bmp, dicom, fits, netpbm, nifti, npy, pdf, png, tar, tiff};
+use super::{bmp, dicom, fits, jpeg, netpbm, nifti, npy, pdf, png, tar, tiff};
 use crate::container::Format;
 use crate::error::{Error, Result};
 use crate::packing::deflate::Wrapper;
@@ -28,6 +28,7 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         },
         Format::Png => png::locate(locator, file),
         Format::Tiff => tiff::locate(locator, file),
+        Format::Jpeg => jpeg::locate(locator, file),
         Format::Bmp => bmp::locate(locator, file),
         Format::Pdf => pdf::locate(locator, file),
         Format::Tar => tar::locate(locator, file, locate),

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::packing::palette::PaletteLayout;
 use crate::packing::{Layout, Step, Unfit};
 use crate::picture::{Extra, Image, Region};
-use crate::stream::View;
+use crate::stream::{ByteOrder, View};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -55,11 +55,32 @@ pub struct Part {
     pub region: Region,
     /// More than the region has, for a tile that reaches below the image.
     pub stored_rows: usize,
+    /// If its steps give a JPEG stream, in place of rows in its layout. Then all the image's parts do.
+    pub jpeg: Option<JpegStream>,
+}
+
+/// What a file says of a JPEG stream in it.
+#[derive(Clone, Default)]
+pub struct JpegStream {
+    /// Marker segments that count as if they came first, such as TIFF's JPEGTables. If the last is
+    /// SOS, the stream is a bare scan.
+    pub prelude: Rc<[u8]>,
+    /// Whether three components are RGB, where they would usually be luma and chroma.
+    pub is_rgb: bool,
+    /// Whether four components are CMYK or YCCK with zero for full ink, as Adobe writes them.
+    pub has_inverted_inks: bool,
 }
 
 impl Part {
     pub fn new(extent: Range<u64>, steps: Rc<[Step]>, layout: Layout, region: Region) -> Self {
-        Self { extent, steps, layout, region, stored_rows: region.height }
+        Self { extent, steps, layout, region, stored_rows: region.height, jpeg: None }
+    }
+
+    pub fn jpeg(extent: Range<u64>, steps: Rc<[Step]>, region: Region, jpeg: JpegStream) -> Self {
+        Self {
+            jpeg: Some(jpeg),
+            ..Self::new(extent, steps, Layout::new(8, ByteOrder::Big), region)
+        }
     }
 
     pub fn is_interlaced(&self) -> bool {
@@ -74,6 +95,7 @@ impl Part {
     /// How many bytes its rows take once its `innermost` steps have packed them, if that is fixed.
     pub fn length_under(&self, innermost: &[Step]) -> Option<u64> {
         let stored = self.layout.stride(self.region) as u64 * self.stored_rows as u64;
+        let stored = self.jpeg.is_none().then_some(stored)?;
         innermost.iter().rev().try_fold(stored, |length, step| step.packed_length(length))
     }
 }

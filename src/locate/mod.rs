@@ -14,6 +14,7 @@ mod dicom;
 mod dispatch;
 mod find;
 mod fits;
+pub mod jpeg;
 mod locator;
 mod netpbm;
 mod nifti;
@@ -26,7 +27,7 @@ mod tar;
 mod tiff;
 
 pub use dispatch::locate;
-pub use find::{Find, Finder, Located, Outcome, Part, Unpacked};
+pub use find::{Find, Finder, JpegStream, Located, Outcome, Part, Unpacked};
 pub use locator::Locator;
 pub use npy::StoredArray;
 pub use sniff::{Content, sniff};

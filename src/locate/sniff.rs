@@ -21,7 +21,6 @@ pub const GZIP: &[u8] = b"\x1f\x8b\x08";
 
 const NOT_AN_IMAGE: &str =
     "not a Netpbm, PNG, TIFF, BMP, DICOM, FITS or NIfTI image; --all takes any file";
-const JPEG: &str = "JPEG is lossy and already compressed, so its pixels are not coded; --all keeps the file as it is";
 const FLOATING_POINT: &str = "PFM, OpenEXR and Radiance, which are floating-point, are not read; --all keeps the file as it is";
 
 /// What a file seems to be.
@@ -87,7 +86,7 @@ impl Content {
             _ if start.starts_with(NPY_MAGIC) => Self::Holder(Format::Npy),
             _ if is_fits(start) => Self::Image(Format::Fits),
             _ if is_nifti(start) => Self::Image(Format::Nifti),
-            [0xff, 0xd8, 0xff, ..] => Self::Refused(JPEG),
+            [0xff, 0xd8, 0xff, ..] => Self::Image(Format::Jpeg),
             [b'P', b'F' | b'f', b'\n' | b'\r' | b' ', b'0'..=b'9' | b'\n' | b'#', ..]
             | [0x76, 0x2f, 0x31, 0x01, ..] => Self::Refused(FLOATING_POINT),
             _ if start.starts_with(b"#?RADIANCE") || start.starts_with(b"#?RGBE") => {

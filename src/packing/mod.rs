@@ -14,9 +14,11 @@
 pub mod bit_fields;
 pub mod bmp_runs;
 pub mod deflate;
+mod dicom_items;
 #[cfg(not(cse2d_decode_only))]
 mod encode;
 pub mod fax;
+pub mod jpeg;
 mod layout;
 pub mod lzw;
 pub mod packbits;

@@ -4,6 +4,7 @@
 use super::bit_fields::BitFields;
 use super::bmp_runs::{BmpRuns, BmpRunsPacker};
 use super::deflate::{DeflatePacker, Wrapper};
+use super::dicom_items::DicomItems;
 use super::fax::{Fax, FaxPacker};
 use super::lzw::{LzwKind, LzwPacker};
 use super::packbits::PackBitsPacker;
@@ -39,6 +40,7 @@ pub enum Step {
     ReversedBits,
     Chunks(DataChunk),
     Utf16(ByteOrder),
+    DicomItems,
     SwappedBytes,
     Holes,
 }
@@ -51,6 +53,7 @@ impl Step {
             | Self::UnalignedRows { .. }
             | Self::SwappedBytes
             | Self::Holes => Capability::RareLayouts,
+            Self::DicomItems => Capability::Jpeg,
             _ => Capability::Blocks,
         }
     }
@@ -84,6 +87,7 @@ impl Step {
             | Self::SwappedBytes
             | Self::Holes
             | Self::Chunks(_)
+            | Self::DicomItems
             | Self::Utf16(_) => true,
         }
     }
@@ -102,6 +106,7 @@ impl Step {
             Self::Fax(fax) => Box::new(FaxPacker::new(fax)),
             Self::ReversedBits => Box::new(Units(ReversedBits)),
             Self::Chunks(kind) => Box::new(Chunker::new(kind)),
+            Self::DicomItems => Box::<DicomItems>::default(),
             Self::Utf16(order) => Box::new(Utf16(order)),
             Self::SharedChroma { sample_bytes } => Box::new(SharedChroma { sample_bytes }),
             Self::UnalignedRows { row_bits } => Box::new(UnalignedRows { row_bits }),

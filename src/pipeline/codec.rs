@@ -5,7 +5,7 @@ use crate::container::{Method, Preamble, v1};
 use crate::cse::{self, Scheme};
 use crate::error::{Error, Result};
 use crate::picture::{Order, Pixels};
-use crate::raster::{Raster, Shape};
+use crate::raster::{CoefficientShape, Coefficients, Raster, Shape};
 use crate::stream::Fields;
 use crate::{models, payload};
 
@@ -27,6 +27,39 @@ pub fn tiled_payload<'a>(
         [Some(shape)] => Ok((shape, payload.small()?, payload)),
         _ => Err(Error::damaged("a group does not fit its method")),
     }
+}
+
+/// What a segment holds.
+pub enum Contents {
+    Pixels(Pixels),
+    Coefficients(Coefficients),
+}
+
+/// The shapes of a group of coefficients. None for a group of pixels.
+pub fn coefficient_shapes(segments: &[Segment]) -> Result<Option<Vec<CoefficientShape>>> {
+    let shapes = Vec::from_iter(segments.iter().filter_map(Segment::coefficient_shape));
+    match shapes.len() {
+        0 => Ok(None),
+        count if count == segments.len() => Ok(Some(shapes)),
+        _ => Err(Error::damaged("a group has both pixels and coefficients")),
+    }
+}
+
+/// Decodes a group of either kind.
+pub fn decode_contents(
+    directory: &Directory,
+    segments: &[Segment],
+    payload: &[u8],
+    preamble: Preamble,
+) -> Result<Vec<Contents>> {
+    Ok(match coefficient_shapes(segments)? {
+        Some(shapes) => Vec::from_iter(
+            models::dct::decode(&shapes, payload)?.into_iter().map(Contents::Coefficients),
+        ),
+        None => Vec::from_iter(
+            decode(directory, segments, payload, preamble)?.into_iter().map(Contents::Pixels),
+        ),
+    })
 }
 
 /// The samples of a group's segments, with the values that the file gives them.

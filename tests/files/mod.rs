@@ -5,6 +5,8 @@ mod container;
 mod conversions;
 mod dicom;
 mod fits;
+mod jpeg;
+mod jpeg_inside;
 mod limits;
 mod literal;
 mod netpbm;

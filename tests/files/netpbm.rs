@@ -203,7 +203,7 @@ fn a_broken_file_is_refused_with_its_cause() {
         (b"<!DOCTYPE html>", "not a Netpbm"),
         (b"P1 is the first priority", "not a Netpbm"),
         (b"\xff\xfeP\x002\x00\n\x00", "ends inside the header"),
-        (b"\xff\xd8\xff\xe0", "JPEG is lossy"),
+        (b"\xff\xd8\xff\xe0", "ends before its first scan"),
         (b"Pf\n1 1\n-1.0\n\0\0\0\0", "floating-point"),
         (b"P5\n2 2", "ends inside the header"),
         (b"P5\n-2 2\n255\n", "the width is \"-2\""),

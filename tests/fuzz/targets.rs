@@ -3,7 +3,8 @@
 use crate::common::Sandbox;
 use crate::common::images::Random;
 use crate::fixtures::{
-    Samples, ballast, cse, dicom, fits, groups, nifti, numbers, packings, pdf, tar, version1,
+    Samples, ballast, cse, dicom, fits, groups, jpeg, jpeg_inside, nifti, numbers, packings, pdf,
+    tar, version1,
 };
 use crate::{mutate, seeds};
 use cse2d::{Effort, Error, Method, Options};
@@ -41,6 +42,9 @@ pub const ALL: &[Target] = &[
     locator("nifti", || files(nifti::samples())),
     locator("pdf", || files(pdf::samples())),
     locator("tar", || files([tar::samples(), tar::sparse_samples()].concat())),
+    locator("jpeg", || files(jpeg::samples())),
+    locator("jpeg-inside", || files(jpeg_inside::samples())),
+    packing("scans", || coded(jpeg_files())),
     packing("deflate", || coded(files(packings::deflate()))),
     packing("lzw", || coded(files(packings::lzw()))),
     packing("run-lengths", || coded(files([packings::packbits(), packings::bmp_runs()].concat()))),
@@ -76,6 +80,9 @@ pub const ALL: &[Target] = &[
         census([many_levels(), files(groups::label_volumes())].concat(), &[Effort::Fast])
     }),
     decoder("frames", || census(many_levels(), &EFFORTS[1..])),
+    decoder("coefficients", || {
+        census(jpeg_files().iter().map(|file| ballast::beside(file)).collect(), &EFFORTS)
+    }),
     decoder("full", || compress_all(seeds::tiny(), Method::Full, Effort::Default)),
     decoder("lines", || compress_all(seeds::tiny(), Method::Lines, Effort::Default)),
 ];
@@ -105,6 +112,10 @@ fn files(samples: Samples) -> Vec<Vec<u8>> {
     samples.into_iter().map(|(_, file)| file).collect()
 }
 
+fn jpeg_files() -> Vec<Vec<u8>> {
+    files([jpeg::samples(), jpeg_inside::samples()].concat())
+}
+
 fn many_levels() -> Vec<Vec<u8>> {
     [seeds::grey(), files(groups::frames())].concat()
 }
@@ -125,8 +136,12 @@ fn coded(files: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
 }
 
 fn containers() -> Vec<Vec<u8>> {
-    [coded(seeds::all_formats()), compress_all(seeds::tiny(), Method::Lines, Effort::Default)]
-        .concat()
+    [
+        coded(seeds::all_formats()),
+        coded(jpeg_files()),
+        compress_all(seeds::tiny(), Method::Lines, Effort::Default),
+    ]
+    .concat()
 }
 
 fn first_format() -> Vec<Vec<u8>> {

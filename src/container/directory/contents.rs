@@ -2,10 +2,10 @@
 
 use super::image::{put_extra, put_image, read_extra, read_image};
 use super::region::{put_region, read_region};
-use crate::container::limits::{BlockLimits, segment_rows};
+use crate::container::limits::{BlockLimits, SEGMENT_BLOCKS, segment_rows};
 use crate::error::{Error, Result};
 use crate::picture::{Extra, Image, ImageShape, Number, Region};
-use crate::raster::Shape;
+use crate::raster::{CoefficientShape, Sampling, Shape};
 use crate::stream::{Fields, PutFields};
 use crate::version::{Capability, Version};
 use std::collections::BTreeSet;
@@ -17,6 +17,7 @@ const LITERAL: u8 = 1 << 2;
 const OUT_OF_TURN: u8 = 1 << 3;
 const KEEPS_INDICES: u8 = 1 << 4;
 const CONTINUES: u8 = 1 << 5;
+const JPEG: u8 = 1 << 6;
 
 // The codes that open other records among the extras, whose own codes are all lower.
 const UNLISTED_PAGES: u64 = 1 << 17;
@@ -39,6 +40,8 @@ pub struct Listing {
     pub is_literal: bool,
     /// Whether the indices into its palette are coded as they are, and not in order of brightness.
     pub keeps_indices: bool,
+    /// Whether its canvases hold JPEG's coefficients. Only the original then gives its pixels.
+    pub is_jpeg: bool,
 }
 
 /// The samples of a region of an image. Where canvases overlap, a bit that any of them sets is set.
@@ -51,6 +54,8 @@ pub struct Canvas {
     pub maxval: u64,
     /// Of its segments, from the top.
     pub heights: Vec<usize>,
+    /// If it holds coefficients. Its region may then reach past the image, as a tile does.
+    pub sampling: Option<Sampling>,
 }
 
 /// Some rows of a canvas, which are coded as one raster.
@@ -61,6 +66,14 @@ pub struct Segment {
     /// In the image.
     pub region: Region,
     pub shape: ImageShape,
+    pub sampling: Option<Sampling>,
+}
+
+impl Segment {
+    /// None if it holds pixels.
+    pub fn coefficient_shape(&self) -> Option<CoefficientShape> {
+        self.sampling.map(|sampling| sampling.shape(self.region.width, self.region.height))
+    }
 }
 
 /// Pages that a block of literals only counts, because a list of them would make the file grow.
@@ -92,6 +105,14 @@ impl Directory {
         }
     }
 
+    fn bytes_in_memory(&self, canvas: &Canvas) -> u64 {
+        let Region { width, height, .. } = canvas.region;
+        match canvas.sampling {
+            Some(sampling) => sampling.shape(width, height).bytes_in_memory(),
+            None => self.shape_of(canvas).bytes_in_memory(),
+        }
+    }
+
     /// The pages that no earlier block lists, with their numbers.
     pub fn new_pages(&self) -> impl Iterator<Item = (usize, &Listing)> {
         self.images
@@ -112,6 +133,7 @@ impl Directory {
                     image: canvas.image,
                     region,
                     shape: ImageShape { height, ..shape },
+                    sampling: canvas.sampling,
                 })
             })
         });
@@ -134,6 +156,7 @@ impl Directory {
                 (odd_page.is_some(), OUT_OF_TURN),
                 (listing.keeps_indices, KEEPS_INDICES),
                 (listing.continues, CONTINUES),
+                (listing.is_jpeg, JPEG),
             ];
             bytes.push(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum());
             odd_page.into_iter().for_each(|page| bytes.put_relative(page, next_page));
@@ -149,6 +172,8 @@ impl Directory {
             bytes.put_sizes(&[cuts.len() << 1 | usize::from(excess > 0)]);
             bytes.put_sizes(Some(excess as usize).filter(|&excess| excess > 0).as_slice());
             bytes.put_sizes(cuts);
+            let factors = canvas.sampling.iter().flat_map(Sampling::factors);
+            bytes.extend(factors.map(|[across, down]| across << 4 | down));
         }
         bytes.put_sizes(&self.groups);
         self.extras.iter().for_each(|&extra| put_extra(extra, &mut bytes));
@@ -177,8 +202,11 @@ impl Directory {
         let (images, canvases) =
             (bytes.within(0..=limits.entries)?, bytes.within(0..=limits.entries)?);
         let stands_alone = version.has(Capability::StandAloneBlocks);
+        let later_flags = [(stands_alone, CONTINUES), (version.has(Capability::Jpeg), JPEG)];
+        let later_flags = later_flags.iter().filter(|(is_known, _)| *is_known);
+        let all_flags = later_flags.fold(CONTINUES - 1, |all, (_, flag)| all | flag);
         for _ in 0..images {
-            let flags = bytes.within(0..=if stands_alone { 63 } else { 31 })? as u8;
+            let flags = bytes.within(0..=all_flags.into())? as u8;
             let turn =
                 if flags & OUT_OF_TURN != 0 { bytes.relative(next_page)? } else { next_page };
             let page = (flags & PAGE != 0).then_some(turn);
@@ -194,13 +222,14 @@ impl Directory {
                 continues,
                 is_literal,
                 keeps_indices,
+                is_jpeg: flags & JPEG != 0,
             });
         }
         let (mut segments, mut memory) = (0, 0);
         for _ in 0..canvases {
             let canvas = directory.read_canvas(&mut bytes)?;
             segments += canvas.heights.len();
-            memory += directory.shape_of(&canvas).bytes_in_memory();
+            memory += directory.bytes_in_memory(&canvas);
             if segments > limits.entries || memory > limits.sample_bytes {
                 return Err(Error::damaged("a block has more pixels than the format allows"));
             }
@@ -236,7 +265,8 @@ impl Directory {
     fn read_canvas(&self, bytes: &mut &[u8]) -> Result<Canvas> {
         let misfit = || Error::damaged("a canvas does not fit its image");
         let image = bytes.relative(self.canvases.last().map_or(0, |canvas| canvas.image))?;
-        let shape = self.images.get(image).ok_or_else(misfit)?.image.shape;
+        let listing = self.images.get(image).ok_or_else(misfit)?;
+        let shape = listing.image.shape;
         let region = read_region(bytes, Region::whole(shape))?;
         let opening = bytes.within(0..=2 * BlockLimits::OF_FORMAT.entries)?;
         let maxval = match (opening & 1, shape.narrow(), shape.number) {
@@ -252,10 +282,30 @@ impl Directory {
             rows_left -= heights[heights.len() - 1];
         }
         heights.push(rows_left);
-        let most_rows = segment_rows(region.shape_in(shape));
-        let fits = region.lies_in(shape)
-            && region.channels <= Shape::MAX_CHANNELS
-            && heights.iter().all(|&height| height <= most_rows);
-        if fits { Ok(Canvas { image, region, maxval, heights }) } else { Err(misfit()) }
+        let sampling =
+            listing.is_jpeg.then(|| read_sampling(bytes, region.channels)).transpose()?;
+        let fits = match sampling {
+            Some(sampling) => {
+                let blocks = |&height: &usize| sampling.shape(region.width, height).blocks();
+                let mut cuts = heights.iter().rev().skip(1);
+                (region.across, region.down) == (1, 1)
+                    && cuts.all(|height| height % sampling.mcu_size()[1] == 0)
+                    && heights.iter().all(|height| blocks(height) <= SEGMENT_BLOCKS)
+            }
+            None => {
+                let most_rows = segment_rows(region.shape_in(shape));
+                region.lies_in(shape)
+                    && region.channels <= Shape::MAX_CHANNELS
+                    && heights.iter().all(|&height| height <= most_rows)
+            }
+        };
+        if fits { Ok(Canvas { image, region, maxval, heights, sampling }) } else { Err(misfit()) }
     }
+}
+
+fn read_sampling(bytes: &mut &[u8], components: usize) -> Result<Sampling> {
+    let listed = bytes.exactly(components as u64)?;
+    let factors = Vec::from_iter(listed.iter().map(|byte| [byte >> 4, byte & 15]));
+    Sampling::new(&factors)
+        .ok_or_else(|| Error::damaged("a canvas has impossible sampling factors"))
 }

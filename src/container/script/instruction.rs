@@ -1,5 +1,6 @@
 //! The instructions, and their fields.
 
+use super::scans::{CanvasScan, DEFINITION_CODES, Definition, SCAN_CODES};
 use super::steps::{put_step, read_step};
 use crate::container::directory::{Directory, put_region, read_region};
 use crate::container::limits::OPEN_STEPS;
@@ -9,7 +10,7 @@ use crate::packing::{LARGEST_PIECE, LONGEST_ROW, Layout, Step};
 use crate::picture::Region;
 use crate::stream::fields::out_of_range;
 use crate::stream::{ByteOrder, Fields, PutFields};
-use crate::version::Version;
+use crate::version::{Capability, Version};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Instruction {
@@ -30,6 +31,8 @@ pub enum Instruction {
         layout: PaletteLayout,
     },
     Table(Table),
+    HuffmanTable(Definition),
+    Scan(CanvasScan),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +81,9 @@ const PALETTE: u8 = 3;
 const TABLE: u8 = 4;
 /// Plus the level.
 const PACK: u8 = 8;
+/// Each plus its flags.
+const HUFFMAN_TABLE: u8 = 0x10;
+const SCAN: u8 = 0x20;
 /// Plus the flags below.
 const ROWS: u8 = 0x80;
 const LITTLE_ENDIAN: u8 = 1;
@@ -92,18 +98,30 @@ const ENTRIES: [Entry; 6] =
     [Entry::Rgb, Entry::Bgr, Entry::PaddedBgr, Entry::Red, Entry::Green, Entry::Blue];
 const TABLES: [TableOf; 2] = [TableOf::Offsets, TableOf::Lengths];
 
-/// What the next rows are written relative to.
+/// The canvas and region of the last rows or scan. The next are written relative to them.
 #[derive(Clone, Copy, Default)]
-struct Previous(Option<Rows>);
+struct Previous(Option<(usize, Region)>);
 
 impl Previous {
     fn canvas(self) -> usize {
-        self.0.map_or(0, |rows| rows.canvas)
+        self.0.map_or(0, |(canvas, _)| canvas)
     }
 
     fn region(self, canvas: usize, directory: &Directory) -> Option<Region> {
-        let own = self.0.filter(|rows| rows.canvas == canvas).map(|rows| rows.region);
+        let own = self.0.filter(|&(own, _)| own == canvas).map(|(_, region)| region);
         own.or_else(|| Some(Region::whole(directory.shape_of(directory.canvases.get(canvas)?))))
+    }
+
+    fn put(&mut self, canvas: usize, region: Region, directory: &Directory, bytes: &mut Vec<u8>) {
+        bytes.put_relative(canvas, self.canvas());
+        put_region(region, self.region(canvas, directory).unwrap_or(region), bytes);
+        self.0 = Some((canvas, region));
+    }
+
+    fn read(&mut self, bytes: &mut &[u8], directory: &Directory) -> Result<(usize, Region)> {
+        let canvas = bytes.relative(self.canvas())?;
+        let region = read_region(bytes, self.region(canvas, directory).ok_or_else(out_of_range)?)?;
+        Ok(*self.0.insert((canvas, region)))
     }
 }
 
@@ -140,16 +158,19 @@ pub fn write_script(instructions: &[Instruction], directory: &Directory) -> Vec<
             Instruction::Pack { level, plain, corrections } => {
                 bytes.put_sizes(&[usize::from(PACK) + level, plain, corrections]);
             }
-            Instruction::Rows(rows) => {
-                put_rows(rows, previous, directory, &mut bytes);
-                previous = Previous(Some(rows));
+            Instruction::Rows(rows) => put_rows(rows, &mut previous, directory, &mut bytes),
+            Instruction::HuffmanTable(definition) => bytes.push(HUFFMAN_TABLE + definition.flags()),
+            Instruction::Scan(scan) => {
+                bytes.push(SCAN + scan.flags());
+                previous.put(scan.canvas, scan.region, directory, &mut bytes);
+                scan.put_fields(&mut bytes);
             }
         }
     }
     bytes
 }
 
-fn put_rows(rows: Rows, previous: Previous, directory: &Directory, bytes: &mut Vec<u8>) {
+fn put_rows(rows: Rows, previous: &mut Previous, directory: &Directory, bytes: &mut Vec<u8>) {
     let Layout { depth, shift, order, is_bgr, is_bottom_up, flips_top_bit, padding } = rows.layout;
     let flags = [
         (order == ByteOrder::Little, LITTLE_ENDIAN),
@@ -161,8 +182,7 @@ fn put_rows(rows: Rows, previous: Previous, directory: &Directory, bytes: &mut V
         (flips_top_bit, FLIPPED),
     ];
     bytes.push(flags.iter().filter(|(is_set, _)| *is_set).fold(ROWS, |all, (_, flag)| all | flag));
-    bytes.put_relative(rows.canvas, previous.canvas());
-    put_region(rows.region, previous.region(rows.canvas, directory).unwrap_or(rows.region), bytes);
+    previous.put(rows.canvas, rows.region, directory, bytes);
     [depth, shift, padding]
         .iter()
         .filter(|&&size| size > 0)
@@ -184,7 +204,7 @@ impl<'a> Script<'a> {
     }
 
     fn read(&mut self) -> Result<Instruction> {
-        let bytes = &mut self.bytes;
+        let (bytes, has_jpeg) = (&mut self.bytes, self.version.has(Capability::Jpeg));
         Ok(match bytes.byte()? {
             LITERALS => Instruction::Literals(bytes.small()?),
             OPEN => Instruction::Open(read_step(bytes, self.version)?),
@@ -208,6 +228,13 @@ impl<'a> Script<'a> {
                 plain: bytes.within(0..=LARGEST_PIECE)?,
                 corrections: bytes.within(0..=LARGEST_PIECE)?,
             },
+            code if has_jpeg && code.wrapping_sub(HUFFMAN_TABLE) < DEFINITION_CODES => {
+                Instruction::HuffmanTable(Definition::from_flags(code - HUFFMAN_TABLE))
+            }
+            code if has_jpeg && code.wrapping_sub(SCAN) < SCAN_CODES => {
+                let place = self.previous.read(bytes, self.directory)?;
+                Instruction::Scan(CanvasScan::read_fields(code - SCAN, place, bytes)?)
+            }
             flags if flags & ROWS != 0 => Instruction::Rows(self.read_rows(flags)?),
             _ => return Err(Error::damaged("a script has an unknown instruction")),
         })
@@ -215,16 +242,14 @@ impl<'a> Script<'a> {
 
     fn read_rows(&mut self, flags: u8) -> Result<Rows> {
         let (bytes, has) = (&mut self.bytes, |flag: u8| flags & flag != 0);
-        let canvas = bytes.relative(self.previous.canvas())?;
-        let region = read_region(
-            bytes,
-            self.previous.region(canvas, self.directory).ok_or_else(out_of_range)?,
-        )?;
+        let (canvas, region) = self.previous.read(bytes, self.directory)?;
+        let listed = &self.directory.canvases[canvas];
         let depth = bytes.within(1..=64)?;
         let shift = if has(SHIFTED) { bytes.within(1..=64 - depth)? } else { 0 };
         let padding = if has(PADDED) { bytes.within(1..=LONGEST_ROW)? } else { 0 };
         if !Layout::has_depth(depth)
-            || !region.lies_in(self.directory.shape_of(&self.directory.canvases[canvas]))
+            || listed.sampling.is_some()
+            || !region.lies_in(self.directory.shape_of(listed))
         {
             return Err(Error::damaged("some rows do not fit their canvas"));
         }
@@ -238,9 +263,7 @@ impl<'a> Script<'a> {
             flips_top_bit: has(FLIPPED),
             padding,
         };
-        let rows = Rows { canvas, region, layout, has_spare: has(SPARE) };
-        self.previous = Previous(Some(rows));
-        Ok(rows)
+        Ok(Rows { canvas, region, layout, has_spare: has(SPARE) })
     }
 }
 

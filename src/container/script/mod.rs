@@ -4,6 +4,8 @@
 //! to the one before, so a regular run of them repeats the same few bytes.
 
 mod instruction;
+mod scans;
 mod steps;
 
 pub use instruction::{Instruction, Rows, Script, Table, TableOf, write_script};
+pub use scans::{CanvasScan, Definition};

@@ -68,6 +68,7 @@ pub fn put_step(step: Step, bytes: &mut Vec<u8>) {
         Step::SharedChroma { sample_bytes } => bytes.put_sizes(&[13, sample_bytes]),
         Step::UnalignedRows { row_bits } => bytes.put_sizes(&[14, row_bits]),
         Step::Holes => bytes.push(15),
+        Step::DicomItems => bytes.push(16),
     }
 }
 
@@ -107,6 +108,7 @@ pub fn read_step(bytes: &mut &[u8], version: Version) -> Result<Step> {
         13 => Step::SharedChroma { sample_bytes: bytes.small()? },
         14 => Step::UnalignedRows { row_bits: bytes.small()? },
         15 => Step::Holes,
+        16 => Step::DicomItems,
         _ => return Err(Error::damaged("a script has an unknown step")),
     };
     if step.is_valid() && version.has(step.capability()) {

@@ -1,24 +1,27 @@
 //! Encapsulated pixel data: a table of offsets, then the compressed frames, all in items.
 //!
-//! RLE frames (annex G of part 5), deflated and uncompressed ones are coded. Those of the JPEG family
-//! stay literal.
+//! RLE frames (annex G of part 5), deflated and uncompressed ones are coded, and so is lossy JPEG.
+//! The rest of the JPEG family stays literal.
 
 use super::element::{Element, ElementReader, ITEM, Syntax};
 use super::frames::uncoded;
 use super::uncompressed::{Storage, locate_through};
 use crate::error::Result;
-use crate::locate::find::{Located, Part};
+use crate::locate::find::{JpegStream, Located, Part};
+use crate::locate::jpeg;
 use crate::locate::locator::{Locator, truncated};
 use crate::locate::slices::Slices;
 use crate::packing::deflate::Wrapper;
 use crate::packing::{Layout, Step};
-use crate::picture::Region;
-use crate::stream::ByteOrder;
+use crate::picture::{ColourModel, Region};
+use crate::stream::{ByteOrder, View};
 use std::ops::Range;
 
 /// The length of an RLE frame's header: the number of segments, and the offsets of up to 15.
 const RLE_HEADER: usize = 64;
-const COMPRESSED: &str = "it is already compressed, with JPEG or the like";
+/// An item's tag and length.
+const ITEM_HEADER: u64 = 8;
+const COMPRESSED: &str = "it is already compressed, with JPEG 2000 or the like";
 
 /// What the transfer syntax says that the items hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +61,7 @@ pub fn locate_fragments(
         offset = start + length;
         // A frame has one item or more, so the file bears out each frame that is listed.
         if let Some(frames) = frames.as_mut().filter(|_| !is_offset_table) {
-            locate_fragment(locator, elements, start..offset, frames, encapsulation)?;
+            offset = locate_fragment(locator, elements, start..offset, frames, encapsulation)?;
             frames.count = frames.count.saturating_sub(1);
         }
         // Nothing is passed before the first frame, which still needs the palette's bytes further up.
@@ -69,21 +72,25 @@ pub fn locate_fragments(
 }
 
 /// Reports the frame in one item. `frames.count` is how many more the header promises, but an item that
-/// is plainly a frame is reported even beyond that count.
+/// is plainly a frame is reported even beyond that count. Returns where the frame's last item ends.
 fn locate_fragment(
     locator: &mut Locator,
     elements: &mut ElementReader,
     item: Range<u64>,
     frames: &mut Slices,
     encapsulation: Encapsulation,
-) -> Result<()> {
-    let (file, length) = (elements.file, item.end - item.start);
+) -> Result<u64> {
+    let (file, length, mut end) = (elements.file, item.end - item.start, item.end);
     let opening = elements.bytes(item.start, length.min(RLE_HEADER as u64) as usize)?;
     // These are the first markers of JPEG and of JPEG 2000.
     let starts_frame = matches!(opening, [0xff, 0xd8 | 0x4f, 0xff, ..]);
     let frame = match encapsulation {
-        _ if frames.count == 0 && length == 0 => return Ok(()),
-        Encapsulation::Other if frames.count == 0 && !starts_frame => return Ok(()),
+        _ if frames.count == 0 && length == 0 => return Ok(end),
+        Encapsulation::Other if frames.count == 0 && !starts_frame => return Ok(end),
+        Encapsulation::Other if opening.starts_with(&jpeg::SIGNATURE) => {
+            end = end_of_jpeg_frame(elements, end)?;
+            jpeg_frame(file, frames, item, end)?
+        }
         Encapsulation::Other => uncoded(frames, COMPRESSED),
         Encapsulation::RunLengths => run_length_frame(frames, opening, item),
         Encapsulation::Uncompressed | Encapsulation::Deflated => {
@@ -95,13 +102,50 @@ fn locate_fragment(
                     steps.splice(..0, is_deflated.then_some(Step::Deflate(Wrapper::Raw)));
                     let palettes = std::mem::take(&mut frames.palettes);
                     let mut frame = Slices { count: 1, palettes, ..frames.clone() };
-                    return locate_through(locator, file, item, &steps, &mut frame);
+                    return locate_through(locator, file, item, &steps, &mut frame).map(|()| end);
                 }
                 other => uncoded(frames, other.err().unwrap_or("its item is shorter than a frame")),
             }
         }
     };
-    locator.found_image(file, frame).map(drop)
+    locator.found_image(file, frame).map(|_| end)
+}
+
+/// Passes the items from `offset` on that go on with a frame. The next frame starts with its SOI marker.
+fn end_of_jpeg_frame(elements: &mut ElementReader, mut offset: u64) -> Result<u64> {
+    while let Some(Element { tag: ITEM, start, length: Some(length), .. }) =
+        elements.element(offset, Syntax::IMPLICIT)?
+        && elements.bytes(start, length.min(3) as usize)? != jpeg::SIGNATURE
+    {
+        offset = start + length;
+    }
+    Ok(offset)
+}
+
+/// The frame whose stream starts in an item, and goes on in those up to `end`.
+fn jpeg_frame(file: View, frames: &mut Slices, item: Range<u64>, end: u64) -> Result<Located> {
+    if let Some(Err(obstacle)) = jpeg::frame_of(file.slice(item.clone()))?.map(|own| own.sampling())
+    {
+        return Ok(uncoded(frames, &obstacle.to_string()));
+    }
+    let mut image = frames.image.clone();
+    let stream = JpegStream {
+        is_rgb: image.appearance.colours == ColourModel::Direct,
+        ..JpegStream::default()
+    };
+    if image.shape.channels == 3 {
+        // The decoder turns luma and chroma into RGB.
+        image.appearance.colours = ColourModel::Direct;
+    }
+    let region = Region::whole(image.shape);
+    let part = match end == item.end {
+        true => Part::jpeg(item, [].into(), region, stream),
+        false => {
+            Part::jpeg(item.start - ITEM_HEADER..end, [Step::DicomItems].into(), region, stream)
+        }
+    };
+    let palettes = std::mem::take(&mut frames.palettes);
+    Ok(Located { image, is_page: frames.are_pages, parts: Ok(vec![part]), palettes })
 }
 
 fn run_length_frame(frames: &mut Slices, header: &[u8], item: Range<u64>) -> Located {

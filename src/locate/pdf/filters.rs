@@ -65,6 +65,11 @@ impl StreamFilter<'_> {
         self.get(key).count().map_or(default, |count| count.try_into().unwrap_or(usize::MAX))
     }
 
+    /// Whether a JPEG filter is told to take three components as they are.
+    pub fn keeps_rgb(&self) -> bool {
+        self.count_or("ColorTransform", 1) == 0
+    }
+
     pub fn predictor(&self) -> usize {
         if matches!(self.kind, FilterKind::Flate | FilterKind::Lzw) {
             self.count_or("Predictor", 1)
@@ -93,7 +98,7 @@ impl StreamFilter<'_> {
             FilterKind::RunLength => Ok(Step::PackBits { row_bytes }),
             FilterKind::Fax => Ok(Step::Fax(self.fax())),
             FilterKind::AsciiHex | FilterKind::Ascii85 => Err("it is written in ASCII"),
-            FilterKind::Jpeg => Err("it is compressed with JPEG"),
+            FilterKind::Jpeg => Err("its filters are in an odd order"),
             FilterKind::Jpeg2000 => Err("it is compressed with JPEG 2000"),
             FilterKind::Jbig2 => Err("it is compressed with JBIG2"),
             FilterKind::Unknown => Err("it has an unknown filter"),

@@ -6,7 +6,7 @@ use super::filters::{FilterKind, StreamFilter, filters};
 use super::streams::StreamDecoder;
 use super::value::{Stream, Value};
 use crate::error::Result;
-use crate::locate::find::{Located, Part};
+use crate::locate::find::{JpegStream, Located, Part};
 use crate::locate::locator::Locator;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::{Layout, Step};
@@ -46,8 +46,9 @@ pub fn locate_image(
         Ok(shape) => shape,
         Err(error) => return locator.member(|_| Err(error)).map(|()| None),
     };
-    let parts = match part(stream, &chain, shape) {
+    let mut parts = match part(stream, &chain, shape) {
         _ if document.is_encrypted => Err("it is encrypted"),
+        Ok(part) if part.jpeg.is_some() => Ok(vec![part]),
         Ok(_) if space.is_none() => Err("its colour space is unknown"),
         Ok(_) if !(1..=16).contains(&depth) => Err("its samples are of an odd depth"),
         part => part.map(|part| vec![part]),
@@ -57,6 +58,9 @@ pub fn locate_image(
         let decode = space.decode(&stream.dictionary, shape.depth());
         let is_reversed = decode.is_reversed != chain.last().is_some_and(StreamFilter::inverts);
         colours = space.colours(decoder, shape.depth(), is_reversed)?;
+        for jpeg in parts.iter_mut().flatten().filter_map(|part| part.jpeg.as_mut()) {
+            jpeg.has_inverted_inks = is_reversed;
+        }
         let listed = PaletteLayout { entry: Entry::Rgb, level: Level::Byte };
         palettes.extend(space.palette_offset().map(|offset| (offset, listed)));
         let odd_range = (!decode.is_full_range).then_some(Extra::DecodeArray);
@@ -76,6 +80,10 @@ fn part(stream: &Stream, chain: &[StreamFilter], shape: ImageShape) -> Result<Pa
     let row_bytes = layout.stride(region);
     let mut steps = Vec::new();
     for (index, filter) in chain.iter().enumerate() {
+        if filter.kind == FilterKind::Jpeg && index + 1 == chain.len() {
+            let jpeg = JpegStream { is_rgb: filter.keeps_rgb(), ..JpegStream::default() };
+            return Ok(Part::jpeg(stream.data.clone(), steps.into(), region, jpeg));
+        }
         steps.push(filter.compression(row_bytes)?);
         // Only the last filter is known to give rows, and how many.
         if index + 1 == chain.len() {

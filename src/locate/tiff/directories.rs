@@ -1,6 +1,7 @@
 //! Reads IFDs. They may overlap or share values, so a budget of a few times the file's length bounds
 //! the work on all of them together.
 
+use super::jpeg;
 use crate::error::{Error, Result};
 use crate::format1::tiff::tags::{self, Dialect, Tags, Values, value_bytes};
 use crate::locate::locator::truncated;
@@ -114,7 +115,7 @@ impl<'a> IfdReader<'a> {
             let bytes = match inline.get(..length as usize) {
                 Some(short) => short.to_vec(),
                 None if NEEDED_WHOLE.contains(&tag) => self.bytes(offset, length)?,
-                None if GLANCED_AT.contains(&tag) => {
+                None if GLANCED_AT.contains(&tag) || jpeg::OLD_TABLES.contains(&tag) => {
                     self.file.read(offset, length.min(LONGEST_TEXT) as usize)?
                 }
                 None => Vec::new(),

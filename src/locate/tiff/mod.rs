@@ -7,6 +7,7 @@
 //! leaves room, the model is what libtiff and tifffile accept.
 
 mod directories;
+mod jpeg;
 mod page;
 mod pages;
 mod stacks;

@@ -1,6 +1,7 @@
 //! Turns one IFD into its image, and into the strips or tiles that hold it.
 
 use super::directories::Ifd;
+use super::jpeg::{self, JpegPage};
 use crate::container::limits::MAX_SIDE;
 use crate::container::script::{Table, TableOf};
 use crate::error::{Error, Result};
@@ -30,6 +31,7 @@ pub struct Volume<'a> {
     grid: Grid,
     /// Or why the pixels cannot be coded.
     packing: Result<(Rc<[Step]>, Layout), String>,
+    jpeg: Option<JpegPage>,
     offsets: Vec<u64>,
     lengths: Vec<u64>,
 }
@@ -54,12 +56,25 @@ impl<'a> Volume<'a> {
             locator.note(Extra::ComplexNumbers);
         }
         let grid = Grid::of(tags, shape)?;
+        let jpeg =
+            jpeg::is_jpeg(tags).then(|| JpegPage::of(file, directory, grid.cell)).transpose()?;
+        if jpeg::becomes_rgb(tags, grid.cell) {
+            appearance.colours = ColourModel::Direct;
+        }
         let (offsets, lengths) = (Vec::from_iter(offsets(tags)), Vec::from_iter(lengths(tags)));
         let mut packing = grid.packing(file, tags);
         if grid.planes > 1 && (offsets.len() as u64) < grid.layers().saturating_mul(grid.cells()) {
             packing = Err("it is a volume with too few strips or tiles".into());
         }
-        Ok(Self { directory, image: Image { shape, appearance }, grid, packing, offsets, lengths })
+        Ok(Self {
+            directory,
+            image: Image { shape, appearance },
+            grid,
+            packing,
+            jpeg,
+            offsets,
+            lengths,
+        })
     }
 
     pub fn planes(&self) -> u64 {
@@ -86,6 +101,7 @@ impl<'a> Volume<'a> {
     ) -> Result<Vec<Part>> {
         let (grid, mut parts) = (&self.grid, Vec::new());
         let stride = layout.stride(grid.cell) as u64;
+        let is_plain = steps.is_empty() && self.jpeg.is_none();
         let earlier_planes_bytes =
             stride.saturating_mul(grid.cell.height as u64).saturating_mul(plane % grid.cell_planes);
         for (index, region) in grid.regions(plane) {
@@ -99,7 +115,7 @@ impl<'a> Volume<'a> {
             let start = offset.saturating_add(earlier_planes_bytes);
             // Old programs leave out the length of a strip, or get it wrong.
             let length = match self.lengths.get(index) {
-                _ if steps.is_empty() => stride.saturating_mul(region.height as u64),
+                _ if is_plain => stride.saturating_mul(region.height as u64),
                 None | Some(0) => u64::MAX,
                 Some(&length) => length,
             };
@@ -109,15 +125,19 @@ impl<'a> Volume<'a> {
                 layout: layout.with_stride(stride as usize, region),
                 region,
                 stored_rows: if grid.is_tiled { grid.cell.height } else { region.height },
+                jpeg: None,
             });
         }
         let is_cut = |part: &Part| {
-            part.extent.start >= file_length || steps.is_empty() && part.extent.end > file_length
+            part.extent.start >= file_length || is_plain && part.extent.end > file_length
         };
         if parts.iter().any(is_cut) {
             locator.fault(truncated("a strip or tile lacks rows"))?;
         }
-        Ok(parts)
+        Ok(match &self.jpeg {
+            Some(jpeg) => jpeg.streams(parts, grid.page, grid.cell.width),
+            None => parts,
+        })
     }
 }
 
@@ -202,6 +222,9 @@ impl Grid {
     fn packing(&self, file: View, tags: &Tags) -> Result<(Rc<[Step]>, Layout), String> {
         let (depth, numbers) = (self.page.depth(), numbers_in_sample(tags));
         let mut layout = Layout::new(depth, tags.dialect.order);
+        if jpeg::is_jpeg(tags) && self.cell_planes == 1 {
+            return Ok(([].into(), layout));
+        }
         let is_reversed = tags.number_or(tags::FILL_ORDER, 1) == 2;
         let compression = self.compression(file, tags, layout, is_reversed)?;
         if !Layout::has_depth(depth)
@@ -270,7 +293,6 @@ impl Grid {
             },
             8 | 32946 => Step::Deflate(Wrapper::Zlib),
             32773 => Step::PackBits { row_bytes: layout.stride(self.cell) },
-            6 | 7 => return Err("it is compressed with JPEG".into()),
             50000 => return Err("it is compressed with Zstandard".into()),
             code => return Err(format!("it has TIFF compression {code}")),
         }))

@@ -1,6 +1,7 @@
 //! Follows the directories of a file, and judges whether the file as a whole can be read.
 
 use super::directories::{Ifd, IfdReader};
+use super::jpeg;
 use super::page::{Volume, lengths, offsets, tables};
 use super::stacks::{claimed_planes, later_planes};
 use crate::error::{Error, Result};
@@ -26,9 +27,9 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     {
         return Err(truncated("a strip or tile lacks rows"));
     }
-    // Readers patch a damaged fax line, and one bad page leaves the others of use.
+    // Readers patch a damaged fax line or JPEG scan, and one bad page leaves the others of use.
     let mut unreadable = pages().map(|(facts, outcome)| {
-        outcome.fault.filter(|fault| !facts.is_fax && !matches!(fault, Unfit::Unusual(_)))
+        outcome.fault.filter(|fault| !facts.is_patched && !matches!(fault, Unfit::Unusual(_)))
     });
     match unreadable.next().flatten() {
         Some(cause) if unreadable.all(|fault| fault.is_some()) => Err(match cause {
@@ -42,7 +43,8 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
 /// What must be remembered of an image, to tell afterwards whether the file is truncated or broken.
 struct ImageFacts {
     is_page: bool,
-    is_fax: bool,
+    /// Whether readers show what they can of it after a fault.
+    is_patched: bool,
     /// Whether one of its parts claims to go on past the end of the file.
     reaches_end: bool,
 }
@@ -79,7 +81,9 @@ impl ImageCollector<'_> {
                 self.add_stack(locator, page, claimed);
             }
             self.finds.extend(tables(&directory));
-            meaning::extras(&directory.tags).for_each(|extra| locator.note(extra));
+            let is_lost =
+                |&extra: &Extra| !(jpeg::is_jpeg(&directory.tags) && jpeg::is_about_storage(extra));
+            meaning::extras(&directory.tags).filter(is_lost).for_each(|extra| locator.note(extra));
             self.sub_images(locator, &directory)?;
         }
         if self.facts.is_empty() {
@@ -171,11 +175,11 @@ impl ImageCollector<'_> {
 
     fn add(&mut self, image: Located) {
         let parts = image.parts.as_deref().unwrap_or_default();
-        let is_fax = parts
-            .first()
-            .is_some_and(|part| part.steps.iter().any(|step| matches!(step, Step::Fax(_))));
+        let is_patched = parts.first().is_some_and(|part| {
+            part.jpeg.is_some() || part.steps.iter().any(|step| matches!(step, Step::Fax(_)))
+        });
         let reaches_end = parts.iter().any(|part| part.extent.end > self.directories.length);
-        self.facts.push(ImageFacts { is_page: image.is_page, is_fax, reaches_end });
+        self.facts.push(ImageFacts { is_page: image.is_page, is_patched, reaches_end });
         self.finds.push(Find::Image(image));
     }
 }

@@ -16,7 +16,7 @@ pub fn later_planes(
     file_length: u64,
 ) -> impl Iterator<Item = Located> {
     let parts = first.parts.as_deref().unwrap_or_default();
-    let is_raw = parts.iter().all(|part| part.steps.is_empty());
+    let is_raw = parts.iter().all(|part| part.steps.is_empty() && part.jpeg.is_none());
     let start = parts.iter().map(|part| part.extent.start).min().unwrap_or(0);
     let end = parts.iter().map(|part| part.extent.end).max().unwrap_or(0);
     let planes = if is_raw && end > start {

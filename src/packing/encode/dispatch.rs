@@ -2,6 +2,7 @@
 
 use crate::packing::bmp_runs::BmpRunsUnpacker;
 use crate::packing::deflate::DeflateUnpacker;
+use crate::packing::dicom_items::DicomItems;
 use crate::packing::fax::FaxUnpacker;
 use crate::packing::lzw::LzwUnpacker;
 use crate::packing::packbits::PackBitsUnpacker;
@@ -33,6 +34,7 @@ impl Step {
             Self::Fax(fax) => Box::new(FaxUnpacker::new(fax, rows(fax.width.div_ceil(8)))),
             Self::ReversedBits => Box::new(Units(ReversedBits)),
             Self::Chunks(kind) => Box::new(Chunker::new(kind)),
+            Self::DicomItems => Box::<DicomItems>::default(),
             Self::Utf16(order) => Box::new(Utf16(order)),
             Self::SharedChroma { sample_bytes } => Box::new(SharedChroma { sample_bytes }),
             Self::UnalignedRows { row_bits } => Box::new(UnalignedRows { row_bits }),

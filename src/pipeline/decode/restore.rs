@@ -4,9 +4,10 @@ use super::canvases::Canvases;
 use super::steps::Steps;
 use super::supply::{self, Supply};
 use crate::container::directory::Directory;
-use crate::container::script::{Instruction, Rows, Script};
+use crate::container::script::{CanvasScan, Definition, Instruction, Rows, Script};
 use crate::container::{Block, Reader};
 use crate::error::{Error, Result};
+use crate::packing::jpeg::{Codebook, HuffmanTable, ScanWriter};
 use crate::picture::{ColourModel, Region};
 use crate::pipeline::job::{Job, Summary};
 use crate::pipeline::ordered::in_order;
@@ -79,7 +80,7 @@ fn run(block: &Block, directory: &Directory, supply: &mut Supply, steps: &mut St
     let (script, mut corrections, mut literals) =
         (Script::new(&script, directory, version), &corrections[..], &literals[..]);
     let mut canvases = Canvases::new(directory, script.clone())?;
-    let (mut spans, mut span_start) = (Vec::new(), None);
+    let (mut spans, mut span_start, mut codebook) = (Vec::new(), None, Codebook::default());
     steps.end = steps.end.saturating_add(block.length);
     if block.resets {
         steps.reset();
@@ -100,6 +101,18 @@ fn run(block: &Block, directory: &Directory, supply: &mut Supply, steps: &mut St
                     (&mut canvases, supply),
                     steps,
                 )?;
+            }
+            Instruction::HuffmanTable(Definition { standard, is_given }) => {
+                let table = standard
+                    .map_or_else(|| HuffmanTable::parse(&mut literals), HuffmanTable::standard)
+                    .ok_or_else(|| Error::damaged("a Huffman table makes no sense"))?;
+                codebook.define(&table);
+                steps.put(if is_given { table.bytes() } else { &[] })?;
+            }
+            Instruction::Scan(scan) => {
+                let own = take(&mut corrections, scan.corrections)?;
+                let writer = ScanWriter::new(scan.scan, scan.grid(directory)?, &codebook, own)?;
+                put_scan((scan, number), writer, (&mut canvases, supply), steps)?;
             }
             Instruction::Open(step) => {
                 if steps.count() == 0 {
@@ -159,7 +172,7 @@ fn put_rows(
     let (mut left, at_once) = (0..region.height, (CHUNK / layout.stride(region)).max(1));
     while !left.is_empty() {
         let next = if layout.is_bottom_up { left.end - 1 } else { left.start };
-        let (top, pixels) = canvases.segment(canvas, region.top + next * region.down, supply)?;
+        let (top, pixels) = canvases.pixels(canvas, region.top + next * region.down, supply)?;
         let held = region.rows_within(top..top + pixels.shape().height);
         let taken;
         (taken, left) = if layout.is_bottom_up {
@@ -179,4 +192,25 @@ fn put_rows(
     }
     canvases.passed(canvas, usize::MAX, number);
     Ok(())
+}
+
+/// Writes a row of MCUs at a time. `number` is the instruction's.
+fn put_scan(
+    (CanvasScan { canvas, region, .. }, number): (CanvasScan, usize),
+    mut writer: ScanWriter,
+    (canvases, supply): (&mut Canvases, &mut Supply),
+    steps: &mut Steps,
+) -> Result<()> {
+    let (mut row, mcu_height, mut outcome) = (region.top, writer.mcu_height(), Ok(()));
+    while !writer.is_done() {
+        let (top, band) = canvases.coefficients(canvas, row, supply)?;
+        steps
+            .put_with(|bytes| outcome = writer.write_row(band, (row - top) / mcu_height, bytes))?;
+        outcome?;
+        row += mcu_height;
+        canvases.passed(canvas, row, number);
+    }
+    canvases.passed(canvas, usize::MAX, number);
+    steps.put_with(|bytes| outcome = writer.finish(bytes))?;
+    Ok(outcome?)
 }

@@ -3,8 +3,7 @@
 use crate::container::directory::{Directory, Segment};
 use crate::container::{Block, Preamble, Reader, Stamp};
 use crate::error::{Error, Result};
-use crate::picture::Pixels;
-use crate::pipeline::codec;
+use crate::pipeline::codec::{self, Contents};
 use crate::pipeline::ordered::InOrder;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -17,14 +16,14 @@ pub enum Item<Group> {
 }
 
 pub type Coded = Item<(Arc<Directory>, Vec<u8>)>;
-pub type Decoded = Item<Vec<Pixels>>;
+pub type Decoded = Item<Vec<Contents>>;
 
 pub fn work(item: Coded, preamble: Preamble) -> Result<Decoded> {
     Ok(match item {
         Item::Block(block, directory, end) => Item::Block(block, directory, end),
         Item::Group(segments, (directory, payload), end) => {
-            let pixels = codec::decode(&directory, &segments, &payload, preamble)?;
-            Item::Group(segments, pixels, end)
+            let contents = codec::decode_contents(&directory, &segments, &payload, preamble)?;
+            Item::Group(segments, contents, end)
         }
     })
 }
@@ -70,9 +69,9 @@ impl<'a, 'b> Supply<'a, 'b> {
         }
     }
 
-    pub fn next_group(&mut self) -> Result<impl Iterator<Item = (Segment, Pixels)> + use<>> {
+    pub fn next_group(&mut self) -> Result<impl Iterator<Item = (Segment, Contents)> + use<>> {
         match self.next()? {
-            Some(Item::Group(segments, pixels, _)) => Ok(segments.into_iter().zip(pixels)),
+            Some(Item::Group(segments, contents, _)) => Ok(segments.into_iter().zip(contents)),
             _ => Err(Error::damaged("a script takes rows that are gone")),
         }
     }

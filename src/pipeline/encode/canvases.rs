@@ -1,16 +1,34 @@
 //! The canvases of a block that are not yet in a group. They leave in the order in which they came.
 
 use crate::picture::{Pixels, Region};
+use crate::raster::Coefficients;
 use std::collections::{HashMap, VecDeque};
 
 /// The serial number of an image, and a cell of it.
 pub type CanvasKey = (usize, Region);
 
+pub enum Filling {
+    Pixels(Pixels),
+    /// Its bands, from the top.
+    Coefficients(Vec<Coefficients>),
+}
+
+impl Filling {
+    fn bytes_in_memory(&self) -> u64 {
+        match self {
+            Self::Pixels(pixels) => pixels.shape().bytes_in_memory(),
+            Self::Coefficients(bands) => {
+                bands.iter().map(|band| band.shape().bytes_in_memory()).sum()
+            }
+        }
+    }
+}
+
 pub struct OpenCanvas {
     key: CanvasKey,
     /// Its place in the directory.
     pub index: usize,
-    pub pixels: Pixels,
+    pub filling: Filling,
     /// It is finished when its parts have given this many more bits.
     pub bits_left: u64,
 }
@@ -32,15 +50,20 @@ impl Canvases {
     }
 
     pub fn get(&mut self, key: CanvasKey) -> Option<&mut OpenCanvas> {
+        self.at(*self.indices.get(&key)?)
+    }
+
+    /// By its place in the directory.
+    pub fn at(&mut self, index: usize) -> Option<&mut OpenCanvas> {
         let first = self.waiting.front()?.index;
-        self.waiting.get_mut(self.indices.get(&key)? - first)
+        self.waiting.get_mut(index.checked_sub(first)?)
     }
 
     /// `index` follows that of the last.
-    pub fn open(&mut self, key: CanvasKey, index: usize, pixels: Pixels, bits: u64) {
-        self.bytes += pixels.shape().bytes_in_memory();
+    pub fn open(&mut self, key: CanvasKey, index: usize, filling: Filling, bits: u64) {
+        self.bytes += filling.bytes_in_memory();
         self.indices.insert(key, index);
-        self.waiting.push_back(OpenCanvas { key, index, pixels, bits_left: bits });
+        self.waiting.push_back(OpenCanvas { key, index, filling, bits_left: bits });
     }
 
     /// The oldest, if it is finished or `is_over` says so of its image.
@@ -48,7 +71,7 @@ impl Canvases {
         self.waiting.front().filter(|canvas| canvas.bits_left == 0 || is_over(canvas.key.0))?;
         let canvas = self.waiting.pop_front()?;
         self.indices.remove(&canvas.key);
-        self.bytes -= canvas.pixels.shape().bytes_in_memory();
+        self.bytes -= canvas.filling.bytes_in_memory();
         Some(canvas)
     }
 }

@@ -1,21 +1,28 @@
 //! The block that is being put together. It is sealed when it is large enough and no canvas is half
 //! filled, or else just before it would pass a limit of the format.
 
-use super::canvases::Canvases;
+use super::canvases::{Canvases, Filling};
 use super::cells::{Cells, within};
 use super::indices::prefers_own_order;
+use super::mosaic::{Mosaic, Picture};
 use super::outlet::{Outlet, Sealed};
+use super::scans::{CodedScan, ScanMemory};
 use super::script::ScriptBuilder;
-use super::segments;
+use super::segments::{self, OpenGroup};
 use crate::container::directory::{Canvas, Directory, Listing};
 use crate::container::limits::BlockLimits;
 use crate::container::script::Rows;
 use crate::error::Result;
+use crate::models::dct;
 use crate::packing::Layout;
+use crate::packing::jpeg::encode::Tables;
+use crate::packing::jpeg::encode::lookup::Lookup;
 use crate::payload::Group;
 use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Pixels, Region};
 use crate::pipeline::job::{Job, Options, Summary, Uncoded};
+use crate::raster::{Block, Coefficients, Sampling};
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 /// With more than this in unfinished canvases, an image's parts get canvases of their own.
 const PENDING_SAMPLE_BYTES: u64 = 160 << 20;
@@ -29,13 +36,25 @@ pub struct Subject {
     pub image: Image,
     pub page: Option<usize>,
     pub cells: Cells,
+    pub is_jpeg: bool,
+    pub mosaic: Option<Mosaic>,
     pub is_listed: bool,
+}
+
+/// Names a canvas of coefficients for as long as it is open.
+#[derive(Clone, Copy)]
+pub struct Ticket {
+    /// How many blocks were sealed before its own.
+    block: usize,
+    pub canvas: usize,
 }
 
 pub struct Draft<'a> {
     pub script: ScriptBuilder,
     pub options: &'a Options,
-    limits: BlockLimits,
+    pub limits: BlockLimits,
+    pub scans: ScanMemory,
+    sealed: usize,
     outlet: Outlet<'a>,
     directory: Directory,
     directory_bytes: usize,
@@ -47,8 +66,7 @@ pub struct Draft<'a> {
     /// The places of the images that have a canvas in a group. The first settles the order of indices.
     begun: HashSet<usize>,
     canvases: Canvases,
-    /// With the side of its tiles, under a method that has them.
-    group: Option<(Group, Option<usize>)>,
+    group: Option<OpenGroup>,
 }
 
 impl<'a> Draft<'a> {
@@ -58,6 +76,8 @@ impl<'a> Draft<'a> {
             script,
             options,
             limits,
+            scans: ScanMemory::default(),
+            sealed: 0,
             outlet,
             directory,
             directory_bytes: 0,
@@ -137,6 +157,7 @@ impl<'a> Draft<'a> {
                 continues: false,
                 is_literal: false,
                 keeps_indices: false,
+                is_jpeg: subject.is_jpeg,
             });
             self.directory.images.len() - 1
         })
@@ -187,23 +208,15 @@ impl<'a> Draft<'a> {
             // The canvas may yet get the image's own maxval, and a thin bitmap is larger than its bytes.
             let bytes =
                 shape.bytes_in_memory().max(cell.shape_in(subject.image.shape).bytes_in_memory());
-            if self.sample_bytes + bytes > self.limits.sample_bytes {
-                self.seal(false)?;
-            }
-            self.sample_bytes += bytes;
-            self.directory_bytes += LONGEST_ENTRY;
-            let (image, index) = (self.list(subject), self.directory.canvases.len());
-            self.directory.canvases.push(Canvas {
-                image,
-                region: cell,
-                maxval: shape.maxval,
-                heights: Vec::new(),
-            });
-            self.canvases.open(key, index, Pixels::zeros(shape), cell.samples() * depth as u64);
+            let index = self.add_canvas(subject, (cell, None), shape.maxval, bytes)?;
+            let filling = Filling::Pixels(Pixels::zeros(shape));
+            self.canvases.open(key, index, filling, cell.samples() * depth as u64);
         }
-        if let Some(canvas) = self.canvases.get(key) {
+        if let Some(canvas) = self.canvases.get(key)
+            && let Filling::Pixels(pixels) = &mut canvas.filling
+        {
             let region = within(region, cell);
-            let spare = layout.unpack(bytes, region, &mut canvas.pixels);
+            let spare = layout.unpack(bytes, region, pixels);
             canvas.bits_left =
                 canvas.bits_left.saturating_sub(region.samples() * layout.depth as u64);
             self.script.rows(
@@ -215,52 +228,169 @@ impl<'a> Draft<'a> {
         self.group_finished(false)
     }
 
+    /// Lists a canvas that takes so many bytes, in the next block if this one has no room for it.
+    fn add_canvas(
+        &mut self,
+        subject: &mut Subject,
+        (region, sampling): (Region, Option<Sampling>),
+        maxval: u64,
+        bytes: u64,
+    ) -> Result<usize> {
+        if self.sample_bytes + bytes > self.limits.sample_bytes {
+            self.seal(false)?;
+        }
+        self.sample_bytes += bytes;
+        self.directory_bytes += LONGEST_ENTRY;
+        let image = self.list(subject);
+        self.directory.canvases.push(Canvas {
+            image,
+            region,
+            maxval,
+            heights: Vec::new(),
+            sampling,
+        });
+        Ok(self.directory.canvases.len() - 1)
+    }
+
+    /// The most blocks of coefficients that a band should have.
+    pub fn band_blocks(&self) -> usize {
+        dct::GROUP_BLOCKS.min(self.limits.sample_bytes as usize / size_of::<Block>() / 4)
+    }
+
+    /// Opens a canvas for the coefficients of a region, which is of the kind that `picture` says.
+    pub fn open_bands(
+        &mut self,
+        subject: &mut Subject,
+        region: Region,
+        Picture { sampling, quantisers, .. }: &Picture,
+        band_height: usize,
+    ) -> Result<Ticket> {
+        self.make_room()?;
+        let shape = |height: usize| sampling.shape(region.width, height);
+        let (maxval, bytes) = (subject.image.shape.maxval, shape(region.height).bytes_in_memory());
+        let canvas = self.add_canvas(subject, (region, Some(*sampling)), maxval, bytes)?;
+        let band =
+            |top| Coefficients::unfilled(&shape(band_height.min(region.height - top)), quantisers);
+        let bands = (0..region.height).step_by(band_height).map(band).collect();
+        self.canvases.open(
+            (subject.serial, region),
+            canvas,
+            Filling::Coefficients(bands),
+            u64::MAX,
+        );
+        Ok(Ticket { block: self.sealed, canvas })
+    }
+
+    /// None once the canvas has gone to a group.
+    pub fn bands(&mut self, ticket: Ticket) -> Option<&mut [Coefficients]> {
+        match &mut self.canvases.at(ticket.canvas).filter(|_| ticket.block == self.sealed)?.filling
+        {
+            Filling::Coefficients(bands) => Some(bands),
+            Filling::Pixels(_) => None,
+        }
+    }
+
+    pub fn close_bands(&mut self, ticket: Ticket) -> Result<()> {
+        if let Some(canvas) =
+            self.canvases.at(ticket.canvas).filter(|_| ticket.block == self.sealed)
+        {
+            canvas.bits_left = 0;
+        }
+        self.group_finished(false)
+    }
+
+    /// Gives the bytes of a table, and defines it.
+    pub fn huffman_table(&mut self, lookup: Rc<Lookup>) -> Result<()> {
+        self.make_room()?;
+        self.scans.define(&mut self.script, lookup, true);
+        self.pack_due()
+    }
+
+    /// Its canvas must be in this block.
+    pub fn scan(&mut self, scan: &CodedScan, tables: &Tables) -> Result<()> {
+        self.scans.add(&mut self.script, scan, tables);
+        self.pack_due()
+    }
+
     /// Cuts the finished canvases, or all, into segments and adds those to groups.
     fn group_finished(&mut self, all: bool) -> Result<()> {
         while let Some(open) =
             self.canvases.take_finished(|serial| all || self.over.contains(&serial))
         {
-            let canvas = &mut self.directory.canvases[open.index];
-            let listing = &mut self.directory.images[canvas.image];
-            if self.begun.insert(canvas.image) {
-                listing.keeps_indices = prefers_own_order(&open.pixels, &listing.image);
+            match open.filling {
+                Filling::Pixels(pixels) => self.group_pixels(open.index, pixels)?,
+                Filling::Coefficients(bands) => self.group_bands(open.index, bands)?,
             }
-            let image = &listing.image;
-            let (pixels, number) = (segments::prepare(open.pixels, listing), image.shape.number);
-            canvas.maxval = pixels.shape().maxval;
-            let tile = segments::tile_side(
-                ImageShape {
-                    maxval: canvas.maxval,
-                    channels: canvas.region.channels,
-                    ..image.shape
-                },
-                self.options,
-            )?;
-            let segments = segments::split(pixels, self.options);
-            canvas.heights = segments.iter().map(|segment| segment.shape().height).collect();
-            segments
-                .into_iter()
-                .try_for_each(|segment| self.add_to_group(segment, number, tile))?;
         }
         Ok(())
     }
 
+    fn group_pixels(&mut self, canvas: usize, pixels: Pixels) -> Result<()> {
+        let canvas = &mut self.directory.canvases[canvas];
+        let listing = &mut self.directory.images[canvas.image];
+        if self.begun.insert(canvas.image) {
+            listing.keeps_indices = prefers_own_order(&pixels, &listing.image);
+        }
+        let image = &listing.image;
+        let (pixels, number) = (segments::prepare(pixels, listing), image.shape.number);
+        canvas.maxval = pixels.shape().maxval;
+        let tile = segments::tile_side(
+            ImageShape { maxval: canvas.maxval, channels: canvas.region.channels, ..image.shape },
+            self.options,
+        )?;
+        let segments = segments::split(pixels, self.options);
+        canvas.heights = segments.iter().map(|segment| segment.shape().height).collect();
+        segments.into_iter().try_for_each(|segment| self.add_to_group(segment, number, tile))
+    }
+
     fn add_to_group(&mut self, segment: Pixels, number: Number, tile: Option<usize>) -> Result<()> {
         let rejected = match &mut self.group {
-            Some((group, None)) => group.add(segment, number, self.options.effort),
+            Some(OpenGroup::Pixels(group, None)) => group.add(segment, number, self.options.effort),
             _ => Some(segment),
         };
         if let Some(segment) = rejected {
             self.send_group()?;
-            self.group = Some((Group::new(segment, number), tile));
+            self.group = Some(OpenGroup::Pixels(Group::new(segment, number), tile));
+        }
+        Ok(())
+    }
+
+    /// The canvas loses the rows that no scan came to.
+    fn group_bands(&mut self, canvas: usize, mut bands: Vec<Coefficients>) -> Result<()> {
+        let canvas = &mut self.directory.canvases[canvas];
+        let mcu_height = canvas.sampling.map_or(1, |sampling| sampling.mcu_size()[1]);
+        bands[0].fill_to(1);
+        bands.retain(|band| band.filled_mcu_rows() > 0);
+        let mut rows_left = canvas.region.height;
+        for band in &mut bands {
+            band.trim();
+            canvas.heights.push(rows_left.min(band.mcu_rows() * mcu_height));
+            rows_left = rows_left.saturating_sub(band.mcu_rows() * mcu_height);
+        }
+        canvas.region.height -= rows_left;
+        for band in bands {
+            let is_large = band.shape().blocks() > dct::GROUP_BLOCKS / 2;
+            match &mut self.group {
+                Some(OpenGroup::Coefficients(group)) if dct::joins(group, &band) => {
+                    group.push(band)
+                }
+                _ => {
+                    self.send_group()?;
+                    self.group = Some(OpenGroup::Coefficients(vec![band]));
+                }
+            }
+            // It has nothing to gain from the next, and can be coded while that is read.
+            if is_large {
+                self.send_group()?;
+            }
         }
         Ok(())
     }
 
     fn send_group(&mut self) -> Result<()> {
-        let Some((group, tile)) = self.group.take() else { return Ok(()) };
+        let Some(group) = self.group.take() else { return Ok(()) };
         self.directory.groups.push(group.segments());
-        self.outlet.group(group, tile, self.script.position)
+        self.outlet.group(group, self.script.position)
     }
 
     fn seal(&mut self, is_last: bool) -> Result<()> {
@@ -271,6 +401,7 @@ impl<'a> Draft<'a> {
         }
         (self.directory_bytes, self.sample_bytes, self.listed, self.over, self.begun) =
             Default::default();
+        (self.scans, self.sealed) = (ScanMemory::default(), self.sealed + 1);
         self.outlet.block(Sealed {
             directory: std::mem::take(&mut self.directory),
             written: std::mem::take(&mut self.script.block),

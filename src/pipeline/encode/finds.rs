@@ -2,6 +2,7 @@
 
 use super::cells::Cells;
 use super::draft::Subject;
+use super::mosaic::Mosaic;
 use super::walker::{Opening, Walker};
 use crate::container::script::{Instruction, Table, TableOf};
 use crate::error::Result;
@@ -165,8 +166,13 @@ impl Walker<'_, '_> {
             image: located.image.clone(),
             page,
             cells,
+            is_jpeg: parts.iter().any(|part| part.jpeg.is_some()),
+            mosaic: Mosaic::of(located.image.shape, parts),
             is_listed: false,
         };
+        if shared.thumbnail_depth == 0 {
+            shared.draft.scans.forget_tables();
+        }
         shared.images += 1;
         shared.pages += usize::from(located.is_page);
         if parts.is_empty() {

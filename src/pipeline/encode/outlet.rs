@@ -3,14 +3,14 @@
 
 use super::meter::Meter;
 use super::script::Written;
-use super::segments;
+use super::segments::OpenGroup;
 use super::squeeze::squeeze;
 use super::writer::{Finished, Writer};
 use crate::container::directory::Directory;
 use crate::container::script::{Instruction, write_script};
 use crate::container::{Block, Sections, Stamp};
 use crate::error::Result;
-use crate::payload::Group;
+use crate::models::Effort;
 use crate::pipeline::job::{Options, Summary};
 use crate::pipeline::ordered::InOrder;
 use crate::stream::{CHUNK, View};
@@ -28,7 +28,7 @@ pub struct Sealed {
 
 /// Work for the pool. A group's `position` is about where it ends in the original.
 pub enum Task {
-    Group { group: Group, tile: Option<usize>, position: u64 },
+    Group { group: OpenGroup, position: u64 },
     Block(Box<Sealed>),
 }
 
@@ -39,16 +39,20 @@ pub enum Done {
 
 pub fn work(task: Task, options: &Options) -> Done {
     match task {
-        Task::Group { group, tile, position } => {
-            Done::Payload { payload: segments::encode(group, tile, options), position }
+        Task::Group { group, position } => {
+            Done::Payload { payload: group.encode(options), position }
         }
         Task::Block(mut sealed) => {
             let (written, effort) = (&mut sealed.written, options.effort);
+            // LZMA would take many times as long over a vast scan as the model does, for a percent.
+            let is_vast_scan =
+                written.scan_literals > (16 * CHUNK).max(written.literals.len() / 10 * 9);
+            let literal_effort = if is_vast_scan { Effort::Fast } else { effort };
             let sections = Sections {
                 directory: squeeze(sealed.directory.to_bytes(), effort),
                 script: squeeze(write_script(&written.instructions, &sealed.directory), effort),
                 corrections: squeeze(std::mem::take(&mut written.corrections), effort),
-                literals: squeeze(std::mem::take(&mut written.literals), effort),
+                literals: squeeze(std::mem::take(&mut written.literals), literal_effort),
             };
             Done::Block(Box::new((*sealed, sections)))
         }
@@ -79,9 +83,9 @@ impl<'a> Outlet<'a> {
         Self { writer, queue, file, meter, payloads, start: 0, summed: 0, checksum }
     }
 
-    pub fn group(&mut self, group: Group, tile: Option<usize>, position: u64) -> Result<()> {
+    pub fn group(&mut self, group: OpenGroup, position: u64) -> Result<()> {
         let weight = group.samples();
-        self.push(Task::Group { group, tile, position }, weight)
+        self.push(Task::Group { group, position }, weight)
     }
 
     pub fn block(&mut self, sealed: Sealed) -> Result<()> {
@@ -139,7 +143,9 @@ impl<'a> Outlet<'a> {
             stamps: payloads.iter().map(|payload| Stamp::of(payload)).collect(),
             checksum: sealed.is_last.then(|| self.checksum.clone().finalize()),
         };
-        let is_span = |instruction: &Instruction| !matches!(instruction, Instruction::Literals(_));
+        let is_span = |instruction: &Instruction| {
+            !matches!(instruction, Instruction::Literals(_) | Instruction::HuffmanTable(_))
+        };
         self.writer.take(Finished {
             block,
             payloads,

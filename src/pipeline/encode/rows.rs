@@ -43,6 +43,9 @@ impl Walker<'_, '_> {
         row_bytes: &mut u64,
     ) -> Result<Option<Unfit>> {
         let Some((&step, inner)) = steps.split_first() else {
+            if let Some(jpeg) = &part.jpeg {
+                return self.jpeg(subject, (jpeg, part.region), end);
+            }
             for pass in part.passes() {
                 if !self.rows(subject, pass, part.layout, end, row_bytes)? {
                     return Ok(Some(Unfit::Truncated));

@@ -13,6 +13,8 @@ pub struct Written {
     pub instructions: Vec<Instruction>,
     pub corrections: Vec<u8>,
     pub literals: Vec<u8>,
+    /// How many of those are JPEG scans that could not be read.
+    pub scan_literals: usize,
     /// The most bytes that waited in all open steps at once.
     pub most_waiting: usize,
     /// The extent in the original of each outermost step that was opened and closed in this block.
@@ -33,6 +35,8 @@ pub struct ScriptBuilder {
     steps: Vec<OpenStep>,
     /// The bytes of the file that the script so far gives.
     pub position: u64,
+    /// Whether the literals that come are of a JPEG scan.
+    pub is_in_scan: bool,
 }
 
 impl ScriptBuilder {
@@ -42,6 +46,7 @@ impl ScriptBuilder {
 
     pub fn literals(&mut self, bytes: &[u8]) {
         self.block.literals.extend_from_slice(bytes);
+        self.block.scan_literals += if self.is_in_scan { bytes.len() } else { 0 };
         match self.block.instructions.last_mut() {
             Some(Instruction::Literals(count)) => *count += bytes.len(),
             _ => self.block.instructions.push(Instruction::Literals(bytes.len())),

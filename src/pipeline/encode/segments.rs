@@ -10,7 +10,7 @@ use crate::payload::{self, Group};
 use crate::picture::{ImageShape, Number, Pixels};
 use crate::pipeline::codec::{order_to_file, scheme};
 use crate::pipeline::job::Options;
-use crate::raster::{Raster, Shape};
+use crate::raster::{Coefficients, Raster, Shape};
 use crate::stream::PutFields;
 
 /// At `--fast` a band of many levels is one segment, which saves a copy.
@@ -85,8 +85,38 @@ pub fn split(canvas: Pixels, options: &Options) -> Vec<Pixels> {
     }
 }
 
+/// Segments that are coded together.
+pub enum OpenGroup {
+    /// With the side of its tiles, under a method that has them.
+    Pixels(Group, Option<usize>),
+    Coefficients(Vec<Coefficients>),
+}
+
+impl OpenGroup {
+    pub fn segments(&self) -> usize {
+        match self {
+            Self::Pixels(group, _) => group.segments(),
+            Self::Coefficients(bands) => bands.len(),
+        }
+    }
+
+    pub fn samples(&self) -> usize {
+        match self {
+            Self::Pixels(group, _) => group.samples(),
+            Self::Coefficients(bands) => bands.iter().map(|band| 64 * band.shape().blocks()).sum(),
+        }
+    }
+
+    pub fn encode(self, options: &Options) -> Vec<u8> {
+        match self {
+            Self::Pixels(group, tile) => encode_pixels(group, tile, options),
+            Self::Coefficients(bands) => models::dct::encode(&bands, options.effort),
+        }
+    }
+}
+
 /// Under a method with tiles, a group is one narrow segment.
-pub fn encode(group: Group, tile: Option<usize>, options: &Options) -> Vec<u8> {
+fn encode_pixels(group: Group, tile: Option<usize>, options: &Options) -> Vec<u8> {
     if let Some((scheme, tile)) = scheme(options.method).zip(tile)
         && let Some(raster) = group.first_raster()
     {

@@ -5,11 +5,11 @@ use super::framed::Framed;
 use super::squeeze::{estimate, squeeze, squeeze_anyway};
 use crate::container::directory::{Directory, Listing, UnlistedPages};
 use crate::container::limits::BlockLimits;
-use crate::container::{Block, Section, Sections};
+use crate::container::{Block, Format, Section, Sections};
 use crate::error::Result;
 use crate::models::Effort;
 use crate::picture::{ColourModel, Image};
-use crate::stream::View;
+use crate::stream::{CHUNK, View};
 use std::collections::BTreeMap;
 
 /// The pages of the blocks that stand-ins may replace. The stand-ins list them as literal, so that
@@ -31,7 +31,13 @@ impl ReplacedPages {
             }
             if self.listings.len() <= limits.entries {
                 let image = Image { shape, appearance: ColourModel::Other.into() };
-                let bare = Listing { image, is_literal: true, keeps_indices: false, ..*listing };
+                let bare = Listing {
+                    image,
+                    is_literal: true,
+                    keeps_indices: false,
+                    is_jpeg: false,
+                    ..*listing
+                };
                 self.listings.entry(page).or_insert(bare);
             }
         }
@@ -74,12 +80,13 @@ impl Stretch<'_> {
     }
 
     /// Whether LZMA may take fewer bytes than `cost`, as on a picture that was dithered or tiled.
-    pub fn looks_cheaper_than(&self, cost: u64) -> Result<bool> {
+    pub fn looks_cheaper_than(&self, cost: u64, format: Format) -> Result<bool> {
         if self.effort == Effort::Fast {
             return Ok(false);
         }
         // The middle stands for the whole, so that the look costs little however long the stretch is.
-        let most = self.most_bytes();
+        // Within one JPEG picture, the model finds the far repeats itself.
+        let most = if format == Format::Jpeg { CHUNK / 4 } else { self.most_bytes() };
         let middle = self.bytes.read(self.length.saturating_sub(most as u64) / 2, most)?;
         Ok(u128::from(estimate(&middle)) * u128::from(self.length) * 9
             < u128::from(cost) * middle.len() as u128 * 10)

@@ -22,6 +22,8 @@ pub struct Shared<'a> {
     pub images: usize,
     pub pages: usize,
     pub allowance: Allowance,
+    /// How many JPEG streams hold the one at hand as a thumbnail.
+    pub thumbnail_depth: usize,
     /// The last unpacker at each depth of steps. It has learnt the settings of the file's writer,
     /// which the next stream probably shares.
     unpackers: [Option<(UnpackerKey, Box<dyn Unpacker>)>; OPEN_STEPS],
@@ -34,6 +36,7 @@ impl<'a> Shared<'a> {
             images: 0,
             pages: 0,
             allowance: Allowance::new(),
+            thumbnail_depth: 0,
             unpackers: Default::default(),
         }
     }

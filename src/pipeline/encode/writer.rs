@@ -11,7 +11,7 @@ use super::framed::Framed;
 use super::meter::Meter;
 use super::stand_in::{ReplacedPages, Stretch};
 use crate::container::directory::Directory;
-use crate::container::{Block, Method, Preamble};
+use crate::container::{Block, Format, Method, Preamble};
 use crate::error::{Error, Result};
 use crate::pipeline::decode::Restorer;
 use crate::pipeline::job::{Job, Summary, Uncoded};
@@ -67,6 +67,7 @@ impl Held {
 pub struct Writer<'a> {
     output: &'a mut dyn Write,
     original: View<'a>,
+    format: Format,
     /// Drops what is kept of a piped original before an offset.
     forget: &'a dyn Fn(u64),
     job: Job<'a>,
@@ -93,6 +94,7 @@ impl<'a> Writer<'a> {
         Self {
             output,
             original,
+            format: preamble.format,
             forget,
             job,
             meter,
@@ -165,7 +167,7 @@ impl<'a> Writer<'a> {
             let may_lose = options.method == Method::Census
                 && held.has_spans
                 && !ends_in_step
-                && (cost > stretch.length || stretch.looks_cheaper_than(cost)?);
+                && (cost > stretch.length || stretch.looks_cheaper_than(cost, self.format)?);
             if cost <= room && !may_lose {
                 return self.write(None, end, ends_in_step);
             } else if ends_in_step && cost < MOST_HELD_BYTES {

@@ -79,7 +79,7 @@ impl Index {
                 wanted,
                 segments: Vec::new(),
             });
-            self.needs_original |= listing.is_literal;
+            self.needs_original |= listing.is_literal || listing.is_jpeg;
         }
         Ok(())
     }

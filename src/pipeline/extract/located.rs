@@ -2,6 +2,7 @@
 //! so its file is restored, and a locator finds the pixels there.
 
 use super::assembler::Assembler;
+use super::jpeg;
 use super::selection::Selection;
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
@@ -139,6 +140,10 @@ fn read_page(
         ))
     };
     let (image, parts) = (&located.image, located.parts.as_ref().map_err(|why| unreadable(why))?);
+    if parts.iter().any(|part| part.jpeg.is_some()) {
+        jpeg::read_page(file, (image, parts), wanted, sink, &unreadable)?;
+        return Ok(Outcome::default());
+    }
     let mut assembler = Assembler::begin(image, wanted, sink)?;
 
     // The assembler takes bands by their tops, so a part's rows are kept until its last band.
@@ -171,7 +176,9 @@ fn read_page(
 /// on trust. Others are measured, as the next image of a Netpbm file starts where this one ends.
 fn pass_over(file: View, located: &Located) -> Result<Outcome> {
     match located.parts.as_deref() {
-        Ok([part]) if matches!(part.steps[..], [] | [Step::PlainText(_)]) => {
+        Ok([part @ Part { jpeg: None, .. }])
+            if matches!(part.steps[..], [] | [Step::PlainText(_)]) =>
+        {
             Ok(StoredRows::of(file, part)?.1)
         }
         _ => Ok(Outcome::default()),
@@ -214,7 +221,7 @@ impl<'a> StoredRows<'a> {
 }
 
 /// Undoes `steps`, outermost first, and adds the first `length` plain bytes to `rows`.
-fn unpack(
+pub(super) fn unpack(
     packed: View,
     steps: &[Step],
     part: &Part,

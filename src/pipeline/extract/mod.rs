@@ -7,6 +7,7 @@
 
 mod assembler;
 mod index;
+mod jpeg;
 mod located;
 mod pages;
 mod selection;
