@@ -11,7 +11,7 @@ use crate::coding::math::exp2;
 use crate::coding::{Coder, Damaged, Flags, Numbers};
 
 /// Shares add up to 2 to this power.
-pub const PRECISION: u32 = 12;
+pub const PRECISION: u32 = 11;
 /// How many classes of a group may have sent counts, which bounds a decoder's tables.
 pub const MOST_SENT: usize = 2048;
 

@@ -50,8 +50,15 @@ pub fn code_entries(
     }
 }
 
-pub fn code_weights(coder: &mut impl Coder, weights: &mut [Weights]) {
+/// Codes the bytes of the base's payload, which ends this one. Zero stands for no base.
+pub fn code_base_length(coder: &mut impl Coder, length: usize) -> usize {
+    Numbers::default().code(coder, length as u32, u32::MAX >> 1) as usize
+}
+
+/// Codes the weights, and whether the counts are learnt.
+pub fn code_model(coder: &mut impl Coder, weights: &mut [Weights], is_learnt: bool) -> bool {
     weights.iter_mut().enumerate().for_each(|(component, weights)| weights.code(coder, component));
+    coder.flag(is_learnt)
 }
 
 /// The counts that are sent, and how they are drawn from.

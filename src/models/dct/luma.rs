@@ -37,16 +37,9 @@ fn halve<F: Floats>(first: &[F; 4], second: &[F; 4]) -> [F; 8] {
     halved
 }
 
-/// Fills a grid with the scaled values at `front`. As in a page, DC is a difference from the left
-/// block's, which `dc` keeps.
+/// Fills a grid with the scaled values at `front`.
 #[inline(always)]
-pub fn scale_down<V: Words>(
-    luma: &Component,
-    ratios: [usize; 2],
-    front: &Front,
-    dc: &mut Row,
-    rows: &mut Grid,
-) {
+pub fn scale_down<V: Words>(luma: &Component, ratios: [usize; 2], front: &Front, rows: &mut Grid) {
     let zero = V::Floats::splat(0.0);
     let [across, down] = ratios.map(|ratio| 8 / ratio);
     // The frequencies that count of all the covering blocks, laid out as the blocks are.
@@ -87,6 +80,11 @@ pub fn scale_down<V: Words>(
             rows[cell(u, v)].0 = value.lanes();
         }
     }
+}
+
+/// Makes DC a difference from the left block's, as it is in a page. `dc` keeps the last one.
+#[inline(always)]
+pub fn difference_dc(front: &Front, dc: &mut Row, rows: &mut Grid) {
     let left = std::mem::replace(dc, rows[cell(0, 0)]);
     for lane in 0..LANES {
         rows[cell(0, 0)].0[lane] =

@@ -1,20 +1,23 @@
 //! The decoder's end of the scan.
 
 use super::census::PRECISION;
-use super::head::{Entry, SentCounts, code_entries, code_weights};
+use super::head::{Entry, SentCounts, code_base_length, code_entries, code_model};
 use super::heat::Heat;
+use super::learnt::Learnt;
 use super::quantisers::Pattern;
 use super::rans::{Decoder, Tables};
-use super::scan::{Copied, Diagonal, Draws, End, Pictures, Place, Question, scan};
+use super::recompressed::{add, requantise_group};
+use super::scan::{Copied, Diagonal, Draws, End, Pictures, Place, Predictors, Question, scan};
 use super::side::{MOST_COMPONENTS, Side};
 use super::symbols::{ESCAPE, Remainders, is_wide};
 use super::wavefront::{Packet, each_lane};
-use super::weights::Weights;
 use super::zigzag::frequencies_on;
 use crate::coding::{Coder, Damaged, Reader};
 use crate::models::report::{Part, Report, TreeSize};
 use crate::raster::{CoefficientShape, Coefficients, Component, ComponentShape};
 use crate::vector::{Kernel, LANES, Lanes, Words, with_words};
+
+const SHORT: Damaged = Damaged("a group's payload ends early");
 
 struct SentReader<'a> {
     side: Side<Reader<'a>>,
@@ -35,6 +38,20 @@ impl End for SentReader<'_> {
 
     fn code(&mut self, diagonal: &Diagonal, draws: &mut Draws) {
         with_words(Draw { reader: self, diagonal, draws });
+    }
+}
+
+impl End for Learnt<Reader<'_>> {
+    fn copies<'a>(&mut self, place: Place, _: &Packet, pictures: &'a [Coefficients]) -> Copied<'a> {
+        self.side.code_copies(place, &[0; LANES], pictures)
+    }
+
+    fn stops(&mut self, place: Place, question: Question, _: bool) -> bool {
+        self.side.code_stop(place, question, false)
+    }
+
+    fn code(&mut self, diagonal: &Diagonal, draws: &mut Draws) {
+        Learnt::code(self, diagonal, draws);
     }
 }
 
@@ -110,7 +127,7 @@ fn blank(shape: &CoefficientShape, entry: &Entry) -> Coefficients {
 struct Group<'a> {
     shapes: &'a [CoefficientShape],
     entries: Vec<Entry>,
-    weights: Vec<Weights>,
+    predictors: Predictors,
     pictures: Vec<Coefficients>,
 }
 
@@ -124,13 +141,32 @@ struct Costs {
     heat: Option<Heat>,
 }
 
+impl Costs {
+    fn include(&mut self, base: Self) {
+        self.model = "dct, recompressed";
+        (self.model_bits, self.count_bits) =
+            (self.model_bits + base.model_bits, self.count_bits + base.count_bits);
+        self.sent.extend(base.sent);
+        if let (Some(own), Some(base)) = (&mut self.heat, base.heat) {
+            own.bits
+                .iter_mut()
+                .flatten()
+                .zip(base.bits.iter().flatten())
+                .for_each(|(own, base)| *own += base);
+        }
+    }
+}
+
 impl Group<'_> {
     fn restore(&mut self, end: &mut dyn End) -> Result<(), Damaged> {
         for (picture, entry) in self.entries.iter().enumerate() {
             match entry.repeats {
-                None => {
-                    scan(&mut Pictures::Restored(&mut self.pictures), picture, &self.weights, end)
-                }
+                None => scan(
+                    &mut Pictures::Restored(&mut self.pictures),
+                    picture,
+                    &self.predictors,
+                    end,
+                ),
                 Some(earlier) if self.shapes[earlier] == self.shapes[picture] => {
                     let (before, rest) = self.pictures.split_at_mut(picture);
                     for (own, source) in
@@ -151,14 +187,27 @@ impl Group<'_> {
         side
     }
 
+    fn read_learnt(&mut self, head: Reader, keeps_heat: bool) -> Result<Costs, Damaged> {
+        let model_bits = head.position();
+        let mut learnt = Learnt::new(self.side(head, keeps_heat));
+        self.restore(&mut learnt)?;
+        Ok(Costs {
+            model: "dct",
+            model_bits,
+            count_bits: 0.0,
+            sent: Vec::new(),
+            heat: learnt.side.heat,
+        })
+    }
+
     fn read_sent(
         &mut self,
         mut head: Reader,
         payload: &[u8],
         keeps_heat: bool,
     ) -> Result<Costs, Damaged> {
-        const SHORT: Damaged = Damaged("a group's payload ends early");
-        let (model_bits, families) = (head.position(), vec![[0; 64]; self.weights.len()]);
+        let (model_bits, families) =
+            (head.position(), vec![[0; 64]; self.predictors.weights.len()]);
         let mut counts = SentCounts { turns: 1, families, censuses: Vec::new(), lengths: [0; 2] };
         counts.code(&mut head)?;
         let [side, stream] = counts.lengths.map(|length| length as usize);
@@ -191,35 +240,52 @@ fn read<'a>(
     shapes: &'a [CoefficientShape],
     payload: &[u8],
     keeps_heat: bool,
+    is_base: bool,
 ) -> Result<(Group<'a>, Costs), Damaged> {
     let components = shapes.iter().map(|shape| shape.components.len()).max().unwrap_or(0);
     if components > MOST_COMPONENTS {
         return Err(Damaged("a picture has too many components"));
     }
+    let base_length = code_base_length(&mut Reader::new(payload), 0);
+    let (payload, base) = payload.split_at(payload.len().checked_sub(base_length).ok_or(SHORT)?);
+    let (mut bases, base_costs) = match base {
+        [] => (Vec::new(), None),
+        _ if is_base => return Err(Damaged("the base of a picture has a base")),
+        _ => read(shapes, base, keeps_heat, true)
+            .map(|(group, costs)| (group.pictures, Some(costs)))?,
+    };
     let mut head = Reader::new(payload);
+    code_base_length(&mut head, 0);
     let entry = |shape: &CoefficientShape| Entry {
         repeats: None,
         quantisers: vec![[0; 64]; shape.components.len()],
     };
     let mut entries: Vec<_> = shapes.iter().map(entry).collect();
     code_entries(&mut head, &mut entries, |_| Pattern::Chain);
-    let mut weights = vec![Weights::default(); components];
-    code_weights(&mut head, &mut weights);
+    let nearest = requantise_group(&mut bases, entries.iter().flat_map(|entry| &entry.quantisers));
+    let mut predictors = Predictors::new(components, false, bases);
+    let is_learnt = code_model(&mut head, &mut predictors.weights, false);
     let pictures = shapes.iter().zip(&entries).map(|(shape, entry)| blank(shape, entry)).collect();
-    let mut group = Group { shapes, entries, weights, pictures };
-    let costs = group.read_sent(head, payload, keeps_heat)?;
+    let mut group = Group { shapes, entries, predictors, pictures };
+    let mut costs = if is_learnt {
+        group.read_learnt(head, keeps_heat)?
+    } else {
+        group.read_sent(head, payload, keeps_heat)?
+    };
+    add(&mut group.pictures, 1, &nearest);
+    base_costs.into_iter().for_each(|base| costs.include(base));
     Ok((group, costs))
 }
 
 /// Restores a group. Its memory and its time are bounded by the shapes, whatever the payload holds.
 pub fn decode(shapes: &[CoefficientShape], payload: &[u8]) -> Result<Vec<Coefficients>, Damaged> {
-    Ok(read(shapes, payload, false)?.0.pictures)
+    Ok(read(shapes, payload, false, false)?.0.pictures)
 }
 
 /// A report for each picture, whose heat has the bits of each block of the first component. What the
 /// group shares is charged to the first picture.
 pub fn analyze(shapes: &[CoefficientShape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
-    let (group, costs) = read(shapes, payload, true)?;
+    let (group, costs) = read(shapes, payload, true, false)?;
     let (mut reports, mut left) = (Vec::new(), payload.len());
     let mut take = |bits: f64| {
         let bytes = ((bits / 8.0) as usize).min(left);

@@ -4,7 +4,7 @@
 //! packet goes through its diagonals until the rest is zero. The frequencies of one diagonal do not
 //! depend on each other, so they are predicted together, coded together, and then entered together.
 
-use super::luma::{ratios, scale_down};
+use super::luma::{difference_dc, ratios, scale_down};
 use super::page::{BLANK, Grid, Page, Row, cell_of};
 use super::symbols::{IDLE, bound_scale, class, fold, unfold};
 use super::taps::{Sources, TAPS, TapSets};
@@ -205,6 +205,7 @@ struct Scan<'a, 'b> {
     packet: Packet,
     pictures: &'a mut Pictures<'b>,
     picture: usize,
+    guide: Option<&'a Coefficients>,
     end: &'a mut dyn End,
 }
 
@@ -301,8 +302,9 @@ impl Scan<'_, '_> {
 
         track.page.clear::<V::Floats>(number..track.extent);
         let dc = V::load(&self.packet[0]) + left_dc;
-        (self.packet[0], track.page.dc.0, track.extent) =
-            (dc.lanes(), dc.to_floats().lanes(), number);
+        (self.packet[0], track.extent) = (dc.lanes(), number);
+        // The misses of a base are noise, which a difference would only double.
+        track.page.dc.0 = if self.guide.is_some() { [0.0; LANES] } else { dc.to_floats().lanes() };
         if let Pictures::Restored(pictures) = self.pictures {
             let blocks = &mut pictures[place.picture].components[place.component].blocks;
             store::<V>(&self.packet, number, place.front, blocks);
@@ -321,8 +323,12 @@ impl Kernel for Layer<'_, '_, '_> {
         for step in scan.end.visits(self.wavefront.steps()).into_iter().flatten() {
             let front = &self.wavefront.front(step);
             if let Some(ratios) = self.ratios {
-                let luma = &scan.pictures.all()[scan.picture].components[0];
-                scale_down::<V>(luma, ratios, front, &mut scaled_dc, &mut scaled);
+                let first = &scan.pictures.all()[scan.picture].components[0];
+                let luma = scan.guide.map_or(first, |guide| &guide.components[self.first]);
+                scale_down::<V>(luma, ratios, front, &mut scaled);
+                if scan.guide.is_none() {
+                    difference_dc(front, &mut scaled_dc, &mut scaled);
+                }
             }
             for turn in 0..self.tracks.len() {
                 let (before, rest) = self.tracks.split_at_mut(turn);
@@ -341,18 +347,37 @@ impl Kernel for Layer<'_, '_, '_> {
     }
 }
 
-/// Goes through one picture, with the `weights` of each component.
-pub fn scan(pictures: &mut Pictures, picture: usize, weights: &[Weights], end: &mut dyn End) {
+/// What both ends know of a group before its coefficients.
+pub struct Predictors {
+    /// For each component.
+    pub weights: Vec<Weights>,
+    /// For each picture if they are the misses of a base, and otherwise none.
+    pub guides: Vec<Coefficients>,
+}
+
+impl Predictors {
+    pub fn new(components: usize, is_brief: bool, guides: Vec<Coefficients>) -> Self {
+        let weights = Weights { is_brief, is_guided: !guides.is_empty(), ..Weights::default() };
+        Self { weights: vec![weights; components], guides }
+    }
+}
+
+/// Goes through one picture.
+pub fn scan(pictures: &mut Pictures, picture: usize, predictors: &Predictors, end: &mut dyn End) {
     let shapes = pictures.all()[picture].shape().components;
+    let (weights, guide) = (&predictors.weights, predictors.guides.get(picture));
     let mut scan =
-        Scan { pictures, picture, end, draws: Draws::default(), packet: [[0; LANES]; 64] };
+        Scan { pictures, picture, guide, end, draws: Draws::default(), packet: [[0; LANES]; 64] };
     let mut first = 0;
-    for layer in shapes.chunk_by(|&one, &other| Wavefront::new(one) == Wavefront::new(other)) {
+    for layer in shapes
+        .chunk_by(|&one, &other| guide.is_none() && Wavefront::new(one) == Wavefront::new(other))
+    {
         let components = &scan.pictures.all()[picture].components;
         let track =
             |component: usize| Track::new(&components[component], component, &weights[component]);
         let tracks = (first..first + layer.len()).map(track).collect();
         let ratios = ratios(shapes[0], layer[0]).filter(|_| first > 0 && !weights[first].is_brief);
+        let ratios = guide.map(|_| [1, 1]).or(ratios);
         with_words(Layer {
             scan: &mut scan,
             wavefront: Wavefront::new(layer[0]),

@@ -136,6 +136,22 @@ fn the_unit_of_the_quantisers_does_not_matter() {
 }
 
 #[test]
+fn a_picture_that_was_a_jpeg_before_costs_little_more_than_it_did_then() {
+    let earlier = picture(&mut Random(8), [16, 16], &[[2, 2], [1, 1]], natural);
+    let mut later = earlier.clone();
+    for component in &mut later.components {
+        component.blocks.as_flattened_mut().iter_mut().for_each(|value| *value *= 2);
+    }
+    let mut group = [later];
+    let before = round_trip(&[earlier], Effort::Default);
+    assert!(round_trip(&group, Effort::Default) < before + before / 20);
+    group[0].components[0].blocks[5] = extreme(&mut Random(9));
+    round_trip(&group, Effort::Best);
+    let payload = encode(&group, Effort::Fast);
+    assert_eq!(analyze(&shapes(&group), &payload).unwrap()[0].model, "dct, recompressed");
+}
+
+#[test]
 fn a_report_accounts_for_each_byte_and_puts_the_bits_where_the_detail_is() {
     let mut busy_top = picture(&mut Random(6), [20, 20], &[[2, 1], [1, 1]], natural);
     for component in &mut busy_top.components {

@@ -2,7 +2,7 @@
 //!
 //! Frequencies that lie in one *zone* share their weights, so a small picture can send few.
 
-use super::builtin::WEIGHTS;
+use super::builtin::{GUIDED, WEIGHTS};
 use super::taps::{FILTERS, TAPS, TapSets, transposed};
 use super::zigzag::CYCLES;
 use crate::coding::{Coder, Flags, Numbers};
@@ -27,15 +27,6 @@ pub fn zone(zoning: usize, frequency: usize) -> usize {
     bands[v] * (bands[7] + 1) + bands[u]
 }
 
-/// The built-in weights have the middle zoning, and are the same for a block that is transposed.
-pub fn builtin(component: usize, is_brief: bool, frequency: usize) -> [i16; TAPS] {
-    let [across, down] = CYCLES[frequency].map(|cycles| ZONINGS[1][cycles]);
-    let (larger, smaller) = (across.max(down), across.min(down));
-    let weights =
-        &WEIGHTS[3 * usize::from(is_brief) + component.min(2)][larger * (larger + 1) / 2 + smaller];
-    std::array::from_fn(|tap| weights[if across < down { transposed(tap) } else { tap }])
-}
-
 /// What is sent for one filter.
 #[derive(Clone, Default)]
 pub struct Changes {
@@ -50,23 +41,36 @@ pub struct Changes {
 pub struct Weights {
     /// Whether the fine taps are left out, and the first component where it would have to be scaled.
     pub is_brief: bool,
+    /// Whether the picture is the misses of a base. Its guide then stands for the first component.
+    pub is_guided: bool,
     /// For the mean and for the scale.
     pub changes: [Changes; 2],
 }
 
 impl Weights {
     pub fn sets(&self, component: usize) -> TapSets {
-        TapSets { has_fine: !self.is_brief, has_others: component > 0 }
+        TapSets { has_fine: !self.is_brief, has_others: component > 0 || self.is_guided }
+    }
+
+    /// The built-in weights have the middle zoning, and are the same for a block that is transposed.
+    pub fn builtin(&self, component: usize, frequency: usize) -> [i16; TAPS] {
+        if self.is_guided {
+            return GUIDED;
+        }
+        let [across, down] = CYCLES[frequency].map(|cycles| ZONINGS[1][cycles]);
+        let (larger, smaller) = (across.max(down), across.min(down));
+        let weights = &WEIGHTS[3 * usize::from(self.is_brief) + component.min(2)]
+            [larger * (larger + 1) / 2 + smaller];
+        std::array::from_fn(|tap| weights[if across < down { transposed(tap) } else { tap }])
     }
 
     pub fn at(&self, component: usize, frequency: usize) -> [f32; TAPS] {
-        let mut weights = builtin(component, self.is_brief, frequency).map(i32::from);
+        let mut weights = self.builtin(component, frequency).map(i32::from);
         for (changes, taps) in self.changes.iter().zip(FILTERS) {
-            let steps = changes.steps.iter().skip(zone(changes.zoning, frequency) * taps.len());
-            for ((weight, step), coarseness) in
-                weights[taps].iter_mut().zip(steps).zip(&changes.coarseness)
+            for (weight, change) in
+                weights[taps].iter_mut().zip(changes.of_zone(zone(changes.zoning, frequency)))
             {
-                *weight += step << coarseness;
+                *weight += change;
             }
         }
         weights.map(|weight| weight as f32 * UNIT)
@@ -84,6 +88,12 @@ impl Weights {
 }
 
 impl Changes {
+    /// The change to each tap, in units.
+    pub fn of_zone(&self, zone: usize) -> impl Iterator<Item = i32> {
+        let steps = self.steps.iter().skip(zone * self.coarseness.len());
+        steps.zip(&self.coarseness).map(|(step, coarseness)| step << coarseness)
+    }
+
     /// A tap's change in one zone resembles those in the zones before it, in u and in v.
     pub fn code(&mut self, coder: &mut impl Coder, taps: Range<usize>, sets: TapSets) {
         self.zoning = coder.uniform(self.zoning as u32, ZONINGS.len() as u32) as usize;

@@ -10,6 +10,9 @@ use crate::vector::{Kernel, LANES, Lanes, Words, with_words};
 /// A block is worth a new distance if it has this much detail, and a guessed one with less.
 const DETAIL_FOR_NEW: u16 = 8;
 const DETAIL_FOR_GUESSED: u16 = 3;
+/// Photographs have no copies. After so many packets without one, only one step in some is looked at.
+const PATIENCE: usize = 256;
+const PROBE_SPACING: usize = 8;
 /// A table's entry has a block's number below so many bits, and more of its hash above.
 const NUMBER_BITS: u32 = 22;
 
@@ -45,11 +48,13 @@ const FACTORS: [[u16; 2]; 64] = {
 pub struct CopyFinder {
     /// The last block that had each hash.
     table: Vec<u32>,
+    /// The packets since the last copy.
+    barren: usize,
 }
 
 impl CopyFinder {
     pub fn new(blocks: usize) -> Self {
-        Self { table: vec![0; blocks.next_power_of_two().min(1 << 16)] }
+        Self { table: vec![0; blocks.next_power_of_two().min(1 << 16)], barren: 0 }
     }
 
     /// Chooses the copies of a packet, and codes them.
@@ -60,6 +65,10 @@ impl CopyFinder {
         packet: &Packet,
         pictures: &'a [Coefficients],
     ) -> Copied<'a> {
+        self.barren += 1;
+        if self.barren > PATIENCE && !place.step.is_multiple_of(PROBE_SPACING) {
+            return side.code_copies(place, &[0; LANES], pictures);
+        }
         let [hashes, checks, details] = with_words(Summarise(packet));
         let (copies, mut distances): (_, Distances) = (&side.copies[place.component], [0; LANES]);
         let own = &pictures[place.picture].components[place.component];
@@ -92,6 +101,9 @@ impl CopyFinder {
         }
         for lane in each_lane(place.front.inside) {
             self.table[entries[lane].0] = entries[lane].1;
+        }
+        if distances != [0; LANES] {
+            self.barren = 0;
         }
         side.code_copies(place, &distances, pictures)
     }

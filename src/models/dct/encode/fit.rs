@@ -1,191 +1,14 @@
-//! Fits the filters to a sample of a group's packets, by iteratively reweighted least squares.
+//! Fits the filters' weights by iteratively reweighted least squares, and sends only what pays.
 //!
-//! A round scans the sample with the weights so far. An observation counts by the inverse of its
-//! variance, so that a sum of squares stands for bits, and a change is sent only if it pays.
+//! Each round observes a sample under the weights so far, and takes a step of Newton's method. The
+//! changes are rounded as the equations are solved, with their cost in bits taken into account.
 
-use crate::coding::math::log2;
-use crate::models::dct::scan::{Copied, Diagonal, Draws, End, Pictures, Place, Question, scan};
-use crate::models::dct::taps::{FILTERS, TAPS, TapSets};
-use crate::models::dct::wavefront::{Packet, lane_mask};
-use crate::models::dct::weights::{
-    COARSENESSES, Changes, MOST_CHANGE, UNIT, Weights, ZONINGS, builtin, zone, zones,
-};
-use crate::models::dct::zigzag::frequencies_on;
+use super::observe::{Moments, SIZE, observe};
+use crate::coding::math::{bound, log2, nearest};
+use crate::models::dct::scan::Predictors;
+use crate::models::dct::taps::FILTERS;
+use crate::models::dct::weights::{COARSENESSES, Changes, MOST_CHANGE, UNIT, zone, zones};
 use crate::raster::Coefficients;
-use crate::vector::{Aligned, Floats, Kernel, Words, with_words};
-use std::ops::Range;
-
-/// The most taps of a filter, and its target.
-pub const SIZE: usize = FILTERS[1].end - FILTERS[1].start + 1;
-/// A stretch of the sample has so many steps to learn its surroundings, and then so many that count.
-const WARM_UP: usize = 3;
-const STRETCH: usize = 9;
-
-/// Sums of products of a filter's taps. The target is the last, and only the lower triangle is kept.
-pub type Moments = [[f32; SIZE]; SIZE];
-
-/// Half a vector of sums, which is all the quicker to keep.
-type Sums = [f32; 8];
-
-/// What one filter of one frequency has seen.
-#[derive(Clone, Default)]
-struct Observer {
-    /// The products of each tap that the component has with the filter's miss.
-    slopes: [Sums; SIZE],
-    /// Those with each tap up to itself.
-    products: Vec<Sums>,
-}
-
-pub struct Sampler {
-    /// One stretch in so many steps is visited, or with zero, all of them.
-    spacing: usize,
-    /// The steps before the next stretch.
-    wait: usize,
-    counted: Vec<Range<usize>>,
-    observers: Vec<[Observer; 2]>,
-}
-
-impl End for Sampler {
-    fn visits(&mut self, steps: usize) -> Vec<Range<usize>> {
-        if self.spacing == 0 {
-            self.counted = std::iter::once(0..steps).collect();
-            return self.counted.clone();
-        }
-        let starts = (self.wait..steps).step_by(self.spacing);
-        let visits: Vec<_> =
-            starts.map(|start| start..steps.min(start + WARM_UP + STRETCH)).collect();
-        self.wait = self.wait + visits.len() * self.spacing - steps;
-        self.counted = visits.iter().map(|visit| visit.start + WARM_UP..visit.end).collect();
-        visits
-    }
-
-    fn copies<'a>(&mut self, _: Place, _: &Packet, _: &'a [Coefficients]) -> Copied<'a> {
-        Copied::NONE
-    }
-
-    fn stops(&mut self, _: Place, _: Question, stops: bool) -> bool {
-        stops
-    }
-
-    fn code(&mut self, diagonal: &Diagonal, draws: &mut Draws) {
-        let step = diagonal.place.step;
-        if self.counted[self.counted.partition_point(|steps| steps.end <= step)].contains(&step) {
-            with_words(Observe { sampler: self, diagonal, draws });
-        }
-    }
-}
-
-struct Observe<'a> {
-    sampler: &'a mut Sampler,
-    diagonal: &'a Diagonal<'a>,
-    draws: &'a Draws,
-}
-
-impl Kernel for Observe<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Words>(self) {
-        let Self { sampler, diagonal, draws } = self;
-        let (splat, load, component) =
-            (V::Floats::splat, V::Floats::load, diagonal.place.component);
-        // The first lane's neighbours above lie in a part that a sample has passed over.
-        let lanes = diagonal.drawn & !u32::from(sampler.spacing > 0);
-        let counts = (lane_mask::<V>(lanes) & V::splat(1)).to_floats();
-        let (sources, frequencies) = (&diagonal.sources, frequencies_on(diagonal.number));
-        let (gain, mut values) = (sources.gain::<V::Floats>(frequencies.start), [splat(0.0); SIZE]);
-        for (slot, frequency) in (0..8).zip(frequencies) {
-            let (mean, scale) = (load(&draws.means[slot].0), load(&draws.scales[slot].0));
-            let error = draws.coefficients::<V>(slot).to_floats() - mean;
-            let misses = [error, error.abs() - scale];
-            let variances = [
-                (scale + splat(0.2)) * (scale + splat(0.3)) * splat(1.3)
-                    + error * error * splat(0.15),
-                (scale + splat(0.1)) * (scale + splat(0.7)) * splat(0.8),
-            ];
-            let quantiser = splat(sources.quantisers[frequency]);
-            for (filter, observer) in
-                sampler.observers[64 * component + frequency].iter_mut().enumerate()
-            {
-                let mut count = 0;
-                let mut note = |_, value| (values[count % SIZE], count) = (value, count + 1);
-                if filter == 0 {
-                    sources.of_mean(frequency, &mut note)
-                } else {
-                    sources.of_scale(frequency, gain, &mut note)
-                }
-                observer.add(
-                    &values[..count],
-                    misses[filter] * quantiser,
-                    counts / (variances[filter] * quantiser * quantiser),
-                );
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn accumulate(sums: &mut Sums, terms: impl Floats) {
-    let terms = terms.lanes();
-    let mut added = *sums;
-    for (lane, sum) in added.iter_mut().enumerate() {
-        *sum += terms[lane] + terms[lane + 8];
-    }
-    *sums = added;
-    crate::vector::turn_by_turn();
-}
-
-impl Observer {
-    #[inline(always)]
-    fn add<F: Floats>(&mut self, values: &[F], miss: F, weight: F) {
-        let weighted = miss * weight;
-        for (sums, &value) in self.slopes.iter_mut().zip(values) {
-            accumulate(sums, weighted * value);
-        }
-        self.products.resize(values.len() * (values.len() + 1) / 2, [0.0; 8]);
-        let mut rest = &mut self.products[..];
-        for (row, &value) in values.iter().enumerate() {
-            let (own, weighted) =
-                (rest.split_off_mut(..row + 1).unwrap_or_default(), value * weight);
-            for (sums, &other) in own.iter_mut().zip(values) {
-                accumulate(sums, weighted * other);
-            }
-        }
-    }
-
-    fn moments(&self, taps: Range<usize>, sets: TapSets) -> Moments {
-        let total = |sums: &Sums| sums.iter().sum::<f32>();
-        let (mut moments, mut products) = ([[0.0; SIZE]; SIZE], self.products.iter());
-        let places = (0..taps.len()).filter(|place| sets.has(taps.start + place));
-        for (count, (row, slopes)) in places.clone().zip(&self.slopes).enumerate() {
-            moments[SIZE - 1][row] = total(slopes);
-            for (column, sums) in places.clone().take(count + 1).zip(&mut products) {
-                moments[row][column] = total(sums);
-            }
-        }
-        moments
-    }
-}
-
-/// For each component and frequency, the moments of both filters in one stretch of each `spacing`.
-pub fn observe(
-    group: &[Coefficients],
-    coded: &[usize],
-    weights: &[Weights],
-    spacing: usize,
-) -> Vec<[Moments; 2]> {
-    let observers = vec![Default::default(); 64 * weights.len()];
-    let mut sampler = Sampler { spacing, wait: spacing / 2, counted: Vec::new(), observers };
-    coded
-        .iter()
-        .for_each(|&picture| scan(&mut Pictures::Known(group), picture, weights, &mut sampler));
-    let moments = |(place, both): (usize, &[Observer; 2])| {
-        [0, 1].map(|filter| {
-            both[filter].moments(FILTERS[filter].clone(), weights[place / 64].sets(place / 64))
-        })
-    };
-    sampler.observers.iter().enumerate().map(moments).collect()
-}
 
 /// The normal equations of one zone's changes, factored as L D Lᵀ.
 pub struct Equations {
@@ -223,11 +46,7 @@ impl Equations {
         for tap in (0..steps.len()).rev() {
             let (ideal, firmness) = (ideals[tap], self.factors[tap][tap] * worth);
             let step = UNIT * (1 << coarseness[tap]) as f32;
-            let nearest = crate::coding::math::nearest(crate::coding::math::bound(
-                ideal / step,
-                -f32::from(MOST_CHANGE),
-                MOST_CHANGE.into(),
-            ));
+            let nearest = nearest(bound(ideal / step, -f32::from(MOST_CHANGE), MOST_CHANGE.into()));
             let cost = |steps: i32| {
                 let (miss, size) = (ideal - steps as f32 * step, steps.abs() as f32);
                 firmness * miss * miss
@@ -258,12 +77,12 @@ fn undo(moments: &mut Moments, changes: &[f32]) {
 }
 
 /// The changes to one filter that save the most. The sample is one part in `thinning`.
-fn choose(moments: &[Moments], count: usize, thinning: f32) -> Changes {
+fn choose(moments: &[Moments], finest: usize, count: usize, thinning: f32) -> Changes {
     let (mut best, mut most_saved) = (Changes::default(), 3.5 * count as f32);
-    for zoning in 0..ZONINGS.len() {
+    for zoning in 0..=finest {
         let mut pooled = vec![[[0.0; SIZE]; SIZE]; zones(zoning)];
-        for (frequency, moments) in moments.iter().enumerate() {
-            let sums = pooled[zone(zoning, frequency)].as_flattened_mut();
+        for (fine, moments) in moments.iter().enumerate() {
+            let sums = pooled[enclosing(zoning, finest, fine)].as_flattened_mut();
             sums.iter_mut().zip(moments.as_flattened()).for_each(|(sum, own)| *sum += own);
         }
         let equations: Vec<_> =
@@ -289,29 +108,34 @@ fn choose(moments: &[Moments], count: usize, thinning: f32) -> Changes {
     best
 }
 
-/// Improves `weights` by one round on about so many packets of the `coded` pictures.
-pub fn improve(group: &[Coefficients], coded: &[usize], weights: &mut [Weights], packets: usize) {
-    let all = coded.iter().map(|&picture| group[picture].shape().blocks()).sum::<usize>() / 16;
-    // An odd spacing keeps the stretches from lying below each other in most pictures.
-    let spacing = Some((all * STRETCH / packets) | 1)
-        .filter(|&spacing| spacing > WARM_UP + STRETCH)
-        .unwrap_or(0);
-    let thinning = (spacing as f32 / STRETCH as f32).max(1.0);
-    let observed = observe(group, coded, weights, spacing);
-    for (component, (weights, observed)) in weights.iter_mut().zip(observed.chunks(64)).enumerate()
+/// The zone of a `zoning` that holds a zone of a `finer` one.
+fn enclosing(zoning: usize, finer: usize, fine: usize) -> usize {
+    (0..64)
+        .find(|&frequency| zone(finer, frequency) == fine)
+        .map_or(0, |frequency| zone(zoning, frequency))
+}
+
+/// How thorough one round is. No round's zoning is coarser than that of the one before.
+#[derive(Clone, Copy)]
+pub struct Round {
+    pub packets: usize,
+    /// The finest that are tried: for the first component, and for the others.
+    pub zonings: [usize; 2],
+}
+
+pub fn improve(group: &[Coefficients], coded: &[usize], predictors: &mut Predictors, round: Round) {
+    let sample = observe(group, coded, predictors, round.zonings, round.packets);
+    for (component, (weights, observed)) in
+        predictors.weights.iter_mut().zip(&sample.moments).enumerate()
     {
-        for (filter, taps) in FILTERS.into_iter().enumerate() {
+        let finest = round.zonings[component.min(1)];
+        for (filter, (changes, taps)) in weights.changes.iter_mut().zip(FILTERS).enumerate() {
             let mut moments: Vec<_> = observed.iter().map(|both| both[filter]).collect();
-            for (frequency, moments) in moments.iter_mut().enumerate() {
-                let (now, first) = (
-                    weights.at(component, frequency),
-                    builtin(component, weights.is_brief, frequency),
-                );
-                let changes: [f32; TAPS] =
-                    std::array::from_fn(|tap| now[tap] - f32::from(first[tap]) * UNIT);
-                undo(moments, &changes[taps.clone()]);
+            for (fine, moments) in moments.iter_mut().enumerate() {
+                let so_far = changes.of_zone(enclosing(changes.zoning, finest, fine));
+                undo(moments, &so_far.map(|change| change as f32 * UNIT).collect::<Vec<_>>());
             }
-            weights.changes[filter] = choose(&moments, taps.len(), thinning);
+            *changes = choose(&moments, finest, taps.len(), sample.thinning);
         }
     }
 }

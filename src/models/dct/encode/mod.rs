@@ -1,16 +1,23 @@
 //! What only an encoder does: chooses the group, fits the weights, finds the repeats, and writes.
 
 mod copies;
+mod earlier;
 mod fit;
+mod observe;
 mod sent;
 
-use super::head::{Entry, code_entries, code_weights};
+use super::head::{Entry, code_base_length, code_entries, code_model};
+use super::learnt::Learnt;
 use super::quantisers::{PERCENT_BITS, Pattern, code_table, common_shift};
-use super::scan::{Pictures, scan};
-use super::weights::Weights;
+use super::recompressed::{add, requantise_group};
+use super::scan::{Copied, Diagonal, Draws, End, Pictures, Place, Predictors, Question, scan};
+use super::side::Side;
+use super::wavefront::Packet;
 use crate::coding::Writer;
 use crate::models::effort::Effort;
 use crate::raster::Coefficients;
+use copies::CopyFinder;
+use fit::Round;
 use sent::Recorder;
 
 /// The blocks, of all components, that a group should not much exceed: 5.6 megapixels at 4:2:0.
@@ -86,41 +93,107 @@ fn entries(group: &[Coefficients]) -> Vec<Entry> {
     entries
 }
 
-/// How many packets each round of fitting looks at, for a group that has so many.
-fn fitting_rounds(packets: usize, effort: Effort) -> Vec<usize> {
+/// The rounds of fitting for a group that has so many packets.
+fn fitting_rounds(packets: usize, effort: Effort) -> Vec<Round> {
+    let round = |packets, zonings| Round { packets, zonings };
     match effort {
-        Effort::Fast => vec![60 + packets / 64],
-        Effort::Default => vec![100 + packets / 64, 200 + packets / 12],
-        Effort::Best => vec![300, 1000, 4000, 8000],
+        Effort::Fast => vec![round(40, [1, 0])],
+        Effort::Default if packets < 256 => vec![round(128, [1, 1]); 2],
+        Effort::Default => vec![round(60, [1, 0]), round(120 + packets / 32, [2, 1])],
+        Effort::Best => {
+            vec![round(300, [1, 1]), round(1000, [2, 2]), round(4000, [2, 2]), round(4000, [2, 2])]
+        }
     }
 }
 
-pub fn encode(group: &[Coefficients], effort: Effort) -> Vec<u8> {
+/// The encoder's end of the scan with learnt counts.
+struct LearntWriter {
+    learnt: Learnt<Writer>,
+    finder: CopyFinder,
+}
+
+impl End for LearntWriter {
+    fn copies<'a>(
+        &mut self,
+        place: Place,
+        packet: &Packet,
+        pictures: &'a [Coefficients],
+    ) -> Copied<'a> {
+        self.finder.code(&mut self.learnt.side, place, packet, pictures)
+    }
+
+    fn stops(&mut self, place: Place, question: Question, stops: bool) -> bool {
+        self.learnt.side.code_stop(place, question, stops)
+    }
+
+    fn code(&mut self, diagonal: &Diagonal, draws: &mut Draws) {
+        self.learnt.code(diagonal, draws);
+    }
+}
+
+/// A small group has one family. A larger one has DC, the rest of the first component, and the rest.
+fn families(components: usize, blocks: usize) -> Vec<[u8; 64]> {
+    let family = |component: usize, frequency: usize| {
+        if blocks < FEW_BLOCKS || frequency == 0 { 0 } else { 1 + component.min(1) as u8 }
+    };
+    (0..components)
+        .map(|component| std::array::from_fn(|frequency| family(component, frequency)))
+        .collect()
+}
+
+/// Codes some pictures, or with `guides`, their misses from a base that has the given payload.
+fn write(
+    group: &[Coefficients],
+    effort: Effort,
+    guides: Vec<Coefficients>,
+    base: &[u8],
+) -> Vec<u8> {
     let components = group.iter().map(|picture| picture.components.len()).max().unwrap_or(0);
     let mut entries = entries(group);
     let coded: Vec<_> =
         (0..group.len()).filter(|&picture| entries[picture].repeats.is_none()).collect();
     let blocks: usize = coded.iter().map(|&picture| group[picture].shape().blocks()).sum();
-    let mut weights =
-        vec![Weights { is_brief: effort == Effort::Fast, ..Weights::default() }; components];
-    for packets in fitting_rounds(blocks / 16, effort) {
-        fit::improve(group, &coded, &mut weights, packets);
+    let mut predictors = Predictors::new(components, effort == Effort::Fast, guides);
+    for round in fitting_rounds(blocks / 16, effort) {
+        fit::improve(group, &coded, &mut predictors, round);
     }
-    let mut head = Writer::default();
-    code_entries(&mut head, &mut entries, choose_pattern);
-    code_weights(&mut head, &mut weights);
-    let family = |component: usize, frequency: usize| match (component, frequency) {
-        _ if blocks < FEW_BLOCKS => 0,
-        (_, 0) => 0,
-        (0, _) => 1,
-        _ => 2,
+    let mut opening = Writer::default();
+    code_base_length(&mut opening, base.len());
+    code_entries(&mut opening, &mut entries, choose_pattern);
+    let head = |is_learnt: bool| {
+        let mut head = opening.clone();
+        code_model(&mut head, &mut predictors.weights.clone(), is_learnt);
+        head
     };
-    let families = (0..components)
-        .map(|component| std::array::from_fn(|frequency| family(component, frequency)))
-        .collect();
-    let mut recorder = Recorder::new(group, families);
-    coded
-        .iter()
-        .for_each(|&picture| scan(&mut Pictures::Known(group), picture, &weights, &mut recorder));
-    recorder.finish(head)
+    let scan_all = |end: &mut dyn End| {
+        coded
+            .iter()
+            .for_each(|&picture| scan(&mut Pictures::Known(group), picture, &predictors, end))
+    };
+
+    let mut recorder = Recorder::new(group, families(components, blocks));
+    scan_all(&mut recorder);
+    let mut payload = recorder.finish(head(false));
+    if effort == Effort::Best {
+        let mut writer = LearntWriter {
+            learnt: Learnt::new(Side::new(head(true), group)),
+            finder: CopyFinder::new(blocks),
+        };
+        scan_all(&mut writer);
+        payload = std::cmp::min_by_key(payload, writer.learnt.side.coder.finish(), Vec::len);
+    }
+    payload.extend(base);
+    payload
+}
+
+/// Codes a group: one band of a large picture, or some small pictures that share weights and counts.
+pub fn encode(group: &[Coefficients], effort: Effort) -> Vec<u8> {
+    let plain = || write(group, effort, Vec::new(), &[]);
+    let Some(mut bases) = earlier::find_bases(group) else { return plain() };
+    let base = write(&bases, effort, Vec::new(), &[]);
+    let quantisers =
+        group.iter().flat_map(|picture| &picture.components).map(|own| &own.quantisers);
+    let mut misses = group.to_vec();
+    add(&mut misses, -1, &requantise_group(&mut bases, quantisers));
+    write(&misses, effort, bases, &base)
 }
