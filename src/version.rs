@@ -30,6 +30,8 @@ pub enum Capability {
     CombModel,
     /// Each block has a mark and a checksum of its own, so that it can be read after damage to others.
     StandAloneBlocks,
+    /// The blocks of a tar archive list its members, each of which can be restored alone.
+    Members,
     /// A directory may give the axes of the array that the pages make up.
     Arrays,
     /// The preamble has codes for more types of original than the ten of format 2.
@@ -52,6 +54,7 @@ impl Capability {
             | Self::RepeatModel
             | Self::CombModel => Version::Two,
             Self::StandAloneBlocks
+            | Self::Members
             | Self::Arrays
             | Self::MoreFileTypes
             | Self::RareLayouts

@@ -8,4 +8,5 @@ mod cli;
 mod files;
 mod golden;
 mod library;
+mod members;
 mod methods;

@@ -3,21 +3,35 @@
 use super::limits::BlockLimits;
 use super::preamble::Preamble;
 use super::section::Section;
+use super::tally::Tally;
 use crate::error::{Error, Result};
 use crate::stream::{Fields, PutFields};
-use std::io::Read;
+use crate::version::{Capability, Version};
+use crc32fast::Hasher;
 
 // The flags in the number that opens a header. The rest of that number counts the groups.
 const LAST: usize = 1;
 const RESETS: usize = 2;
-const FLAG_BITS: usize = 2;
+const LISTS_MEMBERS: usize = 4;
+const FLAG_BITS: usize = 3;
+/// Format 2 has only the first two flags.
+const FORMAT_2_FLAG_BITS: usize = 2;
 
 #[derive(Clone, Default)]
 pub struct Sections {
     pub directory: Section,
+    /// Only the blocks of an archive have it.
+    pub members: Option<Section>,
     pub script: Section,
     pub corrections: Section,
     pub literals: Section,
+}
+
+impl Sections {
+    pub fn stored_bytes(&self) -> usize {
+        let always = [&self.directory, &self.script, &self.corrections, &self.literals];
+        always.into_iter().chain(&self.members).map(|section| section.stored.len()).sum()
+    }
 }
 
 /// The length and checksum of a group's payload, by which it can be passed over or read alone.
@@ -77,41 +91,84 @@ impl Block {
             bytes.put_number(offset);
             bytes.put_number(self.start);
         }
-        let flags = usize::from(self.is_last()) * LAST + usize::from(self.resets) * RESETS;
+        let Sections { directory, members, script, corrections, literals } = &self.sections;
+        let flags =
+            [(self.is_last(), LAST), (self.resets, RESETS), (members.is_some(), LISTS_MEMBERS)];
+        let flags: usize = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum();
         bytes.put_sizes(&[self.stamps.len() << FLAG_BITS | flags]);
         bytes.put_number(self.length);
-        let Sections { directory, script, corrections, literals } = &self.sections;
-        [directory, script, corrections, literals]
-            .iter()
-            .for_each(|section| section.write(&mut bytes));
+        directory.write(&mut bytes);
+
+        let mut rest = Vec::new();
+        [script, corrections, literals].iter().for_each(|section| section.write(&mut rest));
         for stamp in &self.stamps {
-            bytes.put_number(stamp.length);
-            bytes.extend(stamp.checksum.to_le_bytes());
+            rest.put_number(stamp.length);
+            rest.extend(stamp.checksum.to_le_bytes());
         }
-        bytes.extend(self.checksum.into_iter().flat_map(u32::to_le_bytes));
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        bytes
+        rest.extend(self.checksum.into_iter().flat_map(u32::to_le_bytes));
+
+        if let Some(members) = members {
+            members.write(&mut bytes);
+            bytes.put_number(rest.len() as u64 + 4 + self.payload_bytes());
+        }
+        let mut checksum = Hasher::new();
+        checksum.update(&bytes);
+        bytes.extend(members.iter().flat_map(|_| checksum.clone().finalize().to_le_bytes()));
+        checksum.update(&rest);
+        [&bytes[..], &rest, &checksum.finalize().to_le_bytes()].concat()
+    }
+}
+
+/// A header that is read up to its script. In an archive, that much has a checksum of its own.
+pub(super) struct BlockFront {
+    /// Without its stamps, its checksum and its later sections.
+    pub block: Block,
+    groups: usize,
+    pub is_last: bool,
+    /// In an archive, the offset at which the block's payloads end.
+    pub end: Option<u64>,
+}
+
+impl BlockFront {
+    /// Reads from after the mark. `start` is where the block starts in the original.
+    pub fn read(
+        input: &mut Tally,
+        start: u64,
+        version: Version,
+        limits: &BlockLimits,
+    ) -> Result<Self> {
+        let flag_bits =
+            if version.has(Capability::Members) { FLAG_BITS } else { FORMAT_2_FLAG_BITS };
+        let opening = input.within(0..=((limits.entries + 1) << flag_bits) - 1)?;
+        let has = |flag: usize| (opening % (1 << flag_bits)) & flag != 0;
+        let mut block =
+            Block { start, length: input.number()?, resets: has(RESETS), ..Block::default() };
+        block.sections.directory = Section::read(input, limits.directory_bytes)?;
+        let mut end = None;
+        if has(LISTS_MEMBERS) {
+            block.sections.members = Some(Section::read(input, limits.member_bytes)?);
+            let rest = input.number()?;
+            input.check()?;
+            end = Some(input.position().saturating_add(rest));
+        }
+        Ok(Self { block, groups: opening >> flag_bits, is_last: has(LAST), end })
     }
 
-    /// Reads the fields between a block's mark and its checksum.
-    pub(super) fn read(input: &mut impl Read, start: u64, limits: &BlockLimits) -> Result<Self> {
-        let opening = input.within(0..=limits.entries << FLAG_BITS | LAST | RESETS)?;
-        let length = input.number()?;
-        let sections = Sections {
-            directory: Section::read(input, limits.directory_bytes)?,
-            script: Section::read(input, limits.script_bytes)?,
-            corrections: Section::read(input, limits.correction_bytes)?,
-            literals: Section::read(input, limits.literal_bytes)?,
-        };
-        let stamp = |_| {
-            Ok(Stamp {
-                length: input.small::<u32>()?.into(),
-                checksum: u32::from_le_bytes(input.array()?),
-            })
-        };
-        let stamps = (0..opening >> FLAG_BITS).map(stamp).collect::<Result<_>>()?;
-        let checksum =
-            (opening & LAST != 0).then(|| input.array()).transpose()?.map(u32::from_le_bytes);
-        Ok(Self { start, length, resets: opening & RESETS != 0, sections, stamps, checksum })
+    /// Reads the rest of the header, and its checksum.
+    pub fn read_rest(self, input: &mut Tally, limits: &BlockLimits) -> Result<Block> {
+        let mut block = self.block;
+        block.sections.script = Section::read(input, limits.script_bytes)?;
+        block.sections.corrections = Section::read(input, limits.correction_bytes)?;
+        block.sections.literals = Section::read(input, limits.literal_bytes)?;
+        for _ in 0..self.groups {
+            let length = input.small::<u32>()?.into();
+            block.stamps.push(Stamp { length, checksum: u32::from_le_bytes(input.array()?) });
+        }
+        block.checksum = self.is_last.then(|| input.array()).transpose()?.map(u32::from_le_bytes);
+        input.check()?;
+        if self.end.is_some_and(|end| end != input.position() + block.payload_bytes()) {
+            return Err(Error::damaged("a block is not as long as it says"));
+        }
+        Ok(block)
     }
 }

@@ -30,12 +30,13 @@ pub const OPEN_STEPS: usize = 8;
 /// is about to write. Tests make them small.
 #[derive(Clone, Copy, Debug)]
 pub struct BlockLimits {
-    /// The most images, canvases and segments, each.
+    /// The most images, canvases, segments and members, each.
     pub entries: usize,
     /// The most memory that the canvases take.
     pub sample_bytes: u64,
     // The longest sections, once they are decompressed.
     pub directory_bytes: usize,
+    pub member_bytes: usize,
     pub script_bytes: usize,
     pub correction_bytes: usize,
     pub literal_bytes: usize,
@@ -48,6 +49,7 @@ impl BlockLimits {
         entries: 1 << 17,
         sample_bytes: 256 << 20,
         directory_bytes: 8 << 20,
+        member_bytes: 16 << 20,
         script_bytes: 16 << 20,
         correction_bytes: 48 << 20,
         literal_bytes: 16 << 20,

@@ -1,13 +1,20 @@
 //! The `.cse` framing, as `docs/format/README.md` specifies it: a preamble, then blocks.
 //!
-//! A block stands for a stretch of the original. Its directory lists images and the groups that code
-//! them, and its script says how to make the bytes from those and from literals.
+//! A [`Block`] gives one stretch of the original. Its `directory` lists images, and the groups that code
+//! their pixels. Its `script` says how to make the original's bytes from those pixels, from literal bytes
+//! and from corrections. Each of those parts is a [`Section`], and the groups' payloads follow them.
+//! Start at `block.rs`, and then at [`Reader`], which checks all that it hands out against the `limits`.
+//!
+//! Blocks have marks and checksums of their own, like the members of an lzip file, so `salvage` can go on
+//! after damage. The blocks of a tar archive also list its `members`.
 
 mod block;
 pub mod directory;
 pub mod limits;
+pub mod members;
 mod preamble;
 mod reader;
+mod salvage;
 pub mod script;
 mod section;
 mod tally;
@@ -17,5 +24,6 @@ pub mod v1;
 
 pub use block::{Block, Sections, Stamp};
 pub use preamble::{Format, MAGIC, Method, Preamble};
-pub use reader::{Opened, Reader, open, open_at};
+pub use reader::{Front, Opened, Reader, open, open_at};
+pub use salvage::Salvage;
 pub use section::Section;

@@ -1,9 +1,11 @@
 //! Reads blocks. No field is acted on before the checksum of its header holds.
 
-use super::block::{Block, Stamp};
+use super::block::{Block, BlockFront, Stamp};
 use super::directory::Directory;
 use super::limits::BlockLimits;
+use super::members::MemberList;
 use super::preamble::Preamble;
+use super::salvage::BlockEnd;
 use super::tally::Tally;
 use super::v1;
 use crate::error::{Error, Result};
@@ -51,6 +53,13 @@ impl Opened<'_> {
     }
 }
 
+/// What the front of an archive's block says.
+pub struct Front {
+    pub preamble: Preamble,
+    pub directory: Directory,
+    pub members: MemberList,
+}
+
 /// Reads the blocks of a file in order.
 pub struct Reader<'a> {
     input: Tally<'a>,
@@ -91,21 +100,47 @@ impl<'a> Reader<'a> {
         if self.stop == Some(self.position()) {
             return Ok(None);
         }
-        let start = self.read_mark()?;
-        let block = Block::read(&mut self.input, start, &self.limits)?;
-        self.input.check()?;
-        if self.original_offset.is_some_and(|expected| expected != start) {
+        let block = self.read_front()?.read_rest(&mut self.input, &self.limits)?;
+        if self.original_offset.is_some_and(|expected| expected != block.start) {
             return Err(Error::damaged("a block does not start where the one before it ends"));
         }
-        self.original_offset = Some(start.saturating_add(block.length));
+        self.original_offset = Some(block.start.saturating_add(block.length));
         self.has_ended = block.is_last();
-        let directory = block.sections.directory.content()?;
-        let directory =
-            Directory::read(&directory, self.preamble.version, &self.limits, self.max_pixels)?;
+        let directory = self.directory_of(&block)?;
         if directory.groups.len() != block.stamps.len() {
             return Err(Error::damaged("a block has other groups than its directory"));
         }
         Ok(Some((block, directory)))
+    }
+
+    /// Reads only the front of the next block, and none after it. None unless the block lists members.
+    pub fn next_front(&mut self) -> Result<(Option<Front>, BlockEnd)> {
+        let front = self.read_front()?;
+        let (Some(members), Some(offset)) = (&front.block.sections.members, front.end) else {
+            let block = front.read_rest(&mut self.input, &self.limits)?;
+            return Ok((None, self.end_of(&block)));
+        };
+        let members = MemberList::read(&members.content()?, self.limits.entries)?;
+        let directory = self.directory_of(&front.block)?;
+        Ok((
+            Some(Front { preamble: self.preamble, directory, members }),
+            BlockEnd { offset, is_last: front.is_last },
+        ))
+    }
+
+    /// Where the block ends whose header was just read.
+    pub fn end_of(&self, block: &Block) -> BlockEnd {
+        BlockEnd { offset: self.position() + block.payload_bytes(), is_last: block.is_last() }
+    }
+
+    fn read_front(&mut self) -> Result<BlockFront> {
+        let start = self.read_mark()?;
+        BlockFront::read(&mut self.input, start, self.preamble.version, &self.limits)
+    }
+
+    fn directory_of(&self, block: &Block) -> Result<Directory> {
+        let bytes = block.sections.directory.content()?;
+        Directory::read(&bytes, self.preamble.version, &self.limits, self.max_pixels)
     }
 
     /// Reads what comes before a block's own fields. Returns where the block starts in the original.

@@ -6,6 +6,7 @@ use crate::packing::palette::PaletteLayout;
 use crate::packing::{Layout, Step, Unfit};
 use crate::picture::{Extra, Image, Region};
 use crate::stream::{ByteOrder, View};
+use crate::tar_member::TarEvent;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -137,6 +138,11 @@ pub trait Finder {
 
     /// Leaves all before an offset literal, so that a stream need not be kept.
     fn pass(&mut self, file: View, offset: u64) -> Result<()>;
+
+    /// Hears where the members of a tar archive lie, if the archive is the whole file.
+    fn tar_event(&mut self, _file: View, _event: TarEvent) -> Result<()> {
+        Ok(())
+    }
 
     /// Notes something that the file holds beside its pages.
     fn note(&mut self, extra: Extra);

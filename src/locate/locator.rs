@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::packing::Step;
 use crate::picture::{Extra, ImageShape, Number};
 use crate::stream::View;
+use crate::tar_member::TarEvent;
 
 /// How many streams and archives a file may lie in. Deeper bytes stay literal.
 const DEEPEST: usize = 4;
@@ -44,6 +45,16 @@ impl<'a> Locator<'a> {
     /// See [`Finder::pass`].
     pub fn pass(&mut self, file: View, offset: u64) -> Result<()> {
         self.finder.pass(file, offset)
+    }
+
+    /// Whether the file at hand is the whole input, and lies in no stream or archive.
+    pub fn is_outermost(&self) -> bool {
+        self.nesting == 0
+    }
+
+    /// See [`Finder::tar_event`].
+    pub fn tar_event(&mut self, file: View, event: TarEvent) -> Result<()> {
+        if self.is_outermost() { self.finder.tar_event(file, event) } else { Ok(()) }
     }
 
     pub fn note(&mut self, extra: Extra) {

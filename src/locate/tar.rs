@@ -12,6 +12,7 @@ use crate::packing::sparse::encode::{
 };
 use crate::picture::Extra;
 use crate::stream::View;
+use crate::tar_member::{CopyRole, TarEvent, TarMember};
 use std::ops::Range;
 
 /// Where a header has its checksum.
@@ -22,6 +23,31 @@ const LONGEST_METADATA: usize = 1 << 20;
 /// Locates what a member holds.
 type LocateMember = fn(&mut Locator, View) -> Result<()>;
 
+/// What the extended headers so far say of the next member.
+#[derive(Default)]
+struct Announced {
+    /// Where the first of them starts, unless that is too far back to be read again.
+    start: Option<u64>,
+    size: Option<u64>,
+    /// Where the pax header starts that calls it sparse.
+    sparse_start: Option<u64>,
+    role: CopyRole,
+}
+
+impl Announced {
+    /// Takes in the records of the pax header at `start`.
+    fn read(&mut self, records: &[u8], start: u64) {
+        let value = |wanted: &[u8]| {
+            pax_records(records).find(|(key, _)| *key == wanted).map(|(_, value)| value)
+        };
+        self.size = value(b"size").and_then(decimal);
+        self.sparse_start =
+            pax_records(records).any(|(key, _)| key.starts_with(b"GNU.sparse.")).then_some(start);
+        let mut roles = [CopyRole::Original, CopyRole::Copy].into_iter();
+        self.role = roles.find(|role| role.pax_comment() == value(b"comment")).unwrap_or_default();
+    }
+}
+
 /// V7 has no signature, so the checksum serves as one.
 pub fn is_tar(start: &[u8]) -> bool {
     start.first_chunk().and_then(Header::of).is_some()
@@ -30,52 +56,48 @@ pub fn is_tar(start: &[u8]) -> bool {
 /// `locate_member` is given each regular file in turn.
 pub fn locate(locator: &mut Locator, file: View, locate_member: LocateMember) -> Result<()> {
     locator.note(Extra::OtherContent);
-    let (mut offset, mut position) = (0, Position::AfterMember);
-    // What a pax header says of the next member: its size, and where its own header starts if it is sparse.
-    let (mut extended_size, mut sparse_start) = (None, None);
+    let (mut offset, mut position, mut announced) =
+        (0, Position::AfterMember, Announced::default());
     while let Some(block) = file.array::<TAR_BLOCK>(offset)? {
-        let (start, pax_start) = (offset, sparse_start.take());
+        let start = offset;
         offset += TAR_BLOCK as u64;
         if let Some(header) = Header::of(&block) {
             if header.kind == b'S' && block[HEADER_IS_EXTENDED] != 0 {
+                locator.tar_event(file, TarEvent::Irregular)?;
                 offset = end_of_sparse_map(locator, file, offset)?;
             }
-            let size = header.data_size(&mut extended_size);
-            let data = file.after(offset).slice(0..size);
-            match (header.kind, pax_start.or((header.kind == b'S').then_some(start))) {
-                (0 | b'0' | b'7', None) => {
-                    locator.member(|locator| locate_member(locator, data))?
+            let data = offset..offset.saturating_add(header.data_size(&mut announced.size));
+            offset = data.end.checked_next_multiple_of(TAR_BLOCK as u64).unwrap_or(u64::MAX);
+            if header.describes_next() {
+                if matches!(header.kind, b'x' | b'X') {
+                    announced.read(&file.slice(data).read(0, LONGEST_METADATA)?, start);
                 }
-                (0 | b'0' | b'7' | b'S', Some(first)) => {
-                    let member = file.slice(first..offset.saturating_add(size));
-                    locator.member(|locator| {
-                        locate_sparse(locator, member, offset - first, locate_member)
-                    })?
+                let first = announced.start.unwrap_or(start);
+                announced.start = (offset - first <= LONGEST_METADATA as u64).then_some(first);
+                if announced.start.is_none() {
+                    locator.tar_event(file, TarEvent::Irregular)?;
                 }
-                (b'x' | b'X', _) => {
-                    let records = data.read(0, LONGEST_METADATA)?;
-                    let size = pax_records(&records).find(|(key, _)| key == b"size");
-                    extended_size = size.and_then(|(_, value)| decimal(value));
-                    let is_sparse =
-                        pax_records(&records).any(|(key, _)| key.starts_with(b"GNU.sparse."));
-                    sparse_start = is_sparse.then_some(start);
-                }
-                _ => {}
-            }
-            offset = offset
-                .saturating_add(size.div_ceil(TAR_BLOCK as u64).saturating_mul(TAR_BLOCK as u64));
-            position = if header.describes_next() {
-                Position::WithinMember
+                position = Position::WithinMember;
+            } else if header.kind == b'g' {
+                locator.tar_event(file, TarEvent::Irregular)?;
+                (announced.start, announced.sparse_start, position) =
+                    (None, None, Position::AfterMember);
             } else {
-                Position::AfterMember
-            };
+                let Announced { start: first, sparse_start, role, .. } =
+                    std::mem::take(&mut announced);
+                let member = TarMember { start: first.unwrap_or(start), data, role };
+                let sparse_start = sparse_start.or((header.kind == b'S').then_some(start));
+                locate_one(locator, file, (&header, &member, sparse_start), locate_member)?;
+                position = Position::AfterMember;
+            }
         } else if block == [0; TAR_BLOCK] {
-            position = Position::AfterEnd;
+            (announced, position) = (Announced::default(), Position::AfterEnd);
         } else if matches!(position, Position::AfterMember | Position::WithinMember) {
             locator.remark(format!("the tar header at byte {start} is damaged"));
-            (extended_size, position) = (None, Position::AfterDamage);
+            locator.tar_event(file, TarEvent::Irregular)?;
+            (announced, position) = (Announced::default(), Position::AfterDamage);
         }
-        locator.pass(file, sparse_start.unwrap_or(offset))?;
+        locator.pass(file, announced.start.or(announced.sparse_start).unwrap_or(offset))?;
     }
     // Tar does not miss the closing zeros, so long as the last member is whole.
     let ends_cleanly =
@@ -85,6 +107,27 @@ pub fn locate(locator: &mut Locator, file: View, locate_member: LocateMember) ->
         Position::AfterMember if ends_cleanly => Ok(()),
         _ => Err(truncated("the tar archive ends within a member")),
     }
+}
+
+/// Locates one member. `sparse_start` is where the headers that hold its map start, if it has one.
+fn locate_one(
+    locator: &mut Locator,
+    file: View,
+    (header, member, sparse_start): (&Header, &TarMember, Option<u64>),
+    locate_member: LocateMember,
+) -> Result<()> {
+    let is_file = matches!(header.kind, 0 | b'0' | b'7' | b'S');
+    if let Some(first) = sparse_start.filter(|_| is_file) {
+        locator.tar_event(file, TarEvent::Irregular)?;
+        let (bytes, header_bytes) = (file.slice(first..member.data.end), member.data.start - first);
+        return locator
+            .member(|locator| locate_sparse(locator, bytes, header_bytes, locate_member));
+    }
+    locator.tar_event(file, TarEvent::Start(member))?;
+    if is_file && !(member.role == CopyRole::Copy && locator.is_outermost()) {
+        locator.member(|locator| locate_member(locator, file.slice(member.data.clone())))?;
+    }
+    locator.tar_event(file, TarEvent::End(member))
 }
 
 /// Fills in the holes of a sparse member, if it starts like a file with images, and locates those.

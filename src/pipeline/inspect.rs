@@ -107,7 +107,8 @@ fn walk_blocks(
         info.original_bytes = info.original_bytes.saturating_add(block.length);
         info.pixel_bytes += block.payload_bytes();
         info.correction_bytes += block.sections.corrections.stored.len() as u64;
-        info.literal_bytes += block.sections.literals.stored.len() as u64;
+        let literals = [&block.sections.literals].into_iter().chain(&block.sections.members);
+        info.literal_bytes += literals.map(|section| section.stored.len() as u64).sum::<u64>();
         for (segments, &stamp) in directory.segments().iter().zip(&block.stamps) {
             visit(&directory, segments, &reader.payload(stamp)?)?;
         }

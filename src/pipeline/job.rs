@@ -49,13 +49,21 @@ pub struct Job<'a> {
     pub progress: &'a dyn Fn(u64),
     /// Whether compressing restores each block before it is written, and compares it with the input.
     pub verifies: bool,
+    /// Whether each member of an archive gets blocks of its own, so that it can be read with no other.
+    pub separates_members: bool,
     /// The limits that compressing keeps to.
     pub limits: BlockLimits,
 }
 
 impl<'a> Job<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { options, progress: &|_| (), verifies: false, limits: BlockLimits::OF_FORMAT }
+        Self {
+            options,
+            progress: &|_| (),
+            verifies: false,
+            separates_members: false,
+            limits: BlockLimits::OF_FORMAT,
+        }
     }
 }
 

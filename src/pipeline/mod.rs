@@ -8,7 +8,7 @@
 //! number of groups (`ordered`), much as in pigz. A pool of one thread is left alone, and calls may be
 //! nested in a pool.
 
-#[cfg(all(feature = "cli", not(cse2d_decode_only)))]
+#[cfg(not(cse2d_decode_only))]
 pub mod archive;
 pub mod codec;
 mod decode;
@@ -29,13 +29,13 @@ mod verify;
 pub use crate::convert::{Target, Unwritten};
 #[cfg(not(cse2d_decode_only))]
 pub use crate::locate::{Content, sniff};
-pub use decode::{restore, test};
+pub use decode::restore;
 #[cfg(not(cse2d_decode_only))]
 pub use encode::{compress, compress_located};
 #[cfg(not(cse2d_decode_only))]
 pub use extract::{
     Crop, LiteralPages, Selection, convert, extract, extract_located, literal_pages,
-    located_shapes, restore_under,
+    located_shapes, restore_under, test,
 };
 #[cfg(not(cse2d_decode_only))]
 pub use inspect::{Info, inspect, preamble, walk};

@@ -212,7 +212,7 @@ impl Directory {
             let page = (flags & PAGE != 0).then_some(turn);
             next_page = page.map_or(next_page, |page| page.saturating_add(1));
             let before = directory.images.last().map(|listing| &listing.image);
-            let image = read_image(&mut bytes, before, max_pixels)?;
+            let image = read_image(&mut bytes, before, version, max_pixels)?;
             let (is_repeat, is_literal) = (flags & REPEAT != 0, flags & LITERAL != 0);
             let (keeps_indices, continues) = (flags & KEEPS_INDICES != 0, flags & CONTINUES != 0);
             directory.images.push(Listing {
@@ -254,7 +254,7 @@ impl Directory {
                 }
                 _ => {
                     rest = bytes;
-                    directory.extras.insert(read_extra(&mut rest)?);
+                    directory.extras.insert(read_extra(&mut rest, version)?);
                 }
             }
             bytes = rest;

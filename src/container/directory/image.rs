@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape, Number, Palette};
 use crate::stream::fields::out_of_range;
 use crate::stream::{ByteOrder, Fields, PutFields};
+use crate::version::{Capability, Version};
 
 const NUMBERS: [Number; 3] = [Number::Unsigned, Number::Signed, Number::Float];
 /// The codes of the colour models, but for those of palettes.
@@ -102,10 +103,16 @@ pub fn put_image(Image { shape, appearance }: &Image, before: Option<&Image>, by
     }
 }
 
-pub fn read_image(bytes: &mut &[u8], before: Option<&Image>, max_pixels: u64) -> Result<Image> {
+pub fn read_image(
+    bytes: &mut &[u8],
+    before: Option<&Image>,
+    version: Version,
+    max_pixels: u64,
+) -> Result<Image> {
     let kind = bytes.byte()?;
     let second = match kind & 7 {
-        EXTENDED => bytes.byte()?,
+        EXTENDED if version.has(Capability::RareLayouts) => bytes.byte()?,
+        EXTENDED => return Err(out_of_range()),
         model => model,
     };
     let has = |flag: u8| second & flag != 0;
@@ -189,8 +196,9 @@ pub fn put_extra(extra: Extra, bytes: &mut Vec<u8>) {
     }
 }
 
-pub fn read_extra(bytes: &mut &[u8]) -> Result<Extra> {
-    let code = bytes.within(0..=FIRST_LATER_EXTRA + LATER_EXTRAS.len() - 1)?;
+pub fn read_extra(bytes: &mut &[u8], version: Version) -> Result<Extra> {
+    let later = if version.has(Capability::RareLayouts) { LATER_EXTRAS.len() } else { 0 };
+    let code = bytes.within(0..=FIRST_LATER_EXTRA + later - 1)?;
     Ok(match code.checked_sub(EXTRAS.len()) {
         None => EXTRAS[code],
         Some(0) => Extra::PngChunk(bytes.array()?),

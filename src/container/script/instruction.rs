@@ -33,6 +33,20 @@ pub enum Instruction {
     Table(Table),
     HuffmanTable(Definition),
     Scan(CanvasScan),
+    /// The header of the block's next member, and its data too if they are a copy.
+    Member,
+    /// The zeros that fill a member's last tar block.
+    EndMember,
+}
+
+impl Instruction {
+    /// The canvas that it takes samples or coefficients from.
+    pub fn canvas(self) -> Option<usize> {
+        match self {
+            Self::Rows(Rows { canvas, .. }) | Self::Scan(CanvasScan { canvas, .. }) => Some(canvas),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +93,8 @@ const OPEN: u8 = 1;
 const CLOSE: u8 = 2;
 const PALETTE: u8 = 3;
 const TABLE: u8 = 4;
+const MEMBER: u8 = 5;
+const END_MEMBER: u8 = 6;
 /// Plus the level.
 const PACK: u8 = 8;
 /// Each plus its flags.
@@ -139,6 +155,8 @@ pub fn write_script(instructions: &[Instruction], directory: &Directory) -> Vec<
                 put_step(step, &mut bytes);
             }
             Instruction::Close => bytes.push(CLOSE),
+            Instruction::Member => bytes.push(MEMBER),
+            Instruction::EndMember => bytes.push(END_MEMBER),
             Instruction::Palette { image, layout } => {
                 bytes.put_sizes(&[PALETTE.into(), image]);
                 bytes.put_one_of(layout.entry, &ENTRIES);
@@ -209,6 +227,8 @@ impl<'a> Script<'a> {
             LITERALS => Instruction::Literals(bytes.small()?),
             OPEN => Instruction::Open(read_step(bytes, self.version)?),
             CLOSE => Instruction::Close,
+            MEMBER if self.version.has(Capability::Members) => Instruction::Member,
+            END_MEMBER if self.version.has(Capability::Members) => Instruction::EndMember,
             PALETTE => {
                 let (image, entry) = (bytes.small()?, bytes.one_of(&ENTRIES)?);
                 let level = match bytes.small()? {

@@ -21,6 +21,14 @@ pub struct Member {
     pub pages: Vec<ImageShape>,
 }
 
+impl Member {
+    /// A member of which only the path is known.
+    pub(super) fn named(path: Vec<u8>) -> Self {
+        let (kind, modified) = (MemberKind::Other, SystemTime::UNIX_EPOCH);
+        Self { path, kind, bytes: 0, mode: 0, owner: (0, 0), modified, pages: Vec::new() }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum MemberKind {
     File,
@@ -42,7 +50,13 @@ pub enum Lost<'a> {
 
 /// Receives members one at a time. An error from any of its methods ends the whole run with that error.
 pub trait MemberSink {
-    /// Asked once for every member whose headers are sound, unless it is reported as lost.
+    /// Asked once for every member. If the archive lists its members, all are asked before any is
+    /// restored, to plan what must be decoded. One that it turns down is not heard of again.
+    fn may_want(&mut self, _member: &Member) -> bool {
+        true
+    }
+
+    /// Asked once for every other member when its turn comes, unless it is reported as lost.
     fn wants(&mut self, member: &Member) -> bool;
 
     /// Opens a member that is wanted, of any kind. [`MemberSink::end`] closes it.

@@ -1,14 +1,19 @@
 //! The members of the `.cse` file of a tar archive: their list, and the bytes of those that are wanted.
 //!
-//! A `.cse` file goes in, and each [`Member`] comes out to a [`MemberSink`]. Any tar file will do,
-//! gzipped or not: it is restored as a stream, which `splitter` cuts into members with the help of
-//! `header`. Start at [`restore_members`].
+//! A `.cse` file goes in, and each [`Member`] comes out to a [`MemberSink`]. Start at [`restore_members`].
+//!
+//! The blocks of most archives list their members. The `catalogue` reads those lists, and `indexed` then
+//! restores just the members that are wanted, past any damage, much as tarlz does. Any other tar file, and
+//! any that comes through a pipe, is restored as one stream, which `splitter` cuts into members.
 
+mod catalogue;
 mod header;
+mod indexed;
 mod member;
 mod splitter;
 
 pub use member::{Lost, Member, MemberKind, MemberSink};
+pub(super) use splitter::describe;
 
 use super::decode::restore;
 use super::extract::{Selection, extract_located};
@@ -18,20 +23,40 @@ use crate::convert::{Converter, Target};
 use crate::error::{Error, Result};
 use crate::locate::sniff;
 use crate::stream::{Input, Source, Store, View};
+use catalogue::{Catalogue, Entry};
 use flate2::write::MultiGzDecoder;
 use splitter::Splitter;
 use std::io::{self, Write};
 
 /// Shows `visit` every member, in the archive's order. An error from `visit` ends the call.
 pub fn list(input: Input, job: Job, visit: &mut dyn FnMut(&Member) -> Result<()>) -> Result<()> {
-    restore_members(input, &mut Lister { visit, visited: Ok(()) }, job)
+    let source = Source::new(input)?;
+    let Some(catalogue) = catalogue_of(&source)? else {
+        return split_stream(&source, &mut Lister { visit, visited: Ok(()) }, job);
+    };
+    catalogue.for_each(&mut |_, entry| match entry {
+        Entry::Listed { member, .. } => visit(&member),
+        Entry::Named(_) => Ok(()),
+    })?;
+    catalogue.damage.map_or(Ok(()), Err)
 }
 
 /// Gives `sink` the members that it wants, in the archive's order, and tells it of those that are lost.
 /// If anything was damaged, the call fails, but only after all that can be restored has been.
 pub fn restore_members(input: Input, sink: &mut dyn MemberSink, job: Job) -> Result<()> {
     let source = Source::new(input)?;
-    let preamble = container::open(View::of(&source), u64::MAX)?.preamble();
+    match catalogue_of(&source)? {
+        Some(catalogue) => indexed::restore_listed(catalogue, sink, job),
+        None => split_stream(&source, sink, job),
+    }
+}
+
+fn catalogue_of<'a>(source: &'a Source) -> Result<Option<Catalogue<'a>>> {
+    if source.known_length().is_some() { Catalogue::read(View::of(source)) } else { Ok(None) }
+}
+
+fn split_stream(source: &Source, sink: &mut dyn MemberSink, job: Job) -> Result<()> {
+    let preamble = container::open(View::of(source), u64::MAX)?.preamble();
     if preamble.format != Format::Tar {
         return Err(Error::unsupported("holds one file and no archive; decompress restores it"));
     }

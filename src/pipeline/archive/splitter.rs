@@ -1,5 +1,6 @@
 //! Cuts a tar stream into its members as it is written, and keeps no more of it than one header.
 
+use super::Lister;
 use super::header::{self, BLOCK, Overrides, decimal};
 use super::member::{Lost, Member, MemberSink};
 use crate::error::{Error, Result};
@@ -237,7 +238,7 @@ impl<'a> Splitter<'a> {
             return Ok(());
         };
         self.trailing = trailing.saturating_add(padding(stored));
-        let is_wanted = self.sink.wants(&member);
+        let is_wanted = self.sink.may_want(&member) && self.sink.wants(&member);
         if is_wanted {
             self.sink.begin(&member)?;
         }
@@ -266,6 +267,17 @@ impl<'a> Splitter<'a> {
         }
         Ok(())
     }
+}
+
+/// The member that some headers describe, if they are all the headers of just one.
+pub fn describe(headers: &[u8]) -> Option<Member> {
+    let mut members = Vec::new();
+    let mut note = |member: &Member| {
+        members.push(member.clone());
+        Ok(())
+    };
+    Splitter::new(&mut Lister { visit: &mut note, visited: Ok(()) }).write_all(headers).ok()?;
+    members.pop().filter(|_| members.is_empty())
 }
 
 /// The bytes that fill the last block of so much data.

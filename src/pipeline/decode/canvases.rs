@@ -17,8 +17,8 @@ const MOST_USES: u64 = 8;
 
 #[derive(Default)]
 struct Canvas {
-    /// Each with the rows of the canvas that it holds.
-    segments: VecDeque<(Range<usize>, Contents)>,
+    /// The rows of the canvas that each holds, and its contents unless its group was passed over.
+    segments: VecDeque<(Range<usize>, Option<Contents>)>,
     rows_fetched: usize,
     /// The number of the last instruction that takes rows from it.
     last_use: Option<usize>,
@@ -85,7 +85,7 @@ impl Canvases {
         canvas: usize,
         row: usize,
         supply: &mut Supply,
-    ) -> Result<&(Range<usize>, Contents)> {
+    ) -> Result<(&Range<usize>, &Contents)> {
         while self.0[canvas].rows_fetched <= row {
             for (segment, contents) in supply.next_group()? {
                 let own = &mut self.0[segment.canvas];
@@ -95,13 +95,17 @@ impl Canvases {
             }
         }
         let segments = &self.0[canvas].segments;
-        Ok(&segments[segments.partition_point(|(rows, _)| rows.end <= row)])
+        let (rows, contents) = &segments[segments.partition_point(|(rows, _)| rows.end <= row)];
+        Ok((
+            rows,
+            contents.as_ref().ok_or_else(|| Error::damaged("a group of its pixels is damaged"))?,
+        ))
     }
 
     /// Says that an instruction is done with the rows of a canvas above `row`.
     pub fn passed(&mut self, canvas: usize, row: usize, instruction: usize) {
         let canvas = &mut self.0[canvas];
-        let is_above = |(rows, _): &(Range<usize>, Contents)| rows.end <= row;
+        let is_above = |(rows, _): &(Range<usize>, _)| rows.end <= row;
         while canvas.last_use == Some(instruction) && canvas.segments.front().is_some_and(is_above)
         {
             canvas.segments.pop_front();

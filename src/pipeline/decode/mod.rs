@@ -1,31 +1,30 @@
 //! A `.cse` file in, its original out. All of this is the format, and none of it knows a file type.
 //!
-//! `restore` runs each block's script like a small interpreter, and is the place to start. The script
+//! `restore` goes through the blocks, and is the place to start. The `interpreter` runs each script. The script
 //! takes rows from `canvases`, whose groups `supply` decodes ahead on the thread pool, and passes them
 //! through the open `steps`, which pack them into the original's bytes.
 
 mod canvases;
+mod interpreter;
 mod restore;
 mod steps;
 mod supply;
 pub mod version1;
 
+pub(super) use interpreter::{Interpreter, SectionContents};
 pub(super) use restore::{Restorer, check_header, restore_blocks};
+pub(super) use steps::Steps;
+pub(super) use supply::{BlockSource, Supply, decode_item};
 
 use super::job::{Job, Summary};
 use crate::container::{self, Opened};
 use crate::error::Result;
 use crate::stream::Input;
-use std::io::{self, Write};
+use std::io::Write;
 
 pub fn restore(input: Input, output: &mut dyn Write, job: Job) -> Result<Summary> {
     input.read_through(|input| match container::open(input, job.options.max_pixels)? {
         Opened::First(mut reader) => version1::restore(&mut reader, output, job, |_| Ok(())),
         Opened::Current(reader) => restore_blocks(reader, output, job),
     })
-}
-
-/// Restores a file without keeping it, so that what passes also decompresses.
-pub fn test(input: Input, job: Job) -> Result<Summary> {
-    restore(input, &mut io::sink(), job)
 }

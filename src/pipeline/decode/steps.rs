@@ -1,9 +1,10 @@
 //! The open steps, with the bytes that wait in each, and the output behind them.
 
 use crate::container::limits::{BlockLimits, OPEN_STEPS};
+use crate::container::members::{MEMBER_ALIGNMENT, MemberData, MemberRecord};
 use crate::error::{Error, Result};
 use crate::packing::{Packer, Step};
-use crate::stream::Output;
+use crate::stream::{CHUNK, Output, Spool, View};
 
 struct OpenStep {
     packer: Box<dyn Packer>,
@@ -19,11 +20,44 @@ pub struct Steps<'a> {
     pub limits: BlockLimits,
     /// Outermost first.
     open: Vec<OpenStep>,
+    /// The length of the output when the last member of an archive started.
+    member_start: u64,
+    kept: Kept,
+}
+
+/// The data of the last member that has copies.
+#[derive(Default)]
+struct Kept {
+    bytes: Spool,
+    /// How many of the next bytes of the output belong to them.
+    missing: u64,
+}
+
+impl Kept {
+    /// Lets `append` give bytes to the output, and keeps those that are missing.
+    fn tap(&mut self, output: &mut Output, append: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
+        let mut pushed = Ok(());
+        output.put_with(|bytes| {
+            let start = bytes.len();
+            append(bytes);
+            let count = self.missing.min((bytes.len() - start) as u64);
+            self.missing -= count;
+            pushed = self.bytes.push(&bytes[start..][..count as usize]);
+        })?;
+        pushed
+    }
 }
 
 impl<'a> Steps<'a> {
     pub fn new(output: Output<'a>) -> Self {
-        Self { output, end: 0, limits: BlockLimits::OF_FORMAT, open: Vec::new() }
+        Self {
+            output,
+            end: 0,
+            limits: BlockLimits::OF_FORMAT,
+            open: Vec::new(),
+            member_start: 0,
+            kept: Kept::default(),
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -47,19 +81,48 @@ impl<'a> Steps<'a> {
         closed.map(drop).ok_or_else(|| Error::damaged("a step is closed out of turn"))
     }
 
+    /// Gives a member's header, and its data too if they are a copy.
+    pub fn start_member(&mut self, record: &MemberRecord) -> Result<()> {
+        self.check_outside_steps()?;
+        (self.member_start, self.kept.missing) = (self.output.length(), 0);
+        self.put(&record.header)?;
+        match record.data {
+            MemberData::Own => {}
+            MemberData::Kept(missing) => self.kept = Kept { bytes: Spool::default(), missing },
+            MemberData::Copy => {
+                for offset in (0..self.kept.bytes.length()).step_by(CHUNK) {
+                    self.put(&View::of(&self.kept.bytes).read(offset, CHUNK)?)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn end_member(&mut self) -> Result<()> {
+        self.check_outside_steps()?;
+        let padding = self.member_start.wrapping_sub(self.output.length()) % MEMBER_ALIGNMENT;
+        self.put(&[0; MEMBER_ALIGNMENT as usize][..padding as usize])
+    }
+
+    fn check_outside_steps(&self) -> Result<()> {
+        if self.open.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::damaged("a member starts or ends within a step"))
+        }
+    }
+
     /// Lets `append` give bytes to the innermost step, or to the output.
     pub fn put_with(&mut self, append: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
         match self.open.last_mut() {
             Some(step) => append(&mut step.bytes),
-            None => self.output.put_with(append)?,
+            None => self.kept.tap(&mut self.output, append)?,
         }
         self.check_lengths()
     }
 
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        bytes
-            .chunks(crate::stream::CHUNK)
-            .try_for_each(|chunk| self.put_with(|all| all.extend_from_slice(chunk)))
+        bytes.chunks(CHUNK).try_for_each(|chunk| self.put_with(|all| all.extend_from_slice(chunk)))
     }
 
     pub fn pack(&mut self, level: usize, length: usize, corrections: &[u8]) -> Result<()> {
@@ -73,7 +136,7 @@ impl<'a> Steps<'a> {
             |packed: &mut Vec<u8>| outcome = step.packer.pack(plain, corrections, packed);
         match outer.last_mut() {
             Some(next) => pack(&mut next.bytes),
-            None => self.output.put_with(pack)?,
+            None => self.kept.tap(&mut self.output, pack)?,
         }
         outcome?;
         step.taken += length;

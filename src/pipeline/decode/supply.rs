@@ -5,48 +5,85 @@ use crate::container::{Block, Preamble, Reader, Stamp};
 use crate::error::{Error, Result};
 use crate::pipeline::codec::{self, Contents};
 use crate::pipeline::ordered::InOrder;
+use crate::stream::CHUNK;
+use crate::version::Version;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+/// Gives blocks, and after each the payloads of its groups.
+pub trait BlockSource {
+    fn next_block(&mut self) -> Result<Option<(Block, Directory)>>;
+
+    /// None for a group that is passed over. A script that takes rows from it then fails.
+    fn next_payload(&mut self, stamp: Stamp) -> Result<Option<Vec<u8>>>;
+
+    /// The offset in the `.cse` file up to which it has read.
+    fn position(&self) -> u64;
+
+    fn preamble(&self) -> Preamble;
+}
+
+impl BlockSource for Reader<'_> {
+    fn next_block(&mut self) -> Result<Option<(Block, Directory)>> {
+        Reader::next_block(self)
+    }
+
+    fn next_payload(&mut self, stamp: Stamp) -> Result<Option<Vec<u8>>> {
+        self.payload(stamp).map(Some)
+    }
+
+    fn position(&self) -> u64 {
+        Reader::position(self)
+    }
+
+    fn preamble(&self) -> Preamble {
+        self.preamble
+    }
+}
+
+/// A block's header or a group, with the offset in the `.cse` file at which it ends.
 pub enum Item<Group> {
-    /// With the offset in the `.cse` file at which its header ends.
     Block(Box<Block>, Arc<Directory>, u64),
-    /// With the offset in the `.cse` file at which its payload ends.
-    Group(Vec<Segment>, Group, u64),
+    Group(Vec<Segment>, Option<Group>, u64),
 }
 
 pub type Coded = Item<(Arc<Directory>, Vec<u8>)>;
 pub type Decoded = Item<Vec<Contents>>;
 
-pub fn work(item: Coded, preamble: Preamble) -> Result<Decoded> {
+/// The pool's work. With `passes_over_damage`, a group that does not decode is no error of its own.
+pub fn decode_item(item: Coded, preamble: Preamble, passes_over_damage: bool) -> Result<Decoded> {
     Ok(match item {
         Item::Block(block, directory, end) => Item::Block(block, directory, end),
-        Item::Group(segments, (directory, payload), end) => {
-            let contents = codec::decode_contents(&directory, &segments, &payload, preamble)?;
-            Item::Group(segments, contents, end)
+        Item::Group(segments, coded, end) => {
+            let decode = |(directory, payload): (Arc<Directory>, Vec<u8>)| {
+                codec::decode_contents(&directory, &segments, &payload, preamble)
+            };
+            let contents =
+                coded.map(decode).filter(|contents| contents.is_ok() || !passes_over_damage);
+            Item::Group(segments, contents.transpose()?, end)
         }
     })
 }
 
-pub struct Supply<'a, 'b> {
-    pub reader: Reader<'b>,
+pub struct Supply<'a> {
+    source: &'a mut dyn BlockSource,
     queue: InOrder<'a, Coded, Decoded>,
-    /// Of the block that is being read.
+    /// The directory of the block that is being read, and its groups that are not read yet.
     directory: Arc<Directory>,
     unread: VecDeque<(Vec<Segment>, Stamp)>,
     progress: &'a dyn Fn(u64),
     reported: u64,
 }
 
-impl<'a, 'b> Supply<'a, 'b> {
+impl<'a> Supply<'a> {
     pub fn new(
-        reader: Reader<'b>,
+        source: &'a mut dyn BlockSource,
         queue: InOrder<'a, Coded, Decoded>,
         progress: &'a dyn Fn(u64),
     ) -> Self {
-        let reported = reader.position().saturating_sub(Preamble::LENGTH as u64);
+        let reported = source.position().saturating_sub(Preamble::LENGTH as u64);
         Self {
-            reader,
+            source,
             queue,
             directory: Arc::default(),
             unread: VecDeque::new(),
@@ -55,55 +92,60 @@ impl<'a, 'b> Supply<'a, 'b> {
         }
     }
 
+    pub fn version(&self) -> Version {
+        self.source.preamble().version
+    }
+
     /// Passes over the groups that no one has asked for.
     pub fn next_block(&mut self) -> Result<Option<(Box<Block>, Arc<Directory>)>> {
         loop {
             match self.next()? {
                 Some(Item::Group(..)) => {}
                 Some(Item::Block(block, directory, _)) => return Ok(Some((block, directory))),
-                None => {
-                    self.report(self.reader.position());
-                    return Ok(None);
-                }
+                None => return Ok(None),
             }
         }
     }
 
-    pub fn next_group(&mut self) -> Result<impl Iterator<Item = (Segment, Contents)> + use<>> {
-        match self.next()? {
-            Some(Item::Group(segments, contents, _)) => Ok(segments.into_iter().zip(contents)),
-            _ => Err(Error::damaged("a script takes rows that are gone")),
-        }
+    /// Each segment of the next group, with its contents unless the group was passed over.
+    pub fn next_group(
+        &mut self,
+    ) -> Result<impl Iterator<Item = (Segment, Option<Contents>)> + use<>> {
+        let Some(Item::Group(segments, contents, _)) = self.next()? else {
+            return Err(Error::damaged("a script takes rows that are gone"));
+        };
+        let mut contents = contents.into_iter().flatten();
+        Ok(segments.into_iter().map(move |segment| (segment, contents.next())))
     }
 
     fn next(&mut self) -> Result<Option<Decoded>> {
         let item = self.queue.next(|| {
             if let Some((segments, stamp)) = self.unread.pop_front() {
-                let weight = segments.iter().map(|segment| segment.region.samples() as usize).sum();
-                let coded = (self.directory.clone(), self.reader.payload(stamp)?);
-                return Ok(Some((Item::Group(segments, coded, self.reader.position()), weight)));
+                let coded = self
+                    .source
+                    .next_payload(stamp)?
+                    .map(|payload| (self.directory.clone(), payload));
+                let samples =
+                    segments.iter().map(|segment| segment.region.samples() as usize).sum();
+                let weight = if coded.is_some() { samples } else { 0 };
+                return Ok(Some((Item::Group(segments, coded, self.source.position()), weight)));
             }
-            let start = self.reader.position();
-            let Some((block, directory)) = self.reader.next_block()? else { return Ok(None) };
+            let Some((block, directory)) = self.source.next_block()? else { return Ok(None) };
             self.unread =
                 directory.segments().into_iter().zip(block.stamps.iter().copied()).collect();
             self.directory = Arc::new(directory);
             // A directory takes far more room in memory than in a file.
-            let bytes = (self.reader.position() - start) as usize
+            let bytes = block.sections.stored_bytes()
                 + 8 * block.sections.directory.unpacked_length.unwrap_or(0);
-            let weight = if bytes < crate::stream::CHUNK { 0 } else { bytes };
+            let weight = if bytes < CHUNK { 0 } else { bytes };
             Ok(Some((
-                Item::Block(Box::new(block), self.directory.clone(), self.reader.position()),
+                Item::Block(Box::new(block), self.directory.clone(), self.source.position()),
                 weight,
             )))
         })?;
         if let Some(Item::Block(.., end) | Item::Group(.., end)) = item {
-            self.report(end);
+            (self.progress)(end.saturating_sub(std::mem::replace(&mut self.reported, end)));
         }
         Ok(item)
-    }
-
-    fn report(&mut self, position: u64) {
-        (self.progress)(position - std::mem::replace(&mut self.reported, position));
     }
 }

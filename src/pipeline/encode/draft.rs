@@ -4,6 +4,7 @@
 use super::canvases::{Canvases, Filling};
 use super::cells::{Cells, within};
 use super::indices::prefers_own_order;
+use super::members::{Boundary, Members};
 use super::mosaic::{Mosaic, Picture};
 use super::outlet::{Outlet, Sealed};
 use super::scans::{CodedScan, ScanMemory};
@@ -11,6 +12,7 @@ use super::script::ScriptBuilder;
 use super::segments::{self, OpenGroup};
 use crate::container::directory::{Canvas, Directory, Listing};
 use crate::container::limits::BlockLimits;
+use crate::container::members::{MemberList, MemberRecord};
 use crate::container::script::Rows;
 use crate::error::Result;
 use crate::models::dct;
@@ -29,6 +31,9 @@ const PENDING_SAMPLE_BYTES: u64 = 160 << 20;
 /// No instruction, listing without its palette, or canvas takes more.
 const LONGEST_ENTRY: usize = 64;
 const MOST_EXTRAS: usize = 64;
+/// The members in a block of an archive. Damage to the block's sections loses them all, while a new
+/// block costs what LZMA had learnt of their headers.
+const BLOCK_MEMBERS: usize = 512;
 
 /// An image whose parts are being coded.
 pub struct Subject {
@@ -55,6 +60,9 @@ pub struct Draft<'a> {
     pub limits: BlockLimits,
     pub scans: ScanMemory,
     sealed: usize,
+    block_members: usize,
+    /// The path of every member so far, for the index.
+    names: Vec<Vec<u8>>,
     outlet: Outlet<'a>,
     directory: Directory,
     directory_bytes: usize,
@@ -70,14 +78,21 @@ pub struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(outlet: Outlet<'a>, Job { options, limits, .. }: Job<'a>) -> Self {
-        let (script, directory, listed, over, begun, canvases) = Default::default();
+    pub fn new(
+        outlet: Outlet<'a>,
+        Job { options, limits, separates_members, .. }: Job<'a>,
+        is_archive: bool,
+    ) -> Self {
+        let script = ScriptBuilder::at(0, is_archive.then(Members::default));
+        let (directory, listed, over, begun, canvases) = Default::default();
         Self {
             script,
             options,
             limits,
             scans: ScanMemory::default(),
             sealed: 0,
+            block_members: if separates_members { 1 } else { BLOCK_MEMBERS },
+            names: Vec::new(),
             outlet,
             directory,
             directory_bytes: 0,
@@ -110,6 +125,7 @@ impl<'a> Draft<'a> {
             || block.instructions.len() * LONGEST_ENTRY >= limits.script_bytes / share
             || self.directory_bytes >= limits.directory_bytes / share
             || entries >= limits.entries / share
+            || block.members.as_ref().is_some_and(|members| members.header_bytes >= limits.member_bytes / share)
     }
 
     /// Packs the pieces whose plain bytes are all in the script. Call it after bytes are added.
@@ -121,6 +137,31 @@ impl<'a> Draft<'a> {
             }
             self.script.pack(level);
         }
+        Ok(())
+    }
+
+    /// Starts a member of an archive, in a new block if this one is nearly large enough. A block that ends
+    /// between two members can be read without the next. `length` is that of the bytes that the record gives.
+    pub fn start_member(&mut self, record: MemberRecord, length: u64, path: Vec<u8>) -> Result<()> {
+        let count = self.script.block.members.as_ref().map_or(0, |members| members.count);
+        if count >= self.block_members
+            || self.sample_bytes >= self.limits.sample_bytes / 6
+            || self.fills(4)
+        {
+            self.seal(false)?;
+        }
+        self.script.boundary(Boundary::Start { offset: self.script.position, length, record });
+        self.names.push(path);
+        Ok(())
+    }
+
+    /// Makes the rest of an archive plain blocks. A reader then finds its members by restoring all of it.
+    pub fn stop_listing_members(&mut self) -> Result<()> {
+        if self.script.block.members.as_ref().is_some_and(|members| !members.boundaries.is_empty())
+        {
+            self.seal(false)?;
+        }
+        (self.script.block.members, self.names) = (None, Vec::new());
         Ok(())
     }
 
@@ -404,7 +445,8 @@ impl<'a> Draft<'a> {
         (self.scans, self.sealed) = (ScanMemory::default(), self.sealed + 1);
         self.outlet.block(Sealed {
             directory: std::mem::take(&mut self.directory),
-            written: std::mem::take(&mut self.script.block),
+            written: self.script.take_block(),
+            index: None,
             end: self.script.position,
             ends_in_step: self.script.open_steps() > 0,
             is_last,
@@ -412,7 +454,34 @@ impl<'a> Draft<'a> {
     }
 
     pub fn finish(mut self) -> Result<Summary> {
-        self.seal(true)?;
+        self.seal(self.names.is_empty())?;
+        // The index, in as many blocks as its names need.
+        let mut index = MemberList::default();
+        let (count, mut bytes) = (self.names.len(), 0);
+        for (name, so_far) in self.names.into_iter().zip(1..) {
+            bytes += name.len();
+            index.names.push(name);
+            if so_far == count
+                || bytes >= self.limits.member_bytes / 4
+                || index.names.len() == self.limits.entries
+            {
+                let full = std::mem::replace(
+                    &mut index,
+                    MemberList { first: so_far, ..MemberList::default() },
+                );
+                let (directory, written, end) =
+                    (Directory::default(), self.script.take_block(), self.script.position);
+                self.outlet.block(Sealed {
+                    directory,
+                    written,
+                    index: Some(full),
+                    end,
+                    ends_in_step: false,
+                    is_last: so_far == count,
+                })?;
+                bytes = 0;
+            }
+        }
         self.outlet.finish()
     }
 }

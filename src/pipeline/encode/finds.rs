@@ -13,6 +13,7 @@ use crate::packing::{LONGEST_ROW, Step, Unfit};
 use crate::picture::{ColourModel, Extra};
 use crate::pipeline::unpacking::PackedStream;
 use crate::stream::View;
+use crate::tar_member::TarEvent;
 
 /// Something that starts at a known place. An image goes by its place among the finds.
 enum Item<'a> {
@@ -140,6 +141,10 @@ impl Finder for Walker<'_, '_> {
 
     fn pass(&mut self, file: View, offset: u64) -> Result<()> {
         self.literals_to(file.in_store(offset)).map(drop)
+    }
+
+    fn tar_event(&mut self, file: View, event: TarEvent) -> Result<()> {
+        self.take_tar_event(file, event)
     }
 
     fn note(&mut self, extra: Extra) {

@@ -18,12 +18,14 @@ pub struct Framed {
     /// The header and the payloads of the latest block.
     latest: Vec<Vec<u8>>,
     is_readable: bool,
+    /// Whether the latest block lists members.
+    pub lists_members: bool,
 }
 
 impl Framed {
     pub fn new(preamble: Preamble, limits: BlockLimits, offset: u64) -> Self {
         let (earlier, latest) = Default::default();
-        Self { preamble, limits, offset, earlier, latest, is_readable: true }
+        Self { preamble, limits, offset, earlier, latest, is_readable: true, lists_members: false }
     }
 
     /// No blocks, at the same place in the file.
@@ -41,6 +43,7 @@ impl Framed {
         let offset = self.offset + self.length();
         let header = block.to_bytes(self.preamble, offset);
         self.is_readable &= self.open(&header[..], offset).and_then(check_header).is_ok();
+        self.lists_members = block.sections.members.is_some();
         self.latest = std::iter::once(header).chain(payloads).collect();
         Ok(())
     }

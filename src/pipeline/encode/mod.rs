@@ -16,6 +16,7 @@ mod finds;
 mod framed;
 mod indices;
 mod jpeg;
+mod members;
 mod meter;
 mod mosaic;
 mod outlet;
@@ -76,7 +77,11 @@ pub fn compress_located(
             let verifier = comparison.as_mut().map(|comparison| Restorer::new(comparison));
             let forget = |offset| source.forget(offset);
             let writer = Writer::new(output, preamble, (file, &forget), verifier, (job, &meter));
-            let mut shared = Shared::new(Draft::new(Outlet::new(queue, writer, file, &meter), job));
+            let mut shared = Shared::new(Draft::new(
+                Outlet::new(queue, writer, file, &meter),
+                job,
+                format == Format::Tar && !is_gzipped,
+            ));
             let mut walker = Walker::new(&mut shared, file);
             let mut locator = Locator::new(&mut walker, options.max_pixels, options.all);
             locate(&mut locator, file).or_else(|error| locator.fault(error))?;

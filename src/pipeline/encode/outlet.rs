@@ -1,13 +1,15 @@
 //! Has groups coded and sections compressed on the thread pool, and hands each block to the writer
 //! once all its parts are back.
 
+use super::members::Boundary;
 use super::meter::Meter;
 use super::script::Written;
 use super::segments::OpenGroup;
 use super::squeeze::squeeze;
 use super::writer::{Finished, Writer};
 use crate::container::directory::Directory;
-use crate::container::script::{Instruction, write_script};
+use crate::container::members::MemberList;
+use crate::container::script::Instruction;
 use crate::container::{Block, Sections, Stamp};
 use crate::error::Result;
 use crate::models::Effort;
@@ -20,6 +22,8 @@ use crc32fast::Hasher;
 pub struct Sealed {
     pub directory: Directory,
     pub written: Written,
+    /// If it is a block of an archive's index, the names that it holds.
+    pub index: Option<MemberList>,
     /// Where the bytes that it gives end in the original.
     pub end: u64,
     pub ends_in_step: bool,
@@ -48,12 +52,12 @@ pub fn work(task: Task, options: &Options) -> Done {
             let is_vast_scan =
                 written.scan_literals > (16 * CHUNK).max(written.literals.len() / 10 * 9);
             let literal_effort = if is_vast_scan { Effort::Fast } else { effort };
-            let sections = Sections {
-                directory: squeeze(sealed.directory.to_bytes(), effort),
-                script: squeeze(write_script(&written.instructions, &sealed.directory), effort),
-                corrections: squeeze(std::mem::take(&mut written.corrections), effort),
-                literals: squeeze(std::mem::take(&mut written.literals), literal_effort),
-            };
+            let mut sections = written.take_sections(&sealed.directory, effort, |literals| {
+                squeeze(literals, literal_effort)
+            });
+            if let Some(index) = sealed.index.take() {
+                sections.members = Some(squeeze(index.to_bytes(), effort));
+            }
             Done::Block(Box::new((*sealed, sections)))
         }
     }
@@ -70,6 +74,8 @@ pub struct Outlet<'a> {
     /// Where the last sealed block ends in the original, and the checksum of all bytes before.
     summed: u64,
     checksum: Hasher,
+    /// The checksum so far of an archive's member that is open there.
+    member_checksum: Option<Hasher>,
 }
 
 impl<'a> Outlet<'a> {
@@ -80,7 +86,17 @@ impl<'a> Outlet<'a> {
         meter: &'a Meter<'a>,
     ) -> Self {
         let (payloads, checksum) = Default::default();
-        Self { writer, queue, file, meter, payloads, start: 0, summed: 0, checksum }
+        Self {
+            writer,
+            queue,
+            file,
+            meter,
+            payloads,
+            start: 0,
+            summed: 0,
+            checksum,
+            member_checksum: None,
+        }
     }
 
     pub fn group(&mut self, group: OpenGroup, position: u64) -> Result<()> {
@@ -88,8 +104,19 @@ impl<'a> Outlet<'a> {
         self.push(Task::Group { group, position }, weight)
     }
 
-    pub fn block(&mut self, sealed: Sealed) -> Result<()> {
+    pub fn block(&mut self, mut sealed: Sealed) -> Result<()> {
         // The checksum is summed now, while the pool is busy with the block's groups.
+        for boundary in
+            sealed.written.members.iter_mut().flat_map(|members| &mut members.boundaries)
+        {
+            self.sum_up_to(boundary.offset())?;
+            match boundary {
+                Boundary::Start { .. } => self.member_checksum = Some(Hasher::new()),
+                Boundary::End { checksum, .. } => {
+                    *checksum = self.member_checksum.take().unwrap_or_default().finalize()
+                }
+            }
+        }
         self.sum_up_to(sealed.end)?;
         let bytes = sealed.written.literals.len() + sealed.written.corrections.len();
         self.push(Task::Block(Box::new(sealed)), if bytes < CHUNK { 0 } else { 4 * bytes })
@@ -105,6 +132,7 @@ impl<'a> Outlet<'a> {
         for offset in (0..end - self.summed).step_by(4 * CHUNK) {
             stretch.read_into(offset, 4 * CHUNK, &mut bytes)?;
             self.checksum.update(&bytes);
+            self.member_checksum.iter_mut().for_each(|checksum| checksum.update(&bytes));
         }
         self.summed = end;
         Ok(())
@@ -144,12 +172,19 @@ impl<'a> Outlet<'a> {
             checksum: sealed.is_last.then(|| self.checksum.clone().finalize()),
         };
         let is_span = |instruction: &Instruction| {
-            !matches!(instruction, Instruction::Literals(_) | Instruction::HuffmanTable(_))
+            !matches!(
+                instruction,
+                Instruction::Literals(_)
+                    | Instruction::HuffmanTable(_)
+                    | Instruction::Member
+                    | Instruction::EndMember
+            )
         };
         self.writer.take(Finished {
             block,
             payloads,
             directory: &sealed.directory,
+            members: sealed.written.members.as_ref(),
             has_spans: sealed.written.instructions.iter().any(is_span),
             ends_in_step: sealed.ends_in_step,
             most_waiting: sealed.written.most_waiting,

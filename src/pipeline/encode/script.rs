@@ -1,7 +1,13 @@
 //! Builds a block's script, and follows what a decoder will do with it: a piece is packed as soon
 //! as all its plain bytes are there, so the bytes that a block gives are known exactly.
 
-use crate::container::script::{Instruction, Rows};
+use super::members::{Boundary, Members};
+use super::squeeze::squeeze;
+use crate::container::directory::Directory;
+use crate::container::members::MEMBER_ALIGNMENT;
+use crate::container::script::{Instruction, Rows, write_script};
+use crate::container::{Section, Sections};
+use crate::models::Effort;
 use crate::packing::Step;
 use crate::picture::Region;
 use crate::pipeline::unpacking::PendingPieces;
@@ -13,14 +19,39 @@ pub struct Written {
     pub instructions: Vec<Instruction>,
     pub corrections: Vec<u8>,
     pub literals: Vec<u8>,
-    /// How many of those are JPEG scans that could not be read.
+    /// None unless the block is of an archive whose members are listed.
+    pub members: Option<Members>,
+    /// How many of the literals are JPEG scans that could not be read.
     pub scan_literals: usize,
     /// The most bytes that waited in all open steps at once.
     pub most_waiting: usize,
-    /// The extent in the original of each outermost step that was opened and closed in this block.
+    /// The extent of each outermost step that was opened and closed in this block.
     pub spans: Vec<Range<u64>>,
-    /// Where the outermost open step starts in the original, if it was opened in this block.
+    /// Where the outermost open step starts, if it was opened in this block.
     span_start: Option<u64>,
+    /// What spans count from: 0, or the data of the last member that starts in this block.
+    origin: u64,
+}
+
+impl Written {
+    /// Compresses the block's sections. The corrections and the literals are moved out.
+    pub fn take_sections(
+        &mut self,
+        directory: &Directory,
+        effort: Effort,
+        squeeze_literals: impl FnOnce(Vec<u8>) -> Section,
+    ) -> Sections {
+        Sections {
+            directory: squeeze(directory.to_bytes(), effort),
+            members: self
+                .members
+                .as_ref()
+                .map(|members| squeeze(members.to_list().to_bytes(), effort)),
+            script: squeeze(write_script(&self.instructions, directory), effort),
+            corrections: squeeze(std::mem::take(&mut self.corrections), effort),
+            literals: squeeze_literals(std::mem::take(&mut self.literals)),
+        }
+    }
 }
 
 struct OpenStep {
@@ -40,6 +71,34 @@ pub struct ScriptBuilder {
 }
 
 impl ScriptBuilder {
+    /// A script that starts at an offset of the original.
+    pub fn at(position: u64, members: Option<Members>) -> Self {
+        Self { block: Written { members, ..Written::default() }, position, ..Self::default() }
+    }
+
+    /// Ends the block, and starts the next.
+    pub fn take_block(&mut self) -> Written {
+        let members = self.block.members.as_ref().map(Members::successor);
+        std::mem::replace(&mut self.block, Written { members, ..Written::default() })
+    }
+
+    /// Starts or ends a member at the position.
+    pub fn boundary(&mut self, boundary: Boundary) {
+        match &boundary {
+            Boundary::Start { length, record, .. } => {
+                self.block.instructions.push(Instruction::Member);
+                (self.block.origin, self.block.spans) =
+                    (self.position + record.header.len() as u64, Vec::new());
+                self.position += length;
+            }
+            Boundary::End { .. } => {
+                self.block.instructions.push(Instruction::EndMember);
+                self.position = self.position.next_multiple_of(MEMBER_ALIGNMENT);
+            }
+        }
+        self.block.members.get_or_insert_default().push(boundary);
+    }
+
     pub fn open_steps(&self) -> usize {
         self.steps.len()
     }
@@ -73,7 +132,7 @@ impl ScriptBuilder {
 
     pub fn open(&mut self, step: Step, pieces: PendingPieces) {
         if self.steps.is_empty() {
-            self.block.span_start = Some(self.position);
+            self.block.span_start = Some(self.position - self.block.origin);
         }
         self.block.instructions.push(Instruction::Open(step));
         self.steps.push(OpenStep { pieces, waiting: 0 });
@@ -84,7 +143,7 @@ impl ScriptBuilder {
         self.steps.pop();
         self.block.instructions.push(Instruction::Close);
         if let Some(start) = self.block.span_start.take_if(|_| self.steps.is_empty()) {
-            self.block.spans.push(start..self.position);
+            self.block.spans.push(start..self.position - self.block.origin);
         }
     }
 

@@ -2,15 +2,20 @@
 //! They are why no file grows by more than its framing.
 
 use super::framed::Framed;
+use super::members::{Boundary, Members};
+use super::script::ScriptBuilder;
 use super::squeeze::{estimate, squeeze, squeeze_anyway};
 use crate::container::directory::{Directory, Listing, UnlistedPages};
 use crate::container::limits::BlockLimits;
-use crate::container::{Block, Format, Section, Sections};
-use crate::error::Result;
+use crate::container::{Block, Format, Section};
+use crate::error::{Error, Result};
 use crate::models::Effort;
-use crate::picture::{ColourModel, Image};
+use crate::picture::{Appearance, ColourModel, Image};
 use crate::stream::{CHUNK, View};
 use std::collections::BTreeMap;
+use std::io::ErrorKind;
+
+type Squeeze = fn(Vec<u8>, Effort) -> Section;
 
 /// The pages of the blocks that stand-ins may replace. The stand-ins list them as literal, so that
 /// `info` still knows their shapes and a conversion knows to look for them in the restored bytes.
@@ -30,7 +35,15 @@ impl ReplacedPages {
                 self.totals.pixels = self.totals.pixels.saturating_add(shape.pixels());
             }
             if self.listings.len() <= limits.entries {
-                let image = Image { shape, appearance: ColourModel::Other.into() };
+                let Appearance { document_page, is_auxiliary, .. } = listing.image.appearance;
+                let image = Image {
+                    shape,
+                    appearance: Appearance {
+                        document_page,
+                        is_auxiliary,
+                        ..ColourModel::Other.into()
+                    },
+                };
                 let bare = Listing {
                     image,
                     is_literal: true,
@@ -51,6 +64,8 @@ pub struct Stretch<'a> {
     pub start: u64,
     pub length: u64,
     pub pages: &'a ReplacedPages,
+    /// In an archive. The stand-ins list them too, so that each can still be restored alone.
+    pub members: Option<&'a Members>,
     /// Whether the block before it left steps open, which the first stand-in must drop.
     pub resets: bool,
     /// Of the original, if the stretch ends it.
@@ -61,22 +76,28 @@ pub struct Stretch<'a> {
 
 impl Stretch<'_> {
     /// The stand-ins, added to what `empty` gives. If they take more than `room` bytes, it tries
-    /// LZMA even where that looks hopeless, and then counts the pages in place of listing them.
+    /// LZMA even where that looks hopeless, then counts the pages in place of listing them, and last
+    /// leaves out the list of members.
     pub fn stand_ins(&self, room: u64, empty: impl Fn() -> Framed) -> Result<Framed> {
         let images = self.pages.listings.values().cloned().collect();
         let listed = Directory { images, ..Directory::default() };
-        for squeeze in [squeeze, squeeze_anyway] {
-            let blocks = self.literal_blocks(&listed, squeeze, empty())?;
+        let unlisted = (!listed.images.is_empty()).then_some(self.pages.totals);
+        let counted = Directory { unlisted, ..Directory::default() };
+        let attempts: [(bool, _, Squeeze, _); 4] = [
+            (true, &listed, squeeze, self.members),
+            (true, &listed, squeeze_anyway, self.members),
+            (unlisted.is_some(), &counted, squeeze_anyway, self.members),
+            (self.members.is_some(), &counted, squeeze_anyway, None),
+        ];
+        let mut blocks = empty();
+        for (_, directory, squeeze, members) in attempts.into_iter().filter(|(is_new, ..)| *is_new)
+        {
+            blocks = self.literal_blocks(directory, squeeze, members, empty())?;
             if blocks.is_readable() && blocks.length() <= room {
-                return Ok(blocks);
+                break;
             }
         }
-        let unlisted = (!listed.images.is_empty()).then_some(self.pages.totals);
-        self.literal_blocks(
-            &Directory { unlisted, ..Directory::default() },
-            squeeze_anyway,
-            empty(),
-        )
+        Ok(blocks)
     }
 
     /// Whether LZMA may take fewer bytes than `cost`, as on a picture that was dithered or tiled.
@@ -100,26 +121,59 @@ impl Stretch<'_> {
     fn literal_blocks(
         &self,
         directory: &Directory,
-        squeeze: fn(Vec<u8>, Effort) -> Section,
+        squeeze: Squeeze,
+        members: Option<&Members>,
         mut blocks: Framed,
     ) -> Result<Framed> {
-        let (mut directory, most) = (directory.to_bytes(), self.most_bytes());
-        for offset in (0..self.length.max(1)).step_by(most) {
-            let bytes = self.bytes.read(offset, most)?;
+        let no_members =
+            members.map(|members| Members { first: members.first, ..Members::default() });
+        let (mut script, end) =
+            (ScriptBuilder::at(self.start, no_members), self.start + self.length);
+        let mut boundaries = members.iter().flat_map(|members| &members.boundaries).peekable();
+        let (mut directory, no_pages) = (directory, Directory::default());
+        loop {
+            let start = script.position;
+            loop {
+                let room = self.most_bytes().saturating_sub(
+                    script.block.literals.len()
+                        + script.block.members.as_ref().map_or(0, |members| members.header_bytes),
+                );
+                let is_due = |boundary: &&Boundary| {
+                    boundary.offset() == script.position
+                        && (room > 0 || matches!(boundary, Boundary::End { .. }))
+                };
+                if let Some(boundary) = boundaries.next_if(is_due) {
+                    script.boundary(boundary.clone());
+                    continue;
+                }
+                let until = boundaries.peek().map_or(end, |boundary| boundary.offset());
+                match (until - script.position).min(room as u64) as usize {
+                    0 => break,
+                    count => match self.bytes.read(script.position - self.start, count)? {
+                        bytes if bytes.is_empty() => {
+                            return Err(Error::Read(ErrorKind::UnexpectedEof.into()));
+                        }
+                        bytes => script.literals(&bytes),
+                    },
+                }
+            }
+            let is_whole = script.position == end && boundaries.peek().is_none();
             let block = Block {
-                start: self.start + offset,
-                length: bytes.len() as u64,
+                start,
+                length: script.position - start,
                 resets: self.resets,
-                sections: Sections {
-                    directory: squeeze(std::mem::take(&mut directory), self.effort),
-                    literals: squeeze(bytes, self.effort),
-                    ..Sections::default()
-                },
+                sections: script.take_block().take_sections(
+                    std::mem::replace(&mut directory, &no_pages),
+                    self.effort,
+                    |literals| squeeze(literals, self.effort),
+                ),
                 stamps: Vec::new(),
-                checksum: self.checksum.filter(|_| offset + most as u64 >= self.length),
+                checksum: self.checksum.filter(|_| is_whole),
             };
             blocks.add(&block, Vec::new())?;
+            if is_whole {
+                return Ok(blocks);
+            }
         }
-        Ok(blocks)
     }
 }

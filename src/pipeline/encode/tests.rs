@@ -149,7 +149,7 @@ fn progress_moves_evenly_through_coding_and_verifying() {
         let steps = RefCell::new(Vec::new());
         let progress = |bytes| steps.borrow_mut().push(bytes);
         let limits = BlockLimits { entries: 60, ..FORMAT };
-        let job = Job { options: &options, progress: &progress, verifies, limits };
+        let job = Job { progress: &progress, verifies, limits, ..Job::new(&options) };
         compress(Input::Stream(&mut &file[..]), &mut Vec::new(), job).unwrap();
         let (steps, length) = (steps.into_inner(), file.len() as u64);
         assert_eq!(steps.iter().sum::<u64>(), length);

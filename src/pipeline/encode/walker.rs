@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::locate::Unpacked;
 use crate::packing::{LOOKAHEAD, Step, Unfit, Unpacker};
 use crate::pipeline::unpacking::{Allowance, PackedStream, Unpacking};
-use crate::stream::{CHUNK, View};
+use crate::stream::{CHUNK, Spool, View};
 
 /// Unclaimed bytes of a stream are unpacked only to this many, and this many for each packed byte.
 const LEAST_SURPLUS: u64 = 16 << 20;
@@ -22,6 +22,8 @@ pub struct Shared<'a> {
     pub images: usize,
     pub pages: usize,
     pub allowance: Allowance,
+    /// The data of the last tar member that has copies.
+    pub kept: Spool,
     /// How many JPEG streams hold the one at hand as a thumbnail.
     pub thumbnail_depth: usize,
     /// The last unpacker at each depth of steps. It has learnt the settings of the file's writer,
@@ -36,6 +38,7 @@ impl<'a> Shared<'a> {
             images: 0,
             pages: 0,
             allowance: Allowance::new(),
+            kept: Spool::default(),
             thumbnail_depth: 0,
             unpackers: Default::default(),
         }

@@ -8,9 +8,11 @@
 //! made up for it, or until the step ends and the true cost is known.
 
 use super::framed::Framed;
+use super::members::Members;
 use super::meter::Meter;
 use super::stand_in::{ReplacedPages, Stretch};
 use crate::container::directory::Directory;
+use crate::container::members::MemberData;
 use crate::container::{Block, Format, Method, Preamble};
 use crate::error::{Error, Result};
 use crate::pipeline::decode::Restorer;
@@ -37,6 +39,7 @@ pub struct Finished<'a> {
     pub block: Block,
     pub payloads: Vec<Vec<u8>>,
     pub directory: &'a Directory,
+    pub members: Option<&'a Members>,
     /// Whether it has more than literals.
     pub has_spans: bool,
     pub ends_in_step: bool,
@@ -50,6 +53,8 @@ struct Held {
     /// Where their bytes start in the original.
     start: u64,
     pages: ReplacedPages,
+    /// None unless they all list members.
+    members: Option<Members>,
     /// The page numbers of the images that they code.
     coded: BTreeSet<Option<usize>>,
     has_spans: bool,
@@ -60,7 +65,7 @@ struct Held {
 impl Held {
     fn new(blocks: Framed, start: u64, obstacle: Option<&'static str>) -> Self {
         let (pages, coded) = Default::default();
-        Self { blocks, start, pages, coded, has_spans: false, obstacle }
+        Self { blocks, start, pages, members: None, coded, has_spans: false, obstacle }
     }
 }
 
@@ -77,6 +82,8 @@ pub struct Writer<'a> {
     held: Held,
     /// Whether the blocks that are written leave a step open.
     is_in_step: bool,
+    /// Whether a block without a list of members is written, so that the data of a copy may not be kept.
+    has_plain_block: bool,
     summary: Summary,
     uncoded: BTreeSet<Uncoded>,
 }
@@ -101,6 +108,7 @@ impl<'a> Writer<'a> {
             verifier,
             held,
             is_in_step: false,
+            has_plain_block: false,
             summary,
             uncoded,
         }
@@ -113,10 +121,25 @@ impl<'a> Writer<'a> {
     }
 
     pub fn take(&mut self, finished: Finished) -> Result<()> {
-        let Finished { block, payloads, directory, has_spans, ends_in_step, most_waiting } =
+        let Finished { block, payloads, directory, members, has_spans, ends_in_step, most_waiting } =
             finished;
         let (held, limits) = (&mut self.held, &self.job.limits);
         self.summary.count_pages(directory);
+        held.members = match (held.members.take(), members) {
+            (Some(mut all), Some(own)) => {
+                own.boundaries.iter().for_each(|boundary| all.push(boundary.clone()));
+                Some(all)
+            }
+            (_, own) => own.filter(|_| held.blocks.length() == 0 && !self.has_plain_block).cloned(),
+        };
+        if self.has_plain_block
+            && members
+                .iter()
+                .flat_map(|own| own.records())
+                .any(|record| record.data == MemberData::Copy)
+        {
+            held.obstacle = Some(DOES_NOT_PAY);
+        }
         held.blocks.add(&block, payloads)?;
         held.pages.add(directory, limits);
         let coded = directory.images.iter().filter(|listing| !listing.is_literal);
@@ -157,6 +180,7 @@ impl<'a> Writer<'a> {
             start: held.start,
             length: end - held.start,
             pages: &held.pages,
+            members: held.members.as_ref(),
             resets: self.is_in_step,
             checksum,
             effort: options.effort,
@@ -198,6 +222,7 @@ impl<'a> Writer<'a> {
         }
         blocks.write_to(self.output)?;
         (self.forget)(end);
+        self.has_plain_block |= !blocks.lists_members;
 
         let reason = stand_ins.is_some().then(|| self.held.obstacle.unwrap_or(DOES_NOT_PAY));
         self.is_in_step = ends_in_step && stand_ins.is_none();

@@ -2,11 +2,12 @@
 
 use super::selection::Selection;
 use crate::container::directory::{Directory, Segment};
-use crate::container::{Reader, Stamp};
+use crate::container::{self, Block, Opened, Preamble, Reader, Salvage, Stamp};
 use crate::error::{Error, Result};
 use crate::picture::{Extra, Image, Region};
 use crate::pipeline::inspect::check_pages;
 use crate::stream::View;
+use crate::stream::fields::truncated;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -20,66 +21,183 @@ pub struct Group {
 pub struct Page {
     pub image: Image,
     pub wanted: Region,
-    /// The segments that reach into that, by their tops: the group of each, and its place there.
+    /// The segments that reach into `wanted`, by their tops: the group of each, and its place there.
     pub segments: Vec<(usize, usize)>,
+    /// Whether some of its pixels are in no group, and so only the original's bytes give them.
+    pub needs_original: bool,
+    /// Whether the next block may hold more of it.
+    continues: bool,
+    /// Whether a block that is lost may have held some of it.
+    meets_gap: bool,
 }
 
-#[derive(Default)]
+impl Page {
+    /// Whether every block that holds some of it was read.
+    pub fn is_whole(&self) -> bool {
+        !self.meets_gap && !self.continues
+    }
+}
+
 pub struct Index {
+    pub preamble: Preamble,
     pub groups: Vec<Group>,
+    /// The wanted pages, by their numbers.
     pub pages: BTreeMap<usize, Page>,
-    /// Whether a wanted page may have pixels that are in no group, and so only in the original's bytes.
-    pub needs_original: bool,
+    /// Whether the file only counts some of its pages, so that all must be found in the original.
+    pub has_unlisted_pages: bool,
     pub extras: BTreeSet<Extra>,
     pub axes: Option<Vec<u64>>,
     pub original_bytes: u64,
     pub compressed_bytes: u64,
+    /// The first damage that was passed over.
+    pub damage: Option<Error>,
+    /// Whether the blocks that end the file are lost.
+    pub may_lack_last_pages: bool,
+    page_count: usize,
+    /// The images and canvases of the directories that `groups` keep.
+    entries: usize,
 }
 
 impl Index {
+    /// None for a file of format 1. If only some pages are wanted, damage to others is no error.
+    pub fn read(file: View, selection: &Selection, max_pixels: u64) -> Result<Option<Self>> {
+        let read = container::open(file, max_pixels).and_then(|opened| match opened {
+            Opened::Current(reader) => Self::read_all(reader, file, selection).map(Some),
+            // One flipped bit can make a later format's version 1, and then the first record fails.
+            Opened::First(mut reader) if selection.pages.is_some() => {
+                reader.next_record().map(|_| None)
+            }
+            Opened::First(_) => Ok(None),
+        });
+        let (error, mut wanted) = match (read, selection.pages.clone()) {
+            (
+                Err(error @ (Error::Damaged(_) | Error::NotCompressed | Error::NewerVersion(_))),
+                Some(pages),
+            ) => (error, pages),
+            (read, _) => return read,
+        };
+        let Some(index) = Self::salvage(file, selection, max_pixels)? else { return Err(error) };
+        let is_lost = |number: &usize| index.pages.get(number).is_none_or(|page| !page.is_whole());
+        match wanted.find(is_lost) {
+            Some(page) => {
+                Err(Error::Damaged(format!("page {} is lost, or was never there", page + 1)))
+            }
+            None => Ok(Some(index)),
+        }
+    }
+
+    /// Reads the blocks of a damaged file that are sound. None if it has none that stand alone.
+    pub fn salvage(file: View, selection: &Selection, max_pixels: u64) -> Result<Option<Self>> {
+        let read = |reader: &mut Reader| {
+            let (block, directory) = reader.next_block()?.ok_or_else(truncated)?;
+            let end = reader.end_of(&block);
+            Ok(((reader.preamble, block, directory, reader.position()), end))
+        };
+        let (mut salvage, mut index) = (Salvage::new(file, max_pixels), None);
+        while let Some(found) = salvage.next(read)? {
+            let (preamble, block, directory, payloads) = found.content;
+            let index = index.get_or_insert_with(|| Self::new(preamble));
+            if found.follows_gap {
+                index.pages.values_mut().for_each(|page| page.meets_gap |= page.continues);
+            }
+            index.add_block(&block, directory, payloads, selection)?;
+        }
+        let (damage, may_lack_last_pages) = (salvage.damage, !salvage.has_ended);
+        Ok(index.map(|index| Self { damage, may_lack_last_pages, ..index }.sorted()))
+    }
+
+    /// Whether a wanted page can only be had by restoring the original.
+    pub fn needs_original(&self) -> bool {
+        self.has_unlisted_pages || self.pages.values().any(|page| page.needs_original)
+    }
+
+    fn new(preamble: Preamble) -> Self {
+        let (groups, pages, extras, axes, damage) = Default::default();
+        Self {
+            preamble,
+            groups,
+            pages,
+            has_unlisted_pages: false,
+            extras,
+            axes,
+            original_bytes: 0,
+            compressed_bytes: 0,
+            damage,
+            may_lack_last_pages: false,
+            page_count: 0,
+            entries: 0,
+        }
+    }
+
     /// `file` is what `reader` reads.
-    pub fn read<'a>(mut reader: Reader<'a>, file: View<'a>, selection: &Selection) -> Result<Self> {
-        let (mut index, mut count, mut entries) = (Self::default(), 0usize, 0);
+    fn read_all<'a>(mut reader: Reader<'a>, file: View<'a>, selection: &Selection) -> Result<Self> {
+        let mut index = Self::new(reader.preamble);
         while let Some((block, directory)) = reader.next_block()? {
-            let unlisted = directory.unlisted.map_or(0, |pages| pages.count as usize);
-            count = count.saturating_add(directory.new_pages().count()).saturating_add(unlisted);
-            index.original_bytes = block.start.saturating_add(block.length);
-            let groups = index.groups.len();
-            index.add_pages(&directory, selection)?;
-            let (directory, mut offset) = (Arc::new(directory), reader.position());
-            for (segments, &stamp) in directory.segments().into_iter().zip(&block.stamps) {
-                index.add_group(Group { offset, stamp, directory: directory.clone(), segments })?;
-                offset += stamp.length;
-            }
-            if index.groups.len() > groups {
-                entries += directory.canvases.len().max(directory.images.len());
-            }
-            check_pages(entries.max(index.pages.len()))?;
+            index.add_block(&block, directory, reader.position(), selection)?;
             reader.pass_payloads(&block, file)?;
         }
-        selection.check_pages(count)?;
-        for page in index.pages.values_mut() {
+        selection.check_pages(index.page_count).map(|()| index.sorted())
+    }
+
+    fn sorted(mut self) -> Self {
+        for page in self.pages.values_mut() {
             page.segments
-                .sort_by_key(|&(group, place)| index.groups[group].segments[place].region.top);
+                .sort_by_key(|&(group, place)| self.groups[group].segments[place].region.top);
         }
-        Ok(Self { compressed_bytes: reader.position(), ..index })
+        self
+    }
+
+    /// `offset` is where the block's payloads start.
+    fn add_block(
+        &mut self,
+        block: &Block,
+        directory: Directory,
+        mut offset: u64,
+        selection: &Selection,
+    ) -> Result<()> {
+        let unlisted = directory.unlisted.map_or(0, |pages| pages.count as usize);
+        self.page_count =
+            self.page_count.saturating_add(directory.new_pages().count()).saturating_add(unlisted);
+        self.add_pages(&directory, selection)?;
+        let (directory, groups) = (Arc::new(directory), self.groups.len());
+        for (segments, &stamp) in directory.segments().into_iter().zip(&block.stamps) {
+            self.add_group(Group { offset, stamp, directory: directory.clone(), segments })?;
+            offset += stamp.length;
+        }
+        (self.original_bytes, self.compressed_bytes) =
+            (block.start.saturating_add(block.length), offset);
+        if self.groups.len() > groups {
+            self.entries += directory.canvases.len().max(directory.images.len());
+        }
+        if block.is_last() {
+            self.pages.values_mut().for_each(|page| page.continues = false);
+        }
+        check_pages(self.entries.max(self.pages.len()))
     }
 
     fn add_pages(&mut self, directory: &Directory, selection: &Selection) -> Result<()> {
         self.extras.extend(&directory.extras);
         self.axes = self.axes.take().or_else(|| directory.axes.clone());
-        self.needs_original |= directory.unlisted.is_some();
+        self.has_unlisted_pages |= directory.unlisted.is_some();
         for listing in &directory.images {
             let Some(number) = listing.page.filter(|&page| selection.has_page(page)) else {
                 continue;
             };
+            if number > 0 && selection.passes_over(&listing.image, true) {
+                self.extras.insert(Extra::AuxiliaryImages);
+                continue;
+            }
             let wanted = selection.region(number, listing.image.shape)?;
-            self.pages.entry(number).or_insert_with(|| Page {
+            let page = self.pages.entry(number).or_insert_with(|| Page {
                 image: listing.image.clone(),
                 wanted,
                 segments: Vec::new(),
+                needs_original: false,
+                continues: false,
+                meets_gap: listing.is_repeat,
             });
-            self.needs_original |= listing.is_literal || listing.is_jpeg;
+            page.needs_original |= listing.is_literal || listing.is_jpeg;
+            page.continues = listing.continues;
         }
         Ok(())
     }

@@ -116,6 +116,14 @@ impl PageReader<'_, '_> {
         self.shapes.extend(located.is_page.then_some(shape));
         check_pages(self.shapes.len())?;
         match &mut self.wanted {
+            Some((selection, sink))
+                if located.is_page
+                    && page > 0
+                    && selection.passes_over(&located.image, located.parts.is_ok()) =>
+            {
+                sink.leave_behind(Extra::AuxiliaryImages);
+                pass_over(file, located)
+            }
             Some((selection, sink)) if located.is_page && selection.has_page(page) => {
                 let wanted = selection.region(page, shape)?;
                 self.summary.count_page(wanted.shape_in(shape));

@@ -6,6 +6,7 @@
 //! original is restored, and `located` reads the page from that.
 
 mod assembler;
+mod damage;
 mod index;
 mod jpeg;
 mod located;
@@ -14,6 +15,7 @@ mod selection;
 mod version1;
 mod visits;
 
+pub use damage::test;
 pub use located::{extract_located, located_shapes};
 pub use pages::{LiteralPages, convert, extract, literal_pages, restore_under};
 pub use selection::{Crop, Selection};

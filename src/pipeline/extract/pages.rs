@@ -6,7 +6,7 @@ use super::located::extract_located;
 use super::selection::Selection;
 use super::version1;
 use super::visits::{Visit, plan_visits};
-use crate::container::{self, Opened, Preamble};
+use crate::container::{self, Opened};
 use crate::convert::{Converter, ImageSink, Target, Unwritten};
 use crate::error::Result;
 use crate::picture::{ImageShape, Pixels};
@@ -31,8 +31,9 @@ pub fn convert(
     job: Job,
 ) -> Result<Summary> {
     let source = Source::new(input)?;
-    let preamble = container::open(View::of(&source), u64::MAX)?.preamble();
-    if selection.is_all() && target.gives_original(preamble) {
+    if selection.is_all()
+        && target.gives_original(container::open(View::of(&source), u64::MAX)?.preamble())
+    {
         return restore(Input::Stream(&mut source.reader(0)), output, job);
     }
     let mut converter = Converter::new(target, output);
@@ -63,14 +64,11 @@ pub fn extract(
     sink: &mut dyn ImageSink,
     job: Job,
 ) -> Result<Summary> {
-    let reader = match container::open(file, job.options.max_pixels)? {
-        Opened::First(reader) => return version1::extract(reader, selection, sink, job),
-        Opened::Current(reader) => reader,
+    let Some(index) = Index::read(file, selection, job.options.max_pixels)? else {
+        return version1::extract(file, selection, sink, job);
     };
-    let preamble = reader.preamble;
-    let index = Index::read(reader, file, selection)?;
-    if !index.needs_original {
-        return decode_pages(&index, file, preamble, sink, job);
+    if !index.needs_original() {
+        return decode_pages(&index, file, sink, job);
     }
     let mut original = Spool::default();
     restore(Input::Stream(&mut { file }), &mut original, job)?;
@@ -89,21 +87,16 @@ pub struct LiteralPages {
 
 /// Says, from the block headers alone, whether [`extract`] would have to restore the whole original.
 pub fn literal_pages(file: View, selection: &Selection, job: Job) -> Result<Option<LiteralPages>> {
-    let Opened::Current(reader) = container::open(file, job.options.max_pixels)? else {
+    let Some(index) = Index::read(file, selection, job.options.max_pixels)? else {
         return Ok(None);
     };
-    let index = Index::read(reader, file, selection)?;
     let first = index.pages.values().next().map(|page| page.image.shape);
-    Ok(index.needs_original.then_some(LiteralPages { first, original_bytes: index.original_bytes }))
+    Ok(index
+        .needs_original()
+        .then_some(LiteralPages { first, original_bytes: index.original_bytes }))
 }
 
-fn decode_pages(
-    index: &Index,
-    file: View,
-    preamble: Preamble,
-    sink: &mut dyn ImageSink,
-    job: Job,
-) -> Result<Summary> {
+fn decode_pages(index: &Index, file: View, sink: &mut dyn ImageSink, job: Job) -> Result<Summary> {
     index.extras.iter().for_each(|&extra| sink.leave_behind(extra));
     let wanted = index.pages.values().flat_map(|page| &page.segments).map(|&(group, _)| group);
     let sizes = Vec::from_iter(index.groups.iter().map(|group| {
@@ -123,7 +116,7 @@ fn decode_pages(
         )))
     };
     let decode = |(group, payload): (&Group, Vec<u8>)| {
-        codec::decode(&group.directory, &group.segments, &payload, preamble)
+        codec::decode(&group.directory, &group.segments, &payload, index.preamble)
     };
     in_order(decode, |mut queue| {
         let mut summary = Summary {

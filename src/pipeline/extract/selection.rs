@@ -1,7 +1,7 @@
 //! Which pages, and which part of each, a caller wants.
 
 use crate::error::{Error, Result};
-use crate::picture::{ImageShape, Region};
+use crate::picture::{Image, ImageShape, Region};
 use std::ops::RangeInclusive;
 
 /// A rectangle of a page, in pixels from its top left corner.
@@ -34,6 +34,13 @@ impl Selection {
 
     pub(crate) fn has_page(&self, page: usize) -> bool {
         self.pages.as_ref().is_none_or(|pages| pages.contains(&page))
+    }
+
+    /// Whether a page is left out although all are wanted: a reduced copy or a mask must not stop a
+    /// conversion because it cannot be read, or is too small for the crop.
+    pub(crate) fn passes_over(&self, image: &Image, is_readable: bool) -> bool {
+        let can_be_given = is_readable && self.region(0, image.shape).is_ok();
+        self.pages.is_none() && image.appearance.is_auxiliary && !can_be_given
     }
 
     /// Fails unless a file of so many pages has all that are wanted.

@@ -2,23 +2,27 @@
 
 use super::assembler::Assembler;
 use super::selection::Selection;
-use crate::container::Format;
-use crate::container::v1::{Reader, Record};
+use crate::container::v1::Record;
+use crate::container::{self, Format, Opened};
 use crate::convert::ImageSink;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format1::{Appearances, order_to_file};
 use crate::picture::{Extra, Order, Pixels, Region};
 use crate::pipeline::codec;
 use crate::pipeline::decode::version1::check;
 use crate::pipeline::job::{Job, Summary};
 use crate::raster::Raster;
+use crate::stream::View;
 
 pub fn extract(
-    mut reader: Reader,
+    file: View,
     selection: &Selection,
     sink: &mut dyn ImageSink,
     job: Job,
 ) -> Result<Summary> {
+    let Opened::First(mut reader) = container::open(file, job.options.max_pixels)? else {
+        return Err(Error::damaged("it changed while it was being read"));
+    };
     let (format, method) = (reader.preamble.format, reader.preamble.method);
     let mut pages = Pages {
         format,

@@ -277,7 +277,19 @@ fn access_of(member: &Member) -> Access {
 }
 
 impl MemberSink for Extractor<'_> {
-    /// A file's output is opened here, so that one which exists need not be decoded.
+    fn may_want(&mut self, member: &Member) -> bool {
+        let name = name_of(member);
+        if self.is_second_pass {
+            return self.lone_links.contains_key(&name);
+        }
+        let is_chosen = self.names.choose(&name);
+        if member.kind == MemberKind::Folder {
+            self.destination.describe(name, access_of(member), member.modified);
+        }
+        is_chosen
+    }
+
+    /// A file's output is opened here, so that one which exists need not be restored.
     fn wants(&mut self, member: &Member) -> bool {
         let (name, mut member, mut links) = (name_of(member), member.clone(), Vec::new());
         if self.is_second_pass {
@@ -286,14 +298,6 @@ impl MemberSink for Extractor<'_> {
             links = found;
             member.path = links.remove(0).path;
             links.iter_mut().for_each(|link| link.kind = MemberKind::HardLink(member.path.clone()));
-        } else {
-            let is_chosen = self.names.choose(&name);
-            if member.kind == MemberKind::Folder {
-                self.destination.describe(name, access_of(&member), member.modified);
-            }
-            if !is_chosen {
-                return false;
-            }
         }
         let receiver = (member.kind == MemberKind::File).then(|| match self.args.images.to {
             Some(_) => Ok(Receiver::Original(Spool::default())),
