@@ -4,6 +4,7 @@
 //!     cargo bench --bench scale                                 all sections, at small sizes
 //!     cargo bench --bench scale -- stream --megapixels 1000     a gigapixel
 
+mod archives;
 #[path = "../../tests/fixtures/mod.rs"]
 mod fixtures;
 #[path = "../../tests/common/images.rs"]
@@ -46,6 +47,8 @@ enum Section {
     Memory,
     /// The size under each packing against that of the pixels alone, also at a tenth (default: 40 megapixels)
     Packings,
+    /// Archives of 100 groups, of many small files and of large ones (default: 20,000 files, 400 megapixels)
+    Archives,
     /// A baseline JPEG file, and a slide of 20/3 times its pixels, on 2 threads (default: 30 megapixels)
     Jpeg,
 }
@@ -66,6 +69,9 @@ struct Args {
     /// `packings` runs only those whose names have this text
     #[arg(long)]
     packing: Option<String>,
+    /// The small files in `archives`
+    #[arg(long, default_value_t = 20_000)]
+    files: usize,
     /// The effort for all sections but `memory`
     #[arg(long, default_value = "default", value_parser = ["fast", "default", "best"])]
     effort: String,
@@ -98,6 +104,13 @@ fn main() -> Result<()> {
         Section::Cliffs => cliffs(&args),
         Section::Jpeg => jpeg::run(&Tool::cse2d(&args.effort, 2), args.megapixels.unwrap_or(30.0)),
         Section::Memory => memory(&args),
+        Section::Archives => archives::run(
+            &args.effort,
+            archives::Sizes {
+                small_files: args.files,
+                megapixels: args.megapixels.unwrap_or(400.0),
+            },
+        ),
         Section::Packings => packings::run(
             &Tool::cse2d(&args.effort, 2),
             args.megapixels.unwrap_or(40.0),

@@ -5,6 +5,7 @@
 
 use std::ffi::OsString;
 use std::io::{self, BufReader, Read, Seek, Write};
+use std::path::Path;
 use std::process::{ChildStdin, ChildStdout, Command, Stdio};
 use std::time::Instant;
 use std::{env, fs, thread};
@@ -61,12 +62,14 @@ impl Tool {
     pub fn round_trip(&self, parts: &[&[u8]]) -> Result<RoundTrip> {
         let mut packed = tempfile::tempfile()?;
         let compress = pipe(
+            Path::new("."),
             &self.commands[0],
             |mut input| parts.iter().try_for_each(|part| input.write_all(part)),
             |mut output| Ok(io::copy(&mut output, &mut packed).map(drop)?),
         )?;
         packed.rewind()?;
         let decompress = pipe(
+            Path::new("."),
             &self.commands[1],
             |mut input| io::copy(&mut packed, &mut input).map(drop),
             |output| expect(parts, BufReader::new(output)),
@@ -103,7 +106,18 @@ fn expect(parts: &[&[u8]], mut output: impl Read) -> Result<()> {
     Ok(())
 }
 
+/// Runs a command in a folder, and drops what it prints.
+pub fn in_folder(folder: &Path, command: &[String]) -> Result<Cost> {
+    pipe(
+        folder,
+        command,
+        |_| Ok(()),
+        |mut output| Ok(io::copy(&mut output, &mut io::sink()).map(drop)?),
+    )
+}
+
 fn pipe(
+    folder: &Path,
     command: &[String],
     feed: impl FnOnce(ChildStdin) -> io::Result<()> + Send,
     drain: impl FnOnce(ChildStdout) -> Result<()>,
@@ -111,6 +125,7 @@ fn pipe(
     let report = tempfile::NamedTempFile::new()?;
     let mut watcher = Command::new(env::current_exe()?);
     let mut watcher = watcher
+        .current_dir(folder)
         .arg(WATCH)
         .arg(report.path())
         .args(command)

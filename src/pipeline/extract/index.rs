@@ -1,6 +1,6 @@
 //! Where in a `.cse` file the wanted samples lie, from its block headers alone.
 
-use super::selection::Selection;
+use super::selection::{Selection, only_auxiliary_pages};
 use crate::container::directory::{Directory, Segment};
 use crate::container::{self, Block, Opened, Preamble, Reader, Salvage, Stamp};
 use crate::error::{Error, Result};
@@ -136,7 +136,11 @@ impl Index {
             index.add_block(&block, directory, reader.position(), selection)?;
             reader.pass_payloads(&block, file)?;
         }
-        selection.check_pages(index.page_count).map(|()| index.sorted())
+        selection.check_pages(index.page_count)?;
+        if index.pages.is_empty() && !index.has_unlisted_pages {
+            return Err(only_auxiliary_pages());
+        }
+        Ok(index.sorted())
     }
 
     fn sorted(mut self) -> Self {
@@ -183,7 +187,7 @@ impl Index {
             let Some(number) = listing.page.filter(|&page| selection.has_page(page)) else {
                 continue;
             };
-            if number > 0 && selection.passes_over(&listing.image, true) {
+            if selection.passes_over(&listing.image, true) {
                 self.extras.insert(Extra::AuxiliaryImages);
                 continue;
             }

@@ -3,7 +3,7 @@
 
 use super::assembler::Assembler;
 use super::jpeg;
-use super::selection::Selection;
+use super::selection::{Selection, only_auxiliary_pages};
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
 use crate::locate::{self, Find, Finder, Located, Locator, Outcome, Part, Unpacked};
@@ -28,7 +28,11 @@ pub fn extract_located(
     job: Job,
 ) -> Result<Summary> {
     let (shapes, summary) = read(original, Some((selection, sink)), job.options.max_pixels)?;
-    selection.check_pages(shapes.len()).map(|()| summary)
+    selection.check_pages(shapes.len())?;
+    if summary.images == 0 {
+        return Err(only_auxiliary_pages());
+    }
+    Ok(summary)
 }
 
 /// The shape of each page of a file that is not compressed.
@@ -118,7 +122,6 @@ impl PageReader<'_, '_> {
         match &mut self.wanted {
             Some((selection, sink))
                 if located.is_page
-                    && page > 0
                     && selection.passes_over(&located.image, located.parts.is_ok()) =>
             {
                 sink.leave_behind(Extra::AuxiliaryImages);

@@ -76,3 +76,10 @@ impl Selection {
         Ok(Region { left, top, width, height, ..Region::whole(shape) })
     }
 }
+
+/// The error for a file of which [`Selection::passes_over`] has left no page.
+pub(super) fn only_auxiliary_pages() -> Error {
+    Error::cannot_convert(
+        "its pages are reduced copies or masks that cannot be read or are too small; --page says which",
+    )
+}
