@@ -1,4 +1,4 @@
-//! The header of a block: all but the payloads of its groups, which follow it.
+//! The header of a block: everything but the payloads of its groups, which follow it in the file.
 
 use super::limits::BlockLimits;
 use super::preamble::Preamble;
@@ -9,7 +9,7 @@ use crate::stream::{Fields, PutFields};
 use crate::version::{Capability, Version};
 use crc32fast::Hasher;
 
-// The flags in the number that opens a header. The rest of that number counts the groups.
+// The flags in the low bits of a header's first number. Its higher bits count the groups.
 const LAST: usize = 1;
 const RESETS: usize = 2;
 const LISTS_MEMBERS: usize = 4;
@@ -17,10 +17,11 @@ const FLAG_BITS: usize = 3;
 /// Format 2 has only the first two flags.
 const FORMAT_2_FLAG_BITS: usize = 2;
 
+/// The sections of a block's header. `container/mod.rs` says what each is for.
 #[derive(Clone, Default)]
 pub struct Sections {
     pub directory: Section,
-    /// Only the blocks of an archive have it.
+    /// Only in the blocks of a tar archive whose members are listed.
     pub members: Option<Section>,
     pub script: Section,
     pub corrections: Section,
@@ -55,19 +56,19 @@ impl Stamp {
     }
 }
 
-/// The header of a block, which gives one stretch of the original.
+/// The header of a block. A block restores one contiguous byte range of the original.
 #[derive(Clone, Default)]
 pub struct Block {
-    /// Where its bytes start in the original.
+    /// Where that range starts in the original.
     pub start: u64,
-    /// How many bytes of the original it gives.
+    /// The length of that range.
     pub length: u64,
-    /// Whether the steps that earlier blocks left open are dropped, with all that waits in them.
+    /// Whether a decoder first drops the steps that earlier blocks left open, and their buffered bytes.
     pub resets: bool,
     pub sections: Sections,
-    /// One for each group.
+    /// The length and checksum of each group's payload.
     pub stamps: Vec<Stamp>,
-    /// Of the whole original. Only the last block has it.
+    /// The CRC-32 of the whole original. Only the last block has it.
     pub checksum: Option<u32>,
 }
 
@@ -80,11 +81,11 @@ impl Block {
         self.stamps.iter().map(|stamp| stamp.length).sum()
     }
 
-    /// The header as it stands at `offset` in a file of the current version.
+    /// Serialises the header in the current version, for a block at `offset` in the `.cse` file.
     ///
-    /// Every block opens with the preamble, as a mark by which a reader finds it after damage. A
-    /// block that is not the first also names its offset, which tells it from the blocks of another
-    /// `.cse` file that lies among the literals.
+    /// Every block opens with a *mark*, by which a reader finds it after damage: a copy of the
+    /// preamble and, except in the first block, the block's own offset. The offset tells it from
+    /// the blocks of another `.cse` file that lies among the literals.
     pub fn to_bytes(&self, preamble: Preamble, offset: u64) -> Vec<u8> {
         let mut bytes = preamble.to_bytes();
         if offset > 0 {
@@ -119,9 +120,11 @@ impl Block {
     }
 }
 
-/// A header that is read up to its script. In an archive, that much has a checksum of its own.
+/// The *front* of a header: the fields before its script. In an archive the front has a checksum of
+/// its own, so that members can be listed without reading the rest.
 pub(super) struct BlockFront {
-    /// Without its stamps, its checksum and its later sections.
+    /// The header so far. It lacks the stamps, the checksum, the script, the corrections and the
+    /// literals.
     pub block: Block,
     groups: usize,
     pub is_last: bool,
@@ -130,7 +133,8 @@ pub(super) struct BlockFront {
 }
 
 impl BlockFront {
-    /// Reads from after the mark. `start` is where the block starts in the original.
+    /// Reads the front. `input` must be just past the block's mark, and `start` is where the block
+    /// starts in the original.
     pub fn read(
         input: &mut Tally,
         start: u64,

@@ -17,9 +17,10 @@ pub const MAX_SIDE_DATA: usize = 64 << 20;
 /// The most channels of an image. Only [`Shape::MAX_CHANNELS`] of them can be coded together.
 const MAX_CHANNELS: u64 = 65535;
 
-/// The most blocks of JPEG coefficients in a segment, which is 64 MiB.
+/// The most 8×8 blocks of JPEG coefficients in a segment. They take 64 MiB.
 pub const SEGMENT_BLOCKS: usize = 1 << 19;
-/// How often the scans of a block's script may take each of its blocks of coefficients, on average.
+/// How many times a block's script may scan each 8×8 block of JPEG coefficients, on average. It
+/// bounds a decoder's time.
 pub const SCANS_OF_A_BLOCK: u64 = 128;
 /// The most steps that are open at once.
 pub const OPEN_STEPS: usize = 8;
@@ -40,7 +41,7 @@ pub struct BlockLimits {
     pub script_bytes: usize,
     pub correction_bytes: usize,
     pub literal_bytes: usize,
-    /// The most bytes that wait in all open steps together.
+    /// The most plain bytes that all open steps together may buffer before they are packed.
     pub waiting_bytes: usize,
 }
 
@@ -64,7 +65,8 @@ impl BlockLimits {
     }
 }
 
-/// The shape of an image whose header is within the limits. `maxval` is not zero.
+/// Checks the numbers of an image's header against the limits, and returns its shape. `maxval` must
+/// not be zero.
 pub fn checked_image(
     [width, height, channels]: [u64; 3],
     (maxval, number): (u64, Number),
@@ -91,7 +93,7 @@ pub fn checked_image(
     Err(Error::TooLarge(excess))
 }
 
-/// The same for an image that a raster can hold.
+/// Like [`checked_image`], for an image that a raster can hold: unsigned, narrow and of few channels.
 pub fn checked_shape(size: [u64; 3], maxval: u16, max_pixels: u64) -> Result<Shape> {
     if size[2] > Shape::MAX_CHANNELS as u64 {
         let (channels, limit) = (size[2], Shape::MAX_CHANNELS);

@@ -7,10 +7,10 @@
 use crate::error::{Error, Result};
 use crate::stream::{Fields, PutFields};
 
-/// A member's length is a multiple of this, as tar fills its last block with zeros.
+/// The size of a tar block. A member is padded with zeros to a multiple of it.
 pub const MEMBER_ALIGNMENT: u64 = 512;
 
-// What a record says of a member's data.
+// The codes of [`MemberData`].
 const OWN: u64 = 0;
 const KEPT: u64 = 1;
 const COPY: u64 = 2;
@@ -18,30 +18,32 @@ const COPY: u64 = 2;
 /// Where the data of a member come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MemberData {
-    /// From the script.
+    /// The script produces them.
     Own,
-    /// From the script, and a reader keeps so many bytes of them for the copies that follow.
+    /// The script produces them, and a reader keeps this many bytes for the copies that follow.
     Kept(u64),
-    /// They are those that were last kept.
+    /// They repeat the data of the last `Kept` member.
     Copy,
 }
 
+/// A tar member that starts in the block.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MemberRecord {
     /// All the bytes before the member's data, extended headers included.
     pub header: Vec<u8>,
     pub data: MemberData,
-    /// How many pages the members before it have.
+    /// The total number of pages in the earlier members.
     pub first_page: usize,
 }
 
+/// The contents of a block's section of members.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MemberList {
     /// The number of the member that the first record, or the first name, belongs to. The first
     /// member of an archive has 0.
     pub first: usize,
     pub records: Vec<MemberRecord>,
-    /// One for each member that ends in the block, of its header and its data.
+    /// The CRC-32 of the header and data of each member that ends in the block.
     pub checksums: Vec<u32>,
     /// Only the blocks that end the file have names. Those blocks are the *index*, which gives every
     /// member's path a second time, so that the members of a lost block can be named.

@@ -1,12 +1,14 @@
 //! The `.cse` framing, as `docs/format/README.md` specifies it: a preamble, then blocks.
 //!
-//! A [`Block`] gives one stretch of the original. Its `directory` lists images, and the groups that code
-//! their pixels. Its `script` says how to make the original's bytes from those pixels, from literal bytes
-//! and from corrections. Each of those parts is a [`Section`], and the groups' payloads follow them.
-//! Start at `block.rs`, and then at [`Reader`], which checks all that it hands out against the `limits`.
+//! This module turns headers into bytes and back, and leaves payloads coded. A [`Block`] restores
+//! one byte range of the original. Its `directory` lists images, and the groups that code their
+//! pixels. Its `script` says how to make the original's bytes from those pixels, from *literals*
+//! (bytes kept verbatim) and from corrections (see `packing`). The directory, script, corrections
+//! and literals are each a [`Section`], and the groups' payloads follow them. Start at `block.rs`,
+//! and then at [`Reader`], which checks all that it returns against the `limits`.
 //!
-//! Blocks have marks and checksums of their own, like the members of an lzip file, so `salvage` can go on
-//! after damage. The blocks of a tar archive also list its `members`.
+//! Blocks have marks and checksums of their own, like the members of an lzip file, so `salvage` can
+//! go on after damage. The blocks of a tar archive also list its `members`.
 
 mod block;
 pub mod directory;

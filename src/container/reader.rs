@@ -20,6 +20,7 @@ pub enum Opened<'a> {
     Current(Reader<'a>),
 }
 
+/// Reads the preamble, and returns the reader for the file's version.
 pub fn open<'a>(input: impl Read + 'a, max_pixels: u64) -> Result<Opened<'a>> {
     let mut input = Tally::new(Box::new(input), 0);
     let preamble = Preamble::parse(&input.up_to(Preamble::LENGTH)?)?;
@@ -29,7 +30,8 @@ pub fn open<'a>(input: impl Read + 'a, max_pixels: u64) -> Result<Opened<'a>> {
     })
 }
 
-/// Starts to read at a block that stands alone. `input` is the file from that block's `offset` on.
+/// Opens a reader in the middle of a file, at a block that has a mark (format 3 and later). `input`
+/// is the file from that block's `offset` on.
 pub fn open_at<'a>(input: impl Read + 'a, offset: u64, max_pixels: u64) -> Result<Reader<'a>> {
     let mut input = Tally::new(Box::new(input), offset);
     match Preamble::parse(&input.up_to(Preamble::LENGTH)?) {
@@ -53,7 +55,7 @@ impl Opened<'_> {
     }
 }
 
-/// What the front of an archive's block says.
+/// The parsed front of an archive's block: all that is needed to list its members.
 pub struct Front {
     pub preamble: Preamble,
     pub directory: Directory,
@@ -65,7 +67,8 @@ pub struct Reader<'a> {
     input: Tally<'a>,
     pub preamble: Preamble,
     pub limits: BlockLimits,
-    /// An offset in the `.cse` file at which reading stops, before the last block has come.
+    /// If set, the offset in the `.cse` file at which reading stops, even if the last block has not
+    /// come.
     pub stop: Option<u64>,
     max_pixels: u64,
     /// Where the block before ended in the original, once one has been read.
@@ -87,12 +90,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The bytes read or passed over so far.
+    /// The offset in the `.cse` file of the next byte to read.
     pub fn position(&self) -> u64 {
         self.input.position()
     }
 
-    /// The payloads of the block before must have been read or passed over.
+    /// Reads and checks the next block's header, or returns `None` at the end. The previous block's
+    /// payloads must have been read or skipped.
     pub fn next_block(&mut self) -> Result<Option<(Block, Directory)>> {
         if self.has_ended {
             return self.input.check_end().map(|()| None);
@@ -113,7 +117,8 @@ impl<'a> Reader<'a> {
         Ok(Some((block, directory)))
     }
 
-    /// Reads only the front of the next block, and none after it. None unless the block lists members.
+    /// Reads only the front of the next block, and says where the block ends. The front is `None`
+    /// unless the block lists members. The reader cannot be used afterwards.
     pub fn next_front(&mut self) -> Result<(Option<Front>, BlockEnd)> {
         let front = self.read_front()?;
         let (Some(members), Some(offset)) = (&front.block.sections.members, front.end) else {
@@ -128,7 +133,7 @@ impl<'a> Reader<'a> {
         ))
     }
 
-    /// Where the block ends whose header was just read.
+    /// Where `block` ends. Call it right after reading that block's header.
     pub fn end_of(&self, block: &Block) -> BlockEnd {
         BlockEnd { offset: self.position() + block.payload_bytes(), is_last: block.is_last() }
     }
@@ -143,7 +148,8 @@ impl<'a> Reader<'a> {
         Directory::read(&bytes, self.preamble.version, &self.limits, self.max_pixels)
     }
 
-    /// Reads what comes before a block's own fields. Returns where the block starts in the original.
+    /// Reads and checks a block's mark, in the versions that have one. Returns where the block
+    /// starts in the original.
     fn read_mark(&mut self) -> Result<u64> {
         if !self.preamble.version.has(Capability::StandAloneBlocks) {
             return Ok(self.original_offset.unwrap_or(0));

@@ -9,7 +9,8 @@ use crate::stream::{CHUNK, Fields, View};
 
 /// The most bytes of a mark that are needed to recognise it: the preamble and its offset.
 const MARK_BYTES: usize = Preamble::LENGTH + 9;
-/// No block that an encoder writes is longer. A file with no block in so many bytes is given up.
+/// No block that an encoder writes is longer, so the search for the next mark gives up after this
+/// many bytes.
 const LONGEST_BLOCK: u64 = 1 << 30;
 
 /// Where a block that was read ends, payloads included, and whether it is the file's last.
@@ -18,7 +19,7 @@ pub struct BlockEnd {
     pub is_last: bool,
 }
 
-/// What was read of a sound block.
+/// An intact block: its offset, and what the caller read from it.
 pub struct Found<T> {
     pub offset: u64,
     /// Whether some blocks between it and the one found before are lost.
@@ -26,12 +27,14 @@ pub struct Found<T> {
     pub content: T,
 }
 
+/// A cursor over the intact blocks of a file.
 pub struct Salvage<'a> {
     file: View<'a>,
     max_pixels: u64,
     /// Where the next block should start. None after the last block, or the end of the file.
     next: Option<u64>,
-    /// The bytes that were read in vain. They are bounded, as false marks could be everywhere.
+    /// The bytes read from blocks that proved damaged. The total is bounded, since a file full of
+    /// false marks would otherwise take quadratic time.
     wasted: u64,
     /// The first damage that was met.
     pub damage: Option<Error>,
@@ -44,7 +47,8 @@ impl<'a> Salvage<'a> {
         Self { file, max_pixels, next: Some(0), wasted: 0, damage: None, has_ended: false }
     }
 
-    /// The next block that `read` finds sound. `read` gets a reader that stands at the block's start.
+    /// Finds the next block on which `read` succeeds, skipping damaged ones. `read` gets a reader
+    /// at the block's start, and must say where the block ends.
     pub fn next<T>(
         &mut self,
         mut read: impl FnMut(&mut Reader) -> Result<(T, BlockEnd)>,
@@ -83,7 +87,7 @@ impl<'a> Salvage<'a> {
         Ok(())
     }
 
-    /// The first offset from `start` on that has a mark which names that very offset.
+    /// Finds the first mark at or after `start` whose stored offset is its real offset.
     fn find_mark(&self, start: u64) -> Result<Option<u64>> {
         let mut bytes = Vec::new();
         for base in (start..start.saturating_add(LONGEST_BLOCK)).step_by(4 * CHUNK) {

@@ -1,4 +1,5 @@
-//! Some bytes of a block: as they are, or as a raw LZMA2 stream.
+//! One section of a block's header, such as its script or its literals: stored, or as a raw LZMA2
+//! stream.
 
 use crate::error::{Error, Result};
 use crate::stream::{Fields, PutFields};
@@ -9,12 +10,12 @@ use std::io::Read;
 #[derive(Clone, Default)]
 pub struct Section {
     pub stored: Vec<u8>,
-    /// Of the content, if it is compressed.
+    /// The length of the content once it is decompressed. `None` if it is stored uncompressed.
     pub unpacked_length: Option<usize>,
 }
 
 impl Section {
-    /// A match may reach back to the start of the content.
+    /// The LZMA dictionary size for content of this length. It covers all of the content.
     pub fn dictionary_size(length: usize) -> u32 {
         length.next_multiple_of(4096).max(4096) as u32
     }

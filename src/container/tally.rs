@@ -1,4 +1,5 @@
-//! The input of a reader of either format, with the running checksum of its records.
+//! The input of a `.cse` reader of any version. It tracks the offset, and the running CRC-32 of the
+//! headers.
 
 use crate::error::{Error, Result};
 use crate::stream::Fields;
@@ -32,18 +33,18 @@ impl<'a> Tally<'a> {
         self.checksum.reset();
     }
 
-    /// The bytes read so far.
+    /// The offset in the file of the next byte to read.
     pub fn position(&self) -> u64 {
         self.length
     }
 
-    /// Reads bytes that have a checksum of their own.
+    /// Reads a payload, which has a checksum of its own and so stays out of the running one.
     pub fn apart(&mut self, length: u64) -> Result<Vec<u8>> {
         self.length += length;
         self.input.exactly(length)
     }
 
-    /// Passes over such bytes. `rest` is the input from where they end.
+    /// Skips `length` bytes of payloads. `rest` is the input from where they end.
     pub fn resume(&mut self, length: u64, rest: Box<dyn Read + 'a>) {
         self.length += length;
         self.input = BufReader::new(rest);
@@ -57,8 +58,9 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// Reads a record's checksum. Later ones leave it out: a CRC that takes in its own value
-    /// forgets all before it, and would miss a lost record.
+    /// Reads a stored checksum and compares it with the running one. The stored bytes stay out of
+    /// the running CRC: a CRC that takes in its own value forgets all before it, and would miss a
+    /// lost record.
     pub fn check(&mut self) -> Result<()> {
         let stored = u32::from_le_bytes(self.input.array()?);
         self.length += 4;

@@ -10,7 +10,7 @@ use crate::tar_member::TarEvent;
 use std::ops::Range;
 use std::rc::Rc;
 
-/// Offsets count from the start of the view in which it was found.
+/// Something that a locator found. Offsets count from the start of the view in which it was found.
 pub enum Find {
     Image(Located),
     /// Compressed bytes that are no image. They are opened if that pays.
@@ -48,13 +48,14 @@ impl Located {
 /// A strip, a tile, a plane or a whole image.
 #[derive(Clone)]
 pub struct Part {
-    /// It may reach too far, even past the file.
+    /// Its byte range. The end may be too far, even past the end of the file.
     pub extent: Range<u64>,
     /// Outermost first.
     pub steps: Rc<[Step]>,
     pub layout: Layout,
     pub region: Region,
-    /// More than the region has, for a tile that reaches below the image.
+    /// How many rows the file stores. It is more than the region has for a tile that reaches below
+    /// the image.
     pub stored_rows: usize,
     /// If its steps give a JPEG stream, in place of rows in its layout. Then all the image's parts do.
     pub jpeg: Option<JpegStream>,
@@ -121,8 +122,9 @@ pub struct Unpacked {
     pub fault: Option<Unfit>,
 }
 
-/// Codes a file from front to back. What lies before the last thing reported is done with, and may
-/// no longer be readable.
+/// The receiver of a locator's reports: the encoder's walker, or the page reader of a conversion.
+/// It goes through a file from front to back, so bytes before the last thing reported may no longer
+/// be readable.
 pub trait Finder {
     /// Codes finds, which may come in any order. Their pages are numbered as they come.
     /// Returns an outcome for each image.
@@ -136,7 +138,7 @@ pub trait Finder {
         inside: &mut dyn FnMut(&mut dyn Finder, View) -> Result<()>,
     ) -> Result<Unpacked>;
 
-    /// Leaves all before an offset literal, so that a stream need not be kept.
+    /// Leaves all bytes before an offset literal, so that a pipe need not keep them.
     fn pass(&mut self, file: View, offset: u64) -> Result<()>;
 
     /// Hears where the members of a tar archive lie, if the archive is the whole file.

@@ -64,7 +64,7 @@ struct Frame {
     resolution: Option<[u32; 2]>,
     colours: Vec<u8>,
     alphas: Vec<u8>,
-    /// Where the data of PLTE lie. The first frame reports it.
+    /// The offset of the PLTE chunk's data. It is taken by the first frame, which alone reports it.
     palette_offset: Option<u64>,
 }
 

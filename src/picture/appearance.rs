@@ -60,7 +60,7 @@ impl ColourModel {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Appearance {
     pub colours: ColourModel,
-    /// Pixels to a metre, across and down.
+    /// Pixels per metre, horizontally and vertically.
     pub resolution: Option<[u32; 2]>,
     /// The bits of a sample that are its value, if the others may hold something else, such as an overlay.
     pub significant_bits: Option<Range<usize>>,

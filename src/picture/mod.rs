@@ -1,4 +1,10 @@
-//! Images as files hold them: of any depth and kind of number, with a meaning, and in parts.
+//! The types that describe an image as its file holds it, whatever the file type.
+//!
+//! An [`Image`] is a header in neutral terms, much like the tags of a TIFF directory: an
+//! [`ImageShape`] (size, depth and number type) and an [`Appearance`] (colour model, palette and
+//! resolution). Locators produce one, directories store it, and conversions read it. A [`Region`]
+//! addresses some of an image's samples, such as a strip, a tile or an interlace pass. [`Pixels`]
+//! holds samples of up to 64 bits, where `raster` stops at 16. Start at `shape.rs`.
 
 mod appearance;
 mod extra;

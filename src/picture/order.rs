@@ -1,5 +1,5 @@
-//! A reordering of sample values that puts like ones side by side, as predictors need. The models
-//! see only the new values.
+//! A permutation of sample values that gives similar colours or numbers adjacent codes, as
+//! predictors need. The models see only the permuted values.
 
 use super::appearance::ColourModel;
 use crate::raster::Raster;
@@ -8,7 +8,8 @@ use crate::raster::Raster;
 pub struct Order(Option<Vec<u16>>);
 
 impl Order {
-    /// From coded values to the file's: palette indices are coded by their rank in brightness.
+    /// The map from coded values to the file's. Palette indices are coded as their rank by luma,
+    /// and other images get the identity.
     pub fn to_file(colours: &ColourModel, maxval: u16) -> Self {
         let (ColourModel::Palette(palette), 2..) = (colours, maxval) else { return Self(None) };
         let mut indices: Vec<u16> = (0..=maxval).collect();
@@ -21,7 +22,8 @@ impl Order {
         Self((!indices.is_sorted()).then_some(indices))
     }
 
-    /// Between two's complement numbers and their ranks, either way.
+    /// The map between two's complement numbers and their ranks. It flips the sign bit, so it is
+    /// its own inverse.
     pub fn of_signed(maxval: u16) -> Self {
         Self((maxval > 1).then(|| (0..=maxval).map(|value| value ^ (maxval / 2 + 1)).collect()))
     }
@@ -40,7 +42,7 @@ impl Order {
         self.0.is_none()
     }
 
-    /// A value beyond the maxval stays as it is.
+    /// Maps one value. A value beyond the maxval stays as it is.
     #[inline]
     pub fn of(&self, value: u16) -> u16 {
         self.0.as_ref().and_then(|table| table.get(usize::from(value))).map_or(value, |&new| new)
@@ -48,7 +50,8 @@ impl Order {
 
     pub fn apply(&self, raster: Raster) -> Raster {
         let Some(table) = &self.0 else { return raster };
-        // A segment's own maxval bounds only the values that it was coded with.
+        // The segment's maxval bounds only the values before the map, so it is raised to cover the
+        // table.
         let mut shape = raster.shape();
         shape.maxval = shape.maxval.max((table.len() - 1) as u16);
         let mut values = raster.into_values();

@@ -12,7 +12,8 @@ pub struct Wide {
     pub values: Vec<u64>,
 }
 
-/// It is `Narrow` exactly when the maxval has at most 16 bits.
+/// The samples of an image or of a part of one. It is `Narrow` exactly when the maxval has at most
+/// 16 bits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Pixels {
     Narrow(Raster),
@@ -31,7 +32,7 @@ impl Pixels {
         }
     }
 
-    /// A raster does not know its kind of number, and counts as unsigned.
+    /// A raster does not record its number type, so the shape of `Narrow` pixels always says unsigned.
     pub fn shape(&self) -> ImageShape {
         match self {
             Self::Narrow(raster) => raster.shape().into(),
@@ -51,7 +52,7 @@ impl Pixels {
         }
     }
 
-    /// Puts the samples of the first row of `region` in place of `values`.
+    /// Replaces the contents of `values` with the samples of the first row of `region`.
     pub fn read_row(&self, region: Region, values: &mut Vec<u64>) {
         values.clear();
         let shape = self.shape();
@@ -70,8 +71,8 @@ impl Pixels {
         }
     }
 
-    /// Sets the bits of `values` in the first row of `region`. Bits that were set stay so, which
-    /// lets a sample arrive in parts.
+    /// ORs `values` into the first row of `region`, so that the bits of one sample can arrive in
+    /// several parts.
     pub fn add_row(&mut self, region: Region, values: &[u64]) {
         let (shape, mut values) = (self.shape(), values.iter());
         match self {
@@ -101,7 +102,8 @@ fn columns(region: Region) -> impl Iterator<Item = usize> {
     (region.left..region.right()).step_by(region.across)
 }
 
-/// Where the samples of a region's first row lie: in one run if they can, or else one a pixel.
+/// The index ranges of the samples in a region's first row: one range if they are contiguous, or
+/// else one for each pixel.
 fn runs(region: Region, shape: ImageShape) -> impl Iterator<Item = Range<usize>> {
     let is_one_run = region.across == 1 && region.channels == shape.channels;
     let (count, length) =

@@ -12,7 +12,7 @@ pub enum Number {
     Float,
 }
 
-/// No size is zero.
+/// The size and sample type of an image. No size is zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ImageShape {
     pub width: usize,
@@ -24,7 +24,7 @@ pub struct ImageShape {
 }
 
 impl ImageShape {
-    /// The largest sample of 1 to 64 bits.
+    /// The maxval of samples of `depth` bits, from 1 to 64.
     pub fn maxval_of(depth: usize) -> u64 {
         u64::MAX >> (64 - depth)
     }
@@ -44,7 +44,7 @@ impl ImageShape {
         Some(Shape { width, height, channels, maxval: self.maxval.try_into().ok()? })
     }
 
-    /// What the samples take in memory.
+    /// The bytes that the samples take as `Pixels`.
     pub fn bytes_in_memory(self) -> u64 {
         match self.narrow() {
             Some(shape) if shape.is_bilevel() => {

@@ -1,4 +1,5 @@
-//! From the payload of a group, under any of the three methods, to the samples of its file.
+//! Decodes the payload of a group, under any of the three methods, into samples with the values
+//! that the original file gives them.
 
 use crate::container::directory::{Directory, Listing, Segment};
 use crate::container::{Method, Preamble, v1};
@@ -9,7 +10,7 @@ use crate::raster::{CoefficientShape, Coefficients, Raster, Shape};
 use crate::stream::Fields;
 use crate::{models, payload};
 
-/// The enumeration behind a method, unless it is the census.
+/// The scheme of `cse` that a method uses. `None` for the census.
 pub fn scheme(method: Method) -> Option<Scheme> {
     match method {
         Method::Census => None,
@@ -18,7 +19,8 @@ pub fn scheme(method: Method) -> Option<Scheme> {
     }
 }
 
-/// The one segment of a group under a method with tiles: its shape, its tile's side and its code.
+/// Parses a group under `--method full` or `lines`, which has one segment. Returns its shape, the
+/// side of its tiles and the coded bytes.
 pub fn tiled_payload<'a>(
     segments: &[Segment],
     mut payload: &'a [u8],
@@ -89,7 +91,7 @@ pub fn decode(
     Ok(decoded.into_iter().zip(segments).map(in_file_order).collect())
 }
 
-/// From coded values to those of the file.
+/// The map from an image's coded values to those of the file, which undoes any sorting of its palette.
 pub(super) fn order_to_file(Listing { image, keeps_indices, .. }: &Listing) -> Order {
     if *keeps_indices {
         return Order::default();

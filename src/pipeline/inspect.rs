@@ -10,17 +10,19 @@ use crate::picture::ImageShape;
 use crate::stream::{Input, Source, Spool, View};
 use std::collections::BTreeMap;
 
-/// A few bytes can list very many pages, so a list of all has a limit.
+/// The most pages that are listed in memory. It is needed because a few bytes can declare very many.
 pub const MOST_PAGES: usize = 1 << 22;
-/// How much of a piped file is kept, in case it must be restored to find pages that it only counts.
+/// How much of a piped file is kept, in case it has unlisted pages and must be restored to find them.
 const KEPT_BYTES: u64 = 32 << 20;
 
+/// The pages of a `.cse` file, and where its bytes go.
 #[derive(Clone, Debug)]
 pub struct Info {
     pub preamble: Preamble,
-    /// A palette image has one channel, of indices.
+    /// The shape of each page. A palette image has one channel, of indices.
     pub pages: Vec<ImageShape>,
-    /// By the number of an image: the page of a PDF document that first draws it. Both count from 0.
+    /// Maps an index into `pages` to the page of a PDF document that first draws that image. Both
+    /// count from 0.
     pub document_pages: BTreeMap<usize, usize>,
     /// Whether some pages are only counted in the file, so that they had to be found in the original.
     has_unlisted_pages: bool,
@@ -29,7 +31,7 @@ pub struct Info {
     /// How many of the compressed bytes the models wrote.
     pub pixel_bytes: u64,
     pub correction_bytes: u64,
-    /// In format 1, the side data.
+    /// How many of the compressed bytes are literals and lists of members, or side data in format 1.
     pub literal_bytes: u64,
 }
 

@@ -45,7 +45,7 @@ impl Default for Options {
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub options: &'a Options,
-    /// Told, on the calling thread, how many more bytes of the input are done with.
+    /// Called on the calling thread with the number of input bytes finished since the last call.
     pub progress: &'a dyn Fn(u64),
     /// Whether compressing restores each block before it is written, and compares it with the input.
     pub verifies: bool,

@@ -1,12 +1,13 @@
-//! Whole files in both directions: a file, its spans, their groups and the groups' payloads.
+//! Compresses and restores whole files, by joining the locators, packings, models and container.
 //!
-//! `encode` compresses and `decode` restores. `extract` decodes pages without restoring the file,
-//! `archive` gives the members of a tar file, `inspect` reads only headers, and `verify` compares. Each
-//! folder's `mod.rs` says where to start.
+//! Each entry point takes an input, and most take a [`Job`] and return a [`Summary`]. `encode`
+//! compresses and `decode` restores. `extract` decodes pages without restoring the file, `archive`
+//! gives the members of a tar file, `inspect` reports on a file without decoding pixels, and
+//! `verify` compares a file with its original. Each folder's `mod.rs` says where to start.
 //!
-//! The calling thread reads, packs and writes, in order, while the current rayon pool codes a bounded
-//! number of groups (`ordered`), much as in pigz. A pool of one thread is left alone, and calls may be
-//! nested in a pool.
+//! The calling thread reads, packs and writes, in order, while the current rayon pool codes a
+//! bounded number of groups (`ordered`), much as in pigz. With a pool of one thread, the calling
+//! thread does all the work. Calls may be nested in a pool.
 
 #[cfg(not(cse2d_decode_only))]
 pub mod archive;

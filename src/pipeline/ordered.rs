@@ -7,8 +7,8 @@ use crate::error::Result;
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, mpsc};
 
-/// Each thread has a task and one in reserve, which lasts while the calling thread works on its own.
-/// More are read only while these are not reached.
+/// Limits on the work in flight. Each thread gets a task and a spare, which keeps it busy while the
+/// calling thread does other work. Further tasks are accepted only below both limits.
 const WEIGHT_PER_THREAD: usize = 1 << 23;
 const TASKS_PER_THREAD: usize = 8;
 
@@ -17,7 +17,8 @@ type Waiting<Task, Done> = Mutex<VecDeque<(Task, mpsc::Sender<Result<Done>>)>>;
 
 /// Tasks go in, and their results come out in the same order.
 pub struct InOrder<'a, Task, Done> {
-    /// Has a thread of the pool take a waiting task. A pool of one thread is left alone.
+    /// Asks the pool to take a waiting task. `None` if the pool has one thread: the caller then
+    /// does the work.
     wake: Option<&'a dyn Fn()>,
     waiting: &'a Waiting<Task, Done>,
     work: Work<'a, Task, Done>,
@@ -25,7 +26,8 @@ pub struct InOrder<'a, Task, Done> {
     weight: usize,
 }
 
-/// Lets `run` have `work` done. Tasks that it leaves behind are dropped.
+/// Calls `run` with a queue that applies `work` to each task. Tasks that have not begun when `run`
+/// returns are dropped.
 pub fn in_order<Task: Send, Done: Send, Outcome>(
     work: impl Fn(Task) -> Result<Done> + Sync,
     run: impl FnOnce(InOrder<Task, Done>) -> Outcome,
@@ -63,7 +65,7 @@ impl<Task, Done> InOrder<'_, Task, Done> {
     /// Whether a result should be taken before another task is pushed.
     pub fn is_full(&self) -> bool {
         let (threads, count) = (rayon::current_num_threads(), self.in_flight.len());
-        // Tasks that weigh next to nothing keep no thread busy.
+        // Tasks of zero weight are too small to keep a thread busy.
         let busy = self.in_flight.iter().filter(|(_, weight)| *weight > 0).count();
         match threads {
             1 => count > 0,
@@ -74,7 +76,7 @@ impl<Task, Done> InOrder<'_, Task, Done> {
         }
     }
 
-    /// The result of the oldest task, if there is one.
+    /// Waits for the result of the oldest task. `None` if no task is in flight.
     pub fn pop(&mut self) -> Result<Option<Done>> {
         let Some((oldest, weight)) = self.in_flight.pop_front() else { return Ok(None) };
         let may_work = self.wake.is_none() || rayon::current_thread_index().is_some();
@@ -88,7 +90,7 @@ impl<Task, Done> InOrder<'_, Task, Done> {
         }
     }
 
-    /// The next result, once tasks with their weights from `feed` have filled the room.
+    /// Fills the queue with tasks and their weights from `feed`, then returns the oldest result.
     pub fn next(
         &mut self,
         mut feed: impl FnMut() -> Result<Option<(Task, usize)>>,
@@ -102,7 +104,8 @@ impl<Task, Done> InOrder<'_, Task, Done> {
     }
 }
 
-/// Hands `drain` the `work` done on each task from `feed`, in order. Stops at the first error.
+/// Applies `work` in parallel to each task from `feed`, and passes the results to `drain` in order.
+/// Stops at the first error.
 pub fn map_in_order<Task: Send, Done: Send>(
     mut feed: impl FnMut() -> Result<Option<Task>>,
     weigh: impl Fn(&Task) -> usize,

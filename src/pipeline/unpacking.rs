@@ -24,8 +24,8 @@ pub struct Pending {
 
 pub type PendingPieces = Rc<RefCell<VecDeque<Pending>>>;
 
-/// How far the streams of a file may still expand. Deflate does so at most about 1,032 times, so
-/// only streams within streams can use this up.
+/// A guard against decompression bombs: how many more plain bytes the streams of a file may yield.
+/// Deflate expands at most about 1,032 times, so only streams within streams can use it up.
 #[derive(Clone)]
 pub struct Allowance {
     bytes: Rc<Cell<u64>>,
@@ -42,7 +42,7 @@ impl Allowance {
         Self { bytes: self.bytes.clone(), for_each_byte: 0 }
     }
 
-    /// Returns whether any is left.
+    /// Credits `packed` bytes and charges `plain` ones. Returns whether any allowance is left.
     fn spend(&self, packed: usize, plain: usize) -> bool {
         let earned = self.bytes.get().saturating_add(packed as u64 * self.for_each_byte);
         self.bytes.set(earned.saturating_sub(plain as u64));
@@ -52,7 +52,7 @@ impl Allowance {
 
 /// A stream to unpack.
 pub struct PackedStream<'a> {
-    /// It starts with the stream, and may reach too far.
+    /// The packed bytes. The view starts where the stream does, and may reach past its end.
     pub packed: View<'a>,
     pub step: Step,
     /// How many plain bytes the stream should hold, if its file says so.
@@ -61,6 +61,7 @@ pub struct PackedStream<'a> {
     pub allowance: Option<Allowance>,
 }
 
+/// A stream that is unpacked a piece at a time, as its plain bytes are read.
 pub struct Unpacking<'a> {
     packed: View<'a>,
     allowance: Option<Allowance>,
@@ -70,7 +71,7 @@ pub struct Unpacking<'a> {
 
 struct State {
     unpacker: Box<dyn Unpacker>,
-    /// How many packed bytes it is shown at once.
+    /// How many packed bytes the unpacker is shown at once.
     window: usize,
     plain: Spool,
     progress: Unpacked,
@@ -82,8 +83,8 @@ impl<'a> Unpacking<'a> {
     /// `unpacker` is one for the stream's step.
     pub fn new(stream: PackedStream<'a>, unpacker: Box<dyn Unpacker>) -> Self {
         let PackedStream { packed, step, plain_length, allowance } = stream;
-        // Nothing says where a plain raster ends, and a file may hold very many, so the unpacker is
-        // first shown only about as much as the raster needs.
+        // Nothing says where the ASCII samples of a Netpbm image end, and a file may hold very many
+        // images, so the unpacker is first shown only about as much as one needs.
         let window = match (step, plain_length) {
             (Step::PlainText(_), Some(length)) => {
                 length.saturating_mul(4).saturating_add(1024).min(LOOKAHEAD as u64) as usize

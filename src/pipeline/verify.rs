@@ -31,7 +31,7 @@ pub fn restores(original: &File, compressed: &File, options: &Options) -> Result
     Ok(expected.images == found.images && expected.samples.finish() == found.samples.finish())
 }
 
-/// Whether `compressed` is restored to just the bytes of `original`.
+/// Whether restoring `compressed` gives exactly the bytes of `original`.
 pub fn restores_bytes(original: &File, compressed: &File, options: &Options) -> Result<bool> {
     Input::File(original).read_through(|original| {
         let mut comparison = Comparison(BufReader::new(original));
@@ -44,7 +44,8 @@ pub fn restores_bytes(original: &File, compressed: &File, options: &Options) -> 
     })
 }
 
-/// Words the failure of a restoration into a [`Comparison`], which ran while compressing.
+/// Rewords an error from the verification that runs while compressing, whose output is a
+/// [`Comparison`].
 pub fn verification_failed(error: Error) -> Error {
     match error {
         Error::Write(cause) if cause.kind() != DIFFERS => Error::Read(cause),

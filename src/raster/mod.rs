@@ -1,4 +1,9 @@
-//! Pixels in memory: what the file formats hand to the codecs, and get back.
+//! Pixels and JPEG coefficients in memory, in the form in which the models take and return them.
+//!
+//! A [`Raster`] has a [`Shape`] and unsigned samples of up to 16 bits, as a Netpbm image does. It
+//! is a [`Bitmap`] if it is bilevel, and else interleaved [`Samples`]. [`Coefficients`] holds the
+//! quantised DCT blocks of a JPEG image. Nothing here says what the samples mean: colours, signs
+//! and wider samples are in `picture`. Start at `samples.rs`.
 
 mod bitmap;
 mod coefficients;

@@ -1,4 +1,4 @@
-//! The numbers and byte strings that records and side data are made of.
+//! Varints and byte strings: the fields of which headers, directories and scripts are made.
 //!
 //! A length is never trusted: memory grows only with the bytes that are really there.
 
@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use std::io::{ErrorKind, Read};
 use std::ops::RangeInclusive;
 
-/// The most memory to set aside on the word of a length.
+/// The most memory to reserve for a length that was read from the input, before its bytes have arrived.
 const TRUSTED_LENGTH: u64 = 1 << 20;
 
 pub fn truncated() -> Error {
@@ -17,7 +17,7 @@ pub fn out_of_range() -> Error {
     Error::damaged("a number is out of range")
 }
 
-/// Reads fields from a `.cse` file, or from a slice of its side data.
+/// Reads fields from a `.cse` file, or from a slice of one of its sections.
 pub trait Fields: Read + Sized {
     fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
@@ -32,7 +32,7 @@ pub trait Fields: Read + Sized {
         Ok(self.array::<1>()?[0])
     }
 
-    /// Reads a number below 2⁶³, seven bits to a byte, lowest first.
+    /// Reads an unsigned LEB128 varint below 2⁶³: seven bits to a byte, lowest first.
     fn number(&mut self) -> Result<u64> {
         let mut number = 0;
         for shift in (0..63).step_by(7) {
@@ -50,7 +50,7 @@ pub trait Fields: Read + Sized {
         T::try_from(self.number()?).map_err(|_| out_of_range())
     }
 
-    /// Reads a number that was written as its difference from `base`.
+    /// Reads a number that was written as its zigzag-coded difference from `base`.
     fn relative(&mut self, base: usize) -> Result<usize> {
         let number = self.number()?;
         let difference = (number >> 1) as i64 ^ -((number & 1) as i64);
@@ -63,7 +63,7 @@ pub trait Fields: Read + Sized {
         Some(self.small()?).filter(|number| range.contains(number)).ok_or_else(out_of_range)
     }
 
-    /// Reads a number that is a place in a list.
+    /// Reads an index into `choices`, and returns that choice.
     fn one_of<T: Copy>(&mut self, choices: &[T]) -> Result<T> {
         choices.get(self.small::<usize>()?).copied().ok_or_else(out_of_range)
     }

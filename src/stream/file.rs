@@ -11,7 +11,7 @@ use std::ops::Range;
 /// Shorter reads go through a cache of this size, so that a walk over small fields is cheap.
 const CACHED: u64 = 4096;
 
-/// What a caller has to offer. The outcome is the same for all three.
+/// The ways in which a caller can supply input. The result is the same for all three.
 pub enum Input<'a> {
     /// A regular file, whole.
     File(&'a File),
@@ -19,6 +19,7 @@ pub enum Input<'a> {
     Stored(&'a dyn Store),
 }
 
+/// An [`Input`] that can be read at any offset.
 pub struct Source<'a>(RefCell<State<'a>>);
 
 enum State<'a> {
@@ -28,7 +29,7 @@ enum State<'a> {
         cache_start: u64,
         cache: Vec<u8>,
     },
-    /// The reader goes once it has ended.
+    /// `reader` becomes `None` at the end of the stream.
     Stream {
         reader: Option<&'a mut dyn Read>,
         spool: Spool,
@@ -55,7 +56,8 @@ impl<'a> Source<'a> {
             Input::File(file) => {
                 let length = file.metadata().map_err(Error::Read)?.len();
                 match length {
-                    // Files that the system makes up as they are read claim to be empty.
+                    // Generated files, such as those in `/proc`, report a length of 0, so they are
+                    // read as streams.
                     0 => State::Stream { reader: None, spool: Spool::of_all(&mut { file })? },
                     _ => State::File { file, length, cache_start: 0, cache: Vec::new() },
                 }
@@ -67,13 +69,14 @@ impl<'a> Source<'a> {
         })))
     }
 
-    /// Reads from the start. A pipe's bytes are dropped as they are read, once more than `kept` are.
+    /// A sequential reader from the start. A pipe's bytes stay spooled until more than `kept` have
+    /// been read. From then on, all that has been read is dropped.
     pub fn reader(&self, kept: u64) -> impl Read {
         Replay { source: self, position: 0, kept }
     }
 
-    /// Drops what is spooled before an offset. [`Store::release`] does not, since bytes that are
-    /// coded are needed once more: for the checksum, and in case they prove cheaper as they were.
+    /// Drops a pipe's spooled bytes before an offset. [`Store::release`] does not, since coded
+    /// bytes are read once more: for the checksum, and in case they prove smaller as literals.
     pub fn forget(&self, offset: u64) {
         if let State::Stream { spool, .. } = &mut *self.0.borrow_mut() {
             spool.forget(offset);
@@ -142,7 +145,8 @@ impl Store for Source<'_> {
     }
 }
 
-/// Any reader that can seek, from its very start.
+/// A [`Store`] over any reader that can seek. Offsets count from the reader's start, whatever its
+/// position.
 pub struct Seekable<R> {
     reader: RefCell<R>,
     length: u64,

@@ -4,7 +4,8 @@ use crate::error::{Error, Result};
 use crc32fast::Hasher;
 use std::io::Write;
 
-/// Few enough bytes to stay in the cache between a system call and their conversion.
+/// The usual size of a read or write. It is small enough to stay in the CPU's cache between the
+/// system call and the code that uses the bytes.
 pub const CHUNK: usize = 1 << 16;
 
 /// The length and the CRC-32 of some bytes.
@@ -34,7 +35,7 @@ impl<'a> Output<'a> {
         self.send(bytes)
     }
 
-    /// Lets `append` add bytes in place.
+    /// Lets `append` add bytes straight to the buffer, which saves a copy.
     pub fn put_with(&mut self, append: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
         append(&mut self.buffer);
         if self.buffer.len() >= CHUNK { self.send_buffer() } else { Ok(()) }
@@ -52,7 +53,7 @@ impl<'a> Output<'a> {
         Ok(Fingerprint { length: self.length, checksum: self.checksum.finalize() })
     }
 
-    /// Hands the writer all that was put so far.
+    /// Passes all buffered bytes to the writer, without flushing it.
     pub fn send_buffer(&mut self) -> Result<()> {
         let mut buffer = std::mem::take(&mut self.buffer);
         self.send(&buffer)?;

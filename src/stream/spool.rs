@@ -1,5 +1,5 @@
-//! Keeps a stream's bytes until they are released: in memory up to a bound, then in a temporary
-//! file whose room is used again.
+//! Buffers a stream's bytes until they are dropped: in memory up to 64 MiB, then in a temporary
+//! file whose freed pages are reused.
 
 use super::output::CHUNK;
 use super::view::Store;
@@ -37,14 +37,14 @@ impl Spool {
         Ok(spool)
     }
 
-    /// Returns whether more may follow.
+    /// Appends up to [`CHUNK`] bytes from `reader`. Returns whether more may follow.
     pub fn push_some(&mut self, reader: &mut dyn Read) -> Result<bool> {
         let mut chunk = Vec::with_capacity(CHUNK);
         reader.take(CHUNK as u64).read_to_end(&mut chunk).map_err(Error::Read)?;
         self.push(&chunk).map(|()| chunk.len() == CHUNK)
     }
 
-    /// Of all that was ever pushed.
+    /// The number of bytes ever pushed, including those that were dropped since.
     pub fn length(&self) -> u64 {
         (self.released_pages + self.pages.len() as u64) * PAGE as u64 + self.tail.len() as u64
     }

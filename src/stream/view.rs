@@ -1,12 +1,14 @@
-//! A stretch of bytes that can be read at any offset, wherever they are kept.
+//! Random access to bytes, wherever they are kept: the [`Store`] trait, and [`View`], a slice of a
+//! store.
 //!
-//! What a view shows never depends on whether it is of a file, a pipe or a compressed stream.
+//! A view behaves the same over a file, a pipe or the content of a compressed stream.
 
 use crate::error::{Error, Result};
 use std::io::{self, Read};
 use std::ops::Range;
 
-/// Bytes that may have to be fetched first, in which case they are kept until released.
+/// Bytes that can be read at any offset. A store that produces them on demand, from a pipe or an
+/// unpacker, keeps them at least until they are released.
 pub trait Store {
     /// Appends the bytes of a range, or as many as there are.
     fn append(&self, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()>;
@@ -23,7 +25,8 @@ pub trait Store {
     fn release(&self, _offset: u64) {}
 }
 
-/// Offsets count from the start of the view, and any offset may be asked for.
+/// A byte range of a [`Store`]. Offsets count from the start of the view, and a read past its end
+/// is short, not an error.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     store: &'a dyn Store,
@@ -56,19 +59,20 @@ impl<'a> View<'a> {
         self.read_into(offset, length, &mut bytes).map(|()| bytes)
     }
 
-    /// Like [`View::read`], in place of what `bytes` held.
+    /// Like [`View::read`], but replaces the contents of `bytes`.
     pub fn read_into(self, offset: u64, length: usize, bytes: &mut Vec<u8>) -> Result<()> {
         let Self { start, end, .. } = self.slice(offset..offset.saturating_add(length as u64));
         bytes.clear();
         if start < end { self.store.append(start..end, bytes) } else { Ok(()) }
     }
 
-    /// The next `N` bytes, if there are so many.
+    /// The `N` bytes at `offset`. `None` if the view ends before them.
     pub fn array<const N: usize>(self, offset: u64) -> Result<Option<[u8; N]>> {
         Ok(self.read(offset, N)?.try_into().ok())
     }
 
-    /// A stream is read to its end for this, so a locator that can stream does not ask.
+    /// The view's length. This reads a pipe to the end of the view, so a locator that can stream
+    /// should use [`View::reaches`].
     pub fn length(self) -> Result<u64> {
         Ok(self.store.length_up_to(self.end)?.saturating_sub(self.start))
     }
@@ -77,7 +81,7 @@ impl<'a> View<'a> {
         self.store.known_length().map(|length| length.min(self.end).saturating_sub(self.start))
     }
 
-    /// Whether it has at least so many bytes.
+    /// Whether the view has at least `length` bytes. It fetches no more than that.
     pub fn reaches(self, length: u64) -> Result<bool> {
         Ok(self.slice(0..length).length()? == length)
     }

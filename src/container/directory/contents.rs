@@ -1,4 +1,4 @@
-//! What a directory holds, and its order in bytes.
+//! The types of a block's directory, and their serialisation.
 
 use super::image::{put_extra, put_image, read_extra, read_image};
 use super::region::{put_region, read_region};
@@ -19,42 +19,45 @@ const KEEPS_INDICES: u8 = 1 << 4;
 const CONTINUES: u8 = 1 << 5;
 const JPEG: u8 = 1 << 6;
 
-// The codes that open other records among the extras, whose own codes are all lower.
+// Codes of the other records that may appear in the list of extras. Every [`Extra`] has a lower code.
 const UNLISTED_PAGES: u64 = 1 << 17;
 const AXES: u64 = UNLISTED_PAGES + 1;
 
 /// The most axes of an array. It is NumPy's limit too.
 pub const MOST_AXES: usize = 64;
 
-/// An image that a block has to do with.
+/// A directory's entry for one image.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Listing {
     pub image: Image,
-    /// Counted from 0. A reduced copy, an icon or a mask is no page.
+    /// The image's page number, counted from 0. `None` if it is not counted as a page, like an icon.
     pub page: Option<usize>,
     /// Whether an earlier block lists it too.
     pub is_repeat: bool,
-    /// Whether a later block may hold more of its pixels. If that block is lost, so is the image.
+    /// Whether a later block may hold more of its pixels. Losing that block then loses the image.
     pub continues: bool,
     /// Whether some of its pixels are in no canvas, and so only in literal bytes.
     pub is_literal: bool,
     /// Whether the indices into its palette are coded as they are, and not in order of brightness.
     pub keeps_indices: bool,
-    /// Whether its canvases hold JPEG's coefficients. Only the original then gives its pixels.
+    /// Whether its canvases hold JPEG coefficients. To get its pixels, a reader must restore the
+    /// original and decode the JPEG stream.
     pub is_jpeg: bool,
 }
 
-/// The samples of a region of an image. Where canvases overlap, a bit that any of them sets is set.
+/// A region of an image whose samples this block codes. Overlapping canvases are combined by
+/// bitwise OR.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Canvas {
-    /// Its place among the block's images.
+    /// An index into [`Directory::images`].
     pub image: usize,
     pub region: Region,
-    /// The image's, or larger if a sample is.
+    /// The image's maxval, or more if a stored sample exceeds that.
     pub maxval: u64,
-    /// Of its segments, from the top.
+    /// The heights of its segments, from the top.
     pub heights: Vec<usize>,
-    /// If it holds coefficients. Its region may then reach past the image, as a tile does.
+    /// The JPEG sampling factors, if it holds coefficients. Its region may then reach past the
+    /// image, as a tile does.
     pub sampling: Option<Sampling>,
 }
 
@@ -63,37 +66,38 @@ pub struct Canvas {
 pub struct Segment {
     pub canvas: usize,
     pub image: usize,
-    /// In the image.
+    /// The segment's place, in the coordinates of the image.
     pub region: Region,
     pub shape: ImageShape,
     pub sampling: Option<Sampling>,
 }
 
 impl Segment {
-    /// None if it holds pixels.
+    /// The shape of the segment's JPEG coefficients. `None` if it holds pixels.
     pub fn coefficient_shape(&self) -> Option<CoefficientShape> {
         self.sampling.map(|sampling| sampling.shape(self.region.width, self.region.height))
     }
 }
 
-/// Pages that a block of literals only counts, because a list of them would make the file grow.
-/// To learn more of them, a reader must restore the original and look for them there.
+/// Totals of the pages that a block of literals does not list, because the list would make the file
+/// grow. To learn their shapes, a reader must restore the original and run a locator on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct UnlistedPages {
     pub count: u64,
     pub pixels: u64,
 }
 
+/// What a block codes: its images, their canvases, and how the canvases' segments form groups.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Directory {
     pub images: Vec<Listing>,
     pub canvases: Vec<Canvas>,
-    /// How many segments each group has. They take those of all canvases, in order.
+    /// How many segments each group has. The groups share out the segments of all canvases, in order.
     pub groups: Vec<usize>,
     pub extras: BTreeSet<Extra>,
     pub unlisted: Option<UnlistedPages>,
-    /// The length of each axis of an array, slowest first. It counts only if the pages of the whole
-    /// file have just that many samples.
+    /// If the original is one N-dimensional array: the length of each axis, slowest first. It is
+    /// ignored unless their product is the number of samples in all pages of the file.
     pub axes: Option<Vec<u64>>,
 }
 

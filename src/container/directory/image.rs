@@ -1,4 +1,4 @@
-//! The fields of an image, and of the names of what else a file holds.
+//! Serialises two kinds of directory entry: an [`Image`], and an [`Extra`].
 
 use crate::container::limits::checked_image;
 use crate::error::{Error, Result};
@@ -19,22 +19,23 @@ const MODELS: [(u8, ColourModel); 7] = [
     (8, ColourModel::YCbCr),
 ];
 const PALETTE: u8 = 5;
-/// The palette of the image before.
+/// The model code that repeats the palette of the previous image.
 const SAME_PALETTE: u8 = 6;
 
-// The first byte. In place of a model it may say that a second byte follows.
+// In an image's first byte: the model code which says that a second byte follows, and three flags.
 const EXTENDED: u8 = 7;
 const RESOLUTION: u8 = 1 << 5;
 const SIGNIFICANT_BITS: u8 = 1 << 6;
 const ODD_MAXVAL: u8 = 1 << 7;
 
-// The second byte, which has the model in its low four bits.
+// The flags of the second byte, which has the model in its low four bits.
 const CLAMPS_INDICES: u8 = 1 << 4;
 const AUXILIARY: u8 = 1 << 5;
 const DOCUMENT_PAGE: u8 = 1 << 6;
 const SHIFTED_BITS: u8 = 1 << 7;
 
-/// A PNG chunk has the next code, and the TIFF tags those after it.
+/// An extra's code is its index here. The next code is for a PNG chunk, and the 65,536 after it are
+/// for TIFF tags.
 const EXTRAS: [Extra; 6] = [
     Extra::Comments,
     Extra::Trailer,
@@ -59,7 +60,7 @@ const LATER_EXTRAS: [Extra; 11] = [
 ];
 const FIRST_LATER_EXTRA: usize = EXTRAS.len() + 1 + (1 << 16);
 
-/// What an image's page in its document is written relative to.
+/// The base from which an image's `document_page` is delta-coded.
 fn previous_document_page(before: Option<&Image>) -> usize {
     before.and_then(|image| image.appearance.document_page).unwrap_or(0)
 }
@@ -160,7 +161,7 @@ fn put_palette(Palette { colours, maxval }: &Palette, bytes: &mut Vec<u8>) {
     let (kind, is_deep) =
         (2 * usize::from(has_colour) + usize::from(has_alpha), usize::from(*maxval > 255));
     bytes.put_sizes(&[colours.len() << 3 | is_deep << 2 | kind]);
-    // Differences make the ramps of most palettes repeat.
+    // Delta coding turns the ramps of most palettes into runs, which LZMA compresses well.
     for &channel in PALETTE_CHANNELS[kind] {
         colours.iter().fold(0, |previous, colour| {
             ByteOrder::Big.put(colour[channel].wrapping_sub(previous).into(), 1 + is_deep, bytes);
@@ -178,7 +179,7 @@ fn read_palette(bytes: &mut &[u8]) -> Result<Palette> {
         let (differences, mut level) = (bytes.exactly((count * length) as u64)?, 0u16);
         for (colour, difference) in colours.iter_mut().zip(differences.chunks(length)) {
             level = level.wrapping_add(ByteOrder::Big.number(difference) as u16) & maxval;
-            // Red stands for all three until the others come.
+            // The first channel fills red, green and blue, which is all that a grey palette needs.
             colour[channel..if channel == 0 { 3 } else { channel + 1 }].fill(level);
         }
     }

@@ -1,7 +1,10 @@
-//! A block's list of its images, of the canvases that hold their samples, and of its groups.
+//! A block's directory: the list of its images, of the canvases that hold their samples, and of the
+//! groups that code those.
 //!
-//! It is all that `info` and a conversion need. One that was read is within the limits, and each
-//! canvas lies in its image.
+//! A [`Directory`] is read from and written to the bytes of one section. Start at `contents.rs`.
+//! Like a TIFF directory, it says where an image's samples are, so `info` and conversions need not
+//! run the script. [`Directory::read`] checks the limits, and that each canvas of pixels lies in
+//! its image.
 
 mod contents;
 mod image;

@@ -1,4 +1,5 @@
-//! A region as its differences from another.
+//! Serialises a region as differences from a base region: a mask of the fields that differ, then a
+//! delta for each.
 
 use crate::container::limits::MAX_SIDE;
 use crate::error::Result;

@@ -1,4 +1,4 @@
-//! The instructions, and their fields.
+//! The instructions of a script, and their serialisation.
 
 use super::scans::{CanvasScan, DEFINITION_CODES, Definition, SCAN_CODES};
 use super::steps::{put_step, read_step};
@@ -12,20 +12,26 @@ use crate::stream::fields::out_of_range;
 use crate::stream::{ByteOrder, Fields, PutFields};
 use crate::version::{Capability, Version};
 
+/// One operation of a script.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Instruction {
-    /// So many of the block's literals. Those that no instruction takes follow the last.
+    /// Emits the next bytes of the block's literals, this many. Literals that no instruction takes
+    /// are emitted at the end of the script.
     Literals(usize),
     Rows(Rows),
+    /// Opens a step inside those that are open. Emitted bytes are then buffered in it.
     Open(Step),
-    /// An open step, counted from the outermost, packs the first bytes that wait in it.
+    /// Has the open step at `level` (0 is the outermost) pack its first `plain` buffered bytes,
+    /// with the next `corrections` bytes of corrections. The result goes to the step around it, or
+    /// to the file.
     Pack {
         level: usize,
         plain: usize,
         corrections: usize,
     },
+    /// Closes the innermost step, whose bytes must all be packed.
     Close,
-    /// The palette of one of the block's images.
+    /// Emits the palette of one of the block's images, as the file stores it.
     Palette {
         image: usize,
         layout: PaletteLayout,
@@ -33,9 +39,9 @@ pub enum Instruction {
     Table(Table),
     HuffmanTable(Definition),
     Scan(CanvasScan),
-    /// The header of the block's next member, and its data too if they are a copy.
+    /// Emits the header of the block's next tar member, and its data too if they are a copy.
     Member,
-    /// The zeros that fill a member's last tar block.
+    /// Emits the zeros that fill a member's last tar block.
     EndMember,
 }
 
@@ -49,22 +55,26 @@ impl Instruction {
     }
 }
 
+/// Emits samples of a canvas as uncompressed rows, in the file's layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rows {
     pub canvas: usize,
-    /// In the canvas.
+    /// The samples to emit, in the coordinates of the canvas.
     pub region: Region,
     pub layout: Layout,
-    /// Whether the corrections hold each row's spare bytes. If not, those are zero.
+    /// Whether the corrections hold each row's *spare bytes*, those with padding bits. If not, the
+    /// padding is zero.
     pub has_spare: bool,
 }
 
-/// A number for each of the last spans that were opened and closed in this block, outside any other.
+/// Emits the offsets or the lengths of the last `count` spans, as in TIFF's StripOffsets and
+/// StripByteCounts. A span here is the output of an outermost step that opened and closed in this
+/// block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Table {
     pub of: TableOf,
     pub count: usize,
-    /// Of each number.
+    /// The size of each number.
     pub bytes: usize,
     pub order: ByteOrder,
 }
@@ -76,7 +86,7 @@ pub enum TableOf {
 }
 
 impl Table {
-    /// The table's bytes, if there are so many spans.
+    /// The table's bytes. `None` if there are fewer than `count` spans.
     pub fn pack(self, spans: &[std::ops::Range<u64>]) -> Option<Vec<u8>> {
         let mut bytes = Vec::new();
         for span in &spans[spans.len().checked_sub(self.count)?..] {
@@ -95,12 +105,12 @@ const PALETTE: u8 = 3;
 const TABLE: u8 = 4;
 const MEMBER: u8 = 5;
 const END_MEMBER: u8 = 6;
-/// Plus the level.
+/// The step's level is added to this opcode.
 const PACK: u8 = 8;
-/// Each plus its flags.
+/// The instruction's flags are added to each of these two opcodes.
 const HUFFMAN_TABLE: u8 = 0x10;
 const SCAN: u8 = 0x20;
-/// Plus the flags below.
+/// The flags below are added to this opcode.
 const ROWS: u8 = 0x80;
 const LITTLE_ENDIAN: u8 = 1;
 const BGR: u8 = 1 << 1;
@@ -114,7 +124,7 @@ const ENTRIES: [Entry; 6] =
     [Entry::Rgb, Entry::Bgr, Entry::PaddedBgr, Entry::Red, Entry::Green, Entry::Blue];
 const TABLES: [TableOf; 2] = [TableOf::Offsets, TableOf::Lengths];
 
-/// The canvas and region of the last rows or scan. The next are written relative to them.
+/// The canvas and region of the last `Rows` or `Scan` instruction, from which the next is delta-coded.
 #[derive(Clone, Copy, Default)]
 struct Previous(Option<(usize, Region)>);
 
@@ -207,7 +217,8 @@ fn put_rows(rows: Rows, previous: &mut Previous, directory: &Directory, bytes: &
         .for_each(|&size| bytes.put_number(size as u64));
 }
 
-/// Reads instructions. Those that it gives are within the limits, and their rows lie in a canvas.
+/// An iterator that parses a script. The instructions that it yields are within the limits, and
+/// their rows lie in a canvas.
 #[derive(Clone)]
 pub struct Script<'a> {
     bytes: &'a [u8],

@@ -1,7 +1,14 @@
-//! A block's instructions for making the original's bytes.
+//! A block's script: the program that rebuilds the original's bytes from pixels, literals and
+//! corrections.
 //!
-//! Bytes go to the innermost open step, or to the file if none is open. A strip is written relative
-//! to the one before, so a regular run of them repeats the same few bytes.
+//! [`write_script`] serialises [`Instruction`]s and [`Script`] parses them, both in
+//! `instruction.rs`. `pipeline/decode` runs them. As in VCDIFF, each instruction takes its data
+//! from the front of a separate section.
+//!
+//! An instruction emits bytes to the innermost open step, or to the file if none is open. The
+//! pixels of a small PNG file are: open chunks, open deflate, open filters, emit the rows, then
+//! pack and close each step from the inside out. Regions are delta-coded, so regular strips repeat
+//! the same few bytes.
 
 mod instruction;
 mod scans;

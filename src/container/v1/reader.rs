@@ -113,7 +113,7 @@ impl<'a> Reader<'a> {
         if in_order { Ok(()) } else { Err(Error::damaged("a record is out of place")) }
     }
 
-    /// The shape of the next segment of the current image.
+    /// Checks that the next segment fits the rest of the current image, and returns its shape.
     fn take_rows(&mut self, height: Option<usize>, maxval: Option<u16>) -> Result<Shape> {
         let misfit = || Error::damaged("a segment does not fit its image");
         let rest = self.remainder.as_mut().ok_or_else(misfit)?;

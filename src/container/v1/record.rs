@@ -16,8 +16,8 @@ pub struct Image {
 pub struct Record<Rows> {
     /// A record with an image also has its first rows.
     pub image: Option<Image>,
-    /// With rows, it says how the original lays out these and later rows. Without, it is the bytes
-    /// that follow an image.
+    /// Side data. In a record with rows, it says how the original lays out those and later rows. In
+    /// one without, it is the bytes that follow an image.
     pub side: Vec<u8>,
     pub rows: Option<Rows>,
 }

@@ -10,10 +10,11 @@ use crate::stream::View;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// A few bytes can list very many members, and a reader keeps a flag for each.
+/// The most members of an archive. A few bytes can declare very many, and a reader keeps a flag for
+/// each.
 const MOST_MEMBERS: usize = 1 << 28;
 
-/// A block whose front is sound.
+/// A block whose front (its directory and its list of members) is intact.
 pub struct ListedBlock {
     pub offset: u64,
     /// The numbers of the members that start in it.
@@ -37,7 +38,7 @@ pub enum Entry {
         member: Member,
         data: MemberData,
     },
-    /// The front of its block is lost, and the index has its path.
+    /// Only the path is known, from the archive's index: the front of the member's block is lost.
     Named(Vec<u8>),
 }
 
@@ -127,12 +128,12 @@ impl<'a> Catalogue<'a> {
     }
 }
 
-/// Deals the pages of the directories out to the members.
+/// Assigns the pages of the directories to the members that hold them.
 #[derive(Default)]
 struct Pages {
-    /// By page number.
+    /// The pages that no member has yet, by page number.
     unclaimed: BTreeMap<usize, ImageShape>,
-    /// Of the member whose data were last kept. Its copies have no pages of their own.
+    /// The pages of the last `Kept` member. Its copies list none of their own, and report these.
     kept: Vec<ImageShape>,
 }
 

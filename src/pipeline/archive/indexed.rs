@@ -1,8 +1,8 @@
 //! Restores the wanted members of an archive whose blocks list them, and nothing else.
 //!
-//! A member needs only the sections of its blocks and the groups that hold its pixels. So the script of
-//! a block is run for the wanted members and skipped for the others, other blocks and groups are never
-//! read, and damage takes only the members that need what it hit.
+//! A member needs only the sections of its blocks and the groups that hold its pixels. So a block's
+//! instructions are run for the wanted members and skipped for the others, and other blocks and
+//! groups are never read. Damage loses only the members that need the damaged bytes.
 
 use super::catalogue::{Catalogue, Entry, ListedBlock};
 use super::member::{Lost, Member, MemberKind, MemberSink};
@@ -23,7 +23,7 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, Write};
 
-/// What a member is restored for.
+/// Whether a member must be restored, and why.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Need {
     None,
@@ -63,7 +63,8 @@ fn block_is_lost() -> Error {
     Error::damaged("a block that holds it is damaged or missing")
 }
 
-/// The need for each member, by its number. It also tells the sink of those that are not even listed.
+/// Works out the [`Need`] of each member, indexed by its number. It also tells the sink of the
+/// members whose records are lost.
 fn plan(catalogue: &Catalogue, sink: &mut dyn MemberSink) -> Result<Vec<Need>> {
     let mut needs = vec![Need::None; catalogue.blocks.last().map_or(0, |block| block.members.end)];
     let (mut last_kept, mut last_path) = (None, None);
@@ -250,7 +251,7 @@ struct Receiver<'a> {
     /// By a member's number: whether its start was reached.
     begun: Vec<bool>,
     current: Option<Current>,
-    /// Why the first member that failed did.
+    /// Set once a member that the sink wanted has failed.
     damage: Option<Error>,
     sink_error: Option<Error>,
 }

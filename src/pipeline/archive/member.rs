@@ -56,7 +56,8 @@ pub trait MemberSink {
         true
     }
 
-    /// Asked once for every other member when its turn comes, unless it is reported as lost.
+    /// Asked once for each member that `may_want` accepted, when its turn comes, unless it is
+    /// reported as lost.
     fn wants(&mut self, member: &Member) -> bool;
 
     /// Opens a member that is wanted, of any kind. [`MemberSink::end`] closes it.

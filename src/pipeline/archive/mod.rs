@@ -77,8 +77,8 @@ fn split_stream(source: &Source, sink: &mut dyn MemberSink, job: Job) -> Result<
     splitter.finish(restored)
 }
 
-/// Writes the wanted pages of a member's bytes as a file of the kind asked for, and returns the
-/// warnings. All of a member that is of that family already is written as it is.
+/// Writes the wanted pages of a member as a file of the `target` type, and returns the warnings. If
+/// all pages are wanted and the member is already of that type, it is copied.
 pub fn convert_member(
     member: &dyn Store,
     output: &mut dyn Write,
@@ -96,7 +96,8 @@ pub fn convert_member(
     Ok(converter.finish()?.1)
 }
 
-/// Wants a member only if the visit to it failed, in order to end the run with that error.
+/// A sink that only shows each member to `visit`. `wants` cannot fail, so after an error it accepts
+/// the member, and `begin` returns the error.
 struct Lister<'a> {
     visit: &'a mut dyn FnMut(&Member) -> Result<()>,
     visited: Result<()>,

@@ -19,9 +19,11 @@ enum Expecting {
     Header,
     /// The content of an extended header of this type, in `buffer` once it has this length.
     Extension(u8, usize),
-    /// A block that continues the map of a sparse member, which has so many bytes of data.
+    /// A tar block that continues the map of an old GNU sparse member. The number is the length of
+    /// the member's stored data.
     OldSparseMap(Member, u64),
-    /// The same for a map of decimal lines that is part of the data. It ends in a part of a line.
+    /// A tar block of a sparse map in decimal lines, at the start of the member's data. The bytes
+    /// are the unfinished line from the previous block.
     SparseMap(Member, u64, Vec<u8>),
     Data(Content),
 }
@@ -40,7 +42,7 @@ pub struct Splitter<'a> {
     sink: &'a mut dyn MemberSink,
     expecting: Expecting,
     buffer: Vec<u8>,
-    /// Bytes to pass over before what is expected: padding, and data that is no file's.
+    /// Bytes to skip before what is expected: padding, and the data of members that are not files.
     skip: u64,
     /// Bytes of the present member that follow its stretches.
     trailing: u64,
@@ -48,7 +50,8 @@ pub struct Splitter<'a> {
     /// What global pax headers have said of all later members.
     global: Overrides,
     last_path: Option<Vec<u8>>,
-    /// Whether a block that is no header is expected: after the end mark, or after damage.
+    /// Whether blocks that are no header are skipped without a report, as they are after the end
+    /// mark or after damage.
     is_searching: bool,
     /// The first fault of the tar file itself.
     fault: Option<Error>,
@@ -72,7 +75,8 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Ends the stream, which `restored` tells to be whole or not. Reports what is missing.
+    /// Ends the stream. `restored` is the outcome of decompressing it. Tells the sink of any
+    /// members that are missing.
     pub fn finish(mut self, restored: Result<()>) -> Result<()> {
         if let Some(error) = self.sink_error.take() {
             return Err(error);
@@ -99,7 +103,7 @@ impl<'a> Splitter<'a> {
         self.last_path.as_ref().map_or("members".into(), after)
     }
 
-    /// Takes some of `bytes` off their front.
+    /// Consumes some bytes from the front of `bytes`, as far as the next change of state at most.
     fn take(&mut self, bytes: &mut &[u8]) -> Result<()> {
         let mut next = |most: u64| {
             bytes.split_off(..most.min(bytes.len() as u64) as usize).unwrap_or_default()
@@ -269,7 +273,7 @@ impl<'a> Splitter<'a> {
     }
 }
 
-/// The member that some headers describe, if they are all the headers of just one.
+/// Parses the headers of one member, extended ones included. `None` unless they describe exactly one.
 pub fn describe(headers: &[u8]) -> Option<Member> {
     let mut members = Vec::new();
     let mut note = |member: &Member| {

@@ -12,12 +12,13 @@ use crate::raster::Coefficients;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-/// A sample may be taken a byte at a time, and so this often.
+/// How many times a script may read each sample, on average. It bounds a decoder's time, and allows
+/// for a 64-bit sample that is read a byte at a time.
 const MOST_USES: u64 = 8;
 
 #[derive(Default)]
 struct Canvas {
-    /// The rows of the canvas that each holds, and its contents unless its group was passed over.
+    /// Each fetched segment: its rows in the canvas, and its contents unless its group was skipped.
     segments: VecDeque<(Range<usize>, Option<Contents>)>,
     rows_fetched: usize,
     /// The number of the last instruction that takes rows from it.
@@ -27,6 +28,7 @@ struct Canvas {
 pub struct Canvases(Vec<Canvas>);
 
 impl Canvases {
+    /// Reads the script ahead, to find the last use of each canvas and to check how often it is read.
     pub fn new(directory: &Directory, script: Script) -> Result<Self> {
         let mut canvases = Vec::from_iter(directory.canvases.iter().map(|_| Canvas::default()));
         let (mut samples_left, mut blocks_left) = (0u64, 0u64);
@@ -67,7 +69,7 @@ impl Canvases {
         }
     }
 
-    /// The same for a canvas of coefficients.
+    /// Like [`Canvases::pixels`], for a canvas of JPEG coefficients.
     pub fn coefficients(
         &mut self,
         canvas: usize,
@@ -102,7 +104,8 @@ impl Canvases {
         ))
     }
 
-    /// Says that an instruction is done with the rows of a canvas above `row`.
+    /// Drops the segments that lie wholly above `row`, if `instruction` is the last that reads this
+    /// canvas.
     pub fn passed(&mut self, canvas: usize, row: usize, instruction: usize) {
         let canvas = &mut self.0[canvas];
         let is_above = |(rows, _): &(Range<usize>, _)| rows.end <= row;

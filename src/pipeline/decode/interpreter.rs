@@ -42,13 +42,13 @@ impl<'a> SectionContents<'a> {
 pub struct Interpreter<'a> {
     directory: &'a Directory,
     script: Script<'a>,
-    // What no instruction has taken yet.
+    // The member records, corrections and literals that no instruction has consumed yet.
     records: &'a [MemberRecord],
     corrections: &'a [u8],
     literals: &'a [u8],
     canvases: Canvases,
     codebook: Codebook,
-    /// The outermost steps that were opened and closed, which a Table instruction lists.
+    /// The spans so far, from which a `Table` instruction takes its offsets or lengths.
     spans: Vec<Range<u64>>,
     span_start: Option<u64>,
     /// The length of the output at which the offsets of spans are 0: where the original starts, or
@@ -57,7 +57,8 @@ pub struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    /// Also readies `steps` for the block.
+    /// Starts on a block. It also sets the length at which `steps` must stop, and resets them if
+    /// the block says so.
     pub fn new(
         block: &Block,
         directory: &'a Directory,
@@ -89,12 +90,12 @@ impl<'a> Interpreter<'a> {
         self.script.clone()
     }
 
-    /// Passes over an instruction without giving its bytes.
+    /// Consumes an instruction's operands without emitting its bytes.
     pub fn skip(&mut self, instruction: Instruction) -> Result<()> {
         self.take_operand(instruction).map(drop)
     }
 
-    /// Gives an instruction's bytes. `number` is its place in the script.
+    /// Runs an instruction. `number` is its index in the script.
     pub fn execute(
         &mut self,
         number: usize,
@@ -158,7 +159,7 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Gives the literals that no instruction took, which end the block.
+    /// Emits the literals that no instruction took, which end the block.
     pub fn give_last_literals(self, steps: &mut Steps) -> Result<()> {
         steps.put(self.literals)
     }
@@ -195,7 +196,8 @@ fn take<'a>(section: &mut &'a [u8], count: usize) -> Result<&'a [u8]> {
         .ok_or_else(|| Error::damaged("a script takes more than a section holds"))
 }
 
-/// Packs a few rows of one segment at a time. `number` is the instruction's.
+/// Emits the rows of a `Rows` instruction, a few at a time. `number` is the instruction's index in
+/// the script.
 fn put_rows(
     rows: Rows,
     number: usize,
@@ -229,7 +231,7 @@ fn put_rows(
     Ok(())
 }
 
-/// Writes a row of MCUs at a time. `number` is the instruction's.
+/// Emits a JPEG scan, a row of MCUs at a time. `number` is the instruction's index in the script.
 fn put_scan(
     (CanvasScan { canvas, region, .. }, number): (CanvasScan, usize),
     mut writer: ScanWriter,

@@ -1,8 +1,9 @@
-//! A `.cse` file in, its original out. All of this is the format, and none of it knows a file type.
+//! The decompressor: a `.cse` file in, its original out. All of this is the format, and it parses
+//! no file type: the script says what to do, much as in a VCDIFF decoder.
 //!
-//! `restore` goes through the blocks, and is the place to start. The `interpreter` runs each script. The script
-//! takes rows from `canvases`, whose groups `supply` decodes ahead on the thread pool, and passes them
-//! through the open `steps`, which pack them into the original's bytes.
+//! Start at [`Restorer`] in `restore.rs`, which goes through the blocks. The [`Interpreter`] runs
+//! each block's script. It takes rows from `canvases`, whose groups [`Supply`] decodes ahead on the
+//! thread pool, and emits them to the open [`Steps`], which pack them into the original's bytes.
 
 mod canvases;
 mod interpreter;
@@ -22,6 +23,7 @@ use crate::error::Result;
 use crate::stream::Input;
 use std::io::Write;
 
+/// Restores the original of a `.cse` file of any version.
 pub fn restore(input: Input, output: &mut dyn Write, job: Job) -> Result<Summary> {
     input.read_through(|input| match container::open(input, job.options.max_pixels)? {
         Opened::First(mut reader) => version1::restore(&mut reader, output, job, |_| Ok(())),

@@ -20,11 +20,12 @@ pub fn restore_blocks(reader: Reader, output: &mut dyn Write, job: Job) -> Resul
     restorer.finish()
 }
 
-/// Restores a file whose blocks may come in several instalments, as they do while it is verified.
+/// Restores a file. Its blocks may come in several calls of `run`, as they do when the encoder
+/// verifies them.
 pub struct Restorer<'a> {
     steps: Steps<'a>,
     summary: Summary,
-    /// Of the original, once the last block has given it.
+    /// The CRC-32 of the original, once the last block has given it.
     checksum: Option<u32>,
 }
 

@@ -1,4 +1,5 @@
-//! The open steps, with the bytes that wait in each, and the output behind them.
+//! A decoder's stack of open steps. Each buffers plain bytes until a `Pack` instruction packs them
+//! into the step around it, or into the output.
 
 use crate::container::limits::{BlockLimits, OPEN_STEPS};
 use crate::container::members::{MEMBER_ALIGNMENT, MemberData, MemberRecord};
@@ -8,7 +9,7 @@ use crate::stream::{CHUNK, Output, Spool, View};
 
 struct OpenStep {
     packer: Box<dyn Packer>,
-    /// Those before `taken` are packed.
+    /// The buffered plain bytes. Those before `taken` are packed already.
     bytes: Vec<u8>,
     taken: usize,
 }
@@ -29,12 +30,12 @@ pub struct Steps<'a> {
 #[derive(Default)]
 struct Kept {
     bytes: Spool,
-    /// How many of the next bytes of the output belong to them.
+    /// How many of the next bytes of the output still belong to that member's data.
     missing: u64,
 }
 
 impl Kept {
-    /// Lets `append` give bytes to the output, and keeps those that are missing.
+    /// Lets `append` add bytes to the output, and copies those that belong to the kept member.
     fn tap(&mut self, output: &mut Output, append: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
         let mut pushed = Ok(());
         output.put_with(|bytes| {
@@ -81,7 +82,7 @@ impl<'a> Steps<'a> {
         closed.map(drop).ok_or_else(|| Error::damaged("a step is closed out of turn"))
     }
 
-    /// Gives a member's header, and its data too if they are a copy.
+    /// Emits a tar member's header, and its data too if they are a copy.
     pub fn start_member(&mut self, record: &MemberRecord) -> Result<()> {
         self.check_outside_steps()?;
         (self.member_start, self.kept.missing) = (self.output.length(), 0);
@@ -112,7 +113,7 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// Lets `append` give bytes to the innermost step, or to the output.
+    /// Lets `append` add bytes to the innermost open step, or to the output if none is open.
     pub fn put_with(&mut self, append: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
         match self.open.last_mut() {
             Some(step) => append(&mut step.bytes),

@@ -14,7 +14,8 @@ use std::sync::Arc;
 pub trait BlockSource {
     fn next_block(&mut self) -> Result<Option<(Block, Directory)>>;
 
-    /// None for a group that is passed over. A script that takes rows from it then fails.
+    /// The next group's payload, or `None` to skip the group. A script that takes rows from it then
+    /// fails.
     fn next_payload(&mut self, stamp: Stamp) -> Result<Option<Vec<u8>>>;
 
     /// The offset in the `.cse` file up to which it has read.
@@ -50,7 +51,8 @@ pub enum Item<Group> {
 pub type Coded = Item<(Arc<Directory>, Vec<u8>)>;
 pub type Decoded = Item<Vec<Contents>>;
 
-/// The pool's work. With `passes_over_damage`, a group that does not decode is no error of its own.
+/// Decodes a group, on the pool. With `passes_over_damage`, a group that fails to decode is treated
+/// as skipped.
 pub fn decode_item(item: Coded, preamble: Preamble, passes_over_damage: bool) -> Result<Decoded> {
     Ok(match item {
         Item::Block(block, directory, end) => Item::Block(block, directory, end),
@@ -65,6 +67,7 @@ pub fn decode_item(item: Coded, preamble: Preamble, passes_over_damage: bool) ->
     })
 }
 
+/// Reads ahead in a [`BlockSource`], and yields each block's header and then its decoded groups.
 pub struct Supply<'a> {
     source: &'a mut dyn BlockSource,
     queue: InOrder<'a, Coded, Decoded>,
@@ -96,7 +99,7 @@ impl<'a> Supply<'a> {
         self.source.preamble().version
     }
 
-    /// Passes over the groups that no one has asked for.
+    /// The next block's header. Any groups of the previous block that were not asked for are discarded.
     pub fn next_block(&mut self) -> Result<Option<(Box<Block>, Arc<Directory>)>> {
         loop {
             match self.next()? {

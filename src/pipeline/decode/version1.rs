@@ -31,7 +31,8 @@ pub fn restore(
     Ok(Summary { image_bytes: written.length, ..summary })
 }
 
-/// Shows `visit` each record, and checks them. Only an exact format must be restored for that.
+/// Shows `visit` each record, and verifies the checksum. Only a Netpbm file must be written out for
+/// that, since its checksum is of its bytes.
 pub fn check(
     reader: &mut Reader,
     job: Job,
@@ -44,7 +45,8 @@ pub fn check(
     }
 }
 
-/// Decodes all records, in order, and checks their content unless the format is exact.
+/// Decodes all records, in order. Unless the original is Netpbm, it also verifies the checksum of
+/// the samples and side data.
 fn decode(
     reader: &mut Reader,
     job: Job,

@@ -1,15 +1,17 @@
-//! The canvases of a block that are not yet in a group. They leave in the order in which they came.
+//! The queue of a block's canvases that are still being filled. They leave it for a group in the
+//! order in which they were opened, which is their order in the directory.
 
 use crate::picture::{Pixels, Region};
 use crate::raster::Coefficients;
 use std::collections::{HashMap, VecDeque};
 
-/// The serial number of an image, and a cell of it.
+/// Identifies an open canvas: its image's serial number, and the region (cell) that it covers.
 pub type CanvasKey = (usize, Region);
 
+/// The contents of an open canvas.
 pub enum Filling {
     Pixels(Pixels),
-    /// Its bands, from the top.
+    /// JPEG coefficients in horizontal bands, from the top. Each band becomes a segment.
     Coefficients(Vec<Coefficients>),
 }
 
@@ -26,10 +28,10 @@ impl Filling {
 
 pub struct OpenCanvas {
     key: CanvasKey,
-    /// Its place in the directory.
+    /// Its index among the directory's canvases.
     pub index: usize,
     pub filling: Filling,
-    /// It is finished when its parts have given this many more bits.
+    /// How many bits of samples are still missing. The canvas is finished at zero.
     pub bits_left: u64,
 }
 
@@ -53,20 +55,22 @@ impl Canvases {
         self.at(*self.indices.get(&key)?)
     }
 
-    /// By its place in the directory.
+    /// The open canvas that has this index in the directory.
     pub fn at(&mut self, index: usize) -> Option<&mut OpenCanvas> {
         let first = self.waiting.front()?.index;
         self.waiting.get_mut(index.checked_sub(first)?)
     }
 
-    /// `index` follows that of the last.
+    /// Adds a canvas that is finished after `bits` bits of samples. `index` must follow that of the
+    /// last canvas.
     pub fn open(&mut self, key: CanvasKey, index: usize, filling: Filling, bits: u64) {
         self.bytes += filling.bytes_in_memory();
         self.indices.insert(key, index);
         self.waiting.push_back(OpenCanvas { key, index, filling, bits_left: bits });
     }
 
-    /// The oldest, if it is finished or `is_over` says so of its image.
+    /// Removes the oldest canvas if it is full, or if its image will get no more samples. `is_over`
+    /// tells that from the image's serial number.
     pub fn take_finished(&mut self, is_over: impl Fn(usize) -> bool) -> Option<OpenCanvas> {
         self.waiting.front().filter(|canvas| canvas.bits_left == 0 || is_over(canvas.key.0))?;
         let canvas = self.waiting.pop_front()?;

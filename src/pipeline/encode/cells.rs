@@ -1,5 +1,7 @@
-//! How an image is cut into canvases, so that a file's parts fill one after another and a bounded
-//! amount is ever pending. The cuts depend on the file alone, never on the threads.
+//! How an image is cut into *cells*, the regions that become canvases.
+//!
+//! The cuts follow the file's parts (strips, tiles or planes), so that canvases fill one after
+//! another and a bounded amount is ever pending. They never depend on the number of threads.
 
 use super::segments::band_height;
 use crate::container::limits::segment_rows;
@@ -22,6 +24,7 @@ pub enum Cells {
 }
 
 impl Cells {
+    /// Chooses the cells for an image that is stored in these parts.
     pub fn of(
         image: ImageShape,
         parts: &[Part],
@@ -101,7 +104,7 @@ impl Cells {
     }
 }
 
-/// A region of an image in the terms of a cell that holds it.
+/// Converts a region from the image's coordinates to those of a cell that contains it.
 pub fn within(region: Region, cell: Region) -> Region {
     Region {
         left: (region.left - cell.left) / cell.across,

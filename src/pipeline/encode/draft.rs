@@ -1,5 +1,8 @@
-//! The block that is being put together. It is sealed when it is large enough and no canvas is half
-//! filled, or else just before it would pass a limit of the format.
+//! The block that is being built: its script, its directory and its canvases.
+//!
+//! Finished canvases are cut into segments, gathered into groups and sent to the outlet at once.
+//! The block is *sealed*, and the next begun, when it is large enough and no canvas is half filled,
+//! or else just before it would pass a limit of the format.
 
 use super::canvases::{Canvases, Filling};
 use super::cells::{Cells, within};
@@ -26,17 +29,19 @@ use crate::raster::{Block, Coefficients, Sampling};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// With more than this in unfinished canvases, an image's parts get canvases of their own.
+/// If unfinished canvases would take more memory than this, the image falls back to
+/// [`Cells::OfEachPart`].
 const PENDING_SAMPLE_BYTES: u64 = 160 << 20;
-/// No instruction, listing without its palette, or canvas takes more.
+/// An upper bound on the serialised size of an instruction, a canvas, or a listing without its palette.
 const LONGEST_ENTRY: usize = 64;
 const MOST_EXTRAS: usize = 64;
-/// The members in a block of an archive. Damage to the block's sections loses them all, while a new
-/// block costs what LZMA had learnt of their headers.
+/// The most tar members in one block. It is a compromise: damage to a block's sections loses all
+/// its members, while each new block makes LZMA learn their headers again.
 const BLOCK_MEMBERS: usize = 512;
 
 /// An image whose parts are being coded.
 pub struct Subject {
+    /// The image's number among all those of the file, pages or not.
     pub serial: usize,
     pub image: Image,
     pub page: Option<usize>,
@@ -46,10 +51,11 @@ pub struct Subject {
     pub is_listed: bool,
 }
 
-/// Names a canvas of coefficients for as long as it is open.
+/// A handle to an open canvas of coefficients. It goes stale once the canvas is grouped or its
+/// block is sealed.
 #[derive(Clone, Copy)]
 pub struct Ticket {
-    /// How many blocks were sealed before its own.
+    /// The number of the block that holds the canvas, counted from 0.
     block: usize,
     pub canvas: usize,
 }
@@ -67,11 +73,12 @@ pub struct Draft<'a> {
     directory: Directory,
     directory_bytes: usize,
     sample_bytes: u64,
-    /// By an image's serial number: its place in the directory.
+    /// Maps an image's serial number to its index in this block's directory.
     listed: HashMap<usize, usize>,
     /// The serial numbers of the images that have no more parts.
     over: HashSet<usize>,
-    /// The places of the images that have a canvas in a group. The first settles the order of indices.
+    /// The directory indices of the images that already have a canvas in a group. An image's first
+    /// canvas decides its `keeps_indices`.
     begun: HashSet<usize>,
     canvases: Canvases,
     group: Option<OpenGroup>,
@@ -105,7 +112,8 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Seals the block if it is time. Call it before anything is added.
+    /// Seals the block if it is large and has no open canvas, or if it is half way to a limit. Call
+    /// it before anything is added.
     pub fn make_room(&mut self) -> Result<()> {
         let is_large = self.sample_bytes >= self.limits.sample_bytes / 4 || self.fills(3);
         if is_large && self.canvases.is_empty() || self.fills(2) {
@@ -115,12 +123,12 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Whether a section or a list has reached one `share` of its limit.
+    /// Whether any section or list has reached 1/`share` of its limit.
     fn fills(&self, share: usize) -> bool {
         let (block, limits) = (&self.script.block, &self.limits);
         let entries = self.directory.canvases.len().max(self.directory.images.len());
         block.literals.len() >= limits.literal_bytes / share
-            // One piece can bring a third of the limit on corrections.
+            // Corrections get half the room, since a single piece can add a third of their limit.
             || block.corrections.len() >= limits.correction_bytes / 2 / share
             || block.instructions.len() * LONGEST_ENTRY >= limits.script_bytes / share
             || self.directory_bytes >= limits.directory_bytes / share
@@ -128,7 +136,8 @@ impl<'a> Draft<'a> {
             || block.members.as_ref().is_some_and(|members| members.header_bytes >= limits.member_bytes / share)
     }
 
-    /// Packs the pieces whose plain bytes are all in the script. Call it after bytes are added.
+    /// Adds a `Pack` instruction for each piece whose plain bytes the script has now all emitted.
+    /// Call it after bytes are added.
     pub fn pack_due(&mut self) -> Result<()> {
         while let Some(level) = self.script.due_step() {
             // A few plain bytes can complete very many pieces, each with its corrections.
@@ -140,8 +149,9 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    /// Starts a member of an archive, in a new block if this one is nearly large enough. A block that ends
-    /// between two members can be read without the next. `length` is that of the bytes that the record gives.
+    /// Starts a tar member, in a new block if this one is nearly large enough: a block that ends
+    /// between two members can be read without the next. `length` counts the header, and the data
+    /// too if they are a copy.
     pub fn start_member(&mut self, record: MemberRecord, length: u64, path: Vec<u8>) -> Result<()> {
         let count = self.script.block.members.as_ref().map_or(0, |members| members.count);
         if count >= self.block_members
@@ -155,7 +165,8 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    /// Makes the rest of an archive plain blocks. A reader then finds its members by restoring all of it.
+    /// Stops listing members, for the rest of the archive. A reader must then restore all of it to
+    /// find them.
     pub fn stop_listing_members(&mut self) -> Result<()> {
         if self.script.block.members.as_ref().is_some_and(|members| !members.boundaries.is_empty())
         {
@@ -179,7 +190,8 @@ impl<'a> Draft<'a> {
         self.outlet.writer.remark(Uncoded { page, reason });
     }
 
-    /// The place of an image in the directory, to which it is added if need be.
+    /// Returns the index of an image in the directory, and adds its listing first if this block has
+    /// none.
     pub fn list(&mut self, subject: &mut Subject) -> usize {
         *self.listed.entry(subject.serial).or_insert_with(|| {
             let is_repeat = std::mem::replace(&mut subject.is_listed, true);
@@ -204,7 +216,8 @@ impl<'a> Draft<'a> {
         })
     }
 
-    /// Says that an image has no more parts, and why some stayed literal if they did.
+    /// Marks an image as having no more parts. `obstacle` is the reason why some of them stayed
+    /// literal, if any did.
     pub fn end_image(&mut self, subject: &mut Subject, obstacle: Option<String>) -> Result<()> {
         if obstacle.is_some() || !subject.is_listed {
             self.make_room()?;
@@ -216,7 +229,8 @@ impl<'a> Draft<'a> {
         self.group_finished(false)
     }
 
-    /// The cell for a row of a region.
+    /// The cell that holds a row of `region`. It switches the image to [`Cells::OfEachPart`] if
+    /// another grid cell would take too much memory.
     pub fn cell(&mut self, subject: &mut Subject, region: Region, row: usize) -> Result<Region> {
         let shape = subject.image.shape;
         let cell = subject.cells.holding(shape, region, row, self.options)?;
@@ -228,7 +242,8 @@ impl<'a> Draft<'a> {
         Ok(cell)
     }
 
-    /// Takes the stored rows of a region that lies in a cell.
+    /// Unpacks `bytes`, the stored rows of `region`, into the canvas of `cell`, and adds the
+    /// instruction that emits them again.
     pub fn rows(
         &mut self,
         subject: &mut Subject,
@@ -246,7 +261,8 @@ impl<'a> Draft<'a> {
                 maxval: ImageShape::maxval_of(depth),
                 ..cell.shape_in(subject.image.shape)
             };
-            // The canvas may yet get the image's own maxval, and a thin bitmap is larger than its bytes.
+            // The canvas may later narrow to the image's own maxval, which can take more memory: a
+            // thin bitmap pads each row to a word. So the larger size is counted.
             let bytes =
                 shape.bytes_in_memory().max(cell.shape_in(subject.image.shape).bytes_in_memory());
             let index = self.add_canvas(subject, (cell, None), shape.maxval, bytes)?;
@@ -269,7 +285,8 @@ impl<'a> Draft<'a> {
         self.group_finished(false)
     }
 
-    /// Lists a canvas that takes so many bytes, in the next block if this one has no room for it.
+    /// Adds a canvas that takes `bytes` of memory to the directory, and returns its index. It seals
+    /// the block first if the canvas would not fit.
     fn add_canvas(
         &mut self,
         subject: &mut Subject,
@@ -293,12 +310,12 @@ impl<'a> Draft<'a> {
         Ok(self.directory.canvases.len() - 1)
     }
 
-    /// The most blocks of coefficients that a band should have.
+    /// The most 8×8 blocks of coefficients that a band should have.
     pub fn band_blocks(&self) -> usize {
         dct::GROUP_BLOCKS.min(self.limits.sample_bytes as usize / size_of::<Block>() / 4)
     }
 
-    /// Opens a canvas for the coefficients of a region, which is of the kind that `picture` says.
+    /// Opens a canvas for the JPEG coefficients of `region`, in bands of `band_height` rows.
     pub fn open_bands(
         &mut self,
         subject: &mut Subject,
@@ -322,7 +339,7 @@ impl<'a> Draft<'a> {
         Ok(Ticket { block: self.sealed, canvas })
     }
 
-    /// None once the canvas has gone to a group.
+    /// The bands of an open canvas. `None` once the canvas has gone to a group.
     pub fn bands(&mut self, ticket: Ticket) -> Option<&mut [Coefficients]> {
         match &mut self.canvases.at(ticket.canvas).filter(|_| ticket.block == self.sealed)?.filling
         {
@@ -340,20 +357,21 @@ impl<'a> Draft<'a> {
         self.group_finished(false)
     }
 
-    /// Gives the bytes of a table, and defines it.
+    /// Adds an instruction that emits a JPEG Huffman table and defines it for later scans.
     pub fn huffman_table(&mut self, lookup: Rc<Lookup>) -> Result<()> {
         self.make_room()?;
         self.scans.define(&mut self.script, lookup, true);
         self.pack_due()
     }
 
-    /// Its canvas must be in this block.
+    /// Adds a JPEG scan to the script. Its canvas must be in this block.
     pub fn scan(&mut self, scan: &CodedScan, tables: &Tables) -> Result<()> {
         self.scans.add(&mut self.script, scan, tables);
         self.pack_due()
     }
 
-    /// Cuts the finished canvases, or all, into segments and adds those to groups.
+    /// Cuts the finished canvases into segments, and adds those to groups. With `all`, it takes the
+    /// unfinished ones too.
     fn group_finished(&mut self, all: bool) -> Result<()> {
         while let Some(open) =
             self.canvases.take_finished(|serial| all || self.over.contains(&serial))
@@ -396,7 +414,7 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    /// The canvas loses the rows that no scan came to.
+    /// Adds the bands of a canvas to groups, after trimming the rows that no scan reached.
     fn group_bands(&mut self, canvas: usize, mut bands: Vec<Coefficients>) -> Result<()> {
         let canvas = &mut self.directory.canvases[canvas];
         let mcu_height = canvas.sampling.map_or(1, |sampling| sampling.mcu_size()[1]);
@@ -420,7 +438,8 @@ impl<'a> Draft<'a> {
                     self.group = Some(OpenGroup::Coefficients(vec![band]));
                 }
             }
-            // It has nothing to gain from the next, and can be coded while that is read.
+            // A large band gains nothing from sharing a group with the next, so the pool can code
+            // it while the next is read.
             if is_large {
                 self.send_group()?;
             }
@@ -434,6 +453,7 @@ impl<'a> Draft<'a> {
         self.outlet.group(group, self.script.position)
     }
 
+    /// Ends the block: groups all its canvases, finished or not, and sends it to the outlet.
     fn seal(&mut self, is_last: bool) -> Result<()> {
         self.group_finished(true)?;
         self.send_group()?;
@@ -455,7 +475,7 @@ impl<'a> Draft<'a> {
 
     pub fn finish(mut self) -> Result<Summary> {
         self.seal(self.names.is_empty())?;
-        // The index, in as many blocks as its names need.
+        // An archive ends with its index of member names, in as many blocks as they need.
         let mut index = MemberList::default();
         let (count, mut bytes) = (self.names.len(), 0);
         for (name, so_far) in self.names.into_iter().zip(1..) {

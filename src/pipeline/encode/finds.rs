@@ -1,4 +1,5 @@
-//! Puts what a locator found in the order of the file, and codes each thing where it lies.
+//! The walker as a [`Finder`]: it sorts what a locator found by file offset, and codes each item
+//! where it lies.
 
 use super::cells::Cells;
 use super::draft::Subject;
@@ -15,7 +16,7 @@ use crate::pipeline::unpacking::PackedStream;
 use crate::stream::View;
 use crate::tar_member::TarEvent;
 
-/// Something that starts at a known place. An image goes by its place among the finds.
+/// One thing to code at a known offset. The `usize` is the index of its image among this call's finds.
 enum Item<'a> {
     Part(usize, &'a Part),
     Palette(usize, PaletteLayout),
@@ -23,7 +24,7 @@ enum Item<'a> {
     Table(Table),
 }
 
-/// An image, and how far it has come.
+/// An image that is being coded, with the number of its parts that are still to come.
 struct Progress {
     subject: Subject,
     parts_left: usize,

@@ -1,5 +1,5 @@
-//! Consecutive blocks as the bytes that they would have in the `.cse` file, before it is decided
-//! whether to write them.
+//! Consecutive blocks, serialised as they would be in the `.cse` file, and buffered until the
+//! writer decides whether to keep them.
 
 use crate::container::limits::BlockLimits;
 use crate::container::{self, Block, Preamble, Reader};
@@ -13,7 +13,8 @@ pub struct Framed {
     limits: BlockLimits,
     /// Where the first block would start in the file.
     offset: u64,
-    /// All blocks but the latest. There are seldom any, but they may outgrow memory.
+    /// All blocks but the latest. There are seldom any, but they may outgrow memory, so they are
+    /// spooled.
     earlier: Spool,
     /// The header and the payloads of the latest block.
     latest: Vec<Vec<u8>>,
@@ -28,12 +29,12 @@ impl Framed {
         Self { preamble, limits, offset, earlier, latest, is_readable: true, lists_members: false }
     }
 
-    /// No blocks, at the same place in the file.
+    /// An empty buffer at the same file offset, for blocks that might replace these.
     pub fn alternative(&self) -> Self {
         Self::new(self.preamble, self.limits, self.offset)
     }
 
-    /// No blocks, at the place where these end.
+    /// An empty buffer at the file offset where these blocks end.
     pub fn successor(&self) -> Self {
         Self::new(self.preamble, self.limits, self.offset + self.length())
     }

@@ -10,14 +10,16 @@ use crate::raster::{Raster, Samples};
 /// About how many pixels are looked at.
 const SAMPLE_PIXELS: usize = 1 << 15;
 
-/// Whether a canvas of `image` is better predicted in the file's order than in that of brightness.
+/// Whether a canvas of palette indices is better predicted as it is than with the palette sorted by
+/// brightness.
 pub fn prefers_own_order(canvas: &Pixels, image: &Image) -> bool {
     let Pixels::Narrow(Raster::Samples(samples)) = canvas else { return false };
     let ranks = Order::to_file(&image.appearance.colours, image.shape.maxval as u16).inverse();
     !ranks.is_identity() && cost(samples, |index| index) < cost(samples, |index| ranks.of(index))
 }
 
-/// The bits in the residuals of the median predictor, over some of the rows.
+/// Estimates the bits in the residuals of the median predictor of JPEG-LS, on a sample of rows
+/// whose indices are mapped by `coded`.
 fn cost(Samples { shape, values }: &Samples, coded: impl Fn(u16) -> u16) -> u64 {
     let rows = values.chunks_exact(shape.width);
     let pairs = rows.clone().zip(rows.skip(1)).step_by(values.len().div_ceil(SAMPLE_PIXELS));

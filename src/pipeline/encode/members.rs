@@ -1,5 +1,5 @@
 //! The members of a tar archive, as the encoder records them: where each starts and ends, which are
-//! copies of the one before, and their names for the index.
+//! copies of an earlier one, and their names for the index.
 
 use super::walker::Walker;
 use crate::container::members::{MEMBER_ALIGNMENT, MemberData, MemberList, MemberRecord};
@@ -13,7 +13,7 @@ use crate::tar_member::{CopyRole, TarEvent, TarMember};
 pub enum Boundary {
     /// `length` is that of the header, and of the data too if they are a copy.
     Start { offset: u64, length: u64, record: MemberRecord },
-    /// Before the zeros that fill its last block. The outlet works out the checksum.
+    /// `offset` is before the member's zero padding. The outlet fills in the checksum later.
     End { offset: u64, checksum: u32 },
 }
 
@@ -24,19 +24,19 @@ impl Boundary {
     }
 }
 
-/// The members that start or end in a stretch of the original.
+/// The members that start or end in a byte range of the original.
 #[derive(Clone, Default)]
 pub struct Members {
-    /// How many members start before the stretch.
+    /// How many members start before the range.
     pub first: usize,
     pub boundaries: Vec<Boundary>,
-    /// How many members start in it, and the length of all their headers.
+    /// How many members start in the range, and the length of all their headers.
     pub count: usize,
     pub header_bytes: usize,
 }
 
 impl Members {
-    /// No members, for the stretch that follows.
+    /// An empty list for the next range, which continues the numbering.
     pub fn successor(&self) -> Self {
         Self { first: self.first + self.count, ..Self::default() }
     }

@@ -1,4 +1,4 @@
-//! Takes the rows of one part of an image, through the steps that pack them.
+//! Codes one part of an image: opens its steps from the outside in, then reads its rows into canvases.
 
 use super::draft::Subject;
 use super::walker::{Opening, Walker};
@@ -11,7 +11,8 @@ use crate::raster::Shape;
 use crate::stream::CHUNK;
 
 impl Walker<'_, '_> {
-    /// Codes a part that starts at the position and does not pass `end`.
+    /// Codes a part that starts at the walker's position and ends at or before `end`. Any fault
+    /// goes into `outcome`.
     pub fn part(
         &mut self,
         subject: &mut Subject,
@@ -33,7 +34,8 @@ impl Walker<'_, '_> {
         Ok(())
     }
 
-    /// Returns why some rows are missing, if any are. A fault after the last is none of theirs.
+    /// Opens `steps` recursively, and reads the part's rows from the innermost. Returns why some
+    /// rows are missing, if any are. A fault in a stream after the last row is ignored.
     fn through(
         &mut self,
         steps: &[Step],
@@ -70,7 +72,8 @@ impl Walker<'_, '_> {
         }))
     }
 
-    /// Returns whether all rows were there.
+    /// Reads the stored rows of `region` into their canvases, and adds the bytes read to
+    /// `row_bytes`. Returns whether all rows were there.
     fn rows(
         &mut self,
         subject: &mut Subject,

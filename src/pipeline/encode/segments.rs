@@ -1,4 +1,4 @@
-//! How each of the three methods wants an image cut into segments, and the call that codes them.
+//! Cuts canvases into segments as each method needs, and codes a group of segments.
 
 use crate::container::Method;
 use crate::container::directory::Listing;
@@ -13,10 +13,12 @@ use crate::pipeline::job::Options;
 use crate::raster::{Coefficients, Raster, Shape};
 use crate::stream::PutFields;
 
-/// At `--fast` a band of many levels is one segment, which saves a copy.
+/// The most pixels in a band at `--fast`, unless it is bilevel. Such a band is coded as one
+/// segment, which saves a copy.
 const FAST_BAND_PIXELS: usize = 1 << 22;
 
-/// A canvas as it is coded: with a maxval that covers its samples, and its indices in order.
+/// Readies a canvas for the models: lowers its maxval as far as it may, and reorders palette
+/// indices as `listing` says.
 pub fn prepare(canvas: Pixels, listing: &Listing) -> Pixels {
     match with_least_maxval(canvas, listing.image.shape) {
         Pixels::Narrow(raster) => Pixels::Narrow(order_to_file(listing).inverse().apply(raster)),
@@ -24,7 +26,8 @@ pub fn prepare(canvas: Pixels, listing: &Listing) -> Pixels {
     }
 }
 
-/// Gives some pixels of `image` its maxval, or that of their largest sample if that is more.
+/// Lowers the maxval of narrow unsigned pixels to that of `image`, or to their largest sample if
+/// that is more.
 pub fn with_least_maxval(pixels: Pixels, image: ImageShape) -> Pixels {
     let least = image.maxval as u16;
     match pixels {
@@ -39,7 +42,8 @@ pub fn with_least_maxval(pixels: Pixels, image: ImageShape) -> Pixels {
     }
 }
 
-/// The side of a tile for some rows of an image, if the method has tiles.
+/// The side of a tile under `--method full` or `lines`. `None` under the census, which has no such
+/// tiles.
 pub fn tile_side(image: ImageShape, options: &Options) -> Result<Option<usize>> {
     let Some(scheme) = scheme(options.method) else { return Ok(None) };
     let image = image
@@ -48,7 +52,7 @@ pub fn tile_side(image: ImageShape, options: &Options) -> Result<Option<usize>> 
     cse::tile_side(scheme, image, options.tile).map(Some).map_err(Error::unsupported)
 }
 
-/// The most rows of an image to hold at once. The bands of an image are about equal.
+/// The height of the horizontal bands in which an image is buffered. The bands are about equal.
 pub fn band_height(image: ImageShape, options: &Options) -> Result<usize> {
     let mut most = segment_rows(image);
     if let (Some(scheme), Some(tile), Some(shape)) =
@@ -87,7 +91,7 @@ pub fn split(canvas: Pixels, options: &Options) -> Vec<Pixels> {
 
 /// Segments that are coded together.
 pub enum OpenGroup {
-    /// With the side of its tiles, under a method that has them.
+    /// Pixels, and the side of their tiles under `--method full` or `lines`.
     Pixels(Group, Option<usize>),
     Coefficients(Vec<Coefficients>),
 }

@@ -1,4 +1,5 @@
-//! Compresses the sections of a block with LZMA, where a quick look says that it is worth the time.
+//! Compresses the sections of a block with LZMA2, unless a quick estimate says that they are
+//! incompressible.
 
 use crate::container::Section;
 use crate::models::Effort;
@@ -7,11 +8,11 @@ use std::io::Write;
 
 /// Anything shorter gains too little to be worth setting up a compressor.
 const SHORTEST: usize = 40;
-/// Anything shorter is tried whatever it looks like.
+/// A shorter section is compressed without an estimate.
 const SHORTEST_JUDGED: usize = 1 << 12;
 
 pub fn squeeze(bytes: Vec<u8>, effort: Effort) -> Section {
-    // JPEG and the like give up a percent or two, which only `--fast` does without.
+    // Compressed data such as JPEG still shrinks by a percent or two. Only `--fast` forgoes that.
     let most_per_mille = if effort == Effort::Fast { 950 } else { 997 };
     let is_hopeless = bytes.len() >= SHORTEST_JUDGED
         && estimate(&bytes) * 1000 > bytes.len() as u64 * most_per_mille;
@@ -44,8 +45,8 @@ fn lzma(bytes: &[u8], effort: Effort) -> std::io::Result<Vec<u8>> {
     writer.finish()
 }
 
-/// About what LZMA makes of some bytes, if repeats or uneven counts are all that they offer. It is
-/// the cost of a greedy parse, found some fifty times as fast.
+/// Estimates the size in bytes that LZMA would reach, some fifty times as fast. It is the cost of a
+/// greedy LZ77 parse with order-0 literals.
 pub fn estimate(bytes: &[u8]) -> u64 {
     const MATCH_BITS: u64 = 20;
     const SHORTEST_MATCH: usize = 6;

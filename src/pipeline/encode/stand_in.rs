@@ -1,5 +1,5 @@
-//! Stand-ins: blocks of nothing but literals, which take the place of blocks that do not pay.
-//! They are why no file grows by more than its framing.
+//! Stand-ins: blocks that hold only literals, and replace coded blocks that would be larger. Like
+//! the stored blocks of deflate, they are why no file grows by more than its framing.
 
 use super::framed::Framed;
 use super::members::{Boundary, Members};
@@ -57,27 +57,28 @@ impl ReplacedPages {
     }
 }
 
-/// A stretch of the original, and what its stand-ins must say.
+/// A byte range of the original, and what the headers of its stand-ins must record.
 pub struct Stretch<'a> {
     pub bytes: View<'a>,
     /// Where it starts in the original.
     pub start: u64,
     pub length: u64,
     pub pages: &'a ReplacedPages,
-    /// In an archive. The stand-ins list them too, so that each can still be restored alone.
+    /// The tar members in the range. The stand-ins list them too, so that each can still be
+    /// restored alone.
     pub members: Option<&'a Members>,
     /// Whether the block before it left steps open, which the first stand-in must drop.
     pub resets: bool,
-    /// Of the original, if the stretch ends it.
+    /// The CRC-32 of the whole original, if this range ends it.
     pub checksum: Option<u32>,
     pub effort: Effort,
     pub limits: &'a BlockLimits,
 }
 
 impl Stretch<'_> {
-    /// The stand-ins, added to what `empty` gives. If they take more than `room` bytes, it tries
-    /// LZMA even where that looks hopeless, then counts the pages in place of listing them, and last
-    /// leaves out the list of members.
+    /// Builds the stand-ins, in a buffer from `empty`. While they take more than `room` bytes, it
+    /// tries in turn: LZMA even where that looks hopeless, counting the pages in place of listing
+    /// them, and dropping the list of members.
     pub fn stand_ins(&self, room: u64, empty: impl Fn() -> Framed) -> Result<Framed> {
         let images = self.pages.listings.values().cloned().collect();
         let listed = Directory { images, ..Directory::default() };
@@ -100,13 +101,14 @@ impl Stretch<'_> {
         Ok(blocks)
     }
 
-    /// Whether LZMA may take fewer bytes than `cost`, as on a picture that was dithered or tiled.
+    /// Whether LZMA on the raw bytes might come near `cost` or beat it, as it can on a dithered or
+    /// tiled picture.
     pub fn looks_cheaper_than(&self, cost: u64, format: Format) -> Result<bool> {
         if self.effort == Effort::Fast {
             return Ok(false);
         }
-        // The middle stands for the whole, so that the look costs little however long the stretch is.
-        // Within one JPEG picture, the model finds the far repeats itself.
+        // Only the middle is sampled, so that the estimate is cheap however long the range is. A
+        // short sample will do for JPEG, whose model finds the far repeats itself.
         let most = if format == Format::Jpeg { CHUNK / 4 } else { self.most_bytes() };
         let middle = self.bytes.read(self.length.saturating_sub(most as u64) / 2, most)?;
         Ok(u128::from(estimate(&middle)) * u128::from(self.length) * 9

@@ -9,14 +9,15 @@ use crate::packing::{LOOKAHEAD, Step, Unfit, Unpacker};
 use crate::pipeline::unpacking::{Allowance, PackedStream, Unpacking};
 use crate::stream::{CHUNK, Spool, View};
 
-/// Unclaimed bytes of a stream are unpacked only to this many, and this many for each packed byte.
+/// Limits on the *surplus*, the plain bytes of a stream that nothing claimed. Unpacking stops after
+/// a fixed amount plus an amount for each packed byte, so that a decompression bomb stays packed.
 const LEAST_SURPLUS: u64 = 16 << 20;
 const SURPLUS_FOR_EACH_BYTE: u64 = 64;
 
-/// A step, and the plain length if its unpacker goes by that.
+/// Says when an unpacker can be reused: the step, and the plain length if the unpacker depends on that.
 type UnpackerKey = (Step, Option<u64>);
 
-/// What the walkers of all levels work on.
+/// The state that the walker of the file shares with the walkers of the streams nested in it.
 pub struct Shared<'a> {
     pub draft: Draft<'a>,
     pub images: usize,
@@ -24,7 +25,7 @@ pub struct Shared<'a> {
     pub allowance: Allowance,
     /// The data of the last tar member that has copies.
     pub kept: Spool,
-    /// How many JPEG streams hold the one at hand as a thumbnail.
+    /// How deeply the current JPEG stream is nested in others as a thumbnail.
     pub thumbnail_depth: usize,
     /// The last unpacker at each depth of steps. It has learnt the settings of the file's writer,
     /// which the next stream probably shares.
@@ -45,7 +46,7 @@ impl<'a> Shared<'a> {
     }
 }
 
-/// When a stream is opened.
+/// Whether [`Walker::descend`] unpacks a stream in any case, or only if that looks worthwhile.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Opening {
     Always,
@@ -53,9 +54,11 @@ pub enum Opening {
     IfItPays,
 }
 
+/// A cursor in a file or in one unpacked stream. All bytes before `position` are in the script.
 pub struct Walker<'a, 'b> {
     pub shared: &'a mut Shared<'b>,
-    /// All of the file or of the stream's content. Positions count from its start.
+    /// The bytes that this walker goes through: the file, or the plain bytes of one stream.
+    /// Positions count from its start.
     pub level: View<'a>,
     pub position: u64,
 }
@@ -70,7 +73,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         self.level.release(self.position);
     }
 
-    /// Returns whether there were so many bytes.
+    /// Adds the bytes up to `end` as literals. Returns false if the input ends before that.
     pub fn literals_to(&mut self, end: u64) -> Result<bool> {
         while self.position < end {
             let bytes = self.level.slice(0..end).read(self.position, 4 * CHUNK)?;
@@ -85,8 +88,8 @@ impl<'a, 'b> Walker<'a, 'b> {
         Ok(true)
     }
 
-    /// Opens the stream that starts at the position, and has `inside` walk through its plain bytes.
-    /// What `inside` leaves of them is literal.
+    /// Unpacks the stream that starts at the walker's position, and has `inside` walk through its
+    /// plain bytes. The plain bytes that `inside` leaves become literals within the step.
     pub fn descend(
         &mut self,
         stream: PackedStream,
@@ -129,6 +132,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         Ok(unpacked)
     }
 
+    /// Adds the rest of a stream's plain bytes as literals, within the limits on the surplus.
     fn take_surplus(&mut self, content: &Unpacking) -> Result<()> {
         let (start, packed_start) = (self.position, content.progress().length);
         while self.literals_to(self.position + LOOKAHEAD as u64)? {
@@ -142,7 +146,9 @@ impl<'a, 'b> Walker<'a, 'b> {
     }
 }
 
-/// LZMA gains about a tenth on what deflate makes of text, and nothing on what deflate could not shorten.
+/// Whether a stream is worth unpacking, judged by its first piece: it must expand by an eighth and
+/// need few corrections. LZMA gains about a tenth over deflate on text, and nothing on what deflate
+/// could not shorten.
 fn pays(content: &Unpacking) -> Result<bool> {
     View::of(content).reaches(1)?;
     let pieces = content.pieces.borrow();

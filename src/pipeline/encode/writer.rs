@@ -1,11 +1,11 @@
 //! Decides whether finished blocks or their stand-ins go into the file, verifies them, and writes them.
 //!
-//! The promise is that no file grows by more than [`GROWTH`] bytes and one part in 10,000. The writer
-//! keeps it after every write, since it cannot take one back.
+//! The promise is that no file grows by more than [`GROWTH`] bytes and one part in 10,000. That
+//! bound must hold after every write, since a write cannot be undone.
 //!
-//! A block that ends inside a step has paid for pixels whose packed bytes only the next block gives,
-//! so it can look too dear when it is not. Such a block is held back until the blocks after it have
-//! made up for it, or until the step ends and the true cost is known.
+//! A block that ends inside a step holds pixels whose packed bytes only the next block restores, so
+//! it can look too large for its length when it is not. Such a block is held back until the blocks
+//! after it have made up for it, or until the step ends and the true cost is known.
 
 use super::framed::Framed;
 use super::members::Members;
@@ -26,8 +26,8 @@ use std::io::Write;
 const GROWTH: u64 = 64;
 /// The part of [`GROWTH`] that is kept for the header of a last stand-in, however short it is.
 const LAST_HEADER: u64 = 60;
-/// Blocks are held back to this many bytes. About 12 MiB can wait in the steps of a PNG file, so a
-/// stream that has not paid by then gains at most a percent or so.
+/// The most bytes of blocks to hold back. About 12 MiB can be buffered in the steps of a PNG file,
+/// so a stream that shows no gain by then would gain at most a percent or so.
 const MOST_HELD_BYTES: u64 = 1 << 30;
 const MOST_REMARKS: usize = 1 << 16;
 
@@ -40,10 +40,10 @@ pub struct Finished<'a> {
     pub payloads: Vec<Vec<u8>>,
     pub directory: &'a Directory,
     pub members: Option<&'a Members>,
-    /// Whether it has more than literals.
+    /// Whether its script emits more than literals, Huffman tables and tar framing.
     pub has_spans: bool,
     pub ends_in_step: bool,
-    /// The most bytes that ever wait in its open steps.
+    /// The peak number of plain bytes that a decoder will buffer in its open steps.
     pub most_waiting: usize,
 }
 
@@ -53,7 +53,7 @@ struct Held {
     /// Where their bytes start in the original.
     start: u64,
     pages: ReplacedPages,
-    /// None unless they all list members.
+    /// The tar members of the held blocks. `None` unless every one of the blocks lists members.
     members: Option<Members>,
     /// The page numbers of the images that they code.
     coded: BTreeSet<Option<usize>>,
@@ -77,12 +77,13 @@ pub struct Writer<'a> {
     forget: &'a dyn Fn(u64),
     job: Job<'a>,
     meter: &'a Meter<'a>,
-    /// It restores into a comparison with the original.
+    /// If the job verifies: a decoder whose output is compared with the original.
     verifier: Option<Restorer<'a>>,
     held: Held,
     /// Whether the blocks that are written leave a step open.
     is_in_step: bool,
-    /// Whether a block without a list of members is written, so that the data of a copy may not be kept.
+    /// Whether a block without a list of members has been written. A decoder may then not have kept
+    /// the data that a later copy repeats.
     has_plain_block: bool,
     summary: Summary,
     uncoded: BTreeSet<Uncoded>,
@@ -120,6 +121,7 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Adds a block to those that are held, and writes them if their cost can be judged.
     pub fn take(&mut self, finished: Finished) -> Result<()> {
         let Finished { block, payloads, directory, members, has_spans, ends_in_step, most_waiting } =
             finished;
@@ -200,7 +202,8 @@ impl<'a> Writer<'a> {
         }
         let stand_ins = stretch.stand_ins(room, || held.blocks.alternative())?;
         let stand_ins = (held.obstacle.is_some() || stand_ins.length() < cost).then_some(stand_ins);
-        // A stretch that is too short to pay for a header shares one with the next.
+        // If even the smaller choice would break the bound on growth, the range is too short to pay
+        // for a header. It is held, to share one with the next.
         if checksum.is_none() && stand_ins.as_ref().map_or(cost, Framed::length) > room {
             return Ok(());
         }
@@ -226,7 +229,8 @@ impl<'a> Writer<'a> {
 
         let reason = stand_ins.is_some().then(|| self.held.obstacle.unwrap_or(DOES_NOT_PAY));
         self.is_in_step = ends_in_step && stand_ins.is_none();
-        // Blocks that go on in a step which the stand-ins have dropped cannot be written either.
+        // If stand-ins replaced blocks that left a step open, the blocks that continue the step
+        // must be replaced too.
         let next = Held::new(blocks.successor(), end, reason.filter(|_| ends_in_step));
         let written = std::mem::replace(&mut self.held, next);
         if let Some(reason) = reason {

@@ -1,5 +1,5 @@
-//! Puts the wanted part of one page together from segments that come in the order of their tops, and
-//! hands on its rows as soon as no later segment can touch them.
+//! Assembles the wanted region of one page from segments that arrive sorted by their top rows, and
+//! sends rows to the sink as soon as no later segment can touch them.
 
 use crate::container::limits::BlockLimits;
 use crate::convert::ImageSink;
@@ -49,7 +49,7 @@ impl Assembler {
         self.hand_on(usize::MAX, sink)
     }
 
-    /// Hands on the rows above `row`.
+    /// Sends the sink all wanted rows above `row` that it does not have yet.
     fn hand_on(&mut self, row: usize, sink: &mut dyn ImageSink) -> Result<()> {
         let end = row.min(self.wanted.bottom());
         while self.next_row < end {

@@ -9,8 +9,9 @@ use crate::stream::{Input, Source, View};
 use std::collections::BTreeSet;
 use std::io;
 
-/// Restores a file without keeping it, so that what passes also decompresses. The error for a damaged
-/// file of stand-alone blocks names the pages that are lost, unless the file comes through a pipe.
+/// Restores a file and discards the output, so a file that passes also decompresses. If a file of
+/// format 3 or later is damaged, the error names the lost pages, unless the file comes through a
+/// pipe.
 pub fn test(input: Input, job: Job) -> Result<Summary> {
     let source = Source::new(input)?;
     let file = View::of(&source);

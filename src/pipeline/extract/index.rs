@@ -11,6 +11,7 @@ use crate::stream::fields::truncated;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+/// A group that holds wanted samples, and the offset of its payload in the `.cse` file.
 pub struct Group {
     pub offset: u64,
     pub stamp: Stamp,
@@ -21,7 +22,8 @@ pub struct Group {
 pub struct Page {
     pub image: Image,
     pub wanted: Region,
-    /// The segments that reach into `wanted`, by their tops: the group of each, and its place there.
+    /// The segments that overlap `wanted`, sorted by top row. Each is an index into
+    /// [`Index::groups`], and an index among that group's segments.
     pub segments: Vec<(usize, usize)>,
     /// Whether some of its pixels are in no group, and so only the original's bytes give them.
     pub needs_original: bool,
@@ -38,6 +40,7 @@ impl Page {
     }
 }
 
+/// The wanted pages of a file, and the groups that must be decoded for them.
 pub struct Index {
     pub preamble: Preamble,
     pub groups: Vec<Group>,
@@ -54,16 +57,18 @@ pub struct Index {
     /// Whether the blocks that end the file are lost.
     pub may_lack_last_pages: bool,
     page_count: usize,
-    /// The images and canvases of the directories that `groups` keep.
+    /// How many images or canvases the directories in `groups` hold. It is limited, to bound memory.
     entries: usize,
 }
 
 impl Index {
-    /// None for a file of format 1. If only some pages are wanted, damage to others is no error.
+    /// Indexes the selected pages. `None` for a file of format 1. If only some pages are wanted,
+    /// damage to others is no error.
     pub fn read(file: View, selection: &Selection, max_pixels: u64) -> Result<Option<Self>> {
         let read = container::open(file, max_pixels).and_then(|opened| match opened {
             Opened::Current(reader) => Self::read_all(reader, file, selection).map(Some),
-            // One flipped bit can make a later format's version 1, and then the first record fails.
+            // One flipped bit can turn a later version number into 1. Reading the first record
+            // detects that, so that the file can be salvaged.
             Opened::First(mut reader) if selection.pages.is_some() => {
                 reader.next_record().map(|_| None)
             }
@@ -86,7 +91,8 @@ impl Index {
         }
     }
 
-    /// Reads the blocks of a damaged file that are sound. None if it has none that stand alone.
+    /// Indexes the intact blocks of a damaged file. `None` if it finds none, as in formats 1 and 2,
+    /// whose blocks have no marks.
     pub fn salvage(file: View, selection: &Selection, max_pixels: u64) -> Result<Option<Self>> {
         let read = |reader: &mut Reader| {
             let (block, directory) = reader.next_block()?.ok_or_else(truncated)?;

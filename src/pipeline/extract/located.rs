@@ -60,7 +60,7 @@ fn read(
 struct PageReader<'a, 'b> {
     wanted: Wanted<'a, 'b>,
     allowance: Allowance,
-    /// Of the pages that were reported so far.
+    /// The shapes of the pages that were reported so far.
     shapes: Vec<ImageShape>,
     summary: Summary,
     /// Why a page could not be given. It is kept here, since a locator passes over most errors.
@@ -157,7 +157,8 @@ fn read_page(
     }
     let mut assembler = Assembler::begin(image, wanted, sink)?;
 
-    // The assembler takes bands by their tops, so a part's rows are kept until its last band.
+    // The assembler needs bands sorted by top row, so parts interleave, and each is kept unpacked
+    // until its last band.
     let mut bands =
         Vec::from_iter(parts.iter().enumerate().flat_map(|(index, part)| bands_of(index, part)));
     bands.retain(|band| band.region.meets(wanted));
@@ -183,8 +184,9 @@ fn read_page(
     assembler.finish(sink).map(|()| outcome)
 }
 
-/// What a locator needs to know of an image whose pixels are not wanted. Compressed parts are taken
-/// on trust. Others are measured, as the next image of a Netpbm file starts where this one ends.
+/// Skips an image whose pixels are not wanted, and returns the outcome that its locator needs.
+/// Compressed parts are taken on trust. A raw or ASCII part is measured, as the next image of a
+/// Netpbm file starts where it ends.
 fn pass_over(file: View, located: &Located) -> Result<Outcome> {
     match located.parts.as_deref() {
         Ok([part @ Part { jpeg: None, .. }])

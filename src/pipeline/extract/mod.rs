@@ -1,9 +1,11 @@
-//! The pages of a `.cse` file as images, for conversions and for a look at a part. Start at `pages.rs`.
+//! Decodes pages of a `.cse` file as images, for conversions and crops, much as a TIFF reader
+//! fetches only the tiles that it needs. A [`Selection`] says which. Start at [`extract`], in
+//! `pages.rs`.
 //!
 //! The `index` finds the groups that hold the wanted samples from the block headers, and only those
-//! groups are read, checked and decoded. The `assembler` puts their segments together, and hands rows
-//! to an [`ImageSink`](crate::convert::ImageSink). A page that stayed literal has no groups: the whole
-//! original is restored, and `located` reads the page from that.
+//! groups are read, checked and decoded. The `assembler` puts their segments together, and hands
+//! rows to an [`ImageSink`](crate::convert::ImageSink). If a page stayed literal or is JPEG, the
+//! whole original is restored, and `located` reads the page from that.
 
 mod assembler;
 mod damage;

@@ -21,8 +21,8 @@ use std::io::Write;
 /// The most bytes of decoded groups that wait for a later page.
 const KEPT_BYTES: u64 = 192 << 20;
 
-/// Writes the wanted pages as a file of the kind asked for. All of a file that is of that family
-/// already gives the original.
+/// Writes the wanted pages as a file of the `target` type. If all pages are wanted and the original
+/// is already of that type, it restores the original.
 pub fn convert(
     input: Input,
     output: &mut dyn Write,
@@ -42,7 +42,8 @@ pub fn convert(
     Ok(Summary { image_bytes, exact: false, warnings, ..summary })
 }
 
-/// Restores a file under an extension that no conversion writes, unless that would mislead.
+/// Restores a file whose output name has an extension that no conversion writes. It fails unless
+/// the extension could be that of the original.
 pub fn restore_under(
     extension: Unwritten,
     input: Input,
@@ -80,7 +81,7 @@ pub fn extract(
 
 /// What is known of wanted pages that stayed literal, before the original is restored to find them.
 pub struct LiteralPages {
-    /// The stored shape of the first wanted page, unless the file only counts it.
+    /// The stored shape of the first wanted page, unless the file does not list it.
     pub first: Option<ImageShape>,
     pub original_bytes: u64,
 }

@@ -55,7 +55,7 @@ struct Current {
     assembler: Assembler,
     order: Order,
     wanted: Region,
-    /// The rows of the page that are still to come.
+    /// The part of the page that is still to come. Only its top moves.
     rest: Region,
 }
 
@@ -65,7 +65,7 @@ struct Pages<'a> {
     sink: &'a mut dyn ImageSink,
     appearances: Appearances,
     count: usize,
-    /// If it is wanted.
+    /// The page that is being read, if it is wanted.
     current: Option<Current>,
     summary: Summary,
 }

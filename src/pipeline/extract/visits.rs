@@ -1,10 +1,12 @@
-//! Plans which groups are decoded, and which are kept, as the pages ask for them in turn.
+//! Plans a cache of decoded groups: when each group is decoded, and whether it is kept for a later
+//! page.
 //!
-//! The pages of a PDF or TIFF file need not lie in their order, so they may come back to a group.
+//! The pages of a PDF or TIFF file need not be stored in page order, so one group may be needed
+//! several times.
 
 use std::collections::{HashMap, HashSet};
 
-/// A stay at one group.
+/// A run of consecutive segments that are taken from one group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Visit {
     pub group: usize,
@@ -14,7 +16,8 @@ pub struct Visit {
     pub keeps: bool,
 }
 
-/// A visit for each run of equal `groups`. Those that are kept never take more than `room` bytes.
+/// Plans a visit for each run of equal entries in `groups`. The groups that are kept never take
+/// more than `room` bytes together.
 pub fn plan_visits(
     mut groups: Vec<usize>,
     bytes: impl Fn(usize) -> u64,
