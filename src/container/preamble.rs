@@ -21,6 +21,9 @@ pub enum Format {
     Jpeg,
     /// NumPy's array file.
     Npy,
+    Gif,
+    Zip,
+    Mrc,
     /// Any other bytes.
     Other,
 }
@@ -39,6 +42,9 @@ impl Format {
             Self::Tar => "tar",
             Self::Jpeg => "JPEG",
             Self::Npy => "npy",
+            Self::Gif => "GIF",
+            Self::Zip => "ZIP",
+            Self::Mrc => "MRC",
             Self::Other => "other",
         }
     }
@@ -58,7 +64,7 @@ pub enum Method {
 }
 
 /// A format's code is its place here.
-const FORMATS: [Format; 12] = [
+const FORMATS: [Format; 15] = [
     Format::Netpbm,
     Format::Png,
     Format::Tiff,
@@ -71,6 +77,9 @@ const FORMATS: [Format; 12] = [
     Format::Other,
     Format::Npy,
     Format::Jpeg,
+    Format::Gif,
+    Format::Zip,
+    Format::Mrc,
 ];
 /// How many of those format 1 has, and format 2.
 const FIRST_FORMATS: usize = 4;

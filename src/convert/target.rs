@@ -20,7 +20,7 @@ impl Unwritten {
     pub fn may_name_original(self, preamble: Preamble) -> bool {
         let is_own = match (self.0, preamble.format) {
             ("pdf", format) => format == Format::Pdf,
-            ("jpeg" | "jpg", Format::Jpeg) => true,
+            ("jpeg" | "jpg", Format::Jpeg) | ("gif", Format::Gif) => true,
             (_, format) => format == Format::Other,
         };
         is_own && !preamble.is_gzipped

@@ -2,7 +2,7 @@
 
 use super::locator::{Locator, truncated};
 use super::sniff::{Content, GZIP, SNIFFED, utf16_order};
-use super::{bmp, dicom, fits, jpeg, netpbm, nifti, npy, pdf, png, tar, tiff};
+use super::{bmp, dicom, fits, gif, jpeg, mrc, netpbm, nifti, npy, pdf, png, tar, tiff, zip};
 use crate::container::Format;
 use crate::error::{Error, Result};
 use crate::packing::deflate::Wrapper;
@@ -36,6 +36,9 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         Format::Fits => fits::locate(locator, file),
         Format::Nifti => nifti::locate(locator, file),
         Format::Npy => npy::locate(locator, file),
+        Format::Gif => gif::locate(locator, file),
+        Format::Zip => zip::locate(locator, file, locate),
+        Format::Mrc => mrc::locate(locator, file),
         Format::Other => Ok(()),
     }
 }

@@ -14,8 +14,10 @@ mod dicom;
 mod dispatch;
 mod find;
 mod fits;
+mod gif;
 pub mod jpeg;
 mod locator;
+mod mrc;
 mod netpbm;
 mod nifti;
 mod npy;
@@ -25,6 +27,7 @@ mod slices;
 mod sniff;
 mod tar;
 mod tiff;
+mod zip;
 
 pub use dispatch::locate;
 pub use find::{Find, Finder, JpegStream, Located, Outcome, Part, Unpacked};

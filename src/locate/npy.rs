@@ -2,15 +2,16 @@
 //!
 //! The library's arrays are coded as such files too, so this is also where any array is cut into pages.
 
-use super::find::Find;
+use super::find::{Find, Located, Part};
 use super::locator::{Locator, truncated};
 use super::slices::Slices;
 use crate::container::directory::MOST_AXES;
 use crate::container::limits::MAX_SIDE;
-use crate::error::{Error, Result};
-use crate::packing::Layout;
-use crate::picture::{Appearance, Extra, Image, Number};
+use crate::error::Result;
+use crate::packing::{Layout, Step};
+use crate::picture::{Appearance, Extra, Image, Number, Region};
 use crate::stream::{ByteOrder, View};
+use std::rc::Rc;
 
 pub const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 /// No more of a header is read. NumPy's own reader stops at 10,000 bytes.
@@ -18,6 +19,10 @@ const LONGEST_HEADER: u64 = 1 << 16;
 /// An array whose slices would be more than this many, or too large, is folded into rows.
 const MOST_SLICES: u64 = 1 << 20;
 const FOLDED_WIDTH: u64 = 4096;
+/// A picture in Fortran order is read a column at a time, if its columns are neither too short to pay
+/// for an instruction each nor too many to list.
+const SHORTEST_COLUMN: u64 = 8;
+const MOST_COLUMNS: u64 = 1 << 16;
 
 /// The samples of an array as they are stored, with nothing between them.
 pub struct StoredArray {
@@ -41,13 +46,18 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     let header = file.read(start as u64, length.min(LONGEST_HEADER) as usize)?;
     locator.note(Extra::Header);
     match parse_header(&String::from_utf8_lossy(&header)) {
-        Ok(array) => array.locate(locator, file, end),
+        Ok((array, false)) => array.locate(locator, file, end),
+        Ok((array, true)) => array.locate_in_fortran_order(locator, file, end),
         // The file is sound, so it is taken, and its samples stay literal.
-        Err(reason) => locator.member(|_| Err(Error::unsupported(reason))),
+        Err(reason) => {
+            locator.remark(reason);
+            Ok(())
+        }
     }
 }
 
-fn parse_header(header: &str) -> Result<StoredArray, &'static str> {
+/// Returns the array with its axes as the header lists them, and whether the first varies fastest.
+fn parse_header(header: &str) -> Result<(StoredArray, bool), &'static str> {
     const UNREADABLE: &str = "its header does not describe an array";
     let value = |key: &str| Some(header.split_once(key)?.1.split_once(':')?.1.trim_start());
     let sample = value("descr").ok_or(UNREADABLE)?;
@@ -71,11 +81,9 @@ fn parse_header(header: &str) -> Result<StoredArray, &'static str> {
     // Python 2 wrote long integers with an L.
     let axes: Result<Vec<u64>, _> =
         lengths.map(|text| text.trim_end_matches('L').parse()).collect();
-    let mut axes = axes.map_err(|_| UNREADABLE)?;
-    if value("fortran_order").is_some_and(|flag| flag.starts_with("True")) {
-        axes.reverse();
-    }
-    Ok(StoredArray { axes, number, depth: depth.into(), order })
+    let axes = axes.map_err(|_| UNREADABLE)?;
+    let is_fortran = value("fortran_order").is_some_and(|flag| flag.starts_with("True"));
+    Ok((StoredArray { axes, number, depth: depth.into(), order }, is_fortran))
 }
 
 impl StoredArray {
@@ -109,12 +117,53 @@ impl StoredArray {
             locator.found(file, vec![Find::Axes(self.axes.clone())])?;
         }
         for (size, count) in self.pages() {
-            let shape = locator.shape(size, self.depth, self.number)?;
-            let image = Image { shape, appearance: Appearance::default() };
-            let layout = Layout::new(self.depth.next_multiple_of(8), self.order);
+            let (image, layout) = self.page(locator, size)?;
             start = Slices::pages(image, count, layout).locate(locator, file, start)?;
         }
         Ok(())
+    }
+
+    /// Like [`Self::locate`], if the first axis varies fastest. One picture is the same page as in C
+    /// order. The slices of a stack would be interleaved, so any other array is taken as its transpose.
+    fn locate_in_fortran_order(
+        mut self,
+        locator: &mut Locator,
+        file: View,
+        start: u64,
+    ) -> Result<()> {
+        let size = match self.axes[..] {
+            [height @ SHORTEST_COLUMN..=MAX_SIDE, width @ 1..=MOST_COLUMNS, ref channels @ ..]
+                if matches!(channels, [] | [1..=4]) =>
+            {
+                [width, height, channels.iter().product()]
+            }
+            _ => {
+                self.axes.reverse();
+                locator.note(Extra::Rotation);
+                return self.locate(locator, file, start);
+            }
+        };
+        let (image, layout) = self.page(locator, size)?;
+        let (whole, length) = (Region::whole(image.shape), size[1] * layout.depth as u64 / 8);
+        if !file.reaches(start + length * size[0] * size[2])? {
+            return Err(truncated("ends before its last pixel"));
+        }
+        let steps = Rc::<[Step]>::default();
+        let column = |index: usize| {
+            let (left, first_channel) = (index % whole.width, index / whole.width);
+            let region = Region { left, first_channel, width: 1, channels: 1, ..whole };
+            let offset = start + index as u64 * length;
+            Part::new(offset..offset + length, steps.clone(), layout, region)
+        };
+        let parts = Ok((0..whole.row_samples()).map(column).collect());
+        let page = Located { image, is_page: true, parts, palettes: Vec::new() };
+        locator.found(file, vec![Find::Axes(self.axes), Find::Image(page)]).map(drop)
+    }
+
+    fn page(&self, locator: &Locator, size: [u64; 3]) -> Result<(Image, Layout)> {
+        let shape = locator.shape(size, self.depth, self.number)?;
+        let layout = Layout::new(self.depth.next_multiple_of(8), self.order);
+        Ok((Image { shape, appearance: Appearance::default() }, layout))
     }
 
     /// The width, height and channels of each run of equal pages, and how many it has.

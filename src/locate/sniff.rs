@@ -2,10 +2,13 @@
 
 use super::dicom::is_dicom;
 use super::fits::is_fits;
+use super::gif::is_gif;
+use super::mrc::is_mrc;
 use super::nifti::is_nifti;
 use super::npy::NPY_MAGIC;
 use super::pdf::is_pdf;
 use super::tar::is_tar;
+use super::zip::is_zip;
 use crate::container::{Format, MAGIC};
 use crate::error::{Error, Result};
 use crate::format1::netpbm::is_netpbm;
@@ -74,10 +77,13 @@ impl Content {
             _ if start.starts_with(&MAGIC) => Self::Compressed,
             _ if is_netpbm(start) || utf16_order(start).is_some() => Self::Image(Format::Netpbm),
             [0x89, b'P', b'N', b'G', ..] => Self::Image(Format::Png),
+            _ if is_gif(start) => Self::Image(Format::Gif),
+            _ if is_zip(start) => Self::Holder(Format::Zip),
             // Two letters prove little, so the length of the second header must be small too.
             [b'B', b'M', ..] if matches!(start.get(14..18), Some([12..=124, 0, 0, 0])) => {
                 Self::Image(Format::Bmp)
             }
+            _ if is_mrc(start) => Self::Image(Format::Mrc),
             // Its preamble may be a TIFF header.
             _ if is_dicom(start) => Self::Image(Format::Dicom),
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {

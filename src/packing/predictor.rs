@@ -25,6 +25,8 @@ pub enum Differencing {
     /// The inverse of `Horizontal`: the file has running sums, such as offsets, and the plain
     /// numbers are their differences.
     RunningSums,
+    /// The split of `FloatingPoint` with no differences, as in the `GZIP_2` tiles of FITS.
+    Shuffled,
 }
 
 impl Predictor {
@@ -79,6 +81,7 @@ impl InPlace for Predictor {
             match self.kind {
                 Differencing::Horizontal => self.subtract(row, self.bytes),
                 Differencing::RunningSums => self.add(row, self.bytes),
+                Differencing::Shuffled => transpose(row, self.bytes),
                 Differencing::FloatingPoint => {
                     transpose(row, self.bytes);
                     self.subtract(row, 1);
@@ -92,6 +95,7 @@ impl InPlace for Predictor {
             match self.kind {
                 Differencing::Horizontal => self.add(row, self.bytes),
                 Differencing::RunningSums => self.subtract(row, self.bytes),
+                Differencing::Shuffled => transpose(row, self.width * self.channels),
                 Differencing::FloatingPoint => {
                     self.add(row, 1);
                     transpose(row, self.width * self.channels);

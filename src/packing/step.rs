@@ -11,9 +11,11 @@ use super::packbits::PackBitsPacker;
 use super::piece::Packer;
 use super::plain::{PlainText, Printer};
 use super::png::{Chunker, DataChunk, FilteredRows, Filterer};
-use super::predictor::Predictor;
+use super::predictor::{Differencing, Predictor};
 use super::raw::{SharedChroma, SwappedBytes, UnalignedRows};
+use super::rice::{Rice, RicePacker};
 use super::sparse::HoleRemover;
+use super::sub_blocks::SubBlockPacker;
 use super::units::{LONGEST_ROW, ReversedBits, Units};
 use super::utf16::Utf16;
 use crate::stream::ByteOrder;
@@ -36,11 +38,13 @@ pub enum Step {
     PackBits { row_bytes: usize },
     BmpRuns(BmpRuns),
     Fax(Fax),
+    Rice(Rice),
     // Framing
     ReversedBits,
     Chunks(DataChunk),
     Utf16(ByteOrder),
     DicomItems,
+    SubBlocks,
     SwappedBytes,
     Holes,
 }
@@ -52,6 +56,10 @@ impl Step {
             Self::SharedChroma { .. }
             | Self::UnalignedRows { .. }
             | Self::SwappedBytes
+            | Self::Rice(_)
+            | Self::SubBlocks
+            | Self::Lzw(LzwKind::Gif { .. })
+            | Self::Predictor(Predictor { kind: Differencing::Shuffled, .. })
             | Self::Holes => Capability::RareLayouts,
             Self::DicomItems => Capability::Jpeg,
             _ => Capability::Blocks,
@@ -81,7 +89,10 @@ impl Step {
             Self::SharedChroma { sample_bytes } => is_row(&[sample_bytes], 8),
             Self::UnalignedRows { row_bits } => is_row(&[row_bits], LONGEST_ROW),
             Self::Fax(fax) => fax.checked_width().is_some(),
+            Self::Rice(rice) => rice.is_valid(),
+            Self::Lzw(LzwKind::Gif { code_size }) => (1..=8).contains(&code_size),
             Self::Deflate(_)
+            | Self::SubBlocks
             | Self::Lzw(_)
             | Self::ReversedBits
             | Self::SwappedBytes
@@ -104,6 +115,8 @@ impl Step {
             Self::PackBits { row_bytes } => Box::new(PackBitsPacker::new(row_bytes)),
             Self::BmpRuns(runs) => Box::new(BmpRunsPacker::new(runs)),
             Self::Fax(fax) => Box::new(FaxPacker::new(fax)),
+            Self::Rice(rice) => Box::new(RicePacker::new(rice)),
+            Self::SubBlocks => Box::new(SubBlockPacker),
             Self::ReversedBits => Box::new(Units(ReversedBits)),
             Self::Chunks(kind) => Box::new(Chunker::new(kind)),
             Self::DicomItems => Box::<DicomItems>::default(),

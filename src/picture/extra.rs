@@ -7,7 +7,7 @@ pub enum Extra {
     Comments,
     /// Bytes after the last image.
     Trailer,
-    /// The fields of a DICOM, FITS or NIfTI file.
+    /// The fields of a DICOM, FITS, NIfTI or similar file.
     Header,
     /// The text of a document, or the other members of an archive.
     OtherContent,
@@ -53,7 +53,9 @@ impl fmt::Display for Extra {
             Self::DecodeArray => "the range of a Decode array",
             Self::SpotColour => "the spot colours of a Separation or DeviceN colour space",
             Self::FillColour => "the fill colour of a stencil, which is given as black",
-            Self::Transparency => "the transparency that a mask gives",
+            Self::Transparency => {
+                "the transparency that a mask gives, or what lies beneath a frame"
+            }
             Self::Palette => "the palette",
             Self::Scaling => "the scaling of the stored values",
             Self::ComplexNumbers => {

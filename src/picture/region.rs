@@ -35,12 +35,22 @@ impl Region {
             [1, 0, 2, 2],
             [0, 1, 1, 2],
         ];
+        self.passes(&PASSES)
+    }
+
+    /// The same for GIF, which interlaces whole rows.
+    pub fn gif_passes(self) -> impl Iterator<Item = Self> {
+        self.passes(&[[0, 0, 1, 8], [0, 4, 1, 8], [0, 2, 1, 4], [0, 1, 1, 2]])
+    }
+
+    /// A lattice is its first column and row, and its steps across and down.
+    fn passes(self, lattices: &[[usize; 4]]) -> impl Iterator<Item = Self> {
         let pass = move |[left, top, across, down]: [usize; 4]| {
             let width = self.width.saturating_sub(left).div_ceil(across);
             let height = self.height.saturating_sub(top).div_ceil(down);
             Self { left, top, width, height, across, down, ..self }
         };
-        PASSES.into_iter().map(pass).filter(|pass| pass.width > 0 && pass.height > 0)
+        lattices.iter().copied().map(pass).filter(|pass| pass.width > 0 && pass.height > 0)
     }
 
     /// Some of its own rows, counted from 0.

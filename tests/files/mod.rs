@@ -1,10 +1,13 @@
 //! What comes back for each kind of file, through the real binary.
 
+mod arrays;
 mod bmp;
 mod container;
 mod conversions;
 mod dicom;
 mod fits;
+mod fits_tiles;
+mod gif;
 mod jpeg;
 mod jpeg_inside;
 mod limits;
@@ -20,6 +23,7 @@ mod tar;
 mod tiff;
 mod version1;
 mod volumes;
+mod zip;
 
 use crate::common::{Run, Sandbox};
 

@@ -3,8 +3,8 @@
 use crate::common::Sandbox;
 use crate::common::images::Random;
 use crate::fixtures::{
-    Samples, ballast, cse, dicom, fits, groups, jpeg, jpeg_inside, nifti, numbers, packings, pdf,
-    tar, version1,
+    Samples, arrays, ballast, cse, dicom, fits, fits_tiles, gif, groups, jpeg, jpeg_inside, nifti,
+    numbers, packings, pdf, tar, version1, zip,
 };
 use crate::{mutate, seeds};
 use cse2d::{Effort, Error, Method, Options};
@@ -44,6 +44,13 @@ pub const ALL: &[Target] = &[
     locator("tar", || files([tar::samples(), tar::sparse_samples()].concat())),
     locator("jpeg", || files(jpeg::samples())),
     locator("jpeg-inside", || files(jpeg_inside::samples())),
+    locator("gif", || files(gif::samples())),
+    locator("fits-tiles", || files(fits_tiles::samples())),
+    locator("zip", || files(zip::samples())),
+    locator("npy", || files(arrays::npy_samples())),
+    locator("mrc", || files(arrays::mrc_samples())),
+    packing("gif-steps", || coded(files(gif::samples()))),
+    packing("tile-steps", || coded(files(fits_tiles::samples()))),
     packing("scans", || coded(jpeg_files())),
     packing("deflate", || coded(files(packings::deflate()))),
     packing("lzw", || coded(files(packings::lzw()))),

@@ -10,12 +10,17 @@ use crate::packing::lzw::LzwKind;
 use crate::packing::plain::PlainText;
 use crate::packing::png::{DataChunk, FilteredRows};
 use crate::packing::predictor::{Differencing, Predictor};
+use crate::packing::rice::Rice;
 use crate::stream::{ByteOrder, Fields, PutFields};
 use crate::version::Version;
 
 // A choice's code is its place in these.
-const DIFFERENCINGS: [Differencing; 3] =
-    [Differencing::Horizontal, Differencing::FloatingPoint, Differencing::RunningSums];
+const DIFFERENCINGS: [Differencing; 4] = [
+    Differencing::Horizontal,
+    Differencing::FloatingPoint,
+    Differencing::RunningSums,
+    Differencing::Shuffled,
+];
 const WRAPPERS: [Wrapper; 3] = [Wrapper::Raw, Wrapper::Zlib, Wrapper::Gzip];
 const LZW_KINDS: [LzwKind; 3] = [LzwKind::EarlyChange, LzwKind::LateChange, LzwKind::OldTiff];
 const FAX_SCHEMES: [FaxScheme; 4] =
@@ -45,6 +50,7 @@ pub fn put_step(step: Step, bytes: &mut Vec<u8>) {
             bytes.push(4);
             bytes.put_one_of(wrapper, &WRAPPERS);
         }
+        Step::Lzw(LzwKind::Gif { code_size }) => bytes.put_sizes(&[19, code_size.into()]),
         Step::Lzw(kind) => {
             bytes.push(5);
             bytes.put_one_of(kind, &LZW_KINDS);
@@ -69,6 +75,8 @@ pub fn put_step(step: Step, bytes: &mut Vec<u8>) {
         Step::UnalignedRows { row_bits } => bytes.put_sizes(&[14, row_bits]),
         Step::Holes => bytes.push(15),
         Step::DicomItems => bytes.push(16),
+        Step::SubBlocks => bytes.push(20),
+        Step::Rice(rice) => bytes.put_sizes(&[21, rice.sample_bytes, rice.block]),
     }
 }
 
@@ -109,6 +117,9 @@ pub fn read_step(bytes: &mut &[u8], version: Version) -> Result<Step> {
         14 => Step::UnalignedRows { row_bits: bytes.small()? },
         15 => Step::Holes,
         16 => Step::DicomItems,
+        19 => Step::Lzw(LzwKind::Gif { code_size: bytes.small()? }),
+        20 => Step::SubBlocks,
+        21 => Step::Rice(Rice { sample_bytes: bytes.small()?, block: bytes.small()? }),
         _ => return Err(Error::damaged("a script has an unknown step")),
     };
     if step.is_valid() && version.has(step.capability()) {

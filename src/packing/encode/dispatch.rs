@@ -10,8 +10,10 @@ use crate::packing::piece::Unpacker;
 use crate::packing::plain::Scanner;
 use crate::packing::png::{Chunker, Filterer};
 use crate::packing::raw::{SharedChroma, SwappedBytes, UnalignedRows};
+use crate::packing::rice::RiceUnpacker;
 use crate::packing::sparse::encode::HoleFiller;
 use crate::packing::step::Step;
+use crate::packing::sub_blocks::encode::SubBlockUnpacker;
 use crate::packing::units::{ReversedBits, Units};
 use crate::packing::utf16::Utf16;
 
@@ -32,6 +34,8 @@ impl Step {
             Self::PackBits { row_bytes } => Box::new(PackBitsUnpacker::new(row_bytes, length)),
             Self::BmpRuns(runs) => Box::new(BmpRunsUnpacker::new(runs, rows(runs.width))),
             Self::Fax(fax) => Box::new(FaxUnpacker::new(fax, rows(fax.width.div_ceil(8)))),
+            Self::Rice(rice) => Box::new(RiceUnpacker::new(rice, length)),
+            Self::SubBlocks => Box::<SubBlockUnpacker>::default(),
             Self::ReversedBits => Box::new(Units(ReversedBits)),
             Self::Chunks(kind) => Box::new(Chunker::new(kind)),
             Self::DicomItems => Box::<DicomItems>::default(),

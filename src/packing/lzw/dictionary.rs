@@ -1,6 +1,6 @@
 //! The writer's table of strings. Of two equal entries, only the first is ever found.
 
-use super::{CLEAR, FIRST_ENTRY, MOST_ENTRIES};
+use super::{CODES, LzwKind};
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -17,14 +17,17 @@ struct Entry {
 pub struct Dictionary {
     buckets: Vec<u16>,
     entries: Vec<Entry>,
+    /// The code of `entries[0]`. The clear code and the end code come just before it.
+    first_entry: usize,
 }
 
 impl Dictionary {
     /// A table for a stream of up to `plain_length` bytes. Short strips set up a small one.
-    pub fn new(plain_length: usize) -> Self {
-        let entries = plain_length.min(MOST_ENTRIES);
-        let buckets = vec![0; (4 * (entries + FIRST_ENTRY as usize)).next_power_of_two()];
-        Self { buckets, entries: Vec::with_capacity(entries) }
+    pub fn new(kind: LzwKind, plain_length: usize) -> Self {
+        let entries = plain_length.min(kind.most_entries());
+        let first_entry = kind.first_entry();
+        let buckets = vec![0; (4 * (entries + first_entry)).next_power_of_two()];
+        Self { buckets, entries: Vec::with_capacity(entries), first_entry }
     }
 
     #[inline]
@@ -36,7 +39,7 @@ impl Dictionary {
     fn find(&self, prefix: u16, byte: u8) -> Option<u16> {
         let mut code = self.buckets[self.bucket(prefix, byte)];
         loop {
-            let entry = self.entries.get(usize::from(code).wrapping_sub(FIRST_ENTRY as usize))?;
+            let entry = self.entries.get(usize::from(code).wrapping_sub(self.first_entry))?;
             if entry.prefix == prefix && entry.byte == byte {
                 return Some(code);
             }
@@ -58,20 +61,21 @@ impl Dictionary {
     /// The length of a code's string, if it has one.
     #[inline]
     pub fn length(&self, code: u32) -> Option<u16> {
-        if code < CLEAR {
+        if code as usize + 2 < self.first_entry {
             return Some(1);
         }
-        Some(self.entries.get(code.checked_sub(FIRST_ENTRY)? as usize)?.length)
+        Some(self.entries.get((code as usize).checked_sub(self.first_entry)?)?.length)
     }
 
     /// Gives the next code to a string of `length` bytes, unless the table is full.
     #[inline]
     pub fn add(&mut self, prefix: u16, byte: u8, length: u16) {
-        if self.entries.len() < MOST_ENTRIES {
+        let code = self.first_entry + self.entries.len();
+        if code < CODES {
             let bucket = self.bucket(prefix, byte);
             let next = self.buckets[bucket];
             if self.find(prefix, byte).is_none() {
-                self.buckets[bucket] = FIRST_ENTRY as u16 + self.entries.len() as u16;
+                self.buckets[bucket] = code as u16;
             }
             self.entries.push(Entry { prefix, byte, length, next });
         }

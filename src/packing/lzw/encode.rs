@@ -1,10 +1,10 @@
 //! Reads LZW, and never gives more plain bytes than the stream should have.
 
+use super::LzwKind;
 use super::packer::{
     ENDING, GOES_ON, IGNORES_RATIO, LzwPacker, NO_END_CODE, NO_FIRST_CLEAR, NO_LAST_CLEAR, PADDING,
     SETTINGS, STOP, STRINGS,
 };
-use super::{CLEAR, END_OF_INFORMATION, FIRST_ENTRY, LzwKind, MOST_ENTRIES};
 use crate::packing::piece::{Piece, USUAL_PIECE, Unfit, Unpacker};
 use crate::packing::walk::encode::{Fitter, Guess, Parsed, window, word_at};
 
@@ -22,12 +22,13 @@ impl LzwUnpacker {
     /// With `most_plain`, the stream ends when it has that many bytes, with or without an end code.
     pub fn new(kind: LzwKind, most_plain: Option<u64>) -> Self {
         let (fitter, missing) = (Fitter::new(LzwPacker::new(kind)), most_plain.unwrap_or(u64::MAX));
-        Self { fitter, kind, most_plain, missing, taken_bits: 0, strings: Strings::default() }
+        Self { fitter, kind, most_plain, missing, taken_bits: 0, strings: Strings::new(kind) }
     }
 
     /// Reads the codes of a piece, and returns the setting that says how it ends.
     fn read(&mut self, bits: &mut Bits, is_all: bool, codes: &mut Vec<u32>) -> Result<u32, Unfit> {
         let start = self.strings.text.len();
+        let (clear, end) = (self.kind.clear_code(), self.kind.end_code());
         let room = self.missing.min(USUAL_PIECE as u64) as usize;
         while self.strings.text.len() - start < room {
             let Some(code) = bits.take(self.kind.width(self.strings.count)) else {
@@ -39,8 +40,8 @@ impl LzwUnpacker {
             };
             codes.push(code);
             match code {
-                END_OF_INFORMATION => return Ok(0),
-                CLEAR => self.strings.clear(),
+                _ if code == end => return Ok(0),
+                _ if code == clear => self.strings.clear(),
                 _ => self.strings.append(code).ok_or(Unfit::Broken("an LZW code is undefined"))?,
             }
         }
@@ -48,7 +49,7 @@ impl LzwUnpacker {
             return Ok(GOES_ON);
         }
         self.strings.text.truncate(start + self.missing as usize);
-        for ending in [&[END_OF_INFORMATION][..], &[CLEAR, END_OF_INFORMATION]] {
+        for ending in [&[end][..], &[clear, end]] {
             let widths = [self.strings.count, 0].map(|strings| self.kind.width(strings));
             let mut ahead = *bits;
             if ending.iter().zip(widths).all(|(&code, width)| ahead.take(width) == Some(code)) {
@@ -80,8 +81,12 @@ impl Unpacker for LzwUnpacker {
         (parsed.packed_length, self.taken_bits) = (bits.at / 8, bits.at % 8);
         parsed.plain = self.strings.take_from(start, parsed.is_last);
         self.missing -= parsed.plain.len() as u64;
-        let longest = self.strings.longest_table;
-        self.fitter.fit(parsed, packed, |_| guesses(longest))
+        let (kind, longest) = (self.kind, self.strings.longest_table.min(1 << 20));
+        if kind.is_gif() {
+            // Frames of different sizes share no unpacker, so this saves a search for each.
+            self.fitter.settings[STRINGS] = longest as u32;
+        }
+        self.fitter.fit(parsed, packed, |_| guesses(kind, longest))
     }
 
     fn restart(&mut self) {
@@ -93,17 +98,17 @@ impl Unpacker for LzwUnpacker {
     }
 }
 
-fn guesses(longest_table: usize) -> Vec<Guess> {
+fn guesses(kind: LzwKind, longest_table: usize) -> Vec<Guess> {
     // A writer that has not cleared yet may be one that fills the table to its last code.
-    let strings = [0, longest_table.min(1 << 20), MOST_ENTRIES].map(|n| (STRINGS, n as u32));
+    let strings = [0, longest_table, kind.most_entries()].map(|n| (STRINGS, n as u32));
     let flags = [NO_FIRST_CLEAR, IGNORES_RATIO, NO_LAST_CLEAR].map(|flag| [(flag, 0), (flag, 1)]);
     [&strings, flags.as_flattened()].concat()
 }
 
 /// The decoder's string table. Entry i is the i-th decoded string plus the byte after it, so it is
 /// kept as a range of `text`.
-#[derive(Default)]
 struct Strings {
+    kind: LzwKind,
     text: Vec<u8>,
     /// Where each string since the last clear code starts, as far as the table needs them.
     starts: Vec<usize>,
@@ -114,6 +119,10 @@ struct Strings {
 }
 
 impl Strings {
+    fn new(kind: LzwKind) -> Self {
+        Self { kind, text: Vec::new(), starts: Vec::new(), count: 0, longest_table: 0 }
+    }
+
     fn clear(&mut self) {
         self.starts.clear();
         self.longest_table = self.longest_table.max(std::mem::take(&mut self.count));
@@ -122,15 +131,15 @@ impl Strings {
     #[inline]
     fn append(&mut self, code: u32) -> Option<()> {
         let end = self.text.len();
-        if self.count <= MOST_ENTRIES {
+        if self.count <= self.kind.most_entries() {
             self.starts.push(end);
         }
         self.count += 1;
-        let Some(entry) = code.checked_sub(FIRST_ENTRY) else {
+        let Some(entry) = (code as usize).checked_sub(self.kind.first_entry()) else {
             self.text.push(code as u8);
             return Some(());
         };
-        let &[from, last] = self.starts.get(entry as usize..)?.first_chunk()?;
+        let &[from, last] = self.starts.get(entry..)?.first_chunk()?;
         match self.text[from..].first_chunk::<16>() {
             // A copy of fixed length is much faster than a call to `memcpy`.
             Some(&chunk) if last - from < 16 => {
@@ -149,7 +158,7 @@ impl Strings {
     fn take_from(&mut self, start: usize, is_last: bool) -> Vec<u8> {
         let mut text = std::mem::take(&mut self.text);
         if let (false, Some(&first)) = (is_last, self.starts.first()) {
-            let end = self.starts.get(MOST_ENTRIES).map_or(text.len(), |last| last + 1);
+            let end = self.starts.get(self.kind.most_entries()).map_or(text.len(), |last| last + 1);
             self.text = text[first..end].to_vec();
             self.starts.iter_mut().for_each(|start| *start -= first);
         }
@@ -172,9 +181,9 @@ impl Bits<'_> {
             return None;
         }
         let word = word_at(self.packed, self.at / 8);
-        let value = match self.kind {
-            LzwKind::OldTiff => word.swap_bytes() >> (self.at % 8),
-            _ => word.unbounded_shr(32 - width - (self.at % 8) as u32),
+        let value = match self.kind.has_lowest_bit_first() {
+            true => word.swap_bytes() >> (self.at % 8),
+            false => word.unbounded_shr(32 - width - (self.at % 8) as u32),
         };
         self.at += width as usize;
         Some(value & ((1 << width) - 1))

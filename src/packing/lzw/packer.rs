@@ -1,7 +1,8 @@
-//! Writes LZW. The choices are the codes; without corrections they are libtiff's.
+//! Writes LZW. The choices are the codes; without corrections they are libtiff's, or for GIF those of
+//! a greedy writer that never clears its table.
 
+use super::LzwKind;
 use super::dictionary::Dictionary;
-use super::{CLEAR, END_OF_INFORMATION, LzwKind};
 use crate::coding::Damaged;
 use crate::packing::walk::bits::BitWriter;
 use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
@@ -24,7 +25,10 @@ pub const PADDING: usize = 1;
 pub const NO_FIRST_CLEAR: usize = 2;
 /// Whether the writer lacks libtiff's [`RatioWatch`].
 pub const IGNORES_RATIO: usize = 3;
-/// After how many strings the table is cleared, or 0 for libtiff's number.
+/// GIF's writers watch no ratio, and have this setting in its place: whether each code is one plain
+/// byte, as in the "uncompressed" files that avoided the patent on LZW.
+pub const NO_MATCHES: usize = IGNORES_RATIO;
+/// After how many strings the table is cleared, or 0 for libtiff's number, and in GIF for never.
 pub const STRINGS: usize = 4;
 /// Whether a full table is left as it is before the end code.
 pub const NO_LAST_CLEAR: usize = 5;
@@ -51,25 +55,30 @@ impl LzwPacker {
 
     #[inline]
     fn predict(&self, rest: &[u8], settings: &[u32; SETTINGS]) -> u32 {
-        let limit = if settings[STRINGS] == 0 { USUAL_STRINGS } else { settings[STRINGS] as usize };
+        let (clear, is_gif) = (self.kind.clear_code(), self.kind.is_gif());
+        let limit = match settings[STRINGS] {
+            0 if is_gif => usize::MAX,
+            0 => USUAL_STRINGS,
+            strings => strings as usize,
+        };
         let is_first = self.bits.position == 0 && settings[NO_FIRST_CLEAR] == 0;
         let is_full = self.strings == limit;
         match rest {
             [] if settings[ENDING] != 0 => STOP,
-            [] if is_first || is_full && settings[NO_LAST_CLEAR] == 0 => CLEAR,
-            [] => END_OF_INFORMATION,
-            _ if is_first || is_full || self.ratio.has_fallen && settings[IGNORES_RATIO] == 0 => {
-                CLEAR
-            }
+            [] if is_first || is_full && settings[NO_LAST_CLEAR] == 0 => clear,
+            [] => self.kind.end_code(),
+            _ if is_first || is_full => clear,
+            _ if !is_gif && self.ratio.has_fallen && settings[IGNORES_RATIO] == 0 => clear,
+            &[byte, ..] if is_gif && settings[NO_MATCHES] == 1 => byte.into(),
             _ => self.dictionary.longest_match(rest),
         }
     }
 
-    /// Writes a code. For [`LzwKind::OldTiff`] its bits are reversed here and each byte's bits
-    /// later, which puts the lowest bit first.
+    /// Writes a code. To put the lowest bit first, its bits are reversed here and each byte's bits
+    /// later.
     #[inline]
     fn put(&mut self, value: u32, width: u32, packed: &mut Vec<u8>) {
-        let is_mirrored = self.kind == LzwKind::OldTiff && width > 0;
+        let is_mirrored = self.kind.has_lowest_bit_first() && width > 0;
         let value = if is_mirrored { value.reverse_bits() >> (32 - width) } else { value };
         self.bits.put(value, width, packed);
     }
@@ -81,6 +90,7 @@ impl LzwPacker {
         choices: &mut impl Choices,
         packed: &mut Vec<u8>,
     ) -> Result<(), Damaged> {
+        let (clear, end) = (self.kind.clear_code(), self.kind.end_code());
         let mut width = self.kind.width(self.strings);
         loop {
             if let Some(&byte) = rest.first()
@@ -90,12 +100,12 @@ impl LzwPacker {
             }
             match choices.choose(|| self.predict(rest, settings))? {
                 STOP if rest.is_empty() => return Ok(()),
-                END_OF_INFORMATION if rest.is_empty() => {
-                    self.put(END_OF_INFORMATION, width, packed);
+                code if code == end && rest.is_empty() => {
+                    self.put(end, width, packed);
                     return Ok(());
                 }
-                CLEAR => {
-                    self.put(CLEAR, width, packed);
+                code if code == clear => {
+                    self.put(clear, width, packed);
                     self.ratio.clear(self.strings, width);
                     self.dictionary.clear();
                     (self.strings, self.waiting, width) = (0, None, self.kind.width(0));
@@ -127,8 +137,13 @@ impl Walk for LzwPacker {
     ) -> Result<(), Damaged> {
         let settings = choices.settings([GOES_ON, 127, 1, 1, u32::MAX, 1])?;
         let (start, goes_on) = (packed.len(), settings[ENDING] == GOES_ON);
+        let clear = self.kind.clear_code();
+        if clear < 256 && u32::from(plain.iter().fold(0, |all, byte| all | byte)) >= clear {
+            return Err(Damaged("a byte has no LZW code"));
+        }
         if self.bits.position == 0 {
-            self.dictionary = Dictionary::new(if goes_on { usize::MAX } else { plain.len() });
+            self.dictionary =
+                Dictionary::new(self.kind, if goes_on { usize::MAX } else { plain.len() });
         }
         self.codes(plain, &settings, choices, packed)?;
         if !goes_on {
@@ -136,7 +151,7 @@ impl Walk for LzwPacker {
             self.put(settings[PADDING] & ((1 << width) - 1), width, packed);
         }
         self.bits.flush(packed);
-        if self.kind == LzwKind::OldTiff {
+        if self.kind.has_lowest_bit_first() {
             packed[start..].iter_mut().for_each(|byte| *byte = byte.reverse_bits());
         }
         if !goes_on {

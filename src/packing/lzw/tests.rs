@@ -1,5 +1,5 @@
-use super::{CLEAR, END_OF_INFORMATION, LzwKind, LzwPacker, LzwUnpacker};
-use crate::packing::piece::{USUAL_PIECE, Unfit};
+use super::{LzwKind, LzwPacker, LzwUnpacker};
+use crate::packing::piece::{Packer, USUAL_PIECE, Unfit};
 use crate::packing::walk::bits::BitWriter;
 use crate::packing::walk::testing::{
     Unpacked, damage, pack, runs, survives_any_corrections, unpack_by,
@@ -9,6 +9,8 @@ use weezl::BitOrder;
 use weezl::decode::Decoder;
 use weezl::encode::Encoder;
 
+const CLEAR: u32 = 256;
+const END_OF_INFORMATION: u32 = 257;
 const KINDS: [LzwKind; 3] = [LzwKind::EarlyChange, LzwKind::LateChange, LzwKind::OldTiff];
 
 fn unpack(
@@ -74,6 +76,37 @@ fn another_writer_costs_a_few_bytes() {
 }
 
 #[test]
+fn gif_of_every_code_size_agrees_with_another_library() {
+    for code_size in 2..=8 {
+        let kind = LzwKind::Gif { code_size };
+        let plain = runs(&mut Random(5), 90_000, 1 << code_size, 0.6);
+        let ours = pack(LzwPacker::new(kind), &plain, &[]);
+        assert!(Decoder::new(BitOrder::Lsb, code_size).decode(&ours).unwrap() == plain);
+        let theirs = Encoder::new(BitOrder::Lsb, code_size).encode(&plain).unwrap();
+        let unpacked = unpack(kind, &theirs, Some(90_000), usize::MAX).unwrap();
+        assert!(unpacked.plain == plain && unpacked.packed_length == theirs.len());
+        assert!(unpacked.corrections.len() < theirs.len() / 300, "{:?}", unpacked.corrections);
+        assert!(unpack(kind, &theirs, None, 999).unwrap().plain == plain);
+    }
+}
+
+#[test]
+fn a_gif_writer_that_seeks_no_matches_costs_a_few_bytes() {
+    // At a code size of 7 the codes are bytes, for as long as the table is cleared in time.
+    let plain = runs(&mut Random(6), 5000, 128, 0.9);
+    let mut stream: Vec<u8> = plain.chunks(100).flat_map(|run| [&[128], run].concat()).collect();
+    stream.push(129);
+    let unpacked = unpack(LzwKind::Gif { code_size: 7 }, &stream, Some(5000), usize::MAX).unwrap();
+    assert!(unpacked.plain == plain && unpacked.corrections.len() <= 6);
+}
+
+#[test]
+fn a_plain_byte_outside_the_alphabet_is_damage() {
+    let mut packer = LzwPacker::new(LzwKind::Gif { code_size: 2 });
+    assert!(packer.pack(&[1, 4], &[], &mut Vec::new()).is_err());
+}
+
+#[test]
 fn any_valid_codes_are_taken() {
     let [a, b] = [97, 98];
     for (codes, plain) in [
@@ -114,7 +147,7 @@ fn long_strings_span_pieces() {
 fn a_damaged_stream_that_still_decodes_comes_back() {
     let mut random = Random(4);
     for _ in 0..1000 {
-        let kind = KINDS[random.below(3)];
+        let kind = [&KINDS[..], &[LzwKind::Gif { code_size: 4 }]].concat()[random.below(4)];
         let stream = pack(LzwPacker::new(kind), &runs(&mut random, 900, 9, 0.5), &[]);
         let most = random.chance(0.5).then_some(900);
         let result = unpack(kind, &damage(&mut random, &stream), most, 50 + random.below(500));
@@ -124,7 +157,7 @@ fn a_damaged_stream_that_still_decodes_comes_back() {
 
 #[test]
 fn no_corrections_make_the_packer_panic() {
-    for kind in KINDS {
+    for kind in KINDS.into_iter().chain([LzwKind::Gif { code_size: 8 }]) {
         survives_any_corrections(30, || LzwPacker::new(kind));
     }
 }
