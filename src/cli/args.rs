@@ -107,6 +107,9 @@ pub struct ArchiveArgs {
     pub no_verify: bool,
     #[command(flatten)]
     pub coding: CodingArgs,
+    /// Code each member alone, for reading in random order; the archive is larger
+    #[arg(long, help_heading = "Compression")]
+    pub separate: bool,
     #[command(flatten)]
     pub resources: ResourceArgs,
     #[command(flatten)]

@@ -19,7 +19,7 @@ Examples:
   cse2d compress -r --rm scans     compress, verify, remove images
   cse2d archive scans              write scans.tar.cse
   cse2d extract scans.tar.cse      restore the folder
-  tar -I cse2d -cf a.tar.cse scans as a filter; -d restores
+  tar -I cse2d -cf a.cse scans     without a command, be a filter; -d restores
   cse2d compress --help            show the options of a command
 
 Exit status:
@@ -66,7 +66,8 @@ Paths:
 Examples:
   cse2d archive --rm scans             verify, then remove the folder
   cse2d archive scans maps -o all.tar.cse
-  cse2d archive scans/*/ --output-dir packed --skip-existing";
+  cse2d archive scans/*/ --output-dir packed --skip-existing
+  cse2d archive --separate train       for reading in random order";
 
 pub const LIST: &str = "\
 Examples:

@@ -1,6 +1,6 @@
 //! `archive --rm` removes only what a verified archive holds, whatever goes wrong.
 
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::process::Child;
 
 use super::archiving::{members, names};
@@ -75,40 +75,56 @@ fn a_large_file_that_is_cut_while_it_is_read_leaves_a_well_formed_archive() {
     assert_eq!((found[0].1.len(), &found[1].1[..]), (20 * page.len(), &b"words"[..]));
 }
 
-#[test]
-fn a_kill_while_files_are_removed_loses_nothing_and_the_run_can_be_finished() {
-    let sandbox = Sandbox::new();
-    for number in 0..2000 {
-        sandbox.write(format!("in/{}/{number}", number % 10), number.to_string());
+/// Reads a run's errors up to the first that holds `words`.
+fn read_until(child: &mut Child, words: &str) {
+    let mut lines = BufReader::new(child.stderr.as_mut().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap().contains(words)), "no error holds `{words}`");
+}
+
+/// A thousand files with such long names that an error for each is more than a pipe holds.
+fn long_names(letter: &str) -> Vec<String> {
+    Vec::from_iter((0..1000).map(|number| format!("in/{}{number}", letter.repeat(200))))
+}
+
+/// Starts `archive --rm`, and holds it still in the middle of its stream: it has read `in/a` and the
+/// files that start with `b`, and finds those with `c` gone.
+fn held_while_writing(sandbox: &Sandbox) -> Child {
+    for name in [vec!["in/a".into(), "in/z".into()], long_names("b"), long_names("c")].concat() {
+        sandbox.write(&name, &name);
     }
-    sandbox.shell("cp -a in copy; ln in/0/0 in/hard; ln copy/0/0 copy/hard").succeeds();
-    // Wherever the kill lands, even after the end, the same must hold.
-    let mut child = sandbox.command(["archive", "--rm", "in"]).spawn().unwrap();
-    while sandbox.has("in/hard") && child.try_wait().unwrap().is_none() {}
-    child.kill().and_then(|()| child.wait()).unwrap();
-    sandbox.run("extract in.tar.cse --output-dir out").succeeds_silently();
-    sandbox.assert_same_folders("copy", "out/in");
-    if sandbox.has("in") {
-        sandbox.run("archive --rm in").fails("may hold files that were removed");
-        sandbox.run("archive --rm --skip-existing in").succeeds_silently();
-    }
-    assert!(!sandbox.has("in"));
+    let mut child = held_before_reading(sandbox);
+    long_names("c").iter().for_each(|name| std::fs::remove_file(sandbox.path(name)).unwrap());
+    read_until(&mut child, "left out");
+    child
 }
 
 #[test]
 fn a_kill_before_the_archive_is_whole_leaves_the_tree_as_it_was() {
-    let sandbox = Sandbox::with_pictures(&FILES);
-    sandbox.write("in/large.pgm", images::grey_noise(1500, 1500));
-    let mut child = sandbox.command("archive --rm --best in".split(' ')).spawn().unwrap();
-    let opens = |name: &str| {
-        let open = std::fs::read_dir(format!("/proc/{}/fd", child.id())).unwrap().flatten();
-        open.flat_map(|link| link.path().read_link())
-            .any(|path| path.to_string_lossy().contains(name))
-    };
-    // The unnamed output shows as deleted.
-    while !opens("(deleted)") && !sandbox.has("in.tar.cse") {}
+    let sandbox = Sandbox::new();
+    let mut child = held_while_writing(&sandbox);
     child.kill().and_then(|()| child.wait()).unwrap();
-    assert_eq!(sandbox.files(), ["in/a.pgm", "in/b.pgm", "in/large.pgm", "in/sub/c.pgm"]);
+    let left = sandbox.files();
+    assert!(left.len() == 1002 && left.iter().all(|name| name.starts_with("in/")));
+}
+
+#[test]
+fn a_kill_while_files_are_removed_loses_nothing_and_the_run_can_be_finished() {
+    let sandbox = Sandbox::new();
+    let mut child = held_while_writing(&sandbox);
+    // These were read already, so the run is held again when it refuses to remove them.
+    sandbox.shell("touch -d 2001-01-01 in/b*").succeeds();
+    read_until(&mut child, "not removed: it changed");
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(sandbox.has("in/a") && !sandbox.has("in/z"));
+    assert!(long_names("b").iter().all(|name| sandbox.has(name)));
+
+    sandbox.run("archive --rm in").fails("may hold files that were removed");
+    sandbox.run("archive --rm --skip-existing in").succeeds_silently();
+    assert_eq!(sandbox.files(), ["in.tar.cse"]);
+    sandbox.run("extract in.tar.cse").succeeds_silently();
+    for name in [vec!["in/a".into(), "in/z".into()], long_names("b")].concat() {
+        assert_eq!(sandbox.read(&name), name.as_bytes());
+    }
 }
 
 #[test]

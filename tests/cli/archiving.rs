@@ -100,6 +100,19 @@ fn each_folder_gets_an_archive_unless_the_output_is_named() {
 }
 
 #[test]
+fn separate_members_take_more_room_and_come_back() {
+    let sandbox = Sandbox::with_pictures(&["in/a.pgm", "in/b.pgm", "in/c.pgm"]);
+    sandbox.run("archive in together.cse").succeeds_silently();
+    sandbox.run("archive --separate in apart.cse").succeeds_silently();
+    assert!(sandbox.read("apart.cse").len() > sandbox.read("together.cse").len());
+    assert_eq!(members(&sandbox, "apart.cse"), members(&sandbox, "together.cse"));
+    let chosen = sandbox.run("extract -c apart.cse in/b.pgm").succeeds().stdout;
+    assert_eq!(chosen, sandbox.read("in/b.pgm"));
+    let first = sandbox.run("list --json apart.cse").succeeds().json().remove(0);
+    assert_eq!(first["shapes"][0]["width"], 48);
+}
+
+#[test]
 fn like_follows_like_and_a_copy_follows_its_original() {
     let sandbox = Sandbox::new();
     for number in [10, 9, 100] {

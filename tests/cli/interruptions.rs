@@ -140,6 +140,9 @@ fn a_closed_pipe_ends_quietly() {
         "decompress -c --verify a.cse",
         "test --json a.cse",
     ];
+    sandbox.shell("mkdir in; cp a.pgm in; cse2d archive in").succeeds();
+    let commands =
+        [&commands[..], &["archive in -", "list in.tar.cse", "extract -c in.tar.cse"]].concat();
     for line in commands.into_iter().chain(["info a.cse", "completions bash", "man", "--help"]) {
         // A pipe could stay open for a moment in a process that another test forks; a socket that is shut cannot.
         let (closed, _) = std::os::unix::net::UnixStream::pair().unwrap();

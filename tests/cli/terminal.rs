@@ -43,7 +43,14 @@ fn a_terminal_gets_a_progress_bar_and_a_summary_unless_quiet() {
 fn a_terminal_gets_no_binary_data_even_by_force() {
     let sandbox = Sandbox::with_pictures(&["a.pgm"]);
     sandbox.run("compress a.pgm a.cse").succeeds();
-    for line in ["compress a.pgm -", "compress -f a.pgm -o /dev/fd/1", "decompress -cf a.cse"] {
+    sandbox.run("archive . all.cse").succeeds();
+    for line in [
+        "compress a.pgm -",
+        "compress -f a.pgm -o /dev/fd/1",
+        "decompress -cf a.cse",
+        "archive . -",
+        "extract -c all.cse",
+    ] {
         let (run, shown) = on_terminal(&sandbox, line, Command::stdout);
         run.fails("is a terminal");
         assert_eq!(shown, "");

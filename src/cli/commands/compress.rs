@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 
 use super::batch::OnProgress;
 use super::transfer::{self, Operation};
-use crate::cli::args::{CodingArgs, CompressArgs, MethodName, Usage};
+use crate::cli::args::{CodingArgs, CompressArgs, MethodName, ReportArgs, Usage};
 use crate::cli::escape;
 use crate::cli::files::{OpenInput, folder_of};
 use crate::cli::plan::{self, Direction, PlanOptions, Transfer};
@@ -27,10 +27,7 @@ pub fn run(args: &CompressArgs) -> Result<Status> {
         Direction::Compress,
         PlanOptions { takes_all: args.all, extension: None },
     )?;
-    if options.method != Method::Census {
-        Console::new(&args.reports)
-            .warn("note: this method is for study, and usually expands an image");
-    }
+    warn_of_method(&options, &args.reports);
     let compress = Compress {
         options,
         verifies_by_default: !args.coding.fast && !args.no_verify,
@@ -42,6 +39,12 @@ pub fn run(args: &CompressArgs) -> Result<Status> {
         compress.advise_archive(&Console::new(&args.reports));
     }
     Ok(status)
+}
+
+pub fn warn_of_method(options: &Options, reports: &ReportArgs) {
+    if options.method != Method::Census {
+        Console::new(reports).warn("note: this method is for study, and usually expands an image");
+    }
 }
 
 /// `base` with the method, effort and tile that the arguments ask for.

@@ -30,6 +30,7 @@ pub fn run(args: &ArchiveArgs) -> Result<Status> {
     let options = compress::options(&args.coding, args.resources.options())?;
     let plan = plan::archives(&args.paths, &args.outputs)?;
     transfer::check_json(&plan, &args.reports)?;
+    compress::warn_of_method(&options, &args.reports);
     let outputs = OutputRules::new(plan.inputs.iter().copied(), args.outputs.force);
     let archiver = Archiver { args, options, outputs };
     batch::run(
@@ -68,7 +69,8 @@ impl Archiver<'_> {
         let order = order::sorted(&item.entries);
         let mut members = TarStream::new(&order, console);
         let mut writer = Fingerprinted::new(output.stream());
-        let job = Job { progress, verifies, ..Job::new(&self.options) };
+        let job =
+            Job { progress, verifies, separates_members: args.separate, ..Job::new(&self.options) };
         let summary = pipeline::compress(stream::Input::Stream(&mut members), &mut writer, job);
         let contents = members.finish();
         if contents.held.is_empty() && contents.has_failures {
