@@ -40,6 +40,8 @@ pub enum Capability {
     RareLayouts,
     /// A canvas may hold the coefficients of a JPEG picture, and a script may write its scans.
     Jpeg,
+    /// The steps for the scans of lossless JPEG and JPEG-LS.
+    LosslessJpeg,
 }
 
 impl Capability {
@@ -58,6 +60,7 @@ impl Capability {
             | Self::Arrays
             | Self::MoreFileTypes
             | Self::RareLayouts
+            | Self::LosslessJpeg
             | Self::Jpeg => Version::Three,
         }
     }

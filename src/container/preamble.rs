@@ -19,6 +19,7 @@ pub enum Format {
     Pdf,
     Tar,
     Jpeg,
+    JpegLs,
     /// NumPy's array file.
     Npy,
     Gif,
@@ -41,6 +42,7 @@ impl Format {
             Self::Pdf => "PDF",
             Self::Tar => "tar",
             Self::Jpeg => "JPEG",
+            Self::JpegLs => "JPEG-LS",
             Self::Npy => "npy",
             Self::Gif => "GIF",
             Self::Zip => "ZIP",
@@ -64,7 +66,7 @@ pub enum Method {
 }
 
 /// A format's code is its place here.
-const FORMATS: [Format; 15] = [
+const FORMATS: [Format; 16] = [
     Format::Netpbm,
     Format::Png,
     Format::Tiff,
@@ -80,6 +82,7 @@ const FORMATS: [Format; 15] = [
     Format::Gif,
     Format::Zip,
     Format::Mrc,
+    Format::JpegLs,
 ];
 /// How many of those format 1 has, and format 2.
 const FIRST_FORMATS: usize = 4;

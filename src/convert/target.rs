@@ -6,9 +6,9 @@ use crate::raster::Shape;
 use std::path::Path;
 
 /// Extensions of image formats that cse2d cannot write. Giving one to other bytes would mislead.
-const UNWRITTEN: [&str; 17] = [
-    "avif", "djvu", "exr", "gif", "heic", "ico", "j2k", "jb2", "jbg", "jp2", "jpeg", "jpg", "jxl",
-    "pdf", "qoi", "tga", "webp",
+const UNWRITTEN: [&str; 18] = [
+    "avif", "djvu", "exr", "gif", "heic", "ico", "j2k", "jb2", "jbg", "jls", "jp2", "jpeg", "jpg",
+    "jxl", "pdf", "qoi", "tga", "webp",
 ];
 
 /// An extension from [`UNWRITTEN`].
@@ -20,7 +20,7 @@ impl Unwritten {
     pub fn may_name_original(self, preamble: Preamble) -> bool {
         let is_own = match (self.0, preamble.format) {
             ("pdf", format) => format == Format::Pdf,
-            ("jpeg" | "jpg", Format::Jpeg) | ("gif", Format::Gif) => true,
+            ("jpeg" | "jpg", Format::Jpeg) | ("gif", Format::Gif) | ("jls", Format::JpegLs) => true,
             (_, format) => format == Format::Other,
         };
         is_own && !preamble.is_gzipped

@@ -28,7 +28,7 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         },
         Format::Png => png::locate(locator, file),
         Format::Tiff => tiff::locate(locator, file),
-        Format::Jpeg => jpeg::locate(locator, file),
+        Format::Jpeg | Format::JpegLs => jpeg::locate(locator, file),
         Format::Bmp => bmp::locate(locator, file),
         Format::Pdf => pdf::locate(locator, file),
         Format::Tar => tar::locate(locator, file, locate),

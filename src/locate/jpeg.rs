@@ -3,9 +3,11 @@
 //! Thumbnails lie in application segments, and MPF pictures and gain maps follow the first picture.
 //! Makers index them in many ways, so no index is read: a picture is whatever has a sound header.
 //! Where a picture's scans lie is found as they are coded, in `pipeline/encode/jpeg.rs`.
+//! Those of lossless JPEG and JPEG-LS are found by `lossless_jpeg.rs`.
 
 use super::find::{JpegStream, Located, Part};
 use super::locator::{Locator, truncated};
+use super::lossless_jpeg::{self, Destination, SOF_LS};
 use crate::container::limits::checked_image;
 use crate::error::{Error, Result};
 use crate::packing::jpeg::encode::markers::{APP0, COM, DHT, EOI, MarkerSegment, SOI};
@@ -37,8 +39,12 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     let page_shape = first.image.shape;
 
     let mut next = Some(first);
-    while let Some(located) = next {
+    while let Some(mut located) = next {
         let start = located.parts.iter().flatten().next().map_or(0, |part| part.extent.start);
+        let whole = Destination::whole(located.image.shape);
+        if let Some(parts) = lossless_jpeg::scans(file, start..u64::MAX, &[], whole)?.parts {
+            located.parts = parts;
+        }
         let end = match locator.found_image(file, located)?.end {
             end if end > start => end,
             _ => end_of_stream(file, start)?,
@@ -72,6 +78,18 @@ pub fn frame_of(stream: View) -> Result<Option<Frame>> {
         return Ok(None);
     }
     Ok(Header::read(stream, 0, Gaps::Allowed)?.frame)
+}
+
+/// Whether the first frame in the opening bytes of a stream is one of JPEG-LS.
+pub fn is_ls(opening: &[u8]) -> bool {
+    let (opening, mut offset) = (opening.to_vec(), 0);
+    while let Ok(Some(segment)) = MarkerSegment::next(View::of(&opening), offset) {
+        if segment.starts_frame() {
+            return segment.marker == SOF_LS;
+        }
+        offset = segment.parameters.end;
+    }
+    false
 }
 
 /// It is no page yet.
@@ -184,6 +202,7 @@ impl Header {
                 return Ok(header);
             };
             header.end = segment.parameters.end;
+            lossless_jpeg::take_size(&mut headers, &segment, file)?;
             match headers.take(&segment, file)? {
                 Effect::Scan(_) => return Ok(Self { frame: headers.frame, ..header }),
                 _ if segment.marker >= APP0 && header.notes.len() < MOST_NOTES => {

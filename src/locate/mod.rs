@@ -17,6 +17,7 @@ mod fits;
 mod gif;
 pub mod jpeg;
 mod locator;
+mod lossless_jpeg;
 mod mrc;
 mod netpbm;
 mod nifti;

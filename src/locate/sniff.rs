@@ -3,6 +3,7 @@
 use super::dicom::is_dicom;
 use super::fits::is_fits;
 use super::gif::is_gif;
+use super::jpeg;
 use super::mrc::is_mrc;
 use super::nifti::is_nifti;
 use super::npy::NPY_MAGIC;
@@ -92,6 +93,7 @@ impl Content {
             _ if start.starts_with(NPY_MAGIC) => Self::Holder(Format::Npy),
             _ if is_fits(start) => Self::Image(Format::Fits),
             _ if is_nifti(start) => Self::Image(Format::Nifti),
+            [0xff, 0xd8, 0xff, ..] if jpeg::is_ls(start) => Self::Image(Format::JpegLs),
             [0xff, 0xd8, 0xff, ..] => Self::Image(Format::Jpeg),
             [b'P', b'F' | b'f', b'\n' | b'\r' | b' ', b'0'..=b'9' | b'\n' | b'#', ..]
             | [0x76, 0x2f, 0x31, 0x01, ..] => Self::Refused(FLOATING_POINT),

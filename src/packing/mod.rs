@@ -20,6 +20,7 @@ mod encode;
 pub mod fax;
 pub mod jpeg;
 mod layout;
+pub mod lossless_jpeg;
 pub mod lzw;
 pub mod packbits;
 pub mod palette;

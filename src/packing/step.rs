@@ -6,6 +6,9 @@ use super::bmp_runs::{BmpRuns, BmpRunsPacker};
 use super::deflate::{DeflatePacker, Wrapper};
 use super::dicom_items::DicomItems;
 use super::fax::{Fax, FaxPacker};
+use super::lossless_jpeg::ScanPacker;
+use super::lossless_jpeg::huffman::{HuffmanScan, HuffmanWriter};
+use super::lossless_jpeg::ls::{LsCoder, LsScan};
 use super::lzw::{LzwKind, LzwPacker};
 use super::packbits::PackBitsPacker;
 use super::piece::Packer;
@@ -38,6 +41,8 @@ pub enum Step {
     PackBits { row_bytes: usize },
     BmpRuns(BmpRuns),
     Fax(Fax),
+    LosslessJpeg(HuffmanScan),
+    JpegLs(LsScan),
     Rice(Rice),
     // Framing
     ReversedBits,
@@ -62,6 +67,7 @@ impl Step {
             | Self::Predictor(Predictor { kind: Differencing::Shuffled, .. })
             | Self::Holes => Capability::RareLayouts,
             Self::DicomItems => Capability::Jpeg,
+            Self::LosslessJpeg(_) | Self::JpegLs(_) => Capability::LosslessJpeg,
             _ => Capability::Blocks,
         }
     }
@@ -89,6 +95,8 @@ impl Step {
             Self::SharedChroma { sample_bytes } => is_row(&[sample_bytes], 8),
             Self::UnalignedRows { row_bits } => is_row(&[row_bits], LONGEST_ROW),
             Self::Fax(fax) => fax.checked_width().is_some(),
+            Self::LosslessJpeg(scan) => scan.is_valid(),
+            Self::JpegLs(scan) => scan.is_valid(),
             Self::Rice(rice) => rice.is_valid(),
             Self::Lzw(LzwKind::Gif { code_size }) => (1..=8).contains(&code_size),
             Self::Deflate(_)
@@ -115,6 +123,10 @@ impl Step {
             Self::PackBits { row_bytes } => Box::new(PackBitsPacker::new(row_bytes)),
             Self::BmpRuns(runs) => Box::new(BmpRunsPacker::new(runs)),
             Self::Fax(fax) => Box::new(FaxPacker::new(fax)),
+            Self::LosslessJpeg(scan) => {
+                Box::new(ScanPacker::new(scan.rows, HuffmanWriter::new(&scan)))
+            }
+            Self::JpegLs(scan) => Box::new(ScanPacker::new(scan.rows, LsCoder::new(scan))),
             Self::Rice(rice) => Box::new(RicePacker::new(rice)),
             Self::SubBlocks => Box::new(SubBlockPacker),
             Self::ReversedBits => Box::new(Units(ReversedBits)),

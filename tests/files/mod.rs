@@ -12,6 +12,7 @@ mod jpeg;
 mod jpeg_inside;
 mod limits;
 mod literal;
+mod lossless_jpeg;
 mod netpbm;
 mod nifti;
 mod numbers;

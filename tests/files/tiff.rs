@@ -169,7 +169,7 @@ fn a_page_that_cannot_be_used_stays_literal_beside_those_that_are_coded() {
     let (sound, odd) = (Picture::new(120, 90, 1, 8), Page::new(&Picture::new(8, 8, 1, 8)));
     let fax = Page::new(&Picture::new(40, 8, 1, 1)).with(&[(COMPRESSION, 4), (256, 20)]);
     for (page, reason) in [
-        (odd.clone().with(&[(COMPRESSION, 7)]), "JPEG"),
+        (odd.clone().with(&[(COMPRESSION, 34892)]), "JPEG"),
         (odd.clone().with(&[(COMPRESSION, 50000)]), "Zstandard"),
         (odd.clone().with(&[(PHOTOMETRIC, 6)]), "subsampled"),
         (fax, "fax"),

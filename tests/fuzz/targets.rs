@@ -3,8 +3,8 @@
 use crate::common::Sandbox;
 use crate::common::images::Random;
 use crate::fixtures::{
-    Samples, arrays, ballast, cse, dicom, fits, fits_tiles, gif, groups, jpeg, jpeg_inside, nifti,
-    numbers, packings, pdf, tar, version1, zip,
+    Samples, arrays, ballast, cse, dicom, fits, fits_tiles, gif, groups, jpeg, jpeg_inside,
+    lossless_jpeg, nifti, numbers, packings, pdf, tar, version1, zip,
 };
 use crate::{mutate, seeds};
 use cse2d::{Effort, Error, Method, Options};
@@ -51,7 +51,9 @@ pub const ALL: &[Target] = &[
     locator("mrc", || files(arrays::mrc_samples())),
     packing("gif-steps", || coded(files(gif::samples()))),
     packing("tile-steps", || coded(files(fits_tiles::samples()))),
+    locator("lossless-jpeg", || files(lossless_jpeg::samples())),
     packing("scans", || coded(jpeg_files())),
+    packing("lossless-scans", || coded(files(lossless_jpeg::samples()))),
     packing("deflate", || coded(files(packings::deflate()))),
     packing("lzw", || coded(files(packings::lzw()))),
     packing("run-lengths", || coded(files([packings::packbits(), packings::bmp_runs()].concat()))),

@@ -6,6 +6,9 @@ use crate::packing::bit_fields::BitFields;
 use crate::packing::bmp_runs::BmpRuns;
 use crate::packing::deflate::Wrapper;
 use crate::packing::fax::{Fax, FaxScheme};
+use crate::packing::lossless_jpeg::huffman::{CategoryTable, HuffmanScan};
+use crate::packing::lossless_jpeg::ls::LsScan;
+use crate::packing::lossless_jpeg::{MOST_COMPONENTS, Rows};
 use crate::packing::lzw::LzwKind;
 use crate::packing::plain::PlainText;
 use crate::packing::png::{DataChunk, FilteredRows};
@@ -75,6 +78,27 @@ pub fn put_step(step: Step, bytes: &mut Vec<u8>) {
         Step::UnalignedRows { row_bits } => bytes.put_sizes(&[14, row_bits]),
         Step::Holes => bytes.push(15),
         Step::DicomItems => bytes.push(16),
+        Step::LosslessJpeg(scan) => {
+            bytes.push(17);
+            put_rows(scan.rows, bytes);
+            bytes.put_sizes(&[scan.predictor.into(), scan.has_long_category.into()]);
+            for table in &scan.tables[..scan.rows.components] {
+                bytes.extend(table.counts.iter().chain(&table.symbols[..table.code_count()]));
+            }
+        }
+        Step::JpegLs(LsScan {
+            rows,
+            interleaves_samples,
+            maxval,
+            thresholds: [t1, t2, t3],
+            reset,
+        }) => {
+            bytes.push(18);
+            put_rows(rows, bytes);
+            bytes.put_sizes(
+                &[interleaves_samples.into(), maxval, t1, t2, t3, reset].map(usize::from),
+            );
+        }
         Step::SubBlocks => bytes.push(20),
         Step::Rice(rice) => bytes.put_sizes(&[21, rice.sample_bytes, rice.block]),
     }
@@ -117,6 +141,14 @@ pub fn read_step(bytes: &mut &[u8], version: Version) -> Result<Step> {
         14 => Step::UnalignedRows { row_bits: bytes.small()? },
         15 => Step::Holes,
         16 => Step::DicomItems,
+        17 => Step::LosslessJpeg(read_huffman_scan(bytes)?),
+        18 => Step::JpegLs(LsScan {
+            rows: read_rows(bytes)?,
+            interleaves_samples: bytes.flag()?,
+            maxval: bytes.small()?,
+            thresholds: [bytes.small()?, bytes.small()?, bytes.small()?],
+            reset: bytes.small()?,
+        }),
         19 => Step::Lzw(LzwKind::Gif { code_size: bytes.small()? }),
         20 => Step::SubBlocks,
         21 => Step::Rice(Rice { sample_bytes: bytes.small()?, block: bytes.small()? }),
@@ -127,4 +159,36 @@ pub fn read_step(bytes: &mut &[u8], version: Version) -> Result<Step> {
     } else {
         Err(Error::damaged("a step is out of range"))
     }
+}
+
+fn put_rows(rows: Rows, bytes: &mut Vec<u8>) {
+    bytes.put_sizes(&[rows.width, rows.components, rows.sample_bytes]);
+    bytes.put_sizes(&[rows.bits.into(), rows.shift.into(), rows.is_signed.into()]);
+    bytes.put_number(rows.restart_interval.into());
+}
+
+fn read_rows(bytes: &mut &[u8]) -> Result<Rows> {
+    Ok(Rows {
+        width: bytes.small()?,
+        components: bytes.within(1..=MOST_COMPONENTS)?,
+        sample_bytes: bytes.small()?,
+        bits: bytes.small()?,
+        shift: bytes.small()?,
+        is_signed: bytes.flag()?,
+        restart_interval: bytes.small()?,
+    })
+}
+
+fn read_huffman_scan(bytes: &mut &[u8]) -> Result<HuffmanScan> {
+    let (rows, predictor, has_long_category) = (read_rows(bytes)?, bytes.small()?, bytes.flag()?);
+    let mut tables = [CategoryTable::default(); _];
+    for table in &mut tables[..rows.components] {
+        table.counts = bytes.array()?;
+        // A table with too many codes is refused with the step.
+        let count = table.code_count();
+        for symbol in table.symbols.iter_mut().take(count) {
+            *symbol = bytes.byte()?;
+        }
+    }
+    Ok(HuffmanScan { rows, predictor, has_long_category, tables })
 }

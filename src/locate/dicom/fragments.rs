@@ -1,7 +1,7 @@
 //! Encapsulated pixel data: a table of offsets, then the compressed frames, all in items.
 //!
-//! RLE frames (annex G of part 5), deflated and uncompressed ones are coded, and so is lossy JPEG.
-//! The rest of the JPEG family stays literal.
+//! RLE frames (annex G of part 5), deflated and uncompressed ones are coded, and so are JPEG and
+//! lossless JPEG-LS. The rest of the JPEG family stays literal.
 
 use super::element::{Element, ElementReader, ITEM, Syntax};
 use super::frames::uncoded;
@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::locate::find::{JpegStream, Located, Part};
 use crate::locate::jpeg;
 use crate::locate::locator::{Locator, truncated};
+use crate::locate::lossless_jpeg::{self, Destination, is_lossless};
 use crate::locate::slices::Slices;
 use crate::packing::deflate::Wrapper;
 use crate::packing::{Layout, Step};
@@ -89,6 +90,11 @@ fn locate_fragment(
         Encapsulation::Other if frames.count == 0 && !starts_frame => return Ok(end),
         Encapsulation::Other if opening.starts_with(&jpeg::SIGNATURE) => {
             end = end_of_jpeg_frame(elements, end)?;
+            let first = jpeg::frame_of(file.slice(item.clone()))?;
+            if end > item.end && first.is_none_or(|frame| is_lossless(&frame)) {
+                return locate_joined(locator, file.slice(item.start - ITEM_HEADER..end), frames)
+                    .map(|()| end);
+            }
             jpeg_frame(file, frames, item, end)?
         }
         Encapsulation::Other => uncoded(frames, COMPRESSED),
@@ -122,8 +128,29 @@ fn end_of_jpeg_frame(elements: &mut ElementReader, mut offset: u64) -> Result<u6
     Ok(offset)
 }
 
+/// Reports a frame within the joined contents of its items, where its scans can be searched for.
+fn locate_joined(locator: &mut Locator, items: View, frames: &mut Slices) -> Result<()> {
+    // The palette's offsets in the file would mean nothing there.
+    frames.palettes.clear();
+    let inside = |locator: &mut Locator, stream: View| {
+        let frame = jpeg_frame(stream, frames, 0..u64::MAX, u64::MAX)?;
+        locator.found_image(stream, frame).map(drop)
+    };
+    locator.open(items, Step::DicomItems, inside).map(drop)
+}
+
 /// The frame whose stream starts in an item, and goes on in those up to `end`.
 fn jpeg_frame(file: View, frames: &mut Slices, item: Range<u64>, end: u64) -> Result<Located> {
+    let (shape, stored) = (frames.image.shape, &frames.image.appearance.significant_bits);
+    let destination = Destination {
+        flips_top_bit: frames.layout.flips_top_bit,
+        signed_bits: stored.as_ref().map_or(shape.depth(), |bits| bits.end),
+        ..Destination::whole(shape)
+    };
+    if let Some(parts) = lossless_jpeg::scans(file, item.clone(), &[], destination)?.parts {
+        let (image, palettes) = (frames.image.clone(), std::mem::take(&mut frames.palettes));
+        return Ok(Located { image, is_page: frames.are_pages, parts, palettes });
+    }
     if let Some(Err(obstacle)) = jpeg::frame_of(file.slice(item.clone()))?.map(|own| own.sampling())
     {
         return Ok(uncoded(frames, &obstacle.to_string()));

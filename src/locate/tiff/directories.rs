@@ -46,13 +46,17 @@ pub struct Ifd {
 }
 
 pub struct IfdReader<'a> {
-    file: View<'a>,
+    pub file: View<'a>,
     /// The length of the file.
     pub length: u64,
+    /// See [`jpeg::has_long_category`].
+    pub has_long_category: bool,
     dialect: Dialect,
     visited: HashSet<u64>,
     /// The bytes that may still be read, or spent on lists of strips and tiles.
     budget: u64,
+    /// The bytes of strips and tiles that may still be searched for the scans of lossless JPEG.
+    pub search_budget: u64,
 }
 
 impl<'a> IfdReader<'a> {
@@ -62,7 +66,15 @@ impl<'a> IfdReader<'a> {
         let order = if opening.starts_with(b"M") { ByteOrder::Big } else { ByteOrder::Little };
         let dialect = Dialect { order, is_big_tiff: opening.contains(&43) };
         let budget = length.saturating_mul(16).saturating_add(1 << 20);
-        let mut directories = Self { file, length, dialect, visited: HashSet::new(), budget };
+        let mut directories = Self {
+            file,
+            length,
+            has_long_category: false,
+            dialect,
+            visited: HashSet::new(),
+            budget,
+            search_budget: budget,
+        };
         let word = dialect.offset_bytes() as u64;
         let first = order.number(&directories.bytes(word, word)?);
         Ok((directories, first))
@@ -123,6 +135,7 @@ impl<'a> IfdReader<'a> {
             directory.locations.insert(tag, ValueLocation { offset, count });
             directory.tags.entries.insert(tag, Values { kind, bytes });
         }
+        self.has_long_category |= jpeg::has_long_category(&directory.tags);
         Ok(Some(directory))
     }
 }

@@ -4,12 +4,13 @@
 //! so badly specified that writers did three things: they stored one whole stream and pointed the
 //! strips into it, or stored bare scans with their tables in a header, or with their tables in tags.
 
-use super::directories::Ifd;
+use super::directories::{Ifd, IfdReader};
 use super::page::offsets;
 use crate::error::Result;
 use crate::format1::tiff::tags::{self, Tags};
 use crate::locate::find::{JpegStream, Part};
 use crate::locate::jpeg::{SIGNATURE, segment};
+use crate::locate::lossless_jpeg::{self, Destination};
 use crate::packing::jpeg::encode::markers::{
     DHT, DQT, DRI, EOI, MarkerSegment, SOF_BASELINE, SOI, SOS,
 };
@@ -22,6 +23,7 @@ const INTERCHANGE_FORMAT: u16 = 513;
 const RESTART_INTERVAL: u16 = 515;
 /// Each lists an offset for each component: of its quantisers, its DC table and its AC table.
 pub const OLD_TABLES: [u16; 3] = [519, 520, 521];
+const DNG_VERSION: u16 = 50706;
 
 const RGB: u64 = 2;
 const YCBCR: u64 = 6;
@@ -55,6 +57,11 @@ pub fn is_jpeg(tags: &Tags) -> bool {
     matches!(tags.number_or(tags::COMPRESSION, 1), 6 | 7 | 34892)
 }
 
+/// Whether an IFD declares DNG 1.0, whose writers put 16 bits after the code of category 16.
+pub fn has_long_category(tags: &Tags) -> bool {
+    tags.numbers(DNG_VERSION).take(2).eq([1, 0])
+}
+
 /// Whether the JPEG decoder gives RGB for a page whose tags say luma and chroma.
 pub fn becomes_rgb(tags: &Tags, cell: Region) -> bool {
     is_jpeg(tags) && cell.channels == 3 && tags.number_or(tags::PHOTOMETRIC, 0) == YCBCR
@@ -73,6 +80,43 @@ impl JpegPage {
             None => (Storage::Streams, Vec::new()),
         };
         Ok(Self { storage, tables: tables.into(), is_rgb })
+    }
+
+    /// The scans in the parts that the tags list, or why they cannot be coded. None unless the first
+    /// is lossless JPEG.
+    pub fn lossless_scans(
+        &self,
+        directories: &mut IfdReader,
+        cells: &[Part],
+        whole: Destination,
+    ) -> Result<Option<Result<Vec<Part>, String>>> {
+        let mut all = Vec::new();
+        for cell in cells {
+            let destination =
+                Destination { region: cell.region, stored_rows: cell.stored_rows, ..whole };
+            if directories.search_budget == 0 {
+                return Ok(Some(
+                    Err("its strips or tiles use the same bytes over and over".into()),
+                ));
+            }
+            let scans = lossless_jpeg::scans(
+                directories.file,
+                cell.extent.clone(),
+                &self.tables,
+                destination,
+            )?;
+            directories.search_budget = directories.search_budget.saturating_sub(scans.searched);
+            match scans.parts {
+                Some(Ok(parts)) => all.extend(parts),
+                None if !all.is_empty() => {
+                    return Ok(Some(Err(
+                        "only some of its strips or tiles are lossless JPEG".into()
+                    )));
+                }
+                other => return Ok(other),
+            }
+        }
+        Ok(Some(Ok(all)))
     }
 
     /// Makes streams of the parts that the tags list. `width` is that of a whole strip or tile.

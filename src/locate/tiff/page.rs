@@ -1,6 +1,6 @@
 //! Turns one IFD into its image, and into the strips or tiles that hold it.
 
-use super::directories::Ifd;
+use super::directories::{Ifd, IfdReader};
 use super::jpeg::{self, JpegPage};
 use crate::container::limits::MAX_SIDE;
 use crate::container::script::{Table, TableOf};
@@ -9,6 +9,7 @@ use crate::format1::tiff::meaning;
 use crate::format1::tiff::tags::{self, Tags, value_bytes};
 use crate::locate::find::{Find, Located, Part};
 use crate::locate::locator::{Locator, truncated};
+use crate::locate::lossless_jpeg::Destination;
 use crate::packing::deflate::Wrapper;
 use crate::packing::fax::{Fax, FaxScheme};
 use crate::packing::lzw::LzwKind;
@@ -58,9 +59,6 @@ impl<'a> Volume<'a> {
         let grid = Grid::of(tags, shape)?;
         let jpeg =
             jpeg::is_jpeg(tags).then(|| JpegPage::of(file, directory, grid.cell)).transpose()?;
-        if jpeg::becomes_rgb(tags, grid.cell) {
-            appearance.colours = ColourModel::Direct;
-        }
         let (offsets, lengths) = (Vec::from_iter(offsets(tags)), Vec::from_iter(lengths(tags)));
         let mut packing = grid.packing(file, tags);
         if grid.planes > 1 && (offsets.len() as u64) < grid.layers().saturating_mul(grid.cells()) {
@@ -82,13 +80,35 @@ impl<'a> Volume<'a> {
     }
 
     /// One plane as a page.
-    pub fn plane(&self, locator: &mut Locator, file_length: u64, plane: u64) -> Result<Located> {
-        let parts = match &self.packing {
-            Ok((steps, layout)) => Ok(self.parts(locator, file_length, plane, steps, *layout)?),
+    pub fn plane(
+        &self,
+        locator: &mut Locator,
+        directories: &mut IfdReader,
+        plane: u64,
+    ) -> Result<Located> {
+        let mut parts = match &self.packing {
+            Ok((steps, layout)) => {
+                Ok(self.parts(locator, directories.length, plane, steps, *layout)?)
+            }
             Err(obstacle) => Err(obstacle.clone()),
         };
+        let (mut image, page, cell) = (self.image.clone(), self.grid.page, self.grid.cell);
+        if let (Some(jpeg), Ok(cells)) = (&self.jpeg, &mut parts) {
+            let has_long_category = directories.has_long_category;
+            let whole = Destination {
+                stored_width: cell.width,
+                has_long_category,
+                ..Destination::whole(page)
+            };
+            parts = jpeg.lossless_scans(directories, cells, whole)?.unwrap_or_else(|| {
+                if jpeg::becomes_rgb(&self.directory.tags, cell) {
+                    image.appearance.colours = ColourModel::Direct;
+                }
+                Ok(jpeg.streams(std::mem::take(cells), page, cell.width))
+            });
+        }
         let palettes = if plane == 0 { palettes(self.directory, &self.image) } else { Vec::new() };
-        Ok(Located { image: self.image.clone(), is_page: true, parts, palettes })
+        Ok(Located { image, is_page: true, parts, palettes })
     }
 
     fn parts(
@@ -134,10 +154,7 @@ impl<'a> Volume<'a> {
         if parts.iter().any(is_cut) {
             locator.fault(truncated("a strip or tile lacks rows"))?;
         }
-        Ok(match &self.jpeg {
-            Some(jpeg) => jpeg.streams(parts, grid.page, grid.cell.width),
-            None => parts,
-        })
+        Ok(parts)
     }
 }
 

@@ -67,7 +67,7 @@ impl ImageCollector<'_> {
             }
             let (volume, length) =
                 (Volume::of(locator, self.file, &directory)?, self.directories.length);
-            let page = volume.plane(locator, length, 0)?;
+            let page = volume.plane(locator, &mut self.directories, 0)?;
             self.directories.spend(held_bytes(&page))?;
             if page.parts.is_err() && is_cut_short(&directory, length) {
                 locator.fault(truncated("a strip or tile lies past the end"))?;
@@ -101,7 +101,7 @@ impl ImageCollector<'_> {
         is_page: bool,
     ) -> Result<()> {
         for plane in 1..volume.planes() {
-            let plane = volume.plane(locator, self.directories.length, plane)?;
+            let plane = volume.plane(locator, &mut self.directories, plane)?;
             if !self.affords(&plane) {
                 locator.note(Extra::MissingImages);
                 break;
@@ -161,7 +161,7 @@ impl ImageCollector<'_> {
     fn sub_image(&mut self, locator: &mut Locator, offset: u64) -> Result<Option<Ifd>> {
         let Some(directory) = self.directories.read(offset)? else { return Ok(None) };
         let volume = Volume::of(locator, self.file, &directory)?;
-        let image = volume.plane(locator, self.directories.length, 0)?;
+        let image = volume.plane(locator, &mut self.directories, 0)?;
         self.directories.spend(held_bytes(&image))?;
         let is_reduced = directory.tags.number_or(tags::SUBFILE_TYPE, 0) & 1 != 0;
         if is_reduced {
@@ -176,7 +176,10 @@ impl ImageCollector<'_> {
     fn add(&mut self, image: Located) {
         let parts = image.parts.as_deref().unwrap_or_default();
         let is_patched = parts.first().is_some_and(|part| {
-            part.jpeg.is_some() || part.steps.iter().any(|step| matches!(step, Step::Fax(_)))
+            let is_patched = |step: &Step| {
+                matches!(step, Step::Fax(_) | Step::LosslessJpeg(_) | Step::JpegLs(_))
+            };
+            part.jpeg.is_some() || part.steps.iter().any(is_patched)
         });
         let reaches_end = parts.iter().any(|part| part.extent.end > self.directories.length);
         self.facts.push(ImageFacts { is_page: image.is_page, is_patched, reaches_end });

@@ -4,6 +4,8 @@ use crate::packing::bmp_runs::BmpRunsUnpacker;
 use crate::packing::deflate::DeflateUnpacker;
 use crate::packing::dicom_items::DicomItems;
 use crate::packing::fax::FaxUnpacker;
+use crate::packing::lossless_jpeg::encode::{HuffmanReader, ScanUnpacker};
+use crate::packing::lossless_jpeg::ls::LsCoder;
 use crate::packing::lzw::LzwUnpacker;
 use crate::packing::packbits::PackBitsUnpacker;
 use crate::packing::piece::Unpacker;
@@ -36,6 +38,12 @@ impl Step {
             Self::Fax(fax) => Box::new(FaxUnpacker::new(fax, rows(fax.width.div_ceil(8)))),
             Self::Rice(rice) => Box::new(RiceUnpacker::new(rice, length)),
             Self::SubBlocks => Box::<SubBlockUnpacker>::default(),
+            Self::LosslessJpeg(scan) => {
+                Box::new(ScanUnpacker::new(scan.rows, HuffmanReader::new(&scan), length))
+            }
+            Self::JpegLs(scan) => {
+                Box::new(ScanUnpacker::new(scan.rows, LsCoder::new(scan), length))
+            }
             Self::ReversedBits => Box::new(Units(ReversedBits)),
             Self::Chunks(kind) => Box::new(Chunker::new(kind)),
             Self::DicomItems => Box::<DicomItems>::default(),
