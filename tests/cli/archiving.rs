@@ -132,6 +132,40 @@ fn like_follows_like_and_a_copy_follows_its_original() {
 }
 
 #[test]
+fn dicom_slices_are_in_the_order_of_series_and_position() {
+    let element = |group: u16, number: u16, vr: &str, value: &[u8]| {
+        let length = value.len().next_multiple_of(2);
+        let head = [
+            group.to_le_bytes(),
+            number.to_le_bytes(),
+            vr.as_bytes().try_into().unwrap(),
+            (length as u16).to_le_bytes(),
+        ];
+        [head.as_flattened(), value, &b" "[..length - value.len()]].concat()
+    };
+    let sandbox = Sandbox::new();
+    for (name, series, height) in
+        [("a", "1.2", "5"), ("b", "1.1", "10.5"), ("c", "1.2", "-3"), ("d", "1.1", "9")]
+    {
+        let file = [
+            [&[0; 128][..], b"DICM"].concat(),
+            element(2, 0x10, "UI", b"1.2.840.10008.1.2.1\0"),
+            // A sequence without a length, whose item names another series.
+            b"\x08\0\x15\x11SQ\0\0\xff\xff\xff\xff\xfe\xff\0\xe0\xff\xff\xff\xff".to_vec(),
+            element(0x20, 0x0e, "UI", name.as_bytes()),
+            element(0x40, 1, "AE", b"later"),
+            b"\xfe\xff\x0d\xe0\0\0\0\0\xfe\xff\xdd\xe0\0\0\0\0".to_vec(),
+            element(0x20, 0x0e, "UI", series.as_bytes()),
+            element(0x20, 0x32, "DS", format!(r"0\0\{height}").as_bytes()),
+            element(0x20, 0x37, "DS", br"1\0\0\0\1\0"),
+        ];
+        sandbox.write(format!("in/{name}"), file.concat());
+    }
+    sandbox.run("archive in").succeeds_silently();
+    assert_eq!(names(&sandbox, "in.tar.cse"), ["in/d", "in/b", "in/c", "in/a", "in/"]);
+}
+
+#[test]
 #[cfg(unix)]
 fn an_archive_leaves_itself_out_and_replaces_no_input() {
     let sandbox = Sandbox::with_pictures(&["in/a.pgm"]);

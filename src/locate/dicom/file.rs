@@ -59,7 +59,7 @@ fn locate_dicom(locator: &mut Locator, file: View) -> Result<()> {
 }
 
 /// The transfer syntax, which is empty if none is named, and where the data set starts.
-fn meta_group(file: View) -> Result<(String, u64)> {
+pub fn meta_group(file: View) -> Result<(String, u64)> {
     let mut elements = ElementReader::new(file);
     let mut offset = first_element(elements.bytes(0, 256)?) as u64;
     let (mut transfer_syntax, mut stated_end) = (String::new(), None);

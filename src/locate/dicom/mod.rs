@@ -15,7 +15,9 @@ mod fragments;
 mod frames;
 mod palette;
 mod recognise;
+mod slice;
 mod uncompressed;
 
 pub use file::locate;
 pub use recognise::is_dicom;
+pub use slice::{SlicePosition, slice_position};

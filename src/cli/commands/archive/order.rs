@@ -12,7 +12,9 @@ use rayon::prelude::*;
 
 use crate::cli::files::fingerprint;
 use crate::cli::plan::{EntryKind, TreeEntry};
+use crate::container::Format;
 use crate::error::{Error, Result};
+use crate::locate::{SlicePosition, slice_position};
 use crate::pipeline::{self, Content};
 use crate::stream::{self, Source, View};
 
@@ -39,6 +41,7 @@ struct Probed<'a> {
     likeness: Likeness,
     /// Bilevel pages have none: they share their glyphs whatever their sizes, so a book keeps its order.
     size: Option<[usize; 2]>,
+    slice: SlicePosition,
     /// A checksum of a small part of the file.
     sample: u32,
 }
@@ -48,7 +51,13 @@ struct Probed<'a> {
 pub fn sorted(entries: &[TreeEntry]) -> Vec<&TreeEntry> {
     let files = entries.par_iter().filter(|entry| matches!(entry.kind, EntryKind::File));
     // A file that cannot be read is reported when its turn comes.
-    let unread = |entry| Probed { entry, likeness: Likeness::default(), size: None, sample: 0 };
+    let unread = |entry| Probed {
+        entry,
+        likeness: Likeness::default(),
+        size: None,
+        slice: SlicePosition::default(),
+        sample: 0,
+    };
     let mut files: Vec<_> =
         files.map(|entry| probe(entry).unwrap_or_else(|_| unread(entry))).collect();
     files.sort_by(|one, other| {
@@ -56,6 +65,7 @@ pub fn sorted(entries: &[TreeEntry]) -> Vec<&TreeEntry> {
         (one.likeness.cmp(&other.likeness))
             .then_with(|| natural_order(path.parent(), other_path.parent()))
             .then_with(|| one.size.cmp(&other.size))
+            .then_with(|| one.slice.cmp(&other.slice))
             .then_with(|| natural_order(Some(path), Some(other_path)))
     });
     let mut order = with_copies_together(&files);
@@ -68,6 +78,7 @@ fn probe(entry: &TreeEntry) -> Result<Probed<'_>> {
     let source = Source::new(stream::Input::File(&file))?;
     let bytes = View::of(&source);
     let (mut likeness, mut size) = (Likeness::default(), None);
+    let mut slice = SlicePosition::default();
     // The shapes in a gzipped file are not worth unpacking it twice.
     if let (Content::Image(format), false) = pipeline::sniff(bytes)? {
         likeness.file_type = format.name().as_bytes().into();
@@ -76,12 +87,15 @@ fn probe(entry: &TreeEntry) -> Result<Probed<'_>> {
             size = Some([first.width, first.height]).filter(|_| likeness.samples != [1, 1]);
             likeness.small_size = size.filter(|_| first.pixels() <= SMALL_PIXELS);
         }
+        if format == Format::Dicom {
+            slice = slice_position(bytes).unwrap_or_default();
+        }
     } else {
         let extension = entry.path.extension().unwrap_or_default();
         likeness.file_type = extension.as_encoded_bytes().to_ascii_lowercase().into();
     }
     let sample = [bytes.read(0, SAMPLE)?, bytes.read(entry.state.length / 2, SAMPLE)?].concat();
-    Ok(Probed { entry, likeness, size, sample: crc32fast::hash(&sample) })
+    Ok(Probed { entry, likeness, size, slice, sample: crc32fast::hash(&sample) })
 }
 
 /// Moves each file that repeats an earlier one to just behind that one, where the encoder codes it as a
