@@ -30,6 +30,7 @@ mod tar;
 mod tiff;
 mod zip;
 
+pub use dicom::{SlicePosition, slice_position};
 pub use dispatch::locate;
 pub use find::{Find, Finder, JpegStream, Located, Outcome, Part, Unpacked};
 pub use locator::Locator;

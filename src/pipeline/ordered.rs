@@ -3,7 +3,7 @@
 //! The calling thread feeds and drains. It waits only for a task that another thread has already
 //! begun, or, if it is outside the pool, for the pool. So nested calls cannot deadlock.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, mpsc};
 
@@ -24,6 +24,8 @@ pub struct InOrder<'a, Task, Done> {
     work: Work<'a, Task, Done>,
     in_flight: VecDeque<(mpsc::Receiver<Result<Done>>, usize)>,
     weight: usize,
+    /// Why feeding stopped. It is given out after the results of the tasks before it.
+    feed_error: Option<Error>,
 }
 
 /// Calls `run` with a queue that applies `work` to each task. Tasks that have not begun when `run`
@@ -36,7 +38,14 @@ pub fn in_order<Task: Send, Done: Send, Outcome>(
     rayon::in_place_scope(|scope| {
         let wake = || scope.spawn(move |_| _ = work_on_one(waiting, work));
         let wake = (rayon::current_num_threads() > 1).then_some(&wake as &dyn Fn());
-        let outcome = run(InOrder { wake, waiting, work, in_flight: VecDeque::new(), weight: 0 });
+        let outcome = run(InOrder {
+            wake,
+            waiting,
+            work,
+            in_flight: VecDeque::new(),
+            weight: 0,
+            feed_error: None,
+        });
         lock(waiting).clear();
         outcome
     })
@@ -95,12 +104,17 @@ impl<Task, Done> InOrder<'_, Task, Done> {
         &mut self,
         mut feed: impl FnMut() -> Result<Option<(Task, usize)>>,
     ) -> Result<Option<Done>> {
-        while !self.is_full()
-            && let Some((task, weight)) = feed()?
-        {
-            self.push(task, weight);
+        while !self.is_full() && self.feed_error.is_none() {
+            match feed() {
+                Ok(Some((task, weight))) => self.push(task, weight),
+                Ok(None) => break,
+                Err(error) => self.feed_error = Some(error),
+            }
         }
-        self.pop()
+        match self.pop()? {
+            None => self.feed_error.take().map_or(Ok(None), Err),
+            done => Ok(done),
+        }
     }
 }
 
@@ -125,7 +139,6 @@ pub fn map_in_order<Task: Send, Done: Send>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Error;
     use rayon::prelude::*;
     use std::cell::Cell;
 
@@ -176,6 +189,18 @@ mod tests {
         let (results, outcome, _) = pool(3).install(|| squares(1, Some(77)));
         assert!(matches!(outcome, Err(Error::NotCompressed)));
         assert_eq!(results.len(), 77);
+    }
+
+    #[test]
+    fn an_error_in_feeding_comes_after_the_results_before_it() {
+        let (mut numbers, mut results) = (0..5, Vec::new());
+        let feed = || numbers.next().map(Some).ok_or(Error::NotCompressed);
+        let drain = |number| {
+            results.push(number);
+            Ok(())
+        };
+        assert!(pool(3).install(|| map_in_order(feed, |_| 1, Ok, drain)).is_err());
+        assert_eq!(results, [0, 1, 2, 3, 4]);
     }
 
     #[test]

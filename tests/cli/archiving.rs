@@ -237,3 +237,23 @@ fn compress_points_to_archive_after_a_series() {
     sandbox.run("compress -rfq series").succeeds_silently();
     sandbox.run("compress -r mixed").succeeds_silently();
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_copy_of_an_earlier_file_costs_about_its_name() {
+    let sandbox = Sandbox::new();
+    let size = || sandbox.run("archive --fast in -c").succeeds().stdout.len();
+    // So many files lie between a file and its copy that they are in different blocks.
+    (0..600).for_each(|index| {
+        sandbox.write(format!("in/b/{index}.pgm"), images::picture(9, 1 + index / 9))
+    });
+    sandbox.write("in/a.pgm", images::grey_noise(400, 300));
+    sandbox.shell("find in -exec touch -d 2001-01-01 {} +").succeeds();
+    let alone = size();
+    sandbox.shell("cp -p in/a.pgm in/z; touch -d 2001-01-01 in").succeeds();
+    assert!(size() < alone + 200, "{} against {alone}", size());
+    sandbox.run("archive --fast in").succeeds();
+    assert!(
+        sandbox.run("extract -c in.tar.cse in/z").succeeds().stdout == sandbox.read("in/a.pgm")
+    );
+}

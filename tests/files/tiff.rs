@@ -287,6 +287,7 @@ fn reduced_copies_and_masks_keep_their_numbers_and_do_not_stop_a_conversion_to_p
     sandbox.run("decompress a.cse b.png").succeeds().says("reduced copies");
     sandbox.run("decompress --page 3 a.cse c.png").succeeds();
     assert_eq!((pixels("b.png"), pixels("c.png")), (full.packed(), small.packed()));
+    sandbox.run("decompress --crop 20x20+0+0 a.cse e.png").succeeds().says("reduced copies");
     sandbox.run("decompress --page 3-4 a.cse d.png").fails("several images");
     assert_eq!(info(&sandbox)["images"], 4);
 }

@@ -110,6 +110,33 @@ pub fn container(file: &[u8], random: &mut Random) -> Vec<u8> {
     file.to_bytes()
 }
 
+/// Changes an archive's lists of members, its index, its script or the order of its blocks, or damages it.
+pub fn members(file: &[u8], random: &mut Random) -> Vec<u8> {
+    let mut archive = cse::File::parse(file);
+    let index = random.below(archive.blocks.len());
+    let block = &mut archive.blocks[index];
+    match (random.below(8), &mut block.members) {
+        (0, Some(list)) => change_bytes(list, random),
+        // Most of a list is headers, so its own fields are at its two ends.
+        (1..=3, Some(list)) => {
+            let end = if random.below(2) == 0 {
+                0..list.len().min(12)
+            } else {
+                list.len().saturating_sub(24)..list.len()
+            };
+            let mut fields = list[end.clone()].to_vec();
+            change_field(&mut fields, random);
+            list.splice(end, fields);
+        }
+        (4 | 5, _) => change_field(&mut block.sections[SCRIPT], random),
+        (6, _) => {
+            archive.blocks.insert(0, cse::Block { checksum: None, ..archive.blocks[index].clone() })
+        }
+        _ => return bytes(file, random),
+    }
+    archive.to_bytes()
+}
+
 /// Changes what the packers are given: their corrections, their plain bytes or their settings.
 pub fn packing(file: &[u8], random: &mut Random) -> Vec<u8> {
     let mut file = cse::File::parse(file);

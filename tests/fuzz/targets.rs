@@ -82,6 +82,13 @@ pub const ALL: &[Target] = &[
         mutate: mutate::container,
         check: converts,
     },
+    Target {
+        name: "members",
+        quick_cases: 40,
+        seeds: || compress_all(vec![tar::with_copies()], Method::Census, Effort::Fast),
+        mutate: mutate::members,
+        check: gives_members,
+    },
     decoder("numbers", || census(files(numbers::samples()), &[Effort::Fast])),
     decoder("books", || census([seeds::bilevel(), files(groups::books())].concat(), &EFFORTS)),
     decoder("labels", || census(files(groups::label_volumes()), &EFFORTS[1..])),
@@ -187,6 +194,23 @@ fn comes_back(file: &[u8]) -> bool {
 
 fn decodes(file: &[u8]) -> bool {
     cse2d::decompress(file, std::io::sink(), &options(Method::Census, Effort::Default)).is_ok()
+}
+
+/// Only the binary reads the lists and the index of an archive, and only from a named file.
+fn gives_members(file: &[u8]) -> bool {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.cse", file);
+    let succeeds = |command: &str| {
+        let run = sandbox.run(&format!("{command} --threads 1 --max-pixels {MAX_PIXELS}"));
+        assert!(
+            matches!(run.status, Some(0 | 1)) && !run.stderr.contains("panicked"),
+            "{command}: {}",
+            run.stderr
+        );
+        run.status == Some(0)
+    };
+    ["list a.cse", "test a.cse", "extract -c a.cse", "extract -c a.cse copy"].map(succeeds)
+        == [true; 4]
 }
 
 /// Only the binary converts. The file picks the format, so that a saved input is the whole case.

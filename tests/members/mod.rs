@@ -3,7 +3,7 @@
 use crate::common::images::{self, Random};
 use crate::common::{Run, Sandbox};
 use crate::fixtures::cse::{File, LITERALS};
-use crate::fixtures::tar::{END, entry};
+use crate::fixtures::tar::{END, announced, entry};
 use crate::fixtures::tiff::{self, COMPRESSION, Page};
 use crate::fixtures::{Picture, png};
 
@@ -128,10 +128,6 @@ fn members_that_stay_literal_or_span_blocks_are_restored_alone() {
 
 #[test]
 fn a_member_that_is_wrongly_called_a_copy_keeps_its_own_bytes() {
-    let announced = |comment: &str, name, data: &[u8]| {
-        let record = format!("{} comment=cse2d: {comment}\n", 19 + comment.len());
-        [entry("PaxHeader", b'x', record.as_bytes()), entry(name, b'0', data)].concat()
-    };
     let members =
         vec![("a".into(), noise(5000)), ("b".into(), noise(5000)), ("c".into(), noise(5001))];
     let comments = ["copies follow", "a copy", "a copy"].into_iter().zip(&members);

@@ -39,7 +39,7 @@ impl<'a> Restorer<'a> {
     pub fn run(&mut self, mut reader: Reader, progress: &dyn Fn(u64)) -> Result<()> {
         let preamble = reader.preamble;
         self.steps.limits = reader.limits;
-        in_order(
+        let outcome = in_order(
             |item| decode_item(item, preamble, false),
             |queue| {
                 let mut supply = Supply::new(&mut reader, queue, progress);
@@ -49,9 +49,11 @@ impl<'a> Restorer<'a> {
                     self.checksum = block.checksum;
                 }
                 self.summary.compressed_bytes = reader.position();
-                self.steps.output.send_buffer()
+                Ok(())
             },
-        )
+        );
+        // What came before an error is sound, and may be whole members of a tar file.
+        outcome.and(self.steps.output.send_buffer())
     }
 
     pub fn finish(self) -> Result<Summary> {

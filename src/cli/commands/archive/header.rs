@@ -8,6 +8,7 @@ use std::time::SystemTime;
 use tar::{EntryType, Header};
 
 use crate::pipeline::archive::{Member, MemberKind};
+use crate::tar_member::CopyRole;
 
 pub const BLOCK: usize = 512;
 /// The length of ustar's fields for a name and for a link's target.
@@ -16,7 +17,7 @@ const LONGEST_NAME: usize = 100;
 const LARGEST_NUMBER: u64 = (1 << 33) - 1;
 
 /// Appends the headers to `stream`, which ends with a whole block.
-pub fn append(member: &Member, stream: &mut Vec<u8>) {
+pub fn append(member: &Member, role: CopyRole, stream: &mut Vec<u8>) {
     let (kind, link) = match &member.kind {
         MemberKind::Folder => (EntryType::Directory, &[][..]),
         MemberKind::SymbolicLink(target) => (EntryType::Symlink, &target[..]),
@@ -44,6 +45,7 @@ pub fn append(member: &Member, stream: &mut Vec<u8>) {
         let exact = format!("{sign}{}.{:09}", time.as_secs(), time.subsec_nanos());
         record("mtime", exact.as_bytes(), &mut records);
     }
+    role.pax_comment().into_iter().for_each(|comment| record("comment", comment, &mut records));
     if !records.is_empty() {
         put(ustar(EntryType::XHeader, b"PaxHeader", records.len() as u64), stream);
         stream.extend(records);

@@ -17,9 +17,13 @@ use crate::error::{Error, Result};
 use crate::locate::{SlicePosition, slice_position};
 use crate::pipeline::{self, Content};
 use crate::stream::{self, Source, View};
+use crate::tar_member::CopyRole;
 
 /// So many bytes at the start and in the middle of a file tell it from most others of its length.
 const SAMPLE: usize = 1024;
+
+/// A shorter file that repeats its neighbour costs LZMA less than the mark of a copy would.
+const SHORTEST_COPY: u64 = 128;
 
 /// An image with at most so many pixels has too few to pay for counts of its own.
 const SMALL_PIXELS: u64 = 1 << 14;
@@ -48,7 +52,7 @@ struct Probed<'a> {
 
 /// The files, and then each folder with its symbolic links. With the folders last, any tar program gives
 /// each its mode and time after the last file has gone into it, however the files were mixed.
-pub fn sorted(entries: &[TreeEntry]) -> Vec<&TreeEntry> {
+pub fn sorted(entries: &[TreeEntry]) -> Vec<(&TreeEntry, CopyRole)> {
     let files = entries.par_iter().filter(|entry| matches!(entry.kind, EntryKind::File));
     // A file that cannot be read is reported when its turn comes.
     let unread = |entry| Probed {
@@ -69,7 +73,8 @@ pub fn sorted(entries: &[TreeEntry]) -> Vec<&TreeEntry> {
             .then_with(|| natural_order(Some(path), Some(other_path)))
     });
     let mut order = with_copies_together(&files);
-    order.extend(entries.iter().filter(|entry| !matches!(entry.kind, EntryKind::File)));
+    let others = entries.iter().filter(|entry| !matches!(entry.kind, EntryKind::File));
+    order.extend(others.map(|entry| (entry, CopyRole::None)));
     order
 }
 
@@ -99,9 +104,9 @@ fn probe(entry: &TreeEntry) -> Result<Probed<'_>> {
 }
 
 /// Moves each file that repeats an earlier one to just behind that one, where the encoder codes it as a
-/// reference. Checksums decide, since a wrong match only costs a worse order. A file is read in full only
+/// reference. Checksums decide, since a wrong match only costs room. A file is read in full only
 /// if another has the same length and sample.
-fn with_copies_together<'a>(files: &[Probed<'a>]) -> Vec<&'a TreeEntry> {
+fn with_copies_together<'a>(files: &[Probed<'a>]) -> Vec<(&'a TreeEntry, CopyRole)> {
     let key = |file: &Probed| (file.entry.state.length, file.sample);
     // A further name of a file becomes a hard link, which must not part the file from its copies.
     let mut seen = HashSet::new();
@@ -122,7 +127,15 @@ fn with_copies_together<'a>(files: &[Probed<'a>]) -> Vec<&'a TreeEntry> {
         placed.push((first.unwrap_or(turn), file));
     }
     placed.sort_by_key(|&(turn, _)| turn);
-    placed.into_iter().map(|(_, file)| file).chain(links).map(|file| file.entry).collect()
+    let mut order = Vec::new();
+    for equal in placed.chunk_by(|one, other| one.0 == other.0) {
+        let is_marked = equal.len() > 1 && equal[0].1.entry.state.length >= SHORTEST_COPY;
+        let roles = std::iter::once(CopyRole::Original).chain(std::iter::repeat(CopyRole::Copy));
+        let roles = roles.map(|role| if is_marked { role } else { CopyRole::None });
+        order.extend(equal.iter().map(|(_, file)| file.entry).zip(roles));
+    }
+    order.extend(links.into_iter().map(|file| (file.entry, CopyRole::None)));
+    order
 }
 
 /// Compares runs of digits as numbers, so that `p9` comes before `p10`.

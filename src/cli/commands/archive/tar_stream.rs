@@ -16,13 +16,14 @@ use crate::cli::plan::{EntryKind, TreeEntry};
 use crate::cli::platform::{self, Access, FileId, FileInfo};
 use crate::cli::report::Console;
 use crate::pipeline::archive::{Member, MemberKind};
+use crate::tar_member::CopyRole;
 
 /// A file is read in pieces of this size. One that fits in a piece is checked before any of it is sent.
 const PIECE: u64 = 4 << 20;
 const CHANGED: &str = "changed while it was being archived";
 
 pub struct TarStream<'a> {
-    entries: std::slice::Iter<'a, &'a TreeEntry>,
+    entries: std::slice::Iter<'a, (&'a TreeEntry, CopyRole)>,
     console: &'a Console<'a>,
     /// The bytes that are next in the stream.
     ready: Cursor<Vec<u8>>,
@@ -52,7 +53,7 @@ struct LargeFile<'a> {
 }
 
 impl<'a> TarStream<'a> {
-    pub fn new(entries: &'a [&'a TreeEntry], console: &'a Console<'a>) -> Self {
+    pub fn new(entries: &'a [(&'a TreeEntry, CopyRole)], console: &'a Console<'a>) -> Self {
         let (ready, large_file, first_names, contents) = Default::default();
         let entries = entries.iter();
         Self { entries, console, ready, large_file, first_names, has_ended: false, contents }
@@ -66,8 +67,8 @@ impl<'a> TarStream<'a> {
     fn produce(&mut self, bytes: &mut Vec<u8>) {
         if let Some(large_file) = self.large_file.take() {
             self.next_piece(large_file, bytes);
-        } else if let Some(entry) = self.entries.next() {
-            if let Err(error) = self.begin(entry, bytes) {
+        } else if let Some(&(entry, role)) = self.entries.next() {
+            if let Err(error) = self.begin(entry, role, bytes) {
                 bytes.clear();
                 self.fail(entry, error.context("left out"));
             }
@@ -79,7 +80,7 @@ impl<'a> TarStream<'a> {
     }
 
     /// Gives the headers of an entry, and the first piece of a file.
-    fn begin(&mut self, entry: &'a TreeEntry, bytes: &mut Vec<u8>) -> Result<()> {
+    fn begin(&mut self, entry: &'a TreeEntry, role: CopyRole, bytes: &mut Vec<u8>) -> Result<()> {
         let mut put_header = |kind, access: Access| {
             let member = Member {
                 path: entry.member_name(),
@@ -90,7 +91,7 @@ impl<'a> TarStream<'a> {
                 modified: entry.modified,
                 pages: Vec::new(),
             };
-            header::append(&member, bytes);
+            header::append(&member, role, bytes);
         };
         match &entry.kind {
             EntryKind::Link(target, access) => {
