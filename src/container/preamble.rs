@@ -6,7 +6,7 @@ use crate::version::{Capability, Version};
 
 pub const MAGIC: [u8; 4] = *b"\x89CSE";
 
-/// A family of files.
+/// The file type of an original. It is not the version of the `.cse` format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Netpbm,
@@ -84,11 +84,11 @@ const FORMATS: [Format; 16] = [
     Format::Mrc,
     Format::JpegLs,
 ];
-/// How many of those format 1 has, and format 2.
+/// How many entries of [`FORMATS`] versions 1 and 2 know.
 const FIRST_FORMATS: usize = 4;
 const SECOND_FORMATS: usize = 10;
 const GZIPPED: u8 = 1 << 3;
-/// A coding's code is its place here. Only the census has efforts.
+/// The pairs of method and effort, indexed by their code. Only the census has efforts.
 const CODINGS: [(Method, Effort); 5] = [
     (Method::Census, Effort::Fast),
     (Method::Census, Effort::Default),
@@ -97,6 +97,7 @@ const CODINGS: [(Method, Effort); 5] = [
     (Method::Lines, Effort::Default),
 ];
 
+/// The fields that follow the magic number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Preamble {
     pub version: Version,
@@ -116,7 +117,7 @@ impl Preamble {
     }
 
     pub(super) fn to_bytes(self) -> Vec<u8> {
-        // A type without a code of its own has that of other files.
+        // A file type that has no code of its own is written as `Other`.
         let code_of = |format| FORMATS.iter().position(|&other| other == format);
         let format = code_of(self.format).or(code_of(Format::Other)).unwrap_or_default();
         let effort = if self.method == Method::Census { self.effort } else { Effort::Default };

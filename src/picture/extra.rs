@@ -1,4 +1,5 @@
-//! Names for what a file holds beside its images, so that a conversion can say what it leaves.
+//! Names the things that a file holds beside its pixels, so that a conversion can warn of what it
+//! drops.
 
 use std::fmt;
 
@@ -20,7 +21,7 @@ pub enum Extra {
     InlineImages,
     /// Frames or planes that a header counts, and that were not found.
     MissingImages,
-    // The rest change how the samples are to be read or shown.
+    // This and all later variants change how the samples are to be read or shown.
     Rotation,
     DecodeArray,
     SpotColour,
@@ -33,7 +34,7 @@ pub enum Extra {
 }
 
 impl Extra {
-    /// Whether a reader that applies it gets other pixels than a conversion gives.
+    /// Whether a viewer that honours it would show other pixels than a conversion, which drops it.
     pub fn changes_pixels(self) -> bool {
         self >= Self::Rotation
     }

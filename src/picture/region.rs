@@ -1,9 +1,10 @@
-//! Some of an image's samples: a rectangle, or a lattice within one, and a run of channels.
+//! A subset of an image's samples: a rectangle, which may take only every nth column and row, and a
+//! range of channels.
 
 use super::shape::ImageShape;
 use std::ops::Range;
 
-/// No count or step is zero.
+/// Some columns, rows and channels of an image. No count or stride is zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Region {
     pub left: usize,
@@ -13,7 +14,8 @@ pub struct Region {
     pub width: usize,
     pub height: usize,
     pub channels: usize,
-    /// From one of its columns to the next, and likewise for rows. Only interlacing has any but 1.
+    /// The strides between its columns and between its rows. Both are 1, except in a pass of an
+    /// interlaced image.
     pub across: usize,
     pub down: usize,
 }
@@ -53,18 +55,18 @@ impl Region {
         lattices.iter().copied().map(pass).filter(|pass| pass.width > 0 && pass.height > 0)
     }
 
-    /// Some of its own rows, counted from 0.
+    /// The part of the region with the given rows, counted from its own top.
     pub fn rows(self, rows: Range<usize>) -> Self {
         Self { top: self.top + rows.start * self.down, height: rows.len(), ..self }
     }
 
-    /// Those of its own rows that lie in some rows of the image.
+    /// Which of the region's rows, counted from its own top, lie in the given rows of the image.
     pub fn rows_within(self, rows: Range<usize>) -> Range<usize> {
         let before = |y: usize| y.saturating_sub(self.top).div_ceil(self.down).min(self.height);
         before(rows.start)..before(rows.end)
     }
 
-    /// The same for columns.
+    /// Like [`Region::rows_within`], for columns.
     pub fn columns_within(self, columns: Range<usize>) -> Range<usize> {
         let before = |x: usize| x.saturating_sub(self.left).div_ceil(self.across).min(self.width);
         before(columns.start)..before(columns.end)
@@ -76,12 +78,12 @@ impl Region {
             && !self.columns_within(other.left..other.right()).is_empty()
     }
 
-    /// The image's row after its last.
+    /// One past its last row, in the image's coordinates.
     pub fn bottom(self) -> usize {
         self.top + (self.height - 1) * self.down + 1
     }
 
-    /// The image's column after its last.
+    /// One past its last column, in the image's coordinates.
     pub fn right(self) -> usize {
         self.left + (self.width - 1) * self.across + 1
     }
@@ -100,7 +102,7 @@ impl Region {
             && self.first_channel + self.channels <= shape.channels
     }
 
-    /// The shape of its samples, taken out of an image.
+    /// The shape that its samples have when they are cut out of `image`.
     pub fn shape_in(self, image: ImageShape) -> ImageShape {
         ImageShape { width: self.width, height: self.height, channels: self.channels, ..image }
     }

@@ -1,4 +1,4 @@
-//! The fields of a step.
+//! Serialises a [`Step`]: its code, then its parameters.
 
 use crate::error::{Error, Result};
 use crate::packing::Step;
@@ -17,7 +17,7 @@ use crate::packing::rice::Rice;
 use crate::stream::{ByteOrder, Fields, PutFields};
 use crate::version::Version;
 
-// A choice's code is its place in these.
+// Each of these lists gives the codes of a parameter: a value's code is its index.
 const DIFFERENCINGS: [Differencing; 4] = [
     Differencing::Horizontal,
     Differencing::FloatingPoint,
