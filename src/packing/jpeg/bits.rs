@@ -39,7 +39,7 @@ pub struct BitWriter<'a> {
     pub begun: BegunByte,
 }
 
-/// The low `count` bits of `bits`, which are fewer than 8.
+/// The low `count` bits of `bits`, which are fewer than 8 once they have been stored.
 #[derive(Clone, Copy, Default)]
 pub struct BegunByte {
     pub bits: u64,
@@ -55,11 +55,31 @@ impl<'a> BitWriter<'a> {
     /// Puts a `value` that fits into `count` bits, at most 32.
     #[inline(always)]
     pub fn put(&mut self, value: u32, count: u32) {
-        let (bits, count) = (self.begun.bits << count | u64::from(value), self.begun.count + count);
-        let word = bits.wrapping_shl(count.wrapping_neg());
+        self.add(value, count);
+        self.store();
+    }
+
+    /// The same, but it seldom stores, and so takes half the work. Use it for every other value.
+    #[inline(always)]
+    pub fn put_lazily(&mut self, value: u32, count: u32) {
+        self.add(value, count);
+        if self.begun.count > 32 {
+            self.store();
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, value: u32, count: u32) {
+        self.begun.bits = self.begun.bits << count | u64::from(value);
+        self.begun.count += count;
+    }
+
+    #[inline(always)]
+    fn store(&mut self) {
+        let word = self.begun.bits.wrapping_shl(self.begun.count.wrapping_neg());
         self.buffer[self.length % BUFFER..][..8].copy_from_slice(&word.to_be_bytes());
-        self.length += count as usize / 8;
-        self.begun = BegunByte { bits, count: count % 8 };
+        self.length += self.begun.count as usize / 8;
+        self.begun.count %= 8;
     }
 
     /// Makes room for the longest MCU.
@@ -73,6 +93,7 @@ impl<'a> BitWriter<'a> {
     /// Appends the whole bytes, stuffed.
     #[inline(always)]
     pub fn flush(&mut self, packed: &mut Vec<u8>) {
+        self.store();
         stuff(&self.buffer[..std::mem::take(&mut self.length)], packed);
     }
 }

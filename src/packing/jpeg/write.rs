@@ -9,7 +9,10 @@ use super::huffman::{HuffmanTable, Slot, ZERO_RUN};
 use super::scan::{End, Grid, Pass, Scan, nonzero};
 use crate::coding::Damaged;
 use crate::raster::{Block, Coefficients, Sampling};
-use crate::vector::vectorised;
+use crate::vector::{prefetch, vectorised};
+
+/// How far ahead blocks are fetched into the cache.
+const MCUS_AHEAD: usize = 6;
 
 /// For each symbol: its code followed by room for the bits of a value, and the length of both.
 struct Codes([(u32, u32); 256]);
@@ -36,25 +39,29 @@ impl Codebook {
 }
 
 impl Codes {
-    /// Puts a symbol, and as many bits as its low half says.
+    /// Puts a symbol that has no value.
     #[inline(always)]
-    fn put(&self, symbol: u8, value: u32, bits: &mut BitWriter) {
+    fn put(&self, symbol: u8, bits: &mut BitWriter) {
         let (code, length) = self.0[usize::from(symbol)];
-        bits.put(code | value, length);
+        bits.put(code, length);
     }
 
-    /// Puts a value of ±`magnitude`, which follows fewer than 16 zeros.
+    /// The code and bits of a value, less its `low_bit` lowest, that follows fewer than 16 zeros. Also
+    /// their length.
     #[inline(always)]
-    fn put_value(&self, zeros: u32, magnitude: u32, is_negative: bool, bits: &mut BitWriter) {
+    fn of_value(&self, zeros: u32, value: i16, low_bit: u8) -> (u32, u32) {
+        let (magnitude, sign) =
+            (i32::from(value).unsigned_abs() >> low_bit, i32::from(value) >> 31);
         let size = u32::BITS - magnitude.leading_zeros();
-        let inverted = u32::from(is_negative).wrapping_neg() & ((1 << size) - 1);
-        self.put((zeros << 4 | size) as u8, magnitude ^ inverted, bits);
+        let (code, length) = self.0[(16 * zeros + size) as usize % 256];
+        (code | (magnitude ^ sign as u32) & ((1 << size) - 1), length)
     }
 
     #[inline(always)]
     fn put_dc(&self, value: i16, predictor: &mut i16, bits: &mut BitWriter) {
-        let difference = value.wrapping_sub(std::mem::replace(predictor, value));
-        self.put_value(0, difference.unsigned_abs().into(), difference < 0, bits);
+        let (code, length) =
+            self.of_value(0, value.wrapping_sub(std::mem::replace(predictor, value)), 0);
+        bits.put(code, length);
     }
 
     /// Puts the coefficients of a mask, whose zeros count from frequency `next`. Returns the
@@ -67,17 +74,26 @@ impl Codes {
         mut next: u32,
         bits: &mut BitWriter,
     ) -> u32 {
-        while mask != 0 {
-            let frequency = mask.trailing_zeros();
-            let (value, mut zeros) = (block[frequency as usize % 64], frequency - next);
-            while zeros >= 16 {
-                self.put(ZERO_RUN, 0, bits);
-                zeros -= 16;
+        loop {
+            for is_lazy in [true, false] {
+                if mask == 0 {
+                    return next;
+                }
+                let frequency = mask.trailing_zeros();
+                let mut zeros = frequency - next;
+                while zeros >= 16 {
+                    self.put(ZERO_RUN, bits);
+                    zeros -= 16;
+                }
+                let (code, length) = self.of_value(zeros, block[frequency as usize % 64], low_bit);
+                if is_lazy {
+                    bits.put_lazily(code, length)
+                } else {
+                    bits.put(code, length)
+                }
+                (mask, next) = (mask & (mask - 1), frequency + 1);
             }
-            self.put_value(zeros, (value.unsigned_abs() >> low_bit).into(), value < 0, bits);
-            (mask, next) = (mask & (mask - 1), frequency + 1);
         }
-        next
     }
 }
 
@@ -199,6 +215,10 @@ impl<'a> ScanWriter<'a> {
                             }
                             let blocks = &band.components[place.component].blocks;
                             let block = &blocks[place.index(row, column)];
+                            // The rows of an MCU are too many and too slow for the processor to foresee.
+                            if let Some(later) = blocks.get(place.index(row, column + MCUS_AHEAD)) {
+                                [0, 32].into_iter().for_each(|half| prefetch(&later[half]));
+                            }
                             let member = (place.member, codes[place.member]);
                             procedure.write(block, member, state, &mut bits, packed);
                             number += 1;
@@ -269,11 +289,11 @@ impl Procedure for Sequential {
         dc.put_dc(block[0], &mut state.predictors[member], bits);
         let mut zeros = 64 - ac.put_ac((block, 0), nonzero(block, 0) & !1, 1, bits) as usize;
         for _ in 0..state.habits.idle_runs(zeros) {
-            ac.put(ZERO_RUN, 0, bits);
+            ac.put(ZERO_RUN, bits);
             zeros -= 16;
         }
         if zeros > 0 {
-            ac.put(0, 0, bits);
+            ac.put(0, bits);
         }
     }
 }
@@ -334,7 +354,7 @@ impl Procedure for FirstAc {
         let mut zeros = usize::from(last) + 1 - next as usize;
         for _ in 0..habits.idle_runs(zeros) {
             run.end(ac, bits, packed);
-            ac.put(ZERO_RUN, 0, bits);
+            ac.put(ZERO_RUN, bits);
             zeros -= 16;
         }
         if zeros > 0 && run.extend(CorrectionBits::default(), habits) {
@@ -370,11 +390,12 @@ impl Procedure for RefinedAc {
             let mut zeros = ahead & !all & (new ^ (new - 1));
             let stop = if zeros.count_ones() >= 16 {
                 (1..16).for_each(|_| zeros &= zeros - 1);
-                ac.put(ZERO_RUN, 0, bits);
+                ac.put(ZERO_RUN, bits);
                 zeros
             } else {
-                let is_negative = block[new.trailing_zeros() as usize % 64] < 0;
-                ac.put_value(zeros.count_ones(), 1, is_negative, bits);
+                let value = block[new.trailing_zeros() as usize % 64];
+                let (code, length) = ac.of_value(zeros.count_ones(), value, low_bit);
+                bits.put_lazily(code, length);
                 new
             };
             let passed = ahead & (stop ^ (stop - 1));
@@ -440,7 +461,7 @@ impl EobRun {
     #[inline(always)]
     fn end(&mut self, ac: &Codes, bits: &mut BitWriter, packed: &mut Vec<u8>) {
         let Some(size) = self.blocks.checked_ilog2() else { return };
-        ac.put((size << 4) as u8, 0, bits);
+        ac.put((size << 4) as u8, bits);
         bits.put(self.blocks - (1 << size), size);
         for corrections in &mut self.waiting {
             bits.make_room(packed);

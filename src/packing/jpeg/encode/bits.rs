@@ -12,7 +12,7 @@ pub struct BitReader<'a> {
     buffer: &'a Buffer,
     /// The first byte that is not wholly in `word`.
     next: usize,
-    /// The coming bits, from the highest down. At least `count` are there, and 24 between symbols.
+    /// The coming bits, from the highest down. At least `count` are there, which is enough for a look.
     word: u64,
     count: u32,
 }
@@ -27,13 +27,13 @@ impl BitReader<'_> {
         self.count |= 56;
     }
 
-    /// The next 1 to 24 bits.
+    /// The next so many bits, which must be there.
     #[inline(always)]
     pub fn peek(&self, count: u32) -> u32 {
         (self.word >> (64 - count)) as u32
     }
 
-    /// Takes up to 32 bits after a refill. They are the low bits of the result, under others.
+    /// Takes bits that are there. They are the low bits of the result, under others.
     #[inline(always)]
     pub fn take_with(&mut self, count: u32) -> u64 {
         let taken = self.word.rotate_left(count);

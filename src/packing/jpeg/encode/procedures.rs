@@ -5,7 +5,7 @@
 
 use super::bits::BitReader;
 use super::departures::{Departures, EobRun};
-use super::lookup::{Lookup, Meaning};
+use super::lookup::{Lookup, Meaning, PAIR_BITS, Pair};
 use crate::packing::jpeg::habits::Habit;
 use crate::packing::jpeg::scan::nonzero;
 use crate::raster::{Block, Sampling};
@@ -92,19 +92,31 @@ impl Procedure for Sequential {
         bits: &mut BitReader,
     ) -> Option<()> {
         block[0] = state.read_dc(member, bits)?;
-        let mut reached = 0;
+        let (pairs, mut reached) = (ac.pairs(), 0);
         loop {
-            let (symbol, value) = ac.read(bits);
-            let frequency = reached + usize::from(symbol.stride);
-            if frequency >= 63 {
-                if frequency == 63 {
-                    (block[63], reached) = (value, 63);
-                } else if symbol.stride != Meaning::END {
-                    return None;
-                }
+            let Pair { length, strides, values } = pairs[bits.peek(PAIR_BITS) as usize];
+            bits.refill();
+            let first = reached + usize::from(strides[0]);
+            let second = first + usize::from(strides[1]);
+            if second < 63 {
+                (block[second], block[first], reached) = (values[1], values[0], second);
+                bits.take_with(length.into());
+                continue;
+            } else if strides[1] == Meaning::END && first < 63 {
+                (block[first], reached) = (block[first] | values[0], first);
+                bits.take_with(length.into());
                 break;
             }
-            (block[frequency], reached) = (value, frequency);
+            // What is left is a long symbol, the last frequency or a fault.
+            let (symbol, value) = ac.read(bits);
+            if symbol.stride == Meaning::END {
+                break;
+            }
+            reached += usize::from(symbol.stride);
+            *block.get_mut(reached)? = value;
+            if reached == 63 {
+                break;
+            }
         }
         state.check_idle_runs(block, [0, reached, 63]);
         Some(())
@@ -177,16 +189,27 @@ pub struct RefinedAc {
 }
 
 impl RefinedAc {
-    /// Reads a correction bit for each coefficient of a mask.
+    /// Adds the correction bits of a block, of which the last is lowest, to the coefficients of a mask.
     #[inline(always)]
-    fn correct(self, block: &mut Block, mut mask: u64, bits: &mut BitReader) {
+    fn correct(self, block: &mut Block, mut mask: u64, corrections: u64) {
+        let mut corrections = corrections.rotate_right(mask.count_ones());
         while mask != 0 {
+            corrections = corrections.rotate_left(1);
             let value = &mut block[mask.trailing_zeros() as usize % 64];
-            let step = (bits.take(1) as i16) << self.low_bit;
-            *value += if *value < 0 { -step } else { step };
+            *value += ((*value >> 15 | 1) * (corrections as i16 & 1)) << self.low_bit;
             mask &= mask - 1;
         }
     }
+}
+
+/// Reads a correction bit for each coefficient of a mask, and puts them after the earlier ones.
+#[inline(always)]
+fn read_corrections(mut earlier: u64, mask: u64, bits: &mut BitReader) -> u64 {
+    let mut count = mask.count_ones();
+    if count > 32 {
+        (earlier, count) = (earlier << 32 | u64::from(bits.take(32)), count - 32);
+    }
+    earlier << count | u64::from(bits.take(count))
 }
 
 impl Procedure for RefinedAc {
@@ -200,6 +223,7 @@ impl Procedure for RefinedAc {
     ) -> Option<()> {
         // `ahead` has the frequencies that no symbol has passed yet.
         let (old, mut ahead, mut ends_in_zeros) = (nonzero(block, 0), self.frequencies, false);
+        let mut corrections = 0;
         while state.run_left == 0 && ahead != 0 {
             let (symbol, sign) = ac.read(bits);
             if symbol.stride >= Meaning::END {
@@ -207,25 +231,26 @@ impl Procedure for RefinedAc {
                 break;
             }
             let mut zeros = ahead & !old;
-            for _ in 1..symbol.stride {
-                zeros &= zeros.wrapping_sub(1);
-            }
+            // Most runs are short, and a loop of a fixed length is never mispredicted.
+            (1..4).for_each(|zero| zeros &= zeros.wrapping_sub((symbol.stride > zero).into()));
+            (4..symbol.stride).for_each(|_| zeros &= zeros.wrapping_sub(1));
             if zeros == 0 || symbol.mask > 1 {
                 return None;
             }
             let passed = ahead & (zeros ^ (zeros - 1));
-            self.correct(block, passed & old, bits);
+            corrections = read_corrections(corrections, passed & old, bits);
             block[zeros.trailing_zeros() as usize % 64] = sign << self.low_bit;
             (ahead, ends_in_zeros) = (ahead & !passed, sign == 0);
         }
         if state.run_left == 0 {
             state.settle_run(false);
         } else {
-            self.correct(block, ahead & old, bits);
+            corrections = read_corrections(corrections, ahead & old, bits);
             state.run.earlier_bits = state.run.bits;
             state.run.bits += (ahead & old).count_ones();
             state.run_left -= 1;
         }
+        self.correct(block, self.frequencies & old, corrections);
         (!ends_in_zeros).then_some(())
     }
 }
