@@ -72,7 +72,7 @@ pub fn compress_located(
     let preamble = Preamble { version, format, is_gzipped, method, effort };
     let mut comparison = job.verifies.then(|| Comparison(BufReader::with_capacity(CHUNK, file)));
     in_order(
-        |task| Ok(outlet::work(task, options)),
+        |task| Ok(outlet::work(task, options, format)),
         |queue| {
             let verifier = comparison.as_mut().map(|comparison| Restorer::new(comparison));
             let forget = |offset| source.forget(offset);

@@ -10,7 +10,7 @@ use super::writer::{Finished, Writer};
 use crate::container::directory::Directory;
 use crate::container::members::MemberList;
 use crate::container::script::Instruction;
-use crate::container::{Block, Sections, Stamp};
+use crate::container::{Block, Format, Sections, Stamp};
 use crate::error::Result;
 use crate::models::Effort;
 use crate::pipeline::job::{Options, Summary};
@@ -41,7 +41,7 @@ pub enum Done {
     Block(Box<(Sealed, Sections)>),
 }
 
-pub fn work(task: Task, options: &Options) -> Done {
+pub fn work(task: Task, options: &Options, format: Format) -> Done {
     match task {
         Task::Group { group, position } => {
             Done::Payload { payload: group.encode(options), position }
@@ -51,7 +51,10 @@ pub fn work(task: Task, options: &Options) -> Done {
             // LZMA would take many times as long over a vast scan as the model does, for a percent.
             let is_vast_scan =
                 written.scan_literals > (16 * CHUNK).max(written.literals.len() / 10 * 9);
-            let literal_effort = if is_vast_scan { Effort::Fast } else { effort };
+            // A thorough search of a photograph's metadata, or of its video, would add much to the time
+            // of its scans, and save a few bytes in 10,000.
+            let is_photograph = format == Format::Jpeg && effort == Effort::Default;
+            let literal_effort = if is_vast_scan || is_photograph { Effort::Fast } else { effort };
             let mut sections = written.take_sections(&sealed.directory, effort, |literals| {
                 squeeze(literals, literal_effort)
             });

@@ -26,6 +26,16 @@ fn pgm(width: usize, height: usize, maxval: usize, noise: usize) -> Vec<u8> {
         .collect()
 }
 
+/// A baseline JPEG file of the same.
+fn jpeg(width: usize, height: usize) -> Vec<u8> {
+    let (pgm, mut file) = (pgm(width, height, 255, 24), Vec::new());
+    let samples = &pgm[pgm.len() - width * height..];
+    image::codecs::jpeg::JpegEncoder::new(&mut file)
+        .encode(samples, width as u32, height as u32, image::ExtendedColorType::L8)
+        .unwrap();
+    file
+}
+
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut packed = Vec::new();
     flate2::read::GzEncoder::new(bytes, flate2::Compression::fast())
@@ -63,6 +73,18 @@ fn a_stream_that_crosses_blocks_keeps_its_gain() {
         whole.compressed_bytes < cut.compressed_bytes
             && cut.compressed_bytes < file.len() as u64 * 9 / 10
     );
+}
+
+#[test]
+fn a_jpeg_scan_streams_across_blocks_and_keeps_its_gain() {
+    // A block has room for a third of the coefficients.
+    let (file, limits) = (jpeg(400, 900), BlockLimits { sample_bytes: 1 << 18, ..FORMAT });
+    let film = [file.clone(), jpeg(40, 30), file.clone()].concat();
+    for file in [gzip(&file), file, film] {
+        let summary = round_trip(&file, limits);
+        assert_eq!(summary.uncoded, []);
+        assert!(summary.compressed_bytes < file.len() as u64 * 9 / 10);
+    }
 }
 
 #[test]

@@ -42,10 +42,7 @@ pub fn read_page(
         false => (image.shape.channels, image.appearance.colours.clone()),
     };
     if image.shape.depth() != 8 {
-        return Err(unreadable(&format_args!(
-            "JPEG of {} bits is not decoded",
-            image.shape.depth()
-        )));
+        return Err(unreadable(&"JPEG of 12 bits or more is not decoded"));
     }
     let shape = ImageShape { channels, ..image.shape };
     let image = Image { shape, appearance: Appearance { colours, ..image.appearance.clone() } };
