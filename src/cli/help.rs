@@ -5,7 +5,7 @@
 pub const ABOUT: &str = "Lossless image compression by two-dimensional subblock enumeration";
 
 pub const DESCRIPTION: &str = "\
-cse2d compresses PNG, TIFF, BMP, Netpbm, DICOM, FITS and NIfTI images, and those inside PDF and tar \
+cse2d compresses JPEG, PNG, TIFF, BMP, Netpbm, DICOM, FITS and NIfTI images, and those inside PDF and tar \
 files. Every file comes back byte for byte.
 
 An output appears whole or not at all, with its input's permissions and modification time. A \

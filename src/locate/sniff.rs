@@ -24,7 +24,7 @@ const GZIP_SNIFFED: usize = 1 << 17;
 pub const GZIP: &[u8] = b"\x1f\x8b\x08";
 
 const NOT_AN_IMAGE: &str =
-    "not a Netpbm, PNG, TIFF, BMP, DICOM, FITS or NIfTI image; --all takes any file";
+    "not a Netpbm, JPEG, PNG, TIFF, BMP, DICOM, FITS or NIfTI image; --all takes any file";
 const FLOATING_POINT: &str = "PFM, OpenEXR and Radiance, which are floating-point, are not read; --all keeps the file as it is";
 
 /// What a file seems to be.
