@@ -1,10 +1,10 @@
 //! Lossless image compression by two-dimensional subblock enumeration.
 //!
-//! [`compress`] turns a Netpbm, JPEG, PNG, TIFF, BMP, DICOM, FITS, NIfTI, PDF or tar file into a `.cse`
-//! file, and [`decompress`] gives every byte back. [`encode_image`] and [`decode_image`] do the same
-//! for the pixels of the [`image`] crate, and [`encode_array`] and [`decode_array`] for arrays of any
-//! sample type, with pages and crops. All work on the current [rayon](https://docs.rs/rayon) thread
-//! pool, and the bytes that they write never depend on its size.
+//! [`compress`] turns a Netpbm, JPEG, PNG, GIF, TIFF, BMP, DICOM, FITS, NIfTI, MRC, `.npy`, PDF, ZIP or
+//! tar file into a `.cse` file, and [`decompress`] gives every byte back. [`encode_image`] and
+//! [`decode_image`] do the same for the pixels of the [`image`] crate, and [`encode_array`] and
+//! [`decode_array`] for arrays of any sample type, with pages and crops. All work on the current
+//! [rayon](https://docs.rs/rayon) thread pool, and the bytes that they write never depend on its size.
 //!
 //! The default feature `cli` is the `cse2d` program. A library user can turn it off.
 //!

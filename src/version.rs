@@ -38,6 +38,8 @@ pub enum Capability {
     MoreFileTypes,
     /// The steps for DICOM's rarer layouts and for sparse files, and more of what an image's samples mean.
     RareLayouts,
+    /// The steps for GIF, and for the compressed tiles of FITS.
+    GifAndTiles,
     /// A canvas may hold the coefficients of a JPEG picture, and a script may write its scans.
     Jpeg,
     /// The steps for the scans of lossless JPEG and JPEG-LS.
@@ -60,6 +62,7 @@ impl Capability {
             | Self::Arrays
             | Self::MoreFileTypes
             | Self::RareLayouts
+            | Self::GifAndTiles
             | Self::LosslessJpeg
             | Self::Jpeg => Version::Three,
         }

@@ -57,6 +57,8 @@ pub struct Part {
     /// How many rows the file stores. It is more than the region has for a tile that reaches below
     /// the image.
     pub stored_rows: usize,
+    /// Whether its rows come in the four passes of GIF.
+    pub has_gif_passes: bool,
     /// If its steps give a JPEG stream, in place of rows in its layout. Then all the image's parts do.
     pub jpeg: Option<JpegStream>,
 }
@@ -75,7 +77,15 @@ pub struct JpegStream {
 
 impl Part {
     pub fn new(extent: Range<u64>, steps: Rc<[Step]>, layout: Layout, region: Region) -> Self {
-        Self { extent, steps, layout, region, stored_rows: region.height, jpeg: None }
+        Self {
+            extent,
+            steps,
+            layout,
+            region,
+            stored_rows: region.height,
+            has_gif_passes: false,
+            jpeg: None,
+        }
     }
 
     pub fn jpeg(extent: Range<u64>, steps: Rc<[Step]>, region: Region, jpeg: JpegStream) -> Self {
@@ -86,12 +96,22 @@ impl Part {
     }
 
     pub fn is_interlaced(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Filters(rows) if rows.is_interlaced))
+        self.has_gif_passes
+            || self
+                .steps
+                .iter()
+                .any(|step| matches!(step, Step::Filters(rows) if rows.is_interlaced))
     }
 
-    /// The regions whose rows it stores, in their order: its own, or the passes of Adam7.
+    /// The regions whose rows it stores, in their order: its own, or the passes of an interlacing.
     pub fn passes(&self) -> Vec<Region> {
-        if self.is_interlaced() { self.region.adam7().collect() } else { vec![self.region] }
+        if self.has_gif_passes {
+            self.region.gif_passes().collect()
+        } else if self.is_interlaced() {
+            self.region.adam7().collect()
+        } else {
+            vec![self.region]
+        }
     }
 
     /// How many bytes its rows take once its `innermost` steps have packed them, if that is fixed.

@@ -161,10 +161,10 @@ impl Screen {
             Err(format!("its LZW code size is {code_size}"))
         } else if (data.end - data.start).saturating_mul(MOST_PIXELS_OF_A_BYTE) < width * height {
             Err("it has too little data for its size".into())
-        } else if flags & INTERLACED != 0 {
-            return locate_passes(locator, file.slice(data), &steps, &image).map(|()| end);
         } else {
-            Ok(vec![Part::new(data, steps.into(), indices(), Region::whole(shape))])
+            let part =
+                Part::new(data, steps.into(), Layout::new(8, ByteOrder::Big), Region::whole(shape));
+            Ok(vec![Part { has_gif_passes: flags & INTERLACED != 0, ..part }])
         };
         let listed = PaletteLayout { entry: Entry::Rgb, level: Level::Byte };
         let palettes = Vec::from_iter(table.offset.take().map(|offset| (offset, listed)));
@@ -172,25 +172,4 @@ impl Screen {
         locator.found_image(file, Located { image, is_page: true, parts, palettes })?;
         Ok(end)
     }
-}
-
-fn indices() -> Layout {
-    Layout::new(8, ByteOrder::Big)
-}
-
-/// Reports an interlaced frame. Its passes share one stream, so each is a part of what that holds.
-fn locate_passes(locator: &mut Locator, data: View, steps: &[Step], image: &Image) -> Result<()> {
-    if let [step, inner @ ..] = steps {
-        let inside =
-            |locator: &mut Locator, plain: View| locate_passes(locator, plain, inner, image);
-        return locator.open(data, *step, inside).map(drop);
-    }
-    let mut end = 0;
-    let part = |pass: Region| {
-        end += pass.samples();
-        Part::new(end - pass.samples()..end, [].into(), indices(), pass)
-    };
-    let parts = Ok(Region::whole(image.shape).gif_passes().map(part).collect());
-    let frame = Located { image: image.clone(), is_page: true, parts, palettes: Vec::new() };
-    locator.found_image(data, frame).map(drop)
 }

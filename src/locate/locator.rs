@@ -95,15 +95,23 @@ impl<'a> Locator<'a> {
         })
     }
 
+    /// Runs a search whose faults are not the file's. They are only remarked on.
+    pub fn tolerantly(&mut self, search: impl FnOnce(&mut Locator) -> Result<()>) -> Result<()> {
+        let Self { max_pixels, nesting, .. } = *self;
+        let mut locator =
+            Locator { finder: &mut *self.finder, max_pixels, is_tolerant: true, nesting };
+        search(&mut locator).or_else(|error| locator.fault(error))
+    }
+
     /// Lets `search` look at a member of an archive, whose faults are not the archive's.
     pub fn member(&mut self, search: impl FnOnce(&mut Locator) -> Result<()>) -> Result<()> {
         if self.nesting == DEEPEST {
             return Ok(());
         }
-        let (max_pixels, nesting) = (self.max_pixels, self.nesting + 1);
-        let mut locator =
-            Locator { finder: &mut *self.finder, max_pixels, is_tolerant: true, nesting };
-        search(&mut locator).or_else(|error| locator.fault(error))
+        self.tolerantly(|locator| {
+            locator.nesting += 1;
+            search(locator)
+        })
     }
 }
 

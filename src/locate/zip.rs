@@ -116,7 +116,7 @@ impl Member {
             _ if self.length == 0 => {}
             _ if self.is_encrypted => locator.remark("a ZIP member is encrypted"),
             STORED => locator.member(|locator| locate_member(locator, data))?,
-            DEFLATED if may_hold_images(data)? => locator.member(|locator| {
+            DEFLATED if may_hold_images(data)? => locator.tolerantly(|locator| {
                 let fault = locator.open(data, step, locate_member)?.fault;
                 fault.map_or(Ok(()), |cause| {
                     Err(Error::Malformed(format!(

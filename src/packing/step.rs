@@ -61,11 +61,13 @@ impl Step {
             Self::SharedChroma { .. }
             | Self::UnalignedRows { .. }
             | Self::SwappedBytes
-            | Self::Rice(_)
+            | Self::Holes => Capability::RareLayouts,
+            Self::Rice(_)
             | Self::SubBlocks
             | Self::Lzw(LzwKind::Gif { .. })
-            | Self::Predictor(Predictor { kind: Differencing::Shuffled, .. })
-            | Self::Holes => Capability::RareLayouts,
+            | Self::Predictor(Predictor { kind: Differencing::Shuffled, .. }) => {
+                Capability::GifAndTiles
+            }
             Self::DicomItems => Capability::Jpeg,
             Self::LosslessJpeg(_) | Self::JpegLs(_) => Capability::LosslessJpeg,
             _ => Capability::Blocks,

@@ -34,7 +34,7 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
             Slices::pages(image, count, layout).locate(locator, file, data)?;
         } else if header.text("ZIMAGE") == Some("T") && file.reaches(end)? {
             // The table is sound whatever its tiles are, so their faults are not the file's.
-            locator.member(|locator| tiles::locate(locator, file.slice(data..end), &header))?;
+            locator.tolerantly(|locator| tiles::locate(locator, file.slice(data..end), &header))?;
         } else if !axes.is_empty() {
             locator.note(Extra::OtherContent);
         }

@@ -142,6 +142,7 @@ impl<'a> Volume<'a> {
             parts.push(Part {
                 extent: start..start.saturating_add(length),
                 steps: steps.clone(),
+                has_gif_passes: false,
                 layout: layout.with_stride(stride as usize, region),
                 region,
                 stored_rows: if grid.is_tiled { grid.cell.height } else { region.height },

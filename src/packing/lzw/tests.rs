@@ -85,7 +85,9 @@ fn gif_of_every_code_size_agrees_with_another_library() {
         let theirs = Encoder::new(BitOrder::Lsb, code_size).encode(&plain).unwrap();
         let unpacked = unpack(kind, &theirs, Some(90_000), usize::MAX).unwrap();
         assert!(unpacked.plain == plain && unpacked.packed_length == theirs.len());
-        assert!(unpacked.corrections.len() < theirs.len() / 300, "{:?}", unpacked.corrections);
+        // Its rule for clearing is one setting. At two of the sizes it also misses some matches.
+        let most = if matches!(code_size, 5 | 6) { theirs.len() / 50 } else { 3 };
+        assert!(unpacked.corrections.len() <= most, "{:?}", unpacked.corrections);
         assert!(unpack(kind, &theirs, None, 999).unwrap().plain == plain);
     }
 }

@@ -30,7 +30,9 @@ impl RiceUnpacker {
             let (mut ahead, count) = (*bits, self.missing.min(rice.block as u64) as usize);
             let mut previous = self.previous.unwrap_or_else(|| ahead.take(rice.sample_bits()));
             let selector = ahead.take(rice.selector_bits());
-            if selector > rice.verbatim() {
+            if ahead.is_past_end() {
+                break;
+            } else if selector > rice.verbatim() {
                 return Err(Unfit::Broken("a Rice block has an unknown selector"));
             }
             let is_verbatim = selector == rice.verbatim();
