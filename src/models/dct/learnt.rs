@@ -21,16 +21,21 @@ use crate::vector::{Aligned, FloatLanes, LANES, vectorised};
 const BINS: usize = 7;
 const DECISIONS: usize = 2 + 2 * BINS;
 
+/// The residual that each decision ends at if its bit is clear, where a bin has one size.
+const RESIDUALS: [i32; DECISIONS] = [0, 0, 1, 2, 3, 4, 5, 6, 7, -1, -2, -3, -4, -5, -6, -7];
+/// The sizes of coefficients that have a leaning of their own. The last stands for all others.
+const SIZES: usize = 32;
+
 /// From this level on, a bin has two sizes, and twice as many with each octave.
 const FIRST_BINNED: usize = 25;
-/// Below this level, the network is not asked.
-const FIRST_CORRECTED: usize = 11;
 
 /// The running share of set bits at one decision.
 #[derive(Clone, Copy)]
 struct Count {
     share: f32,
     seen: f32,
+    /// Those of the share, kept only where the network is asked.
+    log_odds: f32,
 }
 
 impl Count {
@@ -58,7 +63,11 @@ fn first_counts(class: usize) -> [Count; DECISIONS] {
             });
         }
     }
-    sums.map(|[clear, set]| Count { share: set / (clear + set), seen: 64.0 })
+    sums.map(|[clear, set]| set / (clear + set)).map(|share| Count {
+        share,
+        seen: 256.0,
+        log_odds: stretch(share),
+    })
 }
 
 /// Goes through the decisions of a folded residual. Unless it is zero, returns whether it has the less
@@ -75,10 +84,11 @@ fn walk(
     let (is_second, bin) =
         (decide(1, folded.is_multiple_of(2)), (folded.saturating_sub(1) / 2) >> bin_bits);
     let first = 2 + BINS * usize::from(is_second);
-    Some((
-        is_second,
-        (0..BINS).find(|&passed| !decide(first + passed, bin as usize > passed)).unwrap_or(BINS),
-    ))
+    let mut passed = 0;
+    while passed < BINS && decide(first + passed, bin as usize > passed) {
+        passed += 1;
+    }
+    Some((is_second, passed))
 }
 
 /// The network, and the cases that it is to look at next.
@@ -89,6 +99,11 @@ struct Corrector {
 }
 
 impl Corrector {
+    /// Below this level the network is not asked. It rises in a large group, to save time.
+    fn first_level(&self) -> usize {
+        8 + (self.batches / 8192).min(5) as usize
+    }
+
     #[inline(never)]
     fn outputs(&mut self) -> [Aligned<FloatLanes>; DECISIONS] {
         vectorised(
@@ -101,7 +116,7 @@ impl Corrector {
     #[inline(never)]
     fn learn(&mut self, gradients: &[Aligned<FloatLanes>; DECISIONS]) {
         self.batches += 1;
-        if self.batches.is_multiple_of((1 + self.batches / 20000).min(3)) {
+        if self.batches.is_multiple_of((1 + self.batches / 16384).min(5)) {
             vectorised(
                 #[inline(always)]
                 || self.network.learn(gradients),
@@ -118,6 +133,8 @@ pub struct Learnt<C> {
     counts: Vec<[Count; DECISIONS]>,
     /// For each component, frequency and octave of the scale.
     biases: Vec<[f32; DECISIONS]>,
+    /// For each component, frequency and size of the coefficient.
+    leanings: Vec<[f32; SIZES]>,
     /// For each octave of the scale: how far a size lies past the bins, and its top bit in each bin.
     excesses: [Numbers; LEVELS / 3 + 1],
     upper_halves: [[Flags; BINS + 1]; LEVELS / 3 + 1],
@@ -129,22 +146,24 @@ impl<C: Coder> Learnt<C> {
             side,
             inputs: Inputs::new(),
             corrector: Corrector {
-                network: PacketNetwork::new(INPUTS),
+                network: PacketNetwork::with_units(INPUTS, [32, 16]),
                 batch: Box::new(Aligned([[0.0; LANES]; INPUTS])),
                 batches: 0,
             },
             counts: (0..CLASSES).map(first_counts).collect::<Vec<_>>().repeat(2),
             biases: vec![[0.0; DECISIONS]; MOST_COMPONENTS * 64 * (LEVELS / 3 + 1)],
+            leanings: vec![[0.0; SIZES]; MOST_COMPONENTS * 64],
             excesses: Default::default(),
             upper_halves: Default::default(),
         }
     }
 
     pub fn code(&mut self, diagonal: &Diagonal, draws: &mut Draws) {
+        let first_level = self.corrector.first_level();
         let (mut cases, mut count) = ([(0, 0); 8 * LANES], 0);
         for slot in 0..frequencies_on(diagonal.number).len() {
             for lane in each_lane(diagonal.drawn) {
-                if usize::from(draws.classes[slot][lane]) % LEVELS >= FIRST_CORRECTED {
+                if usize::from(draws.classes[slot][lane]) % LEVELS >= first_level {
                     (cases[count], count) = ((slot, lane), count + 1);
                 } else {
                     self.code_residual(diagonal, draws, (slot, lane), None);
@@ -188,23 +207,41 @@ impl<C: Coder> Learnt<C> {
         let counts = &mut self.counts[component.min(1) * CLASSES + class];
         let biases = &mut self.biases[(component * 64 + frequency) * (LEVELS / 3 + 1) + octave];
         let coder = &mut self.side.coder;
-        let found = walk(folded, bits, |decision, bit| {
-            let count = &mut counts[decision];
-            let bit = match &mut correction {
-                None => code_bit(coder, bit, count.share),
-                Some((outputs, gradients, place)) => {
-                    let chance = squash(
-                        stretch(count.share) + biases[decision] + outputs[decision].0[*place],
-                    );
-                    let bit = code_bit(coder, bit, chance);
-                    gradients[decision].0[*place] = f32::from(bit) - chance;
-                    biases[decision] += (f32::from(bit) - chance) * 0.01;
-                    bit
-                }
-            };
-            count.update(bit);
-            bit
-        });
+        // A size of coefficient may be rare or common at a frequency, as after an earlier compression.
+        let leanings = &mut self.leanings[component * 64 + frequency];
+        let (centre, sign) = (
+            i32::from(draws.centres[slot][lane] as i16),
+            i32::from(draws.is_turned[slot][lane] as i16 | 1),
+        );
+        let at_stake = |decision: usize| match decision {
+            _ if bits > 0 || decision == 1 => SIZES - 1,
+            _ => ((centre + sign * RESIDUALS[decision]).unsigned_abs() as usize).min(SIZES - 1),
+        };
+        let found = walk(
+            folded,
+            bits,
+            #[inline(always)]
+            |decision, bit| {
+                let count = &mut counts[decision];
+                let Some((outputs, gradients, place)) = &mut correction else {
+                    let bit = code_bit(coder, bit, count.share);
+                    count.update(bit);
+                    return bit;
+                };
+                let leaning = &mut leanings[at_stake(decision)];
+                let chance = squash(
+                    count.log_odds + biases[decision] + *leaning + outputs[decision].0[*place],
+                );
+                let bit = code_bit(coder, bit, chance);
+                let miss = f32::from(bit) - chance;
+                gradients[decision].0[*place] = miss;
+                biases[decision] += miss * 0.015;
+                *leaning += miss * 0.025;
+                count.update(bit);
+                count.log_odds = stretch(count.share);
+                bit
+            },
+        );
         draws.folded[slot][lane] = found.map_or(0, |(is_second, bin)| {
             let size = folded.saturating_sub(1) / 2;
             let mut coded = bin as u32;

@@ -19,7 +19,7 @@ pub struct Tables<'a> {
     /// For each family and class, and last for the built-in shares of each class: the number of the
     /// table, below the share of symbol zero.
     numbers: Vec<[u32; CLASSES]>,
-    /// A share less one, and the slot's place in it, each below four bits of the symbol.
+    /// A share, and the slot's place in it, each below four bits of the symbol.
     slots: Vec<[u32; SLOTS]>,
 }
 
@@ -53,7 +53,7 @@ impl<'a> Tables<'a> {
                 self.slots.push([0; SLOTS]);
                 let mut rest = &mut self.slots[number][shares[0] as usize..];
                 for (&share, symbol) in shares[1..].iter().zip(1..) {
-                    let first = (symbol >> 4) << 28 | (symbol & 15) << 12 | share.saturating_sub(1);
+                    let first = (symbol >> 4) << 28 | (symbol & 15) << 12 | share;
                     let own = rest.split_off_mut(..share as usize).unwrap_or_default();
                     own.iter_mut().zip(0..).for_each(|(slot, place)| *slot = first | place << 16);
                 }
@@ -85,18 +85,36 @@ impl<'a> Decoder<'a> {
         Some(Self { states, turns, turn: 0, stream, read: 64 * turns, tail })
     }
 
-    /// Returns a symbol from each lane's table, and its share.
+    pub fn turns(&self) -> usize {
+        self.turns
+    }
+
+    /// Looks up the slots of the states that are so many turns ahead, in the tables that were found.
+    /// Returns the symbols, their shares, and the slots' places in those.
     #[inline(always)]
-    pub fn take<V: Words>(&mut self, tables: &Tables, [numbers, of_zero]: [V; 2]) -> (V, V) {
-        let (state, twelve_bits) = (&mut self.states[self.turn % MOST_TURNS], V::splat(0xfff));
-        let (low, high) = (V::load(&state[0]), V::load(&state[1]));
+    pub fn look<V: Words>(
+        &self,
+        ahead: usize,
+        tables: &Tables,
+        [numbers, of_zero]: [V; 2],
+    ) -> [V; 3] {
+        let low = V::load(&self.states[((self.turn + ahead) & (self.turns - 1)) % MOST_TURNS][0]);
         // Most symbols are zero. Their lanes all look at one slot, and leave the cache to the others.
-        let point = low & V::splat(SLOTS as u16 - 1);
+        let (point, twelve_bits) = (low & V::splat(SLOTS as u16 - 1), V::splat(0xfff));
         let is_other = point.exceeds(of_zero - V::splat(1));
         let [first, second] = (numbers & is_other).gather_rows(point & is_other, &tables.slots);
-        let share = is_other.select((first & twelve_bits) + V::splat(1), of_zero);
-        let place = is_other.select(second & twelve_bits, point);
+        [
+            ((first >> 12) | ((second >> 12) << 4)) & is_other,
+            is_other.select(first & twelve_bits, of_zero),
+            is_other.select(second & twelve_bits, point),
+        ]
+    }
 
+    /// Takes the next turn's symbols out of its states.
+    #[inline(always)]
+    pub fn take<V: Words>(&mut self, share: V, place: V) {
+        let state = &mut self.states[self.turn % MOST_TURNS];
+        let (low, high) = (V::load(&state[0]), V::load(&state[1]));
         let laps = [(low >> PRECISION) | (high << (16 - PRECISION)), high >> PRECISION];
         let low = laps[0].mul_low(share) + place;
         let carry = place.saturating_sub(low).min(V::splat(1));
@@ -111,7 +129,6 @@ impl<'a> Decoder<'a> {
         let (words, count) = is_short.expand(words.first_chunk().unwrap_or(&[0; 32]));
         *state = [is_short.select(words, low).lanes(), (high | (is_short & low)).lanes()];
         (self.turn, self.read) = ((self.turn + 1) & (self.turns - 1), self.read + 2 * count);
-        (((first >> 12) | ((second >> 12) << 4)) & is_other, share)
     }
 
     /// Whether all is back where the encoder began, as it is after a sound stream.

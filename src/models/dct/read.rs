@@ -5,7 +5,7 @@ use super::head::{Entry, SentCounts, code_base_length, code_entries, code_model}
 use super::heat::Heat;
 use super::learnt::Learnt;
 use super::quantisers::Pattern;
-use super::rans::{Decoder, Tables};
+use super::rans::{Decoder, MOST_TURNS, Tables};
 use super::recompressed::{add, requantise_group};
 use super::scan::{Copied, Diagonal, Draws, End, Pictures, Place, Predictors, Question, scan};
 use super::side::{MOST_COMPONENTS, Side};
@@ -75,15 +75,23 @@ impl Kernel for Draw<'_, '_> {
         for ((&family, classes), found) in families.iter().zip(&draws.classes).zip(&mut found) {
             *found = reader.tables.find(family.into(), classes);
         }
-        for ((&found, classes), folded) in
-            found[..families.len()].iter().zip(&draws.classes).zip(&mut draws.folded)
-        {
-            let (symbols, shares) = reader.symbols.take(&reader.tables, found);
-            if let Some(heat) = &mut reader.side.heat {
-                charge_shares(heat, diagonal, shares.lanes());
+        let turns = reader.symbols.turns();
+        for first in (0..families.len()).step_by(turns) {
+            // All the turns wait for their tables together.
+            let (slots, mut looks) =
+                (first..families.len().min(first + turns), [[V::splat(0); 3]; MOST_TURNS]);
+            for (ahead, (look, slot)) in looks.iter_mut().zip(slots.clone()).enumerate() {
+                *look = reader.symbols.look(ahead, &reader.tables, found[slot % 8]);
             }
-            (*folded, any_unfinished) =
-                (symbols.lanes(), any_unfinished | unfinished(V::load(classes), symbols));
+            for (&[symbols, shares, places], slot) in looks.iter().zip(slots) {
+                reader.symbols.take(shares, places);
+                if let Some(heat) = &mut reader.side.heat {
+                    charge_shares(heat, diagonal, shares.lanes());
+                }
+                draws.folded[slot % 8] = symbols.lanes();
+                any_unfinished =
+                    any_unfinished | unfinished(V::load(&draws.classes[slot % 8]), symbols);
+            }
         }
         if any_unfinished.any() {
             for (classes, folded) in

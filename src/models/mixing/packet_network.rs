@@ -141,7 +141,11 @@ pub struct PacketNetwork {
 
 impl PacketNetwork {
     pub fn new(inputs: usize) -> Self {
-        let (first, second) = (64, 32);
+        Self::with_units(inputs, [64, 32])
+    }
+
+    /// With so many units in each hidden layer, which are multiples of 16.
+    pub fn with_units(inputs: usize, [first, second]: [usize; 2]) -> Self {
         Self {
             layers: [
                 Layer::new(inputs.next_multiple_of(BLOCK), first, 0.15),

@@ -10,8 +10,11 @@ use crate::models::dct::taps::FILTERS;
 use crate::models::dct::weights::{COARSENESSES, Changes, MOST_CHANGE, UNIT, zone, zones};
 use crate::raster::Coefficients;
 
+/// Added to the diagonal. It keeps the weights that a sample says little about as they are built in.
+const RIDGE: f32 = 4.0;
+
 /// The normal equations of one zone's changes, factored as L D Lᵀ.
-pub struct Equations {
+struct Equations {
     /// L below the diagonal, and D on it.
     factors: Moments,
     /// What Lᵀ times the best changes is.
@@ -19,11 +22,11 @@ pub struct Equations {
 }
 
 impl Equations {
-    /// The last row of `moments` holds the products with the error that the built-in weights leave.
-    pub fn new(mut factors: Moments, count: usize, ridge: f32) -> Self {
+    /// The last row of the moments holds the products with the miss that the built-in weights leave.
+    fn new(mut factors: Moments, count: usize) -> Self {
         let mut goals = factors[SIZE - 1];
         for row in 0..count {
-            let mut pivot = factors[row][row] * 1.0002 + ridge;
+            let mut pivot = factors[row][row] * 1.0002 + RIDGE;
             let mut scaled = [0.0; SIZE];
             for column in 0..row {
                 let known: f32 =
@@ -33,15 +36,16 @@ impl Equations {
                 pivot -= scaled[column] * factors[row][column];
                 goals[row] -= scaled[column] * goals[column];
             }
-            factors[row][row] = pivot.max(ridge);
+            factors[row][row] = pivot.max(RIDGE);
             goals[row] /= factors[row][row];
         }
         Self { factors, goals }
     }
 
-    /// Rounds the changes to multiples of `step`, from the last, each making up for those before.
-    /// Returns the bits that they save, less their own. `worth` is the bits of a unit of squares.
-    pub fn round(&self, steps: &mut [i32], coarseness: &[u32], worth: f32, noise: f32) -> f32 {
+    /// Rounds the changes to their steps, from the last, each making up for those before (Babai's
+    /// nearest plane). Returns the bits that they save, less their own. `worth` is the bits of a unit
+    /// of squares, and `noise` is what a change seems to save by the luck of the sample alone.
+    fn round(&self, steps: &mut [i32], coarseness: &[u32], worth: f32, noise: f32) -> f32 {
         let (mut ideals, mut saved) = (self.goals, 0.0);
         for tap in (0..steps.len()).rev() {
             let (ideal, firmness) = (ideals[tap], self.factors[tap][tap] * worth);
@@ -86,8 +90,8 @@ fn choose(moments: &[Moments], finest: usize, count: usize, thinning: f32) -> Ch
             sums.iter_mut().zip(moments.as_flattened()).for_each(|(sum, own)| *sum += own);
         }
         let equations: Vec<_> =
-            pooled.into_iter().map(|moments| Equations::new(moments, count, 4.0)).collect();
-        let (worth, noise) = (0.72 * thinning, 1.0 * (thinning - 1.0));
+            pooled.into_iter().map(|moments| Equations::new(moments, count)).collect();
+        let (worth, noise) = (0.72 * thinning, thinning - 1.0);
         // A step suits the firmness of its tap's usual zone: a finer one would cost more than it saves.
         let suited = |tap: usize| {
             let roots: f32 = equations.iter().map(|zone| zone.factors[tap][tap].sqrt()).sum();

@@ -100,9 +100,7 @@ fn fitting_rounds(packets: usize, effort: Effort) -> Vec<Round> {
         Effort::Fast => vec![round(40, [1, 0])],
         Effort::Default if packets < 256 => vec![round(128, [1, 1]); 2],
         Effort::Default => vec![round(60, [1, 0]), round(120 + packets / 32, [2, 1])],
-        Effort::Best => {
-            vec![round(300, [1, 1]), round(1000, [2, 2]), round(4000, [2, 2]), round(4000, [2, 2])]
-        }
+        Effort::Best => vec![round(100, [1, 1]), round(400, [2, 1]), round(1500, [2, 2])],
     }
 }
 

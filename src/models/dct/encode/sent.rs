@@ -79,6 +79,8 @@ impl Kernel for Record<'_> {
                 recorder.remainders.code(&mut recorder.side.coder, class, symbol, folded);
                 tokens[lane] = class << SYMBOLS.ilog2() | symbol;
             }
+            let counts = &mut recorder.counts.as_chunks_mut::<TOKENS>().0[usize::from(family)];
+            tokens.iter().for_each(|&token| counts[usize::from(token) % TOKENS] += 1);
             recorder.tokens.push(tokens);
             recorder.owners.push(family);
         }
@@ -103,10 +105,6 @@ impl Recorder {
     /// Ends the head with the counts, and returns the payload.
     pub fn finish(mut self, mut head: Writer) -> Vec<u8> {
         let counts = self.counts.as_chunks_mut::<TOKENS>().0;
-        for (tokens, &family) in self.tokens.iter().zip(&self.owners) {
-            let counts = &mut counts[usize::from(family)];
-            tokens.iter().for_each(|&token| counts[usize::from(token) % TOKENS] += 1);
-        }
         let mut allowance = MOST_SENT;
         let censuses: Vec<_> =
             counts.iter_mut().map(|counts| take_census(counts, &mut allowance)).collect();
