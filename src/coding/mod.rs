@@ -6,8 +6,8 @@
 //! `coder.rs`.
 //!
 //! On top of it are adaptive codes for side information ([`Flags`], [`Choices`], [`Numbers`]),
-//! Elias codes, and four-way interleaved rANS for bulk symbols. [`math`] has the floating-point
-//! functions that give the same bits on every machine.
+//! Elias codes, and rANS for bulk symbols: four-way, or [`interleaved`] in vectors. [`math`] has the
+//! floating-point functions that give the same bits on every machine.
 
 mod adaptive;
 mod coder;
@@ -15,8 +15,10 @@ mod elias;
 /// What only an encoder runs.
 #[cfg(not(cse2d_decode_only))]
 pub mod encode {
+    pub mod interleaved;
     pub mod least_squares;
 }
+pub mod interleaved;
 pub mod math;
 mod range;
 mod rans;

@@ -17,7 +17,6 @@ mod accounts;
 mod bilevel;
 mod colour;
 mod counting;
-#[allow(dead_code, unused_imports)]
 pub mod dct;
 mod effort;
 #[cfg(not(cse2d_decode_only))]

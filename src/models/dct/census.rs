@@ -7,11 +7,10 @@ use super::builtin::SHAPES;
 use super::symbols::{
     CLASSES, ESCAPE, IDLE, LEAST_SCALE, LEVELS, SYMBOLS, TILT_STEPS, alphabet, raw_bits,
 };
+use crate::coding::interleaved::PRECISION;
 use crate::coding::math::exp2;
 use crate::coding::{Coder, Damaged, Flags, Numbers};
 
-/// Shares add up to 2 to this power.
-pub const PRECISION: u32 = 11;
 /// How many classes of a group may have sent counts, which bounds a decoder's tables.
 pub const MOST_SENT: usize = 2048;
 

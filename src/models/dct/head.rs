@@ -1,4 +1,4 @@
-//! What a payload says before any coefficient: the quantisers, the repeats, the weights and the counts.
+//! What a payload says before any coefficient: its base, the quantisers, the repeats, the weights and the counts.
 
 use super::census::{Census, CensusCoder};
 use super::quantisers::{Pattern, code_table};
@@ -6,7 +6,7 @@ use super::rans::MOST_TURNS;
 use super::weights::Weights;
 use crate::coding::{Coder, Damaged, Flags, Numbers};
 
-pub const MOST_FAMILIES: usize = 64;
+const MOST_FAMILIES: usize = 64;
 
 /// One picture's part of the head.
 #[derive(Clone)]

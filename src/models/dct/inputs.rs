@@ -4,8 +4,8 @@
 //! the block's samples as far as they are known go through some curves, and back through the DCT. A
 //! sharp edge or a clipped sample fixes the signs of the frequencies that are still to come.
 
+use super::end::{Diagonal, Draws};
 use super::page::{DOWN, Row, cell_of};
-use super::scan::{Diagonal, Draws};
 use super::zigzag::{CYCLES, frequencies_on};
 use crate::vector::{Floats, Kernel, Words, with_words};
 
@@ -160,7 +160,7 @@ impl Kernel for Gather<'_> {
             let unit = splat(1.0 / quantiser) / (scale + splat(0.25));
             let sign = (V::load(&draws.is_turned[slot]) | V::splat(1)).to_floats();
 
-            // The signed inputs come first, in the places of the mean's taps and after the scale's.
+            // The taps keep their numbers. Five more sizes follow them, and five signed values.
             let mut raw = [splat(0.0); 38];
             sources.of_mean(
                 frequency,

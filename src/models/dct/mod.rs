@@ -15,6 +15,7 @@ mod builtin;
 mod census;
 #[cfg(not(cse2d_decode_only))]
 mod encode;
+mod end;
 mod head;
 mod heat;
 mod inputs;

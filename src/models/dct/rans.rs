@@ -1,10 +1,10 @@
 //! Draws sixteen symbols at a time from rANS states that share one stream of words.
 //!
-//! Up to four vectors of states take turns, so that some work while others wait for their table. A
-//! state lies in 2¹⁶..2³², and is held as its low and high halves.
+//! Up to four vectors of states take turns, so that some work while others wait for their table.
 
-use super::census::{Census, PRECISION};
+use super::census::Census;
 use super::symbols::CLASSES;
+use crate::coding::interleaved::{PRECISION, WordStream};
 use crate::vector::{Lanes, Words};
 
 pub const MOST_TURNS: usize = 4;
@@ -67,22 +67,19 @@ pub struct Decoder<'a> {
     states: [[Lanes; 2]; MOST_TURNS],
     turns: usize,
     turn: usize,
-    stream: &'a [u8],
+    stream: WordStream<'a>,
     read: usize,
-    /// The end of the stream with zeros after it, for the reads that would pass it.
-    tail: [u8; 64],
 }
 
 impl<'a> Decoder<'a> {
     /// `None` if the stream is too short for its states. `turns` is 1, 2 or 4.
     pub fn new(stream: &'a [u8], turns: usize) -> Option<Self> {
-        let (mut states, mut tail) = ([[[0; 16]; 2]; MOST_TURNS], [0; 64]);
+        let mut states = [[[0; 16]; 2]; MOST_TURNS];
         let words = stream.get(..64 * turns)?.as_chunks().0;
         for (half, &bytes) in states.as_flattened_mut().as_flattened_mut().iter_mut().zip(words) {
             *half = u16::from_le_bytes(bytes);
         }
-        tail[..32].copy_from_slice(&stream[stream.len() - 32..]);
-        Some(Self { states, turns, turn: 0, stream, read: 64 * turns, tail })
+        Some(Self { states, turns, turn: 0, stream: WordStream::new(stream)?, read: 64 * turns })
     }
 
     pub fn turns(&self) -> usize {
@@ -114,26 +111,18 @@ impl<'a> Decoder<'a> {
     #[inline(always)]
     pub fn take<V: Words>(&mut self, share: V, place: V) {
         let state = &mut self.states[self.turn % MOST_TURNS];
-        let (low, high) = (V::load(&state[0]), V::load(&state[1]));
-        let laps = [(low >> PRECISION) | (high << (16 - PRECISION)), high >> PRECISION];
-        let low = laps[0].mul_low(share) + place;
-        let carry = place.saturating_sub(low).min(V::splat(1));
-        let high = laps[0].mul_high(share) + laps[1].mul_low(share) + carry;
-
-        let (is_short, last) = (high.equals(V::splat(0)), self.stream.len() - 32);
-        let words = if self.read <= last {
-            &self.stream[self.read..]
-        } else {
-            &self.tail[(self.read - last).min(32)..]
-        };
-        let (words, count) = is_short.expand(words.first_chunk().unwrap_or(&[0; 32]));
-        *state = [is_short.select(words, low).lanes(), (high | (is_short & low)).lanes()];
-        (self.turn, self.read) = ((self.turn + 1) & (self.turns - 1), self.read + 2 * count);
+        let [low, high] = self.stream.take(
+            &mut self.read,
+            [V::load(&state[0]), V::load(&state[1])],
+            share,
+            place,
+        );
+        (*state, self.turn) = ([low.lanes(), high.lanes()], (self.turn + 1) & (self.turns - 1));
     }
 
     /// Whether all is back where the encoder began, as it is after a sound stream.
     pub fn is_spent(&self) -> bool {
-        self.read == self.stream.len()
+        self.stream.ends_at(self.read)
             && self.states[..self.turns].iter().all(|state| *state == [[0; 16], [1; 16]])
     }
 }

@@ -1,17 +1,18 @@
 //! The decoder's end of the scan.
 
-use super::census::PRECISION;
+use super::end::{Copied, Diagonal, Draws, End, Place, Question};
 use super::head::{Entry, SentCounts, code_base_length, code_entries, code_model};
 use super::heat::Heat;
 use super::learnt::Learnt;
 use super::quantisers::Pattern;
 use super::rans::{Decoder, MOST_TURNS, Tables};
 use super::recompressed::{add, requantise_group};
-use super::scan::{Copied, Diagonal, Draws, End, Pictures, Place, Predictors, Question, scan};
+use super::scan::{Pictures, Predictors, scan};
 use super::side::{MOST_COMPONENTS, Side};
 use super::symbols::{ESCAPE, Remainders, is_wide};
 use super::wavefront::{Packet, each_lane};
 use super::zigzag::frequencies_on;
+use crate::coding::interleaved::PRECISION;
 use crate::coding::{Coder, Damaged, Reader};
 use crate::models::report::{Part, Report, TreeSize};
 use crate::raster::{CoefficientShape, Coefficients, Component, ComponentShape};
@@ -151,7 +152,7 @@ struct Costs {
 
 impl Costs {
     fn include(&mut self, base: Self) {
-        self.model = "dct, recompressed";
+        self.model = "recompressed";
         (self.model_bits, self.count_bits) =
             (self.model_bits + base.model_bits, self.count_bits + base.count_bits);
         self.sent.extend(base.sent);
@@ -244,6 +245,7 @@ impl Group<'_> {
     }
 }
 
+/// A payload that `is_base` may not have a base of its own.
 fn read<'a>(
     shapes: &'a [CoefficientShape],
     payload: &[u8],

@@ -4,16 +4,16 @@
 //! packet goes through its diagonals until the rest is zero. The frequencies of one diagonal do not
 //! depend on each other, so they are predicted together, coded together, and then entered together.
 
+use super::end::{Copied, Diagonal, Draws, End, Place, Question};
 use super::luma::{difference_dc, ratios, scale_down};
 use super::page::{BLANK, Grid, Page, Row, cell_of};
-use super::symbols::{IDLE, bound_scale, class, fold, unfold};
+use super::symbols::{IDLE, bound_scale, class, fold};
 use super::taps::{Sources, TAPS, TapSets};
-use super::wavefront::{Front, Packet, Wavefront, lane_mask, load, store};
+use super::wavefront::{Packet, Wavefront, lane_mask, load, store};
 use super::weights::Weights;
 use super::zigzag::{CYCLES, DIAGONALS, STARTS, frequencies_on};
-use crate::raster::{Block, Coefficients, Component};
-use crate::vector::{Floats, Kernel, LANES, Lanes, Words, prefetch, with_words};
-use std::ops::Range;
+use crate::raster::{Coefficients, Component};
+use crate::vector::{Floats, Kernel, LANES, Words, prefetch, with_words};
 
 /// The pictures of a group. An encoder has them all, and a decoder fills them in.
 pub enum Pictures<'a> {
@@ -29,83 +29,6 @@ impl Pictures<'_> {
             Self::Restored(all) => all,
         }
     }
-}
-
-/// Which packet is being coded.
-#[derive(Clone, Copy)]
-pub struct Place<'a> {
-    pub picture: usize,
-    pub component: usize,
-    pub step: usize,
-    pub front: &'a Front,
-}
-
-/// The blocks of a packet that repeat earlier ones. Their residuals are not drawn.
-pub struct Copied<'a> {
-    /// A bit for each such lane.
-    pub lanes: u32,
-    /// Zeros in the other lanes.
-    pub blocks: [&'a Block; LANES],
-}
-
-impl Copied<'_> {
-    pub const NONE: Self = Self { lanes: 0, blocks: [&[0; 64]; LANES] };
-}
-
-/// The residuals of one diagonal on their way through the coder: a vector for each frequency.
-#[derive(Default)]
-#[repr(C)]
-pub struct Draws {
-    pub classes: [Lanes; 8],
-    /// As `fold` gives them, and zero in idle lanes. An encoder is given them, and a decoder sets them.
-    pub folded: [Lanes; 8],
-    /// In quantisers.
-    pub means: [Row; 8],
-    pub scales: [Row; 8],
-    /// The rounded means.
-    pub centres: [Lanes; 8],
-    pub is_turned: [Lanes; 8],
-}
-
-/// One diagonal of a packet, and all that is known of it.
-#[derive(Clone, Copy)]
-pub struct Diagonal<'a> {
-    pub place: Place<'a>,
-    pub number: usize,
-    /// A bit for each lane that is drawn.
-    pub drawn: u32,
-    pub sources: Sources<'a>,
-}
-
-/// What happens on the way: the symbols are counted, written or read.
-pub trait End {
-    /// The steps of a layer to visit. Only a fit leaves any out.
-    fn visits(&mut self, steps: usize) -> Vec<Range<usize>> {
-        std::iter::once(0..steps).collect()
-    }
-
-    /// Codes which blocks are copies. `packet` holds the blocks, if they are known.
-    fn copies<'a>(
-        &mut self,
-        place: Place,
-        packet: &Packet,
-        pictures: &'a [Coefficients],
-    ) -> Copied<'a>;
-
-    /// Codes whether the rest of a packet is zero, from the diagonal in question on.
-    fn stops(&mut self, place: Place, question: Question, stops: bool) -> bool;
-
-    fn code(&mut self, diagonal: &Diagonal, draws: &mut Draws);
-}
-
-/// When the scan asks whether a packet ends.
-#[derive(Clone, Copy)]
-pub struct Question {
-    pub diagonal: usize,
-    /// Whether the diagonal before was all zero.
-    pub follows_zeros: bool,
-    /// Whether the component's last packet had ended by here.
-    pub is_past_last: bool,
 }
 
 /// One component on its way through the scan.
@@ -181,14 +104,6 @@ impl Track {
     }
 }
 
-impl Draws {
-    #[inline(always)]
-    pub fn coefficients<V: Words>(&self, slot: usize) -> V {
-        V::load(&self.centres[slot])
-            + unfold(V::load(&self.folded[slot]), V::load(&self.is_turned[slot]))
-    }
-}
-
 /// One more than the last diagonal that is not zero, and at least one.
 #[inline(always)]
 fn extent<V: Words>(packet: &Packet) -> usize {
@@ -199,6 +114,7 @@ fn extent<V: Words>(packet: &Packet) -> usize {
     CYCLES[last][0] + CYCLES[last][1] + 1
 }
 
+/// The order of the fields keeps the vectors of `packet` aligned.
 #[repr(C)]
 struct Scan<'a, 'b> {
     draws: Draws,
@@ -226,7 +142,7 @@ impl Scan<'_, '_> {
     #[inline(always)]
     fn open<V: Words>(&mut self, place: Place) -> (u32, usize) {
         let mut blocks = Copied::NONE.blocks;
-        // The processor does not foresee sixteen rows at once.
+        // The processor's own prefetching does not follow sixteen rows at once.
         let all = self.pictures.all()[place.picture].components[place.component].blocks.as_ptr();
         for block in place.front.blocks {
             let ahead = all.wrapping_add(block + 2);
@@ -273,6 +189,7 @@ impl Scan<'_, '_> {
         while number < DIAGONALS {
             let question =
                 Question { diagonal: number, follows_zeros, is_past_last: number >= track.extent };
+            // Asking only where an end is likely costs fewer bits than asking everywhere.
             if number >= least_extent
                 && (drawn == 0
                     || (follows_zeros || question.is_past_last)

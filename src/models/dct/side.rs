@@ -1,7 +1,7 @@
 //! What the range coder says of each packet: which blocks are copies, and where the packet ends.
 
+use super::end::{Copied, Place, Question};
 use super::heat::Heat;
-use super::scan::{Copied, Place, Question};
 use super::wavefront::each_lane;
 use super::zigzag::DIAGONALS;
 use crate::coding::{Coder, Flags};

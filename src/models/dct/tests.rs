@@ -1,7 +1,7 @@
 use super::{analyze, decode, encode};
 use crate::models::effort::Effort;
 use crate::random::Random;
-use crate::raster::{Block, Coefficients, Component};
+use crate::raster::{Block, CoefficientShape, Coefficients, Component};
 use crate::vector::{CEILING, InstructionSet};
 
 const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Default, Effort::Best];
@@ -34,7 +34,7 @@ fn picture(
     Coefficients { components: samplings.iter().map(component).collect() }
 }
 
-fn shapes(group: &[Coefficients]) -> Vec<crate::raster::CoefficientShape> {
+fn shapes(group: &[Coefficients]) -> Vec<CoefficientShape> {
     group.iter().map(Coefficients::shape).collect()
 }
 
@@ -148,7 +148,7 @@ fn a_picture_that_was_a_jpeg_before_costs_little_more_than_it_did_then() {
     group[0].components[0].blocks[5] = extreme(&mut Random(9));
     round_trip(&group, Effort::Best);
     let payload = encode(&group, Effort::Fast);
-    assert_eq!(analyze(&shapes(&group), &payload).unwrap()[0].model, "dct, recompressed");
+    assert_eq!(analyze(&shapes(&group), &payload).unwrap()[0].model, "recompressed");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Finds the blocks that repeat earlier ones, as rendered text and still scenes do.
 
 use crate::coding::Coder;
-use crate::models::dct::scan::{Copied, Place};
+use crate::models::dct::end::{Copied, Place};
 use crate::models::dct::side::{Distances, Side};
 use crate::models::dct::wavefront::{Packet, Wavefront, each_lane};
 use crate::raster::Coefficients;

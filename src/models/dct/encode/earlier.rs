@@ -5,6 +5,7 @@
 
 use crate::coding::math::log2;
 use crate::raster::{Block, Coefficients, Component};
+use std::collections::HashSet;
 
 /// The sizes that are counted.
 const SIZES: usize = 512;
@@ -75,10 +76,14 @@ fn earlier_quantiser(counts: &[u32; SIZES], later: u16) -> (u16, f32) {
     best
 }
 
+/// Some blocks, each with the one before it. Repeats are left out, since their counts would look like
+/// the teeth of a comb.
 fn sample<'a>(components: &[&'a Component], most: usize) -> Vec<[&'a Block; 2]> {
     let spacing = (components.iter().map(|own| own.blocks.len()).sum::<usize>() / most) | 1;
     let pairs = components.iter().flat_map(|own| own.blocks.windows(2).step_by(spacing));
-    pairs.map(|pair| [&pair[0], &pair[1]]).collect()
+    let mut seen = HashSet::new();
+    let is_new = |pair: &&'a [Block]| seen.insert(&pair[1][..GLANCE.1]);
+    pairs.filter(is_new).map(|pair| [&pair[0], &pair[1]]).collect()
 }
 
 /// The bases of a group, if they promise to make it smaller.

@@ -53,6 +53,7 @@ impl Equations {
             let nearest = nearest(bound(ideal / step, -f32::from(MOST_CHANGE), MOST_CHANGE.into()));
             let cost = |steps: i32| {
                 let (miss, size) = (ideal - steps as f32 * step, steps.abs() as f32);
+                // The second term is about what `Changes::code` spends.
                 firmness * miss * miss
                     + if steps == 0 { 0.6 } else { 3.5 + 1.5 * log2(size) + noise }
             };
@@ -91,6 +92,7 @@ fn choose(moments: &[Moments], finest: usize, count: usize, thinning: f32) -> Ch
         }
         let equations: Vec<_> =
             pooled.into_iter().map(|moments| Equations::new(moments, count)).collect();
+        // Under a normal law, a square of one variance costs log₂(e) / 2 bits.
         let (worth, noise) = (0.72 * thinning, thinning - 1.0);
         // A step suits the firmness of its tap's usual zone: a finer one would cost more than it saves.
         let suited = |tap: usize| {

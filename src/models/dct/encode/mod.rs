@@ -6,11 +6,12 @@ mod fit;
 mod observe;
 mod sent;
 
+use super::end::{Copied, Diagonal, Draws, End, Place, Question};
 use super::head::{Entry, code_base_length, code_entries, code_model};
 use super::learnt::Learnt;
 use super::quantisers::{PERCENT_BITS, Pattern, code_table, common_shift};
 use super::recompressed::{add, requantise_group};
-use super::scan::{Copied, Diagonal, Draws, End, Pictures, Place, Predictors, Question, scan};
+use super::scan::{Pictures, Predictors, scan};
 use super::side::Side;
 use super::wavefront::Packet;
 use crate::coding::Writer;
@@ -184,14 +185,29 @@ fn write(
     payload
 }
 
-/// Codes a group: one band of a large picture, or some small pictures that share weights and counts.
-pub fn encode(group: &[Coefficients], effort: Effort) -> Vec<u8> {
-    let plain = || write(group, effort, Vec::new(), &[]);
-    let Some(mut bases) = earlier::find_bases(group) else { return plain() };
-    let base = write(&bases, effort, Vec::new(), &[]);
+fn write_plainly(group: &[Coefficients], effort: Effort) -> Vec<u8> {
+    write(group, effort, Vec::new(), &[])
+}
+
+fn write_on_bases(group: &[Coefficients], mut bases: Vec<Coefficients>, effort: Effort) -> Vec<u8> {
+    let base = write_plainly(&bases, effort);
     let quantisers =
         group.iter().flat_map(|picture| &picture.components).map(|own| &own.quantisers);
     let mut misses = group.to_vec();
     add(&mut misses, -1, &requantise_group(&mut bases, quantisers));
     write(&misses, effort, bases, &base)
+}
+
+/// Codes a group: one band of a large picture, or some small pictures that share weights and counts.
+pub fn encode(group: &[Coefficients], effort: Effort) -> Vec<u8> {
+    // Only `--best` has the time to try whether the bases keep their promise.
+    let pays = |bases: &Vec<Coefficients>| {
+        effort != Effort::Best
+            || write_on_bases(group, bases.clone(), Effort::Default).len()
+                < write_plainly(group, Effort::Default).len()
+    };
+    match earlier::find_bases(group).filter(pays) {
+        Some(bases) => write_on_bases(group, bases, effort),
+        None => write_plainly(group, effort),
+    }
 }

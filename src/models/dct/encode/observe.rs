@@ -2,10 +2,9 @@
 //!
 //! An observation counts by the inverse of its variance, so that a sum of squares stands for bits.
 
+use crate::models::dct::end::{Copied, Diagonal, Draws, End, Place, Question};
 use crate::models::dct::page::Row;
-use crate::models::dct::scan::{
-    Copied, Diagonal, Draws, End, Pictures, Place, Predictors, Question, scan,
-};
+use crate::models::dct::scan::{Pictures, Predictors, scan};
 use crate::models::dct::taps::{FILTERS, TapSets};
 use crate::models::dct::wavefront::{Packet, lane_mask};
 use crate::models::dct::weights::{zone, zones};

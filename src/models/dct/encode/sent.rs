@@ -2,13 +2,13 @@
 
 use super::copies::CopyFinder;
 use crate::coding::Writer;
+use crate::coding::encode::interleaved::put;
+use crate::coding::interleaved::PRECISION;
 use crate::coding::math::log2;
-use crate::models::dct::census::{
-    Census, MOST_GRADE, MOST_SENT, PRECISION, builtin_chances, symbols,
-};
+use crate::models::dct::census::{Census, MOST_GRADE, MOST_SENT, builtin_chances, symbols};
+use crate::models::dct::end::{Copied, Diagonal, Draws, End, Place, Question};
 use crate::models::dct::head::SentCounts;
 use crate::models::dct::rans::MOST_TURNS;
-use crate::models::dct::scan::{Copied, Diagonal, Draws, End, Place, Question};
 use crate::models::dct::side::Side;
 use crate::models::dct::symbols::{
     CLASSES, ESCAPE, IDLE, LEVELS, Remainders, SYMBOLS, alphabet, alphabets, is_wide, raw_bits,
@@ -29,7 +29,7 @@ pub struct Recorder {
     /// Each vector that is drawn, and its family.
     tokens: Vec<Lanes>,
     owners: Vec<u8>,
-    /// For each family and token.
+    /// For each family and token. In the end, each count gives way to its share.
     counts: Vec<u32>,
 }
 
@@ -157,6 +157,8 @@ fn take_census(counts: &mut [u32; TOKENS], allowance: &mut usize) -> Census {
     census
 }
 
+/// Whether the built-in shares would lose more bits than the counts take. A class takes about 12, and
+/// each of its grades 2, and more as it strays from the built-in one.
 fn is_worth_sending(class: usize, counts: &[u32; SYMBOLS], total: u32) -> bool {
     let (chances, least) = (builtin_chances(class), 1.0 / (1 << PRECISION) as f32);
     let mut saved = -12.0;
@@ -193,18 +195,7 @@ impl Kernel for Encode<'_> {
             for ((entry, tokens), &family) in entries.iter_mut().zip(tokens).zip(owners) {
                 *entry = V::load(tokens).gather(&self.shares[usize::from(family)]);
             }
-            for (state, &[share, _]) in states.iter_mut().zip(&entries).rev() {
-                let [low, high] = *state;
-                let is_full = (high >> (16 - PRECISION)).exceeds(share - V::splat(1));
-                let room: &mut Lanes = self.tokens[..start].last_chunk_mut().expect("spent tokens");
-                start -= is_full.compress(low, room);
-                *state = [is_full.select(high, low), is_full.select(V::splat(0), high)];
-            }
-            for (state, &[share, first]) in states.iter_mut().zip(&entries) {
-                let ([low, high], rest) = V::divide(*state, share);
-                let high = (high << PRECISION) | (low >> (16 - PRECISION));
-                *state = [(low << PRECISION) + first + rest, high];
-            }
+            put(states, &entries, self.tokens, &mut start);
         }
         (states.map(|halves| halves.map(V::lanes)), start)
     }

@@ -4,12 +4,11 @@
 //! evenly.
 
 use super::symbols::{CLASSES, ESCAPE, IDLE};
+pub use crate::coding::interleaved::PRECISION;
 use crate::coding::{Coder, Numbers, Share};
 use crate::models::lanes::counts::{MOST_GRADE, frequencies, grade};
 use std::ops::Range;
 
-/// Frequencies add up to 2 to this power.
-pub const PRECISION: u32 = 11;
 pub const SYMBOLS: usize = 256;
 /// The number of bins. The last holds only the escape.
 const BINS: usize = 49;

@@ -1,11 +1,10 @@
 //! The decoder of 64 interleaved rANS states that share one stream of 16-bit words. Four vectors of
 //! states take turns, which hides the latency of the table lookups.
-//!
-//! A state lies in 2¹⁶..2³², and is held as its low and high halves.
 
 use super::histograms::{Histograms, PRECISION};
 use super::packet::Packet;
 use super::symbols::CLASSES;
+use crate::coding::interleaved::WordStream;
 use crate::vector::Words;
 
 pub const TURNS: usize = 4;
@@ -39,23 +38,20 @@ impl Slots {
 pub struct Decoder<'a, V> {
     states: [[V; 2]; TURNS],
     turn: usize,
-    stream: &'a [u8],
+    stream: WordStream<'a>,
     read: usize,
-    /// The last bytes of the stream followed by zeros, for vector loads that would pass its end.
-    tail: [u8; 64],
 }
 
 impl<'a, V: Words> Decoder<'a, V> {
     /// `None` if the stream is too short for its states.
     #[inline(always)]
     pub fn new(stream: &'a [u8]) -> Option<Self> {
-        let (mut states, mut tail) = ([[V::splat(0); 2]; TURNS], [0; 64]);
+        let mut states = [[V::splat(0); 2]; TURNS];
         let halves = stream.get(..STATE_BYTES)?.as_chunks().0;
         for (half, bytes) in states.as_flattened_mut().iter_mut().zip(halves) {
             *half = V::splat(u16::MAX).expand(bytes).0;
         }
-        tail[..32].copy_from_slice(&stream[stream.len() - 32..]);
-        Some(Self { states, turn: 0, stream, read: STATE_BYTES, tail })
+        Some(Self { states, turn: 0, stream: WordStream::new(stream)?, read: STATE_BYTES })
     }
 
     /// Decodes the symbols of each packet into its `folded`, and passes their frequencies to
@@ -73,22 +69,9 @@ impl<'a, V: Words> Decoder<'a, V> {
                 let (frequency, place) = (first & twelve_bits, second & twelve_bits);
                 packet.folded = (first >> 12) | ((second >> 12) << 4);
                 note(frequency);
-
-                let [low, high] = self.states[turn % TURNS];
-                let laps = [(low >> PRECISION) | (high << (16 - PRECISION)), high >> PRECISION];
-                let low = laps[0].mul_low(frequency) + place;
-                let carry = place.saturating_sub(low).min(V::splat(1));
-                let high = laps[0].mul_high(frequency) + laps[1].mul_low(frequency) + carry;
-
-                let (is_short, last) = (high.equals(V::splat(0)), self.stream.len() - 32);
-                let words = if read <= last {
-                    &self.stream[read..]
-                } else {
-                    &self.tail[(read - last).min(32)..]
-                };
-                let (words, count) = is_short.expand(words.first_chunk().unwrap_or(&[0; 32]));
-                self.states[turn % TURNS] = [is_short.select(words, low), high | (is_short & low)];
-                (turn, read) = (turn + 1, read + 2 * count);
+                let state = &mut self.states[turn % TURNS];
+                *state = self.stream.take(&mut read, *state, frequency, place);
+                turn += 1;
             }
         }
         (self.turn, self.read) = (turn % TURNS, read);
@@ -99,6 +82,6 @@ impl<'a, V: Words> Decoder<'a, V> {
     #[inline(always)]
     pub fn is_spent(&self) -> bool {
         let is_initial = |&[low, high]: &[V; 2]| low.lanes() == [0; 16] && high.lanes() == [1; 16];
-        self.read == self.stream.len() && self.states.iter().all(is_initial)
+        self.stream.ends_at(self.read) && self.states.iter().all(is_initial)
     }
 }

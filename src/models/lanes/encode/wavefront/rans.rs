@@ -1,9 +1,10 @@
 //! The encoder of the interleaved rANS stream that `wavefront/rans.rs` decodes.
 
-use crate::models::lanes::wavefront::histograms::{Histograms, PRECISION, SYMBOLS};
+use crate::coding::encode::interleaved::put;
+use crate::models::lanes::wavefront::histograms::{Histograms, SYMBOLS};
 use crate::models::lanes::wavefront::rans::{STATE_BYTES, TURNS};
 use crate::models::lanes::wavefront::symbols::{CLASSES, HISTOGRAM_SETS};
-use crate::vector::{Kernel, Lanes, Words};
+use crate::vector::{Kernel, Words};
 
 /// The number of tokens. A *token* is `(set * CLASSES + class) * SYMBOLS + symbol`, where `set`
 /// selects the histograms.
@@ -33,18 +34,7 @@ impl Kernel for Encode<'_> {
             for (entry, tokens) in entries.iter_mut().zip(&self.tokens.as_chunks().0[first..]) {
                 *entry = V::load(tokens).gather(shares);
             }
-            for (state, &[frequency, _]) in states.iter_mut().zip(&entries).rev() {
-                let [low, high] = *state;
-                let is_full = (high >> (16 - PRECISION)).exceeds(frequency - V::splat(1));
-                let room: &mut Lanes = self.tokens[..start].last_chunk_mut().expect("spent tokens");
-                start -= is_full.compress(low, room);
-                *state = [is_full.select(high, low), is_full.select(V::splat(0), high)];
-            }
-            for (state, &[frequency, first]) in states.iter_mut().zip(&entries) {
-                let ([low, high], rest) = V::divide(*state, frequency);
-                let high = (high << PRECISION) | (low >> (16 - PRECISION));
-                *state = [(low << PRECISION) + first + rest, high];
-            }
+            put(states, &entries, self.tokens, &mut start);
         }
         let words = &self.tokens[start..];
         self.payload.reserve_exact(STATE_BYTES + 2 * words.len());
