@@ -1,10 +1,11 @@
-//! Any file in, a `.cse` file out.
+//! The compressor: any file in, a `.cse` file out.
 //!
-//! A locator reports where the file's pixels lie. The `walker` takes those reports in the order of
-//! the file, unpacks what they point to, and puts every byte into the `draft` of the current block:
-//! as rows of a canvas, as corrections or as literals. The draft gathers finished canvases into
-//! groups, which the `outlet` has coded on the thread pool. The `writer` then writes each block, or
-//! its `stand_in` of literals if that is smaller. Start reading at `walker.rs`.
+//! A locator reports where the file's pixels lie. The `walker` takes those reports in file order,
+//! unpacks the streams that they point to, and puts every byte into the `draft` of the current
+//! block: as rows of a canvas, as corrections or as literals. The draft gathers finished canvases
+//! into groups, and the `outlet` sends those to the thread pool to be coded. The `writer` then
+//! writes each block, or a `stand_in` that holds the same bytes as literals if that is smaller.
+//! Start at [`compress`], then read `walker.rs`, `finds.rs` and `rows.rs`.
 //!
 //! The nearest known tools are precomp and the filters of paq8px, which also undo a file's own
 //! compression before they model what it holds.

@@ -1,5 +1,5 @@
-//! Has groups coded and sections compressed on the thread pool, and hands each block to the writer
-//! once all its parts are back.
+//! The exit from the draft. It sends groups and sections to the thread pool to be compressed, and
+//! hands each block to the writer once all its results are back.
 
 use super::members::Boundary;
 use super::meter::Meter;
@@ -24,13 +24,14 @@ pub struct Sealed {
     pub written: Written,
     /// If it is a block of an archive's index, the names that it holds.
     pub index: Option<MemberList>,
-    /// Where the bytes that it gives end in the original.
+    /// The offset in the original at which the block's bytes end.
     pub end: u64,
     pub ends_in_step: bool,
     pub is_last: bool,
 }
 
-/// Work for the pool. A group's `position` is about where it ends in the original.
+/// Work for the pool. A group's `position` is roughly where it ends in the original, and serves
+/// only to report progress.
 pub enum Task {
     Group { group: OpenGroup, position: u64 },
     Block(Box<Sealed>),
@@ -48,7 +49,8 @@ pub fn work(task: Task, options: &Options, format: Format) -> Done {
         }
         Task::Block(mut sealed) => {
             let (written, effort) = (&mut sealed.written, options.effort);
-            // LZMA would take many times as long over a vast scan as the model does, for a percent.
+            // When the literals are mostly a large JPEG scan that could not be parsed, full LZMA is
+            // very slow and gains about a percent.
             let is_vast_scan =
                 written.scan_literals > (16 * CHUNK).max(written.literals.len() / 10 * 9);
             // A thorough search of a photograph's metadata, or of its video, would add much to the time
@@ -77,7 +79,7 @@ pub struct Outlet<'a> {
     /// Where the last sealed block ends in the original, and the checksum of all bytes before.
     summed: u64,
     checksum: Hasher,
-    /// The checksum so far of an archive's member that is open there.
+    /// The running checksum of the tar member that is open at `summed`, if one is.
     member_checksum: Option<Hasher>,
 }
 
@@ -147,7 +149,8 @@ impl<'a> Outlet<'a> {
         Ok(())
     }
 
-    /// Takes the oldest task's result. Returns whether there was one.
+    /// Waits for the oldest task, and keeps its payload or writes its block. Returns false if no
+    /// task was left.
     fn take_next(&mut self) -> Result<bool> {
         match self.queue.pop()? {
             None => return Ok(false),

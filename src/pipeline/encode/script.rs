@@ -1,5 +1,6 @@
-//! Builds a block's script, and follows what a decoder will do with it: a piece is packed as soon
-//! as all its plain bytes are there, so the bytes that a block gives are known exactly.
+//! Builds a block's script, and tracks how many bytes a decoder will have buffered in each open
+//! step. A piece is packed as soon as all its plain bytes are there, so the length that a block
+//! restores is known exactly.
 
 use super::members::{Boundary, Members};
 use super::squeeze::squeeze;
@@ -13,7 +14,8 @@ use crate::picture::Region;
 use crate::pipeline::unpacking::PendingPieces;
 use std::ops::Range;
 
-/// The script of one block, and the bytes that it takes.
+/// The uncompressed contents of one block: its instructions, and the corrections and literals that
+/// they consume.
 #[derive(Default)]
 pub struct Written {
     pub instructions: Vec<Instruction>,
@@ -23,13 +25,14 @@ pub struct Written {
     pub members: Option<Members>,
     /// How many of the literals are JPEG scans that could not be read.
     pub scan_literals: usize,
-    /// The most bytes that waited in all open steps at once.
+    /// The peak number of plain bytes that a decoder will buffer in all open steps together.
     pub most_waiting: usize,
     /// The extent of each outermost step that was opened and closed in this block.
     pub spans: Vec<Range<u64>>,
     /// Where the outermost open step starts, if it was opened in this block.
     span_start: Option<u64>,
-    /// What spans count from: 0, or the data of the last member that starts in this block.
+    /// The offset in the original from which spans count: 0, or the data of the last member that
+    /// starts in this block.
     origin: u64,
 }
 
@@ -64,9 +67,9 @@ pub struct ScriptBuilder {
     pub block: Written,
     /// Outermost first.
     steps: Vec<OpenStep>,
-    /// The bytes of the file that the script so far gives.
+    /// How many bytes of the original the script restores so far.
     pub position: u64,
-    /// Whether the literals that come are of a JPEG scan.
+    /// Whether the next literals belong to a JPEG scan, and so count in `scan_literals`.
     pub is_in_scan: bool,
 }
 
@@ -124,7 +127,8 @@ impl ScriptBuilder {
         self.supply(self.steps.len(), rows.layout.stride(rows.region) * rows.region.height);
     }
 
-    /// Adds an instruction that gives `length` bytes by itself.
+    /// Adds an instruction that emits `length` bytes which a decoder derives, such as a palette or
+    /// a table of offsets.
     pub fn derived(&mut self, instruction: Instruction, length: usize) {
         self.block.instructions.push(instruction);
         self.supply(self.steps.len(), length);
@@ -138,7 +142,7 @@ impl ScriptBuilder {
         self.steps.push(OpenStep { pieces, waiting: 0 });
     }
 
-    /// All of the innermost step's pieces must be packed.
+    /// Closes the innermost step. All its pieces must have been packed.
     pub fn close(&mut self) {
         self.steps.pop();
         self.block.instructions.push(Instruction::Close);
@@ -168,7 +172,8 @@ impl ScriptBuilder {
         self.supply(level, piece.packed_length);
     }
 
-    /// Gives bytes to the innermost of the first `steps` steps, or to the original.
+    /// Accounts for `length` emitted bytes. They go to the innermost of the first `steps` open
+    /// steps, or to the original if `steps` is 0.
     fn supply(&mut self, steps: usize, length: usize) {
         let Some(level) = steps.checked_sub(1) else { return self.position += length as u64 };
         self.steps[level].waiting += length;
@@ -177,7 +182,7 @@ impl ScriptBuilder {
     }
 }
 
-/// One instruction for two, if the second goes on where the first ends.
+/// Merges two `Rows` instructions, if the second continues where the first ends.
 fn joined(first: Rows, second: Rows) -> Option<Rows> {
     let (upper, lower) = if first.layout.is_bottom_up { (second, first) } else { (first, second) };
     let height = upper.region.height + lower.region.height;
