@@ -53,8 +53,6 @@ mod pipeline;
 mod random;
 mod raster;
 mod stream;
-#[cfg(not(cse2d_decode_only))]
-mod tar_member;
 mod vector;
 mod version;
 

@@ -5,8 +5,8 @@
 pub const ABOUT: &str = "Lossless image compression by two-dimensional subblock enumeration";
 
 pub const DESCRIPTION: &str = "\
-cse2d compresses JPEG, PNG, TIFF, BMP, Netpbm, DICOM, FITS and NIfTI images, and those inside PDF and tar \
-files. Every file comes back byte for byte.
+cse2d compresses JPEG, JPEG-LS, PNG, GIF, TIFF, BMP, Netpbm, DICOM, FITS, NIfTI and MRC images, and \
+those inside PDF, ZIP, .npy and tar files. Every file comes back byte for byte.
 
 An output appears whole or not at all, with its input's permissions and modification time. A \
 compressed file is verified first, unless --fast or --no-verify is given. Nothing is overwritten without \

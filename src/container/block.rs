@@ -1,9 +1,9 @@
 //! The header of a block: everything but the payloads of its groups, which follow it in the file.
 
+use super::input::ChecksummedInput;
 use super::limits::BlockLimits;
 use super::preamble::Preamble;
 use super::section::Section;
-use super::tally::Tally;
 use crate::error::{Error, Result};
 use crate::stream::{Fields, PutFields};
 use crate::version::{Capability, Version};
@@ -37,12 +37,12 @@ impl Sections {
 
 /// The length and checksum of a group's payload, by which it can be passed over or read alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stamp {
+pub struct PayloadCheck {
     pub length: u64,
     checksum: u32,
 }
 
-impl Stamp {
+impl PayloadCheck {
     pub fn of(payload: &[u8]) -> Self {
         Self { length: payload.len() as u64, checksum: crc32fast::hash(payload) }
     }
@@ -67,7 +67,7 @@ pub struct Block {
     pub resets: bool,
     pub sections: Sections,
     /// The length and checksum of each group's payload.
-    pub stamps: Vec<Stamp>,
+    pub stamps: Vec<PayloadCheck>,
     /// The CRC-32 of the whole original. Only the last block has it.
     pub checksum: Option<u32>,
 }
@@ -136,7 +136,7 @@ impl BlockFront {
     /// Reads the front. `input` must be just past the block's mark, and `start` is where the block
     /// starts in the original.
     pub fn read(
-        input: &mut Tally,
+        input: &mut ChecksummedInput,
         start: u64,
         version: Version,
         limits: &BlockLimits,
@@ -159,14 +159,16 @@ impl BlockFront {
     }
 
     /// Reads the rest of the header, and its checksum.
-    pub fn read_rest(self, input: &mut Tally, limits: &BlockLimits) -> Result<Block> {
+    pub fn read_rest(self, input: &mut ChecksummedInput, limits: &BlockLimits) -> Result<Block> {
         let mut block = self.block;
         block.sections.script = Section::read(input, limits.script_bytes)?;
         block.sections.corrections = Section::read(input, limits.correction_bytes)?;
         block.sections.literals = Section::read(input, limits.literal_bytes)?;
         for _ in 0..self.groups {
             let length = input.small::<u32>()?.into();
-            block.stamps.push(Stamp { length, checksum: u32::from_le_bytes(input.array()?) });
+            block
+                .stamps
+                .push(PayloadCheck { length, checksum: u32::from_le_bytes(input.array()?) });
         }
         block.checksum = self.is_last.then(|| input.array()).transpose()?.map(u32::from_le_bytes);
         input.check()?;

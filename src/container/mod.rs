@@ -12,6 +12,7 @@
 
 mod block;
 pub mod directory;
+mod input;
 pub mod limits;
 pub mod members;
 mod preamble;
@@ -19,13 +20,12 @@ mod reader;
 mod salvage;
 pub mod script;
 mod section;
-mod tally;
 #[cfg(test)]
 mod tests;
 pub mod v1;
 
-pub use block::{Block, Sections, Stamp};
-pub use preamble::{Format, MAGIC, Method, Preamble};
+pub use block::{Block, PayloadCheck, Sections};
+pub use preamble::{FileType, MAGIC, Method, Preamble};
 pub use reader::{Front, Opened, Reader, open, open_at};
 pub use salvage::Salvage;
 pub use section::Section;

@@ -8,7 +8,7 @@ pub const MAGIC: [u8; 4] = *b"\x89CSE";
 
 /// The file type of an original. It is not the version of the `.cse` format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+pub enum FileType {
     Netpbm,
     Png,
     Tiff,
@@ -29,7 +29,7 @@ pub enum Format {
     Other,
 }
 
-impl Format {
+impl FileType {
     pub fn name(self) -> &'static str {
         match self {
             Self::Netpbm => "Netpbm",
@@ -66,23 +66,23 @@ pub enum Method {
 }
 
 /// A format's code is its place here.
-const FORMATS: [Format; 16] = [
-    Format::Netpbm,
-    Format::Png,
-    Format::Tiff,
-    Format::Bmp,
-    Format::Dicom,
-    Format::Fits,
-    Format::Nifti,
-    Format::Pdf,
-    Format::Tar,
-    Format::Other,
-    Format::Npy,
-    Format::Jpeg,
-    Format::Gif,
-    Format::Zip,
-    Format::Mrc,
-    Format::JpegLs,
+const FORMATS: [FileType; 16] = [
+    FileType::Netpbm,
+    FileType::Png,
+    FileType::Tiff,
+    FileType::Bmp,
+    FileType::Dicom,
+    FileType::Fits,
+    FileType::Nifti,
+    FileType::Pdf,
+    FileType::Tar,
+    FileType::Other,
+    FileType::Npy,
+    FileType::Jpeg,
+    FileType::Gif,
+    FileType::Zip,
+    FileType::Mrc,
+    FileType::JpegLs,
 ];
 /// How many entries of [`FORMATS`] versions 1 and 2 know.
 const FIRST_FORMATS: usize = 4;
@@ -101,7 +101,7 @@ const CODINGS: [(Method, Effort); 5] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Preamble {
     pub version: Version,
-    pub format: Format,
+    pub format: FileType,
     /// Whether the original is a gzip file around one of that format.
     pub is_gzipped: bool,
     pub method: Method,
@@ -113,13 +113,13 @@ impl Preamble {
 
     /// Whether the original comes back byte for byte, and not only with its samples and metadata.
     pub fn is_exact(self) -> bool {
-        self.version.has(Capability::Blocks) || self.format == Format::Netpbm
+        self.version.has(Capability::Blocks) || self.format == FileType::Netpbm
     }
 
     pub(super) fn to_bytes(self) -> Vec<u8> {
         // A file type that has no code of its own is written as `Other`.
         let code_of = |format| FORMATS.iter().position(|&other| other == format);
-        let format = code_of(self.format).or(code_of(Format::Other)).unwrap_or_default();
+        let format = code_of(self.format).or(code_of(FileType::Other)).unwrap_or_default();
         let effort = if self.method == Method::Census { self.effort } else { Effort::Default };
         let coding = CODINGS.iter().take_while(|&&coding| coding != (self.method, effort)).count();
         [

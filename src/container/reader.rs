@@ -1,12 +1,12 @@
 //! Reads blocks. No field is acted on before the checksum of its header holds.
 
-use super::block::{Block, BlockFront, Stamp};
+use super::block::{Block, BlockFront, PayloadCheck};
 use super::directory::Directory;
+use super::input::ChecksummedInput;
 use super::limits::BlockLimits;
 use super::members::MemberList;
 use super::preamble::Preamble;
 use super::salvage::BlockEnd;
-use super::tally::Tally;
 use super::v1;
 use crate::error::{Error, Result};
 use crate::stream::{Fields, View};
@@ -16,24 +16,24 @@ use std::io::Read;
 /// A `.cse` file of any version, after its preamble.
 pub enum Opened<'a> {
     /// Format 1, which has records in place of blocks.
-    First(v1::Reader<'a>),
-    Current(Reader<'a>),
+    Records(v1::RecordReader<'a>),
+    Blocks(Reader<'a>),
 }
 
 /// Reads the preamble, and returns the reader for the file's version.
 pub fn open<'a>(input: impl Read + 'a, max_pixels: u64) -> Result<Opened<'a>> {
-    let mut input = Tally::new(Box::new(input), 0);
+    let mut input = ChecksummedInput::new(Box::new(input), 0);
     let preamble = Preamble::parse(&input.up_to(Preamble::LENGTH)?)?;
     Ok(match preamble.version.has(Capability::Blocks) {
-        false => Opened::First(v1::Reader::new(input, preamble, max_pixels)),
-        true => Opened::Current(Reader::new(input, preamble, max_pixels)),
+        false => Opened::Records(v1::RecordReader::new(input, preamble, max_pixels)),
+        true => Opened::Blocks(Reader::new(input, preamble, max_pixels)),
     })
 }
 
 /// Opens a reader in the middle of a file, at a block that has a mark (format 3 and later). `input`
 /// is the file from that block's `offset` on.
 pub fn open_at<'a>(input: impl Read + 'a, offset: u64, max_pixels: u64) -> Result<Reader<'a>> {
-    let mut input = Tally::new(Box::new(input), offset);
+    let mut input = ChecksummedInput::new(Box::new(input), offset);
     match Preamble::parse(&input.up_to(Preamble::LENGTH)?) {
         Ok(preamble) if preamble.version.has(Capability::StandAloneBlocks) => {
             Ok(Reader::new(input, preamble, max_pixels))
@@ -49,8 +49,8 @@ fn no_block_at(offset: u64) -> Error {
 impl Opened<'_> {
     pub fn preamble(&self) -> Preamble {
         match self {
-            Self::First(reader) => reader.preamble,
-            Self::Current(reader) => reader.preamble,
+            Self::Records(reader) => reader.preamble,
+            Self::Blocks(reader) => reader.preamble,
         }
     }
 }
@@ -64,7 +64,7 @@ pub struct Front {
 
 /// Reads the blocks of a file in order.
 pub struct Reader<'a> {
-    input: Tally<'a>,
+    input: ChecksummedInput<'a>,
     pub preamble: Preamble,
     pub limits: BlockLimits,
     /// If set, the offset in the `.cse` file at which reading stops, even if the last block has not
@@ -77,7 +77,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(input: Tally<'a>, preamble: Preamble, max_pixels: u64) -> Self {
+    fn new(input: ChecksummedInput<'a>, preamble: Preamble, max_pixels: u64) -> Self {
         let limits = BlockLimits::OF_FORMAT;
         Self {
             input,
@@ -168,7 +168,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn payload(&mut self, stamp: Stamp) -> Result<Vec<u8>> {
+    pub fn payload(&mut self, stamp: PayloadCheck) -> Result<Vec<u8>> {
         let payload = self.input.apart(stamp.length)?;
         stamp.check(&payload).map(|()| payload)
     }

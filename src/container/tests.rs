@@ -12,7 +12,7 @@ fn the_golden_files_hold_every_instruction_step_and_kind_of_group() {
     let (mut openings, mut most_blocks) = (HashSet::new(), 0);
     for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/v2")).unwrap() {
         let file = fs::read(entry.unwrap().path()).unwrap();
-        let Ok(Opened::Current(mut reader)) = open(&file[..], u64::MAX) else { continue };
+        let Ok(Opened::Blocks(mut reader)) = open(&file[..], u64::MAX) else { continue };
         let mut blocks = 0;
         while let Some((block, directory)) = reader.next_block().unwrap() {
             for instruction in Script::new(

@@ -3,7 +3,7 @@
 use super::conversion::Conversion;
 use super::headers::{netpbm_header, raw_depth, tiff_header};
 use super::target::Target;
-use crate::container::Format;
+use crate::container::FileType;
 use crate::error::{Error, Result};
 use crate::format1::{PageBuffer, PageWriter, bmp, netpbm, page_writer, png};
 use crate::picture::{ColourModel, Extra, Image, Pixels};
@@ -113,9 +113,9 @@ impl<'a> Converter<'a> {
             self.warnings.insert(format!("{name} cannot record a maxval of {maxval}: {effect}"));
         }
         let header = match format {
-            Format::Png => png::new_header(conversion.to, resolution),
-            Format::Tiff => tiff_header(conversion.to, &conversion.colours, resolution),
-            Format::Bmp => bmp::new_header(conversion.to, resolution),
+            FileType::Png => png::new_header(conversion.to, resolution),
+            FileType::Tiff => tiff_header(conversion.to, &conversion.colours, resolution),
+            FileType::Bmp => bmp::new_header(conversion.to, resolution),
             _ => {
                 self.dropped.extend(resolution.map(|_| "the resolution".into()));
                 return self.output.put(&netpbm_header(

@@ -1,6 +1,6 @@
 //! The kinds of file that an output's extension can ask for.
 
-use crate::container::{Format, Preamble};
+use crate::container::{FileType, Preamble};
 use crate::error::{Error, Result};
 use crate::raster::Shape;
 use std::path::Path;
@@ -19,9 +19,11 @@ impl Unwritten {
     /// Whether the original of a `.cse` file may be of this format.
     pub fn may_name_original(self, preamble: Preamble) -> bool {
         let is_own = match (self.0, preamble.format) {
-            ("pdf", format) => format == Format::Pdf,
-            ("jpeg" | "jpg", Format::Jpeg) | ("gif", Format::Gif) | ("jls", Format::JpegLs) => true,
-            (_, format) => format == Format::Other,
+            ("pdf", format) => format == FileType::Pdf,
+            ("jpeg" | "jpg", FileType::Jpeg)
+            | ("gif", FileType::Gif)
+            | ("jls", FileType::JpegLs) => true,
+            (_, format) => format == FileType::Other,
         };
         is_own && !preamble.is_gzipped
     }
@@ -99,12 +101,12 @@ impl Target {
         preamble.format == self.format() && !preamble.is_gzipped
     }
 
-    pub fn format(self) -> Format {
+    pub fn format(self) -> FileType {
         match self {
-            Self::Pbm | Self::Pgm | Self::Ppm | Self::Pam | Self::Pnm => Format::Netpbm,
-            Self::Png => Format::Png,
-            Self::Tiff => Format::Tiff,
-            Self::Bmp => Format::Bmp,
+            Self::Pbm | Self::Pgm | Self::Ppm | Self::Pam | Self::Pnm => FileType::Netpbm,
+            Self::Png => FileType::Png,
+            Self::Tiff => FileType::Tiff,
+            Self::Bmp => FileType::Bmp,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::page::{PageBuffer, PageWriter};
 use super::{bmp, netpbm, png, tiff};
-use crate::container::Format;
+use crate::container::FileType;
 use crate::container::v1::{self, Record};
 use crate::error::{Error, Result};
 use crate::picture::{Extra, Image, ImageShape, Number, Order, Pixels};
@@ -16,7 +16,7 @@ pub trait FileWriter {
 }
 
 /// The writer for an original of this type.
-pub fn file_writer(format: Format) -> Box<dyn FileWriter> {
+pub fn file_writer(format: FileType) -> Box<dyn FileWriter> {
     match page_writer(format) {
         Some(writer) => Box::new(PagedFileWriter {
             writer,
@@ -29,11 +29,11 @@ pub fn file_writer(format: Format) -> Box<dyn FileWriter> {
 }
 
 /// `None` for Netpbm, which is written a few rows at a time and needs no whole page.
-pub fn page_writer(format: Format) -> Option<Box<dyn PageWriter>> {
+pub fn page_writer(format: FileType) -> Option<Box<dyn PageWriter>> {
     match format {
-        Format::Png => Some(Box::new(png::Writer::default())),
-        Format::Tiff => Some(Box::new(tiff::Writer::default())),
-        Format::Bmp => Some(Box::new(bmp::Writer)),
+        FileType::Png => Some(Box::new(png::Writer::default())),
+        FileType::Tiff => Some(Box::new(tiff::Writer::default())),
+        FileType::Bmp => Some(Box::new(bmp::Writer)),
         _ => None,
     }
 }
@@ -58,27 +58,27 @@ pub fn order_to_file(image: &Image) -> Order {
 
 /// Finds the appearance of each image of a file from its side data. It must see them in order.
 pub struct Appearances {
-    format: Format,
+    format: FileType,
     first: Option<Image>,
 }
 
 impl Appearances {
-    pub fn new(format: Format) -> Self {
+    pub fn new(format: FileType) -> Self {
         Self { format, first: None }
     }
 
     pub fn of(&mut self, stored: &v1::Image) -> Result<(Image, Vec<Extra>)> {
         let (image, extras) = match self.format {
-            Format::Png => {
+            FileType::Png => {
                 png::describe(stored, self.first.as_ref().map(|first| &first.appearance))
             }
-            Format::Tiff => tiff::describe(stored),
-            Format::Bmp => bmp::describe(stored),
+            FileType::Tiff => tiff::describe(stored),
+            FileType::Bmp => bmp::describe(stored),
             _ => netpbm::describe(stored),
         }?;
         let fills_depth = image.shape.maxval == ImageShape::maxval_of(image.shape.depth());
         if !image.appearance.colours.fit(image.shape)
-            || !fills_depth && self.format != Format::Netpbm
+            || !fills_depth && self.format != FileType::Netpbm
         {
             return Err(Error::damaged("an image's maxval or channels do not fit its format"));
         }

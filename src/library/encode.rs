@@ -5,7 +5,7 @@
 //! where its pixels lie.
 
 use super::array::{Array, SampleType};
-use crate::container::Format;
+use crate::container::FileType;
 use crate::container::directory::MOST_AXES;
 use crate::container::limits::checked_image;
 use crate::error::{Error, Result};
@@ -45,9 +45,9 @@ pub fn encode_image(
     let samples = &image.as_bytes()[..shape.width * shape.height * shape.channels * sample_bytes];
     let (format, header, order) = match number {
         Number::Float => {
-            (Format::Tiff, float_tiff_header(shape, samples.len())?, ByteOrder::Little)
+            (FileType::Tiff, float_tiff_header(shape, samples.len())?, ByteOrder::Little)
         }
-        _ => (Format::Netpbm, netpbm_header(shape), ByteOrder::Big),
+        _ => (FileType::Netpbm, netpbm_header(shape), ByteOrder::Big),
     };
     let (start, image) = (header.len() as u64, Image { shape, appearance: Appearance::default() });
     let page = Located::page(image, start..u64::MAX, &[], Layout::new(shape.depth(), order));
@@ -95,7 +95,7 @@ pub fn encode_array(
     let start = header.len() as u64;
     let locate = |locator: &mut Locator, file: View| stored.locate(locator, file, start);
     let file = VirtualFile { header, samples: array.bytes(), sample_bytes, order };
-    file.compress(Format::Npy, locate, &mut output, options)
+    file.compress(FileType::Npy, locate, &mut output, options)
 }
 
 fn netpbm_header(shape: ImageShape) -> Vec<u8> {
@@ -154,7 +154,7 @@ struct VirtualFile<'a> {
 impl VirtualFile<'_> {
     fn compress(
         &self,
-        format: Format,
+        format: FileType,
         locate: impl FnOnce(&mut Locator, View) -> Result<()>,
         output: &mut dyn Write,
         options: &Options,

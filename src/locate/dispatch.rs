@@ -1,9 +1,9 @@
 //! Hands a file to the locator of its type.
 
 use super::locator::{Locator, truncated};
-use super::sniff::{Content, GZIP, SNIFFED, utf16_order};
+use super::sniff::{FileKind, GZIP, SNIFFED, utf16_order};
 use super::{bmp, dicom, fits, gif, jpeg, mrc, netpbm, nifti, npy, pdf, png, tar, tiff, zip};
-use crate::container::Format;
+use crate::container::FileType;
 use crate::error::{Error, Result};
 use crate::packing::deflate::Wrapper;
 use crate::packing::{Step, Unfit};
@@ -21,24 +21,24 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
             _ => Ok(()),
         };
     }
-    match Content::of(&start).format()? {
-        Format::Netpbm => match utf16_order(&start) {
+    match FileKind::of(&start).format()? {
+        FileType::Netpbm => match utf16_order(&start) {
             Some(order) => locator.open(file, Step::Utf16(order), netpbm::locate).map(drop),
             None => netpbm::locate(locator, file),
         },
-        Format::Png => png::locate(locator, file),
-        Format::Tiff => tiff::locate(locator, file),
-        Format::Jpeg | Format::JpegLs => jpeg::locate(locator, file),
-        Format::Bmp => bmp::locate(locator, file),
-        Format::Pdf => pdf::locate(locator, file),
-        Format::Tar => tar::locate(locator, file, locate),
-        Format::Dicom => dicom::locate(locator, file),
-        Format::Fits => fits::locate(locator, file),
-        Format::Nifti => nifti::locate(locator, file),
-        Format::Npy => npy::locate(locator, file),
-        Format::Gif => gif::locate(locator, file),
-        Format::Zip => zip::locate(locator, file, locate),
-        Format::Mrc => mrc::locate(locator, file),
-        Format::Other => Ok(()),
+        FileType::Png => png::locate(locator, file),
+        FileType::Tiff => tiff::locate(locator, file),
+        FileType::Jpeg | FileType::JpegLs => jpeg::locate(locator, file),
+        FileType::Bmp => bmp::locate(locator, file),
+        FileType::Pdf => pdf::locate(locator, file),
+        FileType::Tar => tar::locate(locator, file, locate),
+        FileType::Dicom => dicom::locate(locator, file),
+        FileType::Fits => fits::locate(locator, file),
+        FileType::Nifti => nifti::locate(locator, file),
+        FileType::Npy => npy::locate(locator, file),
+        FileType::Gif => gif::locate(locator, file),
+        FileType::Zip => zip::locate(locator, file, locate),
+        FileType::Mrc => mrc::locate(locator, file),
+        FileType::Other => Ok(()),
     }
 }

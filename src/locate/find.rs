@@ -1,12 +1,13 @@
 //! What a locator reports, and to whom.
 
+use super::tar::TarEvent;
 use crate::container::script::Table;
 use crate::error::Result;
+use crate::packing;
 use crate::packing::palette::PaletteLayout;
 use crate::packing::{Layout, Step, Unfit};
 use crate::picture::{Extra, Image, Region};
 use crate::stream::{ByteOrder, View};
-use crate::tar_member::TarEvent;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -118,7 +119,10 @@ impl Part {
     pub fn length_under(&self, innermost: &[Step]) -> Option<u64> {
         let stored = self.layout.stride(self.region) as u64 * self.stored_rows as u64;
         let stored = self.jpeg.is_none().then_some(stored)?;
-        innermost.iter().rev().try_fold(stored, |length, step| step.packed_length(length))
+        innermost
+            .iter()
+            .rev()
+            .try_fold(stored, |length, &step| packing::encode::packed_length(step, length))
     }
 }
 
@@ -145,7 +149,7 @@ pub struct Unpacked {
 /// The receiver of a locator's reports: the encoder's walker, or the page reader of a conversion.
 /// It goes through a file from front to back, so bytes before the last thing reported may no longer
 /// be readable.
-pub trait Finder {
+pub trait FindSink {
     /// Codes finds, which may come in any order. Their pages are numbered as they come.
     /// Returns an outcome for each image.
     fn found(&mut self, file: View, finds: Vec<Find>) -> Result<Vec<Outcome>>;
@@ -155,7 +159,7 @@ pub trait Finder {
         &mut self,
         packed: View,
         step: Step,
-        inside: &mut dyn FnMut(&mut dyn Finder, View) -> Result<()>,
+        inside: &mut dyn FnMut(&mut dyn FindSink, View) -> Result<()>,
     ) -> Result<Unpacked>;
 
     /// Leaves all bytes before an offset literal, so that a pipe need not keep them.

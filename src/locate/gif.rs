@@ -147,7 +147,7 @@ impl Screen {
         }
         let fills_screen = place[..4] == [0; 4] && place[4..] == self.size;
         if !fills_screen || self.has_frame && transparent.is_some() {
-            locator.note(Extra::Transparency);
+            locator.note(Extra::Composition);
         }
         self.has_frame = true;
 

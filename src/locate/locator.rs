@@ -1,18 +1,18 @@
-//! What the locators of all file types work with: the finder, the limits and the rule on faults.
+//! What the locators of all file types work with: the sink, the limits and the rule on faults.
 
-use super::find::{Find, Finder, Located, Outcome, Unpacked};
+use super::find::{Find, FindSink, Located, Outcome, Unpacked};
+use super::tar::TarEvent;
 use crate::container::limits::checked_image;
 use crate::error::{Error, Result};
 use crate::packing::Step;
 use crate::picture::{Extra, ImageShape, Number};
 use crate::stream::View;
-use crate::tar_member::TarEvent;
 
 /// How many streams and archives a file may lie in. Deeper bytes stay literal.
 const DEEPEST: usize = 4;
 
 pub struct Locator<'a> {
-    finder: &'a mut dyn Finder,
+    sink: &'a mut dyn FindSink,
     max_pixels: u64,
     /// Whether a file that is no sound image is kept all the same.
     is_tolerant: bool,
@@ -20,8 +20,8 @@ pub struct Locator<'a> {
 }
 
 impl<'a> Locator<'a> {
-    pub fn new(finder: &'a mut dyn Finder, max_pixels: u64, is_tolerant: bool) -> Self {
-        Self { finder, max_pixels, is_tolerant, nesting: 0 }
+    pub fn new(sink: &'a mut dyn FindSink, max_pixels: u64, is_tolerant: bool) -> Self {
+        Self { sink, max_pixels, is_tolerant, nesting: 0 }
     }
 
     pub fn max_pixels(&self) -> u64 {
@@ -33,18 +33,18 @@ impl<'a> Locator<'a> {
         checked_image(size, (ImageShape::maxval_of(depth), number), self.max_pixels)
     }
 
-    /// See [`Finder::found`].
+    /// See [`FindSink::found`].
     pub fn found(&mut self, file: View, finds: Vec<Find>) -> Result<Vec<Outcome>> {
-        self.finder.found(file, finds)
+        self.sink.found(file, finds)
     }
 
     pub fn found_image(&mut self, file: View, image: Located) -> Result<Outcome> {
         Ok(self.found(file, vec![Find::Image(image)])?.pop().unwrap_or_default())
     }
 
-    /// See [`Finder::pass`].
+    /// See [`FindSink::pass`].
     pub fn pass(&mut self, file: View, offset: u64) -> Result<()> {
-        self.finder.pass(file, offset)
+        self.sink.pass(file, offset)
     }
 
     /// Whether the file at hand is the whole input, and lies in no stream or archive.
@@ -52,13 +52,13 @@ impl<'a> Locator<'a> {
         self.nesting == 0
     }
 
-    /// See [`Finder::tar_event`].
+    /// See [`FindSink::tar_event`].
     pub fn tar_event(&mut self, file: View, event: TarEvent) -> Result<()> {
-        if self.is_outermost() { self.finder.tar_event(file, event) } else { Ok(()) }
+        if self.is_outermost() { self.sink.tar_event(file, event) } else { Ok(()) }
     }
 
     pub fn note(&mut self, extra: Extra) {
-        self.finder.note(extra);
+        self.sink.note(extra);
     }
 
     /// Fails with a fault of the file, unless such files are kept. The locator then goes on.
@@ -75,7 +75,7 @@ impl<'a> Locator<'a> {
 
     /// Says, for `-v`, why some bytes stay literal.
     pub fn remark(&mut self, cause: impl ToString) {
-        self.finder.remark(cause.to_string());
+        self.sink.remark(cause.to_string());
     }
 
     /// Unpacks the stream that `packed` starts with, and lets `inside` search it.
@@ -89,8 +89,8 @@ impl<'a> Locator<'a> {
             return Err(Error::unsupported("it lies in too many archives and streams"));
         }
         let Self { max_pixels, is_tolerant, nesting, .. } = *self;
-        self.finder.open(packed, step, &mut |finder, content| {
-            let mut locator = Locator { finder, max_pixels, is_tolerant, nesting: nesting + 1 };
+        self.sink.open(packed, step, &mut |sink, content| {
+            let mut locator = Locator { sink, max_pixels, is_tolerant, nesting: nesting + 1 };
             inside(&mut locator, content).or_else(|error| locator.fault(error))
         })
     }
@@ -98,8 +98,7 @@ impl<'a> Locator<'a> {
     /// Runs a search whose faults are not the file's. They are only remarked on.
     pub fn tolerantly(&mut self, search: impl FnOnce(&mut Locator) -> Result<()>) -> Result<()> {
         let Self { max_pixels, nesting, .. } = *self;
-        let mut locator =
-            Locator { finder: &mut *self.finder, max_pixels, is_tolerant: true, nesting };
+        let mut locator = Locator { sink: &mut *self.sink, max_pixels, is_tolerant: true, nesting };
         search(&mut locator).or_else(|error| locator.fault(error))
     }
 

@@ -32,7 +32,8 @@ mod zip;
 
 pub use dicom::{SlicePosition, slice_position};
 pub use dispatch::locate;
-pub use find::{Find, Finder, JpegStream, Located, Outcome, Part, Unpacked};
+pub use find::{Find, FindSink, JpegStream, Located, Outcome, Part, Unpacked};
 pub use locator::Locator;
 pub use npy::StoredArray;
-pub use sniff::{Content, sniff};
+pub use sniff::{FileKind, sniff};
+pub use tar::{CopyRole, TarEvent, TarMember};

@@ -139,7 +139,7 @@ impl StoredArray {
             }
             _ => {
                 self.axes.reverse();
-                locator.note(Extra::Rotation);
+                locator.note(Extra::AxisOrder);
                 return self.locate(locator, file, start);
             }
         };

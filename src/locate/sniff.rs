@@ -10,7 +10,7 @@ use super::npy::NPY_MAGIC;
 use super::pdf::is_pdf;
 use super::tar::is_tar;
 use super::zip::is_zip;
-use crate::container::{Format, MAGIC};
+use crate::container::{FileType, MAGIC};
 use crate::error::{Error, Result};
 use crate::format1::netpbm::is_netpbm;
 use crate::stream::{ByteOrder, View};
@@ -23,17 +23,16 @@ pub const SNIFFED: usize = 1024;
 const GZIP_SNIFFED: usize = 1 << 17;
 pub const GZIP: &[u8] = b"\x1f\x8b\x08";
 
-const NOT_AN_IMAGE: &str =
-    "not a Netpbm, JPEG, PNG, TIFF, BMP, DICOM, FITS or NIfTI image; --all takes any file";
+const NOT_AN_IMAGE: &str = "not a Netpbm, JPEG, PNG, GIF, TIFF, BMP, DICOM, FITS, NIfTI or MRC image; --all takes any file";
 const FLOATING_POINT: &str = "PFM, OpenEXR and Radiance, which are floating-point, are not read; --all keeps the file as it is";
 
 /// What a file seems to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Content {
+pub enum FileKind {
     /// An image in a format that is taken. It may yet prove to be malformed.
-    Image(Format),
+    Image(FileType),
     /// A document, an archive or an array, which is taken only when it is named or all files are.
-    Holder(Format),
+    Holder(FileType),
     /// An image that is refused, for this reason.
     Refused(&'static str),
     /// A `.cse` file.
@@ -43,18 +42,18 @@ pub enum Content {
 }
 
 /// What a file holds, and whether that lies in a gzip stream.
-pub fn sniff(file: View) -> Result<(Content, bool)> {
+pub fn sniff(file: View) -> Result<(FileKind, bool)> {
     let mut start = file.read(0, SNIFFED)?;
     if !start.starts_with(GZIP) {
-        return Ok((Content::of(&start), false));
+        return Ok((FileKind::of(&start), false));
     }
     start.clear();
     // Whatever comes before a fault in the stream is enough to go by.
     _ = MultiGzDecoder::new(&file.read(0, GZIP_SNIFFED)?[..])
         .take(SNIFFED as u64)
         .read_to_end(&mut start);
-    Ok(match Content::of(&start) {
-        Content::Refused(_) | Content::Compressed | Content::Empty => (Content::Other, true),
+    Ok(match FileKind::of(&start) {
+        FileKind::Refused(_) | FileKind::Compressed | FileKind::Empty => (FileKind::Other, true),
         content => (content, true),
     })
 }
@@ -69,44 +68,44 @@ pub fn utf16_order(start: &[u8]) -> Option<ByteOrder> {
     })
 }
 
-impl Content {
+impl FileKind {
     pub fn of(start: &[u8]) -> Self {
         match start {
             [] => Self::Empty,
             // An archive opens with a name, which may look like any signature.
-            _ if is_tar(start) => Self::Holder(Format::Tar),
+            _ if is_tar(start) => Self::Holder(FileType::Tar),
             _ if start.starts_with(&MAGIC) => Self::Compressed,
-            _ if is_netpbm(start) || utf16_order(start).is_some() => Self::Image(Format::Netpbm),
-            [0x89, b'P', b'N', b'G', ..] => Self::Image(Format::Png),
-            _ if is_gif(start) => Self::Image(Format::Gif),
-            _ if is_zip(start) => Self::Holder(Format::Zip),
+            _ if is_netpbm(start) || utf16_order(start).is_some() => Self::Image(FileType::Netpbm),
+            [0x89, b'P', b'N', b'G', ..] => Self::Image(FileType::Png),
+            _ if is_gif(start) => Self::Image(FileType::Gif),
+            _ if is_zip(start) => Self::Holder(FileType::Zip),
             // Two letters prove little, so the length of the second header must be small too.
             [b'B', b'M', ..] if matches!(start.get(14..18), Some([12..=124, 0, 0, 0])) => {
-                Self::Image(Format::Bmp)
+                Self::Image(FileType::Bmp)
             }
-            _ if is_mrc(start) => Self::Image(Format::Mrc),
+            _ if is_mrc(start) => Self::Image(FileType::Mrc),
             // Its preamble may be a TIFF header.
-            _ if is_dicom(start) => Self::Image(Format::Dicom),
+            _ if is_dicom(start) => Self::Image(FileType::Dicom),
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-                Self::Image(Format::Tiff)
+                Self::Image(FileType::Tiff)
             }
-            _ if start.starts_with(NPY_MAGIC) => Self::Holder(Format::Npy),
-            _ if is_fits(start) => Self::Image(Format::Fits),
-            _ if is_nifti(start) => Self::Image(Format::Nifti),
-            [0xff, 0xd8, 0xff, ..] if jpeg::is_ls(start) => Self::Image(Format::JpegLs),
-            [0xff, 0xd8, 0xff, ..] => Self::Image(Format::Jpeg),
+            _ if start.starts_with(NPY_MAGIC) => Self::Holder(FileType::Npy),
+            _ if is_fits(start) => Self::Image(FileType::Fits),
+            _ if is_nifti(start) => Self::Image(FileType::Nifti),
+            [0xff, 0xd8, 0xff, ..] if jpeg::is_ls(start) => Self::Image(FileType::JpegLs),
+            [0xff, 0xd8, 0xff, ..] => Self::Image(FileType::Jpeg),
             [b'P', b'F' | b'f', b'\n' | b'\r' | b' ', b'0'..=b'9' | b'\n' | b'#', ..]
             | [0x76, 0x2f, 0x31, 0x01, ..] => Self::Refused(FLOATING_POINT),
             _ if start.starts_with(b"#?RADIANCE") || start.starts_with(b"#?RGBE") => {
                 Self::Refused(FLOATING_POINT)
             }
-            _ if is_pdf(start) => Self::Holder(Format::Pdf),
+            _ if is_pdf(start) => Self::Holder(FileType::Pdf),
             _ => Self::Other,
         }
     }
 
     /// The format to read the file as, or why there is none.
-    pub fn format(self) -> Result<Format> {
+    pub fn format(self) -> Result<FileType> {
         match self {
             Self::Image(format) | Self::Holder(format) => Ok(format),
             Self::Refused(reason) => Err(Error::unsupported(reason)),

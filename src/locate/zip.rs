@@ -7,7 +7,7 @@
 
 use super::find::Find;
 use super::locator::{Locator, truncated};
-use super::sniff::{Content, GZIP, SNIFFED};
+use super::sniff::{FileKind, GZIP, SNIFFED};
 use crate::error::{Error, Result};
 use crate::packing::Step;
 use crate::packing::deflate::Wrapper;
@@ -173,5 +173,5 @@ fn may_hold_images(data: View) -> Result<bool> {
     _ = DeflateDecoder::new(&data.read(0, 4 * SNIFFED)?[..])
         .take(SNIFFED as u64)
         .read_to_end(&mut start);
-    Ok(start.starts_with(GZIP) || Content::of(&start).format().is_ok())
+    Ok(start.starts_with(GZIP) || FileKind::of(&start).format().is_ok())
 }

@@ -16,7 +16,7 @@ pub mod bmp_runs;
 pub mod deflate;
 mod dicom_items;
 #[cfg(not(cse2d_decode_only))]
-mod encode;
+pub mod encode;
 pub mod fax;
 pub mod jpeg;
 mod layout;

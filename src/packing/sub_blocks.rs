@@ -3,7 +3,7 @@
 //! The choices of the walk are the lengths: see `walk`. The zero that follows the last sub-block is
 //! no part of the stream.
 
-use super::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
+use super::walk::choices::{Choices, IMPOSSIBLE_CHOICE, PredictingPacker};
 use crate::coding::Damaged;
 
 const LONGEST: u32 = 255;
@@ -12,7 +12,7 @@ const LONGEST: u32 = 255;
 #[derive(Clone)]
 pub struct SubBlockPacker;
 
-impl Walk for SubBlockPacker {
+impl PredictingPacker for SubBlockPacker {
     fn walk(
         &mut self,
         mut plain: &[u8],

@@ -31,6 +31,10 @@ pub enum Extra {
     Scaling,
     ComplexNumbers,
     WideFloats,
+    /// The frames of an animation are patches, which a viewer draws on the frames before.
+    Composition,
+    /// An array in Fortran order is given with its axes reversed.
+    AxisOrder,
 }
 
 impl Extra {
@@ -54,9 +58,9 @@ impl fmt::Display for Extra {
             Self::DecodeArray => "the range of a Decode array",
             Self::SpotColour => "the spot colours of a Separation or DeviceN colour space",
             Self::FillColour => "the fill colour of a stencil, which is given as black",
-            Self::Transparency => {
-                "the transparency that a mask gives, or what lies beneath a frame"
-            }
+            Self::Transparency => "the transparency that a mask gives",
+            Self::Composition => "what lies beneath a frame, which is given as it is stored",
+            Self::AxisOrder => "Fortran's order of axes, so that the array is given transposed",
             Self::Palette => "the palette",
             Self::Scaling => "the scaling of the stored values",
             Self::ComplexNumbers => {

@@ -88,8 +88,8 @@ pub fn walk(
 ) -> Result<Info> {
     // Nothing is allocated for pixels here, so their number needs no limit.
     input.read_through(|input| match container::open(input, u64::MAX)? {
-        Opened::First(reader) => inspect_version1(reader),
-        Opened::Current(reader) => walk_blocks(reader, visit),
+        Opened::Records(reader) => inspect_version1(reader),
+        Opened::Blocks(reader) => walk_blocks(reader, visit),
     })
 }
 
@@ -129,7 +129,7 @@ pub fn check_pages(count: usize) -> Result<()> {
     )))
 }
 
-fn inspect_version1(mut reader: v1::Reader) -> Result<Info> {
+fn inspect_version1(mut reader: v1::RecordReader) -> Result<Info> {
     let mut info = Info::empty(reader.preamble);
     while let Some(record) = reader.next_record()? {
         info.pages.extend(record.image.map(|image| ImageShape::from(image.shape)));

@@ -29,7 +29,7 @@ mod verify;
 #[cfg(not(cse2d_decode_only))]
 pub use crate::convert::{Target, Unwritten};
 #[cfg(not(cse2d_decode_only))]
-pub use crate::locate::{Content, sniff};
+pub use crate::locate::{FileKind, sniff};
 pub use decode::restore;
 #[cfg(not(cse2d_decode_only))]
 pub use encode::{compress, compress_located};

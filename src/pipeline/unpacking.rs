@@ -4,6 +4,7 @@
 
 use crate::error::Result;
 use crate::locate::Unpacked;
+use crate::packing;
 use crate::packing::{LOOKAHEAD, Step, Unfit, Unpacker};
 use crate::stream::{Spool, Store, View};
 use std::cell::{Cell, RefCell};
@@ -105,7 +106,7 @@ impl<'a> Unpacking<'a> {
 
     /// For a caller that wants only the plain bytes, and so never takes the pieces.
     pub fn for_reading(stream: PackedStream<'a>) -> Self {
-        let unpacker = stream.step.unpacker(stream.plain_length);
+        let unpacker = packing::encode::unpacker(stream.step, stream.plain_length);
         let mut unpacking = Self::new(stream, unpacker);
         unpacking.state.get_mut().keeps_pieces = false;
         unpacking

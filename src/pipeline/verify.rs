@@ -6,7 +6,7 @@ use super::inspect::preamble;
 use super::job::{Job, Options};
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
-use crate::locate::{Content, sniff};
+use crate::locate::{FileKind, sniff};
 use crate::picture::{Image, Pixels, Region};
 use crate::stream::{Input, Source, View};
 use std::fs::File;
@@ -22,7 +22,7 @@ pub fn restores(original: &File, compressed: &File, options: &Options) -> Result
     }
     let (original, mut expected, mut found) =
         (Source::new(Input::File(original))?, Pages::default(), Pages::default());
-    if sniff(View::of(&original))? != (Content::Image(preamble.format), false) {
+    if sniff(View::of(&original))? != (FileKind::Image(preamble.format), false) {
         return Ok(false);
     }
     let (compressed, all) = (Source::new(Input::File(compressed))?, Selection::default());

@@ -70,8 +70,7 @@ fn json_gives_a_line_for_every_input() {
         "images": 1, "pixels": 1024, "bits_per_pixel": size as f64 / 128.0, "exact": true,
         "verified": true, "removed": false, "warnings": [], "uncoded": [],
     });
-    let error =
-        "not a Netpbm, JPEG, PNG, TIFF, BMP, DICOM, FITS or NIfTI image; --all takes any file";
+    let error = "not a Netpbm, JPEG, PNG, GIF, TIFF, BMP, DICOM, FITS, NIfTI or MRC image; --all takes any file";
     assert_eq!(
         lines,
         [

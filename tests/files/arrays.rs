@@ -54,7 +54,7 @@ fn a_stack_in_fortran_order_is_taken_as_its_transpose() {
     let volume = Volume::new([16, 9, 1, 6], 16, Kind::Signed);
     let file = npy("<i2", &[16, 9, 6], true, &volume.bytes(false));
     assert_holds(&file, &[&volume]);
-    assert_told(&file, "mirroring");
+    assert_told(&file, "transposed");
 }
 
 #[test]

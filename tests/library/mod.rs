@@ -69,7 +69,8 @@ fn each_fault_of_an_image_has_its_own_variant() {
     let fault = |image: &[u8]| compress(image, &options).unwrap_err();
     assert!(matches!(fault(b"words"), Error::NotAnImage(_)));
     assert!(matches!(fault(b"P5 2 2 255 a"), Error::Malformed(_)));
-    assert!(matches!(fault(b"\xff\xd8\xff\xe0"), Error::Unsupported(_)));
+    assert!(matches!(fault(b"\xff\xd8\xff\xe0"), Error::Malformed(_)));
+    assert!(matches!(fault(b"PF\n1 1\n-1\n"), Error::Unsupported(_)));
     assert!(matches!(fault(b"P4 99999999 1 "), Error::TooLarge(_)));
     (options.method, options.tile) = (Method::Full, Some(0));
     assert!(matches!(compress(&b"P1 1 1 0"[..], &options), Err(Error::Unsupported(_))));

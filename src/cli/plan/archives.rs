@@ -13,7 +13,7 @@ use super::{BatchItem, Transfer, named_output, naming, without_collisions};
 use crate::cli::args::{OutputArgs, Usage};
 use crate::cli::files::{self, Endpoint, is_dash};
 use crate::cli::platform::{self, Access, FileInfo, FileState};
-use crate::container::Format;
+use crate::container::FileType;
 use crate::{pipeline, stream};
 
 /// One archive. Its input is the first of its folders.
@@ -210,5 +210,5 @@ fn describe(path: &Path, metadata: &Metadata) -> Result<Option<TreeEntry>> {
 fn is_own_output(entry: &TreeEntry) -> bool {
     let preamble = || pipeline::preamble(stream::Input::File(&File::open(&entry.path).ok()?)).ok();
     matches!(entry.kind, EntryKind::File)
-        && (entry.state.length == 0 || preamble().is_some_and(|own| own.format == Format::Tar))
+        && (entry.state.length == 0 || preamble().is_some_and(|own| own.format == FileType::Tar))
 }

@@ -14,7 +14,7 @@ use super::naming;
 use crate::cli::args::InputArgs;
 use crate::cli::files::{self, Endpoint, OpenInput};
 use crate::cli::platform::{self, FileId, FileInfo};
-use crate::pipeline::{self, Content, Target};
+use crate::pipeline::{self, FileKind, Target};
 use crate::stream::{self, Source, View};
 
 /// All that a run will do.
@@ -143,7 +143,7 @@ pub fn walk_error(error: walkdir::Error, folder: &Path) -> (PathBuf, Error) {
     (path, error.into_io_error().map_or_else(|| anyhow!("cannot be searched"), Into::into))
 }
 
-fn sniff(path: &Path) -> Result<Content> {
+fn sniff(path: &Path) -> Result<FileKind> {
     let file = File::open(path)?;
     Ok(pipeline::sniff(View::of(&Source::new(stream::Input::File(&file))?))?.0)
 }
@@ -198,11 +198,11 @@ impl Batch<PlannedInput> {
     fn consider_content(&mut self, path: &Path, mirrored: PathBuf) -> Result<()> {
         let (info, endpoint) = (FileInfo::at(path)?, Endpoint::Path(path.into()));
         let count = match sniff(path)? {
-            Content::Image(_) | Content::Refused(_) => {
+            FileKind::Image(_) | FileKind::Refused(_) => {
                 self.add(endpoint, mirrored, &info);
                 return Ok(());
             }
-            Content::Holder(_) => &mut self.passed_over.documents,
+            FileKind::Holder(_) => &mut self.passed_over.documents,
             _ => {
                 let is_misnamed = matches!(Target::from_path(path), Ok(Some(_)));
                 self.passed_over.misnamed.extend(is_misnamed.then_some(endpoint));

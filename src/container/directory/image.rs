@@ -45,7 +45,7 @@ const EXTRAS: [Extra; 6] = [
     Extra::ColourProfile,
 ];
 /// The extras that format 3 added, whose codes follow those of the TIFF tags.
-const LATER_EXTRAS: [Extra; 11] = [
+const LATER_EXTRAS: [Extra; 13] = [
     Extra::InlineImages,
     Extra::MissingImages,
     Extra::Rotation,
@@ -57,6 +57,8 @@ const LATER_EXTRAS: [Extra; 11] = [
     Extra::Scaling,
     Extra::ComplexNumbers,
     Extra::WideFloats,
+    Extra::Composition,
+    Extra::AxisOrder,
 ];
 const FIRST_LATER_EXTRA: usize = EXTRAS.len() + 1 + (1 << 16);
 

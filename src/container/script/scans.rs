@@ -3,7 +3,9 @@
 use crate::container::directory::Directory;
 use crate::error::{Error, Result};
 use crate::packing::LARGEST_PIECE;
-use crate::packing::jpeg::{End, Grid, HuffmanTable, Member, Members, Pass, Scan, Slot, Start};
+use crate::packing::jpeg::{
+    End, Grid, HuffmanTable, Pass, Scan, ScanComponent, ScanComponents, Slot, Start,
+};
 use crate::picture::Region;
 use crate::stream::fields::out_of_range;
 use crate::stream::{Fields, PutFields};
@@ -86,7 +88,7 @@ impl CanvasScan {
     pub(super) fn put_fields(&self, bytes: &mut Vec<u8>) {
         let Scan { pass, restart_interval, start, end, .. } = self.scan;
         let count = self.scan.members().count();
-        for (place, Member { component, dc, ac }) in self.scan.members().enumerate() {
+        for (place, ScanComponent { component, dc, ac }) in self.scan.members().enumerate() {
             let more = if place + 1 < count { MORE as u8 } else { 0 };
             bytes.push(more | (ac.byte() & 3) << 4 | dc.byte() << 2 | component);
         }
@@ -142,12 +144,12 @@ impl CanvasScan {
     }
 }
 
-fn read_members(bytes: &mut &[u8]) -> Result<Members> {
-    let mut members = Members::default();
+fn read_members(bytes: &mut &[u8]) -> Result<ScanComponents> {
+    let mut members = ScanComponents::default();
     for member in &mut members {
         let code = bytes.within(0..=2 * MORE - 1)?;
         let [component, dc, ac] = [0, 2, 4].map(|shift| (code >> shift) as u8 & 3);
-        *member = Some(Member { component, dc: Slot::dc(dc), ac: Slot::ac(ac) });
+        *member = Some(ScanComponent { component, dc: Slot::dc(dc), ac: Slot::ac(ac) });
         if code & MORE == 0 {
             return Ok(members);
         }

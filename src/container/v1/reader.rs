@@ -2,9 +2,9 @@
 
 use super::record::{Image, Record, Segment};
 use super::side_data::SideData;
+use crate::container::input::ChecksummedInput;
 use crate::container::limits::checked_shape;
 use crate::container::preamble::{Method, Preamble};
-use crate::container::tally::Tally;
 use crate::error::{Error, Result};
 use crate::models::band_rows;
 use crate::raster::Shape;
@@ -22,8 +22,8 @@ mod flag {
     pub const LAST: u8 = 1 << 7;
 }
 
-pub struct Reader<'a> {
-    input: Tally<'a>,
+pub struct RecordReader<'a> {
+    input: ChecksummedInput<'a>,
     pub preamble: Preamble,
     max_pixels: u64,
     /// The rows of the current image that are still to come.
@@ -32,8 +32,8 @@ pub struct Reader<'a> {
     side_bytes: u64,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(input: Tally<'a>, preamble: Preamble, max_pixels: u64) -> Self {
+impl<'a> RecordReader<'a> {
+    pub fn new(input: ChecksummedInput<'a>, preamble: Preamble, max_pixels: u64) -> Self {
         Self { input, preamble, max_pixels, remainder: None, original: None, side_bytes: 0 }
     }
 

@@ -1,7 +1,7 @@
 //! Takes a locator's reports and codes nothing, to learn whether the locator would find any image.
 
 use crate::error::Result;
-use crate::locate::find::{Find, Finder, Outcome, Unpacked};
+use crate::locate::find::{Find, FindSink, Outcome, Unpacked};
 use crate::packing::Step;
 use crate::picture::Extra;
 use crate::stream::View;
@@ -12,7 +12,7 @@ pub struct DryRun {
     pub has_found: bool,
 }
 
-impl Finder for DryRun {
+impl FindSink for DryRun {
     fn found(&mut self, _: View, finds: Vec<Find>) -> Result<Vec<Outcome>> {
         self.has_found |=
             finds.iter().any(|find| matches!(find, Find::Image(image) if image.is_page));
@@ -23,7 +23,7 @@ impl Finder for DryRun {
         &mut self,
         _: View,
         _: Step,
-        _: &mut dyn FnMut(&mut dyn Finder, View) -> Result<()>,
+        _: &mut dyn FnMut(&mut dyn FindSink, View) -> Result<()>,
     ) -> Result<Unpacked> {
         self.has_found = true;
         Ok(Unpacked { length: 0, fault: None })

@@ -31,7 +31,7 @@ enum Compression {
 
 /// Reports the planes of the image. `data` is the table and its heap, and is all there.
 pub fn locate(locator: &mut Locator, data: View, header: &Header) -> Result<()> {
-    let (axes, table) = (header.axes("ZNAXIS")?, Table::new(data, header)?);
+    let (axes, table) = (header.axes("ZNAXIS")?, BinaryTable::new(data, header)?);
     if axes.is_empty() || axes.contains(&0) {
         return Ok(());
     }
@@ -152,7 +152,7 @@ impl Compression {
 }
 
 /// A binary table, and its heap.
-struct Table<'a> {
+struct BinaryTable<'a> {
     data: View<'a>,
     rows: u64,
     row_bytes: u64,
@@ -168,7 +168,7 @@ struct Column<'a> {
     bytes: Range<u64>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> BinaryTable<'a> {
     fn new(data: View<'a>, header: &'a Header) -> Result<Self> {
         let [row_bytes, rows] = header.axes("NAXIS")?[..] else { return Err(lacks("NAXIS")) };
         let count = header.count("TFIELDS").filter(|&count| count <= MOST_COLUMNS);

@@ -7,6 +7,7 @@ use super::document::Document;
 use super::filters::{FilterKind, StreamFilter, filters};
 use super::parser::hexadecimal;
 use crate::error::Result;
+use crate::packing;
 use crate::packing::Step;
 use crate::stream::View;
 use flate2::read::ZlibDecoder;
@@ -96,7 +97,7 @@ impl<'a> StreamDecoder<'a> {
 
 /// Appends what a step unpacks, and stops soon after `most` bytes. Returns whether all was sound.
 fn unpack(step: Step, mut packed: &[u8], most: u64, plain: &mut Vec<u8>) -> bool {
-    let mut unpacker = step.unpacker(None);
+    let mut unpacker = packing::encode::unpacker(step, None);
     while let Ok(piece) = unpacker.unpack(packed, true) {
         plain.extend(piece.plain);
         packed = &packed[piece.packed_length..];

@@ -2,7 +2,7 @@
 //! beyond the end of a row come back with no rules of their own.
 
 use crate::coding::Damaged;
-use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
+use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, PredictingPacker};
 use crate::packing::walk::runs::{RunRule, Token, most_settings};
 
 pub const LONGEST: u32 = 255;
@@ -161,7 +161,7 @@ impl RowStyle<'_> {
     }
 }
 
-impl Walk for BmpRunsPacker {
+impl PredictingPacker for BmpRunsPacker {
     fn walk(
         &mut self,
         plain: &[u8],

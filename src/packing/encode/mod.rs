@@ -3,6 +3,8 @@
 
 mod dispatch;
 
+pub use dispatch::{packed_length, unpacker};
+
 use super::bit_fields::BitFields;
 use super::piece::{LOOKAHEAD, Piece, Unfit, Unpacker};
 use super::units::{InPlace, LONGEST_ROW, Units};

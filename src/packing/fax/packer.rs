@@ -6,7 +6,7 @@ use super::line::{Line, LineWriter};
 use super::{Fax, FaxScheme};
 use crate::coding::Damaged;
 use crate::packing::walk::bits::BitWriter;
-use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk, check_length};
+use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, PredictingPacker, check_length};
 
 /// The packer of fax streams.
 #[derive(Clone)]
@@ -108,7 +108,7 @@ impl FaxPacker {
     }
 }
 
-impl Walk for FaxPacker {
+impl PredictingPacker for FaxPacker {
     fn walk(
         &mut self,
         plain: &[u8],

@@ -21,5 +21,5 @@ mod write;
 
 pub use bits::find_ff;
 pub use huffman::{HuffmanTable, Slot};
-pub use scan::{End, Grid, Member, Members, Pass, Scan, Start};
+pub use scan::{End, Grid, Pass, Scan, ScanComponent, ScanComponents, Start};
 pub use write::{Codebook, ScanWriter};

@@ -8,7 +8,7 @@ use crate::vector::{LANES, lanes_equal};
 /// A scan, or the stretch of one that lies in one canvas. It needs nothing of an earlier stretch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Scan {
-    pub members: Members,
+    pub members: ScanComponents,
     pub pass: Pass,
     /// In MCUs. Zero if there are no restarts.
     pub restart_interval: u16,
@@ -17,10 +17,10 @@ pub struct Scan {
 }
 
 /// The components of a scan, in its order. The first is there, and so are all before any other.
-pub type Members = [Option<Member>; Sampling::MOST_COMPONENTS];
+pub type ScanComponents = [Option<ScanComponent>; Sampling::MOST_COMPONENTS];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Member {
+pub struct ScanComponent {
     /// Its place among the canvas's components.
     pub component: u8,
     pub dc: Slot,
@@ -107,7 +107,7 @@ impl Pass {
 }
 
 impl Scan {
-    pub fn members(&self) -> impl Iterator<Item = Member> + use<> {
+    pub fn members(&self) -> impl Iterator<Item = ScanComponent> + use<> {
         self.members.into_iter().flatten()
     }
 
@@ -177,7 +177,7 @@ impl Grid {
             mcu_height,
             places: Vec::new(),
         };
-        for (member, Member { component, .. }) in scan.members().enumerate() {
+        for (member, ScanComponent { component, .. }) in scan.members().enumerate() {
             let component = usize::from(component);
             let [wide, high] = sampling.factors()[component].map(usize::from);
             let (first, stride) =

@@ -86,8 +86,11 @@ fn whatever_is_read_of_noise_is_written_again() {
         let (mut progress, mut read) = (Progress::default(), Vec::new());
         for pass in seeded_passes(random) {
             let count = if matches!(pass, Pass::Ac { .. }) { 1 } else { sampling.factors().len() };
-            let member =
-                |place: usize| Member { component: place as u8, dc: Slot::dc(0), ac: Slot::ac(0) };
+            let member = |place: usize| ScanComponent {
+                component: place as u8,
+                dc: Slot::dc(0),
+                ac: Slot::ac(0),
+            };
             let members = std::array::from_fn(|place| (place < count).then(|| member(place)));
             let restart_interval = random.below(4) as u16;
             let scan =

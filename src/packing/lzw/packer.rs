@@ -5,7 +5,7 @@ use super::LzwKind;
 use super::dictionary::Dictionary;
 use crate::coding::Damaged;
 use crate::packing::walk::bits::BitWriter;
-use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
+use crate::packing::walk::choices::{Choices, IMPOSSIBLE_CHOICE, PredictingPacker};
 
 /// The choice that ends a piece without an end code.
 pub const STOP: u32 = 4096;
@@ -128,7 +128,7 @@ impl LzwPacker {
     }
 }
 
-impl Walk for LzwPacker {
+impl PredictingPacker for LzwPacker {
     fn walk(
         &mut self,
         plain: &[u8],

@@ -11,7 +11,7 @@ mod tests;
 #[cfg(not(cse2d_decode_only))]
 pub use encode::PackBitsUnpacker;
 
-use super::walk::choices::{Choices, Walk};
+use super::walk::choices::{Choices, PredictingPacker};
 use super::walk::runs::{RunRule, Token, most_settings};
 use crate::coding::Damaged;
 
@@ -35,7 +35,7 @@ impl PackBitsPacker {
     }
 }
 
-impl Walk for PackBitsPacker {
+impl PredictingPacker for PackBitsPacker {
     fn walk(
         &mut self,
         mut plain: &[u8],

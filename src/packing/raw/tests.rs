@@ -1,9 +1,11 @@
+use crate::packing;
 use crate::packing::Step;
 use crate::random::Random;
 
 /// Unpacks `window` bytes at a time, and checks that each piece is packed to the bytes that it took.
 fn unpack(step: Step, mut packed: &[u8], window: usize) -> Vec<u8> {
-    let (mut unpacker, mut packer, mut plain) = (step.unpacker(None), step.packer(), Vec::new());
+    let (mut unpacker, mut packer, mut plain) =
+        (packing::encode::unpacker(step, None), step.packer(), Vec::new());
     loop {
         let piece =
             unpacker.unpack(&packed[..window.min(packed.len())], window >= packed.len()).unwrap();

@@ -15,7 +15,7 @@ pub use encode::RiceUnpacker;
 
 use super::units::PARTIAL_UNIT;
 use super::walk::bits::BitWriter;
-use super::walk::choices::{Choices, IMPOSSIBLE_CHOICE, Walk, check_length};
+use super::walk::choices::{Choices, IMPOSSIBLE_CHOICE, PredictingPacker, check_length};
 use crate::coding::Damaged;
 
 /// The settings: whether the stream goes on after this piece, and the bits that fill its last byte.
@@ -131,7 +131,7 @@ impl RicePacker {
     }
 }
 
-impl Walk for RicePacker {
+impl PredictingPacker for RicePacker {
     fn walk(
         &mut self,
         plain: &[u8],

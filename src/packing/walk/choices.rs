@@ -35,7 +35,7 @@ pub trait Choices {
 
 /// An encoder for a simple compression scheme, which asks [`Choices`] before each code that it
 /// writes.
-pub trait Walk: Clone {
+pub trait PredictingPacker: Clone {
     fn walk(
         &mut self,
         plain: &[u8],
@@ -44,7 +44,7 @@ pub trait Walk: Clone {
     ) -> Result<(), Damaged>;
 }
 
-impl<W: Walk> Packer for W {
+impl<W: PredictingPacker> Packer for W {
     /// After an error, `packed` is as it was.
     fn pack(
         &mut self,

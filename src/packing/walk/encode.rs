@@ -3,7 +3,7 @@
 //!
 //! A piece is only accepted after the walk has reproduced its packed bytes exactly.
 
-use super::choices::{Choices, IMPOSSIBLE_CHOICE, Walk};
+use super::choices::{Choices, IMPOSSIBLE_CHOICE, PredictingPacker};
 use crate::coding::Damaged;
 use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Piece, USUAL_PIECE, Unfit};
 use crate::stream::PutFields;
@@ -71,7 +71,7 @@ pub struct Fitter<W, const N: usize> {
     next_pause: usize,
 }
 
-impl<W: Walk, const N: usize> Fitter<W, N> {
+impl<W: PredictingPacker, const N: usize> Fitter<W, N> {
     pub fn new(walk: W) -> Self {
         Self { fresh: walk.clone(), walk, settings: [0; N], pause: 0, next_pause: 0 }
     }

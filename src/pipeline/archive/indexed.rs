@@ -10,10 +10,10 @@ use super::splitter::describe;
 use crate::container::directory::Directory;
 use crate::container::members::{MemberData, MemberRecord};
 use crate::container::script::{Instruction, Script};
-use crate::container::{self, Block, Stamp};
+use crate::container::{self, Block, PayloadCheck};
 use crate::error::{Error, Result};
 use crate::pipeline::decode::{
-    BlockSource, Interpreter, SectionContents, Steps, Supply, decode_item,
+    BlockSource, Interpreter, SectionContents, StepStack, Supply, decode_item,
 };
 use crate::pipeline::job::Job;
 use crate::pipeline::ordered::in_order;
@@ -96,8 +96,8 @@ fn plan(catalogue: &Catalogue, sink: &mut dyn MemberSink) -> Result<Vec<Need>> {
 
 fn run(supply: &mut Supply, needs: &[Need], receiver: &RefCell<Receiver>) -> Result<()> {
     let mut writer = ToReceiver(receiver);
-    let (mut steps, mut next_start) = (Steps::new(Output::new(&mut writer)), 0);
-    let fail = |steps: &mut Steps, error| {
+    let (mut steps, mut next_start) = (StepStack::new(Output::new(&mut writer)), 0);
+    let fail = |steps: &mut StepStack, error| {
         steps.reset();
         steps.output.send_buffer()?;
         receiver.borrow_mut().end(Err(error))
@@ -224,7 +224,7 @@ impl BlockSource for NeededBlocks<'_> {
         Ok(None)
     }
 
-    fn next_payload(&mut self, stamp: Stamp) -> Result<Option<Vec<u8>>> {
+    fn next_payload(&mut self, stamp: PayloadCheck) -> Result<Option<Vec<u8>>> {
         self.position += stamp.length;
         if self.groups.pop_front() != Some(true) {
             return Ok(None);

@@ -18,7 +18,7 @@ pub(super) use splitter::describe;
 use super::decode::restore;
 use super::extract::{Selection, extract_located};
 use super::job::Job;
-use crate::container::{self, Format};
+use crate::container::{self, FileType};
 use crate::convert::{Converter, Target};
 use crate::error::{Error, Result};
 use crate::locate::sniff;
@@ -57,7 +57,7 @@ fn catalogue_of<'a>(source: &'a Source) -> Result<Option<Catalogue<'a>>> {
 
 fn split_stream(source: &Source, sink: &mut dyn MemberSink, job: Job) -> Result<()> {
     let preamble = container::open(View::of(source), u64::MAX)?.preamble();
-    if preamble.format != Format::Tar {
+    if preamble.format != FileType::Tar {
         return Err(Error::unsupported("holds one file and no archive; decompress restores it"));
     }
     let (mut compressed, mut splitter) = (source.reader(0), Splitter::new(sink));

@@ -25,11 +25,11 @@ enum Expecting {
     /// A tar block of a sparse map in decimal lines, at the start of the member's data. The bytes
     /// are the unfinished line from the previous block.
     SparseMap(Member, u64, Vec<u8>),
-    Data(Content),
+    Data(Passing),
 }
 
 /// A member that is being passed on.
-struct Content {
+struct Passing {
     is_wanted: bool,
     /// Where the stored bytes belong in the file, last first. Holes lie between them.
     stretches: Vec<Range<u64>>,
@@ -88,7 +88,7 @@ impl<'a> Splitter<'a> {
             Ok(()) => Error::malformed("the tar archive ends within a member"),
             Err(error) => error,
         };
-        if let Expecting::Data(Content { is_wanted: true, .. }) = self.expecting {
+        if let Expecting::Data(Passing { is_wanted: true, .. }) = self.expecting {
             self.sink.end(Err(match &error {
                 Error::Damaged(cause) => Error::damaged(cause),
                 other => Error::malformed(other),
@@ -247,7 +247,7 @@ impl<'a> Splitter<'a> {
             self.sink.begin(&member)?;
         }
         self.expecting =
-            Expecting::Data(Content { is_wanted, stretches, written: 0, length: member.bytes });
+            Expecting::Data(Passing { is_wanted, stretches, written: 0, length: member.bytes });
         self.pass_holes()
     }
 

@@ -17,7 +17,7 @@ use std::ops::Range;
 const MOST_USES: u64 = 8;
 
 #[derive(Default)]
-struct Canvas {
+struct DecodedCanvas {
     /// Each fetched segment: its rows in the canvas, and its contents unless its group was skipped.
     segments: VecDeque<(Range<usize>, Option<Contents>)>,
     rows_fetched: usize,
@@ -25,12 +25,13 @@ struct Canvas {
     last_use: Option<usize>,
 }
 
-pub struct Canvases(Vec<Canvas>);
+pub struct DecodedCanvases(Vec<DecodedCanvas>);
 
-impl Canvases {
+impl DecodedCanvases {
     /// Reads the script ahead, to find the last use of each canvas and to check how often it is read.
     pub fn new(directory: &Directory, script: Script) -> Result<Self> {
-        let mut canvases = Vec::from_iter(directory.canvases.iter().map(|_| Canvas::default()));
+        let mut canvases =
+            Vec::from_iter(directory.canvases.iter().map(|_| DecodedCanvas::default()));
         let (mut samples_left, mut blocks_left) = (0u64, 0u64);
         for canvas in &directory.canvases {
             let region = canvas.region;
@@ -69,7 +70,7 @@ impl Canvases {
         }
     }
 
-    /// Like [`Canvases::pixels`], for a canvas of JPEG coefficients.
+    /// Like [`DecodedCanvases::pixels`], for a canvas of JPEG coefficients.
     pub fn coefficients(
         &mut self,
         canvas: usize,

@@ -1,7 +1,7 @@
 //! Runs the script of one block, an instruction at a time.
 
-use super::canvases::Canvases;
-use super::steps::Steps;
+use super::canvases::DecodedCanvases;
+use super::steps::StepStack;
 use super::supply::Supply;
 use crate::container::Block;
 use crate::container::directory::Directory;
@@ -46,7 +46,7 @@ pub struct Interpreter<'a> {
     records: &'a [MemberRecord],
     corrections: &'a [u8],
     literals: &'a [u8],
-    canvases: Canvases,
+    canvases: DecodedCanvases,
     codebook: Codebook,
     /// The spans so far, from which a `Table` instruction takes its offsets or lengths.
     spans: Vec<Range<u64>>,
@@ -64,7 +64,7 @@ impl<'a> Interpreter<'a> {
         directory: &'a Directory,
         sections: &'a SectionContents,
         version: Version,
-        steps: &mut Steps,
+        steps: &mut StepStack,
     ) -> Result<Self> {
         let script = Script::new(&sections.script, directory, version);
         steps.end = steps.output.length().saturating_add(block.length);
@@ -73,7 +73,7 @@ impl<'a> Interpreter<'a> {
         }
         Ok(Self {
             directory,
-            canvases: Canvases::new(directory, script.clone())?,
+            canvases: DecodedCanvases::new(directory, script.clone())?,
             script,
             records: &sections.members.records,
             corrections: &sections.corrections,
@@ -101,7 +101,7 @@ impl<'a> Interpreter<'a> {
         number: usize,
         instruction: Instruction,
         supply: &mut Supply,
-        steps: &mut Steps,
+        steps: &mut StepStack,
     ) -> Result<()> {
         let (record, operand) = (self.records.first(), self.take_operand(instruction)?);
         let offset = steps.output.length().wrapping_sub(self.origin);
@@ -160,7 +160,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Emits the literals that no instruction took, which end the block.
-    pub fn give_last_literals(self, steps: &mut Steps) -> Result<()> {
+    pub fn give_last_literals(self, steps: &mut StepStack) -> Result<()> {
         steps.put(self.literals)
     }
 
@@ -202,8 +202,8 @@ fn put_rows(
     rows: Rows,
     number: usize,
     mut spare: &[u8],
-    (canvases, supply): (&mut Canvases, &mut Supply),
-    steps: &mut Steps,
+    (canvases, supply): (&mut DecodedCanvases, &mut Supply),
+    steps: &mut StepStack,
 ) -> Result<()> {
     let Rows { canvas, region, layout, .. } = rows;
     let (mut left, at_once) = (0..region.height, (CHUNK / layout.stride(region)).max(1));
@@ -235,8 +235,8 @@ fn put_rows(
 fn put_scan(
     (CanvasScan { canvas, region, .. }, number): (CanvasScan, usize),
     mut writer: ScanWriter,
-    (canvases, supply): (&mut Canvases, &mut Supply),
-    steps: &mut Steps,
+    (canvases, supply): (&mut DecodedCanvases, &mut Supply),
+    steps: &mut StepStack,
 ) -> Result<()> {
     let (mut row, mcu_height, mut outcome) = (region.top, writer.mcu_height(), Ok(()));
     while !writer.is_done() {

@@ -1,8 +1,8 @@
 //! Restores a whole file, block by block, and checks it against the original's checksum.
 
-use super::canvases::Canvases;
+use super::canvases::DecodedCanvases;
 use super::interpreter::{Interpreter, SectionContents};
-use super::steps::Steps;
+use super::steps::StepStack;
 use super::supply::{Supply, decode_item};
 use crate::container::directory::Directory;
 use crate::container::members::MemberList;
@@ -23,7 +23,7 @@ pub fn restore_blocks(reader: Reader, output: &mut dyn Write, job: Job) -> Resul
 /// Restores a file. Its blocks may come in several calls of `run`, as they do when the encoder
 /// verifies them.
 pub struct Restorer<'a> {
-    steps: Steps<'a>,
+    steps: StepStack<'a>,
     summary: Summary,
     /// The CRC-32 of the original, once the last block has given it.
     checksum: Option<u32>,
@@ -32,7 +32,7 @@ pub struct Restorer<'a> {
 impl<'a> Restorer<'a> {
     pub fn new(output: &'a mut dyn Write) -> Self {
         let summary = Summary { exact: true, ..Summary::default() };
-        Self { steps: Steps::new(Output::new(output)), summary, checksum: None }
+        Self { steps: StepStack::new(Output::new(output)), summary, checksum: None }
     }
 
     /// Restores the blocks that `reader` gives. `progress` is told of their compressed bytes.
@@ -72,14 +72,20 @@ pub fn check_header(mut reader: Reader) -> Result<()> {
         MemberList::read(&members.content()?, reader.limits.entries)?;
     }
     let script = block.sections.script.content()?;
-    Canvases::new(&directory, Script::new(&script, &directory, reader.preamble.version)).map(drop)
+    DecodedCanvases::new(&directory, Script::new(&script, &directory, reader.preamble.version))
+        .map(drop)
 }
 
 pub fn wrong_checksum() -> Error {
     Error::damaged("the decoded image does not match the original's checksum")
 }
 
-fn run(block: &Block, directory: &Directory, supply: &mut Supply, steps: &mut Steps) -> Result<()> {
+fn run(
+    block: &Block,
+    directory: &Directory,
+    supply: &mut Supply,
+    steps: &mut StepStack,
+) -> Result<()> {
     let sections = SectionContents::of(block, &steps.limits)?;
     let mut interpreter = Interpreter::new(block, directory, &sections, supply.version(), steps)?;
     for (number, instruction) in interpreter.script().enumerate() {

@@ -14,7 +14,7 @@ struct OpenStep {
     taken: usize,
 }
 
-pub struct Steps<'a> {
+pub struct StepStack<'a> {
     pub output: Output<'a>,
     /// The output may not pass this length.
     pub end: u64,
@@ -49,7 +49,7 @@ impl Kept {
     }
 }
 
-impl<'a> Steps<'a> {
+impl<'a> StepStack<'a> {
     pub fn new(output: Output<'a>) -> Self {
         Self {
             output,

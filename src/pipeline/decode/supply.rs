@@ -1,7 +1,7 @@
 //! The blocks of a file and their decoded groups, in order. Groups are decoded ahead on the pool.
 
 use crate::container::directory::{Directory, Segment};
-use crate::container::{Block, Preamble, Reader, Stamp};
+use crate::container::{Block, PayloadCheck, Preamble, Reader};
 use crate::error::{Error, Result};
 use crate::pipeline::codec::{self, Contents};
 use crate::pipeline::ordered::InOrder;
@@ -16,7 +16,7 @@ pub trait BlockSource {
 
     /// The next group's payload, or `None` to skip the group. A script that takes rows from it then
     /// fails.
-    fn next_payload(&mut self, stamp: Stamp) -> Result<Option<Vec<u8>>>;
+    fn next_payload(&mut self, stamp: PayloadCheck) -> Result<Option<Vec<u8>>>;
 
     /// The offset in the `.cse` file up to which it has read.
     fn position(&self) -> u64;
@@ -29,7 +29,7 @@ impl BlockSource for Reader<'_> {
         Reader::next_block(self)
     }
 
-    fn next_payload(&mut self, stamp: Stamp) -> Result<Option<Vec<u8>>> {
+    fn next_payload(&mut self, stamp: PayloadCheck) -> Result<Option<Vec<u8>>> {
         self.payload(stamp).map(Some)
     }
 
@@ -73,7 +73,7 @@ pub struct Supply<'a> {
     queue: InOrder<'a, Coded, Decoded>,
     /// The directory of the block that is being read, and its groups that are not read yet.
     directory: Arc<Directory>,
-    unread: VecDeque<(Vec<Segment>, Stamp)>,
+    unread: VecDeque<(Vec<Segment>, PayloadCheck)>,
     progress: &'a dyn Fn(u64),
     reported: u64,
 }

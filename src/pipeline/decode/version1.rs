@@ -1,7 +1,7 @@
 //! Decodes a file of format 1.
 
 use super::restore::wrong_checksum;
-use crate::container::v1::{Reader, Record};
+use crate::container::v1::{Record, RecordReader};
 use crate::error::Result;
 use crate::format1::{ContentChecksum, file_writer};
 use crate::pipeline::codec;
@@ -13,7 +13,7 @@ use std::io::{self, Write};
 
 /// Writes the original format and checks it, showing `visit` each record on the way.
 pub fn restore(
-    reader: &mut Reader,
+    reader: &mut RecordReader,
     output: &mut dyn Write,
     job: Job,
     mut visit: impl FnMut(&Record<Raster>) -> Result<()>,
@@ -34,7 +34,7 @@ pub fn restore(
 /// Shows `visit` each record, and verifies the checksum. Only a Netpbm file must be written out for
 /// that, since its checksum is of its bytes.
 pub fn check(
-    reader: &mut Reader,
+    reader: &mut RecordReader,
     job: Job,
     visit: impl FnMut(&Record<Raster>) -> Result<()>,
 ) -> Result<Summary> {
@@ -48,7 +48,7 @@ pub fn check(
 /// Decodes all records, in order. Unless the original is Netpbm, it also verifies the checksum of
 /// the samples and side data.
 fn decode(
-    reader: &mut Reader,
+    reader: &mut RecordReader,
     job: Job,
     mut visit: impl FnMut(&Record<Raster>) -> Result<()>,
 ) -> Result<Summary> {

@@ -9,13 +9,13 @@ use std::collections::{HashMap, VecDeque};
 pub type CanvasKey = (usize, Region);
 
 /// The contents of an open canvas.
-pub enum Filling {
+pub enum CanvasContents {
     Pixels(Pixels),
     /// JPEG coefficients in horizontal bands, from the top. Each band becomes a segment.
     Coefficients(Vec<Coefficients>),
 }
 
-impl Filling {
+impl CanvasContents {
     fn bytes_in_memory(&self) -> u64 {
         match self {
             Self::Pixels(pixels) => pixels.shape().bytes_in_memory(),
@@ -30,19 +30,19 @@ pub struct OpenCanvas {
     key: CanvasKey,
     /// Its index among the directory's canvases.
     pub index: usize,
-    pub filling: Filling,
+    pub filling: CanvasContents,
     /// How many bits of samples are still missing. The canvas is finished at zero.
     pub bits_left: u64,
 }
 
 #[derive(Default)]
-pub struct Canvases {
+pub struct OpenCanvases {
     waiting: VecDeque<OpenCanvas>,
     indices: HashMap<CanvasKey, usize>,
     bytes: u64,
 }
 
-impl Canvases {
+impl OpenCanvases {
     pub fn is_empty(&self) -> bool {
         self.waiting.is_empty()
     }
@@ -63,7 +63,7 @@ impl Canvases {
 
     /// Adds a canvas that is finished after `bits` bits of samples. `index` must follow that of the
     /// last canvas.
-    pub fn open(&mut self, key: CanvasKey, index: usize, filling: Filling, bits: u64) {
+    pub fn open(&mut self, key: CanvasKey, index: usize, filling: CanvasContents, bits: u64) {
         self.bytes += filling.bytes_in_memory();
         self.indices.insert(key, index);
         self.waiting.push_back(OpenCanvas { key, index, filling, bits_left: bits });

@@ -4,10 +4,10 @@
 //! The block is *sealed*, and the next begun, when it is large enough and no canvas is half filled,
 //! or else just before it would pass a limit of the format.
 
-use super::canvases::{Canvases, Filling};
+use super::canvases::{CanvasContents, OpenCanvases};
 use super::cells::{Cells, within};
 use super::indices::prefers_own_order;
-use super::members::{Boundary, Members};
+use super::members::{Boundary, MemberBoundaries};
 use super::mosaic::{Mosaic, Picture};
 use super::outlet::{Outlet, Sealed};
 use super::scans::{CodedScan, ScanMemory};
@@ -40,7 +40,7 @@ const MOST_EXTRAS: usize = 64;
 const BLOCK_MEMBERS: usize = 512;
 
 /// An image whose parts are being coded.
-pub struct Subject {
+pub struct OpenImage {
     /// The image's number among all those of the file, pages or not.
     pub serial: usize,
     pub image: Image,
@@ -54,7 +54,7 @@ pub struct Subject {
 /// A handle to an open canvas of coefficients. It goes stale once the canvas is grouped or its
 /// block is sealed.
 #[derive(Clone, Copy)]
-pub struct Ticket {
+pub struct CanvasHandle {
     /// The number of the block that holds the canvas, counted from 0.
     block: usize,
     pub canvas: usize,
@@ -80,7 +80,7 @@ pub struct Draft<'a> {
     /// The directory indices of the images that already have a canvas in a group. An image's first
     /// canvas decides its `keeps_indices`.
     begun: HashSet<usize>,
-    canvases: Canvases,
+    canvases: OpenCanvases,
     group: Option<OpenGroup>,
 }
 
@@ -90,7 +90,7 @@ impl<'a> Draft<'a> {
         Job { options, limits, separates_members, .. }: Job<'a>,
         is_archive: bool,
     ) -> Self {
-        let script = ScriptBuilder::at(0, is_archive.then(Members::default));
+        let script = ScriptBuilder::at(0, is_archive.then(MemberBoundaries::default));
         let (directory, listed, over, begun, canvases) = Default::default();
         Self {
             script,
@@ -192,7 +192,7 @@ impl<'a> Draft<'a> {
 
     /// Returns the index of an image in the directory, and adds its listing first if this block has
     /// none.
-    pub fn list(&mut self, subject: &mut Subject) -> usize {
+    pub fn list(&mut self, subject: &mut OpenImage) -> usize {
         *self.listed.entry(subject.serial).or_insert_with(|| {
             let is_repeat = std::mem::replace(&mut subject.is_listed, true);
             self.directory_bytes += LONGEST_ENTRY;
@@ -218,7 +218,7 @@ impl<'a> Draft<'a> {
 
     /// Marks an image as having no more parts. `obstacle` is the reason why some of them stayed
     /// literal, if any did.
-    pub fn end_image(&mut self, subject: &mut Subject, obstacle: Option<String>) -> Result<()> {
+    pub fn end_image(&mut self, subject: &mut OpenImage, obstacle: Option<String>) -> Result<()> {
         if obstacle.is_some() || !subject.is_listed {
             self.make_room()?;
             let index = self.list(subject);
@@ -231,7 +231,7 @@ impl<'a> Draft<'a> {
 
     /// The cell that holds a row of `region`. It switches the image to [`Cells::OfEachPart`] if
     /// another grid cell would take too much memory.
-    pub fn cell(&mut self, subject: &mut Subject, region: Region, row: usize) -> Result<Region> {
+    pub fn cell(&mut self, subject: &mut OpenImage, region: Region, row: usize) -> Result<Region> {
         let shape = subject.image.shape;
         let cell = subject.cells.holding(shape, region, row, self.options)?;
         let needed = self.canvases.bytes() + cell.shape_in(shape).bytes_in_memory();
@@ -246,7 +246,7 @@ impl<'a> Draft<'a> {
     /// instruction that emits them again.
     pub fn rows(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         cell: Region,
         region: Region,
         layout: Layout,
@@ -266,11 +266,11 @@ impl<'a> Draft<'a> {
             let bytes =
                 shape.bytes_in_memory().max(cell.shape_in(subject.image.shape).bytes_in_memory());
             let index = self.add_canvas(subject, (cell, None), shape.maxval, bytes)?;
-            let filling = Filling::Pixels(Pixels::zeros(shape));
+            let filling = CanvasContents::Pixels(Pixels::zeros(shape));
             self.canvases.open(key, index, filling, cell.samples() * depth as u64);
         }
         if let Some(canvas) = self.canvases.get(key)
-            && let Filling::Pixels(pixels) = &mut canvas.filling
+            && let CanvasContents::Pixels(pixels) = &mut canvas.filling
         {
             let region = within(region, cell);
             let spare = layout.unpack(bytes, region, pixels);
@@ -289,7 +289,7 @@ impl<'a> Draft<'a> {
     /// the block first if the canvas would not fit.
     fn add_canvas(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         (region, sampling): (Region, Option<Sampling>),
         maxval: u64,
         bytes: u64,
@@ -318,11 +318,11 @@ impl<'a> Draft<'a> {
     /// Opens a canvas for the JPEG coefficients of `region`, in bands of `band_height` rows.
     pub fn open_bands(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         region: Region,
         Picture { sampling, quantisers, .. }: &Picture,
         band_height: usize,
-    ) -> Result<Ticket> {
+    ) -> Result<CanvasHandle> {
         self.make_room()?;
         let shape = |height: usize| sampling.shape(region.width, height);
         let (maxval, bytes) = (subject.image.shape.maxval, shape(region.height).bytes_in_memory());
@@ -333,22 +333,22 @@ impl<'a> Draft<'a> {
         self.canvases.open(
             (subject.serial, region),
             canvas,
-            Filling::Coefficients(bands),
+            CanvasContents::Coefficients(bands),
             u64::MAX,
         );
-        Ok(Ticket { block: self.sealed, canvas })
+        Ok(CanvasHandle { block: self.sealed, canvas })
     }
 
     /// The bands of an open canvas. `None` once the canvas has gone to a group.
-    pub fn bands(&mut self, ticket: Ticket) -> Option<&mut [Coefficients]> {
+    pub fn bands(&mut self, ticket: CanvasHandle) -> Option<&mut [Coefficients]> {
         match &mut self.canvases.at(ticket.canvas).filter(|_| ticket.block == self.sealed)?.filling
         {
-            Filling::Coefficients(bands) => Some(bands),
-            Filling::Pixels(_) => None,
+            CanvasContents::Coefficients(bands) => Some(bands),
+            CanvasContents::Pixels(_) => None,
         }
     }
 
-    pub fn close_bands(&mut self, ticket: Ticket) -> Result<()> {
+    pub fn close_bands(&mut self, ticket: CanvasHandle) -> Result<()> {
         if let Some(canvas) =
             self.canvases.at(ticket.canvas).filter(|_| ticket.block == self.sealed)
         {
@@ -377,8 +377,8 @@ impl<'a> Draft<'a> {
             self.canvases.take_finished(|serial| all || self.over.contains(&serial))
         {
             match open.filling {
-                Filling::Pixels(pixels) => self.group_pixels(open.index, pixels)?,
-                Filling::Coefficients(bands) => self.group_bands(open.index, bands)?,
+                CanvasContents::Pixels(pixels) => self.group_pixels(open.index, pixels)?,
+                CanvasContents::Coefficients(bands) => self.group_bands(open.index, bands)?,
             }
         }
         Ok(())

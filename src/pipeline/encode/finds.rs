@@ -1,20 +1,20 @@
-//! The walker as a [`Finder`]: it sorts what a locator found by file offset, and codes each item
+//! The walker as a [`FindSink`]: it sorts what a locator found by file offset, and codes each item
 //! where it lies.
 
 use super::cells::Cells;
-use super::draft::Subject;
+use super::draft::OpenImage;
 use super::mosaic::Mosaic;
 use super::walker::{Opening, Walker};
 use crate::container::script::{Instruction, Table, TableOf};
 use crate::error::Result;
-use crate::locate::{Find, Finder, Located, Outcome, Part, Unpacked};
+use crate::locate::TarEvent;
+use crate::locate::{Find, FindSink, Located, Outcome, Part, Unpacked};
 use crate::packing::palette::PaletteLayout;
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::{LONGEST_ROW, Step, Unfit};
 use crate::picture::{ColourModel, Extra};
 use crate::pipeline::unpacking::PackedStream;
 use crate::stream::View;
-use crate::tar_member::TarEvent;
 
 /// One thing to code at a known offset. The `usize` is the index of its image among this call's finds.
 enum Item<'a> {
@@ -26,12 +26,12 @@ enum Item<'a> {
 
 /// An image that is being coded, with the number of its parts that are still to come.
 struct Progress {
-    subject: Subject,
+    subject: OpenImage,
     parts_left: usize,
     outcome: Outcome,
 }
 
-impl Finder for Walker<'_, '_> {
+impl FindSink for Walker<'_, '_> {
     fn found(&mut self, file: View, finds: Vec<Find>) -> Result<Vec<Outcome>> {
         let (mut images, mut items) = (Vec::new(), Vec::new());
         for find in &finds {
@@ -123,7 +123,7 @@ impl Finder for Walker<'_, '_> {
         &mut self,
         packed: View,
         step: Step,
-        inside: &mut dyn FnMut(&mut dyn Finder, View) -> Result<()>,
+        inside: &mut dyn FnMut(&mut dyn FindSink, View) -> Result<()>,
     ) -> Result<Unpacked> {
         if self.position > packed.in_store(0) || !self.literals_to(packed.in_store(0))? {
             return Ok(Unpacked { length: 0, fault: Some(Unfit::Truncated) });
@@ -167,7 +167,7 @@ impl Walker<'_, '_> {
             shared.draft.options,
         )?;
         let page = located.is_page.then_some(shared.pages);
-        let mut subject = Subject {
+        let mut subject = OpenImage {
             serial: shared.images,
             image: located.image.clone(),
             page,
@@ -190,7 +190,7 @@ impl Walker<'_, '_> {
     fn palette(
         &mut self,
         listed: View,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         layout: PaletteLayout,
     ) -> Result<()> {
         let ColourModel::Palette(palette) = &subject.image.appearance.colours else {

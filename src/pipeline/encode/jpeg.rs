@@ -4,7 +4,7 @@
 //! mosaic. One that has all of a larger picture streams, a band at a time, through any number of
 //! blocks. The scans of a progressive picture fill one canvas, which must fit a block.
 
-use super::draft::{Subject, Ticket};
+use super::draft::{CanvasHandle, OpenImage};
 use super::mosaic::Picture;
 use super::scans::{CodedScan, ScanKey};
 use super::walker::Walker;
@@ -12,7 +12,7 @@ use crate::container::Method;
 use crate::container::limits::SEGMENT_BLOCKS;
 use crate::container::script::CanvasScan;
 use crate::error::{Error, Result};
-use crate::locate::{self, Find, Finder, JpegStream};
+use crate::locate::{self, Find, FindSink, JpegStream};
 use crate::packing::Unfit;
 use crate::packing::jpeg::encode::markers::{EOI, MarkerSegment, SOI};
 use crate::packing::jpeg::encode::{Effect, Headers, Progress, ScanReader, Stretch};
@@ -54,7 +54,7 @@ struct Stream<'a> {
     /// Whether its file has other streams, which its scan may repeat.
     has_peers: bool,
     /// The canvas that its scans share, if it has several.
-    canvas: Option<Ticket>,
+    canvas: Option<CanvasHandle>,
     progress: Progress,
     /// What became of its scans: nothing yet, or the first fault among them.
     outcome: Option<Result<(), Unfit>>,
@@ -62,7 +62,7 @@ struct Stream<'a> {
 
 /// Where a scan's picture lies.
 struct Target {
-    ticket: Ticket,
+    ticket: CanvasHandle,
     sampling: Sampling,
     canvas_width: usize,
     region: Region,
@@ -73,7 +73,7 @@ impl Walker<'_, '_> {
     /// some of its scans stay literal, if any do.
     pub fn jpeg(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         (jpeg, region): (&JpegStream, Region),
         end: u64,
     ) -> Result<Option<Unfit>> {
@@ -123,7 +123,7 @@ impl Walker<'_, '_> {
     /// Codes a segment, with its scan if it starts one. Returns whether all of the segment is there.
     fn marker_segment(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         stream: &mut Stream,
         segment: &MarkerSegment,
         end: u64,
@@ -160,7 +160,7 @@ impl Walker<'_, '_> {
     /// Codes as much as it can of the scan at the position.
     fn scan(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         stream: &mut Stream,
         scan: Result<Scan, Unfit>,
     ) -> Result<()> {
@@ -176,7 +176,7 @@ impl Walker<'_, '_> {
 
     fn route(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         stream: &mut Stream,
         scan: Scan,
     ) -> Result<(), Stop> {
@@ -212,7 +212,7 @@ impl Walker<'_, '_> {
     /// Codes a sequential scan of all components.
     fn whole_scan(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         stream: &Stream,
         (scan, picture): (Scan, &Picture),
     ) -> Result<(), Stop> {
@@ -260,7 +260,7 @@ impl Walker<'_, '_> {
     /// The place of a part in the image's mosaic, and whether it is the last of its canvas.
     fn tile(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         part: Region,
         picture: &Picture,
     ) -> Result<Option<(Target, bool)>> {
@@ -298,7 +298,7 @@ impl Walker<'_, '_> {
     /// Codes a sequential scan with a canvas for each band.
     fn stream_bands(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         stream: &Stream,
         scan: Scan,
         picture: &Picture,
@@ -320,11 +320,11 @@ impl Walker<'_, '_> {
     /// Opens a canvas for a picture that starts at a row of its stream's.
     fn open_canvas(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         stream: &Stream,
         picture: &Picture,
         top: usize,
-    ) -> Result<Ticket> {
+    ) -> Result<CanvasHandle> {
         let Region { left, first_channel, .. } = stream.region;
         let region = Region { first_channel, ..picture.region_at([left, stream.region.top + top]) };
         let band_height = picture.band_height(self.shared.draft.band_blocks());
@@ -387,7 +387,7 @@ impl Stream<'_> {
 }
 
 impl Target {
-    fn all_of(ticket: Ticket, picture: &Picture) -> Self {
+    fn all_of(ticket: CanvasHandle, picture: &Picture) -> Self {
         let (sampling, canvas_width) = (picture.sampling, picture.width);
         Self { ticket, sampling, canvas_width, region: picture.region_at([0, 0]) }
     }

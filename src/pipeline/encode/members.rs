@@ -4,9 +4,9 @@
 use super::walker::Walker;
 use crate::container::members::{MEMBER_ALIGNMENT, MemberData, MemberList, MemberRecord};
 use crate::error::Result;
+use crate::locate::{CopyRole, TarEvent, TarMember};
 use crate::pipeline::archive::{MemberKind, describe};
 use crate::stream::{CHUNK, Spool, View};
-use crate::tar_member::{CopyRole, TarEvent, TarMember};
 
 /// Where a member starts or ends. Each offset is in the original.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ impl Boundary {
 
 /// The members that start or end in a byte range of the original.
 #[derive(Clone, Default)]
-pub struct Members {
+pub struct MemberBoundaries {
     /// How many members start before the range.
     pub first: usize,
     pub boundaries: Vec<Boundary>,
@@ -35,7 +35,7 @@ pub struct Members {
     pub header_bytes: usize,
 }
 
-impl Members {
+impl MemberBoundaries {
     /// An empty list for the next range, which continues the numbering.
     pub fn successor(&self) -> Self {
         Self { first: self.first + self.count, ..Self::default() }

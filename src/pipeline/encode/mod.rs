@@ -14,7 +14,6 @@ mod canvases;
 mod cells;
 mod draft;
 mod finds;
-mod framed;
 mod indices;
 mod jpeg;
 mod members;
@@ -25,6 +24,7 @@ mod rows;
 mod scans;
 mod script;
 mod segments;
+mod serialised;
 mod squeeze;
 mod stand_in;
 #[cfg(test)]
@@ -38,7 +38,7 @@ use super::decode::Restorer;
 use super::job::{Job, Summary};
 use super::ordered::in_order;
 use super::verify::Comparison;
-use crate::container::{Format, Preamble};
+use crate::container::{FileType, Preamble};
 use crate::error::Result;
 use crate::locate::{self, Locator};
 use crate::stream::{CHUNK, Input, Source, View};
@@ -56,14 +56,14 @@ pub fn compress(input: Input, output: &mut dyn Write, job: Job) -> Result<Summar
     let (content, is_gzipped) = locate::sniff(View::of(&source))?;
     let format = content
         .format()
-        .or_else(|error| if job.options.all { Ok(Format::Other) } else { Err(error) })?;
+        .or_else(|error| if job.options.all { Ok(FileType::Other) } else { Err(error) })?;
     compress_located(&source, (format, is_gzipped), locate::locate, output, job)
 }
 
 /// Compresses a file whose type is known, and whose pixels `locate` reports.
 pub fn compress_located(
     source: &Source,
-    (format, is_gzipped): (Format, bool),
+    (format, is_gzipped): (FileType, bool),
     locate: impl FnOnce(&mut Locator, View) -> Result<()>,
     output: &mut dyn Write,
     job: Job,
@@ -81,7 +81,7 @@ pub fn compress_located(
             let mut shared = Shared::new(Draft::new(
                 Outlet::new(queue, writer, file, &meter),
                 job,
-                format == Format::Tar && !is_gzipped,
+                format == FileType::Tar && !is_gzipped,
             ));
             let mut walker = Walker::new(&mut shared, file);
             let mut locator = Locator::new(&mut walker, options.max_pixels, options.all);

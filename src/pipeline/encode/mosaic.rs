@@ -1,7 +1,7 @@
 //! Lays the JPEG tiles or strips of an image side by side in canvases, so that the model sees one
 //! picture, with neighbours across the seams.
 
-use super::draft::Ticket;
+use super::draft::CanvasHandle;
 use crate::locate::Part;
 use crate::picture::{ImageShape, Region};
 use crate::raster::Sampling;
@@ -21,7 +21,7 @@ pub struct Mosaic {
     /// The width and height of a part, and how many the image has across and down.
     tile: [usize; 2],
     counts: [usize; 2],
-    pub open: Option<(Ticket, Cell)>,
+    pub open: Option<(CanvasHandle, Cell)>,
 }
 
 /// The tiles of one canvas.

@@ -3,14 +3,14 @@
 
 use super::members::Boundary;
 use super::meter::Meter;
-use super::script::Written;
+use super::script::BlockContents;
 use super::segments::OpenGroup;
 use super::squeeze::squeeze;
 use super::writer::{Finished, Writer};
 use crate::container::directory::Directory;
 use crate::container::members::MemberList;
 use crate::container::script::Instruction;
-use crate::container::{Block, Format, Sections, Stamp};
+use crate::container::{Block, FileType, PayloadCheck, Sections};
 use crate::error::Result;
 use crate::models::Effort;
 use crate::pipeline::job::{Options, Summary};
@@ -21,7 +21,7 @@ use crc32fast::Hasher;
 /// A block to which nothing more will be added. Its groups went to the outlet before it.
 pub struct Sealed {
     pub directory: Directory,
-    pub written: Written,
+    pub written: BlockContents,
     /// If it is a block of an archive's index, the names that it holds.
     pub index: Option<MemberList>,
     /// The offset in the original at which the block's bytes end.
@@ -42,7 +42,7 @@ pub enum Done {
     Block(Box<(Sealed, Sections)>),
 }
 
-pub fn work(task: Task, options: &Options, format: Format) -> Done {
+pub fn work(task: Task, options: &Options, format: FileType) -> Done {
     match task {
         Task::Group { group, position } => {
             Done::Payload { payload: group.encode(options), position }
@@ -55,7 +55,7 @@ pub fn work(task: Task, options: &Options, format: Format) -> Done {
                 written.scan_literals > (16 * CHUNK).max(written.literals.len() / 10 * 9);
             // A thorough search of a photograph's metadata, or of its video, would add much to the time
             // of its scans, and save a few bytes in 10,000.
-            let is_photograph = format == Format::Jpeg && effort == Effort::Default;
+            let is_photograph = format == FileType::Jpeg && effort == Effort::Default;
             let literal_effort = if is_vast_scan || is_photograph { Effort::Fast } else { effort };
             let mut sections = written.take_sections(&sealed.directory, effort, |literals| {
                 squeeze(literals, literal_effort)
@@ -174,7 +174,7 @@ impl<'a> Outlet<'a> {
             length: sealed.end - start,
             resets: false,
             sections,
-            stamps: payloads.iter().map(|payload| Stamp::of(payload)).collect(),
+            stamps: payloads.iter().map(|payload| PayloadCheck::of(payload)).collect(),
             checksum: sealed.is_last.then(|| self.checksum.clone().finalize()),
         };
         let is_span = |instruction: &Instruction| {

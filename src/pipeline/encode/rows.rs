@@ -1,6 +1,6 @@
 //! Codes one part of an image: opens its steps from the outside in, then reads its rows into canvases.
 
-use super::draft::Subject;
+use super::draft::OpenImage;
 use super::walker::{Opening, Walker};
 use crate::error::Result;
 use crate::locate::{Outcome, Part};
@@ -15,7 +15,7 @@ impl Walker<'_, '_> {
     /// goes into `outcome`.
     pub fn part(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         part: &Part,
         end: u64,
         outcome: &mut Outcome,
@@ -39,7 +39,7 @@ impl Walker<'_, '_> {
     fn through(
         &mut self,
         steps: &[Step],
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         part: &Part,
         end: u64,
         row_bytes: &mut u64,
@@ -76,7 +76,7 @@ impl Walker<'_, '_> {
     /// `row_bytes`. Returns whether all rows were there.
     fn rows(
         &mut self,
-        subject: &mut Subject,
+        subject: &mut OpenImage,
         region: Region,
         layout: Layout,
         end: u64,

@@ -2,7 +2,7 @@
 //! step. A piece is packed as soon as all its plain bytes are there, so the length that a block
 //! restores is known exactly.
 
-use super::members::{Boundary, Members};
+use super::members::{Boundary, MemberBoundaries};
 use super::squeeze::squeeze;
 use crate::container::directory::Directory;
 use crate::container::members::MEMBER_ALIGNMENT;
@@ -17,12 +17,12 @@ use std::ops::Range;
 /// The uncompressed contents of one block: its instructions, and the corrections and literals that
 /// they consume.
 #[derive(Default)]
-pub struct Written {
+pub struct BlockContents {
     pub instructions: Vec<Instruction>,
     pub corrections: Vec<u8>,
     pub literals: Vec<u8>,
     /// None unless the block is of an archive whose members are listed.
-    pub members: Option<Members>,
+    pub members: Option<MemberBoundaries>,
     /// How many of the literals are JPEG scans that could not be read.
     pub scan_literals: usize,
     /// The peak number of plain bytes that a decoder will buffer in all open steps together.
@@ -36,7 +36,7 @@ pub struct Written {
     origin: u64,
 }
 
-impl Written {
+impl BlockContents {
     /// Compresses the block's sections. The corrections and the literals are moved out.
     pub fn take_sections(
         &mut self,
@@ -64,7 +64,7 @@ struct OpenStep {
 
 #[derive(Default)]
 pub struct ScriptBuilder {
-    pub block: Written,
+    pub block: BlockContents,
     /// Outermost first.
     steps: Vec<OpenStep>,
     /// How many bytes of the original the script restores so far.
@@ -75,14 +75,18 @@ pub struct ScriptBuilder {
 
 impl ScriptBuilder {
     /// A script that starts at an offset of the original.
-    pub fn at(position: u64, members: Option<Members>) -> Self {
-        Self { block: Written { members, ..Written::default() }, position, ..Self::default() }
+    pub fn at(position: u64, members: Option<MemberBoundaries>) -> Self {
+        Self {
+            block: BlockContents { members, ..BlockContents::default() },
+            position,
+            ..Self::default()
+        }
     }
 
     /// Ends the block, and starts the next.
-    pub fn take_block(&mut self) -> Written {
-        let members = self.block.members.as_ref().map(Members::successor);
-        std::mem::replace(&mut self.block, Written { members, ..Written::default() })
+    pub fn take_block(&mut self) -> BlockContents {
+        let members = self.block.members.as_ref().map(MemberBoundaries::successor);
+        std::mem::replace(&mut self.block, BlockContents { members, ..BlockContents::default() })
     }
 
     /// Starts or ends a member at the position.

@@ -1,13 +1,13 @@
 //! Stand-ins: blocks that hold only literals, and replace coded blocks that would be larger. Like
 //! the stored blocks of deflate, they are why no file grows by more than its framing.
 
-use super::framed::Framed;
-use super::members::{Boundary, Members};
+use super::members::{Boundary, MemberBoundaries};
 use super::script::ScriptBuilder;
+use super::serialised::SerialisedBlocks;
 use super::squeeze::{estimate, squeeze, squeeze_anyway};
 use crate::container::directory::{Directory, Listing, UnlistedPages};
 use crate::container::limits::BlockLimits;
-use crate::container::{Block, Format, Section};
+use crate::container::{Block, FileType, Section};
 use crate::error::{Error, Result};
 use crate::models::Effort;
 use crate::picture::{Appearance, ColourModel, Image};
@@ -58,7 +58,7 @@ impl ReplacedPages {
 }
 
 /// A byte range of the original, and what the headers of its stand-ins must record.
-pub struct Stretch<'a> {
+pub struct ReplacedRange<'a> {
     pub bytes: View<'a>,
     /// Where it starts in the original.
     pub start: u64,
@@ -66,7 +66,7 @@ pub struct Stretch<'a> {
     pub pages: &'a ReplacedPages,
     /// The tar members in the range. The stand-ins list them too, so that each can still be
     /// restored alone.
-    pub members: Option<&'a Members>,
+    pub members: Option<&'a MemberBoundaries>,
     /// Whether the block before it left steps open, which the first stand-in must drop.
     pub resets: bool,
     /// The CRC-32 of the whole original, if this range ends it.
@@ -75,11 +75,15 @@ pub struct Stretch<'a> {
     pub limits: &'a BlockLimits,
 }
 
-impl Stretch<'_> {
+impl ReplacedRange<'_> {
     /// Builds the stand-ins, in a buffer from `empty`. While they take more than `room` bytes, it
     /// tries in turn: LZMA even where that looks hopeless, counting the pages in place of listing
     /// them, and dropping the list of members.
-    pub fn stand_ins(&self, room: u64, empty: impl Fn() -> Framed) -> Result<Framed> {
+    pub fn stand_ins(
+        &self,
+        room: u64,
+        empty: impl Fn() -> SerialisedBlocks,
+    ) -> Result<SerialisedBlocks> {
         let images = self.pages.listings.values().cloned().collect();
         let listed = Directory { images, ..Directory::default() };
         let unlisted = (!listed.images.is_empty()).then_some(self.pages.totals);
@@ -103,13 +107,13 @@ impl Stretch<'_> {
 
     /// Whether LZMA on the raw bytes might come near `cost` or beat it, as it can on a dithered or
     /// tiled picture.
-    pub fn looks_cheaper_than(&self, cost: u64, format: Format) -> Result<bool> {
+    pub fn looks_cheaper_than(&self, cost: u64, format: FileType) -> Result<bool> {
         if self.effort == Effort::Fast {
             return Ok(false);
         }
         // Only the middle is sampled, so that the estimate is cheap however long the range is. A
         // short sample will do for JPEG, whose model finds the far repeats itself.
-        let most = if format == Format::Jpeg { CHUNK / 4 } else { self.most_bytes() };
+        let most = if format == FileType::Jpeg { CHUNK / 4 } else { self.most_bytes() };
         let middle = self.bytes.read(self.length.saturating_sub(most as u64) / 2, most)?;
         Ok(u128::from(estimate(&middle)) * u128::from(self.length) * 9
             < u128::from(cost) * middle.len() as u128 * 10)
@@ -124,11 +128,13 @@ impl Stretch<'_> {
         &self,
         directory: &Directory,
         squeeze: Squeeze,
-        members: Option<&Members>,
-        mut blocks: Framed,
-    ) -> Result<Framed> {
-        let no_members =
-            members.map(|members| Members { first: members.first, ..Members::default() });
+        members: Option<&MemberBoundaries>,
+        mut blocks: SerialisedBlocks,
+    ) -> Result<SerialisedBlocks> {
+        let no_members = members.map(|members| MemberBoundaries {
+            first: members.first,
+            ..MemberBoundaries::default()
+        });
         let (mut script, end) =
             (ScriptBuilder::at(self.start, no_members), self.start + self.length);
         let mut boundaries = members.iter().flat_map(|members| &members.boundaries).peekable();

@@ -53,7 +53,7 @@ fn round_trip(file: &Vec<u8>, limits: BlockLimits) -> Summary {
     let (options, mut packed, mut restored) = (fast(), Vec::new(), Vec::new());
     let summary =
         compress(Input::Stored(file), &mut packed, Job { limits, ..Job::new(&options) }).unwrap();
-    let Ok(Opened::Current(mut reader)) = container::open(&packed[..], u64::MAX) else { panic!() };
+    let Ok(Opened::Blocks(mut reader)) = container::open(&packed[..], u64::MAX) else { panic!() };
     reader.limits = limits;
     let mut restorer = Restorer::new(&mut restored);
     restorer.run(reader, &|_| ()).unwrap();

@@ -5,6 +5,7 @@ use super::draft::Draft;
 use crate::container::limits::OPEN_STEPS;
 use crate::error::Result;
 use crate::locate::Unpacked;
+use crate::packing;
 use crate::packing::{LOOKAHEAD, Step, Unfit, Unpacker};
 use crate::pipeline::unpacking::{Allowance, PackedStream, Unpacking};
 use crate::stream::{CHUNK, Spool, View};
@@ -113,7 +114,7 @@ impl<'a, 'b> Walker<'a, 'b> {
                 unpacker.restart();
                 unpacker
             }
-            _ => step.unpacker(plain_length),
+            _ => packing::encode::unpacker(step, plain_length),
         };
         let content = Unpacking::new(stream, unpacker);
         let mut unpacked = Unpacked { length: 0, fault: None };

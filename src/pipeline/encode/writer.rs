@@ -7,13 +7,13 @@
 //! it can look too large for its length when it is not. Such a block is held back until the blocks
 //! after it have made up for it, or until the step ends and the true cost is known.
 
-use super::framed::Framed;
-use super::members::Members;
+use super::members::MemberBoundaries;
 use super::meter::Meter;
-use super::stand_in::{ReplacedPages, Stretch};
+use super::serialised::SerialisedBlocks;
+use super::stand_in::{ReplacedPages, ReplacedRange};
 use crate::container::directory::Directory;
 use crate::container::members::MemberData;
-use crate::container::{Block, Format, Method, Preamble};
+use crate::container::{Block, FileType, Method, Preamble};
 use crate::error::{Error, Result};
 use crate::pipeline::decode::Restorer;
 use crate::pipeline::job::{Job, Summary, Uncoded};
@@ -39,7 +39,7 @@ pub struct Finished<'a> {
     pub block: Block,
     pub payloads: Vec<Vec<u8>>,
     pub directory: &'a Directory,
-    pub members: Option<&'a Members>,
+    pub members: Option<&'a MemberBoundaries>,
     /// Whether its script emits more than literals, Huffman tables and tar framing.
     pub has_spans: bool,
     pub ends_in_step: bool,
@@ -49,12 +49,12 @@ pub struct Finished<'a> {
 
 /// The finished blocks that are not written yet. Usually that is just the latest.
 struct Held {
-    blocks: Framed,
+    blocks: SerialisedBlocks,
     /// Where their bytes start in the original.
     start: u64,
     pages: ReplacedPages,
     /// The tar members of the held blocks. `None` unless every one of the blocks lists members.
-    members: Option<Members>,
+    members: Option<MemberBoundaries>,
     /// The page numbers of the images that they code.
     coded: BTreeSet<Option<usize>>,
     has_spans: bool,
@@ -63,7 +63,7 @@ struct Held {
 }
 
 impl Held {
-    fn new(blocks: Framed, start: u64, obstacle: Option<&'static str>) -> Self {
+    fn new(blocks: SerialisedBlocks, start: u64, obstacle: Option<&'static str>) -> Self {
         let (pages, coded) = Default::default();
         Self { blocks, start, pages, members: None, coded, has_spans: false, obstacle }
     }
@@ -72,7 +72,7 @@ impl Held {
 pub struct Writer<'a> {
     output: &'a mut dyn Write,
     original: View<'a>,
-    format: Format,
+    format: FileType,
     /// Drops what is kept of a piped original before an offset.
     forget: &'a dyn Fn(u64),
     job: Job<'a>,
@@ -97,7 +97,7 @@ impl<'a> Writer<'a> {
         verifier: Option<Restorer<'a>>,
         (job, meter): (Job<'a>, &'a Meter<'a>),
     ) -> Self {
-        let held = Held::new(Framed::new(preamble, job.limits, 0), 0, None);
+        let held = Held::new(SerialisedBlocks::new(preamble, job.limits, 0), 0, None);
         let (summary, uncoded) = Default::default();
         Self {
             output,
@@ -177,7 +177,7 @@ impl<'a> Writer<'a> {
             // The paper's methods are for study, and code the pixels whatever that costs.
             _ => u64::MAX,
         };
-        let stretch = Stretch {
+        let stretch = ReplacedRange {
             bytes: self.original.slice(held.start..end),
             start: held.start,
             length: end - held.start,
@@ -204,14 +204,19 @@ impl<'a> Writer<'a> {
         let stand_ins = (held.obstacle.is_some() || stand_ins.length() < cost).then_some(stand_ins);
         // If even the smaller choice would break the bound on growth, the range is too short to pay
         // for a header. It is held, to share one with the next.
-        if checksum.is_none() && stand_ins.as_ref().map_or(cost, Framed::length) > room {
+        if checksum.is_none() && stand_ins.as_ref().map_or(cost, SerialisedBlocks::length) > room {
             return Ok(());
         }
         self.write(stand_ins, end, ends_in_step)
     }
 
     /// Writes `stand_ins`, or else the held blocks.
-    fn write(&mut self, stand_ins: Option<Framed>, end: u64, ends_in_step: bool) -> Result<()> {
+    fn write(
+        &mut self,
+        stand_ins: Option<SerialisedBlocks>,
+        end: u64,
+        ends_in_step: bool,
+    ) -> Result<()> {
         let blocks = stand_ins.as_ref().unwrap_or(&self.held.blocks);
         if let Some(verifier) = &mut self.verifier {
             let (start, read) = (self.held.start, Cell::new(0));

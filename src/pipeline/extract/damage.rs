@@ -1,6 +1,6 @@
 //! Tests a file, and says which of its pages a damaged one has lost.
 
-use super::index::Index;
+use super::index::PageIndex;
 use super::selection::Selection;
 use crate::error::{Error, Result};
 use crate::pipeline::decode::restore;
@@ -23,7 +23,8 @@ pub fn test(input: Input, job: Job) -> Result<Summary> {
         }
         outcome => return outcome,
     };
-    let Ok(Some(mut index)) = Index::salvage(file, &Selection::default(), job.options.max_pixels)
+    let Ok(Some(mut index)) =
+        PageIndex::salvage(file, &Selection::default(), job.options.max_pixels)
     else {
         return Err(error);
     };
@@ -34,7 +35,7 @@ pub fn test(input: Input, job: Job) -> Result<Summary> {
     Err(Error::Damaged(format!("{cause}{}", losses(&index, file)?)))
 }
 
-fn losses(index: &Index, file: View) -> Result<String> {
+fn losses(index: &PageIndex, file: View) -> Result<String> {
     let mut is_sound = Vec::new();
     for group in &index.groups {
         is_sound.push(

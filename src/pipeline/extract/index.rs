@@ -2,7 +2,7 @@
 
 use super::selection::{Selection, only_auxiliary_pages};
 use crate::container::directory::{Directory, Segment};
-use crate::container::{self, Block, Opened, Preamble, Reader, Salvage, Stamp};
+use crate::container::{self, Block, Opened, PayloadCheck, Preamble, Reader, Salvage};
 use crate::error::{Error, Result};
 use crate::picture::{Extra, Image, Region};
 use crate::pipeline::inspect::check_pages;
@@ -12,9 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// A group that holds wanted samples, and the offset of its payload in the `.cse` file.
-pub struct Group {
+pub struct StoredGroup {
     pub offset: u64,
-    pub stamp: Stamp,
+    pub stamp: PayloadCheck,
     pub directory: Arc<Directory>,
     pub segments: Vec<Segment>,
 }
@@ -23,7 +23,7 @@ pub struct Page {
     pub image: Image,
     pub wanted: Region,
     /// The segments that overlap `wanted`, sorted by top row. Each is an index into
-    /// [`Index::groups`], and an index among that group's segments.
+    /// [`PageIndex::groups`], and an index among that group's segments.
     pub segments: Vec<(usize, usize)>,
     /// Whether some of its pixels are in no group, and so only the original's bytes give them.
     pub needs_original: bool,
@@ -41,9 +41,9 @@ impl Page {
 }
 
 /// The wanted pages of a file, and the groups that must be decoded for them.
-pub struct Index {
+pub struct PageIndex {
     pub preamble: Preamble,
-    pub groups: Vec<Group>,
+    pub groups: Vec<StoredGroup>,
     /// The wanted pages, by their numbers.
     pub pages: BTreeMap<usize, Page>,
     /// Whether the file only counts some of its pages, so that all must be found in the original.
@@ -61,18 +61,18 @@ pub struct Index {
     entries: usize,
 }
 
-impl Index {
+impl PageIndex {
     /// Indexes the selected pages. `None` for a file of format 1. If only some pages are wanted,
     /// damage to others is no error.
     pub fn read(file: View, selection: &Selection, max_pixels: u64) -> Result<Option<Self>> {
         let read = container::open(file, max_pixels).and_then(|opened| match opened {
-            Opened::Current(reader) => Self::read_all(reader, file, selection).map(Some),
+            Opened::Blocks(reader) => Self::read_all(reader, file, selection).map(Some),
             // One flipped bit can turn a later version number into 1. Reading the first record
             // detects that, so that the file can be salvaged.
-            Opened::First(mut reader) if selection.pages.is_some() => {
+            Opened::Records(mut reader) if selection.pages.is_some() => {
                 reader.next_record().map(|_| None)
             }
-            Opened::First(_) => Ok(None),
+            Opened::Records(_) => Ok(None),
         });
         let (error, mut wanted) = match (read, selection.pages.clone()) {
             (
@@ -171,7 +171,7 @@ impl Index {
         self.add_pages(&directory, selection)?;
         let (directory, groups) = (Arc::new(directory), self.groups.len());
         for (segments, &stamp) in directory.segments().into_iter().zip(&block.stamps) {
-            self.add_group(Group { offset, stamp, directory: directory.clone(), segments })?;
+            self.add_group(StoredGroup { offset, stamp, directory: directory.clone(), segments })?;
             offset += stamp.length;
         }
         (self.original_bytes, self.compressed_bytes) =
@@ -212,7 +212,7 @@ impl Index {
         Ok(())
     }
 
-    fn add_group(&mut self, group: Group) -> Result<()> {
+    fn add_group(&mut self, group: StoredGroup) -> Result<()> {
         let mut is_needed = false;
         for (place, segment) in group.segments.iter().enumerate() {
             let listing = &group.directory.images[segment.image];

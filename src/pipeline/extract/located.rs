@@ -6,7 +6,7 @@ use super::jpeg;
 use super::selection::{Selection, only_auxiliary_pages};
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
-use crate::locate::{self, Find, Finder, Located, Locator, Outcome, Part, Unpacked};
+use crate::locate::{self, Find, FindSink, Located, Locator, Outcome, Part, Unpacked};
 use crate::packing::{Step, Unfit};
 use crate::picture::{Extra, Image, ImageShape, Pixels, Region};
 use crate::pipeline::encode::with_least_maxval;
@@ -67,7 +67,7 @@ struct PageReader<'a, 'b> {
     failure: Option<Error>,
 }
 
-impl Finder for PageReader<'_, '_> {
+impl FindSink for PageReader<'_, '_> {
     fn found(&mut self, file: View, finds: Vec<Find>) -> Result<Vec<Outcome>> {
         let mut outcomes = Vec::new();
         for find in finds {
@@ -90,7 +90,7 @@ impl Finder for PageReader<'_, '_> {
         &mut self,
         packed: View,
         step: Step,
-        inside: &mut dyn FnMut(&mut dyn Finder, View) -> Result<()>,
+        inside: &mut dyn FnMut(&mut dyn FindSink, View) -> Result<()>,
     ) -> Result<Unpacked> {
         let nested = self.allowance.nested();
         let own = std::mem::replace(&mut self.allowance, nested);

@@ -1,7 +1,7 @@
 //! Decodes the wanted pages in their order.
 
 use super::assembler::Assembler;
-use super::index::{Group, Index};
+use super::index::{PageIndex, StoredGroup};
 use super::located::extract_located;
 use super::selection::Selection;
 use super::version1;
@@ -51,7 +51,7 @@ pub fn restore_under(
     job: Job,
 ) -> Result<Summary> {
     input.read_through(|input| match container::open(input, job.options.max_pixels)? {
-        Opened::Current(reader) if extension.may_name_original(reader.preamble) => {
+        Opened::Blocks(reader) if extension.may_name_original(reader.preamble) => {
             restore_blocks(reader, output, job)
         }
         _ => Err(extension.into()),
@@ -65,7 +65,7 @@ pub fn extract(
     sink: &mut dyn ImageSink,
     job: Job,
 ) -> Result<Summary> {
-    let Some(index) = Index::read(file, selection, job.options.max_pixels)? else {
+    let Some(index) = PageIndex::read(file, selection, job.options.max_pixels)? else {
         return version1::extract(file, selection, sink, job);
     };
     if !index.needs_original() {
@@ -88,7 +88,7 @@ pub struct LiteralPages {
 
 /// Says, from the block headers alone, whether [`extract`] would have to restore the whole original.
 pub fn literal_pages(file: View, selection: &Selection, job: Job) -> Result<Option<LiteralPages>> {
-    let Some(index) = Index::read(file, selection, job.options.max_pixels)? else {
+    let Some(index) = PageIndex::read(file, selection, job.options.max_pixels)? else {
         return Ok(None);
     };
     let first = index.pages.values().next().map(|page| page.image.shape);
@@ -97,7 +97,12 @@ pub fn literal_pages(file: View, selection: &Selection, job: Job) -> Result<Opti
         .then_some(LiteralPages { first, original_bytes: index.original_bytes }))
 }
 
-fn decode_pages(index: &Index, file: View, sink: &mut dyn ImageSink, job: Job) -> Result<Summary> {
+fn decode_pages(
+    index: &PageIndex,
+    file: View,
+    sink: &mut dyn ImageSink,
+    job: Job,
+) -> Result<Summary> {
     index.extras.iter().for_each(|&extra| sink.leave_behind(extra));
     let wanted = index.pages.values().flat_map(|page| &page.segments).map(|&(group, _)| group);
     let sizes = Vec::from_iter(index.groups.iter().map(|group| {
@@ -116,7 +121,7 @@ fn decode_pages(index: &Index, file: View, sink: &mut dyn ImageSink, job: Job) -
             group.segments.iter().map(|segment| segment.region.samples() as usize).sum(),
         )))
     };
-    let decode = |(group, payload): (&Group, Vec<u8>)| {
+    let decode = |(group, payload): (&StoredGroup, Vec<u8>)| {
         codec::decode(&group.directory, &group.segments, &payload, index.preamble)
     };
     in_order(decode, |mut queue| {

@@ -3,7 +3,7 @@
 use super::assembler::Assembler;
 use super::selection::Selection;
 use crate::container::v1::Record;
-use crate::container::{self, Format, Opened};
+use crate::container::{self, FileType, Opened};
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
 use crate::format1::{Appearances, order_to_file};
@@ -20,7 +20,7 @@ pub fn extract(
     sink: &mut dyn ImageSink,
     job: Job,
 ) -> Result<Summary> {
-    let Opened::First(mut reader) = container::open(file, job.options.max_pixels)? else {
+    let Opened::Records(mut reader) = container::open(file, job.options.max_pixels)? else {
         return Err(Error::damaged("it changed while it was being read"));
     };
     let (format, method) = (reader.preamble.format, reader.preamble.method);
@@ -60,7 +60,7 @@ struct Current {
 }
 
 struct Pages<'a> {
-    format: Format,
+    format: FileType,
     selection: &'a Selection,
     sink: &'a mut dyn ImageSink,
     appearances: Appearances,
@@ -107,7 +107,9 @@ impl Pages<'_> {
                     )?;
                 }
             }
-            (None, _) if self.format != Format::Netpbm || !record.side.trim_ascii().is_empty() => {
+            (None, _)
+                if self.format != FileType::Netpbm || !record.side.trim_ascii().is_empty() =>
+            {
                 self.sink.leave_behind(Extra::Trailer)
             }
             _ => {}

@@ -7,8 +7,8 @@ use std::time::SystemTime;
 
 use tar::{EntryType, Header};
 
+use crate::locate::CopyRole;
 use crate::pipeline::archive::{Member, MemberKind};
-use crate::tar_member::CopyRole;
 
 pub const BLOCK: usize = 512;
 /// The length of ustar's fields for a name and for a link's target.

@@ -12,12 +12,12 @@ use rayon::prelude::*;
 
 use crate::cli::files::fingerprint;
 use crate::cli::plan::{EntryKind, TreeEntry};
-use crate::container::Format;
+use crate::container::FileType;
 use crate::error::{Error, Result};
+use crate::locate::CopyRole;
 use crate::locate::{SlicePosition, slice_position};
-use crate::pipeline::{self, Content};
+use crate::pipeline::{self, FileKind};
 use crate::stream::{self, Source, View};
-use crate::tar_member::CopyRole;
 
 /// So many bytes at the start and in the middle of a file tell it from most others of its length.
 const SAMPLE: usize = 1024;
@@ -85,14 +85,14 @@ fn probe(entry: &TreeEntry) -> Result<Probed<'_>> {
     let (mut likeness, mut size) = (Likeness::default(), None);
     let mut slice = SlicePosition::default();
     // The shapes in a gzipped file are not worth unpacking it twice.
-    if let (Content::Image(format), false) = pipeline::sniff(bytes)? {
+    if let (FileKind::Image(format), false) = pipeline::sniff(bytes)? {
         likeness.file_type = format.name().as_bytes().into();
         if let Some(first) = pipeline::located_shapes(&source).unwrap_or_default().first() {
             likeness.samples = [first.channels, first.depth()];
             size = Some([first.width, first.height]).filter(|_| likeness.samples != [1, 1]);
             likeness.small_size = size.filter(|_| first.pixels() <= SMALL_PIXELS);
         }
-        if format == Format::Dicom {
+        if format == FileType::Dicom {
             slice = slice_position(bytes).unwrap_or_default();
         }
     } else {

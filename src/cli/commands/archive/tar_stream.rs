@@ -15,8 +15,8 @@ use crate::cli::files::Endpoint;
 use crate::cli::plan::{EntryKind, TreeEntry};
 use crate::cli::platform::{self, Access, FileId, FileInfo};
 use crate::cli::report::Console;
+use crate::locate::CopyRole;
 use crate::pipeline::archive::{Member, MemberKind};
-use crate::tar_member::CopyRole;
 
 /// A file is read in pieces of this size. One that fits in a piece is checked before any of it is sent.
 const PIECE: u64 = 4 << 20;

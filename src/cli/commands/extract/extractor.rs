@@ -17,7 +17,7 @@ use crate::cli::report::{Console, MemberReport, counted};
 use crate::cli::{escape, plan};
 use crate::error;
 use crate::pipeline::archive::{Lost, Member, MemberKind, MemberSink};
-use crate::pipeline::{self, Content, Job, Options};
+use crate::pipeline::{self, FileKind, Job, Options};
 use crate::stream::{Spool, View};
 
 pub struct Extractor<'a> {
@@ -189,7 +189,7 @@ impl<'a> Extractor<'a> {
         let to = self.args.images.to.as_ref().context("has no format to convert to")?;
         if !matches!(
             pipeline::sniff(View::of(original))?.0,
-            Content::Image(_) | Content::Holder(_) | Content::Refused(_)
+            FileKind::Image(_) | FileKind::Holder(_) | FileKind::Refused(_)
         ) {
             return self.pass_over(member);
         }

@@ -7,7 +7,7 @@ use super::markers::{APP0, APP15, DHT, DNL, DQT, DRI, MarkerSegment, SOS};
 use crate::error::Result;
 use crate::packing::Unfit;
 use crate::packing::jpeg::huffman::{HuffmanTable, Slot};
-use crate::packing::jpeg::scan::{End, Member, Members, Pass, Scan, Start};
+use crate::packing::jpeg::scan::{End, Pass, Scan, ScanComponent, ScanComponents, Start};
 use crate::raster::Sampling;
 use crate::stream::View;
 use std::rc::Rc;
@@ -126,7 +126,7 @@ impl Frame {
     fn scan(&self, parameters: &[u8], restart_interval: u16) -> Option<Scan> {
         let (&count, rest) = parameters.split_first()?;
         let (listed, rest) = rest.split_at_checked(2 * usize::from(count))?;
-        let (mut members, mut taken) = (Members::default(), Vec::new());
+        let (mut members, mut taken) = (ScanComponents::default(), Vec::new());
         for (index, &[identifier, tables]) in listed.as_chunks().0.iter().enumerate() {
             // Some writers give all components one identifier, or other ones than in the frame.
             let mut free = (0..self.components.len()).filter(|place| !taken.contains(place));
@@ -134,7 +134,7 @@ impl Frame {
             let component = named.or_else(|| free.next())?;
             taken.push(component);
             let (dc, ac) = (Slot::dc(tables >> 4), Slot::ac(tables));
-            *members.get_mut(index)? = Some(Member { component: component as u8, dc, ac });
+            *members.get_mut(index)? = Some(ScanComponent { component: component as u8, dc, ac });
         }
         let &[first, last, bits] = rest.first_chunk()?;
         let (low_bit, refines) = (bits & 15, bits >> 4 != 0);

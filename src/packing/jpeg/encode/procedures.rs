@@ -24,13 +24,13 @@ pub struct State {
 }
 
 /// A block's member: its place in the scan, and its tables for DC and AC.
-pub type Member<'a> = (usize, [&'a Lookup; 2]);
+pub type ComponentState<'a> = (usize, [&'a Lookup; 2]);
 
 pub trait Procedure: Copy {
     fn read(
         self,
         block: &mut Block,
-        member: Member,
+        member: ComponentState,
         state: &mut State,
         bits: &mut BitReader,
     ) -> Option<()>;
@@ -61,7 +61,7 @@ impl State {
     }
 
     #[inline(always)]
-    fn read_dc(&mut self, (member, [dc, _]): Member, bits: &mut BitReader) -> Option<i16> {
+    fn read_dc(&mut self, (member, [dc, _]): ComponentState, bits: &mut BitReader) -> Option<i16> {
         let (symbol, difference) = dc.read(bits);
         self.predictors[member] = self.predictors[member].wrapping_add(difference);
         (symbol.stride != Meaning::INVALID).then_some(self.predictors[member])
@@ -87,7 +87,7 @@ impl Procedure for Sequential {
     fn read(
         self,
         block: &mut Block,
-        member @ (_, [_, ac]): Member,
+        member @ (_, [_, ac]): ComponentState,
         state: &mut State,
         bits: &mut BitReader,
     ) -> Option<()> {
@@ -134,7 +134,7 @@ impl Procedure for Dc {
     fn read(
         self,
         block: &mut Block,
-        member: Member,
+        member: ComponentState,
         state: &mut State,
         bits: &mut BitReader,
     ) -> Option<()> {
@@ -156,7 +156,7 @@ impl Procedure for FirstAc {
     fn read(
         self,
         block: &mut Block,
-        (_, [_, ac]): Member,
+        (_, [_, ac]): ComponentState,
         state: &mut State,
         bits: &mut BitReader,
     ) -> Option<()> {
@@ -217,7 +217,7 @@ impl Procedure for RefinedAc {
     fn read(
         self,
         block: &mut Block,
-        (_, [_, ac]): Member,
+        (_, [_, ac]): ComponentState,
         state: &mut State,
         bits: &mut BitReader,
     ) -> Option<()> {

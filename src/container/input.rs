@@ -7,13 +7,13 @@ use crc32fast::Hasher;
 use std::io::{self, BufReader, Read};
 
 /// Counts and checksums what is read through it.
-pub struct Tally<'a> {
+pub struct ChecksummedInput<'a> {
     input: BufReader<Box<dyn Read + 'a>>,
     checksum: Hasher,
     length: u64,
 }
 
-impl Read for Tally<'_> {
+impl Read for ChecksummedInput<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.input.read(buffer)?;
         self.checksum.update(&buffer[..count]);
@@ -22,7 +22,7 @@ impl Read for Tally<'_> {
     }
 }
 
-impl<'a> Tally<'a> {
+impl<'a> ChecksummedInput<'a> {
     /// `input` is the file from `offset` on.
     pub fn new(input: Box<dyn Read + 'a>, offset: u64) -> Self {
         Self { input: BufReader::new(input), checksum: Hasher::new(), length: offset }

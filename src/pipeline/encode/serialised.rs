@@ -8,7 +8,7 @@ use crate::pipeline::decode::check_header;
 use crate::stream::{CHUNK, Spool, View};
 use std::io::{Read, Write};
 
-pub struct Framed {
+pub struct SerialisedBlocks {
     preamble: Preamble,
     limits: BlockLimits,
     /// Where the first block would start in the file.
@@ -23,7 +23,7 @@ pub struct Framed {
     pub lists_members: bool,
 }
 
-impl Framed {
+impl SerialisedBlocks {
     pub fn new(preamble: Preamble, limits: BlockLimits, offset: u64) -> Self {
         let (earlier, latest) = Default::default();
         Self { preamble, limits, offset, earlier, latest, is_readable: true, lists_members: false }
