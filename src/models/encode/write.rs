@@ -35,8 +35,9 @@ fn encode_labels_or_pictures(group: &[Raster], effort: Effort) -> Vec<u8> {
     let kind = GroupKind::Labels as u8;
     let sent = study.payload(kind, false);
     let learnt = (effort == Effort::Best).then(|| study.payload(kind, true)).flatten();
-    // For one slice at the default effort, the trial would be all the work that it could save.
-    let is_worth_a_trial = group.len() > 1 || effort == Effort::Best;
+    // For one slice at the default effort, the trial would be all the work that it could save. And one
+    // bilevel page says little of a book, whose pages share their glyphs.
+    let is_worth_a_trial = masks.is_none() && (group.len() > 1 || effort == Effort::Best);
     let labels_win = is_worth_a_trial
         && sent.as_ref().is_some_and(|sent| labels_clearly_win(group, &study, sent.len()));
     let pictures = (!labels_win).then(|| encode_pictures(group, effort));
@@ -44,7 +45,8 @@ fn encode_labels_or_pictures(group: &[Raster], effort: Effort) -> Vec<u8> {
 }
 
 /// A bilevel group with a whole sample for each pixel, as the model for labels needs it, if the group
-/// looks like a segmented volume. There each slice mostly overlaps the last. Pages of text do not.
+/// looks like a segmented volume. There each slice mostly overlaps the last. Pages of text do not,
+/// unless they are equal.
 fn widened_masks(group: &[Raster]) -> Option<Vec<Raster>> {
     const MOST_PIXELS: usize = 1 << 27;
     let shape = group[0].shape();
@@ -54,7 +56,7 @@ fn widened_masks(group: &[Raster]) -> Option<Vec<Raster>> {
     });
     let bitmaps: Vec<&Bitmap> = bitmaps.collect::<Option<_>>()?;
     let (mut changed, mut foreground) = (0, 0);
-    for pair in bitmaps.windows(2) {
+    for pair in bitmaps.windows(2).filter(|pair| pair[0].words() != pair[1].words()) {
         let words = pair[0].words().iter().zip(pair[1].words());
         changed += words.map(|(one, other)| (one ^ other).count_ones() as usize).sum::<usize>();
         foreground += pair[1].count_ones().min(shape.pixels() - pair[1].count_ones());
