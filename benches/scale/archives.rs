@@ -6,9 +6,12 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::images;
+use crate::images::{self, Random};
 use crate::measure::{self, Cost};
 use crate::table::{at_most, heading, ratios};
+
+/// The two lowest bits of each of eight samples.
+const LOW_BITS: u64 = 0x0303_0303_0303_0303;
 
 pub struct Sizes {
     pub small_files: usize,
@@ -48,15 +51,18 @@ struct Archive {
 }
 
 impl Archive {
-    /// Archives `count` files. Each is `picture` with its samples rotated, so that none repeats another.
+    /// Archives `count` files. Each is `picture` with noise of its own, so that LZMA finds no repeats.
     fn of(count: usize, picture: &[u8], effort: &str) -> Result<Self> {
         let (folder, mut file) = (tempfile::tempdir()?, picture.to_vec());
         let header: usize =
             file.split_inclusive(|&byte| byte == b'\n').take(3).map(<[u8]>::len).sum();
+        let mut random = Random(1);
         for index in 0..count {
             let path = folder.path().join(format!("set/{}", index / 1000));
-            file[header..].rotate_left(7);
-            file[header..][..3].copy_from_slice(&index.to_le_bytes()[..3]);
+            for samples in file[header..].as_chunks_mut().0 {
+                *samples =
+                    (u64::from_le_bytes(*samples) ^ (random.word() & LOW_BITS)).to_le_bytes();
+            }
             fs::create_dir_all(&path)?;
             fs::write(path.join(index.to_string()), &file)?;
         }

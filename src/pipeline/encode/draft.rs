@@ -38,6 +38,8 @@ const MOST_EXTRAS: usize = 64;
 /// The most tar members in one block. It is a compromise: damage to a block's sections loses all
 /// its members, while each new block makes LZMA learn their headers again.
 const BLOCK_MEMBERS: usize = 512;
+/// The most members that share a group of pixels, and so are lost together by damage to it.
+const GROUP_MEMBERS: usize = BLOCK_MEMBERS.div_ceil(3);
 
 /// An image whose parts are being coded.
 pub struct OpenImage {
@@ -159,6 +161,8 @@ impl<'a> Draft<'a> {
             || self.fills(4)
         {
             self.seal(false)?;
+        } else if count > 0 && count.is_multiple_of(GROUP_MEMBERS) {
+            self.send_group()?;
         }
         self.script.boundary(Boundary::Start { offset: self.script.position, length, record });
         self.names.push(path);
