@@ -24,7 +24,7 @@ fn scaled(range: u64, chance: u32) -> u64 {
 
 /// The length of the code so far, given the `words` moved and the `range` that is left.
 fn bits_spent(words: usize, range: u64) -> f64 {
-    (words * 32 + 64) as f64 - (range as f64).log2()
+    (words as u64 * 32 + 64) as f64 - (range as f64).log2()
 }
 
 /// The encoder.

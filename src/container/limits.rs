@@ -1,4 +1,8 @@
 //! The limits that every header is held to, an image's or a `.cse` file's, before any allocation.
+//!
+//! They also keep sizes within `usize` on a 32-bit platform. The bytes of a whole image fit in 32 bits
+//! there, and on every platform a segment has at most 2²⁶ samples and a block at most 2³¹ pixels. A
+//! product that these bounds do not cover is taken in `u64`.
 
 use crate::error::{Error, Result};
 use crate::models::band_rows;
@@ -80,7 +84,7 @@ pub fn checked_image(
         if maxval > u64::from(u16::MAX) { MAX_ROW_SAMPLES / 4 } else { MAX_ROW_SAMPLES };
     let excess = if width.max(height) > MAX_SIDE {
         format!("{}; the limit is {MAX_SIDE} pixels a side", size())
-    } else if width * height > max_pixels.min(usize::MAX as u64 / 64) {
+    } else if width * height > max_pixels {
         format!("{}; the limit is {max_pixels} pixels, and --max-pixels raises it", size())
     } else if channels > MAX_CHANNELS {
         format!("the image has {channels} channels; the limit is {MAX_CHANNELS}")
@@ -88,9 +92,18 @@ pub fn checked_image(
         format!("{}×{channels}; the limit is {row_samples} samples in a row", size())
     } else {
         let [width, height, channels] = [width, height, channels].map(|number| number as usize);
-        return Ok(ImageShape { width, height, channels, maxval, number });
+        let shape = ImageShape { width, height, channels, maxval, number };
+        let bytes = shape.pixels() * (channels * shape.depth().div_ceil(8)) as u64;
+        return addressable(bytes, size).map(|_| shape);
     };
     Err(Error::TooLarge(excess))
+}
+
+/// A size that a file claims, as a `usize`. Only a 32-bit platform can refuse it, and `claim` then says
+/// what is too large.
+pub fn addressable(size: u64, claim: impl FnOnce() -> String) -> Result<usize> {
+    let refusal = |_| Error::TooLarge(format!("{}, which needs a 64-bit platform", claim()));
+    usize::try_from(size).map_err(refusal)
 }
 
 /// Like [`checked_image`], for an image that a raster can hold: unsigned, narrow and of few channels.

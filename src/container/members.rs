@@ -4,6 +4,7 @@
 //! It lies at the front of the block under a checksum of its own, so an archive can be listed without
 //! reading the rest. The format does not look inside a header.
 
+use super::limits::addressable;
 use crate::error::{Error, Result};
 use crate::stream::{Fields, PutFields};
 
@@ -72,7 +73,9 @@ impl MemberList {
 
     /// `most` bounds the records, the checksums and the names, each.
     pub fn read(mut bytes: &[u8], most: usize) -> Result<Self> {
-        let mut list = Self { first: bytes.small::<u32>()? as usize, ..Self::default() };
+        let first: u32 = bytes.small()?;
+        addressable(u64::from(first) + most as u64 + 1, || format!("it has {first} members"))?;
+        let mut list = Self { first: first as usize, ..Self::default() };
         let (records, checksums, mut first_page) =
             (bytes.within(0..=most)?, bytes.within(0..=most)?, 0);
         for _ in 0..records {

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::packing::Layout;
 use crate::picture::{ImageShape, Pixels, Region};
-use crate::stream::{ByteOrder, Output};
+use crate::stream::{ByteOrder, Output, reserve};
 
 /// The most bytes of samples in a page.
 const MAX_PAGE_BYTES: u64 = 1 << 32;
@@ -42,9 +42,9 @@ impl PageBuffer {
     /// Appends rows, and returns whether the page now has all of them.
     pub fn add_rows(&mut self, pixels: &Pixels) -> Result<bool> {
         let (rows, stride) = (Region::whole(pixels.shape()), stride(self.shape));
-        reserve(&mut self.rows, rows.height * stride)?;
+        reserve(&mut self.rows, rows.height as u64 * stride as u64)?;
         layout(self.shape).pack(pixels, rows, &[], &mut self.rows);
-        Ok(self.rows.len() == self.shape.height * stride)
+        Ok(self.rows.len() / stride == self.shape.height)
     }
 }
 
@@ -55,9 +55,4 @@ fn layout(shape: ImageShape) -> Layout {
 /// The length of one row of a page.
 pub fn stride(shape: ImageShape) -> usize {
     layout(shape).stride(Region::whole(shape))
-}
-
-/// Makes room for more of a page, or fails where a plain allocation would abort.
-fn reserve(bytes: &mut Vec<u8>, more: usize) -> Result<()> {
-    bytes.try_reserve(more).map_err(|_| Error::TooLarge("the image does not fit in memory".into()))
 }

@@ -56,16 +56,20 @@ impl Layout {
 
     /// How many bytes at the end of a row hold padding bits, including a partly used byte.
     pub fn spare_bytes(self, region: Region) -> usize {
-        self.stride(region) - region.row_samples() * self.depth / 8
+        self.stride(region) - (self.sample_bits(region) / 8) as usize
+    }
+
+    fn sample_bits(self, region: Region) -> u64 {
+        region.row_samples() as u64 * self.depth as u64
     }
 
     fn sample_bytes(self, region: Region) -> usize {
-        (region.row_samples() * self.depth).div_ceil(8)
+        self.sample_bits(region).div_ceil(8) as usize
     }
 
     /// The padding bits of the first spare byte.
     fn spare_mask(self, region: Region) -> u8 {
-        0xff >> (region.row_samples() * self.depth % 8)
+        0xff >> (self.sample_bits(region) % 8)
     }
 
     /// The mask that is XORed with a sample when it is stored.

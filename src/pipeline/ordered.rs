@@ -2,6 +2,8 @@
 //!
 //! The calling thread feeds and drains. It waits only for a task that another thread has already
 //! begun, or, if it is outside the pool, for the pool. So nested calls cannot deadlock.
+//!
+//! Where no thread can be started, as in a browser, rayon's pool is the calling thread alone.
 
 use crate::error::{Error, Result};
 use std::collections::VecDeque;
@@ -9,7 +11,7 @@ use std::sync::{Mutex, MutexGuard, mpsc};
 
 /// Limits on the work in flight. Each thread gets a task and a spare, which keeps it busy while the
 /// calling thread does other work. Further tasks are accepted only below both limits.
-const WEIGHT_PER_THREAD: usize = 1 << 23;
+const WEIGHT_PER_THREAD: u64 = 1 << 23;
 const TASKS_PER_THREAD: usize = 8;
 
 type Work<'a, Task, Done> = &'a (dyn Fn(Task) -> Result<Done> + Sync);
@@ -23,7 +25,7 @@ pub struct InOrder<'a, Task, Done> {
     waiting: &'a Waiting<Task, Done>,
     work: Work<'a, Task, Done>,
     in_flight: VecDeque<(mpsc::Receiver<Result<Done>>, usize)>,
-    weight: usize,
+    weight: u64,
     /// Why feeding stopped. It is given out after the results of the tasks before it.
     feed_error: Option<Error>,
 }
@@ -65,7 +67,7 @@ impl<Task, Done> InOrder<'_, Task, Done> {
     /// `weight` is the task's size in samples or bytes.
     pub fn push(&mut self, task: Task, weight: usize) {
         let (sender, receiver) = mpsc::channel();
-        self.weight += weight;
+        self.weight += weight as u64;
         self.in_flight.push_back((receiver, weight));
         lock(self.waiting).push_back((task, sender));
         self.wake.inspect(|wake| wake());
@@ -80,7 +82,7 @@ impl<Task, Done> InOrder<'_, Task, Done> {
             1 => count > 0,
             _ => {
                 count >= threads * TASKS_PER_THREAD
-                    || busy >= 2 * threads && self.weight >= threads * WEIGHT_PER_THREAD
+                    || busy >= 2 * threads && self.weight >= threads as u64 * WEIGHT_PER_THREAD
             }
         }
     }
@@ -89,7 +91,7 @@ impl<Task, Done> InOrder<'_, Task, Done> {
     pub fn pop(&mut self) -> Result<Option<Done>> {
         let Some((oldest, weight)) = self.in_flight.pop_front() else { return Ok(None) };
         let may_work = self.wake.is_none() || rayon::current_thread_index().is_some();
-        self.weight -= weight;
+        self.weight -= weight as u64;
         loop {
             match oldest.try_recv() {
                 Ok(done) => return done.map(Some),
@@ -206,6 +208,6 @@ mod tests {
     #[test]
     fn fewer_tasks_are_in_flight_when_they_are_heavy() {
         assert_eq!(pool(2).install(|| squares(1, None).2), 2 * TASKS_PER_THREAD);
-        assert_eq!(pool(2).install(|| squares(2 * WEIGHT_PER_THREAD, None).2), 4);
+        assert_eq!(pool(2).install(|| squares(2 * WEIGHT_PER_THREAD as usize, None).2), 4);
     }
 }

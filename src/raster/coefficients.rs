@@ -87,19 +87,19 @@ impl Component {
 }
 
 impl CoefficientShape {
-    /// In all components.
+    /// In all components. It saturates, as a shape that a file claims may have more than 32 bits count.
     pub fn blocks(&self) -> usize {
-        self.components.iter().map(|component| component.blocks()).sum()
+        self.components.iter().map(|component| component.blocks()).fold(0, usize::saturating_add)
     }
 
     pub fn bytes_in_memory(&self) -> u64 {
-        (self.blocks() * size_of::<Block>()) as u64
+        self.blocks() as u64 * size_of::<Block>() as u64
     }
 }
 
 impl ComponentShape {
     pub fn blocks(self) -> usize {
-        self.blocks_wide * self.blocks_high
+        self.blocks_wide.saturating_mul(self.blocks_high)
     }
 }
 

@@ -1,7 +1,7 @@
 //! An input as a [`Store`]: a regular file is read in place, and a pipe is spooled.
 
 use super::spool::Spool;
-use super::view::{Store, View};
+use super::view::{Store, View, reserve};
 use crate::error::{Error, Result};
 use std::cell::RefCell;
 use std::fs::File;
@@ -176,6 +176,7 @@ impl<R: Read + Seek> Store for Seekable<R> {
 
 fn read_range(mut file: impl Read + Seek, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {
     let start = bytes.len();
+    reserve(bytes, range.end - range.start)?;
     bytes.resize(start + (range.end - range.start) as usize, 0);
     file.seek(SeekFrom::Start(range.start)).map_err(Error::Read)?;
     file.read_exact(&mut bytes[start..]).map_err(Error::Read)

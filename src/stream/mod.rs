@@ -18,4 +18,4 @@ pub use fields::{Fields, PutFields};
 pub use file::{Input, Seekable, Source};
 pub use output::{CHUNK, Fingerprint, Output};
 pub use spool::Spool;
-pub use view::{Store, View};
+pub use view::{Store, View, reserve};

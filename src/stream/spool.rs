@@ -1,8 +1,8 @@
 //! Buffers a stream's bytes until they are dropped: in memory up to 64 MiB, then in a temporary
-//! file whose freed pages are reused.
+//! file whose freed pages are reused. WebAssembly has no such files, so there all stay in memory.
 
 use super::output::CHUNK;
-use super::view::Store;
+use super::view::{Store, reserve};
 use crate::error::{Error, Result};
 use std::collections::VecDeque;
 use std::fs::File;
@@ -10,7 +10,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 const PAGE: usize = 1 << 18;
-const PAGES_IN_MEMORY: usize = 256;
+const PAGES_IN_MEMORY: usize = if cfg!(target_family = "wasm") { usize::MAX } else { 256 };
 
 enum Page {
     Memory(Vec<u8>),
@@ -51,6 +51,7 @@ impl Spool {
 
     pub fn push(&mut self, mut bytes: &[u8]) -> Result<()> {
         while let Some((fill, rest)) = bytes.split_at_checked(PAGE - self.tail.len()) {
+            reserve(&mut self.tail, fill.len() as u64)?;
             self.tail.extend_from_slice(fill);
             bytes = rest;
             let whole = std::mem::take(&mut self.tail);
@@ -62,6 +63,7 @@ impl Spool {
             };
             self.pages.push_back(page);
         }
+        reserve(&mut self.tail, bytes.len() as u64)?;
         self.tail.extend_from_slice(bytes);
         Ok(())
     }
@@ -99,7 +101,7 @@ impl Spool {
 impl Store for Spool {
     fn append(&self, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {
         let (mut at, end) = (range.start, range.end.min(self.length()));
-        bytes.reserve(end.saturating_sub(at) as usize);
+        reserve(bytes, end.saturating_sub(at))?;
         while at < end {
             let index = (at / PAGE as u64).checked_sub(self.released_pages);
             let index =

@@ -25,6 +25,12 @@ pub trait Store {
     fn release(&self, _offset: u64) {}
 }
 
+/// Makes room for more bytes, or fails where a plain allocation would abort.
+pub fn reserve(bytes: &mut Vec<u8>, more: u64) -> Result<()> {
+    let room = usize::try_from(more).ok().and_then(|more| bytes.try_reserve(more).ok());
+    room.ok_or_else(|| Error::TooLarge("it does not fit in memory".into()))
+}
+
 /// A byte range of a [`Store`]. Offsets count from the start of the view, and a read past its end
 /// is short, not an error.
 #[derive(Clone, Copy)]

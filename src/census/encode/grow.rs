@@ -74,7 +74,8 @@ impl<'a> Grower<'a> {
     /// the other samples their share of the nodes up to `node_limit`.
     fn share_of(&self, node_limit: usize, part: usize, whole: usize) -> usize {
         let nodes = self.tree.nodes().len();
-        nodes + node_limit.saturating_sub(nodes) * part / whole.max(1)
+        nodes
+            + (node_limit.saturating_sub(nodes) as u64 * part as u64 / whole.max(1) as u64) as usize
     }
 
     /// Splits a leaf recursively. Only the smaller child's histogram is counted, and the larger

@@ -27,5 +27,10 @@ pub fn read_region(bytes: &mut &[u8], base: Region) -> Result<Region> {
         return Err(out_of_range());
     }
     let [left, top, first_channel, width, height, channels, across, down] = values;
+    // No image is so large, and `Region` may then multiply these in 32 bits.
+    let reach = |count: usize, stride: usize| (count as u64 - 1) * stride as u64;
+    if reach(width, across).max(reach(height, down)) > MAX_SIDE {
+        return Err(out_of_range());
+    }
     Ok(Region { left, top, first_channel, width, height, channels, across, down })
 }

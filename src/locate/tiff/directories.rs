@@ -2,6 +2,7 @@
 //! the work on all of them together.
 
 use super::jpeg;
+use crate::container::limits::addressable;
 use crate::error::{Error, Result};
 use crate::format1::tiff::tags::{self, Dialect, Tags, Values, value_bytes};
 use crate::locate::locator::truncated;
@@ -93,7 +94,7 @@ impl<'a> IfdReader<'a> {
             return Err(truncated("points past its own end"));
         }
         self.spend(length)?;
-        self.file.read(offset, length as usize)
+        self.file.read(offset, addressable(length, || format!("a tag has {length} bytes"))?)
     }
 
     /// The directory at an offset, unless that is zero or was visited before.
@@ -124,7 +125,7 @@ impl<'a> IfdReader<'a> {
             let length = count.saturating_mul(unit as u64);
             let offset =
                 if length <= word as u64 { start + 4 + word as u64 } else { order.number(inline) };
-            let bytes = match inline.get(..length as usize) {
+            let bytes = match usize::try_from(length).ok().and_then(|end| inline.get(..end)) {
                 Some(short) => short.to_vec(),
                 None if NEEDED_WHOLE.contains(&tag) => self.bytes(offset, length)?,
                 None if GLANCED_AT.contains(&tag) || jpeg::OLD_TABLES.contains(&tag) => {

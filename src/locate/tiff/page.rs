@@ -2,7 +2,7 @@
 
 use super::directories::{Ifd, IfdReader};
 use super::jpeg::{self, JpegPage};
-use crate::container::limits::MAX_SIDE;
+use crate::container::limits::{MAX_SIDE, addressable};
 use crate::container::script::{Table, TableOf};
 use crate::error::{Error, Result};
 use crate::format1::tiff::meaning;
@@ -225,6 +225,8 @@ impl Grid {
         }
         let is_planar = tags.number_or(tags::PLANAR, 1) == 2;
         let channels = if is_planar { numbers_in_sample(tags) } else { page.channels };
+        let row_bits = size[0] * (channels * page.depth()) as u64;
+        addressable(row_bits, || format!("a row of a tile has {row_bits} bits"))?;
         let cell = Region {
             width: size[0] as usize,
             height: size[1] as usize,
@@ -346,7 +348,7 @@ impl Grid {
                     Region { left, top, first_channel, width, height, ..cell }
                 })
             });
-            (first as usize..).zip(regions)
+            (first.min(isize::MAX as u64) as usize..).zip(regions)
         })
     }
 }

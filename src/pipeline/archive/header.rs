@@ -43,7 +43,7 @@ impl Overrides {
     pub fn read_records(&mut self, mut records: &[u8]) -> Option<()> {
         while records.first().is_some_and(|&byte| byte != 0) {
             let space = records.iter().position(|&byte| byte == b' ')?;
-            let record = records.split_off(..decimal(&records[..space])? as usize)?;
+            let record = records.split_off(..decimal(&records[..space])?.try_into().ok()?)?;
             let record = record.get(space + 1..)?.strip_suffix(b"\n")?;
             let equals = record.iter().position(|&byte| byte == b'=')?;
             let value = &record[equals + 1..];

@@ -180,7 +180,7 @@ impl<'a> Interpreter<'a> {
                 0
             }
             Instruction::Rows(rows) if rows.has_spare => {
-                rows.layout.spare_bytes(rows.region) * rows.region.height
+                rows.layout.spare_bytes(rows.region).saturating_mul(rows.region.height)
             }
             Instruction::Scan(CanvasScan { corrections, .. })
             | Instruction::Pack { corrections, .. } => corrections,

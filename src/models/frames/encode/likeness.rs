@@ -107,7 +107,7 @@ fn show_the_same(last: &[u16], next: &[u16]) -> bool {
     let (mut same_place, mut elsewhere) = (0, 0);
     for sample in 0..4096 {
         let [here, there] =
-            [0, 1].map(|salt| (hash(sample, salt << 32) >> 8) as usize % next.len());
+            [0, 1].map(|salt| ((hash(sample, salt << 32) >> 8) % next.len() as u64) as usize);
         same_place += u64::from(next[here].abs_diff(last[here]));
         elsewhere += u64::from(next[here].abs_diff(next[there]));
     }
