@@ -3,7 +3,8 @@
 //! [`compress`] turns a Netpbm, JPEG, PNG, GIF, TIFF, BMP, DICOM, FITS, NIfTI, MRC, `.npy`, PDF, ZIP or
 //! tar file into a `.cse` file, and [`decompress`] gives every byte back. [`encode_image`] and
 //! [`decode_image`] do the same for the pixels of the [`image`] crate, and [`encode_array`] and
-//! [`decode_array`] for arrays of any sample type, with pages and crops. All work on the current
+//! [`decode_array`] for arrays of any sample type, with pages and crops. An [`Archive`] is an open file
+//! that gives its members and pages in any order. All work on the current
 //! [rayon](https://docs.rs/rayon) thread pool, and the bytes that they write never depend on its size.
 //!
 //! The default feature `cli` is the `cse2d` program. A library user can turn it off.
@@ -64,8 +65,8 @@ pub use container::Method;
 pub use error::Error;
 #[cfg(not(cse2d_decode_only))]
 pub use library::{
-    Array, SampleType, Shape, decode_array, decode_image, encode_array, encode_image, read_shapes,
-    register_image_hooks,
+    Archive, Array, Colours, Member, MemberKind, Page, SampleType, Shape, decode_array,
+    decode_image, encode_array, encode_image, read_shapes, register_image_hooks,
 };
 pub use models::Effort;
 #[cfg(not(cse2d_decode_only))]

@@ -331,7 +331,7 @@ pub struct ReportArgs {
 
 impl ImageArgs {
     pub fn selection(&self) -> Selection {
-        Selection { pages: self.page.clone(), crop: self.crop }
+        Selection { pages: self.page.clone(), crop: self.crop, ..Selection::default() }
     }
 }
 

@@ -1,11 +1,11 @@
 //! Arrays of any sample type, and the pages of a `.cse` file as one.
 
-use crate::convert::{Conversion, ImageSink, Target};
+use super::page::PageSamples;
+use crate::convert::ImageSink;
 use crate::error::{Error, Result};
-use crate::packing::Layout;
-use crate::picture::{Appearance, ColourModel, Image, ImageShape, Number, Pixels, Region};
-use crate::pipeline::{self, Job, Options, Selection};
-use crate::stream::{ByteOrder, Seekable, View};
+use crate::picture::{Image, ImageShape, Number, Pixels, Region};
+use crate::pipeline::{self, Job, Options, Selection, Summary};
+use crate::stream::{Seekable, View};
 use std::io::{Read, Seek};
 
 /// The type of an [`Array`]'s samples.
@@ -56,7 +56,7 @@ impl SampleType {
     }
 
     /// The narrowest type that holds an image's samples. A float needs its exact width.
-    fn holding(shape: ImageShape) -> Result<Self> {
+    pub(super) fn holding(shape: ImageShape) -> Result<Self> {
         let holds = |&(_, number, depth): &(Self, Number, usize)| {
             number == shape.number
                 && (depth == shape.depth() || depth > shape.depth() && number != Number::Float)
@@ -115,9 +115,10 @@ impl<Bytes: AsRef<[u8]>> Array<Bytes> {
 /// Decodes some or all pages of a `.cse` file, whatever its original was. Only the parts of `input`
 /// that hold them are read. Of the options, only the pixel limit applies.
 ///
-/// The samples are the stored values, in the narrowest type that holds them. A palette image gives
-/// its indices. The axes are the pages if there are several, the rows, the columns, and the channels
-/// if there are several. All of a file that was an array has that array's axes.
+/// The samples are the stored values, in the narrowest type that holds them. So a palette image gives
+/// its indices, and a PBM image has 1 for black, unless [`Selection::colours`] is set. The axes are
+/// the pages if there are several, the rows, the columns, and the channels if there are several. All of
+/// a file that was an array has that array's axes.
 ///
 /// Pages that differ in shape are [`Unsupported`](Error::Unsupported): select one at a time.
 pub fn decode_array(
@@ -125,8 +126,19 @@ pub fn decode_array(
     selection: &Selection,
     options: &Options,
 ) -> Result<Array, Error> {
-    let (file, mut pages) = (Seekable::new(input)?, Concatenation::default());
-    let summary = pipeline::extract(View::of(&file), selection, &mut pages, Job::new(options))?;
+    let file = Seekable::new(input)?;
+    array_of(selection, &mut |sink| {
+        pipeline::extract(View::of(&file), selection, sink, Job::new(options))
+    })
+}
+
+/// Joins the pages that `extract` gives its sink.
+pub(super) fn array_of(
+    selection: &Selection,
+    extract: &mut dyn FnMut(&mut dyn ImageSink) -> Result<Summary>,
+) -> Result<Array> {
+    let mut pages = Concatenation { wants_colours: selection.colours, ..Concatenation::default() };
+    let summary = extract(&mut pages)?;
     let Some((first, sample_type)) = pages.first else {
         return Err(Error::damaged("it lacks a page that it counts"));
     };
@@ -160,48 +172,37 @@ fn pages_differ() -> Error {
 /// Takes pages, and puts their samples one after another.
 #[derive(Default)]
 struct Concatenation {
+    wants_colours: bool,
     first: Option<(ImageShape, SampleType)>,
     sizes_differ: bool,
-    /// Drops the bits of the current page's samples that are no part of their values.
-    conversion: Option<Conversion>,
+    current: Option<PageSamples>,
     bytes: Vec<u8>,
 }
 
 impl ImageSink for Concatenation {
-    fn begin(&mut self, Image { shape, appearance }: &Image) -> Result<()> {
-        let sample_type = SampleType::holding(*shape)?;
-        let (first, first_type) = *self.first.get_or_insert((*shape, sample_type));
-        if first_type != sample_type {
+    fn begin(&mut self, image: &Image) -> Result<()> {
+        let shape = self.current.insert(PageSamples::new(image, self.wants_colours)?).shape;
+        let sample_type = SampleType::holding(shape)?;
+        let (first, first_type) = *self.first.get_or_insert((shape, sample_type));
+        let differs = Region::whole(first) != Region::whole(shape);
+        // An array that is folded into rows ends with a page of one shorter row.
+        if first_type != sample_type || differs && shape.height > 1 {
             return Err(pages_differ());
         }
-        self.sizes_differ |= Region::whole(first) != Region::whole(*shape);
-        let length = Region::whole(*shape).samples() * sample_type.bytes() as u64;
+        self.sizes_differ |= differs;
+        let length = Region::whole(shape).samples() * sample_type.bytes() as u64;
         usize::try_from(length)
             .ok()
             .and_then(|length| self.bytes.try_reserve(length).ok())
-            .ok_or_else(|| Error::TooLarge("the pages do not fit in memory".into()))?;
-        let appearance = Appearance { colours: ColourModel::Other, ..appearance.clone() };
-        self.conversion =
-            Some(Conversion::new(&Image { shape: *shape, appearance }, Target::Tiff)?);
-        Ok(())
+            .ok_or_else(|| Error::TooLarge("the pages do not fit in memory".into()))
     }
 
     fn rows(&mut self, pixels: Pixels) -> Result<()> {
-        let (Some(conversion), Some((_, sample_type))) = (&self.conversion, self.first) else {
-            return Ok(());
-        };
-        let (pixels, start, width) =
-            (conversion.convert(pixels)?, self.bytes.len(), sample_type.bytes());
-        let layout = Layout::new(8 * width, ByteOrder::NATIVE);
-        layout.pack(&pixels, Region::whole(pixels.shape()), &[], &mut self.bytes);
-        if conversion.to.number == Number::Signed && conversion.to.depth() < 8 * width {
-            // Such as 12 bits in 16: the sign must fill the bits above.
-            let sign = 1 << (conversion.to.depth() - 1);
-            for sample in self.bytes[start..].chunks_exact_mut(width) {
-                ByteOrder::NATIVE
-                    .set((ByteOrder::NATIVE.number(sample) ^ sign).wrapping_sub(sign), sample);
+        match (&self.current, self.first) {
+            (Some(page), Some((_, sample_type))) => {
+                page.append(pixels, sample_type, &mut self.bytes)
             }
+            _ => Ok(()),
         }
-        Ok(())
     }
 }

@@ -37,7 +37,7 @@ pub fn decode_image(mut input: impl Read, options: &Options) -> Result<DynamicIm
     })
 }
 
-pub const FIRST_PAGE: Selection = Selection { pages: Some(0..=0), crop: None };
+pub const FIRST_PAGE: Selection = Selection { pages: Some(0..=0), crop: None, colours: false };
 
 /// The first page of a file, whose size and type are known and whose pixels are not yet decoded.
 pub struct FirstPage {

@@ -20,6 +20,14 @@ pub struct Shape {
     pub depth: u32,
 }
 
+impl Shape {
+    pub(super) fn of(page: ImageShape) -> Self {
+        let [width, height, channels, depth] =
+            [page.width, page.height, page.channels, page.depth()].map(|size| size as u32);
+        Self { width, height, channels, depth }
+    }
+}
+
 /// The shape of each page, frame or slice of a `.cse` file. No pixel is decoded.
 ///
 /// ```
@@ -31,10 +39,5 @@ pub struct Shape {
 /// # Ok::<(), cse2d::Error>(())
 /// ```
 pub fn read_shapes(mut input: impl Read) -> Result<Vec<Shape>, Error> {
-    let shape = |page: ImageShape| {
-        let [width, height, channels, depth] =
-            [page.width, page.height, page.channels, page.depth()].map(|size| size as u32);
-        Shape { width, height, channels, depth }
-    };
-    Ok(pipeline::inspect(Input::Stream(&mut input))?.pages.into_iter().map(shape).collect())
+    Ok(pipeline::inspect(Input::Stream(&mut input))?.pages.into_iter().map(Shape::of).collect())
 }

@@ -32,6 +32,7 @@ pub fn tiled_payload<'a>(
 }
 
 /// What a segment holds.
+#[derive(Clone)]
 pub enum Contents {
     Pixels(Pixels),
     Coefficients(Coefficients),

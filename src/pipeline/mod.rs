@@ -22,6 +22,8 @@ mod inspect;
 mod job;
 mod ordered;
 #[cfg(not(cse2d_decode_only))]
+mod recent;
+#[cfg(not(cse2d_decode_only))]
 mod unpacking;
 #[cfg(not(cse2d_decode_only))]
 mod verify;

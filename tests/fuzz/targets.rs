@@ -7,7 +7,7 @@ use crate::fixtures::{
     lossless_jpeg, nifti, numbers, packings, pdf, tar, version1, zip,
 };
 use crate::{mutate, seeds};
-use cse2d::{Effort, Error, Method, Options};
+use cse2d::{Archive, Effort, Error, Method, Options, Selection};
 
 pub struct Target {
     pub name: &'static str,
@@ -196,8 +196,22 @@ fn decodes(file: &[u8]) -> bool {
     cse2d::decompress(file, std::io::sink(), &options(Method::Census, Effort::Default)).is_ok()
 }
 
-/// Only the binary reads the lists and the index of an archive, and only from a named file.
+/// Asks the library for the bytes, the pages and the colours of the file and of each member.
+fn browse(file: &[u8]) {
+    let options = options(Method::Census, Effort::Default);
+    let Ok(mut archive) = Archive::new(std::io::Cursor::new(file), &options) else { return };
+    let mut selection = Selection::default();
+    selection.colours = true;
+    for member in (0..archive.members().len().min(8)).map(Some).chain([None]) {
+        _ = archive.read(member, std::io::sink());
+        _ = archive.pages(member).map(|pages| pages.first().map(cse2d::Page::palette));
+        _ = archive.decode_array(member, &selection);
+    }
+}
+
+/// The binary reads the lists and the index of an archive only from a named file.
 fn gives_members(file: &[u8]) -> bool {
+    browse(file);
     let sandbox = Sandbox::new();
     sandbox.write("a.cse", file);
     let succeeds = |command: &str| {
@@ -215,6 +229,7 @@ fn gives_members(file: &[u8]) -> bool {
 
 /// Only the binary converts. The file picks the format, so that a saved input is the whole case.
 fn converts(file: &[u8]) -> bool {
+    browse(file);
     let extensions = ["pbm", "pgm", "ppm", "pam", "pnm", "png", "tif", "bmp"];
     let extension = extensions[file.last().map_or(0, |&byte| usize::from(byte)) % extensions.len()];
     let command = format!("decompress --threads 1 --max-pixels {MAX_PIXELS} - a.{extension}");

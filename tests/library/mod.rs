@@ -1,5 +1,6 @@
 //! The library's public interface, as another crate sees it.
 
+mod archive;
 mod pixels;
 
 use crate::common::images;

@@ -45,12 +45,20 @@ pub enum Entry {
 impl<'a> Catalogue<'a> {
     /// None unless every block of the file that can be read lists its members.
     pub fn read(file: View<'a>) -> Result<Option<Self>> {
+        Self::read_with(file, |_, _| Ok(()))
+    }
+
+    /// Like [`Catalogue::read`]. It gives `take` each front, and says whether blocks are lost before it.
+    pub fn read_with(
+        file: View<'a>,
+        mut take: impl FnMut(Front, bool) -> Result<()>,
+    ) -> Result<Option<Self>> {
         let (mut salvage, mut blocks, mut preamble) =
             (Salvage::new(file, u64::MAX), Vec::new(), None);
         let (mut listed, mut named) = (0, 0);
         while let Some(found) = salvage.next(|reader| reader.next_front())? {
             let Some(front) = found.content else { return Ok(None) };
-            let MemberList { first, records, names, .. } = front.members;
+            let MemberList { first, ref records, ref names, .. } = front.members;
             let start = if records.is_empty() { listed } else { first };
             if start < listed || start + records.len() > MOST_MEMBERS {
                 return Err(Error::damaged("its members are out of order, or too many"));
@@ -59,6 +67,7 @@ impl<'a> Catalogue<'a> {
             named += if first == named { names.len() } else { 0 };
             preamble = Some(front.preamble);
             blocks.push(ListedBlock { offset: found.offset, members: start..listed });
+            take(front, found.follows_gap)?;
         }
         let all_listed = blocks.iter().map(|block| block.members.len()).sum::<usize>() == listed;
         let lacks_names =

@@ -5,19 +5,23 @@
 //! groups are never read. Damage loses only the members that need the damaged bytes.
 
 use super::catalogue::{Catalogue, Entry, ListedBlock};
+use super::last_header::LastHeader;
 use super::member::{Lost, Member, MemberKind, MemberSink};
 use super::splitter::describe;
-use crate::container::directory::Directory;
+use super::table::{InBlocks, MemberTable};
+use crate::container::directory::{Directory, Segment};
 use crate::container::members::{MemberData, MemberRecord};
 use crate::container::script::{Instruction, Script};
-use crate::container::{self, Block, PayloadCheck};
+use crate::container::{Block, PayloadCheck, Preamble};
 use crate::error::{Error, Result};
+use crate::pipeline::codec::decode_contents;
 use crate::pipeline::decode::{
-    BlockSource, Interpreter, SectionContents, StepStack, Supply, decode_item,
+    BlockSource, Coded, Interpreter, Item, SectionContents, StepStack, Supply, decode_item,
 };
 use crate::pipeline::job::Job;
 use crate::pipeline::ordered::in_order;
-use crate::stream::Output;
+use crate::pipeline::recent::RecentGroups;
+use crate::stream::{Output, View};
 use crc32fast::Hasher;
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -32,22 +36,32 @@ enum Need {
     Wanted,
 }
 
-pub fn restore_listed(catalogue: Catalogue, sink: &mut dyn MemberSink, job: Job) -> Result<()> {
-    let needs = plan(&catalogue, sink)?;
-    let mut blocks = NeededBlocks::new(&catalogue, &needs, job.options.max_pixels);
-    let begun = vec![false; needs.len()];
-    let receiver =
-        RefCell::new(Receiver { sink, begun, current: None, damage: None, sink_error: None });
-    let outcome = in_order(
-        |item| decode_item(item, catalogue.preamble, true),
-        |queue| run(&mut Supply::new(&mut blocks, queue, job.progress), &needs, &receiver),
-    );
-    let Receiver { sink, begun, damage, sink_error, .. } = receiver.into_inner();
-    sink_error.map_or(outcome, Err)?;
+/// The [`Need`] of each member from the number `first` on. No other is needed.
+struct Needs {
+    first: usize,
+    each: Vec<Need>,
+}
 
-    let is_missing = |number: usize| needs.get(number) == Some(&Need::Wanted) && !begun[number];
-    let damage = blocks.damage.or(damage);
-    if (0..needs.len()).any(is_missing) {
+impl Needs {
+    fn of(&self, number: usize) -> Need {
+        *number.checked_sub(self.first).and_then(|at| self.each.get(at)).unwrap_or(&Need::None)
+    }
+
+    fn end(&self) -> usize {
+        self.first + self.each.len()
+    }
+}
+
+pub fn restore_listed(catalogue: Catalogue, sink: &mut dyn MemberSink, job: Job) -> Result<()> {
+    let (needs, mut header) =
+        (Needs { first: 0, each: plan(&catalogue, sink)? }, LastHeader::default());
+    let archive = (catalogue.file, catalogue.preamble);
+    let mut blocks = NeededBlocks::new(archive, &catalogue.blocks, &needs, &mut header, job);
+    blocks.reads_all = needs.each.iter().all(|&need| need == Need::Wanted);
+    let (begun, damage) = restore_needed(blocks, None, sink, job)?;
+
+    let is_missing = |number: usize| needs.of(number) == Need::Wanted && !begun[number];
+    if (0..needs.end()).any(is_missing) {
         catalogue.for_each(&mut |number, entry| {
             if let (true, Entry::Listed { member, .. }) = (is_missing(number), entry) {
                 sink.lost(Lost::Member(&member), &block_is_lost());
@@ -59,7 +73,56 @@ pub fn restore_listed(catalogue: Catalogue, sink: &mut dyn MemberSink, job: Job)
     catalogue.damage.or(damage).map_or(Ok(()), Err)
 }
 
-fn block_is_lost() -> Error {
+/// Gives `sink` one member, unless its start is lost. It takes what it can from the header and the
+/// groups that were `kept` from earlier calls.
+pub fn restore_one(
+    file: View,
+    table: &MemberTable,
+    place: &InBlocks,
+    (header, groups): (&mut LastHeader, &RecentGroups),
+    sink: &mut dyn MemberSink,
+    job: Job,
+) -> Result<()> {
+    let mut each = vec![Need::None; place.number - place.source + 1];
+    each[0] = Need::ForCopy;
+    each[place.number - place.source] = Need::Wanted;
+    let (needs, listed) =
+        (Needs { first: place.source, each }, &table.blocks[place.blocks.start..]);
+    let blocks = NeededBlocks::new((file, table.preamble), listed, &needs, header, job);
+    restore_needed(blocks, Some(groups), sink, job).map(drop)
+}
+
+/// Returns whether the start of each member of the [`Needs`] was reached, and the first damage.
+fn restore_needed(
+    mut blocks: NeededBlocks,
+    recent: Option<&RecentGroups>,
+    sink: &mut dyn MemberSink,
+    job: Job,
+) -> Result<(Vec<bool>, Option<Error>)> {
+    let (needs, preamble) = (blocks.needs, blocks.preamble);
+    let begun = vec![false; needs.each.len()];
+    let receiver =
+        RefCell::new(Receiver { sink, begun, current: None, damage: None, sink_error: None });
+    let is_shared =
+        |segments: &[Segment]| segments.iter().any(|own| own.image != segments[0].image);
+    let outcome = in_order(
+        |item: Coded| match (item, recent) {
+            (Item::Group(segments, Some((directory, payload)), end), Some(recent))
+                if is_shared(&segments) =>
+            {
+                let decode = || decode_contents(&directory, &segments, &payload, preamble);
+                let contents = recent.get(end, &segments, decode).ok().map(|all| all.to_vec());
+                Ok(Item::Group(segments, contents, end))
+            }
+            (item, _) => decode_item(item, preamble, true),
+        },
+        |queue| run(&mut Supply::new(&mut blocks, queue, job.progress), needs, &receiver),
+    );
+    let Receiver { begun, damage, sink_error, .. } = receiver.into_inner();
+    sink_error.map_or(outcome, Err).map(|()| (begun, blocks.damage.or(damage)))
+}
+
+pub fn block_is_lost() -> Error {
     Error::damaged("a block that holds it is damaged or missing")
 }
 
@@ -94,7 +157,7 @@ fn plan(catalogue: &Catalogue, sink: &mut dyn MemberSink) -> Result<Vec<Need>> {
     Ok(needs)
 }
 
-fn run(supply: &mut Supply, needs: &[Need], receiver: &RefCell<Receiver>) -> Result<()> {
+fn run(supply: &mut Supply, needs: &Needs, receiver: &RefCell<Receiver>) -> Result<()> {
     let mut writer = ToReceiver(receiver);
     let (mut steps, mut next_start) = (StepStack::new(Output::new(&mut writer)), 0);
     let fail = |steps: &mut StepStack, error| {
@@ -120,7 +183,7 @@ fn run(supply: &mut Supply, needs: &[Need], receiver: &RefCell<Receiver>) -> Res
                 && let Some((record, member)) = records.next()
             {
                 fail(&mut steps, Error::damaged("it has no end"))?;
-                receiver.borrow_mut().begin(member, record, needs.get(member).copied())?;
+                receiver.borrow_mut().begin(member, record, needs)?;
             }
             if instruction == Instruction::EndMember {
                 steps.output.send_buffer()?;
@@ -144,8 +207,10 @@ fn run(supply: &mut Supply, needs: &[Need], receiver: &RefCell<Receiver>) -> Res
 
 /// The blocks that the needed members lie in. Of their groups, it gives only those that are needed.
 struct NeededBlocks<'a> {
-    catalogue: &'a Catalogue<'a>,
-    needs: &'a [Need],
+    file: View<'a>,
+    preamble: Preamble,
+    needs: &'a Needs,
+    header: &'a mut LastHeader,
     max_pixels: u64,
     unread: std::slice::Iter<'a, ListedBlock>,
     /// If every member is wanted, every block is read, so that no damage goes unnoticed.
@@ -159,15 +224,21 @@ struct NeededBlocks<'a> {
 }
 
 impl<'a> NeededBlocks<'a> {
-    fn new(catalogue: &'a Catalogue, needs: &'a [Need], max_pixels: u64) -> Self {
-        let (unread, reads_all) =
-            (catalogue.blocks.iter(), needs.iter().all(|&need| need == Need::Wanted));
-        let (is_continuing, groups, position, damage) = Default::default();
+    fn new(
+        (file, preamble): (View<'a>, Preamble),
+        blocks: &'a [ListedBlock],
+        needs: &'a Needs,
+        header: &'a mut LastHeader,
+        job: Job,
+    ) -> Self {
+        let (reads_all, is_continuing, groups, position, damage) = Default::default();
         Self {
-            catalogue,
+            file,
+            preamble,
             needs,
-            max_pixels,
-            unread,
+            header,
+            max_pixels: job.options.max_pixels,
+            unread: blocks.iter(),
             reads_all,
             is_continuing,
             groups,
@@ -177,22 +248,19 @@ impl<'a> NeededBlocks<'a> {
     }
 
     /// Reads a block's header, and finds in its script which groups the needed members take rows from.
-    fn read(&mut self, listed: &ListedBlock) -> Result<Option<(Block, Directory)>> {
+    fn read(&mut self, listed: &ListedBlock) -> Result<(Block, Directory)> {
         let mut is_needed = std::mem::take(&mut self.is_continuing);
-        let mut reader = container::open_at(
-            self.catalogue.file.after(listed.offset),
-            listed.offset,
-            self.max_pixels,
-        )?;
-        let Some((block, directory)) = reader.next_block()? else { return Ok(None) };
-        let (mut needs, mut canvases) =
-            (self.needs[listed.members.clone()].iter(), vec![false; directory.canvases.len()]);
+        let header = self.header.read(self.file, listed.offset, self.max_pixels)?;
+        header.unpack()?;
+        let (block, directory) = (header.block.clone(), Directory::clone(&header.directory));
+        let (mut numbers, mut canvases) =
+            (listed.members.clone(), vec![false; directory.canvases.len()]);
         for instruction in
-            Script::new(&block.sections.script.content()?, &directory, reader.preamble.version)
+            Script::new(&block.sections.script.content()?, &directory, self.preamble.version)
         {
             match instruction? {
                 Instruction::Member => {
-                    is_needed = needs.next().is_some_and(|&need| need != Need::None)
+                    is_needed = numbers.next().is_some_and(|own| self.needs.of(own) != Need::None)
                 }
                 Instruction::EndMember => is_needed = false,
                 other => {
@@ -200,25 +268,25 @@ impl<'a> NeededBlocks<'a> {
                 }
             }
         }
-        let is_used = |segments: Vec<container::directory::Segment>| {
-            segments.iter().any(|segment| canvases[segment.canvas])
-        };
+        let is_used =
+            |segments: Vec<Segment>| segments.iter().any(|segment| canvases[segment.canvas]);
         self.groups = directory.segments().into_iter().map(is_used).collect();
-        (self.is_continuing, self.position) = (is_needed, reader.position());
-        Ok(Some((block, directory)))
+        (self.is_continuing, self.position) = (is_needed, header.end);
+        Ok((block, directory))
     }
 }
 
 impl BlockSource for NeededBlocks<'_> {
     fn next_block(&mut self) -> Result<Option<(Block, Directory)>> {
         while let Some(listed) = self.unread.next() {
-            let has_needed =
-                self.needs[listed.members.clone()].iter().any(|&need| need != Need::None);
+            let has_needed = listed.members.clone().any(|own| self.needs.of(own) != Need::None);
             if self.reads_all || self.is_continuing || has_needed {
                 match self.read(listed) {
                     Err(error @ Error::Damaged(_)) => _ = self.damage.get_or_insert(error),
-                    outcome => return outcome,
+                    outcome => return outcome.map(Some),
                 }
+            } else if listed.members.end >= self.needs.end() {
+                self.unread = [].iter();
             }
         }
         Ok(None)
@@ -229,8 +297,7 @@ impl BlockSource for NeededBlocks<'_> {
         if self.groups.pop_front() != Some(true) {
             return Ok(None);
         }
-        let payload =
-            self.catalogue.file.read(self.position - stamp.length, stamp.length as usize)?;
+        let payload = self.file.read(self.position - stamp.length, stamp.length as usize)?;
         let is_sound =
             stamp.check(&payload).map_err(|error| self.damage.get_or_insert(error)).is_ok();
         Ok(is_sound.then_some(payload))
@@ -240,15 +307,15 @@ impl BlockSource for NeededBlocks<'_> {
         self.position
     }
 
-    fn preamble(&self) -> container::Preamble {
-        self.catalogue.preamble
+    fn preamble(&self) -> Preamble {
+        self.preamble
     }
 }
 
 /// Checks the bytes of one member after another, and passes their data on to the sink.
 struct Receiver<'a> {
     sink: &'a mut dyn MemberSink,
-    /// By a member's number: whether its start was reached.
+    /// For each member of the [`Needs`]: whether its start was reached.
     begun: Vec<bool>,
     current: Option<Current>,
     /// Set once a member that the sink wanted has failed.
@@ -266,13 +333,13 @@ struct Current {
 }
 
 impl Receiver<'_> {
-    fn begin(&mut self, number: usize, record: &MemberRecord, need: Option<Need>) -> Result<()> {
-        let is_needed = need.is_some_and(|need| need != Need::None);
-        let Some(member) = is_needed.then(|| describe(&record.header)).flatten() else {
+    fn begin(&mut self, number: usize, record: &MemberRecord, needs: &Needs) -> Result<()> {
+        let need = needs.of(number);
+        let Some(member) = (need != Need::None).then(|| describe(&record.header)).flatten() else {
             return Ok(());
         };
-        self.begun[number] = true;
-        let is_for_sink = need == Some(Need::Wanted) && self.sink.wants(&member);
+        self.begun[number - needs.first] = true;
+        let is_for_sink = need == Need::Wanted && self.sink.wants(&member);
         if is_for_sink {
             self.sink.begin(&member)?;
         } else if !matches!(record.data, MemberData::Kept(_)) {

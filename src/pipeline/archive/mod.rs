@@ -5,15 +5,22 @@
 //! The blocks of most archives list their members. The `catalogue` reads those lists, and `indexed` then
 //! restores just the members that are wanted, past any damage, much as tarlz does. Any other tar file, and
 //! any that comes through a pipe, is restored as one stream, which `splitter` cuts into members.
+//!
+//! The library reads members in any order. It keeps a [`MemberTable`] of them all, and asks a [`RandomAccess`].
 
 mod catalogue;
 mod header;
 mod indexed;
+mod last_header;
 mod member;
+mod random_access;
 mod splitter;
+mod table;
 
 pub use member::{Lost, Member, MemberKind, MemberSink};
+pub use random_access::{RandomAccess, Request};
 pub(super) use splitter::describe;
+pub use table::{MemberTable, Place, Row};
 
 use super::decode::restore;
 use super::extract::{Selection, extract_located};

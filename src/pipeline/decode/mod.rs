@@ -15,7 +15,7 @@ pub mod version1;
 pub(super) use interpreter::{Interpreter, SectionContents};
 pub(super) use restore::{Restorer, check_header, restore_blocks};
 pub(super) use steps::StepStack;
-pub(super) use supply::{BlockSource, Supply, decode_item};
+pub(super) use supply::{BlockSource, Coded, Item, Supply, decode_item};
 
 use super::job::{Job, Summary};
 use crate::container::{self, Opened};

@@ -1,7 +1,7 @@
 //! Where in a `.cse` file the wanted samples lie, from its block headers alone.
 
 use super::selection::{Selection, only_auxiliary_pages};
-use crate::container::directory::{Directory, Segment};
+use crate::container::directory::{Directory, Listing, Segment};
 use crate::container::{self, Block, Opened, PayloadCheck, Preamble, Reader, Salvage};
 use crate::error::{Error, Result};
 use crate::picture::{Extra, Image, Region};
@@ -9,6 +9,7 @@ use crate::pipeline::inspect::check_pages;
 use crate::stream::View;
 use crate::stream::fields::truncated;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A group that holds wanted samples, and the offset of its payload in the `.cse` file.
@@ -27,6 +28,8 @@ pub struct Page {
     pub segments: Vec<(usize, usize)>,
     /// Whether some of its pixels are in no group, and so only the original's bytes give them.
     pub needs_original: bool,
+    /// Whether `image` is all that decoding it would tell.
+    is_described: bool,
     /// Whether the next block may hold more of it.
     continues: bool,
     /// Whether a block that is lost may have held some of it.
@@ -56,6 +59,8 @@ pub struct PageIndex {
     pub damage: Option<Error>,
     /// Whether the blocks that end the file are lost.
     pub may_lack_last_pages: bool,
+    /// The numbers in the file of the pages that count, which are numbered from 0 here.
+    own_pages: Range<usize>,
     page_count: usize,
     /// How many images or canvases the directories in `groups` hold. It is limited, to bound memory.
     entries: usize,
@@ -66,7 +71,9 @@ impl PageIndex {
     /// damage to others is no error.
     pub fn read(file: View, selection: &Selection, max_pixels: u64) -> Result<Option<Self>> {
         let read = container::open(file, max_pixels).and_then(|opened| match opened {
-            Opened::Blocks(reader) => Self::read_all(reader, file, selection).map(Some),
+            Opened::Blocks(reader) => {
+                Self::read_all(reader, file, selection)?.checked(selection).map(Some)
+            }
             // One flipped bit can turn a later version number into 1. Reading the first record
             // detects that, so that the file can be salvaged.
             Opened::Records(mut reader) if selection.pages.is_some() => {
@@ -106,10 +113,37 @@ impl PageIndex {
             if found.follows_gap {
                 index.pages.values_mut().for_each(|page| page.meets_gap |= page.continues);
             }
-            index.add_block(&block, directory, payloads, selection)?;
+            index.add_block(&block, Arc::new(directory), payloads, selection)?;
         }
         let (damage, may_lack_last_pages) = (salvage.damage, !salvage.has_ended);
         Ok(index.map(|index| Self { damage, may_lack_last_pages, ..index }.sorted()))
+    }
+
+    /// Indexes every page, and the file may have none. `None` for a file of format 1.
+    pub fn of_all(file: View) -> Result<Option<Self>> {
+        match container::open(file, u64::MAX)? {
+            Opened::Blocks(reader) => Self::read_all(reader, file, &Selection::default()).map(Some),
+            Opened::Records(_) => Ok(None),
+        }
+    }
+
+    /// An empty index for some pages of an archive, as if they were all. Add the blocks that hold them,
+    /// and then call [`PageIndex::complete`].
+    pub fn of_pages(preamble: Preamble, own_pages: Range<usize>) -> Self {
+        Self { own_pages, ..Self::new(preamble) }
+    }
+
+    /// `None` unless the blocks that were added list all of each page.
+    pub fn complete(self, selection: &Selection) -> Result<Option<Self>> {
+        let is_complete =
+            self.page_count == self.own_pages.len() && self.pages.values().all(Page::is_whole);
+        is_complete.then(|| self.checked(selection)).transpose()
+    }
+
+    /// Describes the wanted pages. `None` if only the original can.
+    pub fn images(&self) -> Option<Vec<Image>> {
+        let image = |page: &Page| page.is_described.then(|| page.image.clone());
+        (!self.has_unlisted_pages).then(|| self.pages.values().map(image).collect())?
     }
 
     /// Whether a wanted page can only be had by restoring the original.
@@ -130,6 +164,7 @@ impl PageIndex {
             compressed_bytes: 0,
             damage,
             may_lack_last_pages: false,
+            own_pages: 0..usize::MAX,
             page_count: 0,
             entries: 0,
         }
@@ -139,14 +174,31 @@ impl PageIndex {
     fn read_all<'a>(mut reader: Reader<'a>, file: View<'a>, selection: &Selection) -> Result<Self> {
         let mut index = Self::new(reader.preamble);
         while let Some((block, directory)) = reader.next_block()? {
-            index.add_block(&block, directory, reader.position(), selection)?;
+            index.add_block(&block, Arc::new(directory), reader.position(), selection)?;
             reader.pass_payloads(&block, file)?;
         }
-        selection.check_pages(index.page_count)?;
-        if index.pages.is_empty() && !index.has_unlisted_pages {
+        Ok(index)
+    }
+
+    /// Fails unless it has all the pages that are wanted.
+    fn checked(self, selection: &Selection) -> Result<Self> {
+        selection.check_pages(self.page_count)?;
+        if self.pages.is_empty() && !self.has_unlisted_pages {
             return Err(only_auxiliary_pages());
         }
-        Ok(index.sorted())
+        Ok(self.sorted())
+    }
+
+    /// Whether an image of a directory is a wanted page.
+    pub fn wants(&self, listing: &Listing) -> bool {
+        self.number_of(listing).is_some_and(|page| self.pages.contains_key(&page))
+    }
+
+    fn number_of(&self, listing: &Listing) -> Option<usize> {
+        listing
+            .page
+            .filter(|page| self.own_pages.contains(page))
+            .map(|page| page - self.own_pages.start)
     }
 
     fn sorted(mut self) -> Self {
@@ -158,18 +210,18 @@ impl PageIndex {
     }
 
     /// `offset` is where the block's payloads start.
-    fn add_block(
+    pub fn add_block(
         &mut self,
         block: &Block,
-        directory: Directory,
+        directory: Arc<Directory>,
         mut offset: u64,
         selection: &Selection,
     ) -> Result<()> {
         let unlisted = directory.unlisted.map_or(0, |pages| pages.count as usize);
-        self.page_count =
-            self.page_count.saturating_add(directory.new_pages().count()).saturating_add(unlisted);
+        let listed = directory.new_pages().filter(|(page, _)| self.own_pages.contains(page));
+        self.page_count = self.page_count.saturating_add(listed.count()).saturating_add(unlisted);
         self.add_pages(&directory, selection)?;
-        let (directory, groups) = (Arc::new(directory), self.groups.len());
+        let groups = self.groups.len();
         for (segments, &stamp) in directory.segments().into_iter().zip(&block.stamps) {
             self.add_group(StoredGroup { offset, stamp, directory: directory.clone(), segments })?;
             offset += stamp.length;
@@ -190,7 +242,8 @@ impl PageIndex {
         self.axes = self.axes.take().or_else(|| directory.axes.clone());
         self.has_unlisted_pages |= directory.unlisted.is_some();
         for listing in &directory.images {
-            let Some(number) = listing.page.filter(|&page| selection.has_page(page)) else {
+            let Some(number) = self.number_of(listing).filter(|&page| selection.has_page(page))
+            else {
                 continue;
             };
             if selection.passes_over(&listing.image, true) {
@@ -203,10 +256,14 @@ impl PageIndex {
                 wanted,
                 segments: Vec::new(),
                 needs_original: false,
+                is_described: true,
                 continues: false,
                 meets_gap: listing.is_repeat,
             });
             page.needs_original |= listing.is_literal || listing.is_jpeg;
+            // A stand-in leaves out how its pages look, and JPEG's four inks may be decoded to RGB.
+            let has_inks = listing.is_jpeg && listing.image.shape.channels == 4;
+            page.is_described &= !listing.is_literal && !has_inks;
             page.continues = listing.continues;
         }
         Ok(())
@@ -216,7 +273,8 @@ impl PageIndex {
         let mut is_needed = false;
         for (place, segment) in group.segments.iter().enumerate() {
             let listing = &group.directory.images[segment.image];
-            let Some(page) = listing.page.and_then(|page| self.pages.get_mut(&page)) else {
+            let Some(page) = self.number_of(listing).and_then(|page| self.pages.get_mut(&page))
+            else {
                 continue;
             };
             if listing.image.shape != page.image.shape {

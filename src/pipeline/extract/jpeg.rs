@@ -33,19 +33,11 @@ pub fn read_page(
     sink: &mut dyn ImageSink,
     unreadable: &dyn Fn(&dyn Display) -> Error,
 ) -> Result<()> {
-    let has_inks = parts.iter().all(|part| {
-        part.region.channels == 4 && part.jpeg.as_ref().is_some_and(|jpeg| jpeg.has_inverted_inks)
-    });
-    // The decoder turns inks into RGB.
-    let (channels, colours) = match has_inks {
-        true => (3, ColourModel::Direct),
-        false => (image.shape.channels, image.appearance.colours.clone()),
-    };
     if image.shape.depth() != 8 {
         return Err(unreadable(&"JPEG of 12 bits or more is not decoded"));
     }
-    let shape = ImageShape { channels, ..image.shape };
-    let image = Image { shape, appearance: Appearance { colours, ..image.appearance.clone() } };
+    let image = as_decoded(image, parts);
+    let shape @ ImageShape { channels, .. } = image.shape;
     let mut assembler = Assembler::begin(&image, Region { channels, ..wanted }, sink)?;
     let mut needed = Vec::from_iter(parts.iter().filter(|part| part.region.meets(wanted)));
     needed.sort_by_key(|part| part.region.top);
@@ -65,6 +57,18 @@ pub fn read_page(
         }
     }
     assembler.finish(sink)
+}
+
+/// An image as its pixels are given. It differs only if the decoder turns its inks into RGB.
+pub fn as_decoded(image: &Image, parts: &[Part]) -> Image {
+    let has_inks = |part: &Part| {
+        part.region.channels == 4 && part.jpeg.as_ref().is_some_and(|jpeg| jpeg.has_inverted_inks)
+    };
+    if parts.is_empty() || !parts.iter().all(has_inks) {
+        return image.clone();
+    }
+    let appearance = Appearance { colours: ColourModel::Direct, ..image.appearance.clone() };
+    Image { shape: ImageShape { channels: 3, ..image.shape }, appearance }
 }
 
 /// A part's stream, with the segments that it takes from elsewhere.

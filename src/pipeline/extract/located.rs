@@ -27,8 +27,10 @@ pub fn extract_located(
     sink: &mut dyn ImageSink,
     job: Job,
 ) -> Result<Summary> {
-    let (shapes, summary) = read(original, Some((selection, sink)), job.options.max_pixels)?;
-    selection.check_pages(shapes.len())?;
+    let mut count = 0;
+    let wanted: Wanted = Some((selection, sink));
+    let summary = read(original, wanted, &mut |_| count += 1, job.options.max_pixels)?;
+    selection.check_pages(count)?;
     if summary.images == 0 {
         return Err(only_auxiliary_pages());
     }
@@ -37,31 +39,43 @@ pub fn extract_located(
 
 /// The shape of each page of a file that is not compressed.
 pub fn located_shapes(original: &dyn Store) -> Result<Vec<ImageShape>> {
-    Ok(read(original, None, u64::MAX)?.0)
+    let mut shapes = Vec::new();
+    read(original, None, &mut |page| shapes.push(page.image.shape), u64::MAX).map(|_| shapes)
+}
+
+/// Each page of a file that is not compressed, as [`extract_located`] would give it.
+pub fn located_images(original: &dyn Store) -> Result<Vec<Image>> {
+    let mut images = Vec::new();
+    let mut note = |page: &Located| {
+        images.push(jpeg::as_decoded(&page.image, page.parts.as_deref().unwrap_or_default()))
+    };
+    read(original, None, &mut note, u64::MAX).map(|_| images)
 }
 
 type Wanted<'a, 'b> = Option<(&'a Selection, &'a mut (dyn ImageSink + 'b))>;
 
-fn read(
+/// Shows `visit` every page, wanted or not.
+fn read<'a>(
     original: &dyn Store,
-    wanted: Wanted,
+    wanted: Wanted<'a, '_>,
+    visit: &'a mut dyn FnMut(&Located),
     max_pixels: u64,
-) -> Result<(Vec<ImageShape>, Summary)> {
-    let (shapes, summary) = Default::default();
-    let mut reader =
-        PageReader { wanted, allowance: Allowance::new(), shapes, summary, failure: None };
+) -> Result<Summary> {
+    let (allowance, summary) = (Allowance::new(), Summary::default());
+    let mut reader = PageReader { wanted, visit, allowance, pages: 0, summary, failure: None };
     let mut locator = Locator::new(&mut reader, max_pixels, true);
     let located =
         locate::locate(&mut locator, View::of(original)).or_else(|error| locator.fault(error));
-    reader.failure.map_or(located, Err).map(|()| (reader.shapes, reader.summary))
+    reader.failure.map_or(located, Err).map(|()| reader.summary)
 }
 
 /// Takes a locator's reports, and reads the pixels of the wanted pages only.
 struct PageReader<'a, 'b> {
     wanted: Wanted<'a, 'b>,
     allowance: Allowance,
-    /// The shapes of the pages that were reported so far.
-    shapes: Vec<ImageShape>,
+    visit: &'a mut dyn FnMut(&Located),
+    /// How many pages were reported so far.
+    pages: usize,
     summary: Summary,
     /// Why a page could not be given. It is kept here, since a locator passes over most errors.
     failure: Option<Error>,
@@ -116,9 +130,12 @@ impl FindSink for PageReader<'_, '_> {
 
 impl PageReader<'_, '_> {
     fn take_image(&mut self, file: View, located: &Located) -> Result<Outcome> {
-        let (page, shape) = (self.shapes.len(), located.image.shape);
-        self.shapes.extend(located.is_page.then_some(shape));
-        check_pages(self.shapes.len())?;
+        let (page, shape) = (self.pages, located.image.shape);
+        if located.is_page {
+            self.pages += 1;
+            check_pages(self.pages)?;
+            (self.visit)(located);
+        }
         match &mut self.wanted {
             Some((selection, sink))
                 if located.is_page

@@ -18,6 +18,10 @@ mod version1;
 mod visits;
 
 pub use damage::test;
+pub(super) use index::PageIndex;
+pub(super) use located::located_images;
 pub use located::{extract_located, located_shapes};
+pub(super) use pages::decode_pages;
 pub use pages::{LiteralPages, convert, extract, literal_pages, restore_under};
 pub use selection::{Crop, Selection};
+pub(super) use version1::images as version1_images;

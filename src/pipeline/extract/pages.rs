@@ -6,14 +6,16 @@ use super::located::extract_located;
 use super::selection::Selection;
 use super::version1;
 use super::visits::{Visit, plan_visits};
+use crate::container::directory::Segment;
 use crate::container::{self, Opened};
 use crate::convert::{Converter, ImageSink, Target, Unwritten};
 use crate::error::Result;
 use crate::picture::{ImageShape, Pixels};
-use crate::pipeline::codec;
+use crate::pipeline::codec::{self, Contents};
 use crate::pipeline::decode::{restore, restore_blocks};
 use crate::pipeline::job::{Job, Summary};
 use crate::pipeline::ordered::in_order;
+use crate::pipeline::recent::RecentGroups;
 use crate::stream::{Input, Source, Spool, View};
 use std::collections::HashMap;
 use std::io::Write;
@@ -69,7 +71,7 @@ pub fn extract(
         return version1::extract(file, selection, sink, job);
     };
     if !index.needs_original() {
-        return decode_pages(&index, file, sink, job);
+        return decode_pages(&index, file, sink, None, job);
     }
     let mut original = Spool::default();
     restore(Input::Stream(&mut { file }), &mut original, job)?;
@@ -97,10 +99,13 @@ pub fn literal_pages(file: View, selection: &Selection, job: Job) -> Result<Opti
         .then_some(LiteralPages { first, original_bytes: index.original_bytes }))
 }
 
-fn decode_pages(
+/// Gives a sink the pages of an index, none of which needs the original. A group that holds other
+/// pages too is taken from `recent`, or left there.
+pub fn decode_pages(
     index: &PageIndex,
     file: View,
     sink: &mut dyn ImageSink,
+    recent: Option<&RecentGroups>,
     job: Job,
 ) -> Result<Summary> {
     index.extras.iter().for_each(|&extra| sink.leave_behind(extra));
@@ -122,7 +127,19 @@ fn decode_pages(
         )))
     };
     let decode = |(group, payload): (&StoredGroup, Vec<u8>)| {
-        codec::decode(&group.directory, &group.segments, &payload, index.preamble)
+        let StoredGroup { directory, segments, offset, stamp } = group;
+        let decode = || codec::decode(directory, segments, &payload, index.preamble);
+        let is_wanted = |segment: &Segment| index.wants(&directory.images[segment.image]);
+        let Some(recent) = recent.filter(|_| !segments.iter().all(is_wanted)) else {
+            return Ok(Vec::from_iter(decode()?.into_iter().map(Some)));
+        };
+        let decode = || Ok(decode()?.into_iter().map(Contents::Pixels).collect());
+        let copy = |(contents, segment): (&Contents, &Segment)| match contents {
+            Contents::Pixels(pixels) if is_wanted(segment) => Some(pixels.clone()),
+            _ => None,
+        };
+        let contents = recent.get(offset + stamp.length, segments, decode)?;
+        Ok(contents.iter().zip(segments).map(copy).collect())
     };
     in_order(decode, |mut queue| {
         let mut summary = Summary {
@@ -142,8 +159,7 @@ fn decode_pages(
                     }
                     current = visits.next();
                     if current.is_some_and(|visit| visit.decodes) {
-                        let segments = queue.next(&mut feed)?.into_iter().flatten();
-                        decoded.insert(group, segments.map(Some).collect());
+                        decoded.insert(group, queue.next(&mut feed)?.unwrap_or_default());
                     }
                 }
                 if let Some(pixels) = decoded.get_mut(&group).and_then(|all| all[place].take()) {

@@ -25,11 +25,14 @@ pub struct Selection {
     pub pages: Option<RangeInclusive<usize>>,
     /// The part of each page. It must lie inside the page.
     pub crop: Option<Crop>,
+    /// Whether an array gets the picture in place of the stored values: a palette is looked up to RGB
+    /// or RGBA, white-is-zero is inverted, YCbCr becomes RGB, and so on. See [`Colours`](crate::Colours).
+    pub colours: bool,
 }
 
 impl Selection {
     pub(crate) fn is_all(&self) -> bool {
-        *self == Self::default()
+        self.pages.is_none() && self.crop.is_none()
     }
 
     pub(crate) fn has_page(&self, page: usize) -> bool {

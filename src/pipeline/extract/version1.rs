@@ -2,14 +2,15 @@
 
 use super::assembler::Assembler;
 use super::selection::Selection;
-use crate::container::v1::Record;
+use crate::container::v1::{Record, RecordReader};
 use crate::container::{self, FileType, Opened};
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
 use crate::format1::{Appearances, order_to_file};
-use crate::picture::{Extra, Order, Pixels, Region};
+use crate::picture::{Extra, Image, Order, Pixels, Region};
 use crate::pipeline::codec;
 use crate::pipeline::decode::version1::check;
+use crate::pipeline::inspect::check_pages;
 use crate::pipeline::job::{Job, Summary};
 use crate::raster::Raster;
 use crate::stream::View;
@@ -20,9 +21,7 @@ pub fn extract(
     sink: &mut dyn ImageSink,
     job: Job,
 ) -> Result<Summary> {
-    let Opened::Records(mut reader) = container::open(file, job.options.max_pixels)? else {
-        return Err(Error::damaged("it changed while it was being read"));
-    };
+    let mut reader = open(file, job.options.max_pixels)?;
     let (format, method) = (reader.preamble.format, reader.preamble.method);
     let mut pages = Pages {
         format,
@@ -49,6 +48,26 @@ pub fn extract(
     pages.end_page()?;
     selection.check_pages(pages.count)?;
     Ok(Summary { compressed_bytes: reader.position(), ..pages.summary })
+}
+
+/// Describes each page.
+pub fn images(file: View) -> Result<Vec<Image>> {
+    let mut reader = open(file, u64::MAX)?;
+    let (mut appearances, mut images) = (Appearances::new(reader.preamble.format), Vec::new());
+    while let Some(record) = reader.next_record()? {
+        if let Some(stored) = &record.image {
+            images.push(appearances.of(stored)?.0);
+            check_pages(images.len())?;
+        }
+    }
+    Ok(images)
+}
+
+fn open(file: View, max_pixels: u64) -> Result<RecordReader> {
+    match container::open(file, max_pixels)? {
+        Opened::Records(reader) => Ok(reader),
+        Opened::Blocks(_) => Err(Error::damaged("it changed while it was being read")),
+    }
 }
 
 struct Current {
