@@ -32,11 +32,11 @@ pub fn on_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Resu
 }
 
 /// Runs `work` on every item. With one thread, it runs them in order.
-pub fn for_each<T: Sync>(
-    items: &[T],
+pub fn for_each<'a, T: Sync>(
+    items: &'a [T],
     threads: usize,
     size: impl Fn(&T) -> u64,
-    work: impl Fn(&T) + Sync,
+    work: impl Fn(&'a T) + Sync,
 ) -> Result<()> {
     // A file larger than one thread's share of the batch would still be running on one thread when
     // all others had finished. It runs alone on all threads, unless it is too small to keep them busy.
@@ -49,11 +49,11 @@ pub fn for_each<T: Sync>(
 }
 
 /// Runs `slots` items at a time, and divides the threads between the slots.
-fn side_by_side<T: Sync>(
-    items: &[&T],
+fn side_by_side<'a, T: Sync>(
+    items: &[&'a T],
     slots: usize,
     threads: usize,
-    work: &(impl Fn(&T) + Sync),
+    work: &(impl Fn(&'a T) + Sync),
 ) -> Result<()> {
     let next = AtomicUsize::new(0);
     let run_slot = |slot: usize| {

@@ -102,3 +102,24 @@ fn an_input_that_cannot_come_back_exactly_is_kept_unless_pixels_are_enough() {
     sandbox.run("compress --rm --skip-existing --pixels-only b.png").succeeds_silently();
     assert!(!sandbox.has("b.png"));
 }
+
+#[test]
+#[cfg(unix)]
+fn files_that_are_synced_together_keep_their_order_and_their_own_fates() {
+    let names = Vec::from_iter((0..70).map(|number| format!("{number:02}.pgm")));
+    // With few descriptors, the files that wait must make way for the next.
+    for descriptors in [256, 24] {
+        let sandbox = Sandbox::with_pictures(&Vec::from_iter(names.iter().map(String::as_str)));
+        sandbox.write("05.pgm", "P5 9 9 255 short");
+        sandbox.write("50.pgm.cse", "precious");
+        let line = format!("ulimit -n {descriptors}; cse2d compress --fast --rm --json -T1 *.pgm");
+        let reports = sandbox.shell(&line).fails("50.pgm.cse: already exists").json();
+        assert_eq!(reports.len(), names.len());
+        for (name, report) in names.iter().zip(reports) {
+            let is_sound = name != "05.pgm" && name != "50.pgm";
+            assert_eq!(report["input"], **name);
+            assert_eq!((report["removed"] == true, sandbox.has(name)), (is_sound, !is_sound));
+        }
+        sandbox.run("test 00.pgm.cse 33.pgm.cse 69.pgm.cse").succeeds();
+    }
+}

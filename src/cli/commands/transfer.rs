@@ -1,7 +1,8 @@
 //! The steps that take one input to its output, in either direction.
 //!
 //! The order is what keeps data safe: write out of sight, verify, sync, publish, sync the name, and
-//! only then remove the input. A run that is stopped between any two steps has lost nothing.
+//! only then remove the input. A run that is stopped between any two steps has lost nothing. A sync
+//! is slow however little it writes, so the steps from the first sync on are taken for many files at once.
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -9,13 +10,13 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Error, Result, ensure};
 
-use super::batch::{self, OnProgress};
+use super::batch::{self, OnProgress, Worked};
 use crate::cli::args::{OutputArgs, ReportArgs, Usage};
 use crate::cli::files::{
-    self, Endpoint, Fingerprinted, Occupied, OpenInput, OpenOutput, OutputRules,
+    self, Endpoint, Fingerprinted, Occupied, OpenInput, OpenOutput, OutputRules, SyncedFolders,
 };
 use crate::cli::plan::{Batch, BatchItem, Transfer};
-use crate::cli::report::{FileReport, Status};
+use crate::cli::report::{Console, FileReport, Status};
 use crate::pipeline::{self, Options, Summary};
 
 /// What differs between compressing and decompressing.
@@ -74,13 +75,32 @@ pub fn run<T: Operation>(
     check_json(&plan, reports)?;
     let outputs = OutputRules::new(plan.inputs.iter().copied(), args.force);
     let steps = SafeTransfer { operation, args, outputs };
-    batch::run(plan, threads, reports, (T::VERB, "file"), |item, progress, _| {
+    let work = |item: &Transfer, progress: OnProgress, _: &Console| {
         let input = OpenInput::open(&item.input.endpoint)?;
-        match steps.write(item, &input, progress) {
-            Err(error) if args.skip_existing && error.is::<Occupied>() => steps.skip(item, &input),
+        let (report, output) = match steps.write(item, &input, progress) {
+            Err(error) if steps.skips(&error) => steps.skip(item, &input),
             result => result,
-        }
-    })
+        }?;
+        Ok(match output {
+            Some(output) => Worked::Deferred(Removal { input, output, report }),
+            None => Worked::Done(report),
+        })
+    };
+    batch::run_deferring(plan, threads, reports, (T::VERB, "file"), work, |all| steps.finish(all))
+}
+
+/// An input that is to be removed once its output is safely on the disk.
+struct Removal {
+    input: OpenInput,
+    output: Verified,
+    report: FileReport,
+}
+
+/// An output that holds its input, and is not yet synced.
+enum Verified {
+    Unpublished(OpenOutput),
+    /// An earlier run wrote it.
+    Existing(File),
 }
 
 /// Takes each input of a run through the steps above.
@@ -91,12 +111,13 @@ struct SafeTransfer<'a, T> {
 }
 
 impl<T: Operation> SafeTransfer<'_, T> {
+    /// Writes the output and publishes it. If the input is to be removed, it returns the output instead.
     fn write(
         &self,
         item: &Transfer,
         input: &OpenInput,
         progress: OnProgress,
-    ) -> Result<FileReport> {
+    ) -> Result<(FileReport, Option<Verified>)> {
         let output_name = || item.output.clone();
         let output =
             open_output(&self.outputs, self.args, item, Some(input)).with_context(output_name)?;
@@ -118,17 +139,66 @@ impl<T: Operation> SafeTransfer<'_, T> {
         if let Err(error) = output.copy_metadata(input) {
             report.warnings.push(format!("its time or permissions are not kept: {error}"));
         }
-        let removes = wants_removal && self.may_remove(item, input, None, &mut report)?;
-        let synced = publish(&self.outputs, output, removes, &mut report);
-        if let Some(output) = synced.with_context(output_name)? {
-            remove(item, input, &output, &mut report)?;
+        if wants_removal && self.may_remove(item, input, None, &mut report)? {
+            return Ok((report, Some(Verified::Unpublished(output))));
         }
-        Ok(report)
+        self.outputs.publish(output).with_context(output_name)?;
+        Ok((report, None))
+    }
+
+    fn skips(&self, error: &Error) -> bool {
+        self.args.skip_existing && error.is::<Occupied>()
+    }
+
+    /// Syncs and publishes all the outputs, and then removes their inputs.
+    fn finish(&self, removals: Vec<(&Transfer, Removal)>) -> Vec<Result<FileReport>> {
+        for (_, Removal { output, .. }) in &removals {
+            if let Verified::Unpublished(output) = output {
+                files::start_sync(output.file());
+            }
+        }
+        let secured = removals.into_iter().map(|(item, Removal { input, output, report })| {
+            let outcome = self.secure(item, &input, output, report);
+            (item, input, outcome)
+        });
+        // Every name must be there before any folder is synced, since each is synced only once.
+        let (secured, mut folders) = (Vec::from_iter(secured), SyncedFolders::default());
+        let remove =
+            |(item, input, outcome): (_, OpenInput, Result<(FileReport, Option<File>)>)| {
+                let (report, output) = outcome?;
+                let Some(output) = output else { return Ok(report) };
+                let removed = sync_name(item, &output, &mut folders).and_then(|()| input.remove());
+                removed.context("not removed").map(|()| FileReport { removed: true, ..report })
+            };
+        secured.into_iter().map(remove).collect()
+    }
+
+    /// Syncs and publishes an output. Returns its file, unless that could not be synced.
+    fn secure(
+        &self,
+        item: &Transfer,
+        input: &OpenInput,
+        output: Verified,
+        mut report: FileReport,
+    ) -> Result<(FileReport, Option<File>)> {
+        let synced = match output {
+            Verified::Unpublished(output) => publish(&self.outputs, output, true, &mut report),
+            Verified::Existing(file) => {
+                sync(&file, &mut report).map(|is_synced| is_synced.then_some(file))
+            }
+        };
+        match synced {
+            Err(error) if self.skips(&error) => match self.skip(item, input)? {
+                (report, Some(existing)) => self.secure(item, input, existing, report),
+                (report, None) => Ok((report, None)),
+            },
+            synced => Ok((report, synced.with_context(|| item.output.clone())?)),
+        }
     }
 
     /// Leaves an output that exists. An earlier run may have stopped just short of removing the
-    /// input, so `--rm` does that now, but only if the output proves to hold it.
-    fn skip(&self, item: &Transfer, input: &OpenInput) -> Result<FileReport> {
+    /// input, so with `--rm` it returns the output, but only if that proves to hold the input.
+    fn skip(&self, item: &Transfer, input: &OpenInput) -> Result<(FileReport, Option<Verified>)> {
         let mut report = FileReport::default();
         if self.args.remove {
             let existing = files::open_existing(&item.output);
@@ -141,9 +211,7 @@ impl<T: Operation> SafeTransfer<'_, T> {
                 let existing = existing
                     .with_context(|| format!("kept, as {} is not a copy of it", item.output))?;
                 report.verified = true;
-                if sync(&existing, &mut report).with_context(|| item.output.clone())? {
-                    remove(item, input, &existing, &mut report)?;
-                }
+                return Ok((report, Some(Verified::Existing(existing))));
             }
         } else {
             let time = |endpoint: &Endpoint| fs::metadata(endpoint.path()?).ok()?.modified().ok();
@@ -153,7 +221,7 @@ impl<T: Operation> SafeTransfer<'_, T> {
                 &item.output,
             ));
         }
-        Ok(report)
+        Ok((report, None))
     }
 
     /// Whether `--rm` applies to this input. If not, a warning says why.
@@ -240,21 +308,9 @@ pub fn publish(
 }
 
 /// The last step before anything is removed: makes sure that the output's name will survive a power cut.
-pub fn sync_name(item: &Transfer, output: &File) -> Result<()> {
+pub fn sync_name(item: &Transfer, output: &File, folders: &mut SyncedFolders) -> Result<()> {
     let path = item.output.path().context("only a file can take the place of an input")?;
-    files::sync_name(path, output).with_context(|| item.output.clone())
-}
-
-/// Removes an input whose `output` is verified, synced and published.
-fn remove(
-    item: &Transfer,
-    input: &OpenInput,
-    output: &File,
-    report: &mut FileReport,
-) -> Result<()> {
-    sync_name(item, output).and_then(|()| input.remove()).context("not removed")?;
-    report.removed = true;
-    Ok(())
+    files::sync_name(path, output, folders).with_context(|| item.output.clone())
 }
 
 /// The warning for a skipped output that lacks its input's time. Every output gets that time, so this

@@ -10,7 +10,7 @@ mod fingerprint;
 mod input;
 mod output;
 
-pub use super::platform::{folder_of, is_temporary, sync};
+pub use super::platform::{SyncedFolders, folder_of, is_temporary, start_sync, sync};
 pub use endpoint::{Endpoint, is_dash};
 pub use fingerprint::{Fingerprinted, fingerprint};
 pub use input::OpenInput;

@@ -13,7 +13,7 @@ use super::endpoint::{BlockingFile, Endpoint};
 use super::fingerprint::fingerprint;
 use super::input::OpenInput;
 use crate::cli::platform::{self, Blocking, FileId, FileInfo, FileKind, Staged};
-use crate::cli::platform::{Access, folder_of, names_descriptor, temporary_names};
+use crate::cli::platform::{Access, SyncedFolders, folder_of, names_descriptor, temporary_names};
 use crate::stream::Fingerprint;
 
 const TAKEN_TWICE: &str = "two inputs map to this output";
@@ -225,8 +225,8 @@ pub fn open_existing(endpoint: &Endpoint) -> Result<File> {
 }
 
 /// Makes sure that `path` leads to `file`, and will after a power cut.
-pub fn sync_name(path: &Path, file: &File) -> Result<()> {
-    platform::sync_folders(path, file).context("cannot sync its folder")?;
+pub fn sync_name(path: &Path, file: &File, folders: &mut SyncedFolders) -> Result<()> {
+    folders.sync_name(path, file).context("cannot sync its folder")?;
     ensure!(
         FileInfo::at(path)?.is_name_of(&FileInfo::of(file)?),
         "was replaced by another program"

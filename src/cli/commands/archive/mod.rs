@@ -18,7 +18,7 @@ use anyhow::{Context, Result, bail};
 use super::batch::{self, OnProgress};
 use super::{compress, transfer};
 use crate::cli::args::ArchiveArgs;
-use crate::cli::files::{self, Fingerprinted, Occupied, OutputRules};
+use crate::cli::files::{self, Fingerprinted, Occupied, OutputRules, SyncedFolders};
 use crate::cli::plan::{self, PlannedArchive, TreeEntry};
 use crate::cli::platform::Access;
 use crate::cli::report::{Console, FileReport, Status};
@@ -159,7 +159,8 @@ fn remove(
     console: &Console,
     report: &mut FileReport,
 ) -> Result<()> {
-    transfer::sync_name(&item.transfer, archive).context("not removed")?;
+    transfer::sync_name(&item.transfer, archive, &mut SyncedFolders::default())
+        .context("not removed")?;
     report.removed = removal::remove(held, console, &mut report.warnings);
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Files by their inodes, modes and folders.
 
+use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
@@ -48,15 +49,35 @@ pub fn open_to_sync(path: &Path) -> io::Result<File> {
     File::open(path)
 }
 
-/// Makes the name `path` of a file survive a power cut, as far as its file system can.
-pub fn sync_folders(path: &Path, _file: &File) -> io::Result<()> {
-    let absolute = path.canonicalize()?;
-    let mut folders = absolute.ancestors().skip(1).map(|folder| sync(&File::open(folder)?));
-    folders.next().transpose()?;
-    // This run may have made the folders above too. Errors are ignored there: a folder that cannot
-    // be opened was not made by this run.
-    folders.for_each(drop);
-    Ok(())
+/// Starts writing a file to the disk. The syncs of files that were all started so can share one commit
+/// of the file system's journal.
+pub fn start_sync(_file: &File) {
+    // Linux writes the changed pages out before it drops them.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::fs::fadvise(_file, 0, None, rustix::fs::Advice::DontNeed);
+}
+
+/// The folders that need no second sync. Use one only for names that were there before its first use.
+#[derive(Default)]
+pub struct SyncedFolders(HashSet<PathBuf>);
+
+impl SyncedFolders {
+    /// Makes the name `path` of a file survive a power cut, as far as its file system can.
+    pub fn sync_name(&mut self, path: &Path, _file: &File) -> io::Result<()> {
+        let absolute = path.canonicalize()?;
+        let mut folders = absolute.ancestors().skip(1).map(|folder| {
+            if !self.0.contains(folder) {
+                sync(&File::open(folder)?)?;
+                self.0.insert(folder.into());
+            }
+            io::Result::Ok(())
+        });
+        folders.next().transpose()?;
+        // This run may have made the folders above too. Errors are ignored there: a folder that cannot
+        // be opened was not made by this run.
+        folders.for_each(drop);
+        Ok(())
+    }
 }
 
 /// Whether `path` stands for an open descriptor, as `/dev/stdout` and `/dev/fd/3` do.

@@ -9,7 +9,7 @@ mod staged;
 mod temporary_name;
 mod trees;
 
-pub use files::{names_descriptor, open_to_sync, remove_file, sync_folders};
+pub use files::{SyncedFolders, names_descriptor, open_to_sync, remove_file, start_sync};
 pub use process::{duplicate, list_text, path_from_bytes, run_program, widen_pipe};
 pub use staged::Staged;
 pub use trees::{

@@ -110,10 +110,18 @@ pub fn open_to_sync(path: &Path) -> io::Result<File> {
     Ok(file)
 }
 
-/// Makes the name of a file survive a power cut. A folder cannot be synced; the file's own sync
-/// takes its name along.
-pub fn sync_folders(_path: &Path, file: &File) -> io::Result<()> {
-    sync(file).map(drop)
+/// Windows has no way to start a sync without waiting for it.
+pub fn start_sync(_file: &File) {}
+
+/// A folder cannot be synced here, so there is nothing to remember.
+#[derive(Default)]
+pub struct SyncedFolders(());
+
+impl SyncedFolders {
+    /// Makes the name of a file survive a power cut. The file's own sync takes its name along.
+    pub fn sync_name(&mut self, _path: &Path, file: &File) -> io::Result<()> {
+        sync(file).map(drop)
+    }
 }
 
 pub fn remove_file(path: &Path) -> io::Result<()> {
