@@ -2,7 +2,7 @@
 //! the stored blocks of deflate, they are why no file grows by more than its framing.
 
 use super::members::{Boundary, MemberBoundaries};
-use super::script::ScriptBuilder;
+use super::script::{BlockContents, ScriptBuilder};
 use super::serialised::SerialisedBlocks;
 use super::squeeze::{estimate, squeeze, squeeze_anyway};
 use crate::container::directory::{Directory, Listing, UnlistedPages};
@@ -11,9 +11,11 @@ use crate::container::{Block, FileType, Section};
 use crate::error::{Error, Result};
 use crate::models::Effort;
 use crate::picture::{Appearance, ColourModel, Image};
+use crate::pipeline::ordered::map_in_order;
 use crate::stream::{CHUNK, View};
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
+use std::ops::Range;
 
 type Squeeze = fn(Vec<u8>, Effort) -> Section;
 
@@ -115,8 +117,11 @@ impl ReplacedRange<'_> {
         // short sample will do for JPEG, whose model finds the far repeats itself.
         let most = if format == FileType::Jpeg { CHUNK / 4 } else { self.most_bytes() };
         let middle = self.bytes.read(self.length.saturating_sub(most as u64) / 2, most)?;
-        Ok(u128::from(estimate(&middle)) * u128::from(self.length) * 9
-            < u128::from(cost) * middle.len() as u128 * 10)
+        // LZMA takes over ten times as long as the models. A short range is tried even for a near
+        // tie, but a long one must promise to save a third.
+        let most_percent = if self.length > self.most_bytes() as u64 { 67 } else { 111 };
+        Ok(u128::from(estimate(&middle)) * u128::from(self.length) * 100
+            < u128::from(cost) * middle.len() as u128 * most_percent)
     }
 
     /// The most bytes in one stand-in: 8 MiB, which is LZMA's usual reach.
@@ -124,6 +129,7 @@ impl ReplacedRange<'_> {
         self.limits.literal_bytes / 2
     }
 
+    /// Cuts the range into stand-ins, and compresses them on the thread pool.
     fn literal_blocks(
         &self,
         directory: &Directory,
@@ -138,8 +144,11 @@ impl ReplacedRange<'_> {
         let (mut script, end) =
             (ScriptBuilder::at(self.start, no_members), self.start + self.length);
         let mut boundaries = members.iter().flat_map(|members| &members.boundaries).peekable();
-        let (mut directory, no_pages) = (directory, Directory::default());
-        loop {
+        let (mut directory, no_pages, mut is_whole) = (directory, &Directory::default(), false);
+        let cut = || {
+            if is_whole {
+                return Ok(None);
+            }
             let start = script.position;
             loop {
                 let room = self.most_bytes().saturating_sub(
@@ -165,23 +174,32 @@ impl ReplacedRange<'_> {
                     },
                 }
             }
-            let is_whole = script.position == end && boundaries.peek().is_none();
-            let block = Block {
-                start,
-                length: script.position - start,
-                resets: self.resets,
-                sections: script.take_block().take_sections(
-                    std::mem::replace(&mut directory, &no_pages),
-                    self.effort,
-                    |literals| squeeze(literals, self.effort),
-                ),
-                stamps: Vec::new(),
+            is_whole = script.position == end && boundaries.peek().is_none();
+            Ok(Some(Uncompressed {
+                range: start..script.position,
+                contents: script.take_block(),
+                directory: std::mem::replace(&mut directory, no_pages),
                 checksum: self.checksum.filter(|_| is_whole),
-            };
-            blocks.add(&block, Vec::new())?;
-            if is_whole {
-                return Ok(blocks);
-            }
-        }
+            }))
+        };
+        let (effort, resets) = (self.effort, self.resets);
+        let compress = |Uncompressed { range, mut contents, directory, checksum }| {
+            let sections =
+                contents.take_sections(directory, effort, |literals| squeeze(literals, effort));
+            let (start, length) = (range.start, range.end - range.start);
+            Ok(Block { start, length, resets, sections, stamps: Vec::new(), checksum })
+        };
+        let weigh = |stand_in: &Uncompressed| stand_in.contents.literals.len();
+        map_in_order(cut, weigh, compress, |block| blocks.add(&block, Vec::new()))?;
+        Ok(blocks)
     }
+}
+
+/// A stand-in whose sections are not yet compressed.
+struct Uncompressed<'a> {
+    /// In the original.
+    range: Range<u64>,
+    contents: BlockContents,
+    directory: &'a Directory,
+    checksum: Option<u32>,
 }
