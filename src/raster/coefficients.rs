@@ -4,7 +4,7 @@
 //! them, and `models::dct` codes them, so the inverse transform never has a say in a file's bytes.
 
 /// The 64 coefficients of 8×8 samples, in zigzag order. The first, DC, is its value and no difference.
-pub type Block = [i16; 64];
+pub type DctBlock = [i16; 64];
 
 /// The components of a picture, each padded to the same number of whole MCUs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub struct Component {
     /// In zigzag order. A file may give any values, zero included.
     pub quantisers: [u16; 64],
     /// In raster order. A file may give any values.
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<DctBlock>,
 }
 
 /// What a decoder knows of some coefficients before it reads their payload.
@@ -93,7 +93,7 @@ impl CoefficientShape {
     }
 
     pub fn bytes_in_memory(&self) -> u64 {
-        self.blocks() as u64 * size_of::<Block>() as u64
+        self.blocks() as u64 * size_of::<DctBlock>() as u64
     }
 }
 

@@ -12,6 +12,6 @@ mod samples;
 
 pub use bitmap::Bitmap;
 pub use coefficients::{
-    Block, CoefficientShape, Coefficients, Component, ComponentShape, Sampling,
+    CoefficientShape, Coefficients, Component, ComponentShape, DctBlock, Sampling,
 };
 pub use samples::{Raster, Samples, Shape};

@@ -1,6 +1,6 @@
 //! The counts of the symbols in each class, and the shares that they give.
 //!
-//! Every frequency of every component belongs to a *family*, and each family has a census. A class
+//! Every frequency of every component belongs to a *cluster*, and each cluster has a census. A class
 //! whose counts are not worth sending keeps built-in shares.
 
 use super::builtin::SHAPES;
@@ -28,8 +28,9 @@ fn shares(grades: &Grades) -> [u32; SYMBOLS] {
     let rare = counts.iter().filter(|&&count| count > 0 && count << PRECISION < sum);
     let (rest, of_rest) =
         rare.fold((1 << PRECISION, sum), |(rest, sum), count| (rest - 1, sum - count));
-    let mut shares =
-        counts.map(|count| ((count * rest + of_rest / 2) / of_rest).max(count.min(1)) as u32);
+    let mut shares = counts.map(|count| {
+        if count == 0 { 0 } else { ((count * rest + of_rest / 2) / of_rest).max(1) as u32 }
+    });
     let commonest = (0..SYMBOLS)
         .fold(0, |first, symbol| if counts[symbol] > counts[first] { symbol } else { first });
     shares[commonest] = shares[commonest] + (1 << PRECISION) - shares.iter().sum::<u32>();
@@ -74,18 +75,18 @@ pub fn builtin_grades(class: usize, total: u32) -> Grades {
 }
 
 #[derive(Clone)]
-pub struct Census {
+pub struct ClassCounts {
     /// For each class.
     pub sent: Vec<Option<Box<Grades>>>,
 }
 
-impl Default for Census {
+impl Default for ClassCounts {
     fn default() -> Self {
         Self { sent: vec![None; CLASSES] }
     }
 }
 
-impl Census {
+impl ClassCounts {
     /// The share of each symbol.
     pub fn shares(&self, class: usize) -> [u32; SYMBOLS] {
         match &self.sent[class] {
@@ -100,7 +101,7 @@ impl Census {
 
 /// Codes censuses, and learns from each for the next.
 #[derive(Default)]
-pub struct CensusCoder {
+pub struct ClassCountsCoder {
     /// By whether the classes of the level before and of the tilt before are sent.
     is_sent: [Flags; 4],
     totals: Numbers,
@@ -109,8 +110,12 @@ pub struct CensusCoder {
     sent: usize,
 }
 
-impl CensusCoder {
-    pub fn code(&mut self, coder: &mut impl Coder, census: &mut Census) -> Result<(), Damaged> {
+impl ClassCountsCoder {
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        census: &mut ClassCounts,
+    ) -> Result<(), Damaged> {
         let mut total = 0;
         for class in (0..CLASSES).filter(|class| class % LEVELS != usize::from(IDLE)) {
             let follows = |back: usize| {

@@ -1,6 +1,6 @@
 //! What a payload says before any coefficient: its base, the quantisers, the repeats, the weights and the counts.
 
-use super::census::{Census, CensusCoder};
+use super::census::{ClassCounts, ClassCountsCoder};
 use super::quantisers::{Pattern, code_table};
 use super::rans::MOST_TURNS;
 use super::weights::Weights;
@@ -66,8 +66,8 @@ pub struct SentCounts {
     /// How many vectors of rANS states there are.
     pub turns: usize,
     /// For each component and frequency.
-    pub families: Vec<[u8; 64]>,
-    pub censuses: Vec<Census>,
+    pub clusters: Vec<[u8; 64]>,
+    pub censuses: Vec<ClassCounts>,
     /// The bytes of the side code and of the rANS stream, which end the payload.
     pub lengths: [u32; 2],
 }
@@ -77,20 +77,20 @@ impl SentCounts {
         self.turns = 1 << coder.uniform(self.turns.ilog2(), MOST_TURNS.ilog2() + 1);
         let (mut last, mut count) = (0, 1);
         let [mut is_other, mut is_new] = [Flags::default(); 2];
-        for family in self.families.as_flattened_mut() {
-            if is_other.code(coder, *family != last) {
-                if count < MOST_FAMILIES as u8 && is_new.code(coder, *family == count) {
+        for cluster in self.clusters.as_flattened_mut() {
+            if is_other.code(coder, *cluster != last) {
+                if count < MOST_FAMILIES as u8 && is_new.code(coder, *cluster == count) {
                     (last, count) = (count, count + 1);
                 } else {
-                    last = coder.uniform((*family).into(), count.into()) as u8;
+                    last = coder.uniform((*cluster).into(), count.into()) as u8;
                 }
             }
-            *family = last;
+            *cluster = last;
         }
         self.lengths =
             self.lengths.map(|length| Numbers::default().code(coder, length, u32::MAX >> 1));
-        self.censuses.resize(count.into(), Census::default());
-        let mut censuses = CensusCoder::default();
+        self.censuses.resize(count.into(), ClassCounts::default());
+        let mut censuses = ClassCountsCoder::default();
         self.censuses.iter_mut().try_for_each(|census| censuses.code(coder, census))
     }
 }

@@ -1,6 +1,6 @@
 //! Charges the bits that a decoder reads to the blocks that they stand for.
 
-use super::end::Place;
+use super::visitor::Place;
 use super::wavefront::each_lane;
 use crate::raster::CoefficientShape;
 

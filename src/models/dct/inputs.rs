@@ -4,8 +4,8 @@
 //! the block's samples as far as they are known go through some curves, and back through the DCT. A
 //! sharp edge or a clipped sample fixes the signs of the frequencies that are still to come.
 
-use super::end::{Diagonal, Draws};
-use super::page::{DOWN, Row, cell_of};
+use super::surroundings::{DOWN, Row, cell_of};
+use super::visitor::{Diagonal, Draws};
 use super::zigzag::{CYCLES, frequencies_on};
 use crate::vector::{Floats, Kernel, Words, with_words};
 

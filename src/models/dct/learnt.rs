@@ -5,10 +5,10 @@
 //! output of the network. Residuals that are nearly sure to be zero go by their counts alone.
 
 use super::census::builtin_chances;
-use super::end::{Diagonal, Draws};
 use super::inputs::{INPUTS, Inputs};
 use super::side::{MOST_COMPONENTS, Side};
 use super::symbols::{CLASSES, ESCAPE, LEVELS, raw_bits};
+use super::visitor::{Diagonal, Draws};
 use super::wavefront::each_lane;
 use super::zigzag::frequencies_on;
 use crate::coding::math::{squash, stretch};

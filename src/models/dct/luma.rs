@@ -1,9 +1,9 @@
 //! Scales the first component down to the grid of a subsampled one, without leaving the DCT domain.
 
-use super::page::{Grid, Row, cell};
+use super::surroundings::{Grid, Row, cell};
 use super::wavefront::{Front, Packet, load};
 use super::zigzag::FREQUENCIES;
-use crate::raster::{Block, Component, ComponentShape};
+use crate::raster::{Component, ComponentShape, DctBlock};
 use crate::vector::{Floats, LANES, Words};
 
 /// Two blocks side by side, averaged in pairs of samples, make one. Its frequency 2k comes from
@@ -47,7 +47,7 @@ pub fn scale_down<V: Words>(luma: &Component, ratios: [usize; 2], front: &Front,
     let mut packet: Packet = [[0; LANES]; 64];
     for part in 0..ratios[0] * ratios[1] {
         let (x, y) = (part % ratios[0], part / ratios[0]);
-        let mut blocks: [&Block; LANES] = [&[0; 64]; LANES];
+        let mut blocks: [&DctBlock; LANES] = [&[0; 64]; LANES];
         for (lane, block) in blocks.iter_mut().enumerate() {
             let (column, row) =
                 (ratios[0] * front.columns[lane] + x, ratios[1] * front.rows[lane] + y);
@@ -82,7 +82,7 @@ pub fn scale_down<V: Words>(luma: &Component, ratios: [usize; 2], front: &Front,
     }
 }
 
-/// Makes DC a difference from the left block's, as it is in a page. `dc` keeps the last one.
+/// Makes DC a difference from the left block's, as it is in the surroundings. `dc` keeps the last one.
 #[inline(always)]
 pub fn difference_dc(front: &Front, dc: &mut Row, rows: &mut Grid) {
     let left = std::mem::replace(dc, rows[cell(0, 0)]);

@@ -7,7 +7,7 @@
 //! counts are sent first, so sixteen blocks go through the lanes of a vector at once. At `--best` the
 //! counts are learnt instead. Lepton predicts from the edges too, but only the first row and column.
 //!
-//! Start at `scan.rs`, the one walk for both ends. `page.rs` keeps what is known, `taps.rs` has the
+//! Start at `scan.rs`, the one walk for both ends. `surroundings.rs` keeps what is known, `taps.rs` has the
 //! filters, and `symbols.rs`, `census.rs` and `rans.rs` draw. `docs/format/coefficients.md` specifies
 //! it all.
 
@@ -15,27 +15,27 @@ mod builtin;
 mod census;
 #[cfg(not(cse2d_decode_only))]
 mod encode;
-mod end;
 mod head;
 mod heat;
 mod inputs;
 mod learnt;
 mod luma;
-mod page;
 mod quantisers;
 mod rans;
 mod read;
 mod recompressed;
 mod scan;
 mod side;
+mod surroundings;
 mod symbols;
 mod taps;
 #[cfg(test)]
 mod tests;
+mod visitor;
 mod wavefront;
 mod weights;
 mod zigzag;
 
 #[cfg(not(cse2d_decode_only))]
-pub use encode::{GROUP_BLOCKS, encode, joins};
+pub use encode::{encode, group_blocks, joins};
 pub use read::{analyze, decode};

@@ -2,7 +2,7 @@
 //!
 //! Up to four vectors of states take turns, so that some work while others wait for their table.
 
-use super::census::Census;
+use super::census::ClassCounts;
 use super::symbols::CLASSES;
 use crate::coding::interleaved::{PRECISION, WordStream};
 use crate::vector::{Lanes, Words};
@@ -15,8 +15,8 @@ const UNBUILT: u32 = u16::MAX as u32;
 /// What each slot of each class stands for. Most classes never occur, so a table is built when it is
 /// first needed.
 pub struct Tables<'a> {
-    censuses: &'a [Census],
-    /// For each family and class, and last for the built-in shares of each class: the number of the
+    censuses: &'a [ClassCounts],
+    /// For each cluster and class, and last for the built-in shares of each class: the number of the
     /// table, below the share of symbol zero.
     numbers: Vec<[u32; CLASSES]>,
     /// A share, and the slot's place in it, each below four bits of the symbol.
@@ -24,7 +24,7 @@ pub struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(censuses: &'a [Census]) -> Self {
+    pub fn new(censuses: &'a [ClassCounts]) -> Self {
         let sent = censuses.iter().flat_map(|census| &census.sent).flatten().count();
         let (numbers, slots) =
             (vec![[UNBUILT; CLASSES]; censuses.len() + 1], Vec::with_capacity(sent + CLASSES));
@@ -33,20 +33,20 @@ impl<'a> Tables<'a> {
 
     /// The table of each lane, and its share for symbol zero.
     #[inline(always)]
-    pub fn find<V: Words>(&mut self, family: usize, classes: &Lanes) -> [V; 2] {
-        let found = V::load(classes).gather(&self.numbers[family]);
+    pub fn find<V: Words>(&mut self, cluster: usize, classes: &Lanes) -> [V; 2] {
+        let found = V::load(classes).gather(&self.numbers[cluster]);
         if found[0].equals(V::splat(UNBUILT as u16)).any() {
-            self.build(family, classes);
-            return V::load(classes).gather(&self.numbers[family]);
+            self.build(cluster, classes);
+            return V::load(classes).gather(&self.numbers[cluster]);
         }
         found
     }
 
     #[cold]
-    fn build(&mut self, family: usize, classes: &Lanes) {
+    fn build(&mut self, cluster: usize, classes: &Lanes) {
         for &class in classes {
-            let (census, class) = (&self.censuses[family], usize::from(class));
-            let owner = if census.sent[class].is_some() { family } else { self.censuses.len() };
+            let (census, class) = (&self.censuses[cluster], usize::from(class));
+            let owner = if census.sent[class].is_some() { cluster } else { self.censuses.len() };
             if self.numbers[owner][class] == UNBUILT {
                 let (shares, number) = (census.shares(class), self.slots.len());
                 self.numbers[owner][class] = shares[0] << 16 | number as u32;
@@ -58,7 +58,7 @@ impl<'a> Tables<'a> {
                     own.iter_mut().zip(0..).for_each(|(slot, place)| *slot = first | place << 16);
                 }
             }
-            self.numbers[family][class] = self.numbers[owner][class];
+            self.numbers[cluster][class] = self.numbers[owner][class];
         }
     }
 }

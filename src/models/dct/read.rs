@@ -1,6 +1,5 @@
-//! The decoder's end of the scan.
+//! The decoder's visitor of the scan.
 
-use super::end::{Copied, Diagonal, Draws, End, Place, Question};
 use super::head::{Entry, SentCounts, code_base_length, code_entries, code_model};
 use super::heat::Heat;
 use super::learnt::Learnt;
@@ -10,6 +9,7 @@ use super::recompressed::{add, requantise_group};
 use super::scan::{Pictures, Predictors, scan};
 use super::side::{MOST_COMPONENTS, Side};
 use super::symbols::{ESCAPE, Remainders, is_wide};
+use super::visitor::{Copied, Diagonal, Draws, Place, Question, Visitor};
 use super::wavefront::{Packet, each_lane};
 use super::zigzag::frequencies_on;
 use crate::coding::interleaved::PRECISION;
@@ -23,12 +23,12 @@ const SHORT: Damaged = Damaged("a group's payload ends early");
 struct SentReader<'a> {
     side: Side<Reader<'a>>,
     remainders: Remainders,
-    families: &'a [[u8; 64]],
+    clusters: &'a [[u8; 64]],
     tables: Tables<'a>,
     symbols: Decoder<'a>,
 }
 
-impl End for SentReader<'_> {
+impl Visitor for SentReader<'_> {
     fn copies<'a>(&mut self, place: Place, _: &Packet, pictures: &'a [Coefficients]) -> Copied<'a> {
         self.side.code_copies(place, &[0; LANES], pictures)
     }
@@ -42,7 +42,7 @@ impl End for SentReader<'_> {
     }
 }
 
-impl End for Learnt<Reader<'_>> {
+impl Visitor for Learnt<Reader<'_>> {
     fn copies<'a>(&mut self, place: Place, _: &Packet, pictures: &'a [Coefficients]) -> Copied<'a> {
         self.side.code_copies(place, &[0; LANES], pictures)
     }
@@ -68,19 +68,19 @@ impl Kernel for Draw<'_, '_> {
     #[inline(always)]
     fn run<V: Words>(self) {
         let Self { reader, diagonal, draws } = self;
-        let families = &reader.families[diagonal.place.component][frequencies_on(diagonal.number)];
+        let clusters = &reader.clusters[diagonal.place.component][frequencies_on(diagonal.number)];
         let mut any_unfinished = V::splat(0);
         let unfinished =
             |classes: V, symbols: V| is_wide(classes) | symbols.equals(V::splat(ESCAPE));
         let mut found = [[V::splat(0); 2]; 8];
-        for ((&family, classes), found) in families.iter().zip(&draws.classes).zip(&mut found) {
-            *found = reader.tables.find(family.into(), classes);
+        for ((&cluster, classes), found) in clusters.iter().zip(&draws.classes).zip(&mut found) {
+            *found = reader.tables.find(cluster.into(), classes);
         }
         let turns = reader.symbols.turns();
-        for first in (0..families.len()).step_by(turns) {
+        for first in (0..clusters.len()).step_by(turns) {
             // All the turns wait for their tables together.
             let (slots, mut looks) =
-                (first..families.len().min(first + turns), [[V::splat(0); 3]; MOST_TURNS]);
+                (first..clusters.len().min(first + turns), [[V::splat(0); 3]; MOST_TURNS]);
             for (ahead, (look, slot)) in looks.iter_mut().zip(slots.clone()).enumerate() {
                 *look = reader.symbols.look(ahead, &reader.tables, found[slot % 8]);
             }
@@ -96,7 +96,7 @@ impl Kernel for Draw<'_, '_> {
         }
         if any_unfinished.any() {
             for (classes, folded) in
-                draws.classes.iter().zip(&mut draws.folded).take(families.len())
+                draws.classes.iter().zip(&mut draws.folded).take(clusters.len())
             {
                 for lane in each_lane(unfinished(V::load(classes), V::load(folded)).bits()) {
                     folded[lane] = reader.remainders.code(
@@ -145,7 +145,7 @@ struct Costs {
     model: &'static str,
     model_bits: f64,
     count_bits: f64,
-    /// The classes that have sent counts, in each family.
+    /// The classes that have sent counts, in each cluster.
     sent: Vec<usize>,
     heat: Option<Heat>,
 }
@@ -167,14 +167,14 @@ impl Costs {
 }
 
 impl Group<'_> {
-    fn restore(&mut self, end: &mut dyn End) -> Result<(), Damaged> {
+    fn restore(&mut self, visitor: &mut dyn Visitor) -> Result<(), Damaged> {
         for (picture, entry) in self.entries.iter().enumerate() {
             match entry.repeats {
                 None => scan(
                     &mut Pictures::Restored(&mut self.pictures),
                     picture,
                     &self.predictors,
-                    end,
+                    visitor,
                 ),
                 Some(earlier) if self.shapes[earlier] == self.shapes[picture] => {
                     let (before, rest) = self.pictures.split_at_mut(picture);
@@ -215,9 +215,9 @@ impl Group<'_> {
         payload: &[u8],
         keeps_heat: bool,
     ) -> Result<Costs, Damaged> {
-        let (model_bits, families) =
+        let (model_bits, clusters) =
             (head.position(), vec![[0; 64]; self.predictors.weights.len()]);
-        let mut counts = SentCounts { turns: 1, families, censuses: Vec::new(), lengths: [0; 2] };
+        let mut counts = SentCounts { turns: 1, clusters, censuses: Vec::new(), lengths: [0; 2] };
         counts.code(&mut head)?;
         let [side, stream] = counts.lengths.map(|length| length as usize);
         let (side, stream) =
@@ -225,7 +225,7 @@ impl Group<'_> {
         let mut reader = SentReader {
             side: self.side(Reader::new(side), keeps_heat),
             remainders: Remainders::default(),
-            families: &counts.families,
+            clusters: &counts.clusters,
             tables: Tables::new(&counts.censuses),
             symbols: Decoder::new(stream, counts.turns).ok_or(SHORT)?,
         };

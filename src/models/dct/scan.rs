@@ -4,11 +4,11 @@
 //! packet goes through its diagonals until the rest is zero. The frequencies of one diagonal do not
 //! depend on each other, so they are predicted together, coded together, and then entered together.
 
-use super::end::{Copied, Diagonal, Draws, End, Place, Question};
 use super::luma::{difference_dc, ratios, scale_down};
-use super::page::{BLANK, Grid, Page, Row, cell_of};
+use super::surroundings::{BLANK, Grid, Row, Surroundings, cell_of};
 use super::symbols::{IDLE, bound_scale, class, fold};
 use super::taps::{Sources, TAPS, TapSets};
+use super::visitor::{Copied, Diagonal, Draws, Place, Question, Visitor};
 use super::wavefront::{Packet, Wavefront, lane_mask, load, store};
 use super::weights::Weights;
 use super::zigzag::{CYCLES, DIAGONALS, STARTS, frequencies_on};
@@ -37,7 +37,7 @@ struct Track {
     quantisers: [f32; 64],
     inverses: [f32; 64],
     weights: Box<[[f32; TAPS]; 64]>,
-    page: Box<Page>,
+    surroundings: Box<Surroundings>,
     /// How many diagonals the last packet had.
     extent: usize,
 }
@@ -50,7 +50,7 @@ impl Track {
             quantisers,
             inverses: quantisers.map(|quantiser| 1.0 / quantiser),
             weights: Box::new(std::array::from_fn(|frequency| weights.at(component, frequency))),
-            page: Page::new(Wavefront::new(own.shape()), quantisers[0]),
+            surroundings: Surroundings::new(Wavefront::new(own.shape()), quantisers[0]),
             extent: 0,
         }
     }
@@ -86,7 +86,7 @@ impl Track {
         }
     }
 
-    /// Enters a coded diagonal in the page, and says whether it is all zero.
+    /// Enters a coded diagonal in the surroundings, and says whether it is all zero.
     #[inline(always)]
     fn enter<V: Words>(&mut self, diagonal: usize, packet: &Packet, draws: &Draws) -> bool {
         let (splat, load) = (V::Floats::splat, V::Floats::load);
@@ -95,11 +95,11 @@ impl Track {
             let (coefficient, quantiser) =
                 (V::load(&packet[frequency % 64]), splat(self.quantisers[frequency % 64]));
             let error = (coefficient.to_floats() - load(&mean.0)) * quantiser;
-            self.page.enter(frequency, coefficient.to_floats() * quantiser, error);
+            self.surroundings.enter(frequency, coefficient.to_floats() * quantiser, error);
             (any, errors) = (any | coefficient, errors + error.abs());
-            nearby = nearby + load(&self.page.nearby[cell_of(frequency)].0);
+            nearby = nearby + load(&self.surroundings.nearby[cell_of(frequency)].0);
         }
-        self.page.end_diagonal(diagonal, errors, nearby);
+        self.surroundings.end_diagonal(diagonal, errors, nearby);
         !any.any()
     }
 }
@@ -122,7 +122,7 @@ struct Scan<'a, 'b> {
     pictures: &'a mut Pictures<'b>,
     picture: usize,
     guide: Option<&'a Coefficients>,
-    end: &'a mut dyn End,
+    visitor: &'a mut dyn Visitor,
 }
 
 /// The scan of one layer.
@@ -137,7 +137,7 @@ struct Layer<'s, 'a, 'b> {
 }
 
 impl Scan<'_, '_> {
-    /// Loads what this end knows of a packet. Returns the lanes to draw, and the extent of the
+    /// Loads what the caller knows of a packet. Returns the lanes to draw, and the extent of the
     /// blocks that both ends know.
     #[inline(always)]
     fn open<V: Words>(&mut self, place: Place) -> (u32, usize) {
@@ -158,7 +158,7 @@ impl Scan<'_, '_> {
             }
             load::<V>(&blocks, DIAGONALS, &mut self.packet);
         }
-        let copied = self.end.copies(place, &self.packet, self.pictures.all());
+        let copied = self.visitor.copies(place, &self.packet, self.pictures.all());
         if copied.lanes == 0 {
             return (place.front.inside, 1);
         }
@@ -180,8 +180,8 @@ impl Scan<'_, '_> {
     ) {
         let ((drawn, least_extent), is_known) =
             (self.open::<V>(place), matches!(self.pictures, Pictures::Known(_)));
-        track.page.advance::<V>(track.extent, place.front, track.quantisers[0]);
-        let left_dc = V::nearest(Floats::load(&track.page.dc.0));
+        track.surroundings.advance::<V>(track.extent, place.front, track.quantisers[0], track.sets);
+        let left_dc = V::nearest(Floats::load(&track.surroundings.dc.0));
         self.packet[0] = (V::load(&self.packet[0]) - left_dc).lanes();
         let known_extent = if is_known { extent::<V>(&self.packet) } else { 0 };
 
@@ -193,20 +193,20 @@ impl Scan<'_, '_> {
             if number >= least_extent
                 && (drawn == 0
                     || (follows_zeros || question.is_past_last)
-                        && self.end.stops(place, question, number >= known_extent))
+                        && self.visitor.stops(place, question, number >= known_extent))
             {
                 break;
             }
             let sources = Sources {
                 sets: track.sets,
-                own: &track.page,
+                own: &track.surroundings,
                 luma,
                 previous,
                 quantisers: &track.quantisers,
             };
             track.predict(&sources, number, &self.packet, mask, &mut self.draws);
             if drawn != 0 {
-                self.end.code(&Diagonal { place, number, drawn, sources }, &mut self.draws);
+                self.visitor.code(&Diagonal { place, number, drawn, sources }, &mut self.draws);
             }
             if !is_known {
                 for (slot, vector) in (0..8).zip(&mut self.packet[frequencies_on(number)]) {
@@ -217,11 +217,12 @@ impl Scan<'_, '_> {
             number += 1;
         }
 
-        track.page.clear::<V::Floats>(number..track.extent);
+        track.surroundings.clear::<V::Floats>(number..track.extent);
         let dc = V::load(&self.packet[0]) + left_dc;
         (self.packet[0], track.extent) = (dc.lanes(), number);
         // The misses of a base are noise, which a difference would only double.
-        track.page.dc.0 = if self.guide.is_some() { [0.0; LANES] } else { dc.to_floats().lanes() };
+        track.surroundings.dc.0 =
+            if self.guide.is_some() { [0.0; LANES] } else { dc.to_floats().lanes() };
         if let Pictures::Restored(pictures) = self.pictures {
             let blocks = &mut pictures[place.picture].components[place.component].blocks;
             store::<V>(&self.packet, number, place.front, blocks);
@@ -237,7 +238,7 @@ impl Kernel for Layer<'_, '_, '_> {
     fn run<V: Words>(mut self) {
         static ZEROS: Grid = BLANK;
         let (scan, mut scaled, mut scaled_dc) = (self.scan, BLANK, Row::default());
-        for step in scan.end.visits(self.wavefront.steps()).into_iter().flatten() {
+        for step in scan.visitor.visits(self.wavefront.steps()).into_iter().flatten() {
             let front = &self.wavefront.front(step);
             if let Some(ratios) = self.ratios {
                 let first = &scan.pictures.all()[scan.picture].components[0];
@@ -252,10 +253,10 @@ impl Kernel for Layer<'_, '_, '_> {
                 let luma = before
                     .first()
                     .filter(|_| self.first == 0)
-                    .map_or(&scaled, |first| &first.page.values);
-                let previous = before
-                    .last()
-                    .map_or([&ZEROS; 2], |last| [&last.page.errors, &last.page.values]);
+                    .map_or(&scaled, |first| &first.surroundings.values);
+                let previous = before.last().map_or([&ZEROS; 2], |last| {
+                    [&last.surroundings.errors, &last.surroundings.values]
+                });
                 let place =
                     Place { picture: scan.picture, component: self.first + turn, step, front };
                 scan.code_packet::<V>(&mut rest[0], place, luma, previous);
@@ -280,11 +281,22 @@ impl Predictors {
 }
 
 /// Goes through one picture.
-pub fn scan(pictures: &mut Pictures, picture: usize, predictors: &Predictors, end: &mut dyn End) {
+pub fn scan(
+    pictures: &mut Pictures,
+    picture: usize,
+    predictors: &Predictors,
+    visitor: &mut dyn Visitor,
+) {
     let shapes = pictures.all()[picture].shape().components;
     let (weights, guide) = (&predictors.weights, predictors.guides.get(picture));
-    let mut scan =
-        Scan { pictures, picture, guide, end, draws: Draws::default(), packet: [[0; LANES]; 64] };
+    let mut scan = Scan {
+        pictures,
+        picture,
+        guide,
+        visitor,
+        draws: Draws::default(),
+        packet: [[0; LANES]; 64],
+    };
     let mut first = 0;
     for layer in shapes
         .chunk_by(|&one, &other| guide.is_none() && Wavefront::new(one) == Wavefront::new(other))

@@ -1,11 +1,11 @@
 //! What the range coder says of each packet: which blocks are copies, and where the packet ends.
 
-use super::end::{Copied, Place, Question};
 use super::heat::Heat;
+use super::visitor::{Copied, Place, Question};
 use super::wavefront::each_lane;
 use super::zigzag::DIAGONALS;
 use crate::coding::{Coder, Flags};
-use crate::raster::{Block, Coefficients};
+use crate::raster::{Coefficients, DctBlock};
 use crate::vector::LANES;
 
 pub const MOST_COMPONENTS: usize = 4;
@@ -43,7 +43,7 @@ impl Numbering {
         place: Place,
         lane: usize,
         distance: u32,
-    ) -> Option<&'a Block> {
+    ) -> Option<&'a DctBlock> {
         let number = self.number(place, lane).checked_sub(distance as usize)?;
         let picture = self.firsts.partition_point(|&first| first <= number) - 1;
         pictures[picture].components.get(place.component)?.blocks.get(number - self.firsts[picture])

@@ -1,9 +1,10 @@
-//! All that the model knows of one component around a packet: its *page*.
+//! All that the model knows of one component around a packet: its *surroundings*.
 //!
 //! Values are dequantised, and an *error* is a value less the mean that was predicted for it. A
 //! packet overwrites the one before a diagonal at a time, so the frequencies that are still to come
 //! hold the left block's values and errors.
 
+use super::taps::TapSets;
 use super::wavefront::{Front, Wavefront, lane_mask};
 use super::zigzag::{CYCLES, DIAGONALS, STARTS, frequencies_on};
 use crate::vector::{Aligned, FloatLanes, Floats, LANES, Words};
@@ -57,7 +58,7 @@ pub struct Edge {
     pub trails: [Row; 8],
 }
 
-pub struct Page {
+pub struct Surroundings {
     /// For DC, a value is the difference from the DC of the block to the left.
     pub values: Grid,
     pub above: Grid,
@@ -83,11 +84,11 @@ pub struct Page {
 
 pub const BLANK: Grid = [Aligned([0.0; LANES]); _];
 
-impl Page {
+impl Surroundings {
     /// The first block has no neighbours, and is given some errors to expect.
     pub fn new(wavefront: Wavefront, dc_quantiser: f32) -> Box<Self> {
         let delay = if wavefront.high > LANES { wavefront.period() + 1 - 2 * LANES } else { 1 };
-        let mut page = Box::new(Self {
+        let mut surroundings = Box::new(Self {
             values: BLANK,
             above: BLANK,
             above_right: BLANK,
@@ -103,15 +104,21 @@ impl Page {
             extents: [DIAGONALS; 3],
         });
         for [u, v] in CYCLES {
-            page.nearby[cell(u, v)].0 =
+            surroundings.nearby[cell(u, v)].0 =
                 [dc_quantiser * 8.0 / (1 + (u + v) * (u + v)) as f32; LANES];
         }
-        page
+        surroundings
     }
 
-    /// Turns the page of a packet with the given `extent` into that of the next, at `front`.
+    /// Turns the surroundings of a packet with the given `extent` into that of the next, at `front`.
     #[inline(always)]
-    pub fn advance<V: Words>(&mut self, extent: usize, front: &Front, dc_quantiser: f32) {
+    pub fn advance<V: Words>(
+        &mut self,
+        extent: usize,
+        front: &Front,
+        dc_quantiser: f32,
+        sets: TapSets,
+    ) {
         let (splat, load) = (V::Floats::splat, V::Floats::load);
         for (edge, lanes) in self.edges.iter_mut().zip(front.has_neighbour) {
             edge.exists.0 = (lane_mask::<V>(lanes) & V::splat(1)).to_floats().lanes();
@@ -128,15 +135,15 @@ impl Page {
         (self.values[DC], self.dc.0) = (Row::default(), left.lanes());
         for line in 0..8 {
             let length = reach.saturating_sub(line);
-            self.edges[0].measure::<V::Floats>(line, length, |u| &self.values[cell(u, line)]);
-            self.edges[1].measure::<V::Floats>(line, length, |v| &self.above[cell(line, v)]);
+            self.edges[0].measure::<V::Floats>(line, length, sets, |u| &self.values[cell(u, line)]);
+            self.edges[1].measure::<V::Floats>(line, length, sets, |v| &self.above[cell(line, v)]);
         }
         (self.values[DC], self.recent, self.recent_nearby) =
             (dc_step, Row::default(), Row::default());
     }
 
     /// Hands each lane's block to the next lane, as the one above right. Returns the *reach*: how many
-    /// diagonals of the page may hold any value.
+    /// diagonals of the surroundings may hold any value.
     #[inline(always)]
     fn slide<F: Floats>(&mut self, extent: usize, has_left: F, has_above: F) -> usize {
         let (leaving, stale) = &mut self.delay[self.turn];
@@ -207,6 +214,7 @@ impl Edge {
         &mut self,
         line: usize,
         length: usize,
+        sets: TapSets,
         values: impl Fn(usize) -> &'a Row,
     ) {
         let (mut last, mut slope) = (F::splat(0.0), F::splat(0.0));
@@ -217,8 +225,11 @@ impl Edge {
             let (even, odd) = (F::load(&values(along).0), F::load(&values(along + 1).0));
             last = last
                 + (even * F::splat(FIRST_SAMPLE[along]) - odd * F::splat(FIRST_SAMPLE[along + 1]));
-            slope = slope
-                + (even * F::splat(FIRST_SLOPE[along]) - odd * F::splat(FIRST_SLOPE[along + 1]));
+            if sets.has_fine {
+                slope = slope
+                    + (even * F::splat(FIRST_SLOPE[along])
+                        - odd * F::splat(FIRST_SLOPE[along + 1]));
+            }
         }
         let exists = F::load(&self.exists.0);
         (self.gaps[line].0, self.slopes[line].0) =

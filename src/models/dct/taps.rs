@@ -4,7 +4,7 @@
 //! expected to have. Each has its taps in three sets: the *core*, the *fine* ones that `--fast` leaves
 //! out, and those in other components.
 
-use super::page::{DOWN, Grid, Page, cell_of};
+use super::surroundings::{DOWN, Grid, Surroundings, cell_of};
 use super::zigzag::CYCLES;
 use crate::vector::Floats;
 use std::ops::Range;
@@ -44,7 +44,7 @@ pub fn transposed(tap: usize) -> usize {
 #[derive(Clone, Copy)]
 pub struct Sources<'a> {
     pub sets: TapSets,
-    pub own: &'a Page,
+    pub own: &'a Surroundings,
     /// The first component's values on this one's grid, or zeros.
     pub luma: &'a Grid,
     /// The errors and the values of the component before, if that has the same grid, or zeros.

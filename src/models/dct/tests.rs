@@ -1,13 +1,13 @@
 use super::{analyze, decode, encode};
 use crate::models::effort::Effort;
 use crate::random::Random;
-use crate::raster::{Block, CoefficientShape, Coefficients, Component};
+use crate::raster::{CoefficientShape, Coefficients, Component, DctBlock};
 use crate::vector::{CEILING, InstructionSet};
 
 const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Default, Effort::Best];
 
 /// Coefficients that fall off with their frequency, in blocks that are more or less busy.
-fn natural(random: &mut Random) -> Block {
+fn natural(random: &mut Random) -> DctBlock {
     let activity = 1 + random.below(60);
     std::array::from_fn(|frequency| {
         let most = activity * 4 / (4 + frequency * frequency / 4);
@@ -15,7 +15,7 @@ fn natural(random: &mut Random) -> Block {
     })
 }
 
-fn extreme(random: &mut Random) -> Block {
+fn extreme(random: &mut Random) -> DctBlock {
     std::array::from_fn(|_| [0, 0, i16::MIN, i16::MAX, -1, random.word() as i16][random.below(6)])
 }
 
@@ -23,7 +23,7 @@ fn picture(
     random: &mut Random,
     [wide, high]: [usize; 2],
     samplings: &[[usize; 2]],
-    mut block: impl FnMut(&mut Random) -> Block,
+    mut block: impl FnMut(&mut Random) -> DctBlock,
 ) -> Coefficients {
     let component = |&sampling: &[usize; 2]| {
         let (blocks_wide, blocks_high) = (wide * sampling[0], high * sampling[1]);

@@ -1,10 +1,10 @@
-//! What the scan shows to each of its ends, and asks of them.
+//! What the scan shows to its visitor, and asks of it.
 
-use super::page::Row;
+use super::surroundings::Row;
 use super::symbols::unfold;
 use super::taps::Sources;
 use super::wavefront::{Front, Packet};
-use crate::raster::{Block, Coefficients};
+use crate::raster::{Coefficients, DctBlock};
 use crate::vector::{LANES, Lanes, Words};
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ pub struct Copied<'a> {
     /// A bit for each such lane.
     pub lanes: u32,
     /// Zeros in the other lanes.
-    pub blocks: [&'a Block; LANES],
+    pub blocks: [&'a DctBlock; LANES],
 }
 
 impl Copied<'_> {
@@ -63,7 +63,7 @@ pub struct Diagonal<'a> {
 }
 
 /// What happens on the way: the symbols are counted, written or read.
-pub trait End {
+pub trait Visitor {
     /// The steps of a layer to visit. Only a fit leaves any out.
     fn visits(&mut self, steps: usize) -> Vec<Range<usize>> {
         std::iter::once(0..steps).collect()

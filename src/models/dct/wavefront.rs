@@ -5,7 +5,7 @@
 //! step are a *packet*.
 
 use super::zigzag::STARTS;
-use crate::raster::{Block, ComponentShape};
+use crate::raster::{ComponentShape, DctBlock};
 use crate::vector::{LANES, Lanes, Words, lanes};
 
 /// A packet's coefficients: a vector for each frequency.
@@ -97,7 +97,7 @@ pub fn lane_mask<V: Words>(bits: u32) -> V {
 
 /// Loads the first `diagonals` of sixteen blocks, and perhaps more.
 #[inline(always)]
-pub fn load<V: Words>(blocks: &[&Block; LANES], diagonals: usize, packet: &mut Packet) {
+pub fn load<V: Words>(blocks: &[&DctBlock; LANES], diagonals: usize, packet: &mut Packet) {
     let quarters = packet.as_chunks_mut::<LANES>().0.iter_mut();
     for (quarter, vectors) in quarters.enumerate().take(STARTS[diagonals].div_ceil(LANES)) {
         let mut rows = [V::splat(0); LANES];
@@ -113,7 +113,7 @@ pub fn load<V: Words>(blocks: &[&Block; LANES], diagonals: usize, packet: &mut P
 
 /// Stores a packet in blocks that are zero so far. The packet is zero after its first `diagonals`.
 #[inline(always)]
-pub fn store<V: Words>(packet: &Packet, diagonals: usize, front: &Front, blocks: &mut [Block]) {
+pub fn store<V: Words>(packet: &Packet, diagonals: usize, front: &Front, blocks: &mut [DctBlock]) {
     let quarters = packet.as_chunks::<LANES>().0.iter();
     for (quarter, vectors) in quarters.enumerate().take(STARTS[diagonals].div_ceil(LANES)) {
         let mut columns = [V::splat(0); LANES];

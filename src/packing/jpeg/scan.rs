@@ -2,7 +2,7 @@
 
 use super::huffman::Slot;
 use crate::picture::Region;
-use crate::raster::{Block, Sampling};
+use crate::raster::{DctBlock, Sampling};
 use crate::vector::{LANES, lanes_equal};
 
 /// A scan, or the stretch of one that lies in one canvas. It needs nothing of an earlier stretch.
@@ -220,7 +220,7 @@ impl Grid {
 
 /// A bit for each coefficient whose magnitude has a bit set from `low_bit` up.
 #[inline(always)]
-pub(super) fn nonzero(block: &Block, low_bit: u8) -> u64 {
+pub(super) fn nonzero(block: &DctBlock, low_bit: u8) -> u64 {
     let mut zeros = 0;
     for (quarter, values) in block.as_chunks::<LANES>().0.iter().enumerate() {
         let mut magnitudes = [0; LANES];

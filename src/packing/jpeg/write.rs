@@ -8,7 +8,7 @@ use super::habits::{Changes, Habit, Habits, NO_MARKER};
 use super::huffman::{HuffmanTable, Slot, ZERO_RUN};
 use super::scan::{End, Grid, Pass, Scan, nonzero};
 use crate::coding::Damaged;
-use crate::raster::{Block, Coefficients, Sampling};
+use crate::raster::{Coefficients, DctBlock, Sampling};
 use crate::vector::{prefetch, vectorised};
 
 /// How far ahead blocks are fetched into the cache.
@@ -69,7 +69,7 @@ impl Codes {
     #[inline(always)]
     fn put_ac(
         &self,
-        (block, low_bit): (&Block, u8),
+        (block, low_bit): (&DctBlock, u8),
         mut mask: u64,
         mut next: u32,
         bits: &mut BitWriter,
@@ -265,7 +265,7 @@ impl State {
 trait Procedure: Copy {
     fn write(
         self,
-        block: &Block,
+        block: &DctBlock,
         member: (usize, [&Codes; 2]),
         state: &mut State,
         bits: &mut BitWriter,
@@ -280,7 +280,7 @@ impl Procedure for Sequential {
     #[inline(always)]
     fn write(
         self,
-        block: &Block,
+        block: &DctBlock,
         (member, [dc, ac]): (usize, [&Codes; 2]),
         state: &mut State,
         bits: &mut BitWriter,
@@ -308,7 +308,7 @@ impl Procedure for Dc {
     #[inline(always)]
     fn write(
         self,
-        block: &Block,
+        block: &DctBlock,
         (member, [dc, _]): (usize, [&Codes; 2]),
         state: &mut State,
         bits: &mut BitWriter,
@@ -339,7 +339,7 @@ impl Procedure for FirstAc {
     #[inline(always)]
     fn write(
         self,
-        block: &Block,
+        block: &DctBlock,
         (_, [_, ac]): (usize, [&Codes; 2]),
         State { habits, run, .. }: &mut State,
         bits: &mut BitWriter,
@@ -372,7 +372,7 @@ impl Procedure for RefinedAc {
     #[inline(always)]
     fn write(
         self,
-        block: &Block,
+        block: &DctBlock,
         (_, [_, ac]): (usize, [&Codes; 2]),
         State { habits, run, .. }: &mut State,
         bits: &mut BitWriter,
@@ -417,7 +417,7 @@ struct CorrectionBits {
 
 impl CorrectionBits {
     #[inline(always)]
-    fn of(block: &Block, mut mask: u64, low_bit: u8) -> Self {
+    fn of(block: &DctBlock, mut mask: u64, low_bit: u8) -> Self {
         let (mut bits, count) = (0, mask.count_ones());
         while mask != 0 {
             let magnitude = block[mask.trailing_zeros() as usize % 64].unsigned_abs();

@@ -25,7 +25,7 @@ use crate::packing::jpeg::encode::lookup::Lookup;
 use crate::payload::Group;
 use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Pixels, Region};
 use crate::pipeline::job::{Job, Options, Summary, Uncoded};
-use crate::raster::{Block, Coefficients, Sampling};
+use crate::raster::{Coefficients, DctBlock, Sampling};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -316,7 +316,8 @@ impl<'a> Draft<'a> {
 
     /// The most 8×8 blocks of coefficients that a band should have.
     pub fn band_blocks(&self) -> usize {
-        dct::GROUP_BLOCKS.min(self.limits.sample_bytes as usize / size_of::<Block>() / 4)
+        dct::group_blocks(self.options.effort)
+            .min(self.limits.sample_bytes as usize / size_of::<DctBlock>() / 4)
     }
 
     /// Opens a canvas for the JPEG coefficients of `region`, in bands of `band_height` rows.
@@ -432,9 +433,11 @@ impl<'a> Draft<'a> {
         }
         canvas.region.height -= rows_left;
         for band in bands {
-            let is_large = band.shape().blocks() > dct::GROUP_BLOCKS / 2;
+            let is_large = band.shape().blocks() > dct::group_blocks(self.options.effort) / 2;
             match &mut self.group {
-                Some(OpenGroup::Coefficients(group)) if dct::joins(group, &band) => {
+                Some(OpenGroup::Coefficients(group))
+                    if dct::joins(group, &band, self.options.effort) =>
+                {
                     group.push(band)
                 }
                 _ => {

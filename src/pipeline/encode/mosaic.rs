@@ -5,6 +5,7 @@ use super::draft::CanvasHandle;
 use crate::locate::Part;
 use crate::picture::{ImageShape, Region};
 use crate::raster::Sampling;
+use crate::vector::LANES;
 use std::ops::Range;
 
 /// What a frame says of its coefficients. Frames that share a canvas agree in all but the size.
@@ -112,6 +113,9 @@ impl Picture {
         let mcu_height = self.sampling.mcu_size()[1];
         let most_rows = (most_blocks / self.sampling.shape(self.width, 1).blocks()).max(1);
         let rows = self.height.div_ceil(mcu_height);
-        rows.div_ceil(rows.div_ceil(most_rows)) * mcu_height
+        let equal_rows = rows.div_ceil(rows.div_ceil(most_rows));
+        // The model takes sixteen rows of blocks at once, so any fewer take as long.
+        let whole_rows = equal_rows.next_multiple_of(LANES).min(most_rows / LANES * LANES);
+        mcu_height * if rows <= most_rows || whole_rows == 0 { equal_rows } else { whole_rows }
     }
 }

@@ -1,18 +1,16 @@
 //! Finds the blocks that repeat earlier ones, as rendered text and still scenes do.
 
 use crate::coding::Coder;
-use crate::models::dct::end::{Copied, Place};
 use crate::models::dct::side::{Distances, Side};
+use crate::models::dct::visitor::{Copied, Place};
 use crate::models::dct::wavefront::{Packet, Wavefront, each_lane};
+use crate::models::effort::Effort;
 use crate::raster::Coefficients;
 use crate::vector::{Kernel, LANES, Lanes, Words, with_words};
 
 /// A block is worth a new distance if it has this much detail, and a guessed one with less.
 const DETAIL_FOR_NEW: u16 = 8;
 const DETAIL_FOR_GUESSED: u16 = 3;
-/// Photographs have no copies. After so many packets without one, only one step in some is looked at.
-const PATIENCE: usize = 256;
-const PROBE_SPACING: usize = 8;
 /// A table's entry has a block's number below so many bits, and more of its hash above.
 const NUMBER_BITS: u32 = 22;
 
@@ -50,11 +48,21 @@ pub struct CopyFinder {
     table: Vec<u32>,
     /// The packets since the last copy.
     barren: usize,
+    /// Photographs have no copies. After so many packets without one, only one step in
+    /// `probe_spacing` is looked at.
+    patience: usize,
+    probe_spacing: usize,
 }
 
 impl CopyFinder {
-    pub fn new(blocks: usize) -> Self {
-        Self { table: vec![0; blocks.next_power_of_two().min(1 << 16)], barren: 0 }
+    pub fn new(blocks: usize, effort: Effort) -> Self {
+        let (patience, probe_spacing) = if effort == Effort::Fast { (32, 32) } else { (256, 8) };
+        Self {
+            table: vec![0; blocks.next_power_of_two().min(1 << 16)],
+            barren: 0,
+            patience,
+            probe_spacing,
+        }
     }
 
     /// Chooses the copies of a packet, and codes them.
@@ -66,7 +74,7 @@ impl CopyFinder {
         pictures: &'a [Coefficients],
     ) -> Copied<'a> {
         self.barren += 1;
-        if self.barren > PATIENCE && !place.step.is_multiple_of(PROBE_SPACING) {
+        if self.barren > self.patience && !place.step.is_multiple_of(self.probe_spacing) {
             return side.code_copies(place, &[0; LANES], pictures);
         }
         let [hashes, checks, details] = with_words(Summarise(packet));

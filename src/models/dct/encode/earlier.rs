@@ -4,7 +4,7 @@
 //! coarser quantiser is tried: it must split them into two numbers that both do.
 
 use crate::coding::math::log2;
-use crate::raster::{Block, Coefficients, Component};
+use crate::raster::{Coefficients, Component, DctBlock};
 use std::collections::HashSet;
 
 /// The sizes that are counted.
@@ -35,7 +35,7 @@ fn falling_bits(counts: &[u32]) -> (f32, f32) {
 }
 
 /// Counts the sizes at a frequency. For DC they are those of the difference from the block before.
-fn count(sample: &[[&Block; 2]], frequency: usize) -> [u32; SIZES] {
+fn count(sample: &[[&DctBlock; 2]], frequency: usize) -> [u32; SIZES] {
     let mut counts = [0; SIZES];
     for [before, block] in sample {
         let size = block[frequency].abs_diff(if frequency == 0 { before[0] } else { 0 });
@@ -78,16 +78,16 @@ fn earlier_quantiser(counts: &[u32; SIZES], later: u16) -> (u16, f32) {
 
 /// Some blocks, each with the one before it. Repeats are left out, since their counts would look like
 /// the teeth of a comb.
-fn sample<'a>(components: &[&'a Component], most: usize) -> Vec<[&'a Block; 2]> {
+fn sample<'a>(components: &[&'a Component], most: usize) -> Vec<[&'a DctBlock; 2]> {
     let spacing = (components.iter().map(|own| own.blocks.len()).sum::<usize>() / most) | 1;
     let pairs = components.iter().flat_map(|own| own.blocks.windows(2).step_by(spacing));
     let mut seen = HashSet::new();
-    let is_new = |pair: &&'a [Block]| seen.insert(&pair[1][..GLANCE.1]);
+    let is_new = |pair: &&'a [DctBlock]| seen.insert(&pair[1][..GLANCE.1]);
     pairs.filter(is_new).map(|pair| [&pair[0], &pair[1]]).collect()
 }
 
-/// The bases of a group, if they promise to make it smaller.
-pub fn find_bases(group: &[Coefficients]) -> Option<Vec<Coefficients>> {
+/// The bases of a group, if they promise to save their own cost, and `least_saving` bits.
+pub fn find_bases(group: &[Coefficients], least_saving: f32) -> Option<Vec<Coefficients>> {
     let first = &group.first()?.components;
     let alike = |component: usize| {
         let all = group.iter().filter_map(move |picture| picture.components.get(component));
@@ -114,7 +114,7 @@ pub fn find_bases(group: &[Coefficients]) -> Option<Vec<Coefficients>> {
         blocks += own_blocks;
         tables.push(found.map(|found| found.0));
     }
-    if saved < 2000.0 + 0.25 * blocks as f32 {
+    if saved < least_saving.max(2000.0 + 0.25 * blocks as f32) {
         return None;
     }
     let mut bases = group.to_vec();

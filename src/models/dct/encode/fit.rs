@@ -81,9 +81,11 @@ fn undo(moments: &mut Moments, changes: &[f32]) {
     }
 }
 
-/// The changes to one filter that save the most. The sample is one part in `thinning`.
-fn choose(moments: &[Moments], finest: usize, count: usize, thinning: f32) -> Changes {
-    let (mut best, mut most_saved) = (Changes::default(), 3.5 * count as f32);
+/// The changes to one filter that save the most, and about how many bits that is. The sample is one
+/// part in `thinning`.
+fn choose(moments: &[Moments], finest: usize, count: usize, thinning: f32) -> (Changes, f32) {
+    let overhead = 3.5 * count as f32;
+    let (mut best, mut most_saved) = (Changes::default(), overhead);
     for zoning in 0..=finest {
         let mut pooled = vec![[[0.0; SIZE]; SIZE]; zones(zoning)];
         for (fine, moments) in moments.iter().enumerate() {
@@ -111,7 +113,7 @@ fn choose(moments: &[Moments], finest: usize, count: usize, thinning: f32) -> Ch
             (best, most_saved) = (Changes { zoning, coarseness, steps }, saved);
         }
     }
-    best
+    (best, most_saved - overhead)
 }
 
 /// The zone of a `zoning` that holds a zone of a `finer` one.
@@ -129,7 +131,14 @@ pub struct Round {
     pub zonings: [usize; 2],
 }
 
-pub fn improve(group: &[Coefficients], coded: &[usize], predictors: &mut Predictors, round: Round) {
+/// Returns about how many bits the new weights save over the built-in ones.
+pub fn improve(
+    group: &[Coefficients],
+    coded: &[usize],
+    predictors: &mut Predictors,
+    round: Round,
+) -> f32 {
+    let mut all_saved = 0.0;
     let sample = observe(group, coded, predictors, round.zonings, round.packets);
     for (component, (weights, observed)) in
         predictors.weights.iter_mut().zip(&sample.moments).enumerate()
@@ -141,7 +150,9 @@ pub fn improve(group: &[Coefficients], coded: &[usize], predictors: &mut Predict
                 let so_far = changes.of_zone(enclosing(changes.zoning, finest, fine));
                 undo(moments, &so_far.map(|change| change as f32 * UNIT).collect::<Vec<_>>());
             }
-            *changes = choose(&moments, finest, taps.len(), sample.thinning);
+            let (best, saved) = choose(&moments, finest, taps.len(), sample.thinning);
+            (*changes, all_saved) = (best, all_saved + saved);
         }
     }
+    all_saved
 }

@@ -6,13 +6,13 @@ mod fit;
 mod observe;
 mod sent;
 
-use super::end::{Copied, Diagonal, Draws, End, Place, Question};
 use super::head::{Entry, code_base_length, code_entries, code_model};
 use super::learnt::Learnt;
 use super::quantisers::{PERCENT_BITS, Pattern, code_table, common_shift};
 use super::recompressed::{add, requantise_group};
 use super::scan::{Pictures, Predictors, scan};
 use super::side::Side;
+use super::visitor::{Copied, Diagonal, Draws, Place, Question, Visitor};
 use super::wavefront::Packet;
 use crate::coding::Writer;
 use crate::models::effort::Effort;
@@ -21,14 +21,18 @@ use copies::CopyFinder;
 use fit::Round;
 use sent::Recorder;
 
-/// The blocks, of all components, that a group should not much exceed: 5.6 megapixels at 4:2:0.
-pub const GROUP_BLOCKS: usize = 1 << 17;
 /// A picture with fewer blocks gains from sharing weights and counts even with unlike ones.
 const FEW_BLOCKS: usize = 1 << 11;
 const MOST_PICTURES: usize = 1024;
 
+/// The blocks, of all components, that a group should not much exceed: 5.6 megapixels at 4:2:0. At
+/// `--fast` it is less, so that memory is used again while it is still in the cache.
+pub fn group_blocks(effort: Effort) -> usize {
+    if effort == Effort::Fast { 1 << 16 } else { 1 << 17 }
+}
+
 /// Whether an encoder adds `next` to a group that has at least one picture.
-pub fn joins(group: &[Coefficients], next: &Coefficients) -> bool {
+pub fn joins(group: &[Coefficients], next: &Coefficients, effort: Effort) -> bool {
     let blocks = |picture: &Coefficients| {
         picture.components.iter().map(|own| own.blocks.len()).sum::<usize>()
     };
@@ -39,7 +43,7 @@ pub fn joins(group: &[Coefficients], next: &Coefficients) -> bool {
         .zip(&next.components)
         .all(|(last, next)| last.quantisers == next.quantisers);
     group.len() < MOST_PICTURES
-        && group.iter().map(blocks).sum::<usize>() + blocks(next) <= GROUP_BLOCKS
+        && group.iter().map(blocks).sum::<usize>() + blocks(next) <= group_blocks(effort)
         && last.components.len() == next.components.len()
         && (same_quantisers
             || last.shape() == next.shape()
@@ -94,24 +98,50 @@ fn entries(group: &[Coefficients]) -> Vec<Entry> {
     entries
 }
 
-/// The rounds of fitting for a group that has so many packets.
-fn fitting_rounds(packets: usize, effort: Effort) -> Vec<Round> {
-    let round = |packets, zonings| Round { packets, zonings };
+/// About five bits for each coefficient that is not zero, from a sample of the blocks.
+fn rough_bits(group: &[Coefficients]) -> f32 {
+    const SPACING: usize = 61;
+    let components = group.iter().flat_map(|picture| &picture.components);
+    let sample = components.flat_map(|own| &own.blocks).step_by(SPACING).flatten();
+    (5 * SPACING * sample.filter(|&&coefficient| coefficient != 0).count()) as f32
+}
+
+/// Fits the weights to the `coded` pictures, which have so many `blocks`.
+fn fit(
+    group: &[Coefficients],
+    coded: &[usize],
+    blocks: usize,
+    predictors: &mut Predictors,
+    effort: Effort,
+) {
+    let mut improve =
+        |packets, zonings| fit::improve(group, coded, predictors, Round { packets, zonings });
     match effort {
-        Effort::Fast => vec![round(40, [1, 0])],
-        Effort::Default if packets < 256 => vec![round(128, [1, 1]); 2],
-        Effort::Default => vec![round(60, [1, 0]), round(120 + packets / 32, [2, 1])],
-        Effort::Best => vec![round(100, [1, 1]), round(400, [2, 1]), round(1500, [2, 2])],
+        // Fitting would save half a percent, in a tenth of the time.
+        Effort::Fast => {}
+        Effort::Default => {
+            let saved = improve(64 + blocks / 1024, [1, 0]);
+            // A second round takes a fifth of the time, and saves under a percent of most photographs.
+            // It saves several where the built-in weights were far off, as they are for text.
+            if saved > 0.03 * rough_bits(group) {
+                improve(120 + blocks / 512, [2, 1]);
+            }
+        }
+        Effort::Best => {
+            for (packets, zonings) in [(100, [1, 1]), (400, [2, 1]), (1500, [2, 2])] {
+                improve(packets, zonings);
+            }
+        }
     }
 }
 
-/// The encoder's end of the scan with learnt counts.
+/// The encoder's visitor of the scan with learnt counts.
 struct LearntWriter {
     learnt: Learnt<Writer>,
     finder: CopyFinder,
 }
 
-impl End for LearntWriter {
+impl Visitor for LearntWriter {
     fn copies<'a>(
         &mut self,
         place: Place,
@@ -130,13 +160,15 @@ impl End for LearntWriter {
     }
 }
 
-/// A small group has one family. A larger one has DC, the rest of the first component, and the rest.
-fn families(components: usize, blocks: usize) -> Vec<[u8; 64]> {
-    let family = |component: usize, frequency: usize| {
-        if blocks < FEW_BLOCKS || frequency == 0 { 0 } else { 1 + component.min(1) as u8 }
+/// There are three: DC, the rest of the first component, and the rest. A small group has one cluster
+/// for all, and so has any at `--fast`.
+fn clusters(components: usize, blocks: usize, effort: Effort) -> Vec<[u8; 64]> {
+    let is_one = blocks < FEW_BLOCKS || effort == Effort::Fast;
+    let cluster = |component: usize, frequency: usize| {
+        if is_one || frequency == 0 { 0 } else { 1 + component.min(1) as u8 }
     };
     (0..components)
-        .map(|component| std::array::from_fn(|frequency| family(component, frequency)))
+        .map(|component| std::array::from_fn(|frequency| cluster(component, frequency)))
         .collect()
 }
 
@@ -153,9 +185,7 @@ fn write(
         (0..group.len()).filter(|&picture| entries[picture].repeats.is_none()).collect();
     let blocks: usize = coded.iter().map(|&picture| group[picture].shape().blocks()).sum();
     let mut predictors = Predictors::new(components, effort == Effort::Fast, guides);
-    for round in fitting_rounds(blocks / 16, effort) {
-        fit::improve(group, &coded, &mut predictors, round);
-    }
+    fit(group, &coded, blocks, &mut predictors, effort);
     let mut opening = Writer::default();
     code_base_length(&mut opening, base.len());
     code_entries(&mut opening, &mut entries, choose_pattern);
@@ -164,19 +194,19 @@ fn write(
         code_model(&mut head, &mut predictors.weights.clone(), is_learnt);
         head
     };
-    let scan_all = |end: &mut dyn End| {
+    let scan_all = |visitor: &mut dyn Visitor| {
         coded
             .iter()
-            .for_each(|&picture| scan(&mut Pictures::Known(group), picture, &predictors, end))
+            .for_each(|&picture| scan(&mut Pictures::Known(group), picture, &predictors, visitor))
     };
 
-    let mut recorder = Recorder::new(group, families(components, blocks));
+    let mut recorder = Recorder::new(group, clusters(components, blocks, effort), effort);
     scan_all(&mut recorder);
     let mut payload = recorder.finish(head(false));
     if effort == Effort::Best {
         let mut writer = LearntWriter {
             learnt: Learnt::new(Side::new(head(true), group)),
-            finder: CopyFinder::new(blocks),
+            finder: CopyFinder::new(blocks, effort),
         };
         scan_all(&mut writer);
         payload = std::cmp::min_by_key(payload, writer.learnt.side.coder.finish(), Vec::len);
@@ -206,7 +236,9 @@ pub fn encode(group: &[Coefficients], effort: Effort) -> Vec<u8> {
             || write_on_bases(group, bases.clone(), Effort::Default).len()
                 < write_plainly(group, Effort::Default).len()
     };
-    match earlier::find_bases(group).filter(pays) {
+    // A base more than doubles the time, so `--fast` takes one only if it saves an eighth.
+    let least_saving = if effort == Effort::Fast { rough_bits(group) / 8.0 } else { 0.0 };
+    match earlier::find_bases(group, least_saving).filter(pays) {
         Some(bases) => write_on_bases(group, bases, effort),
         None => write_plainly(group, effort),
     }

@@ -2,10 +2,10 @@
 //!
 //! An observation counts by the inverse of its variance, so that a sum of squares stands for bits.
 
-use crate::models::dct::end::{Copied, Diagonal, Draws, End, Place, Question};
-use crate::models::dct::page::Row;
 use crate::models::dct::scan::{Pictures, Predictors, scan};
+use crate::models::dct::surroundings::Row;
 use crate::models::dct::taps::{FILTERS, TapSets};
+use crate::models::dct::visitor::{Copied, Diagonal, Draws, Place, Question, Visitor};
 use crate::models::dct::wavefront::{Packet, lane_mask};
 use crate::models::dct::weights::{zone, zones};
 use crate::models::dct::zigzag::frequencies_on;
@@ -94,7 +94,7 @@ struct Sampler {
     observers: Vec<Vec<[Observer; 2]>>,
 }
 
-impl End for Sampler {
+impl Visitor for Sampler {
     fn visits(&mut self, steps: usize) -> Vec<Range<usize>> {
         if self.spacing == 0 {
             self.counted = std::iter::once(0..steps).collect();

@@ -1,39 +1,45 @@
-//! The encoder's end of the scan with sent counts: notes the symbols, counts them, and draws them.
+//! The encoder's visitor of the scan with sent counts: notes the symbols, counts them, and draws them.
 
 use super::copies::CopyFinder;
 use crate::coding::Writer;
 use crate::coding::encode::interleaved::put;
 use crate::coding::interleaved::PRECISION;
 use crate::coding::math::log2;
-use crate::models::dct::census::{Census, MOST_GRADE, MOST_SENT, builtin_chances, symbols};
-use crate::models::dct::end::{Copied, Diagonal, Draws, End, Place, Question};
+use crate::models::dct::census::{ClassCounts, MOST_GRADE, MOST_SENT, builtin_chances, symbols};
 use crate::models::dct::head::SentCounts;
 use crate::models::dct::rans::MOST_TURNS;
 use crate::models::dct::side::Side;
 use crate::models::dct::symbols::{
     CLASSES, ESCAPE, IDLE, LEVELS, Remainders, SYMBOLS, alphabet, alphabets, is_wide, raw_bits,
 };
+use crate::models::dct::visitor::{Copied, Diagonal, Draws, Place, Question, Visitor};
 use crate::models::dct::wavefront::{Packet, each_lane};
 use crate::models::dct::zigzag::frequencies_on;
+use crate::models::effort::Effort;
 use crate::raster::Coefficients;
 use crate::vector::{Kernel, LANES, Lanes, Words, with_words};
 
-/// A *token* is a class and a symbol, as the digits of one number.
+/// A *token* is `CLASSES` times a symbol, plus its class. Most symbols are small, so the entries that
+/// are used in a table of tokens lie close together, and stay in the cache.
 const TOKENS: usize = CLASSES * SYMBOLS;
+/// A sample has one step in so many.
+const SAMPLE_SPACING: usize = 8;
 
 pub struct Recorder {
     side: Side<Writer>,
     finder: CopyFinder,
     remainders: Remainders,
-    families: Vec<[u8; 64]>,
-    /// Each vector that is drawn, and its family.
+    clusters: Vec<[u8; 64]>,
+    /// Each vector that is drawn, and its cluster.
     tokens: Vec<Lanes>,
     owners: Vec<u8>,
-    /// For each family and token. In the end, each count gives way to its share.
+    /// For each cluster and token. In the end, each count gives way to its share.
     counts: Vec<u32>,
+    /// Whether only a sample is counted. A symbol that it lacks may then still occur.
+    is_sampled: bool,
 }
 
-impl End for Recorder {
+impl Visitor for Recorder {
     fn copies<'a>(
         &mut self,
         place: Place,
@@ -64,11 +70,13 @@ impl Kernel for Record<'_> {
     #[inline(always)]
     fn run<V: Words>(self) {
         let Self { recorder, diagonal, draws } = self;
-        let families =
-            &recorder.families[diagonal.place.component][frequencies_on(diagonal.number)];
-        for ((&family, classes), folded) in families.iter().zip(&draws.classes).zip(&draws.folded) {
+        let is_counted = !recorder.is_sampled || diagonal.place.step.is_multiple_of(SAMPLE_SPACING);
+        let clusters =
+            &recorder.clusters[diagonal.place.component][frequencies_on(diagonal.number)];
+        for ((&cluster, classes), folded) in clusters.iter().zip(&draws.classes).zip(&draws.folded)
+        {
             let (class, whole) = (V::load(classes), V::load(folded));
-            let mut tokens = (class << SYMBOLS.ilog2() | whole).lanes();
+            let mut tokens = (whole << CLASSES.ilog2() | class).lanes();
             let unfinished =
                 is_wide(class) | alphabets(class).saturating_sub(whole).equals(V::splat(0));
             for lane in each_lane(unfinished.bits()) {
@@ -77,28 +85,31 @@ impl Kernel for Record<'_> {
                     .filter(|&high| high < alphabet(class))
                     .unwrap_or(ESCAPE);
                 recorder.remainders.code(&mut recorder.side.coder, class, symbol, folded);
-                tokens[lane] = class << SYMBOLS.ilog2() | symbol;
+                tokens[lane] = symbol << CLASSES.ilog2() | class;
             }
-            let counts = &mut recorder.counts.as_chunks_mut::<TOKENS>().0[usize::from(family)];
-            tokens.iter().for_each(|&token| counts[usize::from(token) % TOKENS] += 1);
+            if is_counted {
+                let counts = &mut recorder.counts.as_chunks_mut::<TOKENS>().0[usize::from(cluster)];
+                tokens.iter().for_each(|&token| counts[usize::from(token) % TOKENS] += 1);
+            }
             recorder.tokens.push(tokens);
-            recorder.owners.push(family);
+            recorder.owners.push(cluster);
         }
     }
 }
 
 impl Recorder {
-    pub fn new(group: &[Coefficients], families: Vec<[u8; 64]>) -> Self {
+    pub fn new(group: &[Coefficients], clusters: Vec<[u8; 64]>, effort: Effort) -> Self {
         let blocks = group.iter().map(|picture| picture.shape().blocks()).sum();
-        let count = families.as_flattened().iter().max().map_or(1, |&last| usize::from(last) + 1);
+        let count = clusters.as_flattened().iter().max().map_or(1, |&last| usize::from(last) + 1);
         Self {
             side: Side::new(Writer::default(), group),
-            finder: CopyFinder::new(blocks),
+            finder: CopyFinder::new(blocks, effort),
             remainders: Remainders::default(),
-            families,
+            clusters,
             tokens: Vec::with_capacity(5 * blocks),
             owners: Vec::with_capacity(5 * blocks),
             counts: vec![0; count * TOKENS],
+            is_sampled: effort == Effort::Fast,
         }
     }
 
@@ -106,8 +117,10 @@ impl Recorder {
     pub fn finish(mut self, mut head: Writer) -> Vec<u8> {
         let counts = self.counts.as_chunks_mut::<TOKENS>().0;
         let mut allowance = MOST_SENT;
-        let censuses: Vec<_> =
-            counts.iter_mut().map(|counts| take_census(counts, &mut allowance)).collect();
+        let censuses: Vec<_> = counts
+            .iter_mut()
+            .map(|counts| take_census(counts, self.is_sampled, &mut allowance))
+            .collect();
         // A vector of states takes some 48 bytes more than it holds.
         let turns = (self.tokens.len() >> 13).next_power_of_two().min(MOST_TURNS);
         let tokens = self.tokens.as_flattened_mut();
@@ -116,7 +129,7 @@ impl Recorder {
         let (states, words) = (states[..turns].as_flattened().as_flattened(), &tokens[start..]);
         let side = self.side.coder.finish();
         let lengths = [side.len(), 2 * (states.len() + words.len())].map(|length| length as u32);
-        SentCounts { turns, families: self.families, censuses, lengths }
+        SentCounts { turns, clusters: self.clusters, censuses, lengths }
             .code(&mut head)
             .expect("the counts are sound");
         let mut payload = head.finish();
@@ -131,27 +144,33 @@ impl Recorder {
 
 /// Chooses the classes whose counts are worth sending, and replaces each count by the start and the
 /// length of its share.
-fn take_census(counts: &mut [u32; TOKENS], allowance: &mut usize) -> Census {
-    let mut census = Census::default();
-    for (class, counts) in counts.as_chunks_mut::<SYMBOLS>().0.iter_mut().enumerate() {
-        let total: u32 = counts.iter().sum();
-        if total == 0 {
-            continue;
+fn take_census(
+    entries: &mut [u32; TOKENS],
+    is_sampled: bool,
+    allowance: &mut usize,
+) -> ClassCounts {
+    let mut census = ClassCounts::default();
+    let (rows, mut totals) = (entries.as_chunks_mut::<CLASSES>().0, [0; CLASSES]);
+    for row in &*rows {
+        totals.iter_mut().zip(row).for_each(|(total, count)| *total += count);
+    }
+    for (class, total) in
+        totals.into_iter().enumerate().filter(|&(_, total)| total > 0 || is_sampled)
+    {
+        let counts = &std::array::from_fn(|symbol| rows[symbol][class]);
+        let may_send = total > 0 && class % LEVELS != usize::from(IDLE) && *allowance > 0;
+        if may_send && is_worth_sending(class, counts, total) {
+            let mut grades = Box::new([0; SYMBOLS]);
+            for symbol in symbols(class) {
+                // A sample's grades are finer, so that the symbols which it lacks get less.
+                let count = if is_sampled { (4 * counts[symbol]).max(1) } else { counts[symbol] };
+                grades[symbol] = count.isqrt().div_ceil(2).min(MOST_GRADE.into());
+            }
+            (census.sent[class], *allowance) = (Some(grades), *allowance - 1);
         }
-        if class % LEVELS != usize::from(IDLE)
-            && *allowance > 0
-            && is_worth_sending(class, counts, total)
-        {
-            (census.sent[class], *allowance) = (
-                Some(Box::new(
-                    counts.map(|count| count.isqrt().div_ceil(2).min(MOST_GRADE.into())),
-                )),
-                *allowance - 1,
-            );
-        }
-        let mut start = 0;
-        for (entry, share) in counts.iter_mut().zip(census.shares(class)) {
-            (*entry, start) = (start << 16 | share, start + share);
+        let (shares, mut start) = (census.shares(class), 0);
+        for symbol in symbols(class) {
+            (rows[symbol][class], start) = (start << 16 | shares[symbol], start + shares[symbol]);
         }
     }
     census
@@ -187,15 +206,25 @@ impl Kernel for Encode<'_> {
 
     #[inline(always)]
     fn run<V: Words>(self) -> Self::Output {
+        /// The shares of so many vectors are looked up together, before any of them is coded.
+        const BATCH: usize = 16 * MOST_TURNS;
         let (mut states, mut start) = ([[V::splat(0), V::splat(1)]; MOST_TURNS], self.tokens.len());
-        for (round, owners) in self.owners.chunks(self.turns).enumerate().rev() {
-            let states = &mut states[..owners.len()];
-            let mut entries = [[V::splat(0); 2]; MOST_TURNS];
-            let tokens = &self.tokens.as_chunks::<LANES>().0[round * self.turns..];
-            for ((entry, tokens), &family) in entries.iter_mut().zip(tokens).zip(owners) {
-                *entry = V::load(tokens).gather(&self.shares[usize::from(family)]);
+        let mut entries = [[V::splat(0); 2]; BATCH];
+        for (batch, owners) in self.owners.chunks(BATCH).enumerate().rev() {
+            let tokens = &self.tokens.as_chunks::<LANES>().0[batch * BATCH..];
+            for ((entry, tokens), &cluster) in entries.iter_mut().zip(tokens).zip(owners) {
+                *entry = V::load(tokens).gather(&self.shares[usize::from(cluster)]);
             }
-            put(states, &entries, self.tokens, &mut start);
+            for round in entries[..owners.len()].chunks(self.turns).rev() {
+                // The first arm has a constant length, so its states stay in registers.
+                if let Ok(full) = <&[_; MOST_TURNS]>::try_from(round) {
+                    put(&mut states, full, self.tokens, &mut start);
+                } else {
+                    let mut some = states;
+                    put(&mut some[..round.len()], round, self.tokens, &mut start);
+                    states = some;
+                }
+            }
         }
         (states.map(|halves| halves.map(V::lanes)), start)
     }

@@ -8,7 +8,7 @@ use super::departures::{Departures, EobRun};
 use super::lookup::{Lookup, Meaning, PAIR_BITS, Pair};
 use crate::packing::jpeg::habits::Habit;
 use crate::packing::jpeg::scan::nonzero;
-use crate::raster::{Block, Sampling};
+use crate::raster::{DctBlock, Sampling};
 
 /// What one block leaves to the next.
 #[derive(Default)]
@@ -29,7 +29,7 @@ pub type ComponentState<'a> = (usize, [&'a Lookup; 2]);
 pub trait Procedure: Copy {
     fn read(
         self,
-        block: &mut Block,
+        block: &mut DctBlock,
         member: ComponentState,
         state: &mut State,
         bits: &mut BitReader,
@@ -69,7 +69,7 @@ impl State {
 
     /// Looks for needless runs of zeros in a block whose symbols got from `before` to `reached`.
     #[inline(always)]
-    fn check_idle_runs(&mut self, block: &Block, [before, reached, last]: [usize; 3]) {
+    fn check_idle_runs(&mut self, block: &DctBlock, [before, reached, last]: [usize; 3]) {
         // Only a ZRL stops at a zero.
         let is_idle = |at: usize| (at > before) & (block[at % 64] == 0);
         if is_idle(reached) | (self.departures.habits.get(Habit::IdleRuns) != 0) {
@@ -86,7 +86,7 @@ impl Procedure for Sequential {
     #[inline(always)]
     fn read(
         self,
-        block: &mut Block,
+        block: &mut DctBlock,
         member @ (_, [_, ac]): ComponentState,
         state: &mut State,
         bits: &mut BitReader,
@@ -133,7 +133,7 @@ impl Procedure for Dc {
     #[inline(always)]
     fn read(
         self,
-        block: &mut Block,
+        block: &mut DctBlock,
         member: ComponentState,
         state: &mut State,
         bits: &mut BitReader,
@@ -155,7 +155,7 @@ impl Procedure for FirstAc {
     #[inline(always)]
     fn read(
         self,
-        block: &mut Block,
+        block: &mut DctBlock,
         (_, [_, ac]): ComponentState,
         state: &mut State,
         bits: &mut BitReader,
@@ -191,7 +191,7 @@ pub struct RefinedAc {
 impl RefinedAc {
     /// Adds the correction bits of a block, of which the last is lowest, to the coefficients of a mask.
     #[inline(always)]
-    fn correct(self, block: &mut Block, mut mask: u64, corrections: u64) {
+    fn correct(self, block: &mut DctBlock, mut mask: u64, corrections: u64) {
         let mut corrections = corrections.rotate_right(mask.count_ones());
         while mask != 0 {
             corrections = corrections.rotate_left(1);
@@ -216,7 +216,7 @@ impl Procedure for RefinedAc {
     #[inline(always)]
     fn read(
         self,
-        block: &mut Block,
+        block: &mut DctBlock,
         (_, [_, ac]): ComponentState,
         state: &mut State,
         bits: &mut BitReader,
