@@ -25,9 +25,9 @@
 // Much of the pipeline serves only the program, and the format's code serves the encoder too.
 #![cfg_attr(any(not(feature = "cli"), cse2d_decode_only), allow(dead_code, unused_imports))]
 
-// Sizes that a file claims are multiplied in `usize`.
-#[cfg(not(target_pointer_width = "64"))]
-compile_error!("cse2d needs a 64-bit platform");
+// The x87 unit keeps more bits of a float than IEEE arithmetic does, so the models would decode wrongly.
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
+compile_error!("on 32-bit x86, cse2d needs SSE2");
 
 #[cfg(all(feature = "cli", not(cse2d_decode_only)))]
 mod analysis;

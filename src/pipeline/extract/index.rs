@@ -217,7 +217,8 @@ impl PageIndex {
         mut offset: u64,
         selection: &Selection,
     ) -> Result<()> {
-        let unlisted = directory.unlisted.map_or(0, |pages| pages.count as usize);
+        let unlisted =
+            directory.unlisted.map_or(0, |pages| pages.count.try_into().unwrap_or(usize::MAX));
         let listed = directory.new_pages().filter(|(page, _)| self.own_pages.contains(page));
         self.page_count = self.page_count.saturating_add(listed.count()).saturating_add(unlisted);
         self.add_pages(&directory, selection)?;

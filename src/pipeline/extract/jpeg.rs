@@ -12,7 +12,7 @@ use crate::packing::Layout;
 use crate::packing::jpeg::encode::Frame;
 use crate::packing::jpeg::encode::markers::{EOI, MarkerSegment, SOI};
 use crate::picture::{Appearance, ColourModel, Image, ImageShape, Pixels, Region};
-use crate::stream::{ByteOrder, Spool, View};
+use crate::stream::{ByteOrder, Spool, View, reserve};
 use image::ImageDecoder;
 use image::codecs::jpeg::JpegDecoder;
 use std::fmt::Display;
@@ -116,8 +116,7 @@ fn decode(
     }
     complete_header(&mut stream, &frame, part.jpeg.as_ref())?;
     let mut bytes = Vec::new();
-    let room = bytes.try_reserve_exact(width * height * channels);
-    room.map_err(|_| Error::TooLarge("a JPEG picture does not fit in memory".into()))?;
+    reserve(&mut bytes, (width * height) as u64 * channels as u64)?;
     bytes.resize(width * height * channels, 0);
     let decoded = JpegDecoder::new(std::io::Cursor::new(stream)).and_then(|decoder| {
         let fits = decoder.total_bytes() == bytes.len() as u64;
