@@ -32,7 +32,7 @@ pub enum Capability {
     StandAloneBlocks,
     /// The blocks of a tar archive list its members, each of which can be restored alone.
     Members,
-    /// A directory may give the axes of the array that the pages make up.
+    /// A directory may give the axes of the array that the pages make up, and a step may transpose one.
     Arrays,
     /// The preamble has codes for more types of original than the ten of format 2.
     MoreFileTypes,

@@ -21,7 +21,7 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
             _ => Ok(()),
         };
     }
-    match FileKind::of(&start).format()? {
+    match FileKind::of_whole(file, &start)?.format()? {
         FileType::Netpbm => match utf16_order(&start) {
             Some(order) => locator.open(file, Step::Utf16(order), netpbm::locate).map(drop),
             None => netpbm::locate(locator, file),

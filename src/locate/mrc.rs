@@ -80,8 +80,8 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         return Err(truncated("ends within its extended header"));
     }
     let [columns, rows, sections] = header.size();
-    // A last axis of up to four would be taken for channels, unless the true ones follow it.
-    let has_channel_axis = channels > 1 || columns <= 4;
+    // A short last axis could be taken for channels, unless the true ones follow it.
+    let has_channel_axis = channels > 1 || columns <= 16;
     let axes =
         [(sections, sections > 1), (rows, true), (columns, true), (channels, has_channel_axis)];
     let axes = axes.into_iter().filter_map(|(length, counts)| counts.then_some(length)).collect();

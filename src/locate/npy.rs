@@ -8,8 +8,10 @@ use super::slices::Slices;
 use crate::container::directory::MOST_AXES;
 use crate::container::limits::MAX_SIDE;
 use crate::error::Result;
+use crate::packing::transposition::{COLUMN_AXES, Transposition};
 use crate::packing::{Layout, Step};
 use crate::picture::{Appearance, Extra, Image, Number, Region};
+use crate::raster::Shape;
 use crate::stream::{ByteOrder, View};
 use std::rc::Rc;
 
@@ -19,10 +21,9 @@ const LONGEST_HEADER: u64 = 1 << 16;
 /// An array whose slices would be more than this many, or too large, is folded into rows.
 const MOST_SLICES: u64 = 1 << 20;
 const FOLDED_WIDTH: u64 = 4096;
-/// A picture in Fortran order is read a column at a time, if its columns are neither too short to pay
-/// for an instruction each nor too many to list.
-const SHORTEST_COLUMN: u64 = 8;
-const MOST_COLUMNS: u64 = 1 << 16;
+const MOST_CHANNELS: u64 = Shape::MAX_CHANNELS as u64;
+/// The most parts that are listed for an array in Fortran order. Each page has one in each slab.
+const MOST_PARTS: u64 = 1 << 20;
 
 /// The samples of an array as they are stored, with nothing between them.
 pub struct StoredArray {
@@ -123,41 +124,64 @@ impl StoredArray {
         Ok(())
     }
 
-    /// Like [`Self::locate`], if the first axis varies fastest. One picture is the same page as in C
-    /// order. The slices of a stack would be interleaved, so any other array is taken as its transpose.
+    /// Like [`Self::locate`], if the first axis varies fastest. The pages are the same as in C's order,
+    /// unless the array is too large for that: then they are those of its transpose.
     fn locate_in_fortran_order(
         mut self,
         locator: &mut Locator,
         file: View,
         start: u64,
     ) -> Result<()> {
-        let size = match self.axes[..] {
-            [height @ SHORTEST_COLUMN..=MAX_SIDE, width @ 1..=MOST_COLUMNS, ref channels @ ..]
-                if matches!(channels, [] | [1..=4]) =>
-            {
-                [width, height, channels.iter().product()]
-            }
-            _ => {
-                self.axes.reverse();
-                locator.note(Extra::AxisOrder);
-                return self.locate(locator, file, start);
-            }
+        if self.axes.iter().filter(|&&length| length > 1).count() <= 1 || self.axes.contains(&0) {
+            return self.locate(locator, file, start);
+        }
+        let Some((size, count, slabs)) = self.slabs() else {
+            self.axes.reverse();
+            locator.note(Extra::AxisOrder);
+            return self.locate(locator, file, start);
         };
         let (image, layout) = self.page(locator, size)?;
-        let (whole, length) = (Region::whole(image.shape), size[1] * layout.depth as u64 / 8);
-        if !file.reaches(start + length * size[0] * size[2])? {
+        let whole = Region::whole(image.shape);
+        let end = start + slabs.column_bytes() as u64 * whole.row_samples() as u64;
+        if !file.reaches(end)? {
             return Err(truncated("ends before its last pixel"));
         }
+        locator.found(file, vec![Find::Axes(self.axes)])?;
         let steps = Rc::<[Step]>::default();
-        let column = |index: usize| {
-            let (left, first_channel) = (index % whole.width, index / whole.width);
-            let region = Region { left, first_channel, width: 1, channels: 1, ..whole };
-            let offset = start + index as u64 * length;
-            Part::new(offset..offset + length, steps.clone(), layout, region)
+        let part = |page: u64, first_channel: usize, left: usize| {
+            let width = slabs.slab_columns().min(whole.width - left);
+            let region = Region { left, first_channel, width, channels: 1, ..whole };
+            let slab = (first_channel * whole.width + left) as u64 * slabs.column_bytes() as u64;
+            let length = region.samples() * slabs.sample_bytes as u64;
+            let start = slab + page * length;
+            Part::new(start..start + length, steps.clone(), layout, region)
         };
-        let parts = Ok((0..whole.row_samples()).map(column).collect());
-        let page = Located { image, is_page: true, parts, palettes: Vec::new() };
-        locator.found(file, vec![Find::Axes(self.axes), Find::Image(page)]).map(drop)
+        let page = |page: u64| {
+            let lefts = (0..whole.width).step_by(slabs.slab_columns());
+            let parts = (0..whole.channels)
+                .flat_map(|channel| lefts.clone().map(move |left| part(page, channel, left)));
+            let (parts, palettes) = (Ok(parts.collect()), Vec::new());
+            Find::Image(Located { image: image.clone(), is_page: true, parts, palettes })
+        };
+        let inside = |locator: &mut Locator, plain: View| {
+            locator.found(plain, (0..count).map(page).collect()).map(drop)
+        };
+        locator.open(file.slice(start..end), Step::Transposition(slabs), inside).map(drop)
+    }
+
+    /// The size and the number of the pages, and the step that takes them out of Fortran's order.
+    fn slabs(&self) -> Option<([u64; 3], u64, Transposition)> {
+        let (leading, size @ [width, height, channels]) = self.page_axes();
+        let mut lengths = [1; COLUMN_AXES];
+        for (index, &length) in leading.iter().chain([&height]).filter(|&&it| it > 1).enumerate() {
+            *lengths.get_mut(index)? = length.try_into().ok()?;
+        }
+        let (sample_bytes, count) = (self.depth.div_ceil(8), product(leading));
+        let slabs = Transposition { sample_bytes, lengths, columns: width.try_into().ok()? };
+        let parts =
+            || product(&[count, channels, slabs.columns.div_ceil(slabs.slab_columns()) as u64]);
+        (slabs.is_valid() && self.pages() == [(size, count)] && parts() <= MOST_PARTS)
+            .then_some((size, count, slabs))
     }
 
     fn page(&self, locator: &Locator, size: [u64; 3]) -> Result<(Image, Layout)> {
@@ -166,20 +190,26 @@ impl StoredArray {
         Ok((Image { shape, appearance: Appearance::default() }, layout))
     }
 
-    /// The width, height and channels of each run of equal pages, and how many it has.
+    /// The axes along which the pages lie, and the width, height and channels of a page.
     ///
-    /// The last two axes are the rows and columns, unless a third one of up to four follows them,
-    /// which is taken for channels.
-    fn pages(&self) -> Vec<([u64; 3], u64)> {
-        let product =
-            |axes: &[u64]| axes.iter().fold(1, |all: u64, &axis| all.saturating_mul(axis));
-        let (size, count) = match self.axes[..] {
-            [ref slices @ .., height, width, channels @ 1..=4] => {
-                ([width, height, channels], product(slices))
+    /// The last two axes are the rows and columns, unless a short third one follows them, which is
+    /// taken for channels: one of up to 4, or one of up to 16 that is at most a quarter of either.
+    fn page_axes(&self) -> (&[u64], [u64; 3]) {
+        match self.axes[..] {
+            [ref leading @ .., height, width, channels @ 1..=MOST_CHANNELS]
+                if channels <= 4 || 4 * channels <= height.min(width) =>
+            {
+                (leading, [width, height, channels])
             }
-            [ref slices @ .., height, width] => ([width, height, 1], product(slices)),
-            ref row => ([product(row), 1, 1], 1),
-        };
+            [ref leading @ .., height, width] => (leading, [width, height, 1]),
+            ref row => (&[], [product(row), 1, 1]),
+        }
+    }
+
+    /// The width, height and channels of each run of equal pages, and how many it has.
+    fn pages(&self) -> Vec<([u64; 3], u64)> {
+        let (leading, size) = self.page_axes();
+        let count = product(leading);
         let samples = product(&self.axes);
         let runs = if size[0] <= MAX_SIDE / 4 && size[1] <= MAX_SIDE && count <= MOST_SLICES {
             vec![(size, count)]
@@ -191,4 +221,8 @@ impl StoredArray {
         };
         runs.into_iter().filter(|(size, count)| *count > 0 && !size.contains(&0)).collect()
     }
+}
+
+fn product(axes: &[u64]) -> u64 {
+    axes.iter().fold(1, |all: u64, &axis| all.saturating_mul(axis))
 }

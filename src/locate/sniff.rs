@@ -1,4 +1,4 @@
-//! Recognises a file by its first bytes, never by its name.
+//! Recognises a file by its content, never by its name.
 
 use super::dicom::is_dicom;
 use super::fits::is_fits;
@@ -9,7 +9,7 @@ use super::nifti::is_nifti;
 use super::npy::NPY_MAGIC;
 use super::pdf::is_pdf;
 use super::tar::is_tar;
-use super::zip::is_zip;
+use super::zip::{is_zip, start_behind_program};
 use crate::container::{FileType, MAGIC};
 use crate::error::{Error, Result};
 use crate::format1::netpbm::is_netpbm;
@@ -45,7 +45,7 @@ pub enum FileKind {
 pub fn sniff(file: View) -> Result<(FileKind, bool)> {
     let mut start = file.read(0, SNIFFED)?;
     if !start.starts_with(GZIP) {
-        return Ok((FileKind::of(&start), false));
+        return Ok((FileKind::of_whole(file, &start)?, false));
     }
     start.clear();
     // Whatever comes before a fault in the stream is enough to go by.
@@ -69,6 +69,14 @@ pub fn utf16_order(start: &[u8]) -> Option<ByteOrder> {
 }
 
 impl FileKind {
+    /// Like [`FileKind::of`], but it may also look at the end of the `file` that has this `start`.
+    pub fn of_whole(file: View, start: &[u8]) -> Result<Self> {
+        Ok(match Self::of(start) {
+            Self::Other if start_behind_program(file)?.is_some() => Self::Holder(FileType::Zip),
+            kind => kind,
+        })
+    }
+
     pub fn of(start: &[u8]) -> Self {
         match start {
             [] => Self::Empty,

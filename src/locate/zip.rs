@@ -3,7 +3,7 @@
 //!
 //! The members are found by their local headers, from front to back, and the central directory is
 //! never read. So an archive streams, and one whose directory makes members overlap costs no more
-//! than any other.
+//! than any other. Only a self-extracting archive is found from its end.
 
 use super::find::Find;
 use super::locator::{Locator, truncated};
@@ -41,9 +41,37 @@ pub fn is_zip(start: &[u8]) -> bool {
     start.starts_with(&LOCAL_HEADER) || start.starts_with(&END_RECORD)
 }
 
+/// Where the members start, if the file is a program or a script with an archive at its end. They are
+/// not searched for, since a program that unpacks them has their signatures among its constants.
+pub fn start_behind_program(file: View) -> Result<Option<u64>> {
+    const END_BYTES: usize = 22;
+    const LONGEST_COMMENT: usize = 65535;
+    if !matches!(
+        file.read(0, 4)?[..],
+        [b'M', b'Z', ..] | [b'#', b'!', ..] | [0x7f, b'E', b'L', b'F']
+    ) {
+        return Ok(None);
+    }
+    let tail_start = file.length()?.saturating_sub((END_BYTES + LONGEST_COMMENT) as u64);
+    let tail = file.read(tail_start, END_BYTES + LONGEST_COMMENT)?;
+    let Some(end) = tail.windows(END_BYTES).rposition(|record| record.starts_with(&END_RECORD))
+    else {
+        return Ok(None);
+    };
+    let [length, stated] = [12, 16].map(|at| ByteOrder::Little.number(&tail[end + at..][..4]));
+    let directory = (tail_start + end as u64).saturating_sub(length);
+    let Some(first) = file.array::<46>(directory)?.filter(|it| it.starts_with(&CENTRAL_HEADER))
+    else {
+        return Ok(None);
+    };
+    // Offsets may count from the start of the file or of the archive, and the directory's own shows which.
+    let start = (directory + ByteOrder::Little.number(&first[42..])).saturating_sub(stated);
+    Ok((file.array(start)? == Some(LOCAL_HEADER)).then_some(start))
+}
+
 pub fn locate(locator: &mut Locator, file: View, locate_member: LocateMember) -> Result<()> {
     locator.note(Extra::OtherContent);
-    let (mut offset, mut has_ended) = (0, false);
+    let (mut offset, mut has_ended) = (start_behind_program(file)?.unwrap_or(0), false);
     // Members are looked for after anything: there may be gaps, and archives may be concatenated.
     while let Some((start, signature)) = next_record(file, offset)? {
         offset = start + signature.len() as u64;

@@ -33,6 +33,7 @@ pub mod rice;
 pub mod sparse;
 mod step;
 mod sub_blocks;
+pub mod transposition;
 mod units;
 mod utf16;
 mod walk;

@@ -19,6 +19,7 @@ use super::raw::{SharedChroma, SwappedBytes, UnalignedRows};
 use super::rice::{Rice, RicePacker};
 use super::sparse::HoleRemover;
 use super::sub_blocks::SubBlockPacker;
+use super::transposition::Transposition;
 use super::units::{LONGEST_ROW, ReversedBits, Units};
 use super::utf16::Utf16;
 use crate::stream::ByteOrder;
@@ -32,6 +33,7 @@ pub enum Step {
     PlainText(PlainText),
     SharedChroma { sample_bytes: usize },
     UnalignedRows { row_bits: usize },
+    Transposition(Transposition),
     // Prediction
     Filters(FilteredRows),
     Predictor(Predictor),
@@ -68,6 +70,7 @@ impl Step {
             | Self::Predictor(Predictor { kind: Differencing::Shuffled, .. }) => {
                 Capability::GifAndTiles
             }
+            Self::Transposition(_) => Capability::Arrays,
             Self::DicomItems => Capability::Jpeg,
             Self::LosslessJpeg(_) | Self::JpegLs(_) => Capability::LosslessJpeg,
             _ => Capability::Blocks,
@@ -100,6 +103,7 @@ impl Step {
             Self::LosslessJpeg(scan) => scan.is_valid(),
             Self::JpegLs(scan) => scan.is_valid(),
             Self::Rice(rice) => rice.is_valid(),
+            Self::Transposition(slabs) => slabs.is_valid(),
             Self::Lzw(LzwKind::Gif { code_size }) => (1..=8).contains(&code_size),
             Self::Deflate(_)
             | Self::SubBlocks
@@ -137,6 +141,7 @@ impl Step {
             Self::Utf16(order) => Box::new(Utf16(order)),
             Self::SharedChroma { sample_bytes } => Box::new(SharedChroma { sample_bytes }),
             Self::UnalignedRows { row_bits } => Box::new(UnalignedRows { row_bits }),
+            Self::Transposition(slabs) => Box::new(slabs),
             Self::SwappedBytes => Box::new(Units(SwappedBytes)),
             Self::Holes => Box::new(HoleRemover::default()),
         }

@@ -90,6 +90,7 @@ impl<'a> Unpacking<'a> {
             (Step::PlainText(_), Some(length)) => {
                 length.saturating_mul(4).saturating_add(1024).min(LOOKAHEAD as u64) as usize
             }
+            (Step::Transposition(slabs), _) => slabs.slab_columns() * slabs.column_bytes(),
             _ => LOOKAHEAD,
         };
         let progress = Unpacked { length: 0, fault: None };

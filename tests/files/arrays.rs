@@ -3,18 +3,8 @@
 use crate::common::Sandbox;
 use crate::files::volumes::{assert_holds, assert_kept, assert_taken, assert_truncated_at};
 use crate::files::{assert_told, compress, restore_as};
-use crate::fixtures::arrays::{mrc, mrc_samples, npy, npy_samples};
+use crate::fixtures::arrays::{in_fortran_order, mrc, mrc_samples, npy, npy_samples};
 use crate::fixtures::volume::{Kind, Volume};
-
-/// The samples of one picture, with its first axis varying fastest.
-fn in_fortran_order(picture: &Volume) -> Volume {
-    let Volume { width, height, channels, .. } = *picture;
-    let sample = |index: usize| {
-        let (y, x, channel) = (index % height, index / height % width, index / height / width);
-        picture.samples[(y * width + x) * channels + channel]
-    };
-    Volume { samples: (0..picture.samples.len()).map(sample).collect(), ..*picture }
-}
 
 #[test]
 fn npy_is_coded_in_either_byte_order_and_with_any_axes() {
@@ -35,24 +25,50 @@ fn npy_is_coded_in_either_byte_order_and_with_any_axes() {
 }
 
 #[test]
-fn a_picture_in_either_order_converts_alike_and_costs_what_a_tiff_does() {
-    for (channels, axes) in [(1, &[120, 160][..]), (3, &[120, 160, 3])] {
-        let picture = Volume::new([160, 120, channels, 1], 16, Kind::Unsigned);
-        let in_rows = npy("<u2", axes, false, &picture.bytes(false));
-        let in_columns = npy(">u2", axes, true, &in_fortran_order(&picture).bytes(true));
+fn an_array_in_either_order_converts_alike_and_costs_what_a_tiff_does() {
+    for (size, axes) in [
+        ([160, 120, 1, 1], &[120, 160][..]),
+        ([160, 120, 3, 1], &[120, 160, 3]),
+        ([60, 40, 1, 12], &[12, 40, 60]),
+        ([60, 40, 3, 6], &[2, 1, 3, 40, 60, 3]),
+    ] {
+        let array = Volume::new(size, 16, Kind::Unsigned);
+        let in_rows = npy("<u2", axes, false, &array.bytes(false));
+        let in_columns = npy(">u2", axes, true, &in_fortran_order(&array, axes).bytes(true));
         let size = |file: &[u8]| Sandbox::new().round_trip(file, "").len();
         let tiff = size(&restore_as("tif", &in_rows));
         for file in [in_rows, in_columns] {
-            assert_holds(&file, &[&picture]);
-            assert!(size(&file) <= tiff + tiff / 50 + 400);
+            assert_holds(&file, &[&array]);
+            assert!(size(&file) <= tiff + tiff / 50 + 400, "{axes:?}");
         }
     }
 }
 
 #[test]
-fn a_stack_in_fortran_order_is_taken_as_its_transpose() {
-    let volume = Volume::new([16, 9, 1, 6], 16, Kind::Signed);
-    let file = npy("<i2", &[16, 9, 6], true, &volume.bytes(false));
+fn each_channel_of_an_array_in_fortran_order_may_take_several_slabs() {
+    // A slab has 2²⁴ bytes, and so 256 of these columns.
+    let (array, axes) = (Volume::new([260, 4096, 2, 2], 64, Kind::Unsigned), [2, 4096, 260, 2]);
+    let file = npy("<u8", &axes, true, &in_fortran_order(&array, &axes).bytes(false));
+    let in_rows = npy("<u8", &axes, false, &array.bytes(false));
+    let [corner, expected] = [file, in_rows].map(|file| {
+        let (sandbox, run) = compress(&file);
+        run.succeeds_silently();
+        sandbox.run("decompress -c --to tif --crop 20x9+240+4000 a.cse").succeeds().stdout
+    });
+    assert!(corner == expected);
+}
+
+#[test]
+fn a_last_axis_is_taken_for_channels_only_if_it_is_short_beside_the_two_before() {
+    for (axes, pages) in [([9, 5, 4], 1), ([32, 40, 8], 1), ([31, 40, 8], 31), ([80, 80, 17], 80)] {
+        assert_taken(&npy("|u1", &axes, false, &vec![0; axes.iter().product()]), "npy", pages);
+    }
+}
+
+#[test]
+fn an_array_in_fortran_order_with_too_many_axes_is_taken_as_its_transpose() {
+    let volume = Volume::new([16, 9, 1, 256], 16, Kind::Signed);
+    let file = npy("<i2", &[16, 9, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1], true, &volume.bytes(false));
     assert_holds(&file, &[&volume]);
     assert_told(&file, "transposed");
 }

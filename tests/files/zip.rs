@@ -2,10 +2,13 @@
 
 use crate::common::Sandbox;
 use crate::files::volumes::{assert_kept, assert_taken, assert_truncated_at};
-use crate::files::{assert_coded, compress, restore_as};
+use crate::files::{assert_coded, assert_refused, compress, restore_as};
 use crate::fixtures::volume::{Kind, Volume};
 use crate::fixtures::zip::{LENGTHS, Lengths, file, samples};
 use crate::fixtures::{Picture, arrays, gif, gzip, png};
+use std::io::{Cursor, Read, Write};
+use zip::CompressionMethod::{Deflated, Stored};
+use zip::write::SimpleFileOptions;
 
 fn picture(index: usize) -> Picture {
     Picture::new(40 + index, 30, 1, 16)
@@ -21,6 +24,59 @@ fn every_sample_has_its_pixels_coded_from_a_file_or_a_pipe() {
         assert_coded(&archive);
         assert_kept(&archive);
     }
+}
+
+#[test]
+fn an_independent_reader_finds_the_same_members_in_the_archives_of_these_tests() {
+    let members = [&pnm(0)[..], b"", b"PK\x01\x02 notes"];
+    for (lengths, is_deflated) in LENGTHS.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let archive = file(&members, is_deflated, lengths);
+        let mut reader = zip::ZipArchive::new(Cursor::new(&archive)).unwrap();
+        let read = (0..reader.len()).map(|index| all_of(reader.by_index(index).unwrap()));
+        assert!(read.eq(members), "{lengths:?}");
+
+        // Read from the front, the local headers count. That reader takes no descriptors.
+        if !matches!(lengths, Lengths::InDescriptor { .. }) {
+            let mut stream = &archive[..];
+            let next = || zip::read::read_zipfile_from_stream(&mut stream).unwrap().map(all_of);
+            assert!(std::iter::from_fn(next).eq(members), "{lengths:?}");
+        }
+    }
+}
+
+fn all_of(mut member: impl Read) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    member.read_to_end(&mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn an_independent_writers_archive_is_found_even_behind_a_program() {
+    // A program that unpacks archives has their signatures in it.
+    let program = [&b"MZ PK\x03\x04"[..], &[0x7f; 300], b"PK\x05\x06"].concat();
+    let write = |start: &[u8]| {
+        let mut writer = zip::ZipWriter::new_stream(start.to_vec());
+        for (index, method) in [Stored, Deflated].into_iter().enumerate() {
+            let options = SimpleFileOptions::default().compression_method(method);
+            writer.start_file(index.to_string(), options.large_file(index == 1)).unwrap();
+            writer.write_all(&pnm(index)).unwrap();
+        }
+        writer.finish().unwrap().into_inner()
+    };
+    // Its offsets count from the start of the archive, and those of this one from that of the file.
+    let mut adjusted = Cursor::new(program.clone());
+    adjusted.set_position(program.len() as u64);
+    let mut writer = zip::ZipWriter::new(adjusted);
+    for index in 0..2 {
+        writer.start_file(index.to_string(), SimpleFileOptions::default()).unwrap();
+        writer.write_all(&pnm(index)).unwrap();
+    }
+    for archive in [write(b""), write(&program), writer.finish().unwrap().into_inner()] {
+        assert!(restore_as("pgm", &archive) == [0, 1].map(pnm).concat());
+        assert_taken(&archive, "zip", 2);
+        assert_kept(&archive);
+    }
+    assert_refused(&program, "--all takes any file");
 }
 
 #[test]

@@ -120,8 +120,8 @@ impl<'a> Console<'a> {
         if self.args.verbose {
             let arrow = output.map(|output| format!(" -> {output}")).unwrap_or_default();
             self.above_bar(|| say(&format!("{input}{arrow}: {}", done.line())));
-            for uncoded in done.uncoded() {
-                self.above_bar(|| say(&format!("{input}: {}", outcome::uncoded_line(uncoded))));
+            for line in outcome::uncoded_lines(done.uncoded()) {
+                self.above_bar(|| say(&format!("{input}: {line}")));
             }
         }
         self.json(input, output, || done.json(output.is_some()));

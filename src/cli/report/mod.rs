@@ -13,7 +13,7 @@ mod progress;
 
 pub use console::Console;
 pub use outcome::{
-    FileReport, MemberReport, counted, name_json, sizes, summary_json, uncoded_json, uncoded_line,
+    FileReport, MemberReport, counted, name_json, sizes, summary_json, uncoded_json, uncoded_lines,
 };
 
 use std::io::{self, Write};

@@ -1,5 +1,6 @@
 //! What became of one input, as a line for people and as JSON.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
@@ -93,10 +94,33 @@ pub fn summary_json(summary: &Summary) -> Value {
     })
 }
 
-pub fn uncoded_line(Uncoded { page, reason }: &Uncoded) -> String {
-    let what =
-        page.map_or_else(|| "some bytes stay".into(), |page| format!("page {} stays", page + 1));
-    format!("{what} literal: {reason}")
+/// A line for each reason, such as `pages 1-40, 43 stay literal: …`. `uncoded` is in the order of pages.
+pub fn uncoded_lines(uncoded: &[Uncoded]) -> Vec<String> {
+    const MOST_LISTED: usize = 8;
+    let (mut lines, mut by_reason) = (Vec::new(), BTreeMap::<_, Vec<usize>>::new());
+    for Uncoded { page, reason } in uncoded {
+        match page {
+            Some(page) => by_reason.entry(reason).or_default().push(page + 1),
+            None => lines.push(format!("some bytes stay literal: {reason}")),
+        }
+    }
+    let mut by_reason = Vec::from_iter(by_reason);
+    by_reason.sort_by_key(|(_, pages)| pages[0]);
+    for (reason, pages) in by_reason {
+        let runs = Vec::from_iter(pages.chunk_by(|page, next| page + 1 == *next));
+        let spelt = runs.iter().take(MOST_LISTED).map(|run| match run {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => run[0].to_string(),
+        });
+        let list = Vec::from_iter(spelt).join(", ");
+        let what = match runs.iter().skip(MOST_LISTED).map(|run| run.len()).sum() {
+            _ if pages.len() == 1 => format!("page {list} stays"),
+            0usize => format!("pages {list} stay"),
+            more => format!("pages {list} and {more} more stay"),
+        };
+        lines.push(format!("{what} literal: {reason}"));
+    }
+    lines
 }
 
 pub fn uncoded_json(uncoded: &[Uncoded]) -> Value {
@@ -145,4 +169,23 @@ pub fn bytes(count: u64) -> String {
 pub fn counted(count: impl ToString, noun: &str) -> String {
     let count = count.to_string();
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pages_that_stay_literal_for_one_reason_share_a_line() {
+        let reason = |page: usize| if page == 4 { "a" } else { "b" }.into();
+        let pages = (0..6).chain((10..30).step_by(2));
+        let uncoded = pages.map(|page| Uncoded { page: Some(page), reason: reason(page) });
+        assert_eq!(
+            uncoded_lines(&Vec::from_iter(uncoded)),
+            [
+                "pages 1-4, 6, 11, 13, 15, 17, 19, 21 and 4 more stay literal: b",
+                "page 5 stays literal: a"
+            ]
+        );
+    }
 }

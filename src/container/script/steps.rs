@@ -14,6 +14,7 @@ use crate::packing::plain::PlainText;
 use crate::packing::png::{DataChunk, FilteredRows};
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::rice::Rice;
+use crate::packing::transposition::{COLUMN_AXES, Transposition};
 use crate::stream::{ByteOrder, Fields, PutFields};
 use crate::version::Version;
 
@@ -101,6 +102,10 @@ pub fn put_step(step: Step, bytes: &mut Vec<u8>) {
         }
         Step::SubBlocks => bytes.push(20),
         Step::Rice(rice) => bytes.put_sizes(&[21, rice.sample_bytes, rice.block]),
+        Step::Transposition(Transposition { sample_bytes, lengths, columns }) => {
+            bytes.put_sizes(&[22, sample_bytes, columns]);
+            lengths.iter().for_each(|&length| bytes.put_number(length.into()));
+        }
     }
 }
 
@@ -152,6 +157,14 @@ pub fn read_step(bytes: &mut &[u8], version: Version) -> Result<Step> {
         19 => Step::Lzw(LzwKind::Gif { code_size: bytes.small()? }),
         20 => Step::SubBlocks,
         21 => Step::Rice(Rice { sample_bytes: bytes.small()?, block: bytes.small()? }),
+        22 => {
+            let (sample_bytes, columns) = (bytes.small()?, bytes.small()?);
+            let mut lengths = [0; COLUMN_AXES];
+            for length in &mut lengths {
+                *length = bytes.small()?;
+            }
+            Step::Transposition(Transposition { sample_bytes, lengths, columns })
+        }
         _ => return Err(Error::damaged("a script has an unknown step")),
     };
     if step.is_valid() && version.has(step.capability()) {

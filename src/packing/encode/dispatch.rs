@@ -1,5 +1,6 @@
 //! Maps each [`Step`] to its unpacker.
 
+use super::SlabUnpacker;
 use crate::packing::bmp_runs::BmpRunsUnpacker;
 use crate::packing::deflate::DeflateUnpacker;
 use crate::packing::dicom_items::DicomItems;
@@ -46,6 +47,7 @@ pub fn unpacker(step: Step, plain_length: Option<u64>) -> Box<dyn Unpacker> {
         Step::Utf16(order) => Box::new(Utf16(order)),
         Step::SharedChroma { sample_bytes } => Box::new(SharedChroma { sample_bytes }),
         Step::UnalignedRows { row_bits } => Box::new(UnalignedRows { row_bits }),
+        Step::Transposition(step) => Box::new(SlabUnpacker { step, next_column: 0 }),
         Step::SwappedBytes => Box::new(Units(SwappedBytes)),
         Step::Holes => Box::new(HoleFiller::default()),
     }

@@ -7,6 +7,7 @@ pub use dispatch::{packed_length, unpacker};
 
 use super::bit_fields::BitFields;
 use super::piece::{LOOKAHEAD, Piece, Unfit, Unpacker};
+use super::transposition::{Transposition, transpose};
 use super::units::{InPlace, LONGEST_ROW, Units};
 use super::utf16::Utf16;
 use crate::stream::{ByteOrder, PutFields};
@@ -77,4 +78,27 @@ impl Unpacker for Utf16 {
     }
 
     fn restart(&mut self) {}
+}
+
+/// Gives one slab a piece. It must be shown a whole slab, which may be more than [`LOOKAHEAD`].
+struct SlabUnpacker {
+    step: Transposition,
+    next_column: usize,
+}
+
+impl Unpacker for SlabUnpacker {
+    fn unpack(&mut self, packed: &[u8], is_all: bool) -> Result<Piece, Unfit> {
+        let (step, mut plain) = (self.step, Vec::new());
+        let columns = step.slab_columns().min(step.columns - self.next_column);
+        let slab = packed.get(..columns * step.column_bytes()).ok_or(Unfit::Truncated)?;
+        let axes = Vec::from_iter(step.slab_axes(columns).into_iter().rev());
+        transpose(slab, &axes, step.sample_bytes, &mut plain);
+        self.next_column = (self.next_column + columns) % step.columns;
+        let is_last = is_all && slab.len() == packed.len();
+        Ok(Piece { plain, corrections: Vec::new(), packed_length: slab.len(), is_last })
+    }
+
+    fn restart(&mut self) {
+        self.next_column = 0;
+    }
 }

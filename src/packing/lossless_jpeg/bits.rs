@@ -52,14 +52,15 @@ impl Unwritten {
     }
 }
 
-/// It is small, so that a loop can hold it in registers.
-pub struct BitWriter<'a> {
+/// Stuffs as it goes, where the writer of `jpeg` takes a second pass: in JPEG-LS a stuffed bit moves
+/// all later ones. It is small, so that a loop can hold it in registers.
+pub struct StuffingWriter<'a> {
     pub unwritten: Unwritten,
     pub stuffing: Stuffing,
     pub packed: &'a mut Vec<u8>,
 }
 
-impl BitWriter<'_> {
+impl StuffingWriter<'_> {
     /// Puts a `value` that fits into `count` bits, at most 32.
     #[inline(always)]
     pub fn put(&mut self, value: u32, count: u32) {

@@ -1,7 +1,7 @@
 //! The rows of lossless JPEG (T.81, annex H). A sample's difference from its prediction is sent as
 //! a Huffman code for its *category*, which is its length in bits, and then as those bits.
 
-use super::bits::{BitWriter, Stuffing};
+use super::bits::{Stuffing, StuffingWriter};
 use super::scan::{MISFIT, MOST_COMPONENTS, RowWriter, Rows};
 use crate::coding::Damaged;
 use crate::packing::jpeg::HuffmanTable;
@@ -181,7 +181,7 @@ impl RowWriter for HuffmanWriter {
         &mut self,
         row: &[u16],
         mut departures: &[u8],
-        bits: &mut BitWriter,
+        bits: &mut StuffingWriter,
     ) -> Result<(), Damaged> {
         if !departures.is_empty() {
             self.prediction.extends_sign = departures.flag().map_err(|_| MISFIT)?;
@@ -190,7 +190,7 @@ impl RowWriter for HuffmanWriter {
         row.clone_into(&mut self.prediction.above);
         self.replace_differences(departures).ok_or(MISFIT)?;
 
-        let (mut own, mut lacks_code) = (BitWriter { packed: bits.packed, ..*bits }, false);
+        let (mut own, mut lacks_code) = (StuffingWriter { packed: bits.packed, ..*bits }, false);
         for (&difference, spellings) in self.differences.iter().zip(self.spellings.iter().cycle()) {
             let category = (2 * difference.unsigned_abs() + 1).ilog2();
             let Spelling { code, mask, length } = spellings[category as usize];

@@ -3,7 +3,7 @@
 //! The coder adapts, so a reader must follow the writer's every step. Both run the same loop, over a
 //! [`Codes`] that writes or reads. A row has just one right coding, and so no departures.
 
-use super::bits::{BitWriter, Stuffing};
+use super::bits::{Stuffing, StuffingWriter};
 use super::scan::{MISFIT, RowWriter, Rows};
 use crate::coding::Damaged;
 
@@ -70,7 +70,7 @@ pub(super) trait Codes {
     fn check(&mut self, _is_right: bool) {}
 }
 
-impl Codes for BitWriter<'_> {
+impl Codes for StuffingWriter<'_> {
     const READS: bool = false;
 
     #[inline(always)]
@@ -392,12 +392,12 @@ impl RowWriter for LsCoder {
         &mut self,
         row: &[u16],
         departures: &[u8],
-        bits: &mut BitWriter,
+        bits: &mut StuffingWriter,
     ) -> Result<(), Damaged> {
         if !departures.is_empty() || row.iter().copied().max() > Some(self.scan.maxval) {
             return Err(MISFIT);
         }
-        let mut own = BitWriter { packed: bits.packed, ..*bits };
+        let mut own = StuffingWriter { packed: bits.packed, ..*bits };
         self.code(&mut own, |line, component| match row.len() / line.len() {
             1 => line.copy_from_slice(row),
             step => {

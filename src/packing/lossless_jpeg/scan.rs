@@ -1,7 +1,7 @@
 //! What the scans of both standards share: rows of samples, restart intervals, and the list of
 //! corrections.
 
-use super::bits::{BitWriter, Stuffing, Unwritten};
+use super::bits::{Stuffing, StuffingWriter, Unwritten};
 use crate::coding::Damaged;
 use crate::packing::piece::{LARGEST_PIECE, Packer};
 use crate::stream::Fields;
@@ -71,7 +71,7 @@ pub trait RowWriter {
         &mut self,
         row: &[u16],
         departures: &[u8],
-        bits: &mut BitWriter,
+        bits: &mut StuffingWriter,
     ) -> Result<(), Damaged>;
 }
 
@@ -115,7 +115,7 @@ impl<W: RowWriter> ScanPacker<W> {
             packed.extend(self.gap.filler.iter().chain(&[0xff, RST0 + number]));
             self.writer.restart();
         }
-        let mut bits = BitWriter { unwritten: self.unwritten, stuffing: W::STUFFING, packed };
+        let mut bits = StuffingWriter { unwritten: self.unwritten, stuffing: W::STUFFING, packed };
         self.writer.write(row, departures, &mut bits)?;
         self.unwritten = bits.unwritten.drained(W::STUFFING, packed);
         self.rows_done += 1;

@@ -33,12 +33,12 @@ struct Progress {
 
 impl FindSink for Walker<'_, '_> {
     fn found(&mut self, file: View, finds: Vec<Find>) -> Result<Vec<Outcome>> {
-        let (mut images, mut items) = (Vec::new(), Vec::new());
+        let (mut images, mut items, in_turn) = (Vec::new(), Vec::new(), images_in_turn(&finds));
         for find in &finds {
             match find {
                 Find::Image(located) => {
                     let index = images.len();
-                    images.push(self.begin(located)?);
+                    images.push(self.begin(located, in_turn)?);
                     items.extend(
                         located
                             .parts
@@ -157,15 +157,22 @@ impl FindSink for Walker<'_, '_> {
     }
 }
 
+/// How many images have their parts by turns, like the pages of an array in Fortran's order: the first,
+/// and those that begin between its parts.
+fn images_in_turn(finds: &[Find]) -> usize {
+    let mut spans = finds.iter().filter_map(|find| match find {
+        Find::Image(Located { parts: Ok(parts), .. }) => {
+            Some(parts.first()?.extent.start..parts.last()?.extent.start)
+        }
+        _ => None,
+    });
+    spans.next().map_or(1, |first| 1 + spans.filter(|span| first.contains(&span.start)).count())
+}
+
 impl Walker<'_, '_> {
-    fn begin(&mut self, located: &Located) -> Result<Progress> {
+    fn begin(&mut self, located: &Located, in_turn: usize) -> Result<Progress> {
         let (shared, parts) = (&mut *self.shared, located.parts.as_deref().unwrap_or_default());
-        let cells = Cells::of(
-            located.image.shape,
-            parts,
-            parts.iter().any(Part::is_interlaced),
-            shared.draft.options,
-        )?;
+        let cells = Cells::of(located.image.shape, parts, in_turn, shared.draft.options)?;
         let page = located.is_page.then_some(shared.pages);
         let mut subject = OpenImage {
             serial: shared.images,

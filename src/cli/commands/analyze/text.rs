@@ -4,14 +4,13 @@ use super::parts::file_parts;
 use crate::analysis::{Analysis, CensusSegment, Figures, Tiled};
 use crate::cli::commands::info;
 use crate::cli::files::Endpoint;
-use crate::cli::report::uncoded_line;
+use crate::cli::report::uncoded_lines;
 use crate::cse::{Scheme, ShapeTally};
 use crate::models::Report;
 
 pub fn lines(image: &Endpoint, heatmap: Option<&Endpoint>, analysis: &Analysis) -> Vec<String> {
     let mut sections = vec![info::lines(image, &analysis.info, false)];
-    sections[0]
-        .extend(analysis.uncoded.iter().map(|uncoded| format!("  {}", uncoded_line(uncoded))));
+    sections[0].extend(uncoded_lines(&analysis.uncoded).iter().map(|line| format!("  {line}")));
     for (figures, number) in analysis.images.iter().zip(1..) {
         if analysis.images.len() > 1 {
             sections.push(vec![format!("image {number}:")]);

@@ -17,7 +17,7 @@ pub struct Place {
 /// It is small, so that a loop can hold it in registers. Past a marker, or the end of the bytes, it
 /// reads zeros, and afterwards it has no place.
 #[derive(Clone, Copy)]
-pub struct BitReader<'a> {
+pub struct UnstuffingReader<'a> {
     packed: &'a [u8],
     stuffing: Stuffing,
     /// Whether the first of `packed` follows an FF.
@@ -31,7 +31,7 @@ pub struct BitReader<'a> {
     count: i32,
 }
 
-impl<'a> BitReader<'a> {
+impl<'a> UnstuffingReader<'a> {
     /// `place` lies in the first byte.
     pub fn new(packed: &'a [u8], stuffing: Stuffing, place: Place) -> Self {
         let (next, starts_after_ff) = (0, place.follows_ff);

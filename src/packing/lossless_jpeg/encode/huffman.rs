@@ -1,7 +1,7 @@
 //! Reads the rows of lossless JPEG: first all differences of a row, and then its samples.
 
 use super::RowReader;
-use super::bits::BitReader;
+use super::bits::UnstuffingReader;
 use crate::packing::jpeg::HuffmanTable;
 use crate::packing::lossless_jpeg::huffman::{
     CATEGORIES, CategoryCode, CategoryTable, HuffmanScan, HuffmanWriter, Prediction,
@@ -66,7 +66,7 @@ impl Lookup {
     }
 
     #[inline(always)]
-    fn difference(&self, bits: &mut BitReader) -> Option<i32> {
+    fn difference(&self, bits: &mut UnstuffingReader) -> Option<i32> {
         // The look comes before the refill, so that it need not wait for memory twice. At least 24
         // bits are left of the last refill.
         let mut meaning = self.quick[(bits.peek() >> (64 - QUICK_BITS)) as usize];
@@ -99,7 +99,7 @@ impl HuffmanReader {
         }
     }
 
-    fn read_differences(&mut self, bits: &mut BitReader) -> Option<()> {
+    fn read_differences(&mut self, bits: &mut UnstuffingReader) -> Option<()> {
         let mut own = *bits;
         own.refill();
         let mut turns = self.differences.iter_mut().zip(self.lookups.iter().cycle());
@@ -157,7 +157,7 @@ impl RowReader for HuffmanReader {
         self.prediction.extends_sign = false;
     }
 
-    fn read(&mut self, bits: &mut BitReader, row: &mut [u16]) -> Result<Vec<u8>, Unfit> {
+    fn read(&mut self, bits: &mut UnstuffingReader, row: &mut [u16]) -> Result<Vec<u8>, Unfit> {
         self.read_differences(bits).ok_or(Unfit::Broken("it has a code that its table lacks"))?;
         let mut departures = self.reconstruct(row);
         if !departures.is_empty() {

@@ -1,13 +1,13 @@
 //! Reads the rows of JPEG-LS, by giving the writer's own loop codes that read.
 
 use super::RowReader;
-use super::bits::BitReader;
+use super::bits::UnstuffingReader;
 use crate::packing::lossless_jpeg::ls::{Codes, Golomb, LsCoder};
 use crate::packing::lossless_jpeg::scan::RowWriter;
 use crate::packing::piece::Unfit;
 
 struct CodeReader<'a> {
-    bits: BitReader<'a>,
+    bits: UnstuffingReader<'a>,
     /// Whether a writer would have written all that was read.
     is_right: bool,
 }
@@ -51,7 +51,7 @@ impl RowReader for LsCoder {
         RowWriter::restart(self);
     }
 
-    fn read(&mut self, bits: &mut BitReader, row: &mut [u16]) -> Result<Vec<u8>, Unfit> {
+    fn read(&mut self, bits: &mut UnstuffingReader, row: &mut [u16]) -> Result<Vec<u8>, Unfit> {
         let mut codes = CodeReader { bits: *bits, is_right: true };
         self.code(&mut codes, |line, component| match row.len() / line.len() {
             1 => row.copy_from_slice(line),

@@ -11,7 +11,7 @@ use super::bits::Stuffing;
 use super::scan::{Gap, LONGEST_FILLER, MOST_ROW_SAMPLES, RST0, RowWriter, Rows, Topic};
 use crate::packing::piece::{LOOKAHEAD, Piece, USUAL_PIECE, Unfit, Unpacker};
 use crate::stream::PutFields;
-use bits::{BitReader, Place};
+use bits::{Place, UnstuffingReader};
 
 /// With its stuffing, a sample takes fewer packed bytes than this in either standard.
 const LONGEST_SAMPLE: usize = 10;
@@ -33,7 +33,7 @@ pub trait RowReader {
     }
 
     /// Fills `row`, and returns its departures.
-    fn read(&mut self, bits: &mut BitReader, row: &mut [u16]) -> Result<Vec<u8>, Unfit>;
+    fn read(&mut self, bits: &mut UnstuffingReader, row: &mut [u16]) -> Result<Vec<u8>, Unfit>;
 }
 
 pub struct ScanUnpacker<R> {
@@ -86,7 +86,7 @@ impl<R: RowReader> ScanUnpacker<R> {
     fn read_row(
         &mut self,
         packed: &[u8],
-        bits: &mut BitReader,
+        bits: &mut UnstuffingReader,
         row: &mut [u16],
     ) -> Result<[(Topic, Vec<u8>); 2], Unfit> {
         let mut gap = Vec::new();
@@ -123,7 +123,7 @@ impl<R: RowReader> ScanUnpacker<R> {
 impl<R: RowReader> Unpacker for ScanUnpacker<R> {
     fn unpack(&mut self, packed: &[u8], is_all: bool) -> Result<Piece, Unfit> {
         let (mut piece, mut row) = (Piece::default(), vec![0; self.rows.samples()]);
-        let mut bits = BitReader::new(packed, Self::STUFFING, self.place);
+        let mut bits = UnstuffingReader::new(packed, Self::STUFFING, self.place);
         let (longest_row, mut corrected_row) =
             (row.len() * LONGEST_SAMPLE + LONGEST_GAP, self.rows_done);
         // A row is begun only if all of it is in view, since reading it cannot be undone.
