@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::{help, values};
-use crate::pipeline::{Crop, Options, Selection};
+use crate::pipeline::{Crop, Export, Options, Selection, Target, Window};
 
 /// A command line that parses but makes no sense. Nothing is done, and the exit status is 2.
 #[derive(Debug, thiserror::Error)]
@@ -265,7 +265,7 @@ pub struct OutputArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Conversion")]
 pub struct ImageArgs {
-    /// Convert to the format of this extension, such as png or tif: a.tif.cse becomes a.png
+    /// Convert to the format of this extension, such as png, tif or npy: a.tif.cse becomes a.png
     #[arg(long, value_name = "EXT", value_parser = values::parse_extension)]
     pub to: Option<values::Extension>,
     /// Only page N, or pages A-B, counted from 1
@@ -274,6 +274,10 @@ pub struct ImageArgs {
     /// Only this rectangle of each page
     #[arg(long, value_name = "WxH+X+Y", value_parser = values::parse_crop)]
     pub crop: Option<Crop>,
+    /// Make an 8-bit picture to look at, with LOW black and HIGH white, after the file's rescale
+    #[arg(long, value_name = "auto|LOW:HIGH", allow_hyphen_values = true)]
+    #[arg(value_parser = values::parse_window)]
+    pub window: Option<Window>,
 }
 
 #[derive(Args)]
@@ -330,8 +334,15 @@ pub struct ReportArgs {
 }
 
 impl ImageArgs {
-    pub fn selection(&self) -> Selection {
-        Selection { pages: self.page.clone(), crop: self.crop, ..Selection::default() }
+    pub fn export(&self, target: Target) -> Export {
+        let selection =
+            Selection { pages: self.page.clone(), crop: self.crop, ..Selection::default() };
+        Export { target, selection, window: self.window }
+    }
+
+    /// Whether one of them makes sense only in a conversion.
+    pub fn needs_conversion(&self) -> bool {
+        self.page.is_some() || self.crop.is_some() || self.window.is_some()
     }
 }
 

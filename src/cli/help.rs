@@ -47,13 +47,21 @@ pub const DECOMPRESS: &str = "\
 Paths:
   Two paths are an input and an output unless the second ends in .cse.
   If you name the output with the extension of another format, the
-  image is converted, unless that would lose samples or pages.
+  image is converted, unless that would lose samples or pages. A name
+  with %d or %04d gives a file for each page, numbered as by --page.
+
+Windows:
+  LOW and HIGH count after the rescale of a DICOM, NIfTI or FITS file, so
+  for CT they are Hounsfield units. auto is a DICOM file's own window, or
+  else one that fits each page. --rm never removes the input.
 
 Examples:
   cse2d decompress *.cse               restore each beside its .cse
   cse2d decompress a.pgm.cse a.png     convert to PNG
   cse2d decompress --to png *.tif.cse  convert each
   cse2d decompress book.pdf.cse --page 12 --crop 800x600+0+0 -o p.png
+  cse2d decompress run.nii.gz.cse run.npy  an array with all its axes
+  cse2d decompress ct.dcm.cse --window -160:240 -o 'slice%03d.png'
   cse2d decompress a.pgm.cse - | pamfile
   cse2d decompress -r packed --output-dir restored";
 

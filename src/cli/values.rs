@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::pipeline::{Crop, Target};
+use crate::pipeline::{Crop, Target, Window};
 
 /// Reads a positive count such as `5000000` or `5M`.
 pub fn parse_count(text: &str) -> Result<u64, &'static str> {
@@ -29,7 +29,7 @@ pub fn parse_extension(text: &str) -> Result<Extension, &'static str> {
     let target = Target::from_extension(&extension).ok().flatten();
     target
         .map(|target| Extension { extension, target })
-        .ok_or("expected pbm, pgm, ppm, pam, pnm, png, tif or bmp")
+        .ok_or("expected pbm, pgm, ppm, pam, pnm, png, tif, bmp or npy")
 }
 
 /// Reads `3` or `3-7`, which count from 1. The range that it returns counts from 0.
@@ -52,4 +52,16 @@ pub fn parse_crop(text: &str) -> Result<Crop, &'static str> {
         (width > 0 && height > 0).then_some(Crop { width, height, left, top })
     };
     parse().ok_or("expected a size and a corner, such as 640x480+100+50")
+}
+
+pub fn parse_window(text: &str) -> Result<Window, &'static str> {
+    if text == "auto" {
+        return Ok(Window::Auto);
+    }
+    let bound = |text: &str| text.parse::<f64>().ok().filter(|bound| bound.is_finite());
+    let bounds = text.split_once(':').and_then(|(low, high)| Some([bound(low)?, bound(high)?]));
+    bounds
+        .filter(|[low, high]| low < high)
+        .map(Window::Between)
+        .ok_or("expected auto, or two numbers with the lower first, such as -160:240")
 }

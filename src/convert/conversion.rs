@@ -6,7 +6,6 @@ use super::target::Target;
 use crate::error::{Error, Result};
 use crate::picture::{ColourModel, Image, ImageShape, Number, Pixels, Region};
 use crate::raster::packed;
-use std::ops::Range;
 
 pub struct Conversion {
     /// The shape of the result.
@@ -15,30 +14,27 @@ pub struct Conversion {
     pub colours: ColourModel,
     /// The picture's maxval, if the result has a larger one and is not scaled to it.
     pub unrecorded_maxval: Option<u16>,
-    source: ImageShape,
-    significant_bits: Option<Range<usize>>,
+    source: Image,
     /// None if the samples are copied.
     recolouring: Option<Recolouring>,
 }
 
 impl Conversion {
-    pub fn new(Image { shape, appearance }: &Image, target: Target) -> Result<Self> {
-        let (source, significant_bits) = (*shape, appearance.significant_bits.clone());
+    pub fn new(image @ Image { shape, appearance }: &Image, target: Target) -> Result<Self> {
         let Some(narrow) = shape.narrow().filter(|_| {
             shape.number == Number::Unsigned
                 || shape.number == Number::Signed && target != Target::Tiff
         }) else {
             if target != Target::Tiff {
                 return Err(Error::cannot_convert(
-                    "only TIFF holds floating-point samples, or any of more than 16 bits; use .tif",
+                    "only TIFF and npy hold floating-point samples, or any of more than 16 bits; use .tif, .npy or --window",
                 ));
             }
             return Ok(Self {
-                to: source,
+                to: *shape,
                 colours: appearance.colours.clone(),
                 unrecorded_maxval: None,
-                source,
-                significant_bits,
+                source: image.clone(),
                 recolouring: None,
             });
         };
@@ -62,41 +58,39 @@ impl Conversion {
             to: to.into(),
             colours,
             unrecorded_maxval,
-            source,
-            significant_bits,
+            source: image.clone(),
             recolouring: Some(recolouring),
         })
     }
 
-    pub fn convert(&self, mut pixels: Pixels) -> Result<Pixels> {
-        if let Some(bits) = &self.significant_bits {
-            pixels = self.significant(&pixels, bits);
-        }
+    pub fn convert(&self, pixels: Pixels) -> Result<Pixels> {
+        let (pixels, source) = (significant_values(pixels, &self.source), self.source.shape);
         let (Some(recolouring), Pixels::Narrow(raster)) = (&self.recolouring, &pixels) else {
             return Ok(pixels);
         };
-        let is_negative = |&value: &u16| u64::from(value) > self.source.maxval / 2;
-        if self.source.number == Number::Signed && packed::values(raster).iter().any(is_negative) {
+        let is_negative = |&value: &u16| u64::from(value) > source.maxval / 2;
+        if source.number == Number::Signed && packed::values(raster).iter().any(is_negative) {
             return Err(Error::cannot_convert(
-                "a sample is negative, and only TIFF holds signed samples; use .tif",
+                "a sample is negative, and only TIFF and npy hold signed samples; use .tif, .npy or --window",
             ));
         }
         recolouring.convert(raster).map(Pixels::Narrow)
     }
+}
 
-    /// The values in a range of each sample's bits. Signed ones have their sign extended.
-    fn significant(&self, pixels: &Pixels, bits: &Range<usize>) -> Pixels {
-        let (whole, mask) = (Region::whole(pixels.shape()), ImageShape::maxval_of(bits.len()));
-        let sign = if self.source.number == Number::Signed { mask / 2 + 1 } else { 0 };
-        let (mut result, mut values) = (Pixels::zeros(whole.shape_in(self.source)), Vec::new());
-        for row in (0..whole.height).map(|y| whole.rows(y..y + 1)) {
-            pixels.read_row(row, &mut values);
-            values.iter_mut().for_each(|value| {
-                *value =
-                    (*value >> bits.start & mask ^ sign).wrapping_sub(sign) & self.source.maxval
-            });
-            result.add_row(row, &values);
+/// Rows of an image without the bits that are no part of their values, such as those of an overlay.
+/// Signed values have their sign extended to the image's depth.
+pub fn significant_values(pixels: Pixels, Image { shape, appearance }: &Image) -> Pixels {
+    let Some(bits) = &appearance.significant_bits else { return pixels };
+    let (whole, mask) = (Region::whole(pixels.shape()), ImageShape::maxval_of(bits.len()));
+    let sign = if shape.number == Number::Signed { mask / 2 + 1 } else { 0 };
+    let (mut result, mut values) = (Pixels::zeros(whole.shape_in(*shape)), Vec::new());
+    for row in (0..whole.height).map(|y| whole.rows(y..y + 1)) {
+        pixels.read_row(row, &mut values);
+        for value in &mut values {
+            *value = (*value >> bits.start & mask ^ sign).wrapping_sub(sign) & shape.maxval;
         }
-        result
+        result.add_row(row, &values);
     }
+    result
 }

@@ -1,23 +1,16 @@
-//! Writes images as a file of another kind, and says what that file lacks.
+//! Writes images as a Netpbm, PNG, TIFF or BMP file, and says what that file lacks.
 
 use super::conversion::Conversion;
 use super::headers::{netpbm_header, raw_depth, tiff_header};
+use super::losses::Losses;
+use super::sink::{FileWriter, ImageSink};
 use super::target::Target;
 use crate::container::FileType;
 use crate::error::{Error, Result};
 use crate::format1::{PageBuffer, PageWriter, bmp, netpbm, page_writer, png};
 use crate::picture::{ColourModel, Extra, Image, Pixels};
 use crate::stream::Output;
-use std::collections::BTreeSet;
 use std::io::Write;
-
-/// Takes images, each from its top row down.
-pub trait ImageSink {
-    fn begin(&mut self, image: &Image) -> Result<()>;
-    fn rows(&mut self, pixels: Pixels) -> Result<()>;
-    /// Is told of something that the original holds beside the samples.
-    fn leave_behind(&mut self, _extra: Extra) {}
-}
 
 /// A larger auxiliary image is not held back, but taken for the main one.
 const MOST_HELD_BYTES: u64 = 1 << 30;
@@ -30,10 +23,7 @@ pub struct Converter<'a> {
     conversion: Option<Conversion>,
     page: Option<PageBuffer>,
     set_aside: SetAside,
-    /// The names of what the file does not get, and of what would change how its images look.
-    dropped: BTreeSet<String>,
-    unapplied: BTreeSet<String>,
-    warnings: BTreeSet<String>,
+    losses: Losses,
 }
 
 /// The reduced copies and masks that came for a target of one image. They give way to the main image,
@@ -50,33 +40,8 @@ struct SetAside {
 impl<'a> Converter<'a> {
     pub fn new(target: Target, output: &'a mut dyn Write) -> Self {
         let (output, writer) = (Output::new(output), page_writer(target.format()));
-        let (conversion, page, set_aside, dropped, unapplied, warnings) = Default::default();
-        Self { target, output, writer, conversion, page, set_aside, dropped, unapplied, warnings }
-    }
-
-    /// Returns the file's length, and a sentence for each thing that it lacks.
-    pub fn finish(mut self) -> Result<(u64, Vec<String>)> {
-        match std::mem::take(&mut self.set_aside) {
-            SetAside { only: Some((image, bands)), .. } => {
-                self.begin_page(&image)?;
-                bands.into_iter().try_for_each(|band| self.rows(band))?;
-            }
-            SetAside { count: 0, .. } => {}
-            _ if self.conversion.is_none() => return Err(self.several_images()),
-            _ => self.leave_behind(Extra::AuxiliaryImages),
-        }
-        if let Some(writer) = &mut self.writer {
-            writer.finish(&[], &mut self.output)?;
-        }
-        let mut warnings = Vec::from_iter(self.warnings);
-        for (opening, names) in
-            [("not applied", self.unapplied), ("not carried over", self.dropped)]
-        {
-            if !names.is_empty() {
-                warnings.push(format!("{opening}: {}", Vec::from_iter(names).join(", ")));
-            }
-        }
-        Ok((self.output.finish()?.length, warnings))
+        let (conversion, page, set_aside, losses) = Default::default();
+        Self { target, output, writer, conversion, page, set_aside, losses }
     }
 
     fn holds_one_image(&self) -> bool {
@@ -86,7 +51,7 @@ impl<'a> Converter<'a> {
     fn several_images(&self) -> Error {
         let name = self.target.format().name();
         Error::cannot_convert(format!(
-            "there are several images, and {name} holds one; use .tif, or --page"
+            "there are several images, and {name} holds one; use .tif, --page, or %d in the output's name"
         ))
     }
 
@@ -102,22 +67,22 @@ impl<'a> Converter<'a> {
             (_, ColourModel::PaddedRgb) => Some("each pixel's spare byte"),
             _ => None,
         };
-        self.dropped.extend(lost.map(String::from));
+        lost.into_iter().for_each(|name| self.losses.lose(name));
         if image.appearance.colours == ColourModel::YCbCr
             && conversion.colours != ColourModel::Other
         {
-            self.warnings.insert("YCbCr is rounded to RGB; .pam keeps the stored samples".into());
+            self.losses.warn("YCbCr is rounded to RGB; .pam keeps the stored samples");
         }
         if let Some(maxval) = conversion.unrecorded_maxval.filter(|_| self.target != Target::Pbm) {
             let effect = "the samples keep their values, so the picture will look darker";
-            self.warnings.insert(format!("{name} cannot record a maxval of {maxval}: {effect}"));
+            self.losses.warn(format!("{name} cannot record a maxval of {maxval}: {effect}"));
         }
         let header = match format {
             FileType::Png => png::new_header(conversion.to, resolution),
             FileType::Tiff => tiff_header(conversion.to, &conversion.colours, resolution),
             FileType::Bmp => bmp::new_header(conversion.to, resolution),
             _ => {
-                self.dropped.extend(resolution.map(|_| "the resolution".into()));
+                resolution.iter().for_each(|_| self.losses.lose("the resolution"));
                 return self.output.put(&netpbm_header(
                     conversion.to,
                     self.target,
@@ -166,7 +131,24 @@ impl ImageSink for Converter<'_> {
     }
 
     fn leave_behind(&mut self, extra: Extra) {
-        let names = if extra.changes_pixels() { &mut self.unapplied } else { &mut self.dropped };
-        names.insert(extra.to_string());
+        self.losses.add(extra);
+    }
+}
+
+impl FileWriter for Converter<'_> {
+    fn finish(mut self: Box<Self>) -> Result<(u64, Losses)> {
+        match std::mem::take(&mut self.set_aside) {
+            SetAside { only: Some((image, bands)), .. } => {
+                self.begin_page(&image)?;
+                bands.into_iter().try_for_each(|band| self.rows(band))?;
+            }
+            SetAside { count: 0, .. } => {}
+            _ if self.conversion.is_none() => return Err(self.several_images()),
+            _ => self.leave_behind(Extra::AuxiliaryImages),
+        }
+        if let Some(writer) = &mut self.writer {
+            writer.finish(&[], &mut self.output)?;
+        }
+        Ok((self.output.finish()?.length, self.losses))
     }
 }

@@ -1,8 +1,13 @@
 //! The kinds of file that an output's extension can ask for.
 
+use super::converter::Converter;
+use super::npy::NpyWriter;
+use super::sink::FileWriter;
 use crate::container::{FileType, Preamble};
 use crate::error::{Error, Result};
 use crate::raster::Shape;
+use crate::version::Capability;
+use std::io::Write;
 use std::path::Path;
 
 /// Extensions of image formats that cse2d cannot write. Giving one to other bytes would mislead.
@@ -31,7 +36,48 @@ impl Unwritten {
 
 impl From<Unwritten> for Error {
     fn from(Unwritten(name): Unwritten) -> Self {
-        Self::cannot_convert(format!("only Netpbm, PNG, TIFF and BMP are written, not .{name}"))
+        Self::cannot_convert(format!(
+            "only Netpbm, PNG, TIFF, BMP and npy are written, not .{name}"
+        ))
+    }
+}
+
+/// A type of file, perhaps in gzip.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct NamedType {
+    pub format: FileType,
+    pub is_gzipped: bool,
+}
+
+impl NamedType {
+    /// What a name such as `a.dcm` or `a.nii.gz` promises. No conversion writes these types, and
+    /// release 0.2 gave such a name the original, so another type under it earns only a warning.
+    pub fn promised_by(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_string_lossy().to_lowercase();
+        let plain = name.strip_suffix(".gz");
+        let format = match plain.unwrap_or(&name).rsplit_once('.')?.1 {
+            "dcm" | "dicom" => FileType::Dicom,
+            "nii" => FileType::Nifti,
+            "fits" | "fit" | "fts" => FileType::Fits,
+            _ => return None,
+        };
+        Some(Self { format, is_gzipped: plain.is_some() })
+    }
+
+    /// The warning for a name that promises this type and gets `written`.
+    pub fn warning(self, written: Self) -> Option<String> {
+        (self != written).then(|| format!("the output is named like {self}, but is {written}"))
+    }
+}
+
+impl std::fmt::Display for NamedType {
+    fn fmt(&self, text: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.format {
+            FileType::Other => text.write_str("of no type that cse2d knows"),
+            format => {
+                write!(text, "{}{}", format.name(), if self.is_gzipped { " in gzip" } else { "" })
+            }
+        }
     }
 }
 
@@ -46,6 +92,7 @@ pub enum Target {
     Png,
     Tiff,
     Bmp,
+    Npy,
 }
 
 impl Target {
@@ -66,6 +113,7 @@ impl Target {
             "png" | "apng" => Self::Png,
             "tif" | "tiff" => Self::Tiff,
             "bmp" | "dib" => Self::Bmp,
+            "npy" => Self::Npy,
             name => {
                 return UNWRITTEN
                     .into_iter()
@@ -98,7 +146,22 @@ impl Target {
 
     /// Whether the original of a `.cse` file is of this family already.
     pub fn gives_original(self, preamble: Preamble) -> bool {
-        preamble.format == self.format() && !preamble.is_gzipped
+        // Format 2 has no code for `.npy` files, and holds them as other bytes.
+        let may_be_npy =
+            preamble.format == FileType::Other && !preamble.version.has(Capability::MoreFileTypes);
+        preamble.format == self.format() && !preamble.is_gzipped || self == Self::Npy && may_be_npy
+    }
+
+    /// A sink that writes such a file. `has_all_pages` says that it will get every page of its source.
+    pub fn writer<'a>(
+        self,
+        output: &'a mut dyn Write,
+        has_all_pages: bool,
+    ) -> Box<dyn FileWriter + 'a> {
+        match self {
+            Self::Npy => Box::new(NpyWriter::new(output, has_all_pages)),
+            _ => Box::new(Converter::new(self, output)),
+        }
     }
 
     pub fn format(self) -> FileType {
@@ -107,6 +170,7 @@ impl Target {
             Self::Png => FileType::Png,
             Self::Tiff => FileType::Tiff,
             Self::Bmp => FileType::Bmp,
+            Self::Npy => FileType::Npy,
         }
     }
 }

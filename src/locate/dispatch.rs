@@ -21,6 +21,8 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
             _ => Ok(()),
         };
     }
+    // What an earlier member of an archive said of its values does not hold for this one.
+    locator.calibrate(Vec::new());
     match FileKind::of_whole(file, &start)?.format()? {
         FileType::Netpbm => match utf16_order(&start) {
             Some(order) => locator.open(file, Step::Utf16(order), netpbm::locate).map(drop),

@@ -1,12 +1,13 @@
 //! What a locator reports, and to whom.
 
+use super::calibration::Calibration;
 use super::tar::TarEvent;
 use crate::container::script::Table;
 use crate::error::Result;
 use crate::packing;
 use crate::packing::palette::PaletteLayout;
 use crate::packing::{Layout, Step, Unfit};
-use crate::picture::{Extra, Image, Region};
+use crate::picture::{Axes, Extra, Image, Region};
 use crate::stream::{ByteOrder, View};
 use std::ops::Range;
 use std::rc::Rc;
@@ -24,8 +25,6 @@ pub enum Find {
         offset: u64,
         table: Table,
     },
-    /// The pages that follow are one array with these axes, the slowest first.
-    Axes(Vec<u64>),
 }
 
 pub struct Located {
@@ -169,6 +168,14 @@ pub trait FindSink {
     fn tar_event(&mut self, _file: View, _event: TarEvent) -> Result<()> {
         Ok(())
     }
+
+    /// Hears the axes of the array that the pages which follow make up. They are the axes of
+    /// the file, or of a member, only if no page of that came before.
+    fn axes(&mut self, _axes: Axes) {}
+
+    /// Hears what the values of the pages that follow mean. Each page takes the next calibration, and
+    /// the last one serves all later pages.
+    fn calibrate(&mut self, _calibrations: Vec<Calibration>) {}
 
     /// Notes something that the file holds beside its pages.
     fn note(&mut self, extra: Extra);

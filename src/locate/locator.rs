@@ -1,11 +1,13 @@
 //! What the locators of all file types work with: the sink, the limits and the rule on faults.
 
+use super::calibration::Calibration;
 use super::find::{Find, FindSink, Located, Outcome, Unpacked};
 use super::tar::TarEvent;
+use crate::container::directory::MOST_AXES;
 use crate::container::limits::checked_image;
 use crate::error::{Error, Result};
 use crate::packing::Step;
-use crate::picture::{Extra, ImageShape, Number};
+use crate::picture::{Axes, Extra, ImageShape, Number, SampleOrder};
 use crate::stream::View;
 
 /// How many streams and archives a file may lie in. Deeper bytes stay literal.
@@ -40,6 +42,21 @@ impl<'a> Locator<'a> {
 
     pub fn found_image(&mut self, file: View, image: Located) -> Result<Outcome> {
         Ok(self.found(file, vec![Find::Image(image)])?.pop().unwrap_or_default())
+    }
+
+    /// Reports the axes of the array that `count` pages of one shape make up. Those of a plain stack
+    /// go without saying, and so cost no bytes.
+    pub fn axes(&mut self, axes: Axes, page: ImageShape, count: u64) {
+        if axes != Axes::of_stack(count, page, SampleOrder::AsPages)
+            && axes.lengths.len() <= MOST_AXES
+        {
+            self.sink.axes(axes);
+        }
+    }
+
+    /// See [`FindSink::calibrate`].
+    pub fn calibrate(&mut self, calibrations: Vec<Calibration>) {
+        self.sink.calibrate(calibrations);
     }
 
     /// See [`FindSink::pass`].

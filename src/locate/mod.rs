@@ -10,6 +10,7 @@
 //! literal. Its time and memory must be linear in the file.
 
 mod bmp;
+mod calibration;
 mod dicom;
 mod dispatch;
 mod find;
@@ -30,6 +31,7 @@ mod tar;
 mod tiff;
 mod zip;
 
+pub use calibration::{Calibration, Rescale};
 pub use dicom::{SlicePosition, slice_position};
 pub use dispatch::locate;
 pub use find::{Find, FindSink, JpegStream, Located, Outcome, Part, Unpacked};

@@ -5,13 +5,16 @@ use super::locator::{Locator, truncated};
 use super::npy::StoredArray;
 use crate::container::limits::MAX_SIDE;
 use crate::error::{Error, Result};
-use crate::picture::{Extra, Number};
+use crate::picture::{Axes, Extra, Number};
 use crate::stream::{ByteOrder, View};
 
 const HEADER_BYTES: usize = 1024;
 // Places in the header, counted in words of four bytes. The columns, rows and sections come first.
 const MODE: usize = 3;
+const SECTIONS_OF_VOLUME: usize = 9;
 const AXIS_ORDER: usize = 16;
+/// It is 0 for images, and 400 more than a volume's for a stack of volumes.
+const SPACE_GROUP: usize = 22;
 const EXTENDED_BYTES: usize = 23;
 const SIGNATURE: usize = 52;
 
@@ -80,10 +83,18 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         return Err(truncated("ends within its extended header"));
     }
     let [columns, rows, sections] = header.size();
-    // A short last axis could be taken for channels, unless the true ones follow it.
-    let has_channel_axis = channels > 1 || columns <= 16;
-    let axes =
-        [(sections, sections > 1), (rows, true), (columns, true), (channels, has_channel_axis)];
-    let axes = axes.into_iter().filter_map(|(length, counts)| counts.then_some(length)).collect();
-    StoredArray { axes, number, depth, order: header.order }.locate(locator, file, data)
+    let mut axes = match (header.word(SPACE_GROUP), header.word(SECTIONS_OF_VOLUME)) {
+        (0, _) if sections == 1 => vec![],
+        (401..=630, each @ 1..) if sections % each == 0 => vec![sections / each, each],
+        _ => vec![sections],
+    };
+    axes.extend([rows, columns].into_iter().chain((channels > 1).then_some(channels)));
+    // The pages get an axis of channels in any case, lest short rows be taken for channels.
+    let (order, pages) = (header.order, vec![sections, rows, columns, channels]);
+    StoredArray { axes: pages, number, depth, order }.locate_as(
+        Axes::new(axes),
+        locator,
+        file,
+        data,
+    )
 }

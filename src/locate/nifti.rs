@@ -1,10 +1,11 @@
 //! NIfTI 1 and 2 in one file: a header, perhaps extensions, and an array of up to seven axes.
 
+use super::calibration::Rescale;
 use super::locator::{Locator, truncated};
 use super::slices::{Slices, cut};
 use crate::error::{Error, Result};
 use crate::packing::Layout;
-use crate::picture::{ColourModel, Extra, Image, Number};
+use crate::picture::{Axes, ColourModel, Extra, Image, Number};
 use crate::stream::{ByteOrder, View};
 
 /// The length of a version's header, and where its fields lie.
@@ -91,13 +92,13 @@ impl<'a> Header<'a> {
         self.number(self.layout.datatype, 2)
     }
 
-    /// Whether `scl_slope` and `scl_inter` change the stored values. A slope of 0 or NaN turns both off.
-    fn is_scaled(&self) -> bool {
+    /// What `scl_slope` and `scl_inter` do to the stored values.
+    fn rescale(&self) -> Option<Rescale> {
         let [slope, intercept] = [0, 1].map(|index| match self.layout.dim_bytes {
             2 => f32::from_bits(self.number(self.layout.scl_slope + 4 * index, 4) as u32).into(),
             _ => f64::from_bits(self.number(self.layout.scl_slope + 8 * index, 8)),
         });
-        slope.is_normal() && (slope != 1.0 || intercept.is_normal())
+        Rescale::new(slope, intercept)
     }
 
     /// The channels of a voxel, their depth and their kind. A number of 128 bits is cut into four channels.
@@ -162,9 +163,12 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
         _ => (channels == 2).then_some(Extra::ComplexNumbers),
     };
     let colours = if split_numbers.is_some() { ColourModel::Other } else { ColourModel::Direct };
-    let extras = [Some(Extra::Header), split_numbers, header.is_scaled().then_some(Extra::Scaling)];
+    let extras = [Some(Extra::Header), split_numbers, header.rescale().map(|_| Extra::Scaling)];
     extras.into_iter().flatten().for_each(|extra| locator.note(extra));
     locator.pass(file, header.voxel_offset())?;
+    locator.calibrate(vec![header.rescale().into()]);
+    let of_voxel = (channels > 1).then_some(channels as u64);
+    locator.axes(Axes::new(axes.into_iter().rev().chain(of_voxel)), shape, count);
     let mut slices = Slices::pages(
         Image { shape, appearance: colours.into() },
         count,

@@ -5,12 +5,11 @@
 use super::find::{Find, Located, Part};
 use super::locator::{Locator, truncated};
 use super::slices::Slices;
-use crate::container::directory::MOST_AXES;
 use crate::container::limits::MAX_SIDE;
 use crate::error::Result;
 use crate::packing::transposition::{COLUMN_AXES, Transposition};
 use crate::packing::{Layout, Step};
-use crate::picture::{Appearance, Extra, Image, Number, Region};
+use crate::picture::{Appearance, Axes, Extra, Image, Number, Region, SampleOrder, product};
 use crate::raster::Shape;
 use crate::stream::{ByteOrder, View};
 use std::rc::Rc;
@@ -113,12 +112,22 @@ impl StoredArray {
     }
 
     /// Reports the array's pages, which lie from `start` on.
-    pub fn locate(&self, locator: &mut Locator, file: View, mut start: u64) -> Result<()> {
-        if self.axes.len() <= MOST_AXES {
-            locator.found(file, vec![Find::Axes(self.axes.clone())])?;
-        }
+    pub fn locate(&self, locator: &mut Locator, file: View, start: u64) -> Result<()> {
+        self.locate_as(Axes::new(self.axes.clone()), locator, file, start)
+    }
+
+    /// Like [`Self::locate`], for the pages of an array that has other `axes`.
+    pub fn locate_as(
+        &self,
+        axes: Axes,
+        locator: &mut Locator,
+        file: View,
+        mut start: u64,
+    ) -> Result<()> {
+        let mut axes = Some(axes);
         for (size, count) in self.pages() {
             let (image, layout) = self.page(locator, size)?;
+            axes.take().into_iter().for_each(|axes| locator.axes(axes, image.shape, count));
             start = Slices::pages(image, count, layout).locate(locator, file, start)?;
         }
         Ok(())
@@ -136,9 +145,10 @@ impl StoredArray {
             return self.locate(locator, file, start);
         }
         let Some((size, count, slabs)) = self.slabs() else {
+            let axes = Axes { lengths: self.axes.clone(), order: SampleOrder::Transposed };
             self.axes.reverse();
             locator.note(Extra::AxisOrder);
-            return self.locate(locator, file, start);
+            return self.locate_as(axes, locator, file, start);
         };
         let (image, layout) = self.page(locator, size)?;
         let whole = Region::whole(image.shape);
@@ -146,7 +156,7 @@ impl StoredArray {
         if !file.reaches(end)? {
             return Err(truncated("ends before its last pixel"));
         }
-        locator.found(file, vec![Find::Axes(self.axes)])?;
+        locator.axes(Axes::new(self.axes), image.shape, count);
         let steps = Rc::<[Step]>::default();
         let part = |page: u64, first_channel: usize, left: usize| {
             let width = slabs.slab_columns().min(whole.width - left);
@@ -221,8 +231,4 @@ impl StoredArray {
         };
         runs.into_iter().filter(|(size, count)| *count > 0 && !size.contains(&0)).collect()
     }
-}
-
-fn product(axes: &[u64]) -> u64 {
-    axes.iter().fold(1, |all: u64, &axis| all.saturating_mul(axis))
 }

@@ -4,9 +4,11 @@
 //! [`ImageShape`] (size, depth and number type) and an [`Appearance`] (colour model, palette and
 //! resolution). Locators produce one, directories store it, and conversions read it. A [`Region`]
 //! addresses some of an image's samples, such as a strip, a tile or an interlace pass. [`Pixels`]
-//! holds samples of up to 64 bits, where `raster` stops at 16. Start at `shape.rs`.
+//! holds samples of up to 64 bits, where `raster` stops at 16. [`Axes`] say what array a file's
+//! images make up together. Start at `shape.rs`.
 
 mod appearance;
+mod axes;
 mod extra;
 mod order;
 mod pixels;
@@ -14,6 +16,7 @@ mod region;
 mod shape;
 
 pub use appearance::{Appearance, Colour, ColourModel, Palette};
+pub use axes::{Axes, SampleOrder, product};
 pub use extra::Extra;
 pub use order::Order;
 pub use pixels::{Pixels, Wide};

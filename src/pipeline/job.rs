@@ -85,7 +85,8 @@ pub struct Summary {
     /// A sentence for each thing that was not kept. The wording may change.
     pub warnings: Vec<String>,
     pub(crate) uncoded: Vec<Uncoded>,
-    /// After an extraction from a file that is one array, the length of each of its axes.
+    /// After an extraction, the file's axes, if its pages hold the samples in the array's own order.
+    /// `convert::array::ArrayBuilder` does not need them, and also gives planar and transposed arrays.
     pub(crate) axes: Option<Vec<u64>>,
 }
 

@@ -29,7 +29,7 @@ mod unpacking;
 mod verify;
 
 #[cfg(not(cse2d_decode_only))]
-pub use crate::convert::{Target, Unwritten};
+pub use crate::convert::{FileContent, NamedType, Target, Unwritten, Window};
 #[cfg(not(cse2d_decode_only))]
 pub use crate::locate::{FileKind, sniff};
 pub use decode::restore;
@@ -37,8 +37,8 @@ pub use decode::restore;
 pub use encode::{compress, compress_located};
 #[cfg(not(cse2d_decode_only))]
 pub use extract::{
-    Crop, LiteralPages, Selection, convert, extract, extract_located, literal_pages,
-    located_shapes, restore_under, test,
+    Crop, Export, LiteralPages, Selection, convert, convert_each_page, extract, extract_located,
+    literal_pages, located_shapes, restore_under, restore_with_preamble, test,
 };
 #[cfg(not(cse2d_decode_only))]
 pub use inspect::{Info, inspect, preamble, walk};

@@ -12,6 +12,7 @@ mod interruptions;
 #[cfg(target_os = "linux")]
 mod non_blocking;
 mod outputs;
+mod page_files;
 #[cfg(target_os = "linux")]
 mod permissions;
 mod removal;

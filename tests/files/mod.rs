@@ -1,6 +1,7 @@
 //! What comes back for each kind of file, through the real binary.
 
 mod arrays;
+mod axes;
 mod bmp;
 mod container;
 mod conversions;
@@ -24,6 +25,7 @@ mod tar;
 mod tiff;
 mod version1;
 mod volumes;
+mod window;
 mod zip;
 
 use crate::common::{Run, Sandbox};
@@ -67,7 +69,7 @@ fn assert_coded(file: &[u8]) -> serde_json::Value {
 fn assert_stays_literal(file: &[u8], reason: &str) {
     let (sandbox, run) = compress(file);
     run.succeeds_silently();
-    sandbox.run("compress -fv a a.cse").succeeds().says("stays literal").says(reason);
+    sandbox.run("compress -fv a a.cse").succeeds().says(" literal: ").says(reason);
 }
 
 /// Asserts that a file converts to TIFF with a warning that has these words.

@@ -15,5 +15,6 @@ pub mod extract;
 pub mod filter;
 pub mod info;
 pub mod list;
+mod page_files;
 pub mod test;
 mod transfer;

@@ -52,9 +52,9 @@ pub trait Operation: Sync {
         existing: Option<&File>,
     ) -> Result<Option<&'static str>>;
 
-    /// Whether an output holds only some of its input's pixels.
-    fn is_partial(&self) -> bool {
-        false
+    /// Why an output does not even hold all its input's pixels, if it does not.
+    fn shortfall(&self) -> Option<&'static str> {
+        None
     }
 }
 
@@ -232,12 +232,11 @@ impl<T: Operation> SafeTransfer<'_, T> {
         existing: Option<&File>,
         report: &mut FileReport,
     ) -> Result<bool> {
+        let shortfall = self.operation.shortfall();
         let objection = match input.own_name() {
             None if item.input.endpoint == Endpoint::Stdin => return Ok(false),
             None => Some("kept, as it is a link or a special file".into()),
-            Some(_) if self.operation.is_partial() => {
-                Some("kept, as the output is only a part of it".into())
-            }
+            Some(_) if shortfall.is_some() => shortfall.map(|reason| format!("kept, as {reason}")),
             Some(_) if self.args.pixels_only => None,
             Some(_) => self
                 .operation

@@ -8,6 +8,7 @@
 mod archives;
 mod gather;
 mod naming;
+mod page_names;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -17,6 +18,7 @@ use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 pub use archives::{EntryKind, PlannedArchive, TreeEntry, archives};
 pub use gather::{Batch, FileCount, PassedOver, PlannedInput};
 pub use naming::{Direction, converted};
+pub use page_names::PageNames;
 
 use gather::Wanted;
 

@@ -4,11 +4,11 @@ use super::image::{put_extra, put_image, read_extra, read_image};
 use super::region::{put_region, read_region};
 use crate::container::limits::{BlockLimits, SEGMENT_BLOCKS, segment_rows};
 use crate::error::{Error, Result};
-use crate::picture::{Extra, Image, ImageShape, Number, Region};
+use crate::picture::{Axes, Extra, Image, ImageShape, Number, Region, SampleOrder};
 use crate::raster::{CoefficientShape, Sampling, Shape};
 use crate::stream::{Fields, PutFields};
 use crate::version::{Capability, Version};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 // The flags of a listing.
 const PAGE: u8 = 1;
@@ -22,6 +22,10 @@ const JPEG: u8 = 1 << 6;
 // Codes of the other records that may appear in the list of extras. Every [`Extra`] has a lower code.
 const UNLISTED_PAGES: u64 = 1 << 17;
 const AXES: u64 = UNLISTED_PAGES + 1;
+
+/// A sample order's code is its index here.
+const SAMPLE_ORDERS: [SampleOrder; 3] =
+    [SampleOrder::AsPages, SampleOrder::Planar, SampleOrder::Transposed];
 
 /// The most axes of an array. It is NumPy's limit too.
 pub const MOST_AXES: usize = 64;
@@ -96,9 +100,9 @@ pub struct Directory {
     pub groups: Vec<usize>,
     pub extras: BTreeSet<Extra>,
     pub unlisted: Option<UnlistedPages>,
-    /// If the original is one N-dimensional array: the length of each axis, slowest first. It is
-    /// ignored unless their product is the number of samples in all pages of the file.
-    pub axes: Option<Vec<u64>>,
+    /// The axes of each array that is no plain stack, by the number of its first page. They are those
+    /// of the file or the member that starts with that page.
+    pub axes: BTreeMap<usize, Axes>,
 }
 
 impl Directory {
@@ -184,11 +188,13 @@ impl Directory {
         if let Some(UnlistedPages { count, pixels }) = self.unlisted {
             [UNLISTED_PAGES, count, pixels].into_iter().for_each(|number| bytes.put_number(number));
         }
-        if let Some(axes) = &self.axes {
-            [AXES, axes.len() as u64]
-                .iter()
-                .chain(axes)
-                .for_each(|&number| bytes.put_number(number));
+        let mut before = 0;
+        for (&page, Axes { lengths, order }) in &self.axes {
+            bytes.put_number(AXES);
+            bytes.put_relative(page, std::mem::replace(&mut before, page));
+            bytes.put_one_of(*order, &SAMPLE_ORDERS);
+            bytes.put_sizes(&[lengths.len()]);
+            lengths.iter().for_each(|&length| bytes.put_number(length));
         }
         bytes
     }
@@ -251,10 +257,15 @@ impl Directory {
                     directory.unlisted =
                         Some(UnlistedPages { count: rest.number()?, pixels: rest.number()? });
                 }
-                AXES if version.has(Capability::Arrays) => {
-                    let count = rest.within(0..=MOST_AXES)?;
-                    directory.axes =
-                        Some((0..count).map(|_| rest.number()).collect::<Result<_>>()?);
+                AXES if version.has(Capability::Arrays)
+                    && directory.axes.len() < limits.entries =>
+                {
+                    let page =
+                        rest.relative(directory.axes.last_key_value().map_or(0, |last| *last.0))?;
+                    let (order, count) =
+                        (rest.one_of(&SAMPLE_ORDERS)?, rest.within(0..=MOST_AXES)?);
+                    let lengths = (0..count).map(|_| rest.number()).collect::<Result<_>>()?;
+                    directory.axes.insert(page, Axes { lengths, order });
                 }
                 _ => {
                     rest = bytes;

@@ -17,6 +17,10 @@ pub const BITS_ALLOCATED: u16 = 0x100;
 pub const BITS_STORED: u16 = 0x101;
 pub const HIGH_BIT: u16 = 0x102;
 pub const PIXEL_REPRESENTATION: u16 = 0x103;
+pub const WINDOW_CENTRE: u16 = 0x1050;
+pub const WINDOW_WIDTH: u16 = 0x1051;
+pub const RESCALE_INTERCEPT: u16 = 0x1052;
+pub const RESCALE_SLOPE: u16 = 0x1053;
 /// That of red. The standard demands the same for the other channels.
 pub const PALETTE_DESCRIPTOR: u16 = 0x1101;
 /// Red, green, blue and alpha.
@@ -41,7 +45,7 @@ impl Attributes {
     pub fn consider(&mut self, elements: &mut ElementReader, element: Element) -> Result<()> {
         let Tag(group, number) = element.tag;
         let matters = matches!(number, SAMPLES_PER_PIXEL..=COLUMNS | BITS_ALLOCATED..=PIXEL_REPRESENTATION)
-            || number == PALETTE_DESCRIPTOR
+            || matches!(number, WINDOW_CENTRE..=RESCALE_SLOPE | PALETTE_DESCRIPTOR)
             || SEGMENTED_PALETTE_DATA.contains(&number)
             || PALETTE_DATA.contains(&number);
         if let (GROUP, true, Some(length @ ..=LONGEST_VALUE)) = (group, matters, element.length) {
@@ -63,6 +67,12 @@ impl Attributes {
 
     pub fn word(&self, element: u16) -> Option<usize> {
         self.word_at(element, 0)
+    }
+
+    /// The first number of a decimal string.
+    pub fn decimal(&self, element: u16) -> Option<f64> {
+        let first = self.text(element).split('\\').next()?;
+        first.trim().parse().ok().filter(|number: &f64| number.is_finite())
     }
 
     /// A value as text. Empty if the element is absent.

@@ -1,6 +1,7 @@
 //! Walks the tree of elements from front to back, and never goes back.
 
 use super::attributes::Attributes;
+use super::calibration::FrameCalibrations;
 use super::element::{Element, ElementReader, ITEM, ITEM_END, SEQUENCE_END, Syntax, Tag};
 use super::fragments::{Encapsulation, locate_fragments};
 use super::frames::{PIXEL_DATA, describe, is_pixel_data};
@@ -24,8 +25,14 @@ pub fn locate_data_set(
     encapsulation: Encapsulation,
 ) -> Result<()> {
     let mut elements = ElementReader::new(file);
-    let nesting = Nesting { syntax: Syntax::of(elements.bytes(start, 8)?), depth: 0, end: None };
-    DataSetParser { locator, elements, offset: start, encapsulation, is_over: false }
+    let nesting = Nesting {
+        syntax: Syntax::of(elements.bytes(start, 8)?),
+        depth: 0,
+        sequence: None,
+        end: None,
+    };
+    let calibrations = FrameCalibrations::default();
+    DataSetParser { locator, elements, offset: start, encapsulation, calibrations, is_over: false }
         .data_set(nesting)
 }
 
@@ -35,6 +42,8 @@ struct Nesting {
     syntax: Syntax,
     /// How many sequences lie around it.
     depth: usize,
+    /// The tag of the innermost of them.
+    sequence: Option<Tag>,
     /// The end of the innermost item or sequence around it that has a defined length.
     end: Option<u64>,
 }
@@ -44,6 +53,7 @@ struct DataSetParser<'a, 'b> {
     elements: ElementReader<'a>,
     offset: u64,
     encapsulation: Encapsulation,
+    calibrations: FrameCalibrations,
     /// Set when sequences nest too deeply. The rest of the file then stays literal.
     is_over: bool,
 }
@@ -65,6 +75,7 @@ impl DataSetParser<'_, '_> {
             }
             self.leave(element)?;
         }
+        nesting.sequence.into_iter().for_each(|tag| self.calibrations.add(tag, &attributes));
         Ok(())
     }
 
@@ -124,7 +135,8 @@ impl DataSetParser<'_, '_> {
     fn sequence(&mut self, element: Element, outer: Nesting) -> Result<()> {
         self.is_over |= outer.depth == DEEPEST;
         let syntax = if element.vr == Some(*b"UN") { Syntax::IMPLICIT } else { outer.syntax };
-        let nesting = Nesting { syntax, depth: outer.depth + 1, end: element.end().or(outer.end) };
+        let (depth, end) = (outer.depth + 1, element.end().or(outer.end));
+        let nesting = Nesting { syntax, depth, sequence: Some(element.tag), end };
         // The items of any other VR hold bytes.
         let has_data_sets = matches!(element.vr.as_ref(), None | Some(b"SQ" | b"UN"));
         while let Some(item) = self.next(nesting)?.filter(|item| item.tag == ITEM) {
@@ -145,8 +157,13 @@ impl DataSetParser<'_, '_> {
     ) -> Result<()> {
         let (file, are_pages) = (self.elements.file, nesting.depth == 0);
         let frames = describe(self.locator, attributes, element.tag, are_pages)?;
-        if !are_pages {
+        if are_pages {
+            self.locator.calibrate(self.calibrations.of_frames(attributes));
+        } else {
             self.locator.note(Extra::AuxiliaryImages);
+        }
+        if self.calibrations.has_table {
+            self.locator.note(Extra::Scaling);
         }
         match (element.length, frames) {
             (None, frames) => {

@@ -7,6 +7,7 @@
 //! those of encapsulated data. A conversion should give what pydicom gives, with its palette applied.
 
 mod attributes;
+mod calibration;
 mod data_set;
 mod dry_run;
 mod element;

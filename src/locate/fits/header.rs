@@ -1,9 +1,10 @@
 //! The header of an HDU, and what it says of the data after it.
 
 use crate::error::{Error, Result};
+use crate::locate::calibration::Rescale;
 use crate::locate::locator::{Locator, truncated};
 use crate::packing::Layout;
-use crate::picture::{Appearance, Extra, Image, Number};
+use crate::picture::{Appearance, Extra, Image, Number, product};
 use crate::stream::{ByteOrder, View};
 use std::collections::HashMap;
 
@@ -120,20 +121,17 @@ impl Header {
             Number::Unsigned if zero == Some(-half) => Number::Signed,
             _ => stored,
         };
-        if number == stored && self.real("BZERO").unwrap_or(0.0) != 0.0
-            || self.real("BSCALE").unwrap_or(1.0) != 1.0
-        {
+        let intercept = self.real("BZERO").filter(|_| number == stored).unwrap_or(0.0);
+        let rescale = Rescale::new(self.real("BSCALE").unwrap_or(1.0), intercept);
+        if rescale.is_some() {
             locator.note(Extra::Scaling);
         }
+        locator.calibrate(vec![rescale.into()]);
         let shape = locator.shape([width, height, 1], depth, number)?;
         let layout =
             Layout { flips_top_bit: number != stored, ..Layout::new(depth, ByteOrder::Big) };
         Ok((Image { shape, appearance: Appearance::default() }, layout))
     }
-}
-
-pub fn product(factors: &[u64]) -> u64 {
-    factors.iter().fold(1, |product, &factor| factor.saturating_mul(product))
 }
 
 pub fn lacks(keyword: &str) -> Error {

@@ -8,7 +8,7 @@ mod tiles;
 use super::locator::{Locator, truncated};
 use super::slices::{Slices, cut};
 use crate::error::Result;
-use crate::picture::Extra;
+use crate::picture::{Axes, Extra};
 use crate::stream::View;
 use header::{BLOCK, CARD, Header, keyword_and_value};
 
@@ -31,6 +31,7 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
             let [width, height, count] = cut(&axes);
             let (image, layout) =
                 header.image(locator, [width, height], header.bitpix("BITPIX")?)?;
+            locator.axes(Axes::new(axes.iter().rev().copied()), image.shape, count);
             Slices::pages(image, count, layout).locate(locator, file, data)?;
         } else if header.text("ZIMAGE") == Some("T") && file.reaches(end)? {
             // The table is sound whatever its tiles are, so their faults are not the file's.

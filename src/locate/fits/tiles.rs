@@ -3,7 +3,7 @@
 //!
 //! Floats are usually quantised before they are compressed. They are then coded as those integers.
 
-use super::header::{Header, lacks, product};
+use super::header::{Header, lacks};
 use crate::error::{Error, Result};
 use crate::locate::find::{Find, Located, Part};
 use crate::locate::locator::Locator;
@@ -11,7 +11,7 @@ use crate::packing::Step;
 use crate::packing::deflate::Wrapper;
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::rice::Rice;
-use crate::picture::{Extra, Number, Region};
+use crate::picture::{Axes, Extra, Number, Region, product};
 use crate::stream::{ByteOrder, CHUNK, View};
 use std::ops::Range;
 use std::rc::Rc;
@@ -67,6 +67,7 @@ pub fn locate(locator: &mut Locator, data: View, header: &Header) -> Result<()> 
         locator.note(Extra::Scaling);
     }
     let (image, layout) = header.image(locator, [width, height], stored)?;
+    locator.axes(Axes::new(axes.iter().rev().copied()), image.shape, table.rows / tiles_of_plane);
     let sample_bytes = layout.depth / 8;
     let is_plausible =
         product(&axes).saturating_mul(sample_bytes as u64) / MOST_EXPANSION <= data.length()?;

@@ -1,5 +1,6 @@
 //! Follows the directories of a file, and judges whether the file as a whole can be read.
 
+use super::axes::axes;
 use super::directories::{Ifd, IfdReader};
 use super::jpeg;
 use super::page::{Volume, lengths, offsets, tables};
@@ -19,8 +20,13 @@ const PART_BYTES: u64 = 64;
 
 pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     let (directories, first) = IfdReader::open(file)?;
-    let mut collector = ImageCollector { file, directories, finds: Vec::new(), facts: Vec::new() };
+    let (finds, facts) = Default::default();
+    let mut collector = ImageCollector { file, directories, finds, facts, first: None };
     collector.pages(locator, first).or_else(|error| locator.fault(error))?;
+    if let (Some(first), Some(Find::Image(page))) = (&collector.first, collector.finds.first()) {
+        let count = collector.facts.iter().filter(|facts| facts.is_page).count() as u64;
+        locator.axes(axes(file, first, page.image.shape, count)?, page.image.shape, count);
+    }
     let outcomes = locator.found(file, collector.finds)?;
     let pages = || collector.facts.iter().zip(&outcomes).filter(|(facts, _)| facts.is_page);
     if pages().any(|(facts, outcome)| facts.reaches_end && outcome.fault == Some(Unfit::Truncated))
@@ -54,6 +60,8 @@ struct ImageCollector<'a> {
     directories: IfdReader<'a>,
     finds: Vec<Find>,
     facts: Vec<ImageFacts>,
+    /// The directory of the first page.
+    first: Option<Ifd>,
 }
 
 impl ImageCollector<'_> {
@@ -85,6 +93,7 @@ impl ImageCollector<'_> {
                 |&extra: &Extra| !(jpeg::is_jpeg(&directory.tags) && jpeg::is_about_storage(extra));
             meaning::extras(&directory.tags).filter(is_lost).for_each(|extra| locator.note(extra));
             self.sub_images(locator, &directory)?;
+            self.first.get_or_insert(directory);
         }
         if self.facts.is_empty() {
             Err(Error::malformed("the TIFF file has no pages"))

@@ -1,10 +1,11 @@
 //! Stacks with one IFD. ImageJ, MetaMorph and tifffile store further uncompressed planes straight
 //! after the first, and give only their number.
 
+use super::axes::{imagej_count, tifffile_axes};
 use super::directories::Ifd;
 use crate::format1::tiff::tags;
 use crate::locate::find::{Located, Part};
-use crate::picture::ImageShape;
+use crate::picture::{ImageShape, product};
 
 /// MetaMorph has one value of this tag for each plane.
 const PLANE_INFO: u16 = 33629;
@@ -48,20 +49,8 @@ pub fn claimed_planes(directory: &Ifd, plane: ImageShape, is_alone: bool) -> u64
         return 1;
     }
     let samples = plane.pixels().saturating_mul(plane.channels as u64);
-    imagej_planes(&text)
-        .or(tifffile_samples(&text).map(|all| all / samples))
+    imagej_count(&text, "images")
+        .or(tifffile_axes(&text).map(|axes| product(&axes) / samples))
         .or(directory.locations.get(&PLANE_INFO).map(|location| location.count))
         .unwrap_or(1)
-}
-
-fn imagej_planes(description: &str) -> Option<u64> {
-    let mut lines = description.strip_prefix("ImageJ=")?.split(['\n', '\r', '\0']);
-    lines.find_map(|line| line.strip_prefix("images=")?.trim().parse().ok())
-}
-
-/// The size of the array in `{"shape": [6, 96, 128]}`, or in the older `shape=(6, 96, 128)`.
-fn tifffile_samples(description: &str) -> Option<u64> {
-    let of_json = description.split_once("\"shape\": [").map(|(_, rest)| rest);
-    let (axes, _) = of_json.or(description.strip_prefix("shape=("))?.split_once([']', ')'])?;
-    axes.split(',').try_fold(1u64, |product, axis| product.checked_mul(axis.trim().parse().ok()?))
 }

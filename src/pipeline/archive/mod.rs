@@ -23,10 +23,9 @@ pub(super) use splitter::describe;
 pub use table::{MemberTable, Place, Row};
 
 use super::decode::restore;
-use super::extract::{Selection, extract_located};
+use super::extract::{Export, extract_located};
 use super::job::Job;
 use crate::container::{self, FileType};
-use crate::convert::{Converter, Target};
 use crate::error::{Error, Result};
 use crate::locate::sniff;
 use crate::stream::{Input, Source, Store, View};
@@ -84,23 +83,20 @@ fn split_stream(source: &Source, sink: &mut dyn MemberSink, job: Job) -> Result<
     splitter.finish(restored)
 }
 
-/// Writes the wanted pages of a member as a file of the `target` type, and returns the warnings. If
-/// all pages are wanted and the member is already of that type, it is copied.
+/// Writes the wanted pages of a member as one file, and returns the warnings. If all of the member is
+/// wanted and it is already of the target's type, it is copied.
 pub fn convert_member(
     member: &dyn Store,
     output: &mut dyn Write,
-    target: Target,
-    selection: &Selection,
+    export: &Export,
     job: Job,
 ) -> Result<Vec<String>> {
     let mut bytes = View::of(member);
     let (content, is_gzipped) = sniff(bytes)?;
-    if content.format()? == target.format() && !is_gzipped && selection.is_all() {
+    if content.format()? == export.target.format() && !is_gzipped && export.is_whole() {
         return io::copy(&mut bytes, output).map(|_| Vec::new()).map_err(Error::Write);
     }
-    let mut converter = Converter::new(target, output);
-    extract_located(member, selection, &mut converter, job)?;
-    Ok(converter.finish()?.1)
+    Ok(export.write(output, |sink| extract_located(member, &export.selection, sink, job))?.warnings)
 }
 
 /// A sink that only shows each member to `visit`. `wants` cannot fail, so after an error it accepts

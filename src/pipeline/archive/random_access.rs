@@ -3,7 +3,6 @@
 //! Pages come straight from their groups where that gives all that the restored file would. Otherwise
 //! the file or the member is restored, and a locator finds them there.
 
-use super::catalogue::ListedBlock;
 use super::indexed::{block_is_lost, restore_one};
 use super::last_header::LastHeader;
 use super::member::{Lost, Member, MemberSink};
@@ -101,11 +100,7 @@ impl RandomAccess {
             },
             Some(_) => self.member_index(request, selection)?,
         };
-        // A block records the axes of one array, and does not say of which member.
-        let lacks_axes = |index: &PageIndex| {
-            index.axes.is_some() && selection.is_all() && shares_a_block(request)
-        };
-        match index.filter(|index| !index.needs_original() && !lacks_axes(index)) {
+        match index.filter(|index| index.suffices_for(sink)) {
             Some(index) => decode_pages(&index, file, sink, Some(&self.groups), job),
             None => extract_located(self.original(request)?, selection, sink, job),
         }
@@ -157,12 +152,6 @@ impl RandomAccess {
 
 fn has_no_page(request: Request) -> bool {
     matches!(request.member, Some((_, Place::Blocks(InBlocks { pages: Some(pages), .. }))) if pages.is_empty())
-}
-
-fn shares_a_block(Request { table, member, .. }: Request) -> bool {
-    let Some((_, Place::Blocks(InBlocks { source, blocks, .. }))) = member else { return false };
-    let has_other = |block: &ListedBlock| block.members.clone().any(|member| member != *source);
-    table.blocks[blocks.clone()].iter().any(has_other)
 }
 
 /// Writes the one member that it is given.

@@ -12,8 +12,9 @@ use crate::pipeline::codec::scheme;
 use crate::pipeline::job::Options;
 use crate::raster::Shape;
 
-/// The most memory for unfinished canvases.
-const PENDING_SAMPLE_BYTES: u64 = 160 << 20;
+/// If unfinished canvases would take more memory than this, an image falls back to
+/// [`Cells::OfEachPart`].
+pub const PENDING_SAMPLE_BYTES: u64 = 160 << 20;
 /// The tiles of a large image are gathered to about this many pixels.
 const TILED_PIXELS: usize = 1 << 22;
 /// The most parts that are gathered in the unfinished canvases of several images. A block's script has

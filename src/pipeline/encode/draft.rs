@@ -5,7 +5,7 @@
 //! or else just before it would pass a limit of the format.
 
 use super::canvases::{CanvasContents, OpenCanvases};
-use super::cells::{Cells, within};
+use super::cells::{Cells, PENDING_SAMPLE_BYTES, within};
 use super::indices::prefers_own_order;
 use super::members::{Boundary, MemberBoundaries};
 use super::mosaic::{Mosaic, Picture};
@@ -23,15 +23,12 @@ use crate::packing::Layout;
 use crate::packing::jpeg::encode::Tables;
 use crate::packing::jpeg::encode::lookup::Lookup;
 use crate::payload::Group;
-use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Pixels, Region};
+use crate::picture::{Axes, ColourModel, Extra, Image, ImageShape, Number, Pixels, Region};
 use crate::pipeline::job::{Job, Options, Summary, Uncoded};
 use crate::raster::{Coefficients, DctBlock, Sampling};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// If unfinished canvases would take more memory than this, the image falls back to
-/// [`Cells::OfEachPart`].
-const PENDING_SAMPLE_BYTES: u64 = 160 << 20;
 /// An upper bound on the serialised size of an instruction, a canvas, or a listing without its palette.
 const LONGEST_ENTRY: usize = 64;
 const MOST_EXTRAS: usize = 64;
@@ -186,8 +183,9 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub fn note_axes(&mut self, axes: &[u64]) {
-        self.directory.axes = Some(axes.to_vec());
+    pub fn note_axes(&mut self, first_page: usize, axes: Axes) {
+        self.directory_bytes += LONGEST_ENTRY + size_of_val(&*axes.lengths);
+        self.directory.axes.insert(first_page, axes);
     }
 
     pub fn remark(&mut self, page: Option<usize>, reason: String) {

@@ -12,7 +12,7 @@ use crate::locate::{Find, FindSink, Located, Outcome, Part, Unpacked};
 use crate::packing::palette::PaletteLayout;
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::{LONGEST_ROW, Step, Unfit};
-use crate::picture::{ColourModel, Extra};
+use crate::picture::{Axes, ColourModel, Extra};
 use crate::pipeline::unpacking::PackedStream;
 use crate::stream::View;
 
@@ -57,7 +57,6 @@ impl FindSink for Walker<'_, '_> {
                     items.push((extent.start, Item::Stream { end: extent.end, step: *step }))
                 }
                 &Find::Table { offset, table } => items.push((offset, Item::Table(table))),
-                Find::Axes(axes) => self.shared.draft.note_axes(axes),
             }
         }
         items.sort_by_key(|&(offset, _)| offset);
@@ -146,6 +145,10 @@ impl FindSink for Walker<'_, '_> {
 
     fn tar_event(&mut self, file: View, event: TarEvent) -> Result<()> {
         self.take_tar_event(file, event)
+    }
+
+    fn axes(&mut self, axes: Axes) {
+        self.shared.draft.note_axes(self.shared.pages, axes);
     }
 
     fn note(&mut self, extra: Extra) {

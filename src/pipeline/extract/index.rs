@@ -2,12 +2,14 @@
 
 use super::selection::{Selection, only_auxiliary_pages};
 use crate::container::directory::{Directory, Listing, Segment};
-use crate::container::{self, Block, Opened, PayloadCheck, Preamble, Reader, Salvage};
+use crate::container::{self, Block, FileType, Opened, PayloadCheck, Preamble, Reader, Salvage};
+use crate::convert::ImageSink;
 use crate::error::{Error, Result};
-use crate::picture::{Extra, Image, Region};
+use crate::picture::{Axes, Extra, Image, Region};
 use crate::pipeline::inspect::check_pages;
 use crate::stream::View;
 use crate::stream::fields::truncated;
+use crate::version::Capability;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
@@ -52,7 +54,7 @@ pub struct PageIndex {
     /// Whether the file only counts some of its pages, so that all must be found in the original.
     pub has_unlisted_pages: bool,
     pub extras: BTreeSet<Extra>,
-    pub axes: Option<Vec<u64>>,
+    pub axes: Option<Axes>,
     pub original_bytes: u64,
     pub compressed_bytes: u64,
     /// The first damage that was passed over.
@@ -151,6 +153,22 @@ impl PageIndex {
         self.has_unlisted_pages || self.pages.values().any(|page| page.needs_original)
     }
 
+    /// Whether a sink can do without the original, which has the literal pages and all headers.
+    pub fn suffices_for(&self, sink: &dyn ImageSink) -> bool {
+        let Preamble { format, version, .. } = self.preamble;
+        let lacks_axes = !version.has(Capability::Arrays)
+            && matches!(format, FileType::Nifti | FileType::Fits | FileType::Tiff);
+        // A rescale is named among the extras, but not DICOM's, and not in format 2.
+        let may_be_calibrated = match format {
+            FileType::Dicom | FileType::Tar | FileType::Zip => self.extras.contains(&Extra::Header),
+            FileType::Nifti | FileType::Fits if !version.has(Capability::RareLayouts) => true,
+            _ => self.extras.contains(&Extra::Scaling),
+        };
+        !(self.needs_original()
+            || lacks_axes && sink.needs_axes()
+            || may_be_calibrated && sink.needs_calibration())
+    }
+
     fn new(preamble: Preamble) -> Self {
         let (groups, pages, extras, axes, damage) = Default::default();
         Self {
@@ -240,7 +258,7 @@ impl PageIndex {
 
     fn add_pages(&mut self, directory: &Directory, selection: &Selection) -> Result<()> {
         self.extras.extend(&directory.extras);
-        self.axes = self.axes.take().or_else(|| directory.axes.clone());
+        self.axes = self.axes.take().or_else(|| directory.axes.get(&self.own_pages.start).cloned());
         self.has_unlisted_pages |= directory.unlisted.is_some();
         for listing in &directory.images {
             let Some(number) = self.number_of(listing).filter(|&page| selection.has_page(page))

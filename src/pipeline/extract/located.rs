@@ -6,16 +6,16 @@ use super::jpeg;
 use super::selection::{Selection, only_auxiliary_pages};
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
-use crate::locate::{self, Find, FindSink, Located, Locator, Outcome, Part, Unpacked};
+use crate::locate::{self, Calibration, Find, FindSink, Located, Locator, Outcome, Part, Unpacked};
 use crate::packing::{Step, Unfit};
-use crate::picture::{Extra, Image, ImageShape, Pixels, Region};
+use crate::picture::{Axes, Extra, Image, ImageShape, Pixels, Region};
 use crate::pipeline::encode::with_least_maxval;
 use crate::pipeline::inspect::check_pages;
 use crate::pipeline::job::{Job, Summary};
 use crate::pipeline::unpacking::{Allowance, PackedStream, Unpacking};
 use crate::stream::{CHUNK, Spool, Store, View};
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, VecDeque};
 
 /// About how many stored bytes are turned into pixels at once.
 const BAND_BYTES: usize = 16 * CHUNK;
@@ -61,8 +61,9 @@ fn read<'a>(
     visit: &'a mut dyn FnMut(&Located),
     max_pixels: u64,
 ) -> Result<Summary> {
-    let (allowance, summary) = (Allowance::new(), Summary::default());
-    let mut reader = PageReader { wanted, visit, allowance, pages: 0, summary, failure: None };
+    let (allowance, (calibrations, summary)) = (Allowance::new(), Default::default());
+    let mut reader =
+        PageReader { wanted, visit, allowance, pages: 0, calibrations, summary, failure: None };
     let mut locator = Locator::new(&mut reader, max_pixels, true);
     let located =
         locate::locate(&mut locator, View::of(original)).or_else(|error| locator.fault(error));
@@ -76,6 +77,8 @@ struct PageReader<'a, 'b> {
     visit: &'a mut dyn FnMut(&Located),
     /// How many pages were reported so far.
     pages: usize,
+    /// Those of the pages that come next. The last one stays.
+    calibrations: VecDeque<Calibration>,
     summary: Summary,
     /// Why a page could not be given. It is kept here, since a locator passes over most errors.
     failure: Option<Error>,
@@ -93,7 +96,6 @@ impl FindSink for PageReader<'_, '_> {
                         return Err(Error::Read(std::io::ErrorKind::Interrupted.into()));
                     }
                 },
-                Find::Axes(axes) => self.summary.axes = Some(axes),
                 Find::Stream { .. } | Find::Table { .. } => {}
             }
         }
@@ -121,6 +123,17 @@ impl FindSink for PageReader<'_, '_> {
         Ok(())
     }
 
+    fn axes(&mut self, axes: Axes) {
+        if let Some((_, sink)) = self.wanted.as_mut().filter(|_| self.pages == 0) {
+            self.summary.axes = axes.in_order_of_pages();
+            sink.axes(&axes);
+        }
+    }
+
+    fn calibrate(&mut self, calibrations: Vec<Calibration>) {
+        self.calibrations = calibrations.into();
+    }
+
     fn note(&mut self, extra: Extra) {
         self.wanted.iter_mut().for_each(|(_, sink)| sink.leave_behind(extra));
     }
@@ -131,10 +144,14 @@ impl FindSink for PageReader<'_, '_> {
 impl PageReader<'_, '_> {
     fn take_image(&mut self, file: View, located: &Located) -> Result<Outcome> {
         let (page, shape) = (self.pages, located.image.shape);
+        let calibration = self.calibrations.front().copied().unwrap_or_default();
         if located.is_page {
             self.pages += 1;
             check_pages(self.pages)?;
             (self.visit)(located);
+            if self.calibrations.len() > 1 {
+                self.calibrations.pop_front();
+            }
         }
         match &mut self.wanted {
             Some((selection, sink))
@@ -147,6 +164,8 @@ impl PageReader<'_, '_> {
             Some((selection, sink)) if located.is_page && selection.has_page(page) => {
                 let wanted = selection.region(page, shape)?;
                 self.summary.count_page(wanted.shape_in(shape));
+                sink.turn_to(page);
+                sink.calibrate(calibration);
                 read_page(file, located, page, wanted, *sink)
             }
             _ => pass_over(file, located),

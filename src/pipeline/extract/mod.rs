@@ -5,10 +5,12 @@
 //! The `index` finds the groups that hold the wanted samples from the block headers, and only those
 //! groups are read, checked and decoded. The `assembler` puts their segments together, and hands
 //! rows to an [`ImageSink`](crate::convert::ImageSink). If a page stayed literal or is JPEG, the
-//! whole original is restored, and `located` reads the page from that.
+//! whole original is restored, and `located` reads the page from that. `export` joins an
+//! extraction to the writers of `convert`.
 
 mod assembler;
 mod damage;
+mod export;
 mod index;
 mod jpeg;
 mod located;
@@ -18,10 +20,11 @@ mod version1;
 mod visits;
 
 pub use damage::test;
+pub use export::{Export, convert, convert_each_page, restore_under, restore_with_preamble};
 pub(super) use index::PageIndex;
 pub(super) use located::located_images;
 pub use located::{extract_located, located_shapes};
 pub(super) use pages::decode_pages;
-pub use pages::{LiteralPages, convert, extract, literal_pages, restore_under};
+pub use pages::{LiteralPages, extract, literal_pages};
 pub use selection::{Crop, Selection};
 pub(super) use version1::images as version1_images;

@@ -1,64 +1,25 @@
 //! Decodes the wanted pages in their order.
 
 use super::assembler::Assembler;
-use super::index::{PageIndex, StoredGroup};
+use super::index::{Page, PageIndex, StoredGroup};
 use super::located::extract_located;
 use super::selection::Selection;
 use super::version1;
 use super::visits::{Visit, plan_visits};
 use crate::container::directory::Segment;
-use crate::container::{self, Opened};
-use crate::convert::{Converter, ImageSink, Target, Unwritten};
+use crate::convert::ImageSink;
 use crate::error::Result;
-use crate::picture::{ImageShape, Pixels};
+use crate::picture::{Axes, ImageShape, Pixels};
 use crate::pipeline::codec::{self, Contents};
-use crate::pipeline::decode::{restore, restore_blocks};
+use crate::pipeline::decode::restore;
 use crate::pipeline::job::{Job, Summary};
 use crate::pipeline::ordered::in_order;
 use crate::pipeline::recent::RecentGroups;
-use crate::stream::{Input, Source, Spool, View};
+use crate::stream::{Input, Spool, View};
 use std::collections::HashMap;
-use std::io::Write;
 
 /// The most bytes of decoded groups that wait for a later page.
 const KEPT_BYTES: u64 = 192 << 20;
-
-/// Writes the wanted pages as a file of the `target` type. If all pages are wanted and the original
-/// is already of that type, it restores the original.
-pub fn convert(
-    input: Input,
-    output: &mut dyn Write,
-    target: Target,
-    selection: &Selection,
-    job: Job,
-) -> Result<Summary> {
-    let source = Source::new(input)?;
-    if selection.is_all()
-        && target.gives_original(container::open(View::of(&source), u64::MAX)?.preamble())
-    {
-        return restore(Input::Stream(&mut source.reader(0)), output, job);
-    }
-    let mut converter = Converter::new(target, output);
-    let summary = extract(View::of(&source), selection, &mut converter, job)?;
-    let (image_bytes, warnings) = converter.finish()?;
-    Ok(Summary { image_bytes, exact: false, warnings, ..summary })
-}
-
-/// Restores a file whose output name has an extension that no conversion writes. It fails unless
-/// the extension could be that of the original.
-pub fn restore_under(
-    extension: Unwritten,
-    input: Input,
-    output: &mut dyn Write,
-    job: Job,
-) -> Result<Summary> {
-    input.read_through(|input| match container::open(input, job.options.max_pixels)? {
-        Opened::Blocks(reader) if extension.may_name_original(reader.preamble) => {
-            restore_blocks(reader, output, job)
-        }
-        _ => Err(extension.into()),
-    })
-}
 
 /// Gives a sink the wanted pages of a `.cse` file.
 pub fn extract(
@@ -70,7 +31,7 @@ pub fn extract(
     let Some(index) = PageIndex::read(file, selection, job.options.max_pixels)? else {
         return version1::extract(file, selection, sink, job);
     };
-    if !index.needs_original() {
+    if index.suffices_for(sink) {
         return decode_pages(&index, file, sink, None, job);
     }
     let mut original = Spool::default();
@@ -109,6 +70,9 @@ pub fn decode_pages(
     job: Job,
 ) -> Result<Summary> {
     index.extras.iter().for_each(|&extra| sink.leave_behind(extra));
+    index.axes.iter().for_each(|axes| sink.axes(axes));
+    let shape = |page: &Page| page.wanted.shape_in(page.image.shape);
+    sink.expect(&Vec::from_iter(index.pages.iter().map(|(&number, page)| (number, shape(page)))))?;
     let wanted = index.pages.values().flat_map(|page| &page.segments).map(|&(group, _)| group);
     let sizes = Vec::from_iter(index.groups.iter().map(|group| {
         group.segments.iter().map(|segment| segment.shape.bytes_in_memory()).sum::<u64>()
@@ -144,13 +108,14 @@ pub fn decode_pages(
     in_order(decode, |mut queue| {
         let mut summary = Summary {
             compressed_bytes: index.compressed_bytes,
-            axes: index.axes.clone(),
+            axes: index.axes.as_ref().and_then(Axes::in_order_of_pages),
             ..Summary::default()
         };
         let (mut visits, mut current) = (visits.iter(), None::<&Visit>);
         let mut decoded: HashMap<usize, Vec<Option<Pixels>>> = HashMap::new();
-        for page in index.pages.values() {
-            summary.count_page(page.wanted.shape_in(page.image.shape));
+        for (&number, page) in &index.pages {
+            summary.count_page(shape(page));
+            sink.turn_to(number);
             let mut assembler = Assembler::begin(&page.image, page.wanted, sink)?;
             for &(group, place) in &page.segments {
                 if current.is_none_or(|visit| visit.group != group) {

@@ -103,6 +103,7 @@ impl Pages<'_> {
             extras.into_iter().for_each(|extra| self.sink.leave_behind(extra));
             if self.selection.has_page(self.count) {
                 let wanted = self.selection.region(self.count, image.shape)?;
+                self.sink.turn_to(self.count);
                 let assembler = Assembler::begin(&image, wanted, self.sink)?;
                 self.summary.count_page(wanted.shape_in(image.shape));
                 self.current = Some(Current {

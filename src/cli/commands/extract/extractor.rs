@@ -193,10 +193,9 @@ impl<'a> Extractor<'a> {
         ) {
             return self.pass_over(member);
         }
-        let (mut output, selection) = (self.open_output(member)?, self.args.images.selection());
+        let (mut output, export) = (self.open_output(member)?, self.args.images.export(to.target));
         let job = Job::new(self.options);
-        let warnings =
-            pipeline::archive::convert_member(original, &mut output, to.target, &selection, job)?;
+        let warnings = pipeline::archive::convert_member(original, &mut output, &export, job)?;
         let mut report = self.publish(member, output)?;
         report.warnings.extend(warnings);
         Ok(Some(report))

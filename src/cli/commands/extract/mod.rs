@@ -21,8 +21,8 @@ use extractor::Extractor;
 
 pub fn run(args: &ExtractArgs) -> Result<Status> {
     ensure!(
-        args.images.to.is_some() || args.images.selection().is_all(),
-        Usage("--page and --crop need --to")
+        args.images.to.is_some() || !args.images.needs_conversion(),
+        Usage("--page, --crop and --window need --to")
     );
     ensure!(
         !(args.stdout && args.reports.json),
