@@ -44,6 +44,20 @@ fn every_predictor_and_point_transform_gives_the_pixels() {
 }
 
 #[test]
+fn blank_stretches_and_blank_rows_give_the_pixels() {
+    for channels in [1, 3] {
+        let mut picture = Picture::new(150, 30, channels, 8);
+        let blank = &mut picture.samples[channels * 470..channels * 3070];
+        blank
+            .chunks_mut(channels)
+            .for_each(|pixel| pixel.copy_from_slice(&[9, 200, 77][..channels]));
+        for writer in (1..=7).map(Writer::huffman).chain([Writer::ls()]) {
+            assert_holds(&writer.file(&picture), &picture, writer);
+        }
+    }
+}
+
+#[test]
 fn jpeg_ls_gives_the_pixels_in_every_interleave() {
     for interleave in [Interleave::None, Interleave::Lines, Interleave::Samples] {
         for (width, channels, depth) in

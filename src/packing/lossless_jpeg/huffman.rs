@@ -6,6 +6,7 @@ use super::scan::{MISFIT, MOST_COMPONENTS, RowWriter, Rows};
 use crate::coding::Damaged;
 use crate::packing::jpeg::HuffmanTable;
 use crate::stream::Fields;
+use crate::vector::vectorised;
 
 /// Differences have 0 to 16 bits.
 pub const CATEGORIES: usize = 17;
@@ -112,14 +113,51 @@ impl Prediction {
         let (wide, wrap) = (self.widening(), |difference: i32| i32::from(difference as i16));
         // The row above has no weight where there is none.
         let above = if self.above.is_empty() { row } else { &self.above };
-        differences.clear();
-        differences.extend((0..step).map(|index| wrap(wide(row[index]) - self.first(index))));
+        differences.resize(row.len(), 0);
+        (0..step).for_each(|index| differences[index] = wrap(wide(row[index]) - self.first(index)));
         let neighbours = row[step..].iter().zip(row).zip(above[step..].iter().zip(above));
-        differences.extend(neighbours.map(|((&own, &left), (&up, &corner))| {
-            let sum = to_left * wide(left) + to_up * wide(up) + to_corner * wide(corner);
-            wrap(wide(own) - (sum >> 1))
-        }));
+        let later = differences[step..].iter_mut().zip(neighbours);
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (difference, ((&own, &left), (&up, &corner))) in later {
+                    let sum = to_left * wide(left) + to_up * wide(up) + to_corner * wide(corner);
+                    *difference = wrap(wide(own) - (sum >> 1));
+                }
+            },
+        )
     }
+}
+
+/// The codes of some pixels whose differences are all zero, as one word. Blank parts of a picture are
+/// written and read such a run at a time.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ZeroRun {
+    pub bits: u32,
+    pub length: u32,
+    pub samples: usize,
+}
+
+impl ZeroRun {
+    /// As many pixels as fit in 32 bits. `None` if that is so few that looking for them would not pay.
+    pub fn of(scan: &HuffmanScan) -> Option<Self> {
+        const FEWEST_SAMPLES: usize = 6;
+        let zero = |table: &CategoryTable| table.codes()?.filter(|code| code.category == 0).last();
+        let codes =
+            scan.tables[..scan.rows.components].iter().map(zero).collect::<Option<Vec<_>>>()?;
+        let pixels = 32 / codes.iter().map(|code| code.length).sum::<u32>();
+        let run = (0..pixels).flat_map(|_| &codes).fold(Self::default(), |run, code| Self {
+            bits: run.bits << code.length | code.bits,
+            length: run.length + code.length,
+            samples: run.samples + 1,
+        });
+        (run.samples >= FEWEST_SAMPLES).then_some(run)
+    }
+}
+
+#[inline(always)]
+pub(super) fn are_zero(differences: &[i32]) -> bool {
+    differences.iter().fold(0, |all, difference| all | difference) == 0
 }
 
 /// How the differences of one category are written.
@@ -136,6 +174,7 @@ struct Spelling {
 pub struct HuffmanWriter {
     prediction: Prediction,
     spellings: Vec<[Spelling; CATEGORIES]>,
+    zero_run: Option<ZeroRun>,
     differences: Vec<i32>,
 }
 
@@ -154,7 +193,12 @@ impl HuffmanWriter {
             spellings
         };
         let spellings = scan.tables[..scan.rows.components].iter().map(spell).collect();
-        Self { prediction: Prediction::new(scan), spellings, differences: Vec::new() }
+        Self {
+            prediction: Prediction::new(scan),
+            spellings,
+            zero_run: ZeroRun::of(scan),
+            differences: Vec::new(),
+        }
     }
 
     /// Puts in the differences that the file has in place of the expected ones.
@@ -191,15 +235,23 @@ impl RowWriter for HuffmanWriter {
         self.replace_differences(departures).ok_or(MISFIT)?;
 
         let (mut own, mut lacks_code) = (StuffingWriter { packed: bits.packed, ..*bits }, false);
-        for (&difference, spellings) in self.differences.iter().zip(self.spellings.iter().cycle()) {
-            let category = (2 * difference.unsigned_abs() + 1).ilog2();
-            let Spelling { code, mask, length } = spellings[category as usize];
-            // A negative difference is written less one.
-            own.put(
-                code | u32::from((difference + (difference >> 31)) as u16 & mask),
-                length.into(),
-            );
-            lacks_code |= length == 0;
+        for some in self.differences.chunks(self.zero_run.map_or(row.len(), |run| run.samples)) {
+            if let Some(run) =
+                self.zero_run.filter(|run| run.samples == some.len() && are_zero(some))
+            {
+                own.put(run.bits, run.length);
+                continue;
+            }
+            for (&difference, spellings) in some.iter().zip(self.spellings.iter().cycle()) {
+                let category = (2 * difference.unsigned_abs() + 1).ilog2();
+                let Spelling { code, mask, length } = spellings[category as usize];
+                // A negative difference is written less one.
+                own.put(
+                    code | u32::from((difference + (difference >> 31)) as u16 & mask),
+                    length.into(),
+                );
+                lacks_code |= length == 0;
+            }
         }
         bits.unwritten = own.unwritten;
         if lacks_code { Err(MISFIT) } else { Ok(()) }

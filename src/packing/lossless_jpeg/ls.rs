@@ -6,6 +6,7 @@
 use super::bits::{Stuffing, StuffingWriter};
 use super::scan::{MISFIT, RowWriter, Rows};
 use crate::coding::Damaged;
+use crate::vector::vectorised;
 
 /// J: a one in a run's code stands for 2^J samples, where J goes by the run index.
 const RUN_ORDERS: [u8; 32] = [
@@ -40,8 +41,9 @@ impl LsScan {
     #[inline(always)]
     fn quantise(thresholds: [u16; 3], from: u16, to: u16) -> i16 {
         let size = from.abs_diff(to);
-        let [first, second, third] = thresholds.map(|threshold| i16::from(size >= threshold));
-        let region = i16::from(size > 0) + first + second + third;
+        let reaches = |threshold: u16| i16::from(size >= threshold);
+        let region =
+            reaches(1) + reaches(thresholds[0]) + reaches(thresholds[1]) + reaches(thresholds[2]);
         if to < from { -region } else { region }
     }
 }
@@ -248,6 +250,23 @@ struct Lines {
 }
 
 impl Lines {
+    fn find_upper_contexts(&mut self, components: usize, thresholds: [u16; 3]) {
+        let (corners, contexts) = (&self.above[..], &mut self.upper_contexts);
+        let (ups, nexts) = (&corners[components..], &corners[2 * components..]);
+        contexts.resize(nexts.len(), 0);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (((context, &corner), &up), &next) in
+                    contexts.iter_mut().zip(corners).zip(ups).zip(nexts)
+                {
+                    *context = 81 * LsScan::quantise(thresholds, up, next)
+                        + 9 * LsScan::quantise(thresholds, corner, up);
+                }
+            },
+        )
+    }
+
     /// Codes the current line, of pixels with `N` components.
     #[inline(always)]
     fn code<C: Codes, const N: usize>(
@@ -260,12 +279,7 @@ impl Lines {
         let width = self.above.len() / N - 2;
         self.above.copy_within(N * width..N * (width + 1), N * (width + 1));
         self.current[..N].copy_from_slice(&self.above[N..2 * N]);
-        self.upper_contexts.clear();
-        let triples = self.above.iter().zip(&self.above[N..]).zip(&self.above[2 * N..]);
-        self.upper_contexts.extend(
-            triples
-                .map(|((&corner, &up), &next)| 81 * quantise(up, next) + 9 * quantise(corner, up)),
-        );
+        self.find_upper_contexts(N, thresholds);
 
         let above = &self.above.as_chunks::<N>().0[..width + 1];
         let upper_contexts = &self.upper_contexts.as_chunks::<N>().0[..width];
@@ -311,8 +325,7 @@ fn run<C: Codes, P: Copy + PartialEq>(
     repeated: P,
     run_index: &mut usize,
 ) -> usize {
-    let length =
-        if C::READS { 0 } else { pixels.iter().take_while(|&&pixel| pixel == repeated).count() };
+    let length = if C::READS { 0 } else { run_length(pixels, repeated) };
     let mut done = 0;
     while done < pixels.len() {
         let order = u32::from(RUN_ORDERS[*run_index]);
@@ -330,6 +343,14 @@ fn run<C: Codes, P: Copy + PartialEq>(
         pixels[..done].fill(repeated);
     }
     done
+}
+
+#[inline(always)]
+fn run_length<P: Copy + PartialEq>(pixels: &[P], repeated: P) -> usize {
+    const AT_ONCE: usize = 16;
+    let chunks = pixels.as_chunks::<AT_ONCE>().0.iter();
+    let whole = AT_ONCE * chunks.take_while(|&&chunk| chunk == [repeated; AT_ONCE]).count();
+    whole + pixels[whole..].iter().take_while(|&&pixel| pixel == repeated).count()
 }
 
 /// The state of a scan, at either end.
@@ -394,7 +415,9 @@ impl RowWriter for LsCoder {
         departures: &[u8],
         bits: &mut StuffingWriter,
     ) -> Result<(), Damaged> {
-        if !departures.is_empty() || row.iter().copied().max() > Some(self.scan.maxval) {
+        if !departures.is_empty()
+            || row.iter().fold(0, |most, &own| own.max(most)) > self.scan.maxval
+        {
             return Err(MISFIT);
         }
         let mut own = StuffingWriter { packed: bits.packed, ..*bits };

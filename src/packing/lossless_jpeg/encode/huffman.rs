@@ -4,7 +4,8 @@ use super::RowReader;
 use super::bits::UnstuffingReader;
 use crate::packing::jpeg::HuffmanTable;
 use crate::packing::lossless_jpeg::huffman::{
-    CATEGORIES, CategoryCode, CategoryTable, HuffmanScan, HuffmanWriter, Prediction,
+    CATEGORIES, CategoryCode, CategoryTable, HuffmanScan, HuffmanWriter, Prediction, ZeroRun,
+    are_zero,
 };
 use crate::packing::piece::Unfit;
 use crate::stream::PutFields;
@@ -83,6 +84,7 @@ impl Lookup {
 pub struct HuffmanReader {
     prediction: Prediction,
     lookups: Vec<Lookup>,
+    zero_run: Option<ZeroRun>,
     /// A row's differences as the file has them, and as the writer would make them.
     differences: Vec<i32>,
     expected: Vec<i32>,
@@ -94,6 +96,7 @@ impl HuffmanReader {
         Self {
             prediction: Prediction::new(scan),
             lookups: tables.map(|table| Lookup::new(table, scan)).collect(),
+            zero_run: ZeroRun::of(scan),
             differences: vec![0; scan.rows.samples()],
             expected: Vec::new(),
         }
@@ -102,9 +105,19 @@ impl HuffmanReader {
     fn read_differences(&mut self, bits: &mut UnstuffingReader) -> Option<()> {
         let mut own = *bits;
         own.refill();
-        let mut turns = self.differences.iter_mut().zip(self.lookups.iter().cycle());
-        let outcome = turns.try_for_each(|(difference, lookup)| {
-            lookup.difference(&mut own).map(|read| *difference = read)
+        let at_once = self.zero_run.map_or(usize::MAX, |run| run.samples);
+        let outcome = self.differences.chunks_mut(at_once).try_for_each(|some| {
+            if let Some(run) = self.zero_run.filter(|run| run.samples == some.len()) {
+                own.refill();
+                if own.peek() >> (64 - run.length) == u64::from(run.bits) {
+                    own.skip(run.length);
+                    some.fill(0);
+                    return Some(());
+                }
+            }
+            some.iter_mut().zip(self.lookups.iter().cycle()).try_for_each(|(difference, lookup)| {
+                lookup.difference(&mut own).map(|read| *difference = read)
+            })
         });
         *bits = own;
         outcome
@@ -159,6 +172,15 @@ impl RowReader for HuffmanReader {
 
     fn read(&mut self, bits: &mut UnstuffingReader, row: &mut [u16]) -> Result<Vec<u8>, Unfit> {
         self.read_differences(bits).ok_or(Unfit::Broken("it has a code that its table lacks"))?;
+        // Under a row of one colour, every predictor gives that colour.
+        let (above, step) = (&self.prediction.above, self.prediction.rows.components);
+        if !above.is_empty()
+            && above[step..] == above[..row.len() - step]
+            && are_zero(&self.differences)
+        {
+            row.copy_from_slice(above);
+            return Ok(Vec::new());
+        }
         let mut departures = self.reconstruct(row);
         if !departures.is_empty() {
             self.prediction.extends_sign ^= true;
