@@ -48,7 +48,7 @@ Paths:
   Two paths are an input and an output unless the second ends in .cse.
   If you name the output with the extension of another format, the
   image is converted, unless that would lose samples or pages. A name
-  with %d or %04d gives a file for each page, numbered as by --page.
+  with %d or %04d gives a file for each page, numbered from 1.
 
 Windows:
   LOW and HIGH count after the rescale of a DICOM, NIfTI or FITS file, so

@@ -27,7 +27,7 @@ pub struct ArrayBuilder {
 struct Outline {
     /// Whether they are all pages of their file, though perhaps cropped.
     has_all_pages: bool,
-    /// The axes that the file gives for all its pages.
+    /// The axes that the file gives, if they are.
     axes: Option<Axes>,
     /// The first page and the first of another size, each with its number.
     first: Option<(usize, ImageShape)>,
@@ -37,7 +37,8 @@ struct Outline {
 }
 
 impl ArrayBuilder {
-    /// `has_all_pages` says that no page of the file will be left out.
+    /// `has_all_pages` says that no page of the file will be left out. Pages that are picked by their
+    /// numbers are a plain stack, with their channels last.
     pub fn new(has_all_pages: bool) -> Self {
         let outline = Outline { has_all_pages, ..Outline::default() };
         Self { outline, page: 0, current: None, rows_left: 0, bytes: Vec::new() }
@@ -108,7 +109,7 @@ impl ImageSink for ArrayBuilder {
     }
 
     fn axes(&mut self, axes: &Axes) {
-        self.outline.axes = Some(axes.clone());
+        self.outline.axes = self.outline.has_all_pages.then(|| axes.clone());
     }
 
     fn expect(&mut self, pages: &[(usize, ImageShape)]) -> Result<()> {
@@ -172,9 +173,7 @@ impl Outline {
 
     /// The file's own axes, if the pages are just that array.
     fn whole_axes(&self) -> Option<&Axes> {
-        self.axes
-            .as_ref()
-            .filter(|axes| self.has_all_pages && product(&axes.lengths) == self.samples)
+        self.axes.as_ref().filter(|axes| product(&axes.lengths) == self.samples)
     }
 
     fn array(&self) -> Result<StoredArray> {
@@ -194,7 +193,7 @@ impl Outline {
         let leading = self
             .axes
             .as_ref()
-            .filter(|_| self.has_all_pages && order != SampleOrder::Transposed)
+            .filter(|_| order != SampleOrder::Transposed)
             .map(|axes| &axes.lengths[..axes.lengths.len().saturating_sub(axes_of_page)])
             .filter(|leading| product(leading) == self.pages);
         match leading {

@@ -4,7 +4,7 @@ use super::losses::Losses;
 use super::sink::{HeldPage, ImageSink};
 use super::target::Target;
 use crate::error::Result;
-use crate::picture::{Axes, Extra, Image, Pixels};
+use crate::picture::{Extra, Image, Pixels};
 use std::io::Write;
 
 /// Writes the bytes of one file to the output that it is given.
@@ -15,7 +15,6 @@ pub type MakeFile<'a> = &'a mut dyn FnMut(usize, FileContent) -> Result<()>;
 pub struct PageFiles<'a> {
     target: Target,
     make_file: MakeFile<'a>,
-    axes: Option<Axes>,
     page: usize,
     current: Option<(Image, HeldPage)>,
     /// The length of all files so far.
@@ -26,7 +25,7 @@ pub struct PageFiles<'a> {
 impl<'a> PageFiles<'a> {
     pub fn new(target: Target, make_file: MakeFile<'a>) -> Self {
         let losses = Losses::default();
-        Self { target, make_file, axes: None, page: 0, current: None, length: 0, losses }
+        Self { target, make_file, page: 0, current: None, length: 0, losses }
     }
 
     /// Returns the length of all files, and what they lack.
@@ -46,7 +45,6 @@ impl ImageSink for PageFiles<'_> {
         let Some(mut bands) = page.add(pixels) else { return Ok(()) };
         (self.make_file)(self.page, &mut |output| {
             let mut writer = self.target.writer(output, false);
-            self.axes.iter().for_each(|axes| writer.axes(axes));
             writer.expect(&[(self.page, image.shape)])?;
             writer.begin(image)?;
             bands.drain(..).try_for_each(|band| writer.rows(band))?;
@@ -63,9 +61,5 @@ impl ImageSink for PageFiles<'_> {
 
     fn turn_to(&mut self, page: usize) {
         self.page = page;
-    }
-
-    fn axes(&mut self, axes: &Axes) {
-        self.axes = Some(axes.clone());
     }
 }

@@ -130,10 +130,8 @@ fn the_planes_of_a_tiff_page_come_before_its_rows() {
     let stack = described(&picture, 2, "", 2);
     assert_array(&stack, &[2, 3, 30, 40], &planes.repeat(2));
     let corner = [0, 1, 1200, 1201, 2400, 2401].map(|index| planes[index]);
-    assert_eq!(
-        converted(&stack, "--page 2 --crop 2x1"),
-        ("|u1".into(), vec![3, 1, 2], corner.into())
-    );
+    assert_eq!(converted(&stack, "--crop 2x1"), ("|u1".into(), vec![2, 3, 1, 2], corner.repeat(2)));
+    assert_eq!(converted(&stack, "--page 2"), ("|u1".into(), vec![30, 40, 3], bytes_of(&picture)));
 }
 
 #[test]

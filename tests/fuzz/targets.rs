@@ -50,6 +50,7 @@ pub const ALL: &[Target] = &[
     locator("npy", || files(arrays::npy_samples())),
     locator("mrc", || files(arrays::mrc_samples())),
     packing("gif-steps", || coded(files(gif::samples()))),
+    packing("slabs", || coded(files(arrays::npy_samples()))),
     packing("tile-steps", || coded(files(fits_tiles::samples()))),
     locator("lossless-jpeg", || files(lossless_jpeg::samples())),
     packing("scans", || coded(jpeg_files())),
