@@ -2,8 +2,10 @@
 
 use super::page::PageSamples;
 use crate::convert::ImageSink;
+use crate::convert::array::ArrayBuilder;
 use crate::error::{Error, Result};
-use crate::picture::{Image, ImageShape, Number, Pixels, Region};
+use crate::locate::StoredArray;
+use crate::picture::{Appearance, Axes, Image, ImageShape, Number, Pixels};
 use crate::pipeline::{self, Job, Options, Selection, Summary};
 use crate::stream::{Seekable, View};
 use std::io::{Read, Seek};
@@ -55,16 +57,13 @@ impl SampleType {
         (number, depth)
     }
 
-    /// The narrowest type that holds an image's samples. A float needs its exact width.
-    pub(super) fn holding(shape: ImageShape) -> Result<Self> {
-        let holds = |&(_, number, depth): &(Self, Number, usize)| {
-            number == shape.number
-                && (depth == shape.depth() || depth > shape.depth() && number != Number::Float)
+    /// The narrowest type that holds numbers of so many bits. A float needs its exact width.
+    pub(super) fn holding(number: Number, depth: usize) -> Result<Self> {
+        let holds = |&(_, own, bits): &(Self, Number, usize)| {
+            own == number && (bits == depth || bits > depth && number != Number::Float)
         };
         let found = SAMPLE_TYPES.into_iter().find(holds).map(|(sample_type, ..)| sample_type);
-        found.ok_or_else(|| {
-            Error::cannot_convert(format!("no array has floats of {} bits", shape.depth()))
-        })
+        found.ok_or_else(|| Error::cannot_convert(format!("no array has floats of {depth} bits")))
     }
 }
 
@@ -117,8 +116,9 @@ impl<Bytes: AsRef<[u8]>> Array<Bytes> {
 ///
 /// The samples are the stored values, in the narrowest type that holds them. So a palette image gives
 /// its indices, and a PBM image has 1 for black, unless [`Selection::colours`] is set. The axes are
-/// the pages if there are several, the rows, the columns, and the channels if there are several. All of
-/// a file that was an array has that array's axes.
+/// the pages if there are several, the rows, the columns, and the channels if there are several. All the
+/// pages of a volume or an array have the axes that the usual reader of its type gives, slowest first. So
+/// only then may the channels come before the rows, as those of a planar TIFF file do.
 ///
 /// Pages that differ in shape are [`Unsupported`](Error::Unsupported): select one at a time.
 pub fn decode_array(
@@ -137,72 +137,46 @@ pub(super) fn array_of(
     selection: &Selection,
     extract: &mut dyn FnMut(&mut dyn ImageSink) -> Result<Summary>,
 ) -> Result<Array> {
-    let mut pages = Concatenation { wants_colours: selection.colours, ..Concatenation::default() };
-    let summary = extract(&mut pages)?;
-    let Some((first, sample_type)) = pages.first else {
-        return Err(Error::damaged("it lacks a page that it counts"));
-    };
-    let samples = (pages.bytes.len() / sample_type.bytes()) as u64;
-    let own_axes = summary.axes.filter(|axes| {
-        selection.is_all()
-            && axes.iter().try_fold(1, |all: u64, &axis| all.checked_mul(axis)) == Some(samples)
-    });
-    let axes = match own_axes {
-        Some(axes) => axes.into_iter().map(|axis| axis as usize).collect(),
-        None if pages.sizes_differ => return Err(pages_differ()),
-        None => {
-            let several = |count: usize| (count > 1).then_some(count);
-            let size = [first.height, first.width];
-            several(summary.images as usize)
-                .into_iter()
-                .chain(size)
-                .chain(several(first.channels))
-                .collect()
-        }
-    };
-    Array::new(axes, sample_type, pages.bytes)
+    let builder = ArrayBuilder::new(selection.pages.is_none());
+    let mut sink = ArraySink { builder, wants_colours: selection.colours, page: None };
+    extract(&mut sink)?;
+    let (StoredArray { axes, number, depth, .. }, bytes) = sink.builder.finish()?;
+    let axes = axes.into_iter().map(|axis| axis as usize).collect();
+    Array::new(axes, SampleType::holding(number, depth)?, bytes)
 }
 
-fn pages_differ() -> Error {
-    Error::cannot_convert(
-        "its pages differ in size or in sample type, so select one page at a time",
-    )
-}
-
-/// Takes pages, and puts their samples one after another.
-#[derive(Default)]
-struct Concatenation {
+/// Gives a builder the stored values of pages, or their colours.
+struct ArraySink {
+    builder: ArrayBuilder,
     wants_colours: bool,
-    first: Option<(ImageShape, SampleType)>,
-    sizes_differ: bool,
-    current: Option<PageSamples>,
-    bytes: Vec<u8>,
+    page: Option<PageSamples>,
 }
 
-impl ImageSink for Concatenation {
+impl ImageSink for ArraySink {
+    fn turn_to(&mut self, page: usize) {
+        self.builder.turn_to(page);
+    }
+
+    fn needs_axes(&self) -> bool {
+        self.builder.needs_axes()
+    }
+
+    fn axes(&mut self, axes: &Axes) {
+        self.builder.axes(axes);
+    }
+
+    /// The shapes are those of the stored values.
+    fn expect(&mut self, pages: &[(usize, ImageShape)]) -> Result<()> {
+        if self.wants_colours { Ok(()) } else { self.builder.expect(pages) }
+    }
+
     fn begin(&mut self, image: &Image) -> Result<()> {
-        let shape = self.current.insert(PageSamples::new(image, self.wants_colours)?).shape;
-        let sample_type = SampleType::holding(shape)?;
-        let (first, first_type) = *self.first.get_or_insert((shape, sample_type));
-        let differs = Region::whole(first) != Region::whole(shape);
-        // An array that is folded into rows ends with a page of one shorter row.
-        if first_type != sample_type || differs && shape.height > 1 {
-            return Err(pages_differ());
-        }
-        self.sizes_differ |= differs;
-        let length = Region::whole(shape).samples() * sample_type.bytes() as u64;
-        usize::try_from(length)
-            .ok()
-            .and_then(|length| self.bytes.try_reserve(length).ok())
-            .ok_or_else(|| Error::TooLarge("the pages do not fit in memory".into()))
+        let shape = self.page.insert(PageSamples::new(image, self.wants_colours)?).shape;
+        self.builder.begin(&Image { shape, appearance: Appearance::default() })
     }
 
     fn rows(&mut self, pixels: Pixels) -> Result<()> {
-        match (&self.current, self.first) {
-            (Some(page), Some((_, sample_type))) => {
-                page.append(pixels, sample_type, &mut self.bytes)
-            }
-            _ => Ok(()),
-        }
+        let Some(page) = &self.page else { return Ok(()) };
+        self.builder.add_rows(pixels.shape().height, |_, bytes| page.append(pixels, bytes))
     }
 }

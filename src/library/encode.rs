@@ -63,8 +63,8 @@ pub fn encode_image(
 /// Compresses an array. [`decode_array`](crate::decode_array) gives it back, and
 /// [`decompress`](crate::decompress) gives it as one of NumPy's `.npy` files.
 ///
-/// The last two axes are taken for the rows and columns of its pages. If there are three axes or more
-/// and the last is no longer than 4, that one is taken for the channels of a pixel. An array with no
+/// The last two axes are taken for the rows and columns of its pages. If a short one follows them, it is
+/// taken for the channels of a pixel: one of up to 4, or of up to 16 beside long ones. An array with no
 /// samples, or with more than 64 axes, is [`Unsupported`](Error::Unsupported).
 ///
 /// ```

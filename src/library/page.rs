@@ -2,11 +2,12 @@
 
 use super::array::{Array, SampleType};
 use super::shapes::Shape;
+use crate::convert::array::put_values;
 use crate::convert::{Conversion, Target};
 use crate::error::Result;
-use crate::packing::Layout;
-use crate::picture::{Appearance, Colour, ColourModel, Image, ImageShape, Number, Pixels, Region};
-use crate::raster::packed;
+use crate::picture::{
+    Appearance, Colour, ColourModel, Image, ImageShape, Number, Pixels, Refinement,
+};
 use crate::stream::ByteOrder;
 
 /// What the channels of a page stand for, as they are stored. Each variant says what
@@ -46,14 +47,14 @@ impl Page {
 
     /// The type of its stored values in an array. `None` for floats of a width that no array has.
     pub fn sample_type(&self) -> Option<SampleType> {
-        SampleType::holding(self.0.shape).ok()
+        let shape = self.stored_shape();
+        SampleType::holding(shape.number, shape.depth()).ok()
     }
 
     /// The largest value that a stored integer may have, such as 4095 for 12 bits, or 2047 if they are
     /// signed. It is 1 for floating-point samples.
     pub fn maxval(&self) -> u64 {
-        let Image { shape, appearance } = &self.0;
-        let bits = appearance.significant_bits.as_ref();
+        let (shape, bits) = (self.stored_shape(), self.0.appearance.significant_bits.as_ref());
         let maxval = bits.map_or(shape.maxval, |bits| ImageShape::maxval_of(bits.len()));
         match shape.number {
             Number::Unsigned => maxval,
@@ -65,6 +66,8 @@ impl Page {
     /// What its channels stand for.
     pub fn colours(&self) -> Colours {
         match self.0.appearance.colours {
+            _ if self.0.refinement() == Some(Refinement::Cmyk) => Colours::Cmyk,
+            _ if self.0.refinement() == Some(Refinement::Monochrome1) => Colours::WhiteIsZero,
             ColourModel::Direct => Colours::Direct,
             ColourModel::InvertedGrey => Colours::WhiteIsZero,
             ColourModel::Palette(_) => Colours::Palette,
@@ -81,6 +84,16 @@ impl Page {
         let Lookup { rows, channels, sample_type } = Lookup::of(&self.0)?;
         let count = rows.len() / channels / sample_type.bytes();
         Array::new(vec![count, channels], sample_type, rows).ok()
+    }
+
+    /// The shape with the kind of number that the original stores.
+    fn stored_shape(&self) -> ImageShape {
+        match self.0.refinement() {
+            Some(Refinement::SignedIndices) => {
+                ImageShape { number: Number::Signed, ..self.0.shape }
+            }
+            _ => self.0.shape,
+        }
     }
 }
 
@@ -109,12 +122,15 @@ impl Lookup {
     }
 }
 
-/// The last thing that is done to a page's samples, on their way into an array.
-enum Finish {
-    Keep,
+/// What is done to a page's values, on their way into an array.
+enum Change {
+    None,
     LookUp(Lookup),
-    /// With the page's maxval.
-    Invert(u64),
+    /// YCbCr and premultiplied colours become plain ones.
+    Convert(Box<Conversion>),
+    Invert,
+    /// Indices become the signed numbers that the file stores.
+    FlipSignBit,
     DropLastChannel,
 }
 
@@ -122,81 +138,74 @@ enum Finish {
 pub struct PageSamples {
     /// The shape of the result.
     pub shape: ImageShape,
-    /// Drops the bits that are no part of a value, and converts YCbCr and premultiplied colours.
-    conversion: Option<Conversion>,
-    finish: Finish,
+    page: Page,
+    change: Change,
 }
 
 impl PageSamples {
     pub fn new(image: &Image, wants_colours: bool) -> Result<Self> {
-        let (page, mut shape) = (Page(image.clone()), image.shape);
-        let colours = if wants_colours { page.colours() } else { Colours::Other };
+        let page = Page(image.clone());
+        let mut shape = page.stored_shape();
         let is_narrow = shape.narrow().is_some() && shape.number == Number::Unsigned;
-        let conversion = match colours {
-            Colours::YCbCr | Colours::Premultiplied if is_narrow => {
-                Some(Conversion::new(image, Target::Pnm)?)
-            }
-            _ if image.appearance.significant_bits.is_none() => None,
-            _ => {
-                let appearance =
-                    Appearance { colours: ColourModel::Other, ..page.0.appearance.clone() };
-                Some(Conversion::new(&Image { shape, appearance }, Target::Tiff)?)
-            }
-        };
-        let finish = match (colours, wants_colours.then(|| Lookup::of(image)).flatten()) {
-            (_, Some(lookup)) => {
+        let change = match wants_colours.then(|| (page.colours(), Lookup::of(image))) {
+            Some((_, Some(lookup))) => {
                 let (number, depth) = lookup.sample_type.number_and_depth();
                 let maxval = ImageShape::maxval_of(depth);
                 shape = ImageShape { channels: lookup.channels, maxval, number, ..shape };
-                Finish::LookUp(lookup)
+                Change::LookUp(lookup)
             }
-            (Colours::WhiteIsZero, _) => Finish::Invert(page.maxval()),
-            (Colours::WithExtra, _) => {
+            Some((Colours::YCbCr | Colours::Premultiplied, _)) if is_narrow => {
+                Change::Convert(Box::new(Conversion::new(image, Target::Pnm)?))
+            }
+            Some((Colours::WhiteIsZero, _)) => Change::Invert,
+            Some((Colours::WithExtra, _)) => {
                 shape.channels -= 1;
-                Finish::DropLastChannel
+                Change::DropLastChannel
             }
-            _ => Finish::Keep,
+            _ if shape != image.shape => Change::FlipSignBit,
+            _ => Change::None,
         };
-        Ok(Self { shape, conversion, finish })
+        Ok(Self { shape, page, change })
     }
 
-    /// Appends some rows, as samples of `sample_type`.
-    pub fn append(
-        &self,
-        mut pixels: Pixels,
-        sample_type: SampleType,
-        bytes: &mut Vec<u8>,
-    ) -> Result<()> {
-        if let Some(conversion) = &self.conversion {
-            pixels = conversion.convert(pixels)?;
-        }
-        if let (Finish::LookUp(lookup), Pixels::Narrow(indices)) = (&self.finish, &pixels) {
-            let length = lookup.channels * sample_type.bytes();
-            for &index in packed::values(indices).iter() {
-                let start = (usize::from(index) * length).min(lookup.rows.len() - length);
-                bytes.extend_from_slice(&lookup.rows[start..][..length]);
-            }
-            return Ok(());
-        }
-        let (start, width, depth) = (bytes.len(), sample_type.bytes(), self.shape.depth());
-        let region = Region { channels: self.shape.channels, ..Region::whole(pixels.shape()) };
-        Layout::new(8 * width, ByteOrder::NATIVE).pack(&pixels, region, &[], bytes);
-        let mut change = |new: &dyn Fn(u64) -> u64| {
-            for sample in bytes[start..].chunks_exact_mut(width) {
-                ByteOrder::NATIVE.set(new(ByteOrder::NATIVE.number(sample)), sample);
-            }
+    /// Appends the samples of some rows.
+    pub fn append(&self, pixels: Pixels, bytes: &mut Vec<u8>) -> Result<()> {
+        let (image, start) = (&self.page.0, bytes.len());
+        let width = SampleType::holding(image.shape.number, image.shape.depth())?.bytes();
+        let (order, sign) = (ByteOrder::NATIVE, 1 << (image.shape.depth() - 1));
+        let change_each = |samples: &mut [u8], new: &dyn Fn(u64) -> u64| {
+            samples.chunks_exact_mut(width).for_each(|own| order.set(new(order.number(own)), own));
         };
-        let sign = 1 << (depth - 1);
-        if self.shape.number == Number::Signed && depth < 8 * width {
-            // Such as 12 bits in 16: the sign must fill the bits above.
-            change(&|value| (value ^ sign).wrapping_sub(sign));
+        if let Change::Convert(conversion) = &self.change {
+            let plain = Image { shape: self.shape, appearance: Appearance::default() };
+            return put_values(conversion.convert(pixels)?, &plain, bytes);
         }
-        if let Finish::Invert(maxval) = self.finish {
-            change(&|value| match self.shape.number {
-                Number::Unsigned => maxval.saturating_sub(value),
-                Number::Signed => !value,
-                Number::Float => value ^ sign,
-            });
+        put_values(pixels, image, bytes)?;
+        match &self.change {
+            Change::None | Change::Convert(_) => {}
+            Change::LookUp(Lookup { rows, channels, sample_type }) => {
+                let length = channels * sample_type.bytes();
+                for index in bytes.split_off(start).chunks_exact(width) {
+                    let row = (order.number(index) as usize * length).min(rows.len() - length);
+                    bytes.extend_from_slice(&rows[row..][..length]);
+                }
+            }
+            Change::Invert => {
+                let maxval = self.page.maxval();
+                change_each(&mut bytes[start..], &|value| match self.shape.number {
+                    Number::Unsigned => maxval.saturating_sub(value),
+                    Number::Signed => !value,
+                    Number::Float => value ^ sign,
+                })
+            }
+            Change::FlipSignBit => {
+                change_each(&mut bytes[start..], &|index| index.wrapping_sub(sign))
+            }
+            Change::DropLastChannel => {
+                for pixel in bytes.split_off(start).chunks_exact(width * image.shape.channels) {
+                    bytes.extend_from_slice(&pixel[..pixel.len() - width]);
+                }
+            }
         }
         Ok(())
     }

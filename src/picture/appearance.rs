@@ -1,5 +1,6 @@
 //! What the samples of an image mean, in terms that all formats share.
 
+use super::Image;
 use super::shape::{ImageShape, Number};
 use std::ops::Range;
 use std::sync::Arc;
@@ -56,10 +57,23 @@ impl ColourModel {
     }
 }
 
+/// What a file says of its samples beyond their [`ColourModel`]. A conversion goes by the model alone,
+/// and the library tells its callers. Each means nothing beside another model than its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refinement {
+    /// The four `Other` channels are amounts of cyan, magenta, yellow and black.
+    Cmyk,
+    /// The `Direct` grey is DICOM's MONOCHROME1, which a viewer shows with its lowest value white.
+    Monochrome1,
+    /// The file stores signed numbers. With its sign bit flipped, each is an index into the `Palette`.
+    SignedIndices,
+}
+
 /// What a conversion and `info` need to know beyond the samples.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Appearance {
     pub colours: ColourModel,
+    pub refinement: Option<Refinement>,
     /// Pixels per metre, horizontally and vertically.
     pub resolution: Option<[u32; 2]>,
     /// The bits of a sample that are its value, if the others may hold something else, such as an overlay.
@@ -70,6 +84,21 @@ pub struct Appearance {
     pub is_auxiliary: bool,
     /// The page of a PDF document that first draws it, counted from 0.
     pub document_page: Option<usize>,
+}
+
+impl Image {
+    /// The refinement of its colours, if that suits their model and its channels.
+    pub fn refinement(&self) -> Option<Refinement> {
+        let suits = |refinement: &Refinement| {
+            matches!(
+                (refinement, &self.appearance.colours, self.shape.channels),
+                (Refinement::Cmyk, ColourModel::Other, 4)
+                    | (Refinement::Monochrome1, ColourModel::Direct, 1)
+                    | (Refinement::SignedIndices, ColourModel::Palette(_), _)
+            )
+        };
+        self.appearance.refinement.filter(suits)
+    }
 }
 
 impl From<ColourModel> for Appearance {

@@ -15,7 +15,7 @@ mod pixels;
 mod region;
 mod shape;
 
-pub use appearance::{Appearance, Colour, ColourModel, Palette};
+pub use appearance::{Appearance, Colour, ColourModel, Palette, Refinement};
 pub use axes::{Axes, SampleOrder, product};
 pub use extra::Extra;
 pub use order::Order;

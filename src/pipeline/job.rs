@@ -87,6 +87,7 @@ pub struct Summary {
     pub(crate) uncoded: Vec<Uncoded>,
     /// After an extraction, the file's axes, if its pages hold the samples in the array's own order.
     /// `convert::array::ArrayBuilder` does not need them, and also gives planar and transposed arrays.
+    #[allow(dead_code)]
     pub(crate) axes: Option<Vec<u64>>,
 }
 

@@ -3,8 +3,10 @@
 use crate::common::Sandbox;
 use crate::common::images::{self, Random};
 use crate::fixtures::cse::{File, LITERALS};
+use crate::fixtures::dicom::{DataSet, INTERPRETATION, PALETTE, Syntax};
 use crate::fixtures::tar::{END, announced, entry, header};
-use crate::fixtures::{Picture, arrays, gzip, jpeg, png, version1};
+use crate::fixtures::volume::{Kind, Volume};
+use crate::fixtures::{Picture, arrays, gzip, jpeg, png, tiff, version1};
 use cse2d::{
     Archive, Array, Colours, Crop, Effort, Error, MemberKind, Options, SampleType, Selection,
 };
@@ -260,4 +262,26 @@ fn colours_are_given_only_when_they_are_asked_for() {
     let header = "P7\nWIDTH 1\nHEIGHT 1\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB\nENDHDR\nabcd";
     let (page, _, colours) = looks(header.as_bytes());
     assert_eq!((page.colours(), colours.bytes()), (Colours::WithExtra, &b"abc"[..]));
+}
+
+#[test]
+fn inks_and_dicoms_inverted_grey_and_signed_indices_are_told_apart() {
+    let inks = tiff::Page::new(&Picture::new(40, 30, 4, 8)).with(&[(tiff::PHOTOMETRIC, 5)]);
+    let (page, stored, colours) = looks(&tiff::file(&[inks], tiff::Dialect::default()));
+    assert!(page.colours() == Colours::Cmyk && stored == colours);
+
+    let volume = Volume::new([60, 50, 1, 2], 8, Kind::Signed);
+    let frames = || DataSet::new(Syntax::Explicit).with_image(&volume, false);
+    let (page, stored, colours) =
+        looks(&frames().with(INTERPRETATION, "CS", b"MONOCHROME1 ").file());
+    assert!(page.colours() == Colours::WhiteIsZero && stored.bytes() == volume.bytes(false));
+    assert!(colours.bytes().iter().copied().eq(stored.bytes().iter().map(|value| !value)));
+
+    // The tables start at -128.
+    let levels = Vec::from_iter((0..256).map(|index| index * 257));
+    let file = frames().with_tables([256, 0xff80, 16], PALETTE, [&levels[..]; 3]).file();
+    let (page, indices, colours) = looks(&file);
+    assert!(page.sample_type() == Some(SampleType::I8) && indices == stored);
+    let expected = stored.bytes().iter().flat_map(|value| [value ^ 128; 6]);
+    assert!(colours.bytes().iter().copied().eq(expected));
 }

@@ -2,7 +2,9 @@
 
 use crate::container::limits::checked_image;
 use crate::error::{Error, Result};
-use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape, Number, Palette};
+use crate::picture::{
+    Appearance, ColourModel, Extra, Image, ImageShape, Number, Palette, Refinement,
+};
 use crate::stream::fields::out_of_range;
 use crate::stream::{ByteOrder, Fields, PutFields};
 use crate::version::{Capability, Version};
@@ -21,6 +23,13 @@ const MODELS: [(u8, ColourModel); 7] = [
 const PALETTE: u8 = 5;
 /// The model code that repeats the palette of the previous image.
 const SAME_PALETTE: u8 = 6;
+/// The codes that stand for one of those above and a refinement of it.
+const REFINED: [(u8, (u8, Option<Refinement>)); 4] = [
+    (9, (4, Some(Refinement::Cmyk))),
+    (10, (0, Some(Refinement::Monochrome1))),
+    (11, (PALETTE, Some(Refinement::SignedIndices))),
+    (12, (SAME_PALETTE, Some(Refinement::SignedIndices))),
+];
 
 // In an image's first byte: the model code which says that a second byte follows, and three flags.
 const EXTENDED: u8 = 7;
@@ -67,7 +76,8 @@ fn previous_document_page(before: Option<&Image>) -> usize {
     before.and_then(|image| image.appearance.document_page).unwrap_or(0)
 }
 
-pub fn put_image(Image { shape, appearance }: &Image, before: Option<&Image>, bytes: &mut Vec<u8>) {
+pub fn put_image(image: &Image, before: Option<&Image>, bytes: &mut Vec<u8>) {
+    let Image { shape, appearance } = image;
     let model = match MODELS.iter().find(|(_, model)| *model == appearance.colours) {
         Some(&(code, _)) => code,
         None if before.is_some_and(|image| image.appearance.colours == appearance.colours) => {
@@ -80,7 +90,8 @@ pub fn put_image(Image { shape, appearance }: &Image, before: Option<&Image>, by
     let flag = |is_set: bool, flag: u8| if is_set { flag } else { 0 };
     let bits = appearance.significant_bits.as_ref();
     let shift = bits.map(|bits| bits.start).filter(|&shift| shift > 0);
-    let second = model
+    let refined = REFINED.iter().find(|(_, meaning)| *meaning == (model, image.refinement()));
+    let second = refined.map_or(model, |&(code, _)| code)
         | flag(appearance.clamps_indices, CLAMPS_INDICES)
         | flag(appearance.is_auxiliary, AUXILIARY)
         | flag(appearance.document_page.is_some(), DOCUMENT_PAGE)
@@ -135,7 +146,9 @@ pub fn read_image(
     let shift = if has(SHIFTED_BITS) { bytes.within(1..=most_shift)? } else { 0 };
     let document_page =
         has(DOCUMENT_PAGE).then(|| bytes.relative(previous_document_page(before))).transpose()?;
-    let colours = match (second & 15, before.map(|image| &image.appearance.colours)) {
+    let refined = REFINED.iter().find(|(code, _)| *code == second & 15);
+    let (model, refinement) = refined.map_or((second & 15, None), |&(_, meaning)| meaning);
+    let colours = match (model, before.map(|image| &image.appearance.colours)) {
         (PALETTE, _) => ColourModel::Palette(read_palette(bytes)?),
         (SAME_PALETTE, Some(palette @ ColourModel::Palette(_))) => palette.clone(),
         (code, _) => MODELS.into_iter().find(|model| model.0 == code).ok_or_else(out_of_range)?.1,
@@ -145,6 +158,7 @@ pub fn read_image(
     }
     let appearance = Appearance {
         colours,
+        refinement,
         resolution,
         significant_bits: count.map(|count| shift..shift + count),
         clamps_indices: has(CLAMPS_INDICES),

@@ -12,7 +12,7 @@ use crate::locate::find::Located;
 use crate::locate::locator::Locator;
 use crate::locate::slices::Slices;
 use crate::packing::Layout;
-use crate::picture::{Appearance, ColourModel, Extra, Image, Number};
+use crate::picture::{Appearance, ColourModel, Extra, Image, Number, Refinement};
 use crate::raster::Shape;
 use std::ops::Range;
 
@@ -54,7 +54,9 @@ pub fn describe(
         (3, "YBR_FULL" | "YBR_FULL_422") if ColourModel::YCbCr.fit(shape) => ColourModel::YCbCr,
         _ => ColourModel::Other,
     };
-    let image = Image { shape, appearance: Appearance { significant_bits, ..colours.into() } };
+    let refinement = (interpretation == "MONOCHROME1").then_some(Refinement::Monochrome1);
+    let appearance = Appearance { significant_bits, refinement, ..colours.into() };
+    let image = Image { shape, appearance };
     let mut frames = Slices {
         is_planar: word(PLANAR_CONFIGURATION) == 1,
         are_pages,
@@ -90,6 +92,7 @@ fn add_palette(frames: &mut Slices, attributes: &Attributes) -> Option<()> {
     appearance.colours = ColourModel::Palette(if shape.number == Number::Signed {
         // An index must be unsigned. Flipping the sign bit makes it so, and keeps the samples' order.
         (shape.number, frames.layout.flips_top_bit) = (Number::Unsigned, true);
+        appearance.refinement = Some(Refinement::SignedIndices);
         let bits = appearance.significant_bits.take().unwrap_or(0..depth);
         let value = |index: i64| (index ^ 1 << (depth - 1)) << (64 - bits.end) >> (64 - bits.len());
         tables.palette(indices.map(value))

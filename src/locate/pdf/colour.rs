@@ -71,6 +71,11 @@ impl<'a> ColourSpace<'a> {
         }
     }
 
+    /// Whether its channels are the four inks of process colour. `DeviceN` names inks of its own.
+    pub fn is_cmyk(&self) -> bool {
+        self.family == Family::Other(4) && self.document.item(self.value, 0).name() != b"DeviceN"
+    }
+
     /// What a viewer does with this colour space and a conversion does not.
     pub fn unapplied(&self) -> Option<Extra> {
         let [name, parameter] = [0, 1].map(|index| self.document.item(self.value, index));

@@ -10,7 +10,9 @@ use crate::locate::find::{JpegStream, Located, Part};
 use crate::locate::locator::Locator;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::{Layout, Step};
-use crate::picture::{Appearance, ColourModel, Extra, Image, ImageShape, Number, Region};
+use crate::picture::{
+    Appearance, ColourModel, Extra, Image, ImageShape, Number, Refinement, Region,
+};
 use crate::stream::ByteOrder;
 
 /// An image that claims more bytes of rows for each byte of its stream stays literal. One filter
@@ -53,11 +55,12 @@ pub fn locate_image(
         Ok(_) if !(1..=16).contains(&depth) => Err("its samples are of an odd depth"),
         part => part.map(|part| vec![part]),
     };
-    let (mut colours, mut palettes) = (ColourModel::Other, Vec::new());
+    let (mut colours, mut refinement, mut palettes) = (ColourModel::Other, None, Vec::new());
     if let Some(space) = space {
         let decode = space.decode(&stream.dictionary, shape.depth());
         let is_reversed = decode.is_reversed != chain.last().is_some_and(StreamFilter::inverts);
         colours = space.colours(decoder, shape.depth(), is_reversed)?;
+        refinement = (space.is_cmyk() && !is_reversed).then_some(Refinement::Cmyk);
         for jpeg in parts.iter_mut().flatten().filter_map(|part| part.jpeg.as_mut()) {
             jpeg.has_inverted_inks = is_reversed;
         }
@@ -70,7 +73,8 @@ pub fn locate_image(
         locator.note(Extra::Transparency);
     }
     let clamps_indices = matches!(&colours, ColourModel::Palette(palette) if palette.colours.len() as u64 <= shape.maxval);
-    let image = Image { shape, appearance: Appearance { clamps_indices, ..colours.into() } };
+    let image =
+        Image { shape, appearance: Appearance { clamps_indices, refinement, ..colours.into() } };
     Ok(Some(Located { image, is_page: false, parts: parts.map_err(String::from), palettes }))
 }
 

@@ -16,7 +16,7 @@ use crate::packing::lzw::LzwKind;
 use crate::packing::palette::{Entry, Level, PaletteLayout};
 use crate::packing::predictor::{Differencing, Predictor};
 use crate::packing::{Layout, Step};
-use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Region};
+use crate::picture::{ColourModel, Extra, Image, ImageShape, Number, Refinement, Region};
 use crate::stream::{ByteOrder, View};
 use std::rc::Rc;
 
@@ -24,6 +24,7 @@ use std::rc::Rc;
 const SHORTEST_TABLE: u64 = 8;
 /// How many planes of a volume one tile holds.
 const TILE_DEPTH: u16 = 32998;
+const INK_SET: u16 = 332;
 
 /// The image of an IFD. It is one plane, unless ImageDepth makes it a volume.
 pub struct Volume<'a> {
@@ -52,6 +53,9 @@ impl<'a> Volume<'a> {
         let size = [tags.number_or(tags::WIDTH, 0), tags.number_or(tags::HEIGHT, 0), channels];
         let shape = locator.shape(size, depth.clamp(1, 64) as usize, number)?;
         let mut appearance = meaning::appearance(tags, shape);
+        // The photometric value 5 is for inks, and they are CMYK unless the InkSet tag says otherwise.
+        let is_cmyk = tags.number_or(tags::PHOTOMETRIC, 0) == 5 && tags.number_or(INK_SET, 1) == 1;
+        appearance.refinement = is_cmyk.then_some(Refinement::Cmyk);
         if numbers > 1 {
             appearance.colours = ColourModel::Other;
             locator.note(Extra::ComplexNumbers);
