@@ -124,6 +124,10 @@ impl<'a, C: Choices> LineWriter<'a, C> {
         // The standard's a0 starts left of the line, so only at first can b1 be at `x`.
         let (mut above, mut from) = (above.cursor(), 0);
         while self.x < self.width {
+            from = self.vertical_modes(&mut above, from);
+            if self.x == self.width {
+                break;
+            }
             let [b1, b2] = above.changes_from(from, self.is_black);
             let a1 = self.run_end();
             let mode = self.choices.choose(|| match (a1 + 3).wrapping_sub(b1) {
@@ -149,6 +153,42 @@ impl<'a, C: Choices> LineWriter<'a, C> {
             from = self.x + 1;
         }
         Ok(())
+    }
+
+    /// A short cut for [`Self::modes`]. It writes vertical modes for as long as the choices agree.
+    /// Takes and returns the first column at which b1 may lie.
+    #[inline(always)]
+    fn vertical_modes(&mut self, above: &mut Cursor, mut from: u32) -> u32 {
+        above.pass(from);
+        self.line.pass(self.x + 1);
+        // The indices of a1 and b1, which are odd in a black run.
+        let (own, upper, mut a) = (self.line.changes, above.changes, self.line.passed);
+        let mut b = above.passed + (above.passed + a) % 2;
+        if (a % 2 == 1) != self.is_black {
+            return from;
+        }
+        let (mut bits, mut x) = (self.bits, self.x);
+        loop {
+            let (a1, b1) = (own[a], upper[b]);
+            let mode = (a1 + 3).wrapping_sub(b1);
+            if mode > 6 || upper[b + 1] < a1 || !self.choices.agrees(|| Some(mode)) {
+                break;
+            }
+            let (value, length) = split(MODES[mode as usize]);
+            bits.put(value, length, self.packed);
+            (x, from, a) = (a1, a1 + 1, a + 1);
+            if x == self.width {
+                break;
+            }
+            // The next b1 has the other colour. It is seldom any but the next change.
+            b = if b > 0 && upper[b - 1] >= from { b - 1 } else { b + 1 };
+            while upper[b] < from {
+                b += 2;
+            }
+        }
+        (self.bits, self.x, self.is_black, self.line.passed) = (bits, x, a % 2 == 1, a);
+        above.passed = above.passed.max(b.saturating_sub(1));
+        from
     }
 
     /// Writes a run from its first part on. It is predicted to reach `end`.

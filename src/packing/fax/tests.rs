@@ -3,7 +3,7 @@ use super::packer::*;
 use super::{Fax, FaxPacker, FaxUnpacker};
 use crate::packing::piece::Unfit;
 use crate::packing::walk::testing::{
-    Unpacked, damage, pack, runs, survives_any_corrections, unpack_by,
+    Unpacked, damage, pack, runs, short_cuts_change_nothing, survives_any_corrections, unpack_by,
 };
 use crate::random::Random;
 use fax::encoder::Encoder;
@@ -133,4 +133,10 @@ fn no_corrections_make_the_packer_panic() {
     for scheme in SCHEMES {
         survives_any_corrections(3, || FaxPacker::new(Fax::new(21, scheme)));
     }
+}
+
+#[test]
+fn the_short_cut_writes_what_the_whole_walk_writes() {
+    let packer = FaxPacker::new(Fax::new(90, Group4));
+    short_cuts_change_nothing(packer, 9, |random| packed_rows(&page(random, 90, 40)));
 }

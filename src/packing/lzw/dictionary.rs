@@ -47,15 +47,15 @@ impl Dictionary {
         }
     }
 
-    /// The code reached by following `plain`, which is not empty, as far as there are entries.
-    #[inline]
-    pub fn longest_match(&self, plain: &[u8]) -> u32 {
-        let mut code = u16::from(plain[0]);
-        for &byte in &plain[1..] {
-            let Some(longer) = self.find(code, byte) else { break };
-            code = longer;
+    /// The code reached by following `plain`, which is not empty, as far as there are entries, and
+    /// how many bytes that took.
+    #[inline(always)]
+    pub fn longest_match(&self, plain: &[u8]) -> (u16, usize) {
+        let (mut code, mut length) = (u16::from(plain[0]), 1);
+        while let Some(longer) = plain.get(length).and_then(|&byte| self.find(code, byte)) {
+            (code, length) = (longer, length + 1);
         }
-        code.into()
+        (code, length)
     }
 
     /// The length of a code's string, if it has one.
@@ -70,11 +70,17 @@ impl Dictionary {
     /// Gives the next code to a string of `length` bytes, unless the table is full.
     #[inline]
     pub fn add(&mut self, prefix: u16, byte: u8, length: u16) {
+        self.enter(prefix, byte, length, self.find(prefix, byte).is_none());
+    }
+
+    /// As [`Self::add`], for a caller that knows whether the string `is_new`.
+    #[inline(always)]
+    pub fn enter(&mut self, prefix: u16, byte: u8, length: u16, is_new: bool) {
         let code = self.first_entry + self.entries.len();
         if code < CODES {
             let bucket = self.bucket(prefix, byte);
             let next = self.buckets[bucket];
-            if self.find(prefix, byte).is_none() {
+            if is_new {
                 self.buckets[bucket] = code as u16;
             }
             self.entries.push(Entry { prefix, byte, length, next });
@@ -84,6 +90,10 @@ impl Dictionary {
     /// Takes time in proportion to the entries and not the table, since a stream may clear at every
     /// other code.
     pub fn clear(&mut self) {
+        if self.entries.len() > self.buckets.len() / 16 {
+            self.buckets.fill(0);
+            self.entries.clear();
+        }
         while let Some(entry) = self.entries.pop() {
             let bucket = self.bucket(entry.prefix, entry.byte);
             self.buckets[bucket] = 0;

@@ -72,4 +72,10 @@ impl LzwKind {
         let highest = self.first_entry() + strings - usize::from(self != Self::EarlyChange);
         highest.min(CODES - 1).ilog2() + 1
     }
+
+    /// The most string codes after which the next code has at most `width` bits, were there no
+    /// limit of 12.
+    fn last_strings(self, width: u32) -> usize {
+        ((1 << width) - 1 + usize::from(self != Self::EarlyChange)) - self.first_entry()
+    }
 }

@@ -53,16 +53,20 @@ impl LzwPacker {
         Self { kind, bits, dictionary, strings: 0, waiting: None, ratio }
     }
 
+    /// After how many strings the writer clears the table.
+    fn limit(&self, settings: &[u32; SETTINGS]) -> usize {
+        match settings[STRINGS] {
+            0 if self.kind.is_gif() => usize::MAX,
+            0 => USUAL_STRINGS,
+            strings => strings as usize,
+        }
+    }
+
     #[inline]
     fn predict(&self, rest: &[u8], settings: &[u32; SETTINGS]) -> u32 {
         let (clear, is_gif) = (self.kind.clear_code(), self.kind.is_gif());
-        let limit = match settings[STRINGS] {
-            0 if is_gif => usize::MAX,
-            0 => USUAL_STRINGS,
-            strings => strings as usize,
-        };
         let is_first = self.bits.position == 0 && settings[NO_FIRST_CLEAR] == 0;
-        let is_full = self.strings == limit;
+        let is_full = self.strings == self.limit(settings);
         match rest {
             [] if settings[ENDING] != 0 => STOP,
             [] if is_first || is_full && settings[NO_LAST_CLEAR] == 0 => clear,
@@ -70,17 +74,52 @@ impl LzwPacker {
             _ if is_first || is_full => clear,
             _ if !is_gif && self.ratio.has_fallen && settings[IGNORES_RATIO] == 0 => clear,
             &[byte, ..] if is_gif && settings[NO_MATCHES] == 1 => byte.into(),
-            _ => self.dictionary.longest_match(rest),
+            _ => self.dictionary.longest_match(rest).0.into(),
         }
     }
 
-    /// Writes a code. To put the lowest bit first, its bits are reversed here and each byte's bits
-    /// later.
     #[inline]
     fn put(&mut self, value: u32, width: u32, packed: &mut Vec<u8>) {
+        self.bits.put(self.in_order(value, width), width, packed);
+    }
+
+    /// To put the lowest bit first, a code's bits are reversed here and each byte's bits later.
+    #[inline(always)]
+    fn in_order(&self, value: u32, width: u32) -> u32 {
         let is_mirrored = self.kind.has_lowest_bit_first() && width > 0;
-        let value = if is_mirrored { value.reverse_bits() >> (32 - width) } else { value };
-        self.bits.put(value, width, packed);
+        if is_mirrored { value.reverse_bits() >> (32 - width) } else { value }
+    }
+
+    /// A short cut for [`Self::codes`]. It writes the longest strings for as long as the choices
+    /// agree, and stops before anything else is due. Returns the bytes that are left.
+    #[inline(never)]
+    fn longest_strings<'a>(
+        &mut self,
+        mut rest: &'a [u8],
+        settings: &[u32; SETTINGS],
+        choices: &mut impl Choices,
+        packed: &mut Vec<u8>,
+    ) -> &'a [u8] {
+        let width = self.kind.width(self.strings);
+        let dues = [self.limit(settings), USUAL_STRINGS - 1, self.kind.last_strings(width)];
+        let due = dues.into_iter().filter(|&due| due >= self.strings).min().unwrap_or(usize::MAX);
+        let (mut bits, mut found) = (self.bits, (0, 0));
+        while self.strings < due
+            && !self.ratio.has_fallen
+            && choices.agrees(|| {
+                found = self.dictionary.longest_match(rest);
+                (found.1 < rest.len()).then_some(found.0.into())
+            })
+        {
+            let (code, length) = found;
+            bits.put(self.in_order(code.into(), width), width, packed);
+            rest = &rest[length..];
+            self.dictionary.enter(code, rest[0], length as u16 + 1, true);
+            self.strings += 1;
+            self.ratio.count(length as u16, width, true);
+        }
+        self.bits = bits;
+        rest
     }
 
     fn codes(
@@ -97,6 +136,9 @@ impl LzwPacker {
                 && let Some((prefix, length)) = self.waiting.take()
             {
                 self.dictionary.add(prefix, byte, length + 1);
+                if !self.kind.is_gif() || settings[NO_MATCHES] == 0 {
+                    rest = self.longest_strings(rest, settings, choices, packed);
+                }
             }
             match choices.choose(|| self.predict(rest, settings))? {
                 STOP if rest.is_empty() => return Ok(()),

@@ -2,7 +2,7 @@ use super::{LzwKind, LzwPacker, LzwUnpacker};
 use crate::packing::piece::{Packer, USUAL_PIECE, Unfit};
 use crate::packing::walk::bits::BitWriter;
 use crate::packing::walk::testing::{
-    Unpacked, damage, pack, runs, survives_any_corrections, unpack_by,
+    Unpacked, damage, pack, runs, short_cuts_change_nothing, survives_any_corrections, unpack_by,
 };
 use crate::random::Random;
 use weezl::BitOrder;
@@ -161,5 +161,15 @@ fn a_damaged_stream_that_still_decodes_comes_back() {
 fn no_corrections_make_the_packer_panic() {
     for kind in KINDS.into_iter().chain([LzwKind::Gif { code_size: 8 }]) {
         survives_any_corrections(30, || LzwPacker::new(kind));
+    }
+}
+
+#[test]
+fn the_short_cut_writes_what_the_whole_walk_writes() {
+    for kind in [LzwKind::EarlyChange, LzwKind::OldTiff, LzwKind::Gif { code_size: 2 }] {
+        short_cuts_change_nothing(LzwPacker::new(kind), 4, |random| {
+            let length = random.below(60_000) >> random.below(6);
+            runs(random, length, 4, 0.2)
+        });
     }
 }

@@ -15,6 +15,10 @@ pub trait Choices {
     /// keeps the time linear on hostile input.
     fn choose(&mut self, predict: impl FnOnce() -> u32) -> Result<u32, Damaged>;
 
+    /// Takes the next choice only if it is the predicted one, and says whether it did. This lets a
+    /// packer write its usual codes in a short loop. `predict` may return `None` to take nothing.
+    fn agrees(&mut self, predict: impl FnOnce() -> Option<u32>) -> bool;
+
     fn choose_byte(&mut self, predict: impl FnOnce() -> u8) -> Result<u8, Damaged> {
         u8::try_from(self.choose(|| predict().into())?).map_err(|_| IMPOSSIBLE_CHOICE)
     }
@@ -114,5 +118,12 @@ impl Choices for Departures<'_> {
         let value = self.value.ok_or(IMPOSSIBLE_CHOICE)?;
         self.load()?;
         Ok(value)
+    }
+
+    #[inline(always)]
+    fn agrees(&mut self, predict: impl FnOnce() -> Option<u32>) -> bool {
+        let agrees = self.gap > 0 && predict().is_some();
+        self.gap -= u64::from(agrees);
+        agrees
     }
 }

@@ -196,6 +196,15 @@ impl Choices for Recorder<'_> {
         Ok(value)
     }
 
+    #[inline(always)]
+    fn agrees(&mut self, predict: impl FnOnce() -> Option<u32>) -> bool {
+        let agrees = self.choices.get(self.made).is_some_and(|&value| predict() == Some(value));
+        if agrees {
+            (self.made, self.gap) = (self.made + 1, self.gap + 1);
+        }
+        agrees
+    }
+
     fn settings<const N: usize>(&mut self, most: [u32; N]) -> Result<[u32; N], Damaged> {
         let settings: [u32; N] = std::array::from_fn(|place| self.settings[place].min(most[place]));
         for setting in settings {

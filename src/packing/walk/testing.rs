@@ -1,5 +1,7 @@
 //! What the tests of every walk do.
 
+use super::choices::{Choices, PredictingPacker};
+use crate::coding::Damaged;
 use crate::packing::piece::{LARGEST_PIECE, Packer, Piece, Unfit, Unpacker};
 use crate::random::Random;
 
@@ -79,4 +81,50 @@ pub fn survives_any_corrections<P: Packer>(row: usize, new: impl Fn() -> P) {
         }
     }
     assert!(outcomes.iter().all(|&count| count > 100), "{outcomes:?}");
+}
+
+/// A packer that takes no short cuts, and the choices that it sees: they never agree.
+#[derive(Clone)]
+struct Slow<T>(T);
+
+impl<C: Choices> Choices for Slow<&mut C> {
+    fn choose(&mut self, predict: impl FnOnce() -> u32) -> Result<u32, Damaged> {
+        self.0.choose(predict)
+    }
+
+    fn agrees(&mut self, _: impl FnOnce() -> Option<u32>) -> bool {
+        false
+    }
+}
+
+impl<W: PredictingPacker> PredictingPacker for Slow<W> {
+    fn walk(
+        &mut self,
+        plain: &[u8],
+        choices: &mut impl Choices,
+        packed: &mut Vec<u8>,
+    ) -> Result<(), Damaged> {
+        self.0.walk(plain, &mut Slow(choices), packed)
+    }
+}
+
+/// Checks that a packer's short cuts change nothing, with a few made-up choices up to `most` among
+/// the predicted ones.
+pub fn short_cuts_change_nothing(
+    packer: impl PredictingPacker,
+    most: usize,
+    plain: impl Fn(&mut Random) -> Vec<u8>,
+) {
+    let (mut random, mut corrected) = (Random(1), 0);
+    for _ in 0..200 {
+        let (plain, count) = (plain(&mut random), random.below(3));
+        let departures = (0..count).flat_map(|_| [10 + random.below(100), random.below(most)]);
+        let corrections = Vec::from_iter(departures.map(|number| number as u8));
+        let (mut quick, mut slow) = (Vec::new(), Vec::new());
+        let outcome = packer.clone().pack(&plain, &corrections, &mut quick);
+        assert_eq!(outcome, Slow(packer.clone()).pack(&plain, &corrections, &mut slow));
+        assert!(quick == slow);
+        corrected += usize::from(count > 0 && outcome.is_ok());
+    }
+    assert!(corrected > 10, "the corrections hardly ever fitted");
 }
