@@ -23,7 +23,7 @@ use super::transposition::Transposition;
 use super::units::{LONGEST_ROW, ReversedBits, Units};
 use super::utf16::Utf16;
 use crate::stream::ByteOrder;
-use crate::version::Capability;
+use crate::version::{Capability, Version};
 
 /// One reversible transformation of bytes. A file applies them roughly in the order of this list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,14 +117,19 @@ impl Step {
         }
     }
 
-    /// A packer for one stream.
+    /// A packer for one stream, as this release writes it.
     pub fn packer(self) -> Box<dyn Packer> {
+        self.packer_of(Version::CURRENT)
+    }
+
+    /// A packer for one stream of a file of this version.
+    pub fn packer_of(self, version: Version) -> Box<dyn Packer> {
         match self {
             Self::BitFields(fields) => Box::new(fields),
             Self::PlainText(text) => Box::new(Printer::new(text)),
             Self::Filters(rows) => Box::new(Filterer::new(rows)),
             Self::Predictor(predictor) => Box::new(Units(predictor)),
-            Self::Deflate(wrapper) => Box::new(DeflatePacker::new(wrapper)),
+            Self::Deflate(wrapper) => Box::new(DeflatePacker::new(wrapper, version)),
             Self::Lzw(kind) => Box::new(LzwPacker::new(kind)),
             Self::PackBits { row_bytes } => Box::new(PackBitsPacker::new(row_bytes)),
             Self::BmpRuns(runs) => Box::new(BmpRunsPacker::new(runs)),

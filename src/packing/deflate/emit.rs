@@ -2,11 +2,12 @@
 
 use super::syntax::{
     BlockHeader, CodeLengthRun, Codeword, DISTANCE_SYMBOLS, DeflateBlock, END_OF_BLOCK,
-    LITERAL_SYMBOLS, LONGEST_MATCH, Part, RUN_SYMBOLS, Trees, canonical_codes,
+    LITERAL_SYMBOLS, LONGEST_MATCH, Part, RUN_SYMBOLS, SHORTEST_MATCH, Token, Trees,
+    canonical_codes,
 };
 
 /// A bit writer, least significant bit first. Bits that do not fill a byte wait for the next piece.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct BitWriter {
     pending: u64,
     count: u32,
@@ -52,11 +53,10 @@ impl<const SYMBOLS: usize> Code<SYMBOLS> {
         Self(words)
     }
 
-    #[inline(always)]
-    fn put(&self, codeword: Codeword, bits: &mut BitWriter, packed: &mut Vec<u8>) {
+    /// The bits of a codeword, and their number.
+    fn bits(&self, codeword: Codeword) -> (u32, u32) {
         let (code, length) = self.0[codeword.symbol];
-        let value = u32::from(code) | codeword.extra << length;
-        bits.put(value, u32::from(length) + codeword.extra_bits, packed);
+        (u32::from(code) | codeword.extra << length, u32::from(length) + codeword.extra_bits)
     }
 }
 
@@ -64,16 +64,51 @@ fn bare(symbol: usize) -> Codeword {
     Codeword { symbol, extra: 0, extra_bits: 0 }
 }
 
+/// The codes of a block, as tables that give the bits of any token without a branch.
+struct TokenCodes {
+    literals: Code<LITERAL_SYMBOLS>,
+    /// The bits and their number, for each [`Token::lead`].
+    leads: [(u32, u32); Token::LEADS],
+    /// For each [`Token::distance_symbol`].
+    distances: [DistanceCode; DISTANCE_SYMBOLS + 1],
+}
+
+/// The bits of a distance are `distance * scale + offset`, wrapping.
+#[derive(Clone, Copy, Default)]
+struct DistanceCode {
+    scale: u32,
+    offset: u32,
+    bits: u32,
+}
+
+impl TokenCodes {
+    fn new(trees: &Trees) -> Self {
+        let literals = Code::new(&trees.literals);
+        let leads = std::array::from_fn(|lead| match lead.checked_sub(256) {
+            Some(length @ SHORTEST_MATCH..) => literals.bits(Codeword::of_length(length)),
+            _ => literals.bits(bare(lead)),
+        });
+        let mut distances = [DistanceCode::default(); _];
+        let words = Code::<DISTANCE_SYMBOLS>::new(&trees.distances).0;
+        for (symbol, (code, length)) in words.into_iter().enumerate() {
+            let (least, extra_bits) = Codeword::range(symbol, 1);
+            let offset = u32::from(code).wrapping_sub((least as u32 + 1) << length);
+            distances[symbol] =
+                DistanceCode { scale: 1 << length, offset, bits: u32::from(length) + extra_bits };
+        }
+        Self { literals, leads, distances }
+    }
+}
+
 /// Serialises [`Part`]s. It keeps the current codes, since a block may span pieces.
 pub struct Emitter {
     bits: BitWriter,
-    literals: Code<LITERAL_SYMBOLS>,
-    distances: Code<DISTANCE_SYMBOLS>,
+    codes: TokenCodes,
 }
 
 impl Emitter {
     pub fn new() -> Self {
-        Self { bits: BitWriter::default(), literals: Code::new(&[]), distances: Code::new(&[]) }
+        Self { bits: BitWriter::default(), codes: TokenCodes::new(&Trees::default()) }
     }
 
     /// Appends a part, whose uncompressed bytes are `plain`. A last partial byte is held back.
@@ -111,8 +146,7 @@ impl Emitter {
                 trees
             }
         };
-        self.literals = Code::new(&trees.literals);
-        self.distances = Code::new(&trees.distances);
+        self.codes = TokenCodes::new(trees);
     }
 
     fn emit_trees(&mut self, trees: &Trees, packed: &mut Vec<u8>) {
@@ -127,31 +161,42 @@ impl Emitter {
             let (least, extra_bits) = CodeLengthRun::range(run.symbol);
             let extra = (run.count - least).into();
             let codeword = Codeword { symbol: run.symbol.into(), extra, extra_bits };
-            code.put(codeword, &mut self.bits, packed);
+            let (value, bits) = code.bits(codeword);
+            self.bits.put(value, bits, packed);
         }
     }
 
     fn emit_tokens(&mut self, block: &DeflateBlock, plain: &[u8], packed: &mut Vec<u8>) {
-        let mut bits = std::mem::take(&mut self.bits);
-        let mut as_284 = block.as_284.iter();
-        let mut at = 0;
-        for token in &block.tokens {
-            if token.is_literal() {
-                self.literals.put(bare(plain[at].into()), &mut bits, packed);
-            } else {
-                let length = if token.length() == LONGEST_MATCH && as_284.next() == Some(&true) {
-                    Codeword::LONGEST_AS_284
-                } else {
-                    Codeword::of_length(token.length())
-                };
-                self.literals.put(length, &mut bits, packed);
-                self.distances.put(Codeword::of_distance(token.distance()), &mut bits, packed);
+        /// A token takes at most 6 bytes, so this many fit in a buffer of 2,048.
+        const BATCH: usize = 256;
+        self.bits.flush(packed);
+        let (codes, BitWriter { mut pending, mut count }) = (&self.codes, self.bits);
+        let (mut as_284, mut at, mut buffer) = (&block.as_284[..], 0, [0; 8 * BATCH + 8]);
+        for tokens in block.tokens.chunks(BATCH) {
+            let mut filled = 0;
+            for token in tokens {
+                let (mut lead, mut lead_bits) = codes.leads[token.lead(plain[at])];
+                if !as_284.is_empty()
+                    && token.length() == LONGEST_MATCH
+                    && as_284.split_off_first() == Some(&true)
+                {
+                    (lead, lead_bits) = codes.literals.bits(Codeword::LONGEST_AS_284);
+                }
+                let DistanceCode { scale, offset, bits } = codes.distances[token.distance_symbol()];
+                let distance = (token.distance() as u32 * scale).wrapping_add(offset);
+                pending |= (u64::from(lead) | u64::from(distance) << lead_bits) << count;
+                count += lead_bits + bits;
+                buffer[filled % (8 * BATCH)..][..8].copy_from_slice(&pending.to_le_bytes());
+                filled += count as usize / 8;
+                (pending, count) = (pending >> (count & !7), count % 8);
+                at += token.length();
             }
-            at += token.length();
+            packed.extend_from_slice(&buffer[..filled]);
         }
+        self.bits = BitWriter { pending, count };
         if !block.is_cut {
-            self.literals.put(bare(END_OF_BLOCK), &mut bits, packed);
+            let (value, bits) = codes.leads[END_OF_BLOCK];
+            self.bits.put(value, bits, packed);
         }
-        self.bits = bits;
     }
 }

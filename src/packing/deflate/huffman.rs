@@ -47,30 +47,45 @@ struct Leaf {
     symbol: usize,
 }
 
-/// A subtree in the heap. Ties in count go to the one of smaller height, as in zlib.
+/// A subtree in the heap: its count, its height and its node, in 32, 16 and 16 bits. Ties in count
+/// go to the one of smaller height, as in zlib.
 #[derive(Clone, Copy)]
-struct Subtree {
-    count: u32,
-    height: u16,
-    node: u16,
-}
+struct Subtree(u64);
 
 impl Subtree {
+    fn leaf(count: u32, node: usize) -> Self {
+        Self(u64::from(count) << 32 | node as u64)
+    }
+
+    fn joining(first: Self, second: Self, node: usize) -> Self {
+        let [counts, heights] = [32, 16].map(|shift| [first, second].map(|it| it.0 >> shift));
+        let height = (heights[0] as u16).max(heights[1] as u16) + 1;
+        Self((counts[0] + counts[1]) << 32 | u64::from(height) << 16 | node as u64)
+    }
+
     fn weight(self) -> u64 {
-        u64::from(self.count) << 16 | u64::from(self.height)
+        self.0 >> 16
+    }
+
+    fn node(self) -> usize {
+        (self.0 as u16).into()
     }
 }
 
+#[inline(always)]
 fn sift_down(heap: &mut [Subtree], mut at: usize) {
     let moved = heap[at];
     while 2 * at + 1 < heap.len() {
-        let left = 2 * at + 1;
-        let is_right = heap.get(left + 1).is_some_and(|it| it.weight() <= heap[left].weight());
-        let child = left + usize::from(is_right);
-        if moved.weight() <= heap[child].weight() {
+        let (left, right) = (2 * at + 1, (2 * at + 2).min(heap.len() - 1));
+        let (child, lighter) = std::hint::select_unpredictable(
+            heap[right].weight() <= heap[left].weight(),
+            (right, heap[right]),
+            (left, heap[left]),
+        );
+        if moved.weight() <= lighter.weight() {
             break;
         }
-        heap[at] = heap[child];
+        heap[at] = lighter;
         at = child;
     }
     heap[at] = moved;
@@ -78,9 +93,8 @@ fn sift_down(heap: &mut [Subtree], mut at: usize) {
 
 /// Huffman's algorithm, followed by zlib's repair of codes that are longer than `limit`.
 fn by_heap(leaves: &[Leaf], limit: usize, lengths: &mut [u8]) {
-    let mut heap: Vec<Subtree> = (leaves.iter().zip(0..))
-        .map(|(leaf, node)| Subtree { count: leaf.count, height: 0, node })
-        .collect();
+    let mut heap: Vec<Subtree> =
+        (leaves.iter().zip(0..)).map(|(leaf, node)| Subtree::leaf(leaf.count, node)).collect();
     for at in (0..heap.len() / 2).rev() {
         sift_down(&mut heap, at);
     }
@@ -90,13 +104,9 @@ fn by_heap(leaves: &[Leaf], limit: usize, lengths: &mut [u8]) {
         let first = heap.swap_remove(0);
         sift_down(&mut heap, 0);
         let second = heap[0];
-        heap[0] = Subtree {
-            count: first.count + second.count,
-            height: first.height.max(second.height) + 1,
-            node: (leaves.len() + taken.len() / 2) as u16,
-        };
+        heap[0] = Subtree::joining(first, second, leaves.len() + taken.len() / 2);
         sift_down(&mut heap, 0);
-        taken.extend([usize::from(first.node), usize::from(second.node)]);
+        taken.extend([first.node(), second.node()]);
     }
 
     let mut depths = vec![0; 2 * leaves.len()];

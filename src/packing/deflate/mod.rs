@@ -24,8 +24,10 @@ pub use syntax::Wrapper;
 
 use super::piece::{LARGEST_PIECE, Packer};
 use crate::coding::{Damaged, Reader};
+use crate::version::Version;
 use corrections::{ParsedPiece, StreamModel};
 use emit::Emitter;
+use matcher::Buffer;
 use syntax::Part;
 
 const TOO_LARGE: Damaged = Damaged("a piece of a deflate stream is too large");
@@ -37,8 +39,8 @@ pub struct DeflatePacker {
 }
 
 impl DeflatePacker {
-    pub fn new(wrapper: Wrapper) -> Self {
-        Self { model: StreamModel::new(wrapper), emitter: Emitter::new() }
+    pub fn new(wrapper: Wrapper, version: Version) -> Self {
+        Self { model: StreamModel::new(wrapper, version), emitter: Emitter::new() }
     }
 }
 
@@ -57,8 +59,9 @@ impl Packer for DeflatePacker {
             self.emitter.emit(part, plain, packed);
             if packed.len() - start > LARGEST_PIECE { Err(TOO_LARGE) } else { Ok(()) }
         };
+        let buffer = Buffer::new(self.model.window(), plain);
         let result =
-            self.model.code(&mut Reader::new(corrections), plain, &ParsedPiece::UNKNOWN, emit);
+            self.model.code(&mut Reader::new(corrections), &buffer, &ParsedPiece::UNKNOWN, emit);
         result.inspect_err(|_| packed.truncate(start))
     }
 }

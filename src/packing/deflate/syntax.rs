@@ -21,28 +21,51 @@ pub const LONGEST_HEADER: usize = 1 << 20;
 
 /// An LZ77 literal or match. A literal's byte is not stored here, but taken from the plain bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Token {
-    length: u16,
-    distance: u16,
-}
+pub struct Token(u32);
 
 impl Token {
-    pub const LITERAL: Self = Self { length: 1, distance: 0 };
+    pub const LITERAL: Self = Self(1);
+    /// How many values [`Self::lead`] has.
+    pub const LEADS: usize = 256 + LONGEST_MATCH + 1;
 
     pub fn new(length: usize, distance: usize) -> Self {
-        Self { length: length as u16, distance: distance as u16 }
+        Self((distance << 16 | length) as u32)
     }
 
     pub fn is_literal(self) -> bool {
-        self.distance == 0
+        self.distance() == 0
     }
 
     pub fn length(self) -> usize {
-        self.length.into()
+        (self.0 as u16).into()
     }
 
     pub fn distance(self) -> usize {
-        self.distance.into()
+        (self.0 >> 16) as usize
+    }
+
+    /// What the token's first codeword stands for: a literal's `byte`, or 256 plus the length of a
+    /// match. Tables that it indexes spare a loop over tokens a branch that is hard to predict.
+    #[inline(always)]
+    pub fn lead(self, byte: u8) -> usize {
+        std::hint::select_unpredictable(self.is_literal(), byte.into(), 256 + self.length())
+    }
+
+    /// The symbol of the distance, or [`DISTANCE_SYMBOLS`] for a literal.
+    #[inline(always)]
+    pub fn distance_symbol(self) -> usize {
+        /// For each distance up to 259, and then for each further 128.
+        static SYMBOLS: [u8; 1024] = {
+            let (mut symbols, mut index) = ([DISTANCE_SYMBOLS as u8; 1024], 1);
+            while index <= 513 {
+                let distance = if index < 260 { index } else { 128 * (index - 257) };
+                symbols[index] = Codeword::of_distance(distance).symbol as u8;
+                index += 1;
+            }
+            symbols
+        };
+        let distance = self.distance();
+        SYMBOLS[distance.min(257 + distance.div_ceil(128))].into()
     }
 }
 
@@ -67,13 +90,20 @@ impl Codeword {
     }
 
     #[inline]
-    pub fn of_distance(distance: usize) -> Self {
+    pub const fn of_distance(distance: usize) -> Self {
         Self::logarithmic(distance as u32 - 1, 1, 0)
+    }
+
+    /// The inverse of [`Self::logarithmic`]: the least value of the symbol that is `index` after the
+    /// first, and how many extra bits add to it.
+    pub fn range(index: usize, kept: u32) -> (usize, u32) {
+        let extra_bits = (index >> kept).saturating_sub(1);
+        ((index - (extra_bits << kept)) << extra_bits, extra_bits as u32)
     }
 
     /// The symbol gives the bit length of `value` and the `kept` bits below its top one.
     #[inline]
-    fn logarithmic(value: u32, kept: u32, first: usize) -> Self {
+    const fn logarithmic(value: u32, kept: u32, first: usize) -> Self {
         let extra_bits = (value | 1 << kept).ilog2() - kept;
         let symbol = first + ((extra_bits << kept) + (value >> extra_bits)) as usize;
         Self { symbol, extra: value & ((1 << extra_bits) - 1), extra_bits }

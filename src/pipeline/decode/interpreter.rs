@@ -123,7 +123,7 @@ impl<'a> Interpreter<'a> {
                 if steps.count() == 0 {
                     self.span_start = Some(offset);
                 }
-                steps.open(step)
+                steps.open(step, supply.version())
             }
             Instruction::Pack { level, plain, .. } => steps.pack(level, plain, &operand),
             Instruction::Close => {

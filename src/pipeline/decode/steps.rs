@@ -6,6 +6,7 @@ use crate::container::members::{MEMBER_ALIGNMENT, MemberData, MemberRecord};
 use crate::error::{Error, Result};
 use crate::packing::{Packer, Step};
 use crate::stream::{CHUNK, Output, Spool, View};
+use crate::version::Version;
 
 struct OpenStep {
     packer: Box<dyn Packer>,
@@ -69,11 +70,11 @@ impl<'a> StepStack<'a> {
         self.open.clear();
     }
 
-    pub fn open(&mut self, step: Step) -> Result<()> {
+    pub fn open(&mut self, step: Step, version: Version) -> Result<()> {
         if self.open.len() == OPEN_STEPS {
             return Err(Error::damaged("its steps nest too deeply"));
         }
-        self.open.push(OpenStep { packer: step.packer(), bytes: Vec::new(), taken: 0 });
+        self.open.push(OpenStep { packer: step.packer_of(version), bytes: Vec::new(), taken: 0 });
         Ok(())
     }
 

@@ -163,14 +163,8 @@ impl BlockModel {
         let floor = self.reset.map_or(0, |reset| matcher.parameters().floor(reset));
         let lookahead = Text { floor, end: start + bounds.bytes, ..text };
         matcher.start_block(lookahead, start);
-        let mut tokens = Vec::with_capacity(bounds.bytes.min(bounds.tokens).min(1 << 15));
-        let mut at = start;
-        while at < lookahead.end && tokens.len() < bounds.tokens {
-            let given = given.tokens.get(tokens.len()).copied().unwrap_or(Token::LITERAL);
-            let token = self.tokens.code(coder, matcher, lookahead, at, given)?;
-            at += token.length();
-            tokens.push(token);
-        }
+        let (tokens, at) =
+            self.tokens.code(coder, matcher, (lookahead, start), bounds.tokens, &given.tokens)?;
 
         let as_284 = self.code_as_284(coder, &tokens, &given.as_284);
         let is_cut = at == text.end && !self.is_whole.code(coder, !given.is_cut);

@@ -16,6 +16,7 @@ pub use bounds::Boundary;
 use super::matcher::{Buffer, Matcher, Parameters, Preset, Strategy};
 use super::syntax::{Checksum, MOST_PARTS, Part, Phase, SHORTEST_MATCH, Trailer, WINDOW, Wrapper};
 use crate::coding::{Coder, Damaged};
+use crate::version::Version;
 use blocks::{BlockModel, BlockStart};
 use bounds::BoundsModel;
 use framing::FramingModel;
@@ -40,6 +41,7 @@ impl ParsedPiece<'_> {
 #[derive(Clone)]
 pub struct StreamModel {
     wrapper: Wrapper,
+    version: Version,
     phase: Phase,
     checksum: Checksum,
     window: Vec<u8>,
@@ -52,9 +54,10 @@ pub struct StreamModel {
 }
 
 impl StreamModel {
-    pub fn new(wrapper: Wrapper) -> Self {
+    pub fn new(wrapper: Wrapper, version: Version) -> Self {
         Self {
             wrapper,
+            version,
             phase: Phase::Header,
             checksum: Checksum::new(wrapper),
             window: Vec::new(),
@@ -66,17 +69,16 @@ impl StreamModel {
         }
     }
 
-    /// Codes one piece, and calls `visit` with each part and its plain bytes.
+    /// Codes one piece, whose `buffer` starts with [`Self::window`], and calls `visit` with each part and its plain bytes.
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
-        plain: &[u8],
+        buffer: &Buffer,
         parsed: &ParsedPiece,
         mut visit: impl FnMut(&Part, &[u8]) -> Result<(), Damaged>,
     ) -> Result<(), Damaged> {
         let mut matcher = self.code_matcher(coder, parsed.parameters);
         self.blocks.tokens.misses = Misses::default();
-        let buffer = Buffer::new(&self.window, plain);
         let (text, mut at) = (buffer.text(), buffer.start);
         for index in 0.. {
             let given = parsed.parts.get(index);
@@ -136,7 +138,7 @@ impl StreamModel {
         kept.unwrap_or_else(|| {
             let parameters = code_parameters(coder, given);
             self.blocks.bounds = BoundsModel::new(parameters.block_tokens());
-            Matcher::new(parameters)
+            Matcher::new(parameters, self.version)
         })
     }
 

@@ -7,8 +7,8 @@
 
 use super::mixer::{CONTEXTS, Mixer};
 use super::odds::Odds;
-use crate::coding::{Coder, Damaged};
-use crate::packing::deflate::matcher::{Matcher, Prediction, REPEAT_STEPS, Text};
+use crate::coding::{Coder, Damaged, Numbers};
+use crate::packing::deflate::matcher::{Given, Hits, Matcher, Prediction, REPEAT_STEPS, Text};
 use crate::packing::deflate::syntax::{SHORTEST_MATCH, Token, WINDOW};
 
 const NO_SUCH_MATCH: Damaged = Damaged("a deflate correction names no match");
@@ -16,6 +16,8 @@ const NO_SUCH_MATCH: Damaged = Damaged("a deflate correction names no match");
 const FAULTLESS: u32 = u32::MAX - (1 << 12) + 1;
 /// After this many hits in a row, one adaptive flag replaces the slower mixer.
 const LONG_STREAK: u32 = 64;
+/// After this many, the further hits are counted, and not coded one by one. Not so in format 2.
+const COUNTED_STREAK: u32 = 1024;
 
 /// The decision numbers for the mixer. `SHORTFALL` and `HOPS` each take a range of 32.
 const IS_HIT: u32 = 0;
@@ -51,6 +53,9 @@ pub struct TokenModel {
     /// Used in a long streak of hits. Indexed by the streak's log length and the predicted length's
     /// class.
     is_hit: [[Odds; 16]; 8],
+    /// Whether the rest of a block has only hits, and else how many come before the next miss.
+    are_all_hits: Odds,
+    hits: Numbers,
     mixer: Mixer,
     frontier: Vec<Token>,
 }
@@ -62,46 +67,87 @@ impl TokenModel {
             is_faultless: true,
             recent: Recent::NONE,
             is_hit: [[Odds::SURE; 16]; 8],
+            are_all_hits: Odds::USUAL,
+            hits: Numbers::default(),
             mixer: Mixer::default(),
             frontier: Vec::new(),
         }
     }
 
-    #[inline(always)]
-    pub fn code(
+    /// Codes the tokens of a block from `at`, until `text` ends or there are `most`. Returns them,
+    /// and the position after them.
+    pub fn code<C: Coder>(
         &mut self,
-        coder: &mut impl Coder,
+        coder: &mut C,
+        matcher: &mut Matcher,
+        (text, at): (Text, usize),
+        most: usize,
+        given: &[Token],
+    ) -> Result<(Vec<Token>, usize), Damaged> {
+        let mut tokens = Vec::with_capacity((text.end - at).min(most).min(1 << 15));
+        let mut hits = Hits { at, tokens: &mut tokens, most, given: Given::Tokens(given) };
+        while hits.at < text.end && hits.tokens.len() < most {
+            let is_counted =
+                matcher.is_quick() && (self.is_faultless || self.recent.streak >= COUNTED_STREAK);
+            let prediction = if is_counted {
+                let Some(miss) = self.code_hits(coder, matcher, text, &mut hits) else { break };
+                miss
+            } else {
+                matcher.predict(text, hits.at)
+            };
+            let (at, mut token) = (hits.at, prediction.token);
+            let given = given.get(hits.tokens.len()).copied().unwrap_or(Token::LITERAL);
+            if is_counted || !self.is_faultless || !coder.chance(given == token, FAULTLESS) {
+                let case = PendingToken { text, at, prediction, given };
+                token =
+                    self.code_with_misses(coder, matcher, case, is_counted || self.is_faultless)?;
+            }
+            matcher.advance(text, at, token, token == prediction.token);
+            hits.tokens.push(token);
+            hits.at += token.length();
+        }
+        let end = hits.at;
+        Ok((tokens, end))
+    }
+
+    /// Codes how many hits come next, and passes them. Returns the prediction that then misses,
+    /// unless the block ends first.
+    fn code_hits<C: Coder>(
+        &mut self,
+        coder: &mut C,
         matcher: &mut Matcher,
         text: Text,
-        at: usize,
-        given: Token,
-    ) -> Result<Token, Damaged> {
-        let prediction = matcher.predict(text, at);
-        let mut token = prediction.token;
-        if !self.is_faultless || !coder.chance(given == token, FAULTLESS) {
-            token = self.code_with_misses(
-                coder,
-                matcher,
-                PendingToken { text, at, prediction, given },
-            )?;
+        hits: &mut Hits,
+    ) -> Option<Prediction> {
+        let (first, most) = (hits.tokens.len(), (text.end - hits.at).min(hits.most));
+        // A writer must pass the hits to count them, and a reader needs the count to pass them.
+        let miss = if C::WRITES { matcher.pass_hits(text, hits) } else { None };
+        let count = match self.are_all_hits.code(coder, miss.is_none()) {
+            true => most,
+            false => {
+                self.hits.code(coder, (hits.tokens.len() - first) as u32, most as u32) as usize
+            }
+        };
+        if C::WRITES {
+            return miss;
         }
-        matcher.advance(text, at, token, token == prediction.token);
-        Ok(token)
+        hits.given = Given::Count(first + count);
+        matcher.pass_hits(text, hits)
     }
 
     /// Codes the first miss of a stream, or any token after it.
-    #[inline(never)]
     fn code_with_misses(
         &mut self,
         coder: &mut impl Coder,
         matcher: &mut Matcher,
         case: PendingToken,
+        is_known_miss: bool,
     ) -> Result<Token, Damaged> {
         let PendingToken { text, at, prediction, given } = case;
         let mut token = prediction.token;
         let contexts = || self.recent.contexts(prediction, &text.bytes[at..]);
         let is_hit = match (self.recent.streak / LONG_STREAK).checked_ilog2() {
-            _ if self.is_faultless => false,
+            _ if is_known_miss => false,
             Some(age) => self.is_hit[age.min(7) as usize][length_class(token) as usize]
                 .code(coder, given == token),
             None => self.mixer.code(coder, IS_HIT, &contexts(), given == token),

@@ -8,7 +8,7 @@ use crate::coding::{Choices, Coder, Damaged};
 use crate::packing::deflate::huffman::Builder;
 use crate::packing::deflate::syntax::{
     BlockHeader, CodeLengthRun, Codeword, DISTANCE_SYMBOLS, END_OF_BLOCK, LITERAL_SYMBOLS,
-    RUN_ORDER, RUN_SYMBOLS, Token, Trees,
+    LONGEST_MATCH, RUN_ORDER, RUN_SYMBOLS, SHORTEST_MATCH, Token, Trees,
 };
 
 #[derive(Clone)]
@@ -76,20 +76,23 @@ pub struct SymbolCounts {
 
 impl SymbolCounts {
     pub fn new(tokens: &[Token], plain: &[u8]) -> Self {
-        let (mut literals, mut distances) = ([0; LITERAL_SYMBOLS], [0; DISTANCE_SYMBOLS]);
-        literals[END_OF_BLOCK] = 1;
-        let (mut at, mut extra_bits) = (0, 0);
+        let (mut leads, mut by_distance, mut at) = ([0; Token::LEADS], [0; 256], 0);
         for token in tokens {
-            if token.is_literal() {
-                literals[usize::from(plain[at])] += 1;
-            } else {
-                let length = Codeword::of_length(token.length());
-                let distance = Codeword::of_distance(token.distance());
-                literals[length.symbol] += 1;
-                distances[distance.symbol] += 1;
-                extra_bits += u64::from(length.extra_bits + distance.extra_bits);
-            }
+            leads[token.lead(plain[at])] += 1;
+            by_distance[token.distance_symbol()] += 1;
             at += token.length();
+        }
+        let (mut literals, mut extra_bits) = ([0; LITERAL_SYMBOLS], 0);
+        literals[..256].copy_from_slice(&leads[..256]);
+        literals[END_OF_BLOCK] = 1;
+        for length in SHORTEST_MATCH..=LONGEST_MATCH {
+            let (codeword, count) = (Codeword::of_length(length), leads[256 + length]);
+            literals[codeword.symbol] += count;
+            extra_bits += u64::from(codeword.extra_bits) * u64::from(count);
+        }
+        let distances: [u32; DISTANCE_SYMBOLS] = std::array::from_fn(|symbol| by_distance[symbol]);
+        for (symbol, &count) in distances.iter().enumerate() {
+            extra_bits += u64::from(Codeword::range(symbol, 1).1) * u64::from(count);
         }
         Self { literals, distances, extra_bits }
     }

@@ -1,8 +1,8 @@
 //! Reads bits and Huffman codes, and with them the header and the tokens of a deflate block.
 
 use crate::packing::deflate::syntax::{
-    CodeLengthRun, DeflateBlock, END_OF_BLOCK, LONGEST_MATCH, SHORTEST_MATCH, Token, Trees,
-    canonical_codes,
+    CodeLengthRun, Codeword, DeflateBlock, END_OF_BLOCK, LONGEST_MATCH, SHORTEST_MATCH, Token,
+    Trees, canonical_codes,
 };
 use crate::packing::piece::Unfit;
 
@@ -10,7 +10,7 @@ use crate::packing::piece::Unfit;
 const LONGEST_TOKEN: usize = 48;
 
 /// The error for bits that are no code. Near the end of the input, they may be a truncated one.
-fn unknown_code(bits: &BitReader) -> Unfit {
+fn unknown_code(bits: BitReader) -> Unfit {
     if bits.at + LONGEST_TOKEN > 8 * bits.bytes.len() {
         Unfit::Truncated
     } else {
@@ -25,12 +25,15 @@ pub fn read_trees(bits: &mut BitReader) -> Result<Trees, Unfit> {
     for _ in 0..bits.take(4)? + 4 {
         trees.run_lengths.push(bits.take(3)? as u8);
     }
-    let decoder = Decoder::new(&trees.run_lengths_by_symbol())?;
+    let decoder = Decoder::<128>::new(&trees.run_lengths_by_symbol(), Entry::literal)?;
     let mut lengths = Vec::with_capacity(literals + distances);
     while lengths.len() < literals + distances {
-        let (symbol, used) = decoder.decode(bits.peek()).ok_or_else(|| unknown_code(bits))?;
-        bits.take(used)?;
-        let symbol = symbol as u8;
+        let entry = decoder.decode(bits.peek());
+        if entry.is(Entry::NONE) {
+            return Err(unknown_code(*bits));
+        }
+        bits.take(entry.bits() as u32)?;
+        let symbol = entry.least() as u8;
         let (least, extra_bits) = CodeLengthRun::range(symbol);
         let count = least + bits.take(extra_bits)? as u8;
         let length = match symbol {
@@ -52,14 +55,29 @@ pub fn read_trees(bits: &mut BitReader) -> Result<Trees, Unfit> {
 /// The decoders of a block's literal/length code and distance code.
 #[derive(Default)]
 pub struct Decoders {
-    literals: Decoder,
-    distances: Decoder,
+    literals: Decoder<1024>,
+    distances: Decoder<256>,
 }
+
+/// How many bytes of text are made ready for tokens at a time.
+const GROWTH: usize = 1 << 15;
+/// Matches are copied this many bytes at a time, and may overshoot by as much.
+const COPY: usize = 16;
 
 impl Decoders {
     pub fn new(trees: &Trees) -> Result<Self, Unfit> {
-        let literals = Decoder::new(&trees.literals)?;
-        Ok(Self { literals, distances: Decoder::new(&trees.distances)? })
+        let literals = Decoder::new(&trees.literals, |symbol| match symbol {
+            ..END_OF_BLOCK => Entry::literal(symbol),
+            END_OF_BLOCK => Entry::END_OF_BLOCK,
+            257..285 => Entry::number(SHORTEST_MATCH, Codeword::range(symbol - 257, 2)),
+            285 => Entry::number(LONGEST_MATCH, (0, 0)),
+            _ => Entry::NONE,
+        })?;
+        let distances = Decoder::new(&trees.distances, |symbol| match symbol {
+            ..30 => Entry::number(1, Codeword::range(symbol, 1)),
+            _ => Entry::NONE,
+        })?;
+        Ok(Self { literals, distances })
     }
 
     /// Reads tokens and appends their bytes to `text`, until the block ends or `text` has `enough`
@@ -74,84 +92,124 @@ impl Decoders {
         enough: usize,
     ) -> Result<(), Unfit> {
         block.is_cut = true;
-        let mut longest_matches = 0;
-        while text.len() < enough {
-            let word = bits.peek();
-            let (symbol, mut used) =
-                self.literals.decode(word).ok_or_else(|| unknown_code(bits))?;
-            let mut token = Token::LITERAL;
-            if symbol > END_OF_BLOCK {
-                token =
-                    self.read_match(symbol, word, &mut used).ok_or_else(|| unknown_code(bits))?;
-            }
-            if bits.at + used as usize > 8 * bits.bytes.len() {
-                return Err(Unfit::Truncated);
-            }
-            if token.distance() > text.len() - floor {
-                return Err(Unfit::Broken("a deflate match starts before the data"));
-            }
-            bits.at += used as usize;
-            if symbol < END_OF_BLOCK {
-                text.push(symbol as u8);
-            } else if symbol == END_OF_BLOCK {
-                block.is_cut = false;
-                break;
-            } else {
-                copy_match(text, token);
-                if token.length() == LONGEST_MATCH {
-                    if symbol == 284 {
-                        block.as_284.resize(longest_matches, false);
-                        block.as_284.push(true);
-                    }
-                    longest_matches += 1;
+        let (start, mut at, mut noted, mut outcome) = (text.len(), text.len(), 0, Ok(()));
+        while at < enough && block.is_cut && outcome.is_ok() {
+            let end = enough.min(at + (at - start).clamp(256, GROWTH));
+            text.resize(end + LONGEST_MATCH + COPY, 0);
+            let stop;
+            (at, stop) = self.read_until(
+                bits,
+                &mut block.tokens,
+                &mut text[floor..],
+                at - floor,
+                end - floor,
+            );
+            at += floor;
+            match stop {
+                Stop::Full => {}
+                Stop::EndOfBlock => block.is_cut = false,
+                Stop::Fault(fault) => outcome = Err(fault),
+                Stop::After284 => {
+                    let (seen, is_longest) =
+                        (&block.tokens[noted..], |it: &&Token| it.length() == LONGEST_MATCH);
+                    let usual = seen.iter().filter(is_longest).count() - 1;
+                    block.as_284.extend(std::iter::repeat_n(false, usual).chain([true]));
+                    noted = block.tokens.len();
                 }
             }
-            block.tokens.push(token);
         }
-        Ok(())
+        text.truncate(at);
+        outcome
     }
 
-    /// Reads the rest of a match from `word`, whose first `used` bits were `symbol`.
-    #[inline(always)]
-    fn read_match(&self, symbol: usize, word: u64, used: &mut u32) -> Option<Token> {
-        let length = match symbol {
-            ..285 => SHORTEST_MATCH + read_logarithmic(symbol - END_OF_BLOCK - 1, 2, word, used),
-            285 => LONGEST_MATCH,
-            _ => return None,
+    /// Reads tokens into `text` from `at` until `end`, beyond which it has room for a match.
+    /// Returns the position reached.
+    #[inline(never)]
+    fn read_until(
+        &self,
+        bits: &mut BitReader,
+        all_tokens: &mut Vec<Token>,
+        text: &mut [u8],
+        mut at: usize,
+        end: usize,
+    ) -> (usize, Stop) {
+        let (mut reader, mut tokens) = (*bits, std::mem::take(all_tokens));
+        let stop = loop {
+            if at >= end {
+                break Stop::Full;
+            }
+            let word = reader.peek();
+            let entry = self.literals.decode(word);
+            if entry.is(Entry::LITERAL) && reader.skip(entry.bits()) {
+                text[at] = entry.least() as u8;
+                at += 1;
+                tokens.push(Token::LITERAL);
+                continue;
+            }
+            let rest = word >> entry.bits();
+            let distance = self.distances.decode(rest);
+            if !entry.is(Entry::NUMBER) || !distance.is(Entry::NUMBER) {
+                break match entry {
+                    _ if entry.is(Entry::NONE) || entry.is(Entry::NUMBER) => {
+                        Stop::Fault(unknown_code(reader))
+                    }
+                    _ if reader.skip(entry.bits()) => Stop::EndOfBlock,
+                    _ => Stop::Fault(Unfit::Truncated),
+                };
+            }
+            let (token, mut after) = (Token::new(entry.value(word), distance.value(rest)), reader);
+            if !after.skip(entry.bits() + distance.bits()) {
+                break Stop::Fault(Unfit::Truncated);
+            } else if token.distance() > at {
+                break Stop::Fault(Unfit::Broken("a deflate match starts before the data"));
+            }
+            copy_match(text, at, token);
+            (at, reader) = (at + token.length(), after);
+            tokens.push(token);
+            if token.length() == LONGEST_MATCH && entry.least() != LONGEST_MATCH {
+                break Stop::After284;
+            }
         };
-        let (symbol, bits) = self.distances.decode(word >> *used).filter(|it| it.0 < 30)?;
-        *used += bits;
-        Some(Token::new(length, 1 + read_logarithmic(symbol, 1, word, used)))
+        (*bits, *all_tokens) = (reader, tokens);
+        (at, stop)
     }
 }
 
-/// Decodes a length or distance symbol and its extra bits: the inverse of `Codeword::logarithmic`.
-#[inline(always)]
-fn read_logarithmic(symbol: usize, kept: u32, word: u64, used: &mut u32) -> usize {
-    let extra_bits = (symbol >> kept).saturating_sub(1);
-    let extra = (word >> *used) as usize & ((1 << extra_bits) - 1);
-    *used += extra_bits as u32;
-    (symbol - (extra_bits << kept)) << extra_bits | extra
+/// Why [`Decoders::read_until`] stopped.
+enum Stop {
+    Full,
+    EndOfBlock,
+    /// The last token was written as [`Codeword::LONGEST_AS_284`].
+    After284,
+    Fault(Unfit),
 }
 
 #[inline(always)]
-fn copy_match(text: &mut Vec<u8>, token: Token) {
-    let (from, end) = (text.len() - token.distance(), text.len() + token.length());
-    if let (Some(&chunk), ..=16) = (text[from..].first_chunk::<16>(), token.length()) {
-        text.extend_from_slice(&chunk);
-        text.truncate(end);
-    } else if token.distance() == 1 {
-        text.resize(end, text[from]);
+fn copy_match(text: &mut [u8], at: usize, token: Token) {
+    let (mut distance, mut to, end) = (token.distance(), at, at + token.length());
+    if distance >= COPY.min(token.length()) {
+        text.copy_within(at - distance..at - distance + COPY, at);
+        to += COPY;
     } else {
-        while text.len() < end {
-            let count = (text.len() - from).min(end - text.len());
-            text.extend_from_within(from..from + count);
+        // Bytes that repeat at some distance also repeat at each multiple of it.
+        let first: [u8; COPY] = *text[at - distance..].first_chunk().expect("room to overshoot");
+        let mut pattern = u128::from_le_bytes(first) & u128::MAX >> (8 * (COPY - distance));
+        while distance < COPY {
+            pattern |= pattern << (8 * distance);
+            distance *= 2;
         }
+        for to in (at..end).step_by(COPY - COPY % token.distance()) {
+            text[to..to + COPY].copy_from_slice(&pattern.to_le_bytes());
+        }
+        return;
+    }
+    while to < end {
+        text.copy_within(to - distance..to - distance + COPY, to);
+        to += COPY;
     }
 }
 
-/// A bit reader, least significant bit first. Past the end of the input it reads zeros, so callers
-/// check for an overrun afterwards.
+/// A bit reader, least significant bit first. Past the end of the input it peeks at zeros.
 #[derive(Clone, Copy)]
 pub struct BitReader<'a> {
     pub bytes: &'a [u8],
@@ -163,23 +221,30 @@ impl<'a> BitReader<'a> {
     /// At least the next 57 bits.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
-        let rest = self.bytes.get(self.at / 8..).unwrap_or_default();
-        let word = match rest.first_chunk() {
-            Some(whole) => *whole,
-            None => std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)),
+        #[cold]
+        fn padded(bytes: &[u8], first: usize) -> [u8; 8] {
+            std::array::from_fn(|at| bytes.get(first + at).copied().unwrap_or(0))
+        }
+        let word = match self.bytes.get(self.at / 8..self.at / 8 + 8) {
+            Some(whole) => whole.try_into().expect("eight bytes"),
+            None => padded(self.bytes, self.at / 8),
         };
         u64::from_le_bytes(word) >> (self.at % 8)
     }
 
+    /// Moves on, if so many bits are left.
     #[inline(always)]
-    pub fn is_overrun(&self) -> bool {
-        self.at > 8 * self.bytes.len()
+    fn skip(&mut self, bits: usize) -> bool {
+        let has_them = self.at + bits <= 8 * self.bytes.len();
+        if has_them {
+            self.at += bits;
+        }
+        has_them
     }
 
     pub fn take(&mut self, bits: u32) -> Result<usize, Unfit> {
         let value = self.peek() & ((1 << bits) - 1);
-        self.at += bits as usize;
-        if self.is_overrun() { Err(Unfit::Truncated) } else { Ok(value as usize) }
+        if self.skip(bits as usize) { Ok(value as usize) } else { Err(Unfit::Truncated) }
     }
 
     /// The bits up to the next byte.
@@ -199,59 +264,111 @@ impl<'a> BitReader<'a> {
     }
 }
 
-const ROOT_BITS: u8 = 10;
-const LEAF_BITS: u8 = 15 - ROOT_BITS;
+/// An entry of a two-level decoding table. From the lowest bit up, it has the length of the code
+/// with its extra bits (8 bits), that without (4), the entry's kind (4), and the least value (16).
+#[derive(Clone, Copy)]
+struct Entry(u32);
 
-/// An entry of the two-level decoding table. If `length` is 0, `symbol` is the offset of the
-/// second-level table, or 0 if no code has this prefix.
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    symbol: u16,
-    length: u8,
+impl Entry {
+    // The kinds.
+    const LITERAL: Self = Self(0);
+    /// A length or a distance.
+    const NUMBER: Self = Self(1 << 12);
+    const END_OF_BLOCK: Self = Self(2 << 12);
+    /// The bits start longer codes, whose entries begin at the least value in the second level.
+    const PREFIX: Self = Self(3 << 12);
+    /// The bits are no code, or that of a symbol which must not occur.
+    const NONE: Self = Self(4 << 12);
+
+    fn literal(symbol: usize) -> Self {
+        Self::LITERAL.with_least(symbol)
+    }
+
+    fn number(first: usize, (least, extra_bits): (usize, u32)) -> Self {
+        Self(Self::NUMBER.with_least(first + least).0 | extra_bits)
+    }
+
+    fn with_least(self, least: usize) -> Self {
+        Self(self.0 | (least as u32) << 16)
+    }
+
+    fn with_code_of(self, length: u8) -> Self {
+        Self(self.0 + 0x101 * u32::from(length))
+    }
+
+    #[inline(always)]
+    fn is(self, kind: Self) -> bool {
+        self.0 & 0xf000 == kind.0
+    }
+
+    #[inline(always)]
+    fn bits(self) -> usize {
+        (self.0 as u8).into()
+    }
+
+    #[inline(always)]
+    fn least(self) -> usize {
+        (self.0 >> 16) as usize
+    }
+
+    /// The value of the code and extra bits that start `word`.
+    #[inline(always)]
+    fn value(self, word: u64) -> usize {
+        self.least() + ((word & ((1 << self.bits()) - 1)) >> (self.0 >> 8 & 15)) as usize
+    }
 }
 
 /// Decodes a Huffman code, which may be incomplete.
-#[derive(Default)]
-pub struct Decoder(Vec<Entry>);
+struct Decoder<const ROOTS: usize> {
+    roots: [Entry; ROOTS],
+    leaves: Vec<Entry>,
+}
 
-impl Decoder {
-    pub fn new(lengths: &[u8]) -> Result<Self, Unfit> {
+impl<const ROOTS: usize> Default for Decoder<ROOTS> {
+    fn default() -> Self {
+        Self { roots: [Entry::NONE; ROOTS], leaves: Vec::new() }
+    }
+}
+
+impl<const ROOTS: usize> Decoder<ROOTS> {
+    /// The entries of the second level for one prefix.
+    const LEAVES: usize = (1 << 15) / ROOTS;
+
+    /// `entry` gives a symbol's entry, as if its code had no bits.
+    fn new(lengths: &[u8], entry: impl Fn(usize) -> Entry) -> Result<Self, Unfit> {
         let used = lengths.iter().filter(|&&length| length > 0);
         if used.map(|length| 1u32 << (15 - length)).sum::<u32>() > 1 << 15 {
             return Err(Unfit::Broken("a deflate block has too many codes"));
         }
-        let mut table = vec![Entry::default(); 1 << ROOT_BITS];
-        for ((symbol, &length), code) in (0..).zip(lengths).zip(canonical_codes(lengths)) {
-            let code = usize::from(code);
+        let mut decoder = Self::default();
+        let Self { roots, leaves } = &mut decoder;
+        for ((symbol, &length), code) in lengths.iter().enumerate().zip(canonical_codes(lengths)) {
+            let (code, period) = (usize::from(code), 1 << length);
             let (slots, step) = if length == 0 {
                 continue;
-            } else if length <= ROOT_BITS {
-                (code..1 << ROOT_BITS, 1 << length)
+            } else if period <= ROOTS {
+                (&mut roots[code..], period)
             } else {
-                let root = code % (1 << ROOT_BITS);
-                if table[root].symbol == 0 {
-                    table[root].symbol = table.len() as u16;
-                    table.extend([Entry::default(); 1 << LEAF_BITS]);
+                let root = &mut roots[code % ROOTS];
+                if !root.is(Entry::PREFIX) {
+                    *root = Entry::PREFIX.with_least(leaves.len());
+                    leaves.resize(leaves.len() + Self::LEAVES, Entry::NONE);
                 }
-                let leaf = usize::from(table[root].symbol);
-                (leaf + (code >> ROOT_BITS)..leaf + (1 << LEAF_BITS), 1 << (length - ROOT_BITS))
+                (&mut leaves[root.least()..][code / ROOTS..Self::LEAVES], period / ROOTS)
             };
-            slots.step_by(step).for_each(|slot| table[slot] = Entry { symbol, length });
+            let entry = entry(symbol).with_code_of(length);
+            slots.iter_mut().step_by(step).for_each(|slot| *slot = entry);
         }
-        Ok(Self(table))
+        Ok(decoder)
     }
 
-    /// The symbol whose code starts `word`, and the code's length.
+    /// The entry of the code that starts `word`.
     #[inline(always)]
-    pub fn decode(&self, word: u64) -> Option<(usize, u32)> {
-        let mut entry = self.0[word as usize % (1 << ROOT_BITS)];
-        if entry.length == 0 {
-            if entry.symbol == 0 {
-                return None;
-            }
-            let further = (word >> ROOT_BITS) as usize % (1 << LEAF_BITS);
-            entry = self.0[usize::from(entry.symbol) + further];
+    fn decode(&self, word: u64) -> Entry {
+        let entry = self.roots[word as usize % ROOTS];
+        if entry.is(Entry::PREFIX) {
+            return self.leaves[entry.least() + word as usize / ROOTS % Self::LEAVES];
         }
-        (entry.length > 0).then_some((entry.symbol.into(), entry.length.into()))
+        entry
     }
 }

@@ -3,17 +3,18 @@
 
 use crate::packing::deflate::corrections::Boundary;
 use crate::packing::deflate::matcher::{
-    Buffer, Family, Matcher, Parameters, Preset, Strategy, Text,
+    Buffer, Family, Given, Hits, Matcher, Parameters, Preset, Strategy, Text,
 };
-use crate::packing::deflate::syntax::{Part, Token, WINDOW};
+use crate::packing::deflate::syntax::{LONGEST_MATCH, Part, Token, WINDOW};
 use crate::packing::piece::USUAL_PIECE;
+use crate::version::Version;
 use std::cmp::Reverse;
 
 /// Custom parameters take a few bytes to store, so they are only tried if the sample costs more
 /// than this.
 const WORTH_TUNING: usize = 6;
-/// How many candidates are tried on the whole of a sample that none fits well.
-const FINALISTS: usize = 8;
+/// The bound on the cost in each round of a guess, and how many candidates enter it.
+const ROUNDS: [(usize, usize); 3] = [(12, usize::MAX), (96, 16), (usize::MAX, 3)];
 
 /// What headers and block sizes reveal about the compressor.
 #[derive(Clone, Copy)]
@@ -22,6 +23,9 @@ pub struct Hints {
     levels: &'static [usize],
     window_bits: u32,
     memory_level: Option<u32>,
+    /// The length of the shortest match, and the distance of the furthest.
+    shortest: usize,
+    furthest: usize,
 }
 
 impl Hints {
@@ -40,17 +44,28 @@ impl Hints {
         let most = parts.iter().map(|part| part.tokens().len()).max().unwrap_or(0);
         let memory_level =
             (1..=9).find(|level| most == (64 << level) - 1).or((most > 1 << 14).then_some(9));
-        Self { levels, window_bits: window_bits.clamp(9, 15), memory_level }
+        let (mut shortest, mut furthest) = (u16::MAX, 0);
+        for token in parts.iter().flat_map(Part::tokens) {
+            // A literal wraps round to the greatest length.
+            shortest = shortest.min((token.length() as u16).wrapping_sub(2));
+            furthest = furthest.max(token.distance() as u16);
+        }
+        let (shortest, furthest) = (usize::from(shortest) + 2, furthest.into());
+        Self { levels, window_bits: window_bits.clamp(9, 15), memory_level, shortest, furthest }
     }
 
     /// The known compressors that could have written `sample`, the likeliest first.
     fn candidates(self, sample: &TokenSample) -> Vec<Parameters> {
-        let shortest = sample.matches().map(|it| it.length()).min();
-        let furthest = sample.matches().map(|it| it.distance()).max().unwrap_or(0);
+        let Self { shortest, furthest, .. } = self;
         let memory_levels =
             if self.memory_level == Some(9) { [9, 8] } else { [self.memory_level.unwrap_or(8), 9] };
-        let others = (0..Preset::ALL.len()).filter(|index| !self.levels.contains(index));
-        let mut candidates = Vec::new();
+        // Of the other families, today's zlib-ng at level 6 is the likeliest: Pillow ships it.
+        let mut others =
+            Vec::from_iter((0..Preset::ALL.len()).filter(|index| !self.levels.contains(index)));
+        others.sort_by_key(|&index| {
+            !(Preset::ALL[index].strategy == Strategy::Medium && Preset::ALL[index].lazy == 258)
+        });
+        let (mut candidates, row_lengths) = (Vec::new(), std::cell::OnceCell::new());
         for preset in self.levels.iter().copied().chain(others).map(|index| Preset::ALL[index]) {
             let mut usual = Parameters::new(preset);
             if usual.is_zlib_fork() {
@@ -64,18 +79,17 @@ impl Hints {
             for &memory_level in &memory_levels[..1 + usize::from(has_memory_hash)] {
                 let usual = Parameters { memory_level, ..usual };
                 if matches!(preset.strategy, Strategy::Lazy | Strategy::Probing)
-                    && shortest >= Some(6)
+                    && (6..=LONGEST_MATCH).contains(&shortest)
                 {
                     candidates.push(usual.filtered());
                 }
-                if shortest.is_none_or(|it| it >= usual.shortest) {
+                if shortest >= usual.shortest {
                     candidates.push(usual);
                     if preset.strategy == Strategy::Medium {
+                        let portions = row_lengths
+                            .get_or_init(|| Vec::from_iter(sample.row_lengths().take(8)));
                         candidates.extend(
-                            sample
-                                .row_lengths()
-                                .take(8)
-                                .map(|portion| Parameters { portion, ..usual }),
+                            portions.iter().map(|&portion| Parameters { portion, ..usual }),
                         );
                     }
                 }
@@ -85,13 +99,25 @@ impl Hints {
     }
 }
 
+/// How well a guess predicts its sample.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fit {
+    Close,
+    /// A good part of the matches miss, as those of an optimal parser do under any parameters.
+    Poor,
+}
+
 /// The parameters that fit `sample` best. `favourite` wins a tie.
-pub fn guess(sample: &TokenSample, hints: Hints, favourite: Option<Parameters>) -> Parameters {
+pub fn guess(
+    sample: &TokenSample,
+    hints: Hints,
+    favourite: Option<Parameters>,
+) -> (Parameters, Fit) {
     let mut candidates: Vec<_> = favourite.into_iter().chain(hints.candidates(sample)).collect();
     let mut fit = BestFit { sample, best: candidates[0], least: 0 };
     // A wrong candidate soon exceeds a low bound on the cost, so low bounds are tried first. Only
-    // the candidates that got furthest are run without a bound.
-    for (bound, entrants) in [(1, usize::MAX), (96, usize::MAX), (usize::MAX, FINALISTS)] {
+    // the candidates that got furthest are run with a higher one.
+    for (bound, entrants) in ROUNDS {
         fit.least = bound;
         candidates.truncate(entrants);
         candidates.sort_by_cached_key(|&candidate| Reverse(fit.enter(candidate)));
@@ -102,7 +128,7 @@ pub fn guess(sample: &TokenSample, hints: Hints, favourite: Option<Parameters>) 
     if fit.least > WORTH_TUNING {
         fit.tune();
     }
-    fit.best
+    (fit.best, fit.quality())
 }
 
 /// The best candidate so far on a sample, and its cost.
@@ -128,6 +154,10 @@ impl BestFit<'_> {
         }
     }
 
+    fn quality(&self) -> Fit {
+        if self.least < self.sample.matches().count() { Fit::Close } else { Fit::Poor }
+    }
+
     fn vary<T: Copy>(&mut self, values: &[T], field: impl Fn(&mut Parameters) -> &mut T) {
         for &value in values {
             let mut candidate = self.best;
@@ -145,19 +175,27 @@ impl BestFit<'_> {
         }
         // A wrong window or hash size causes only a few misses, so these are tried only if the fit
         // is close.
-        let is_close = self.least < self.sample.matches().count();
+        let is_close = self.quality() == Fit::Close;
         if is_close && self.best.is_zlib_fork() {
             self.vary(&[15, 14, 13, 12, 11, 10, 9], |it| &mut it.window_bits);
         }
         if is_close && self.best.preset.family == Family::Zlib {
             self.vary(&[9, 8, 7, 6, 5, 4, 3, 2, 1], |it| &mut it.memory_level);
         }
+        // Whatever fits no preset has probably searched as hard as it could.
+        let thorough = Preset { good: 259, ..Preset::ALL[9] };
+        self.enter(Parameters { preset: thorough, ..self.best });
         for (shortest, too_far) in
             [3, 4, 5, 6].map(|it| (it, WINDOW)).into_iter().chain([(3, 4096), (3, 8192)])
         {
-            self.enter(Parameters { shortest, too_far, ..self.best });
+            let candidate = Parameters { shortest, too_far, ..self.best };
+            if candidate != self.best {
+                self.enter(candidate);
+            }
         }
-
+        if self.quality() == Fit::Poor && self.best.preset == thorough {
+            return;
+        }
         for step in [2.0f32, 2.0, 1.5, 1.2] {
             let chain = f32::from(self.best.preset.chain);
             self.vary(
@@ -243,7 +281,7 @@ impl<'a> TokenSample<'a> {
     /// The row lengths for which the bytes look like a PNG's filtered rows. libpng passes one row
     /// to each call of `deflate`, which changes what zlib-ng writes.
     pub fn row_lengths(&self) -> impl Iterator<Item = usize> {
-        let plain = &self.buffer.text().bytes[self.buffer.start..self.buffer.end()];
+        let plain = self.buffer.plain();
         let is_whole = plain.len() < USUAL_PIECE;
         (8..Parameters::PORTIONS.min(plain.len() / 2))
             .filter(move |&length| !is_whole || plain.len().is_multiple_of(length))
@@ -253,24 +291,34 @@ impl<'a> TokenSample<'a> {
     /// An estimate of what the mispredicted tokens cost. `Err` has the position at which the cost
     /// reached `bound`.
     pub fn cost(&self, parameters: Parameters, bound: usize) -> Result<usize, usize> {
-        let (mut matcher, mut cost) = (Matcher::new(parameters), 0);
+        let (mut matcher, mut cost) = (Matcher::new(parameters, Version::CURRENT), 0);
 
         for &Stretch { tokens, start: mut at, reset, end } in &self.stretches {
             let text = Text { floor: parameters.floor(reset), end, ..self.buffer.text() };
             matcher.start_block(text, at);
+            let mut passed = Vec::with_capacity(tokens.len());
             for &token in tokens {
-                let is_hit = at < self.start || matcher.predict(text, at).token == token;
-                matcher.advance(text, at, token, is_hit);
+                if at >= self.start {
+                    break;
+                }
+                matcher.advance(text, at, token, true);
+                passed.push(token);
                 at += token.length();
-                if !is_hit {
-                    cost += match token.length() {
-                        1 => 1,
-                        length if length < parameters.shortest => 24,
-                        _ => 6,
-                    };
-                    if cost >= bound {
-                        return Err(at);
-                    }
+            }
+            let mut hits =
+                Hits { at, tokens: &mut passed, most: tokens.len(), given: Given::Tokens(tokens) };
+            while matcher.pass_hits(text, &mut hits).is_some() {
+                let token = tokens[hits.tokens.len()];
+                matcher.advance(text, hits.at, token, false);
+                hits.tokens.push(token);
+                hits.at += token.length();
+                cost += match token.length() {
+                    1 => 1,
+                    length if length < parameters.shortest => 24,
+                    _ => 6,
+                };
+                if cost >= bound {
+                    return Err(hits.at);
                 }
             }
         }

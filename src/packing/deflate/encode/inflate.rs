@@ -1,6 +1,7 @@
 //! Reads a stream into its parts and plain bytes, a bounded piece at a time.
 
 use super::blocks::{BitReader, Decoders, read_trees};
+use crate::packing::deflate::matcher::Buffer;
 use crate::packing::deflate::syntax::{
     BlockHeader, DeflateBlock, LONGEST_HEADER, MOST_PARTS, Part, Phase, Stored, Trailer, Trees,
     WINDOW, Wrapper,
@@ -16,7 +17,7 @@ const ROOM_FOR_A_BLOCK: usize = 1 << 18;
 /// One piece of a stream, parsed and decompressed.
 pub struct Inflated {
     pub parts: Vec<Part>,
-    pub plain: Vec<u8>,
+    pub buffer: Buffer,
     pub packed_length: usize,
     pub is_last: bool,
 }
@@ -87,9 +88,8 @@ impl Inflater {
         self.bits_taken = bits.at % 8;
         let window = self.text[self.text.len().saturating_sub(WINDOW)..].to_vec();
         self.floor = self.floor.saturating_sub(self.text.len() - window.len());
-        let mut plain = std::mem::replace(&mut self.text, window);
-        plain.drain(..start);
-        Ok(Inflated { parts, plain, packed_length: bits.at / 8, is_last: self.is_over })
+        let buffer = Buffer::around(std::mem::replace(&mut self.text, window), start);
+        Ok(Inflated { parts, buffer, packed_length: bits.at / 8, is_last: self.is_over })
     }
 
     fn read_part(

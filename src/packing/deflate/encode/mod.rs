@@ -5,11 +5,12 @@ mod guess;
 mod inflate;
 
 use super::corrections::{Boundary, ParsedPiece, StreamModel};
-use super::matcher::{Buffer, Parameters};
+use super::matcher::Parameters;
 use super::syntax::{Part, WINDOW, Wrapper};
 use crate::coding::{Damaged, Writer};
 use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Piece, Unfit, Unpacker};
-use guess::{Hints, TokenSample, guess};
+use crate::version::Version;
+use guess::{Fit, Hints, TokenSample, guess};
 pub use inflate::{Inflated, Inflater};
 
 const UNUSUAL: Unfit = Unfit::Unusual("a deflate stream cannot be written again");
@@ -52,7 +53,7 @@ impl DeflateUnpacker {
         Self {
             wrapper,
             inflater: Inflater::new(wrapper),
-            model: StreamModel::new(wrapper),
+            model: StreamModel::new(wrapper, Version::CURRENT),
             last: None,
             credit: 8 * BYTES_PER_RETRY,
         }
@@ -60,7 +61,7 @@ impl DeflateUnpacker {
 
     /// Codes the corrections of a piece, with the best parameters that it finds.
     fn correct(&mut self, piece: &Inflated) -> Result<Attempt, Unfit> {
-        let Inflated { parts, plain, .. } = piece;
+        let (parts, buffer, plain) = (&piece.parts, &piece.buffer, piece.buffer.plain());
         let (boundaries, model) = (boundaries(parts), &self.model);
 
         let tokens: usize = parts.iter().map(|part| part.tokens().len()).sum();
@@ -74,22 +75,16 @@ impl DeflateUnpacker {
             let check = |part: &Part, _: &[u8]| {
                 if given.next() == Some(part) { Ok(()) } else { Err(Damaged("another part")) }
             };
-            model.code(&mut writer, plain, &parsed, check).map_err(|_| UNUSUAL)?;
+            model.code(&mut writer, buffer, &parsed, check).map_err(|_| UNUSUAL)?;
             if given.next().is_some() {
                 return Err(UNUSUAL);
             }
             Ok(Attempt { parameters, corrections: writer.finish(), model })
         };
         let guess_at = |place, favourite| {
-            let buffer = Buffer::new(model.window(), plain);
             // Dozens of candidates may be tried, so the sample is a small part of the piece.
-            let sample = TokenSample::new(
-                &buffer,
-                parts,
-                &boundaries,
-                place,
-                (tokens / 64).clamp(500, 2000),
-            );
+            let sample =
+                TokenSample::new(buffer, parts, &boundaries, place, (tokens / 64).clamp(500, 2000));
             guess(&sample, Hints::new(parts), favourite)
         };
 
@@ -97,10 +92,12 @@ impl DeflateUnpacker {
         let is_first = model.window().is_empty();
         let trusted = self.last.filter(|_| !is_first || plain.len() < SMALL_STREAM);
         let favourite = self.last.map(|last| last.parameters);
-        let mut best = attempt(trusted.map_or_else(|| guess_at(0, favourite), |it| it.parameters))?;
+        let (parameters, fit) =
+            trusted.map_or_else(|| guess_at(0, favourite), |it| (it.parameters, Fit::Close));
+        let mut best = attempt(parameters)?;
         // Rare misses are not worth a new guess, and the end of a piece causes some for any
         // parameters.
-        let tolerated = tokens / 16384 + if is_first && piece.is_last { 0 } else { 8 };
+        let tolerated = tokens / 4096 + if is_first && piece.is_last { 0 } else { 8 };
         let usual =
             trusted.map_or(0, |it| (2.0 * it.misses_per_token * tokens as f32).ceil() as usize);
         if trusted.is_some() && best.model.misses().count <= usual + tolerated {
@@ -108,11 +105,11 @@ impl DeflateUnpacker {
         }
         for _ in 0..RETRIES {
             let misses = best.model.misses();
-            if misses.count <= tolerated || self.credit < BYTES_PER_RETRY {
+            if misses.count <= tolerated || fit == Fit::Poor || self.credit < BYTES_PER_RETRY {
                 break;
             }
             self.credit -= BYTES_PER_RETRY;
-            let parameters = guess_at(misses.typical, Some(best.parameters));
+            let (parameters, _) = guess_at(misses.typical, Some(best.parameters));
             let other = if parameters == best.parameters { break } else { attempt(parameters)? };
             if other.corrections.len() >= best.corrections.len() {
                 break;
@@ -139,8 +136,8 @@ impl Unpacker for DeflateUnpacker {
             return Err(UNUSUAL);
         }
         self.model = model;
-        let Inflated { plain, packed_length, is_last, .. } = piece;
-        Ok(Piece { plain, corrections, packed_length, is_last })
+        let Inflated { buffer, packed_length, is_last, .. } = piece;
+        Ok(Piece { plain: buffer.into_plain(), corrections, packed_length, is_last })
     }
 
     fn restart(&mut self) {

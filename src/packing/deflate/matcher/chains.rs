@@ -4,15 +4,14 @@
 //! their chains are much shorter. The chains for one string length are a [`Rung`]. All depend on
 //! the bytes alone, so they are built ahead in batches, and only where a search needs them.
 
-use super::parameters::{Hash, Parameters, SNAPPY_FACTOR};
-use super::text::Text;
+use super::parameters::{Family, Hash, Parameters, SNAPPY_FACTOR, with_hash};
+use super::text::{PERIOD, Text};
 use crate::packing::deflate::syntax::{LONGEST_MATCH, WINDOW};
+use crate::vector::vectorised;
 use std::ops::Range;
 
 /// Positions are linked this many at a time. A ring holds that, the window and the lookahead.
 const BATCH: usize = 1 << 12;
-/// The period of flat areas with pixels of 1, 2, 3, 4 or 6 bytes.
-const PERIOD: usize = 12;
 
 /// The rungs, and what is needed to tell how far the compressor's own chain would reach.
 #[derive(Clone)]
@@ -23,6 +22,8 @@ pub struct Chains {
     /// difference of two ranks is the number of steps between them on the compressor's chain.
     pub ranks: Ring,
     writers_hash: Hash,
+    /// The bits of the keys of a rung of three bytes, and of the others.
+    key_bits: [u32; 2],
     /// For each value of the compressor's hash, how many positions had it.
     counts: Vec<u16>,
     linked: usize,
@@ -32,39 +33,55 @@ pub struct Chains {
 }
 
 impl Chains {
-    pub fn new(parameters: &Parameters) -> Self {
-        let mut rungs = vec![Rung::new(parameters.shortest)];
-        // Ranks by a hash of four bytes hold only for matches of four, which so need their own
-        // rung.
-        if parameters.shortest == 3 && matches!(parameters.hash(), Hash::Product { .. }) {
-            rungs.push(Rung::new(4));
-        }
-        Self {
-            rungs,
+    pub fn new(parameters: &Parameters, is_quick: bool) -> Self {
+        // libdeflate's own hash of three bytes has 15 bits, and its collisions must be reproduced.
+        let key_bits = match (is_quick, parameters.preset.family) {
+            (false, _) => [15, 16],
+            (true, Family::Libdeflate) => [15, 17],
+            (true, _) => [17, 17],
+        };
+        let mut chains = Self {
+            rungs: Vec::new(),
             ranks: Ring::new(),
             writers_hash: parameters.hash(),
+            key_bits,
             counts: vec![0; parameters.hash().size()],
             linked: 0,
             swept: 0,
             is_used: false,
+        };
+        chains.add_rung(parameters.shortest);
+        // Ranks by a hash of four bytes hold only for matches of four, which so need their own
+        // rung.
+        if parameters.shortest == 3 && matches!(parameters.hash(), Hash::Product { .. }) {
+            chains.add_rung(4);
+        }
+        chains
+    }
+
+    /// The length of the strings of the next rung to add.
+    pub fn next_gram(&self) -> usize {
+        match self.rungs.last().map_or(0, |rung| rung.gram) {
+            gram @ ..5 => gram + 2,
+            5..8 => 8,
+            gram => 2 * gram,
         }
     }
 
     /// Adds chains of longer strings, which cost time for each byte but shorten the searches.
-    pub fn add_rung(&mut self) {
-        let gram = self.rungs.last().map_or(LONGEST_GRAM, |rung| rung.gram);
-        if gram < LONGEST_GRAM {
-            self.rungs.push(Rung::new(if gram < 5 { gram + 2 } else { LONGEST_GRAM }));
-            self.linked = 0;
-        }
+    pub fn add_rung(&mut self, gram: usize) {
+        self.rungs.push(Rung::new(gram, self.key_bits[usize::from(gram > 3)]));
+        self.linked = 0;
     }
 
-    /// Links every position that a search at `at` can visit.
+    /// Links every position that a search at `at` can visit. Returns the first position at which a
+    /// search would need more.
     #[inline(always)]
-    pub fn prepare(&mut self, text: Text, at: usize) {
-        if self.linked <= at + LONGEST_MATCH {
+    pub fn prepare(&mut self, text: Text, at: usize) -> usize {
+        if self.linked < text.length().min(at + LONGEST_MATCH + 1) {
             self.catch_up(text, at);
         }
+        if self.linked == text.length() { self.linked } else { self.linked - LONGEST_MATCH }
     }
 
     #[inline(never)]
@@ -109,12 +126,15 @@ impl Chains {
             rung.link(text, positions.clone());
         }
         let words = text.bytes[positions.start..].windows(4);
-        let (hash, counts) = (self.writers_hash, &mut self.counts[..]);
-        for (rank, word) in self.ranks.slice(positions).iter_mut().zip(words) {
-            let count = &mut counts[hash.of(u32::from_le_bytes(word.try_into().expect("a word")))];
-            *count = count.wrapping_add(1);
-            *rank = *count;
-        }
+        let (counts, ranks) = (&mut self.counts[..], self.ranks.slice(positions));
+        with_hash!(self.writers_hash, |hash| {
+            for (rank, word) in ranks.iter_mut().zip(words) {
+                let word = u32::from_le_bytes(word.try_into().expect("a word"));
+                let count = &mut counts[hash(word)];
+                *count = count.wrapping_add(1);
+                *rank = *count;
+            }
+        });
     }
 
     /// A faster [`Self::link`], for whole periods that repeat the two before them. Their links
@@ -128,25 +148,39 @@ impl Chains {
             // This only updates the heads. The links that it writes are overwritten below.
             rung.link(text, last.clone());
             let period = period_before(&mut rung.links, positions.start);
-            rung.links.slice(positions.clone()).as_chunks_mut().0.fill(period);
+            fill_periods(rung.links.slice(positions.clone()), period, [0; PERIOD]);
         }
-        let mut ranks = period_before(&mut self.ranks, positions.start);
+        let ranks = period_before(&mut self.ranks, positions.start);
         let earlier = period_before(&mut self.ranks, positions.start - PERIOD);
-        let rises: [u16; PERIOD] = std::array::from_fn(|at| ranks[at].wrapping_sub(earlier[at]));
-        for period in self.ranks.slice(positions).as_chunks_mut().0 {
-            ranks = std::array::from_fn(|at| ranks[at].wrapping_add(rises[at]));
-            *period = ranks;
-        }
-        for (at, rank) in last.zip(ranks) {
-            self.counts[self.writers_hash.of(text.word(at))] = rank;
+        let rises = std::array::from_fn(|at| ranks[at].wrapping_sub(earlier[at]));
+        fill_periods(self.ranks.slice(positions), ranks, rises);
+        for at in last {
+            self.counts[self.writers_hash.of(text.word(at))] = self.ranks.at(at) as u16;
         }
     }
+}
+
+/// Fills whole periods of `values`, each with the `period` before it plus `rises`.
+#[inline(always)]
+fn fill_periods(values: &mut [u16], period: [u16; PERIOD], rises: [u16; PERIOD]) {
+    // Two periods fill whole vectors.
+    let (pairs, rest) = values.as_chunks_mut::<{ 2 * PERIOD }>();
+    let times = |at: usize, count: usize| rises[at % PERIOD].wrapping_mul(count as u16);
+    let mut pair: [u16; 2 * PERIOD] =
+        std::array::from_fn(|at| period[at % PERIOD].wrapping_add(times(at, 1 + at / PERIOD)));
+    let double: [u16; 2 * PERIOD] = std::array::from_fn(|at| times(at, 2));
+    for values in pairs {
+        crate::vector::turn_by_turn();
+        *values = pair;
+        pair = std::array::from_fn(|at| pair[at].wrapping_add(double[at]));
+    }
+    rest.copy_from_slice(&pair[..rest.len()]);
 }
 
 /// How many positions a [`Ring`] holds.
 pub const RING: usize = 2 * WINDOW;
 /// The longest string that is hashed.
-pub const LONGEST_GRAM: usize = 8;
+pub const LONGEST_GRAM: usize = 16;
 /// An age that puts a head out of reach.
 const STALE: u16 = WINDOW as u16 + 1;
 
@@ -176,13 +210,11 @@ impl Ring {
 pub struct Rung {
     /// The length of the strings.
     pub gram: usize,
-    factor: u64,
-    shift: u32,
     /// The distance to the last position with the same hash, or more than the window.
     pub links: Ring,
     /// For each hash, the last position with it, as a 16-bit stamp. Sixteen bits keep the table in
     /// the cache, and [`Self::sweep`] stops old stamps from wrapping round into reach.
-    heads: Box<[u16; 1 << 16]>,
+    heads: Vec<u16>,
 }
 
 fn stamp(position: usize) -> u16 {
@@ -193,21 +225,20 @@ impl Rung {
     /// The most positions that may be linked between two sweeps.
     pub const SWEEP_INTERVAL: usize = (u16::MAX - STALE) as usize;
 
-    pub fn new(gram: usize) -> Self {
-        // Strings of three bytes use libdeflate's 15-bit hash, to reproduce its collisions.
-        let (factor, shift) = if gram == 3 {
-            (u64::from(SNAPPY_FACTOR) << 32, 49)
-        } else {
-            (0x9e37_79b9_7f4a_7c15, 48)
-        };
-        Self { gram, factor, shift, links: Ring::new(), heads: Ring::new().0 }
+    pub fn new(gram: usize, key_bits: u32) -> Self {
+        Self { gram, links: Ring::new(), heads: vec![0; 1 << key_bits] }
     }
 
     /// Caps the age of every head at [`STALE`], so that it stays out of reach when the stamps wrap.
     pub fn sweep(&mut self, at: usize) {
-        for head in self.heads.iter_mut() {
-            *head = head.wrapping_add(stamp(at).wrapping_sub(*head).saturating_sub(STALE));
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for head in self.heads.iter_mut() {
+                    *head = head.wrapping_add(stamp(at).wrapping_sub(*head).saturating_sub(STALE));
+                }
+            },
+        );
     }
 
     /// Forgets all positions before `at`.
@@ -216,14 +247,31 @@ impl Rung {
     }
 
     pub fn link(&mut self, text: Text, positions: Range<usize>) {
-        let (mask, factor, shift) =
-            (u64::MAX >> (8 * (LONGEST_GRAM - self.gram)), self.factor, self.shift);
+        const FACTORS: [u64; 2] = [0x9e37_79b9_7f4a_7c15, 0xc2b2_ae3d_27d4_eb4f];
+        let product = |word: u64, factor: u64| word.wrapping_mul(factor);
+        match self.gram {
+            3 => self.link_by(text, positions, |low, _| {
+                product(low & 0xff_ffff, u64::from(SNAPPY_FACTOR) << 32)
+            }),
+            LONGEST_GRAM => self.link_by(text, positions, |low, high| {
+                product(low, FACTORS[0]).wrapping_add(product(high, FACTORS[1]))
+            }),
+            gram => {
+                let mask = u64::MAX >> (64 - 8 * gram);
+                self.link_by(text, positions, |low, _| product(low & mask, FACTORS[0]));
+            }
+        }
+    }
+
+    /// `hash` takes a string as two words. The top bits of its result are the key.
+    #[inline(never)]
+    fn link_by(&mut self, text: Text, positions: Range<usize>, hash: impl Fn(u64, u64) -> u64) {
         let strings = text.bytes[positions.start..].windows(LONGEST_GRAM);
-        let (heads, mut stamp) = (&mut *self.heads, stamp(positions.start));
+        let (heads, mut stamp) = (&mut self.heads[..], stamp(positions.start));
+        let shift = 64 - heads.len().ilog2();
         for (link, string) in self.links.slice(positions).iter_mut().zip(strings) {
-            let word = u64::from_le_bytes(string.try_into().expect("eight bytes"));
-            let head =
-                &mut heads[usize::from(((word & mask).wrapping_mul(factor) >> shift) as u16)];
+            let string = u128::from_le_bytes(string.try_into().expect("two words"));
+            let head = &mut heads[(hash(string as u64, (string >> 64) as u64) >> shift) as usize];
             *link = stamp.wrapping_sub(std::mem::replace(head, stamp));
             stamp = stamp.wrapping_add(1);
         }

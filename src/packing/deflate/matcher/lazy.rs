@@ -2,29 +2,30 @@
 
 use super::chains::Chains;
 use super::longest::MatchSearch;
-use super::parameters::{Family, Parameters};
+use super::parameters::{Family, Limits, Parameters};
 use super::text::Text;
-use super::{Budget, Held, Prediction};
+use super::{Held, Prediction, State};
 use crate::packing::deflate::syntax::{SHORTEST_MATCH, Token};
 
 /// The least gain for which libdeflate gives up a match for one that starts 1 or 2 bytes later.
 const LEAST_GAINS: [i32; 2] = [3, 7];
 
-/// The matcher's state, borrowed for one prediction.
+/// The matcher's state, borrowed for some predictions.
 pub struct Lazy<'a> {
     pub parameters: &'a Parameters,
+    pub limits: Limits,
+    pub knows_runs: bool,
     pub chains: &'a Chains,
     pub text: Text<'a>,
-    pub budget: &'a mut Budget,
-    pub held: &'a mut Option<Held>,
+    pub state: State,
 }
 
 impl Lazy<'_> {
     /// zlib's lazy matching: a match gives way to a longer one at the next byte.
     #[inline(always)]
-    pub fn predict(mut self, at: usize) -> Prediction {
+    pub fn predict(&mut self, at: usize) -> Prediction {
         let preset = self.parameters.preset;
-        let here = match self.held.take() {
+        let here = match self.state.held.take() {
             Some(held) => held.token,
             None => self.find_first(at, self.parameters.too_far),
         };
@@ -37,18 +38,19 @@ impl Lazy<'_> {
         if ahead.is_literal() {
             return Prediction::plain(here);
         }
-        *self.held = Held::next(ahead);
+        self.state.held = Held::next(ahead);
         Prediction { token: Token::LITERAL, here, ahead }
     }
 
     /// libdeflate's lazy matching, which weighs length against distance at up to `bytes_ahead`
     /// later positions.
-    pub fn predict_weighing(mut self, at: usize, bytes_ahead: u8) -> Prediction {
+    #[inline(always)]
+    pub fn predict_weighing(&mut self, at: usize, bytes_ahead: u8) -> Prediction {
         let (preset, too_far) = (self.parameters.preset, self.parameters.too_far);
-        let here = match self.held.take() {
+        let here = match self.state.held.take() {
             Some(Held { literals: 0, token }) => token,
             Some(Held { token, .. }) => {
-                *self.held = Held::next(token);
+                self.state.held = Held::next(token);
                 return Prediction { token: Token::LITERAL, here: Token::LITERAL, ahead: token };
             }
             None => self.find_first(at, too_far),
@@ -63,7 +65,7 @@ impl Lazy<'_> {
             if !ahead.is_literal() {
                 prediction.ahead = ahead;
                 if worth(ahead) - worth(here) >= least_gain {
-                    *self.held = Some(Held { literals: later - 1, token: ahead });
+                    self.state.held = Some(Held { literals: later - 1, token: ahead });
                     return Prediction { token: Token::LITERAL, ..prediction };
                 }
             }
@@ -74,7 +76,7 @@ impl Lazy<'_> {
     #[inline(always)]
     fn find_first(&mut self, at: usize, too_far: usize) -> Token {
         // In noise most searches end here.
-        if self.chains.rungs[0].links.at(at) > self.parameters.reach() {
+        if self.chains.rungs[0].links.at(at) > self.limits.reach {
             return Token::LITERAL;
         }
         self.find(at, SHORTEST_MATCH - 1, self.parameters.preset.chain, too_far)
@@ -84,6 +86,7 @@ impl Lazy<'_> {
     #[inline(always)]
     fn find(&mut self, at: usize, beat: usize, chain: u16, too_far: usize) -> Token {
         let (parameters, chains, text) = (self.parameters, self.chains, self.text);
+        let reach = self.limits.reach.min(at.saturating_sub(text.floor));
         let search = MatchSearch {
             chains,
             text,
@@ -91,9 +94,8 @@ impl Lazy<'_> {
             beat,
             nice: parameters.preset.nice.into(),
             chain: chain.into(),
-            reach: parameters.reach().min(at.saturating_sub(text.floor)),
-            edge: parameters.reach() + usize::from(!parameters.is_zlib_fork()),
-            triple_bits: parameters.triple_bits(),
+            limits: Limits { reach, ..self.limits },
+            knows_runs: self.knows_runs,
         };
         // The longest strings are tried first. If a rung has no match, any match is shorter than
         // that rung's strings, which lets the next search stop early.
@@ -105,16 +107,19 @@ impl Lazy<'_> {
                 {
                     // libdeflate keeps no chains of triples, only the last one with each hash.
                     let distance = rung.links.at(at);
-                    let is_match = distance <= search.reach
+                    let is_match = distance <= reach
                         && text.match_length(at, distance, rung.gram) == rung.gram;
                     if is_match { Token::new(rung.gram, distance) } else { Token::LITERAL }
                 } else {
-                    let reach = if most == parameters.shortest {
-                        search.reach.min(too_far)
-                    } else {
-                        search.reach
-                    };
-                    MatchSearch { reach, ..search }.follow(rung, most, self.budget, |_| {})
+                    let reach =
+                        if most == parameters.shortest { reach.min(too_far) } else { reach };
+                    let limits = Limits { reach, ..self.limits };
+                    MatchSearch { limits, ..search }.follow(
+                        rung,
+                        most,
+                        &mut self.state.budget,
+                        None,
+                    )
                 };
                 if found.length() == parameters.shortest && found.distance() > too_far {
                     break;

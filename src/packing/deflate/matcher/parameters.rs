@@ -52,6 +52,32 @@ impl Hash {
     }
 }
 
+/// Evaluates `$body` with `$of` as the function of `$hash`. The usual hashes get a copy of their
+/// own, so that a loop in it does not ask at each turn which one it has.
+macro_rules! with_hash {
+    ($hash:expr, |$of:ident| $body:expr) => {
+        match $hash {
+            Hash::Shifts { bits: 15 } => {
+                let $of = |word| Hash::Shifts { bits: 15 }.of(word);
+                $body
+            }
+            Hash::Shifts { bits: 16 } => {
+                let $of = |word| Hash::Shifts { bits: 16 }.of(word);
+                $body
+            }
+            Hash::Product { factor, addend, bits } => {
+                let $of = |word| Hash::Product { factor, addend, bits }.of(word);
+                $body
+            }
+            other => {
+                let $of = |word| other.of(word);
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_hash;
+
 /// A preset, and the settings that a program can choose apart from the level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Parameters {
@@ -109,8 +135,12 @@ impl Parameters {
         }
     }
 
-    /// The bits of a word in which a match of three bytes must agree to have the same hash.
-    pub fn triple_bits(&self) -> u32 {
+    pub fn limits(&self) -> Limits {
+        let (reach, triple_bits) = (self.reach(), self.triple_bits());
+        Limits { reach, edge: reach + usize::from(!self.is_zlib_fork()), triple_bits }
+    }
+
+    fn triple_bits(&self) -> u32 {
         match self.hash() {
             // An even factor loses the top bit.
             Hash::Product { factor, .. } => u32::MAX >> factor.trailing_zeros(),
@@ -147,6 +177,17 @@ impl Parameters {
             _ => (64 << self.memory_level) - usize::from(self.is_zlib_fork()),
         }
     }
+}
+
+/// What every search needs of the [`Parameters`], worked out once.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// The greatest distance.
+    pub reach: usize,
+    /// From this distance on, only the head of the compressor's chain counts.
+    pub edge: usize,
+    /// The bits of a word in which a match of three bytes must agree to have the same hash.
+    pub triple_bits: u32,
 }
 
 /// How a compressor parses: how it chooses among matches and literals.

@@ -1,11 +1,19 @@
 //! The hash chains of a compressor that does not hash every position. Which positions it skips
 //! depends on its tokens, so the chains are kept from piece to piece, and followed just as it
 //! follows them.
+//!
+//! Following a chain is slow because each link must be loaded before the next can be. So a
+//! position keeps a copy of the next three links beside its own, and one load serves four steps.
 
 use super::Budget;
-use super::parameters::{Family, Hash, LEAST_LOOKAHEAD, Parameters, Strategy};
-use super::text::Text;
+use super::parameters::{Family, Hash, LEAST_LOOKAHEAD, Parameters, Strategy, with_hash};
+use super::text::{PERIOD, Text};
 use crate::packing::deflate::syntax::{Token, WINDOW};
+use std::ops::Range;
+
+/// Links are copied only if at most this many positions are linked at once. More come from a long
+/// match, most often in a flat area, where each copy would have to wait for the one before.
+const MOST_COPIED: usize = 32;
 
 #[derive(Clone)]
 pub struct SparseChains {
@@ -13,8 +21,10 @@ pub struct SparseChains {
     /// For each hash, the stamp of the last position with it.
     heads: Vec<u32>,
     /// Indexed by stamp: the distance to the previous position on the chain, or more than the
-    /// window.
-    links: Box<[u16; WINDOW]>,
+    /// window, in the low 16 bits. The higher bits have the links that follow, or zeros.
+    links: Box<[u64; WINDOW]>,
+    /// False in format 2.
+    copies_links: bool,
     /// For [`Strategy::Buckets`], how many positions each bucket holds.
     sizes: Vec<u16>,
     /// The stamp of the text's first byte. Stamps count on through the pieces, and wrap.
@@ -25,12 +35,14 @@ pub struct SparseChains {
 }
 
 impl SparseChains {
-    pub fn new(parameters: &Parameters) -> Self {
+    #[inline(never)]
+    pub fn new(parameters: &Parameters, copies_links: bool) -> Self {
         let hash = parameters.hash();
         Self {
             hash,
             heads: vec![0; hash.size()],
             links: vec![0; WINDOW].try_into().expect("the window's size"),
+            copies_links,
             sizes: vec![
                 0;
                 if parameters.preset.strategy == Strategy::Buckets {
@@ -58,8 +70,25 @@ impl SparseChains {
     }
 
     #[inline(always)]
-    pub fn link(&self, at: usize) -> usize {
-        self.links[self.stamp(at) as usize % WINDOW].into()
+    fn slot(&self, at: usize) -> usize {
+        self.stamp(at) as usize % WINDOW
+    }
+
+    /// The chain of `at`, which is linked.
+    #[inline(always)]
+    pub fn chain(&self, at: usize) -> Chain {
+        let links = self.links[self.slot(at)];
+        Chain { distance: (links as u16).into(), links: links >> 16 }
+    }
+
+    /// Moves the chain of `at` on to its next position.
+    #[inline(always)]
+    pub fn step(&self, at: usize, chain: &mut Chain) {
+        if chain.links == 0 {
+            chain.links = self.links[self.slot(at - chain.distance)];
+        }
+        chain.distance += usize::from(chain.links as u16);
+        chain.links >>= 16;
     }
 
     /// The distance to the last position in the bucket of `at`, and the bucket's size.
@@ -82,12 +111,53 @@ impl SparseChains {
     /// Links the positions before `end` that are not yet dealt with.
     #[inline(always)]
     pub fn link_until(&mut self, text: Text, end: usize) {
-        for at in self.next.max(end.saturating_sub(WINDOW))..end {
-            let stamp = self.stamp(at);
-            let head = std::mem::replace(&mut self.heads[self.hash.of(text.word(at))], stamp);
-            self.links[stamp as usize % WINDOW] = stamp.wrapping_sub(head).min(0xffff) as u16;
+        if end > self.next + MOST_COPIED {
+            self.link_many(text, self.next.max(end.saturating_sub(WINDOW)), end);
+        } else if end > self.next {
+            self.link_each(text, self.next..end, self.copies_links);
         }
         self.next = self.next.max(end);
+    }
+
+    #[inline(always)]
+    fn link_each(&mut self, text: Text, positions: Range<usize>, copies_links: bool) {
+        let mut stamp = self.stamp(positions.start);
+        let (heads, links) = (&mut self.heads[..], &mut *self.links);
+        with_hash!(self.hash, |hash| {
+            for word in text.bytes[positions.start..positions.end + 3].windows(4) {
+                let word = u32::from_le_bytes(word.try_into().expect("a word"));
+                let head = std::mem::replace(&mut heads[hash(word)], stamp);
+                let further = if copies_links { links[head as usize % WINDOW] << 16 } else { 0 };
+                links[stamp as usize % WINDOW] =
+                    further | u64::from(stamp.wrapping_sub(head).min(0xffff));
+                stamp = stamp.wrapping_add(1);
+            }
+        });
+    }
+
+    /// Links the positions from `start` to `end`. While their bytes repeat every [`PERIOD`], so do
+    /// their links from the second period on, and only the last period need be hashed.
+    #[inline(never)]
+    fn link_many(&mut self, text: Text, mut start: usize, end: usize) {
+        let flat = text.match_length(start + PERIOD, PERIOD, end - start - PERIOD);
+        if flat > 4 * PERIOD {
+            // The word of the last position lies within the flat bytes too.
+            let (known, flat_end) = (start + 2 * PERIOD, start + PERIOD + flat - 3);
+            self.link_each(text, start..known, false);
+            self.link_each(text, flat_end - PERIOD..flat_end, false);
+            let period: [u64; PERIOD] =
+                std::array::from_fn(|at| self.links[self.slot(start + PERIOD + at)]);
+            for at in (known..flat_end).step_by(PERIOD) {
+                let (slot, count) = (self.slot(at), PERIOD.min(flat_end - at));
+                match self.links[slot..].first_chunk_mut() {
+                    Some(links) if count == PERIOD => *links = period,
+                    _ => (0..count)
+                        .for_each(|next| self.links[(slot + next) % WINDOW] = period[next]),
+                }
+            }
+            start = flat_end;
+        }
+        self.link_each(text, start..end, false);
     }
 
     /// Makes `at` the head of its chain, even if it was linked before. Returns the distance to the
@@ -118,47 +188,152 @@ impl SparseChains {
         }
     }
 
-    /// The best match at `at` among `chain` positions from the one at `distance`, or a literal.
+    /// As [`Self::seek`], with nothing to set up. That is quicker if few `tries` are left.
     #[inline(always)]
-    pub fn follow(
+    pub fn seek_among_few(
         &self,
-        parameters: &Parameters,
-        text: Text,
-        at: usize,
-        mut distance: usize,
-        chain: u16,
+        (text, at, reach): (Text, usize, usize),
+        chain: &mut Chain,
+        beat: usize,
+        tries: &mut u16,
         budget: &mut Budget,
-    ) -> Token {
-        let (max_length, mut reach) =
-            (text.max_length(at), parameters.reach().min(at.saturating_sub(text.floor)));
-        let further_reach = reach.min(parameters.reach() - usize::from(parameters.is_zlib_fork()));
-        let (mut best, mut beat, mut left) = (Token::LITERAL, parameters.shortest - 1, *budget);
-        // A better match must repeat the word that ends with its last byte.
-        let (mut tail, mut tail_bits) =
-            (beat.saturating_sub(3), u32::MAX >> if beat < 3 { 8 } else { 0 });
-        let mut tail_word = text.word(at + tail);
-        for _ in 0..chain {
-            if distance.wrapping_sub(1) >= reach || !left.step() {
+    ) -> bool {
+        let (tail, bits) = if beat < 3 { (at, 0xff_ffff) } else { (at + beat - 3, u32::MAX) };
+        while *tries > 0 && (1..=reach).contains(&chain.distance) && budget.step() {
+            *tries -= 1;
+            if (text.word(tail) ^ text.word(tail - chain.distance)) & bits == 0 {
+                return true;
+            }
+            self.step(at, chain);
+        }
+        false
+    }
+
+    /// Moves `chain` on to the first place that may match more than `beat` bytes at `at`. Returns
+    /// false if `reach` or the budget ends first, or if `tries` does.
+    #[inline(never)]
+    pub fn seek<T: Tries>(
+        &self,
+        (text, at, reach): (Text, usize, usize),
+        chain: &mut Chain,
+        beat: usize,
+        own_tries: &mut T,
+        budget: &mut Budget,
+    ) -> bool {
+        // A longer match must repeat the first bytes, and those that end with its last.
+        let tail = (beat + 1).saturating_sub(T::TAIL_BYTES);
+        let (head_word, head_bits) = (text.long_word(at), u64::MAX >> (56 - 8 * beat.min(7)));
+        let (tail_word, tail_bits) =
+            (text.word(at + tail), u32::MAX >> (32 - 8 * (beat + 1 - tail)));
+        // A distance of 0, or one beyond the reach, leaves no whole word of these.
+        let [heads, tails] = [at, at + tail].map(|end| &text.bytes[end - reach..][..reach + 7]);
+        let (links, oldest) = (&*self.links, self.stamp(at).wrapping_sub(reach as u32));
+        let (mut index, mut known) = (reach.wrapping_sub(chain.distance) as u32, chain.links);
+        let allowed = budget.steps().min(own_tries.most());
+        let (mut left, mut tries, mut is_found) = (allowed, *own_tries, false);
+        while left > 0 && tries.are_left() {
+            let word = index as usize..(index as usize).saturating_add(8);
+            let (Some(head), Some(tail)) = (heads.get(word.clone()), tails.get(word)) else {
+                break;
+            };
+            let [head, tail] =
+                [head, tail].map(|it| u64::from_le_bytes(it.try_into().expect("a word")));
+            let tail_difference = (tail as u32 ^ tail_word) & tail_bits;
+            left -= 1;
+            tries.take(tail_difference == 0);
+            if (head ^ head_word) & head_bits | u64::from(tail_difference) == 0 {
+                is_found = true;
                 break;
             }
-            if (text.word(at + tail - distance) ^ tail_word) & tail_bits == 0 {
-                let length = text.match_length(at, distance, max_length);
-                left.compared(length);
-                if length > beat && (length > parameters.shortest || distance <= parameters.too_far)
-                {
-                    (best, beat) = (Token::new(length, distance), length);
-                    if length >= max_length.min(parameters.preset.nice.into()) {
-                        break;
-                    }
-                    (tail, tail_bits, tail_word) =
-                        (length - 3, u32::MAX, text.word(at + length - 3));
-                }
+            if known == 0 {
+                known = links[oldest.wrapping_add(index) as usize % WINDOW];
             }
-            distance += self.link(at - distance);
-            reach = further_reach;
+            (index, known) = (index.wrapping_sub((known as u16).into()), known >> 16);
         }
-        *budget = left;
-        best
+        *chain = Chain { distance: (reach as u32).wrapping_sub(index) as usize, links: known };
+        *own_tries = tries.after(allowed - left);
+        budget.spend(allowed - left);
+        is_found
+    }
+}
+
+/// How a compressor counts the places that it tries.
+pub trait Tries: Copy {
+    /// How many bytes it compares first: those that a longer match would end with.
+    const TAIL_BYTES: usize;
+
+    /// A bound on the places that it will still try.
+    fn most(self) -> usize;
+
+    /// Whether it goes on, within that bound.
+    fn are_left(self) -> bool {
+        true
+    }
+
+    /// Notes one place.
+    fn take(&mut self, _tail_agrees: bool) {}
+
+    /// What is left after so many places have been noted.
+    fn after(self, places: usize) -> Self;
+}
+
+/// One for each place.
+impl Tries for u16 {
+    const TAIL_BYTES: usize = 4;
+
+    fn most(self) -> usize {
+        self.into()
+    }
+
+    fn after(self, places: usize) -> Self {
+        self - places as u16
+    }
+}
+
+/// miniz's rounds of three places, of which one ends early at a place whose tail agrees. This is
+/// four times the rounds after the current one, plus the places left in that. It ends below zero.
+#[derive(Clone, Copy)]
+pub struct Rounds(i32);
+
+impl Rounds {
+    pub fn of_places(places: u16) -> Self {
+        Self(4 * i32::from(places.div_ceil(3)) - 1)
+    }
+}
+
+impl Tries for Rounds {
+    const TAIL_BYTES: usize = 2;
+
+    fn most(self) -> usize {
+        usize::MAX
+    }
+
+    fn are_left(self) -> bool {
+        self.0 >= 0
+    }
+
+    fn take(&mut self, tail_agrees: bool) {
+        let ends = tail_agrees | (self.0 & 3 == 1);
+        self.0 = std::hint::select_unpredictable(ends, self.0 & !3, self.0) - 1;
+    }
+
+    fn after(self, _: usize) -> Self {
+        self
+    }
+}
+
+/// A place on a chain.
+#[derive(Clone, Copy)]
+pub struct Chain {
+    /// How far the place lies before the position of the search.
+    pub distance: usize,
+    /// The next links, as far as they are known.
+    links: u64,
+}
+
+impl Chain {
+    pub fn at(distance: usize) -> Self {
+        Self { distance, links: 0 }
     }
 }
 

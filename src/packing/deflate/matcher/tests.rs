@@ -1,10 +1,15 @@
 //! The quick search against the obvious one, and the bound on both.
 
+use super::chains::LONGEST_GRAM;
 use super::parameters::{Family, Parameters, Preset, Strategy};
+use super::sparse::SparseChains;
 use super::text::{Buffer, Text};
 use super::{Budget, Matcher};
 use crate::packing::deflate::syntax::{LONGEST_MATCH, Token};
 use crate::random::Random;
+use crate::version::Version;
+
+const VERSIONS: [Version; 2] = [Version::Two, Version::Three];
 
 /// Noise of so many `values`, between flat stretches with periods of 1 to 4.
 fn bytes(seed: u64, length: usize, values: usize) -> Vec<u8> {
@@ -41,19 +46,20 @@ fn walk_the_chain(parameters: Parameters, text: Text, hashes: &[usize], at: usiz
 fn the_search_finds_what_a_walk_down_the_writers_chain_finds() {
     let lazy =
         Preset::ALL.into_iter().filter(|it| it.strategy == Strategy::Lazy && it.chain <= 256);
-    for (seed, preset) in (0..).zip(lazy) {
+    for ((seed, preset), version) in (0..).zip(lazy).flat_map(|case| VERSIONS.map(|it| (case, it)))
+    {
         let mut parameters = Parameters::new(Preset { lazy: 0, ..preset });
         if preset.family == Family::Zlib && seed % 2 == 1 {
             parameters = parameters.filtered();
         }
         let buffer = Buffer::new(&[], &bytes(seed, 100_000, [2, 5, 20][seed as usize % 3]));
         let (text, mut matcher, mut random) =
-            (buffer.text(), Matcher::new(parameters), Random(seed));
+            (buffer.text(), Matcher::new(parameters, version), Random(seed));
         let hashes: Vec<_> = (0..text.end).map(|at| parameters.hash().of(text.word(at))).collect();
         let mut at = 0;
         while at < text.end {
             let token = matcher.predict(text, at).token;
-            if random.chance(0.01) {
+            if random.chance(if text.starts_run(at) { 0.3 } else { 0.01 }) {
                 assert_eq!(
                     token,
                     walk_the_chain(parameters, text, &hashes, at),
@@ -67,6 +73,45 @@ fn the_search_finds_what_a_walk_down_the_writers_chain_finds() {
 }
 
 #[test]
+fn a_search_with_every_rung_finds_the_same() {
+    // Rare marks on a flat ground make long chains even of long strings.
+    let mut random = Random(3);
+    let plain: Vec<u8> = (0..400_000).map(|_| random.chance(0.1).into()).collect();
+    let (buffer, parameters) =
+        (Buffer::new(&[], &plain), Parameters::new(Preset { lazy: 0, ..Preset::ALL[9] }));
+    let (text, mut matcher, mut at) = (buffer.text(), Matcher::new(parameters, Version::Three), 0);
+    let hashes: Vec<_> = (0..text.end).map(|at| parameters.hash().of(text.word(at))).collect();
+    while at < text.end {
+        let token = matcher.predict(text, at).token;
+        if random.chance(0.01) {
+            assert_eq!(token, walk_the_chain(parameters, text, &hashes, at), "at {at}");
+        }
+        matcher.advance(text, at, token, true);
+        at += token.length();
+    }
+    assert_eq!(matcher.chains.unwrap().rungs.last().unwrap().gram, LONGEST_GRAM);
+}
+
+#[test]
+fn copied_links_and_flat_stretches_give_the_writers_chain() {
+    let parameters = Parameters::new(Preset::ALL[3]);
+    let (buffer, mut random) = (Buffer::new(&[], &bytes(7, 100_000, 3)), Random(7));
+    let (text, mut chains, mut end) = (buffer.text(), SparseChains::new(&parameters, true), 1);
+    let hashes: Vec<_> = (0..text.end).map(|at| parameters.hash().of(text.word(at))).collect();
+    while end < text.end {
+        chains.link_until(text, end);
+        let (at, mut chain) = (end - 1, chains.chain(end - 1));
+        for distance in
+            (1..=at.min(parameters.reach())).filter(|it| hashes[at - it] == hashes[at]).take(300)
+        {
+            assert_eq!(chain.distance, distance, "at {at}");
+            chains.step(at, &mut chain);
+        }
+        end += 1 + (random.below(258) >> random.below(6));
+    }
+}
+
+#[test]
 fn no_bytes_and_no_parameters_take_more_steps_than_the_bytes_earn() {
     // Long runs with rare breaks put every position on one chain, and make every compare long.
     let mut random = Random(1);
@@ -76,9 +121,10 @@ fn no_bytes_and_no_parameters_take_more_steps_than_the_bytes_earn() {
     let mut kinds = Preset::ALL.to_vec();
     kinds.dedup_by_key(|it| (it.family, it.strategy));
     let mut most = 0;
-    for kind in kinds {
+    for (kind, version) in kinds.into_iter().flat_map(|kind| VERSIONS.map(|it| (kind, it))) {
         let preset = Preset { good: 259, lazy: 259, nice: 259, chain: 1 << 15, ..kind };
-        let (mut matcher, mut frontier) = (Matcher::new(Parameters::new(preset)), Vec::new());
+        let (mut matcher, mut frontier) =
+            (Matcher::new(Parameters::new(preset), version), Vec::new());
         // Corrections that refuse every match make the matcher search at every byte.
         for at in 0..plain.len() {
             matcher.predict(buffer.text(), at);

@@ -10,22 +10,25 @@ use crate::packing::deflate::matcher::{Buffer, Matcher, Parameters, Preset};
 use crate::packing::deflate::{DeflatePacker, Wrapper};
 use crate::packing::{LARGEST_PIECE, Packer, Unfit};
 use crate::random::Random;
+use crate::version::Version;
 
 /// The plain bytes and corrections of a raw stream, under parameters that need not fit it.
-fn correct_with(parameters: Parameters, packed: &[u8]) -> (Vec<u8>, Vec<u8>) {
+fn correct_with(parameters: Parameters, version: Version, packed: &[u8]) -> (Vec<u8>, Vec<u8>) {
     let piece = Inflater::new(Wrapper::Raw).next_piece(packed, true).unwrap();
-    let (boundaries, parts, plain) = (boundaries(&piece.parts), piece.parts, piece.plain);
+    let (boundaries, parts, buffer) = (boundaries(&piece.parts), piece.parts, piece.buffer);
     let parsed =
         ParsedPiece { parameters: Some(parameters), parts: &parts, boundaries: &boundaries };
     let mut writer = Writer::default();
-    StreamModel::new(Wrapper::Raw).code(&mut writer, &plain, &parsed, |_, _| Ok(())).unwrap();
-    (plain, writer.finish())
+    StreamModel::new(Wrapper::Raw, version)
+        .code(&mut writer, &buffer, &parsed, |_, _| Ok(()))
+        .unwrap();
+    (buffer.into_plain(), writer.finish())
 }
 
 /// A raw stream with the tokens of zlib's level 9, which no library's next version can change.
 fn thorough_stream(plain: &[u8]) -> Vec<u8> {
     let (buffer, mut matcher) =
-        (Buffer::new(&[], plain), Matcher::new(Parameters::new(Preset::ALL[9])));
+        (Buffer::new(&[], plain), Matcher::new(Parameters::new(Preset::ALL[9]), Version::Two));
     let (mut tokens, mut at) = (Vec::new(), 0);
     while at < plain.len() {
         let token = matcher.predict(buffer.text(), at).token;
@@ -39,20 +42,22 @@ fn thorough_stream(plain: &[u8]) -> Vec<u8> {
 /// Files depend on these bytes: a change to them is a change to the format.
 #[test]
 fn the_corrections_under_every_preset_are_fixed_and_come_back() {
-    let mut crc = crc32fast::Hasher::new();
+    let mut crcs = [Version::Two, Version::Three].map(|it| (it, crc32fast::Hasher::new()));
     for (seed, preset) in (0..).zip(Preset::ALL) {
         let packed = if seed % 4 == 0 {
             odd_stream(seed, true).0
         } else {
             thorough_stream(&picture(seed, 40_000))
         };
-        let (plain, corrections) = correct_with(Parameters::new(preset), &packed);
-        let mut again = Vec::new();
-        DeflatePacker::new(Wrapper::Raw).pack(&plain, &corrections, &mut again).unwrap();
-        assert!(again == packed, "{preset:?}");
-        crc.update(&corrections);
+        for (version, crc) in &mut crcs {
+            let (plain, corrections) = correct_with(Parameters::new(preset), *version, &packed);
+            let (mut packer, mut again) = (DeflatePacker::new(Wrapper::Raw, *version), Vec::new());
+            packer.pack(&plain, &corrections, &mut again).unwrap();
+            assert!(again == packed, "{preset:?}");
+            crc.update(&corrections);
+        }
     }
-    assert_eq!(crc.finalize(), 0x28de_d108);
+    assert_eq!(crcs.map(|(_, crc)| crc.finalize()), [0x28de_d108, 0x04bd_10e9]);
 }
 
 #[test]
@@ -61,7 +66,8 @@ fn any_corrections_and_plain_bytes_give_bounded_bytes_or_an_error() {
     let (packed, _) = odd_stream(3, true);
     for round in 0..600 {
         let wrapper = [Wrapper::Raw, Wrapper::Zlib, Wrapper::Gzip][round % 3];
-        let mut packer = DeflatePacker::new(wrapper);
+        let version = [Version::Two, Version::Three][random.below(2)];
+        let mut packer = DeflatePacker::new(wrapper, version);
         for _ in 0..2 {
             let plain = picture(random.word(), random.below(3000) >> random.below(12));
             // Zeros say "as expected", so that sparse corrections get far.
@@ -71,6 +77,7 @@ fn any_corrections_and_plain_bytes_give_bounded_bytes_or_an_error() {
             if round % 30 == 0 {
                 (plain, corrections) = correct_with(
                     Parameters::new(Preset::ALL[random.below(Preset::ALL.len())]),
+                    version,
                     &packed,
                 );
                 let at = random.below(plain.len());

@@ -5,6 +5,7 @@ use crate::packing::deflate::syntax::{BlockHeader, DeflateBlock, Part, Token, Tr
 use crate::packing::deflate::{DeflatePacker, DeflateUnpacker, Wrapper};
 use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Packer, Piece, Unfit, Unpacker};
 use crate::random::Random;
+use crate::version::Version;
 
 /// Stretches of noise, of few values, of flat pixels and of altered copies, as in filtered images.
 pub fn picture(seed: u64, length: usize) -> Vec<u8> {
@@ -67,7 +68,8 @@ pub fn unpack_with(
     mut packed: &[u8],
     sight: usize,
 ) -> Unpacked {
-    let (mut packer, mut pieces) = (DeflatePacker::new(wrapper), Vec::<Piece>::new());
+    let (mut packer, mut pieces) =
+        (DeflatePacker::new(wrapper, Version::CURRENT), Vec::<Piece>::new());
     while pieces.last().is_none_or(|piece| !piece.is_last) {
         let piece = match unpacker.unpack(&packed[..packed.len().min(sight)], packed.len() <= sight)
         {
