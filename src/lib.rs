@@ -31,6 +31,8 @@ compile_error!("on 32-bit x86, cse2d needs SSE2");
 
 #[cfg(all(feature = "cli", not(cse2d_decode_only)))]
 mod analysis;
+#[cfg(not(cse2d_decode_only))]
+mod calibrations;
 mod census;
 #[cfg(all(feature = "cli", not(cse2d_decode_only)))]
 mod cli;
@@ -68,6 +70,8 @@ pub use library::{
     Archive, Array, Colours, Member, MemberKind, Page, SampleType, Shape, decode_array,
     decode_image, encode_array, encode_image, read_shapes, register_image_hooks,
 };
+#[cfg(not(cse2d_decode_only))]
+pub use locate::{Calibration, Rescale};
 pub use models::Effort;
 #[cfg(not(cse2d_decode_only))]
 pub use pipeline::{Crop, Selection};

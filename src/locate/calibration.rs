@@ -3,6 +3,7 @@
 
 /// How the stored values of a grey page become measurements, and how those are meant to be shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Calibration {
     /// `None` if the stored values are the measurements.
     pub rescale: Option<Rescale>,
@@ -15,13 +16,15 @@ pub struct Calibration {
 /// A measurement is `slope` times the stored value, plus `intercept`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rescale {
+    /// Finite, and not zero.
     pub slope: f64,
+    /// Finite.
     pub intercept: f64,
 }
 
 impl Rescale {
     /// `None` if it would change nothing. Readers take a slope of 0 or NaN to mean that too.
-    pub fn new(slope: f64, intercept: f64) -> Option<Self> {
+    pub(crate) fn new(slope: f64, intercept: f64) -> Option<Self> {
         let intercept = if intercept.is_normal() { intercept } else { 0.0 };
         (slope.is_normal() && (slope, intercept) != (1.0, 0.0)).then_some(Self { slope, intercept })
     }

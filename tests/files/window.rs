@@ -120,3 +120,18 @@ fn a_windowed_output_is_never_the_original_and_never_lets_it_be_removed() {
         sandbox.run(&format!("decompress --window {wrong}")).exits(2);
     }
 }
+
+#[test]
+fn the_library_gives_the_calibration_of_each_page() {
+    let set =
+        rescaled(ct(2), "2", "-1024").with(CENTRE, "DS", b"40").with(WIDTH, "DS", b"400 ").file();
+    let calibrations = |original: &[u8]| {
+        let (mut file, options) = (std::io::Cursor::new(Vec::new()), cse2d::Options::default());
+        cse2d::compress(original, &mut file, &options).unwrap();
+        cse2d::Archive::new(file, &options).unwrap().calibrations(None).unwrap()
+    };
+    let rescale = Some(cse2d::Rescale { slope: 2.0, intercept: -1024.0 });
+    let found = Vec::from_iter(calibrations(&set).iter().map(|own| (own.rescale, own.window)));
+    assert_eq!(found, [(rescale, Some([-160.0, 239.0])); 2]);
+    assert_eq!(calibrations(b"P1 3 2 101 010"), [cse2d::Calibration::default()]);
+}
