@@ -6,16 +6,15 @@ use super::locator::{Locator, truncated};
 use super::sniff::sniff;
 use crate::error::{Error, Result};
 use crate::packing::Step;
-use crate::packing::sparse::encode::{
-    BLOCK_IS_EXTENDED, HEADER_IS_EXTENDED, SIZE, SparseMap, TAR_BLOCK, TYPE, decimal, pax_records,
+use crate::packing::encode::tar::{
+    BLOCK_IS_EXTENDED, HEADER_IS_EXTENDED, SIZE, TAR_BLOCK, TYPE, decimal, is_header, pax_records,
     tar_number,
 };
+use crate::packing::sparse::encode::SparseMap;
 use crate::picture::Extra;
 use crate::stream::View;
 use std::ops::Range;
 
-/// Where a header has its checksum.
-const CHECKSUM: Range<usize> = 148..156;
 /// How much is read of a pax header, or of the map of a sparse member.
 const LONGEST_METADATA: usize = 1 << 20;
 
@@ -76,11 +75,13 @@ impl Announced {
     /// Takes in the records of the pax header at `start`.
     fn read(&mut self, records: &[u8], start: u64) {
         let value = |wanted: &[u8]| {
-            pax_records(records).find(|(key, _)| *key == wanted).map(|(_, value)| value)
+            pax_records(records).flatten().find(|(key, _)| *key == wanted).map(|(_, value)| value)
         };
         self.size = value(b"size").and_then(decimal);
-        self.sparse_start =
-            pax_records(records).any(|(key, _)| key.starts_with(b"GNU.sparse.")).then_some(start);
+        self.sparse_start = pax_records(records)
+            .flatten()
+            .any(|(key, _)| key.starts_with(b"GNU.sparse."))
+            .then_some(start);
         let mut roles = [CopyRole::Original, CopyRole::Copy].into_iter();
         self.role = roles.find(|role| role.pax_comment() == value(b"comment")).unwrap_or_default();
     }
@@ -211,15 +212,8 @@ struct Header {
 
 impl Header {
     fn of(block: &[u8; TAR_BLOCK]) -> Option<Self> {
-        let stated = i64::try_from(tar_number(&block[CHECKSUM])?).ok()?;
-        let sum = |value: fn(u8) -> i64| {
-            let others = block[..CHECKSUM.start].iter().chain(&block[CHECKSUM.end..]);
-            others.map(|&byte| value(byte)).sum::<i64>() + CHECKSUM.len() as i64 * i64::from(b' ')
-        };
-        // Some old writers summed signed bytes.
-        let is_sound = stated == sum(i64::from) || stated == sum(|byte| (byte as i8).into());
         let size = tar_number(&block[SIZE])?;
-        (is_sound && stated > 0).then_some(Self { kind: block[TYPE], size })
+        is_header(block).then_some(Self { kind: block[TYPE], size })
     }
 
     /// Whether it is a pax header or a long name, which belongs to the member after it.

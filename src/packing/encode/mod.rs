@@ -2,6 +2,7 @@
 //! steps that have no folder of their own are here.
 
 mod dispatch;
+pub mod tar;
 
 pub use dispatch::{packed_length, unpacker};
 

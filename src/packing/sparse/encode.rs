@@ -1,23 +1,18 @@
 //! Reads the map of a sparse tar member, in GNU's old form or in the pax forms 0.0, 0.1 and 1.0, and
-//! fills in the holes. The tar locator shares the parsers of numbers and pax records.
+//! fills in the holes.
 
 use super::MOST_HELD;
+use crate::packing::encode::tar::{
+    BLOCK_IS_EXTENDED, HEADER_IS_EXTENDED, SIZE, TAR_BLOCK, TYPE, decimal, pax_records, tar_number,
+};
 use crate::packing::piece::{Piece, USUAL_PIECE, Unfit, Unpacker};
 use crate::stream::PutFields;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-/// Headers and data each fill whole blocks of this length.
-pub const TAR_BLOCK: usize = 512;
-// The fields of a header.
-pub const SIZE: Range<usize> = 124..136;
-pub const TYPE: usize = 156;
+// The fields of a GNU header.
 const GNU_MAP: Range<usize> = 386..482;
 const GNU_FULL_SIZE: Range<usize> = 483..495;
-/// Says in a header that an extension block follows, with more of the map.
-pub const HEADER_IS_EXTENDED: usize = 482;
-/// The same in an extension block, where the map comes before it.
-pub const BLOCK_IS_EXTENDED: usize = 504;
 
 /// Stored bytes, and the hole after them.
 struct Extent {
@@ -68,7 +63,7 @@ fn pax_map(member: &[u8]) -> Option<RawMap> {
     let records = member.get(TAR_BLOCK..)?.get(..length)?;
     let mut start = length.next_multiple_of(TAR_BLOCK) + 2 * TAR_BLOCK;
     let (mut numbers, mut size, mut is_map_in_data) = (Vec::new(), None, false);
-    for (key, value) in pax_records(records) {
+    for (key, value) in pax_records(records).flatten() {
         match key.strip_prefix(b"GNU.sparse.").unwrap_or_default() {
             b"size" | b"realsize" => size = decimal(value),
             b"offset" | b"numbytes" | b"map" => {
@@ -87,33 +82,6 @@ fn pax_map(member: &[u8]) -> Option<RawMap> {
         }
     }
     Some((start.next_multiple_of(TAR_BLOCK), numbers.into_iter().collect::<Option<_>>()?, size?))
-}
-
-/// Parses a numeric field of a header: octal digits, or base 256 after a byte of 128.
-pub fn tar_number(field: &[u8]) -> Option<u64> {
-    if let [0x80, digits @ ..] = field {
-        return digits
-            .iter()
-            .try_fold(0u64, |sum, &digit| Some(sum.checked_mul(256)? | u64::from(digit)));
-    }
-    let mut digits = field.trim_ascii_start().iter().take_while(|&&byte| byte != 0 && byte != b' ');
-    digits.try_fold(0, |sum, &digit| Some(sum * 8 + u64::from(char::from(digit).to_digit(8)?)))
-}
-
-pub fn decimal(digits: &[u8]) -> Option<u64> {
-    str::from_utf8(digits).ok()?.parse().ok()
-}
-
-/// The keys and values of a pax header. Each record is its own length, a space and `key=value\n`.
-pub fn pax_records(mut records: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
-    std::iter::from_fn(move || {
-        let space = records.iter().position(|&byte| byte == b' ')?;
-        let record;
-        (record, records) =
-            records.split_at_checked(decimal(&records[..space])?.try_into().ok()?)?;
-        let mut halves = record.get(space + 1..)?.trim_ascii_end().splitn(2, |&byte| byte == b'=');
-        Some((halves.next()?, halves.next().unwrap_or_default()))
-    })
 }
 
 #[derive(Default)]

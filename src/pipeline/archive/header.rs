@@ -1,23 +1,9 @@
 //! Reads the headers of a tar member: V7, ustar, GNU's long names and sparse maps, and pax records.
 
 use super::member::{Member, MemberKind};
-use std::ops::Range;
+use crate::packing::encode::tar::{decimal, pax_records};
 use std::time::{Duration, SystemTime};
 use tar::{GnuSparseHeader, Header};
-
-pub const BLOCK: usize = 512;
-
-/// The block as a header, if its checksum is right. Some old writers summed signed bytes.
-pub fn parse(block: &[u8; BLOCK]) -> Option<&Header> {
-    const CHECKSUM: Range<usize> = 148..156;
-    let header = Header::from_byte_slice(block);
-    let others = || block[..CHECKSUM.start].iter().chain(&block[CHECKSUM.end..]).chain(&[b' '; 8]);
-    let sums: [i64; 2] = [
-        others().map(|&byte| i64::from(byte)).sum(),
-        others().map(|&byte| i64::from(byte as i8)).sum(),
-    ];
-    sums.contains(&header.cksum().ok()?.into()).then_some(header)
-}
 
 /// What extended headers have said, in place of the fields of the next member's own header.
 #[derive(Clone, Default)]
@@ -38,16 +24,11 @@ pub struct Overrides {
 }
 
 impl Overrides {
-    /// Takes in pax records, each of which is its own length, a space and `key=value\n`. The length
-    /// alone ends a record, since a name may hold a newline.
-    pub fn read_records(&mut self, mut records: &[u8]) -> Option<()> {
-        while records.first().is_some_and(|&byte| byte != 0) {
-            let space = records.iter().position(|&byte| byte == b' ')?;
-            let record = records.split_off(..decimal(&records[..space])?.try_into().ok()?)?;
-            let record = record.get(space + 1..)?.strip_suffix(b"\n")?;
-            let equals = record.iter().position(|&byte| byte == b'=')?;
-            let value = &record[equals + 1..];
-            match &record[..equals] {
+    /// Takes in the records of a pax header. `None` if they are malformed.
+    pub fn read_records(&mut self, records: &[u8]) -> Option<()> {
+        for record in pax_records(records) {
+            let (key, value) = record?;
+            match key {
                 _ if value.is_empty() => {}
                 b"path" => self.path = Some(value.into()),
                 b"linkpath" => self.link = Some(value.into()),
@@ -121,10 +102,6 @@ impl Overrides {
         }
         Some((member, stored))
     }
-}
-
-pub fn decimal(digits: &[u8]) -> Option<u64> {
-    str::from_utf8(digits).ok()?.parse().ok()
 }
 
 /// Seconds since 1970, with a sign and a fraction or without.

@@ -1,9 +1,10 @@
 //! Cuts a tar stream into its members as it is written, and keeps no more of it than one header.
 
 use super::Lister;
-use super::header::{self, BLOCK, Overrides, decimal};
+use super::header::Overrides;
 use super::member::{Lost, Member, MemberSink};
 use crate::error::{Error, Result};
+use crate::packing::encode::tar::{TAR_BLOCK, decimal, is_header};
 use std::io::{self, Write};
 use std::mem;
 use std::ops::Range;
@@ -125,7 +126,7 @@ impl<'a> Splitter<'a> {
                 return self.pass_holes();
             }
             Expecting::Extension(_, length) => *length,
-            _ => BLOCK,
+            _ => TAR_BLOCK,
         };
         self.buffer.extend(next((needed - self.buffer.len()) as u64));
         if self.buffer.len() < needed {
@@ -171,7 +172,7 @@ impl<'a> Splitter<'a> {
             }
             Expecting::SparseMap(member, stored, mut line) => {
                 let (stored, map) =
-                    (stored.checked_sub(BLOCK as u64)?, &mut self.overrides.sparse_map);
+                    (stored.checked_sub(TAR_BLOCK as u64)?, &mut self.overrides.sparse_map);
                 for &byte in bytes {
                     if byte != b'\n' {
                         (line.len() < 20).then(|| line.push(byte))?;
@@ -187,7 +188,10 @@ impl<'a> Splitter<'a> {
                 self.expecting = Expecting::SparseMap(member, stored, line);
             }
             _ if bytes.iter().all(|&byte| byte == 0) => self.is_searching = true,
-            _ => return self.interpret_header(header::parse(bytes.try_into().ok()?)?),
+            _ if is_header(bytes.try_into().ok()?) => {
+                return self.interpret_header(tar::Header::from_byte_slice(bytes));
+            }
+            _ => return None,
         }
         (self.overrides.sparse_map.len() <= LONGEST_EXTENSION).then_some(None)
     }
@@ -286,7 +290,7 @@ pub fn describe(headers: &[u8]) -> Option<Member> {
 
 /// The bytes that fill the last block of so much data.
 fn padding(length: u64) -> u64 {
-    length.wrapping_neg() % BLOCK as u64
+    length.wrapping_neg() % TAR_BLOCK as u64
 }
 
 impl Write for Splitter<'_> {
