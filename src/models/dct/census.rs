@@ -10,6 +10,7 @@ use super::symbols::{
 use crate::coding::interleaved::PRECISION;
 use crate::coding::math::exp2;
 use crate::coding::{Coder, Damaged, Flags, Numbers};
+use std::sync::OnceLock;
 
 /// How many classes of a group may have sent counts, which bounds a decoder's tables.
 pub const MOST_SENT: usize = 2048;
@@ -43,7 +44,12 @@ pub fn symbols(class: usize) -> impl Iterator<Item = usize> {
 }
 
 /// The chance of each symbol if residuals follow Student's t with six degrees of freedom.
-pub fn builtin_chances(class: usize) -> [f32; SYMBOLS] {
+pub fn builtin_chances(class: usize) -> &'static [f32; SYMBOLS] {
+    static KNOWN: [OnceLock<Box<[f32; SYMBOLS]>>; CLASSES] = [const { OnceLock::new() }; CLASSES];
+    KNOWN[class].get_or_init(|| Box::new(students_chances(class)))
+}
+
+fn students_chances(class: usize) -> [f32; SYMBOLS] {
     let (level, tilt) = (class % LEVELS, class / LEVELS);
     let scale = LEAST_SCALE * exp2((level as f32 + 0.5) / 3.0);
     let [spread, pull] = SHAPES[level.min(SHAPES.len() - 1)];

@@ -53,7 +53,7 @@ fn bin_bits(class: usize) -> u32 {
 /// The counts that the built-in chances of a class stand for.
 fn first_counts(class: usize) -> [Count; DECISIONS] {
     let mut sums = [[1e-6; 2]; DECISIONS];
-    for (symbol, chance) in builtin_chances(class).into_iter().enumerate().take(ESCAPE.into()) {
+    for (symbol, chance) in builtin_chances(class).iter().enumerate().take(ESCAPE.into()) {
         let bits = raw_bits(class as u16);
         // Where low bits are raw, a symbol has residuals of both signs.
         for folded in [0, bits.min(1)].map(|low| (symbol as u32) << bits | low) {

@@ -37,5 +37,5 @@ mod weights;
 mod zigzag;
 
 #[cfg(not(cse2d_decode_only))]
-pub use encode::{encode, group_blocks, joins};
+pub use encode::{GROUP_BLOCKS, encode, joins};
 pub use read::{analyze, decode};

@@ -24,7 +24,7 @@ const MOST_SCALE: f32 = 8191.0;
 /// The tilt of a fraction as large as the scale, if tilts had no end.
 pub const TILT_STEPS: f32 = 8.0;
 /// From this level on, the low bits of a residual are raw.
-const FIRST_WIDE: u16 = 28;
+pub const FIRST_WIDE: u16 = 28;
 
 #[inline(always)]
 pub fn bound_scale<F: Floats>(scale: F) -> F {

@@ -314,8 +314,7 @@ impl<'a> Draft<'a> {
 
     /// The most 8×8 blocks of coefficients that a band should have.
     pub fn band_blocks(&self) -> usize {
-        dct::group_blocks(self.options.effort)
-            .min(self.limits.sample_bytes as usize / size_of::<DctBlock>() / 4)
+        dct::GROUP_BLOCKS.min(self.limits.sample_bytes as usize / size_of::<DctBlock>() / 4)
     }
 
     /// Opens a canvas for the JPEG coefficients of `region`, in bands of `band_height` rows.
@@ -431,11 +430,9 @@ impl<'a> Draft<'a> {
         }
         canvas.region.height -= rows_left;
         for band in bands {
-            let is_large = band.shape().blocks() > dct::group_blocks(self.options.effort) / 2;
+            let is_large = band.shape().blocks() > dct::GROUP_BLOCKS / 2;
             match &mut self.group {
-                Some(OpenGroup::Coefficients(group))
-                    if dct::joins(group, &band, self.options.effort) =>
-                {
+                Some(OpenGroup::Coefficients(group)) if dct::joins(group, &band) => {
                     group.push(band)
                 }
                 _ => {

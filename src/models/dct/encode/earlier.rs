@@ -5,7 +5,6 @@
 
 use crate::coding::math::log2;
 use crate::raster::{Coefficients, Component, DctBlock};
-use std::collections::HashSet;
 
 /// The sizes that are counted.
 const SIZES: usize = 512;
@@ -81,8 +80,16 @@ fn earlier_quantiser(counts: &[u32; SIZES], later: u16) -> (u16, f32) {
 fn sample<'a>(components: &[&'a Component], most: usize) -> Vec<[&'a DctBlock; 2]> {
     let spacing = (components.iter().map(|own| own.blocks.len()).sum::<usize>() / most) | 1;
     let pairs = components.iter().flat_map(|own| own.blocks.windows(2).step_by(spacing));
-    let mut seen = HashSet::new();
-    let is_new = |pair: &&'a [DctBlock]| seen.insert(&pair[1][..GLANCE.1]);
+    // The last block that had each hash.
+    let mut seen = vec![&[][..]; most.next_power_of_two() * 2];
+    let is_new = |pair: &&'a [DctBlock]| {
+        let opening = &pair[1][..GLANCE.1];
+        let hash = opening
+            .iter()
+            .fold(0u32, |hash, &value| (hash ^ value as u32).wrapping_mul(0x9e37_79b1));
+        let slot = (hash >> 16) as usize % seen.len();
+        std::mem::replace(&mut seen[slot], opening) != opening
+    };
     pairs.filter(is_new).map(|pair| [&pair[0], &pair[1]]).collect()
 }
 

@@ -13,7 +13,8 @@ use crate::raster::Coefficients;
 /// Added to the diagonal. It keeps the weights that a sample says little about as they are built in.
 const RIDGE: f32 = 4.0;
 
-/// The normal equations of one zone's changes, factored as L D Lᵀ.
+/// The normal equations of one zone's changes, factored as L D Lᵀ. The rounding needs those factors,
+/// where `coding`'s solver gives only the solution.
 struct Equations {
     /// L below the diagonal, and D on it.
     factors: Moments,

@@ -21,18 +21,14 @@ use copies::CopyFinder;
 use fit::Round;
 use sent::Recorder;
 
+/// The blocks, of all components, that a group should not much exceed: 5.6 megapixels at 4:2:0.
+pub const GROUP_BLOCKS: usize = 1 << 17;
 /// A picture with fewer blocks gains from sharing weights and counts even with unlike ones.
 const FEW_BLOCKS: usize = 1 << 11;
 const MOST_PICTURES: usize = 1024;
 
-/// The blocks, of all components, that a group should not much exceed: 5.6 megapixels at 4:2:0. At
-/// `--fast` it is less, so that memory is used again while it is still in the cache.
-pub fn group_blocks(effort: Effort) -> usize {
-    if effort == Effort::Fast { 1 << 16 } else { 1 << 17 }
-}
-
 /// Whether an encoder adds `next` to a group that has at least one picture.
-pub fn joins(group: &[Coefficients], next: &Coefficients, effort: Effort) -> bool {
+pub fn joins(group: &[Coefficients], next: &Coefficients) -> bool {
     let blocks = |picture: &Coefficients| {
         picture.components.iter().map(|own| own.blocks.len()).sum::<usize>()
     };
@@ -43,7 +39,7 @@ pub fn joins(group: &[Coefficients], next: &Coefficients, effort: Effort) -> boo
         .zip(&next.components)
         .all(|(last, next)| last.quantisers == next.quantisers);
     group.len() < MOST_PICTURES
-        && group.iter().map(blocks).sum::<usize>() + blocks(next) <= group_blocks(effort)
+        && group.iter().map(blocks).sum::<usize>() + blocks(next) <= GROUP_BLOCKS
         && last.components.len() == next.components.len()
         && (same_quantisers
             || last.shape() == next.shape()

@@ -10,7 +10,8 @@ use crate::models::dct::head::SentCounts;
 use crate::models::dct::rans::MOST_TURNS;
 use crate::models::dct::side::Side;
 use crate::models::dct::symbols::{
-    CLASSES, ESCAPE, IDLE, LEVELS, Remainders, SYMBOLS, alphabet, alphabets, is_wide, raw_bits,
+    CLASSES, ESCAPE, FIRST_WIDE, IDLE, LEVELS, Remainders, SYMBOLS, alphabet, alphabets, is_wide,
+    raw_bits,
 };
 use crate::models::dct::visitor::{Copied, Diagonal, Draws, Place, Question, Visitor};
 use crate::models::dct::wavefront::{Packet, each_lane};
@@ -37,6 +38,9 @@ pub struct Recorder {
     counts: Vec<u32>,
     /// Whether only a sample is counted. A symbol that it lacks may then still occur.
     is_sampled: bool,
+    /// No level above this one has occurred, but for the idle one. The high levels, which all have raw
+    /// bits, are rare, and their shares are slow to work out.
+    top_level: usize,
 }
 
 impl Visitor for Recorder {
@@ -84,6 +88,7 @@ impl Kernel for Record<'_> {
                 let symbol = Some(folded >> raw_bits(class))
                     .filter(|&high| high < alphabet(class))
                     .unwrap_or(ESCAPE);
+                recorder.top_level = recorder.top_level.max(usize::from(class) % LEVELS);
                 recorder.remainders.code(&mut recorder.side.coder, class, symbol, folded);
                 tokens[lane] = symbol << CLASSES.ilog2() | class;
             }
@@ -110,6 +115,7 @@ impl Recorder {
             owners: Vec::with_capacity(5 * blocks),
             counts: vec![0; count * TOKENS],
             is_sampled: effort == Effort::Fast,
+            top_level: FIRST_WIDE.into(),
         }
     }
 
@@ -119,7 +125,9 @@ impl Recorder {
         let mut allowance = MOST_SENT;
         let censuses: Vec<_> = counts
             .iter_mut()
-            .map(|counts| take_census(counts, self.is_sampled, &mut allowance))
+            .map(|counts| {
+                take_census(counts, self.is_sampled.then_some(self.top_level), &mut allowance)
+            })
             .collect();
         // A vector of states takes some 48 bytes more than it holds.
         let turns = (self.tokens.len() >> 13).next_power_of_two().min(MOST_TURNS);
@@ -136,17 +144,20 @@ impl Recorder {
         payload.reserve_exact(side.len() + lengths[1] as usize);
         payload.extend(side);
         for words in [states, words] {
-            payload.extend(words.iter().flat_map(|word| word.to_le_bytes()));
+            let start = payload.len();
+            payload.resize(start + 2 * words.len(), 0);
+            let room = payload[start..].as_chunks_mut().0.iter_mut();
+            room.zip(words).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
         }
         payload
     }
 }
 
 /// Chooses the classes whose counts are worth sending, and replaces each count by the start and the
-/// length of its share.
+/// length of its share. If the counts are a sample, all classes up to `top_level` get shares.
 fn take_census(
     entries: &mut [u32; TOKENS],
-    is_sampled: bool,
+    top_level: Option<usize>,
     allowance: &mut usize,
 ) -> ClassCounts {
     let mut census = ClassCounts::default();
@@ -154,8 +165,12 @@ fn take_census(
     for row in &*rows {
         totals.iter_mut().zip(row).for_each(|(total, count)| *total += count);
     }
-    for (class, total) in
-        totals.into_iter().enumerate().filter(|&(_, total)| total > 0 || is_sampled)
+    let may_occur =
+        |level: usize| top_level.is_some_and(|top| level <= top || level == usize::from(IDLE));
+    for (class, total) in totals
+        .into_iter()
+        .enumerate()
+        .filter(|&(class, total)| total > 0 || may_occur(class % LEVELS))
     {
         let counts = &std::array::from_fn(|symbol| rows[symbol][class]);
         let may_send = total > 0 && class % LEVELS != usize::from(IDLE) && *allowance > 0;
@@ -163,7 +178,8 @@ fn take_census(
             let mut grades = Box::new([0; SYMBOLS]);
             for symbol in symbols(class) {
                 // A sample's grades are finer, so that the symbols which it lacks get less.
-                let count = if is_sampled { (4 * counts[symbol]).max(1) } else { counts[symbol] };
+                let count =
+                    if top_level.is_some() { (4 * counts[symbol]).max(1) } else { counts[symbol] };
                 grades[symbol] = count.isqrt().div_ceil(2).min(MOST_GRADE.into());
             }
             (census.sent[class], *allowance) = (Some(grades), *allowance - 1);

@@ -26,11 +26,8 @@ impl Meaning {
     pub const INVALID: u8 = u8::MAX;
     const NONE: Self = Self { length: 0, stride: Self::INVALID, mask: 0 };
 
-    /// Its value, from the low bits of a word. One whose first bit is clear is negative.
-    #[inline(always)]
-    fn value(self, word: u32) -> i16 {
-        let (raw, mask) = (word & u32::from(self.mask), u32::from(self.mask));
-        raw.wrapping_sub(if 2 * raw <= mask { mask } else { 0 }) as i16
+    fn code_length(self) -> u32 {
+        u32::from(self.length) - self.mask.count_ones()
     }
 
     fn of(Code { symbol, length, .. }: Code, is_ac: bool) -> Self {
@@ -44,15 +41,26 @@ impl Meaning {
     }
 }
 
-/// One or two symbols with their values. Each look must wait for the one before, so taking two
-/// symbols with one is the way to be quicker. A symbol that is not there has stride and value 0,
-/// and an EOB is always the second.
+/// The value in the bits of a word that `mask` picks. One whose first bit is clear is negative.
+#[inline(always)]
+pub fn value_of(word: u64, mask: u16) -> i16 {
+    let (raw, mask) = (word as u32 & u32::from(mask), u32::from(mask));
+    raw.wrapping_sub(if 2 * raw <= mask { mask } else { 0 }) as i16
+}
+
+/// One or two symbols. Each look must wait for the one before, so taking two symbols with one is the
+/// way to be quicker. The look need not cover the last value, which is taken from the bits.
 #[derive(Clone, Copy)]
 #[repr(align(8))]
 pub struct Pair {
+    /// Of the codes and values.
     pub length: u8,
+    /// The second is 0 for a lone symbol. An EOB is always the second.
     pub strides: [u8; 2],
-    pub values: [i16; 2],
+    /// Zero unless there are two symbols.
+    pub first_value: i16,
+    /// As in the last symbol's [`Meaning`].
+    pub mask: u16,
 }
 
 pub struct Lookup {
@@ -89,7 +97,7 @@ impl Lookup {
         let is_long = meaning.length == 0;
         let meaning =
             if is_long { self.find_long(bits.peek(LONGEST_CODE as u32)) } else { meaning };
-        (meaning, meaning.value(bits.take_with(meaning.length.into()) as u32))
+        (meaning, value_of(bits.take_with(meaning.length.into()), meaning.mask))
     }
 
     /// For the AC table of a sequential scan: the symbols that each word of [`PAIR_BITS`] starts with.
@@ -100,26 +108,28 @@ impl Lookup {
 
     #[cold]
     fn find_pairs(&self) -> Box<[Pair; 1 << PAIR_BITS]> {
-        // The symbol that starts so many bits into a word, if the word has all of it.
+        // The symbol that starts so many bits into a word, if the word has all of its code.
         let symbol_at = |word: usize, start: u8| {
             let rest = (word << start) % (1 << PAIR_BITS);
             let meaning = self.quick[rest >> (PAIR_BITS - QUICK_BITS)];
-            let spare = PAIR_BITS.checked_sub((start + meaning.length).into())? + u32::from(start);
-            (meaning.stride <= Meaning::END).then(|| (meaning, meaning.value(rest as u32 >> spare)))
+            let fits = u32::from(start) + meaning.code_length() <= PAIR_BITS;
+            (fits && meaning.stride <= Meaning::END).then_some(meaning)
         };
-        let pair = |word: usize| match symbol_at(word, 0) {
-            None => Pair { length: 0, strides: [0, Meaning::INVALID], values: [0; 2] },
-            Some((Meaning { stride: Meaning::END, length, .. }, _)) => {
-                Pair { length, strides: [0, Meaning::END], values: [0; 2] }
-            }
-            Some((first, value)) => {
-                let nothing = (Meaning { length: 0, stride: 0, mask: 0 }, 0);
-                let (second, next_value) = symbol_at(word, first.length).unwrap_or(nothing);
-                Pair {
-                    length: first.length + second.length,
-                    strides: [first.stride, second.stride],
-                    values: [value, next_value],
+        let pair = |word: usize| {
+            let Some(Meaning { length, stride, mask }) = symbol_at(word, 0) else {
+                return Pair { length: 0, strides: [0, Meaning::INVALID], first_value: 0, mask: 0 };
+            };
+            match symbol_at(word, length) {
+                _ if stride == Meaning::END => {
+                    Pair { length, strides: [0, stride], first_value: 0, mask }
                 }
+                None => Pair { length, strides: [stride, 0], first_value: 0, mask },
+                Some(second) => Pair {
+                    length: length + second.length,
+                    strides: [stride, second.stride],
+                    first_value: value_of(word as u64 >> (PAIR_BITS - u32::from(length)), mask),
+                    mask: second.mask,
+                },
             }
         };
         Box::new(std::array::from_fn(pair))

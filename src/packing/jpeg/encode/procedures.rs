@@ -5,7 +5,7 @@
 
 use super::bits::BitReader;
 use super::departures::{Departures, EobRun};
-use super::lookup::{Lookup, Meaning, PAIR_BITS, Pair};
+use super::lookup::{Lookup, Meaning, PAIR_BITS, Pair, value_of};
 use crate::packing::jpeg::habits::Habit;
 use crate::packing::jpeg::scan::nonzero;
 use crate::raster::{DctBlock, Sampling};
@@ -94,20 +94,20 @@ impl Procedure for Sequential {
         block[0] = state.read_dc(member, bits)?;
         let (pairs, mut reached) = (ac.pairs(), 0);
         loop {
-            let Pair { length, strides, values } = pairs[bits.peek(PAIR_BITS) as usize];
+            let Pair { length, strides, first_value, mask } = pairs[bits.peek(PAIR_BITS) as usize];
             bits.refill();
             let first = reached + usize::from(strides[0]);
             let second = first + usize::from(strides[1]);
             if second < 63 {
-                (block[second], block[first], reached) = (values[1], values[0], second);
-                bits.take_with(length.into());
+                block[first] = first_value;
+                (block[second], reached) = (value_of(bits.take_with(length.into()), mask), second);
                 continue;
             } else if strides[1] == Meaning::END && first < 63 {
-                (block[first], reached) = (block[first] | values[0], first);
+                (block[first], reached) = (block[first] | first_value, first);
                 bits.take_with(length.into());
                 break;
             }
-            // What is left is a long symbol, the last frequency or a fault.
+            // What is left is a long code, the last frequency or a fault.
             let (symbol, value) = ac.read(bits);
             if symbol.stride == Meaning::END {
                 break;
