@@ -1,6 +1,7 @@
 //! JPEG in TIFF, PDF and DICOM files costs what it does alone, and converts alike.
 
 use super::jpeg::{assert_scans_are_coded, packed, pnm_of};
+use crate::common::Sandbox;
 use crate::files::{assert_coded, assert_stays_literal, compress, restore_as};
 use crate::fixtures::cse;
 use crate::fixtures::jpeg::Jpeg;
@@ -113,5 +114,29 @@ fn the_frames_of_a_dicom_file_share_a_group_however_they_are_cut_into_fragments(
             restore_as("ppm", &file)
                 == frames.each_ref().map(|frame| pnm_of(&frame.file())).concat()
         );
+    }
+}
+
+#[test]
+fn a_jpeg_page_needs_only_its_own_groups() {
+    // Each is too large to share a group, and the first has two bands.
+    let pictures = [
+        Jpeg::colour(2100, 1500, 1),
+        Jpeg::grey(900, 500, 2),
+        Jpeg::colour(700, 500, 3).progressive(),
+    ];
+    let sandbox = Sandbox::new();
+    let mut file = sandbox.pipe("compress --fast", &pdf(&pictures)).succeeds().stdout;
+    let payloads = cse::File::parse(&file).payloads();
+    assert_eq!(payloads.len(), 4);
+    let third = file.len() - payloads[3].len() - 100;
+    file[third] ^= 1;
+    sandbox.write("a.cse", file);
+    sandbox.run("test a.cse").fails("lost pages: 2;");
+    let page =
+        |number: usize| sandbox.run(&format!("decompress -c --to pnm --page {number} a.cse"));
+    page(2).fails("damaged");
+    for number in [1, 3] {
+        assert!(page(number).succeeds().stdout == pnm_of(&pictures[number - 1].file()));
     }
 }

@@ -18,6 +18,7 @@ const OUT_OF_TURN: u8 = 1 << 3;
 const KEEPS_INDICES: u8 = 1 << 4;
 const CONTINUES: u8 = 1 << 5;
 const JPEG: u8 = 1 << 6;
+const PLAIN_JPEG: u8 = 1 << 7;
 
 // Codes of the other records that may appear in the list of extras. Every [`Extra`] has a lower code.
 const UNLISTED_PAGES: u64 = 1 << 17;
@@ -44,9 +45,11 @@ pub struct Listing {
     pub is_literal: bool,
     /// Whether the indices into its palette are coded as they are, and not in order of brightness.
     pub keeps_indices: bool,
-    /// Whether its canvases hold JPEG coefficients. To get its pixels, a reader must restore the
-    /// original and decode the JPEG stream.
+    /// Whether its canvases hold JPEG coefficients.
     pub is_jpeg: bool,
+    /// Whether it is one JPEG picture of 8 bits, in grey or in luma and chroma, so that coefficients
+    /// alone give its pixels. Only its last listing says so.
+    pub is_plain_jpeg: bool,
 }
 
 /// A region of an image whose samples this block codes. Overlapping canvases are combined by
@@ -165,6 +168,7 @@ impl Directory {
                 (listing.keeps_indices, KEEPS_INDICES),
                 (listing.continues, CONTINUES),
                 (listing.is_jpeg, JPEG),
+                (listing.is_plain_jpeg, PLAIN_JPEG),
             ];
             bytes.push(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum());
             odd_page.into_iter().for_each(|page| bytes.put_relative(page, next_page));
@@ -212,7 +216,8 @@ impl Directory {
         let (images, canvases) =
             (bytes.within(0..=limits.entries)?, bytes.within(0..=limits.entries)?);
         let stands_alone = version.has(Capability::StandAloneBlocks);
-        let later_flags = [(stands_alone, CONTINUES), (version.has(Capability::Jpeg), JPEG)];
+        let later_flags =
+            [(stands_alone, CONTINUES), (version.has(Capability::Jpeg), JPEG | PLAIN_JPEG)];
         let later_flags = later_flags.iter().filter(|(is_known, _)| *is_known);
         let all_flags = later_flags.fold(CONTINUES - 1, |all, (_, flag)| all | flag);
         for _ in 0..images {
@@ -233,6 +238,7 @@ impl Directory {
                 is_literal,
                 keeps_indices,
                 is_jpeg: flags & JPEG != 0,
+                is_plain_jpeg: flags & PLAIN_JPEG != 0,
             });
         }
         let (mut segments, mut memory) = (0, 0);

@@ -213,9 +213,15 @@ impl<'a> Draft<'a> {
                 is_literal: false,
                 keeps_indices: false,
                 is_jpeg: subject.is_jpeg,
+                is_plain_jpeg: false,
             });
             self.directory.images.len() - 1
         })
+    }
+
+    pub fn mark_plain_jpeg(&mut self, subject: &mut OpenImage) {
+        let index = self.list(subject);
+        self.directory.images[index].is_plain_jpeg = true;
     }
 
     /// Marks an image as having no more parts. `obstacle` is the reason why some of them stayed

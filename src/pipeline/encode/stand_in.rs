@@ -51,6 +51,7 @@ impl ReplacedPages {
                     is_literal: true,
                     keeps_indices: false,
                     is_jpeg: false,
+                    is_plain_jpeg: false,
                     ..*listing
                 };
                 self.listings.entry(page).or_insert(bare);

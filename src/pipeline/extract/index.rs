@@ -28,8 +28,10 @@ pub struct Page {
     /// The segments that overlap `wanted`, sorted by top row. Each is an index into
     /// [`PageIndex::groups`], and an index among that group's segments.
     pub segments: Vec<(usize, usize)>,
-    /// Whether some of its pixels are in no group, and so only the original's bytes give them.
+    /// Whether only the original's bytes give its pixels.
     pub needs_original: bool,
+    is_jpeg: bool,
+    is_plain_jpeg: bool,
     /// Whether `image` is all that decoding it would tell.
     is_described: bool,
     /// Whether the next block may hold more of it.
@@ -42,6 +44,22 @@ impl Page {
     /// Whether every block that holds some of it was read.
     pub fn is_whole(&self) -> bool {
         !self.meets_gap && !self.continues
+    }
+
+    /// Whether its segments are bands of coefficients that make up all of it. A picture that repeats an
+    /// earlier one has none.
+    fn has_all_bands(&self, groups: &[StoredGroup]) -> bool {
+        let whole = Region::whole(self.image.shape);
+        let mut bands =
+            self.segments.iter().map(|&(group, place)| groups[group].segments[place]).peekable();
+        let Some(sampling) = bands.peek().and_then(|first| first.sampling) else { return false };
+        let end = bands.try_fold(0, |top: usize, band| {
+            let is_next = band.region == Region { top, height: band.region.height, ..whole };
+            let fits =
+                band.sampling == Some(sampling) && top.is_multiple_of(sampling.mcu_size()[1]);
+            top.checked_add(band.region.height).filter(|_| is_next && fits)
+        });
+        end == Some(whole.height)
     }
 }
 
@@ -223,6 +241,8 @@ impl PageIndex {
         for page in self.pages.values_mut() {
             page.segments
                 .sort_by_key(|&(group, place)| self.groups[group].segments[place].region.top);
+            page.needs_original |=
+                page.is_jpeg && !(page.is_plain_jpeg && page.has_all_bands(&self.groups));
         }
         self
     }
@@ -275,11 +295,15 @@ impl PageIndex {
                 wanted,
                 segments: Vec::new(),
                 needs_original: false,
+                is_jpeg: false,
+                is_plain_jpeg: false,
                 is_described: true,
                 continues: false,
                 meets_gap: listing.is_repeat,
             });
-            page.needs_original |= listing.is_literal || listing.is_jpeg;
+            page.needs_original |= listing.is_literal;
+            page.is_jpeg |= listing.is_jpeg;
+            page.is_plain_jpeg = listing.is_plain_jpeg;
             // A stand-in leaves out how its pages look, and JPEG's four inks may be decoded to RGB.
             let has_inks = listing.is_jpeg && listing.image.shape.channels == 4;
             page.is_described &= !listing.is_literal && !has_inks;
@@ -299,7 +323,8 @@ impl PageIndex {
             if listing.image.shape != page.image.shape {
                 return Err(Error::damaged("two blocks differ on the shape of a page"));
             }
-            if segment.region.meets(page.wanted) {
+            // A JPEG picture is decoded whole, and then cropped.
+            if segment.region.meets(page.wanted) || listing.is_jpeg {
                 page.segments.push((self.groups.len(), place));
                 is_needed = true;
             }

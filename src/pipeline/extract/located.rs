@@ -16,6 +16,7 @@ use crate::pipeline::unpacking::{Allowance, PackedStream, Unpacking};
 use crate::stream::{CHUNK, Spool, Store, View};
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, VecDeque};
+use std::fmt::Display;
 
 /// About how many stored bytes are turned into pixels at once.
 const BAND_BYTES: usize = 16 * CHUNK;
@@ -173,6 +174,14 @@ impl PageReader<'_, '_> {
     }
 }
 
+/// The error for a page, counted from 0, that cannot be made into pixels.
+pub fn unreadable(page: usize, reason: &dyn Display) -> Error {
+    let number = page + 1;
+    Error::cannot_convert(format!(
+        "page {number} is kept only as bytes, as {reason}; --page picks others"
+    ))
+}
+
 fn read_page(
     file: View,
     located: &Located,
@@ -180,12 +189,7 @@ fn read_page(
     wanted: Region,
     sink: &mut dyn ImageSink,
 ) -> Result<Outcome> {
-    let unreadable = |reason: &dyn std::fmt::Display| {
-        let number = page + 1;
-        Error::cannot_convert(format!(
-            "page {number} is kept only as bytes, as {reason}; --page picks others"
-        ))
-    };
+    let unreadable = |reason: &dyn Display| unreadable(page, reason);
     let (image, parts) = (&located.image, located.parts.as_ref().map_err(|why| unreadable(why))?);
     if parts.iter().any(|part| part.jpeg.is_some()) {
         jpeg::read_page(file, (image, parts), wanted, sink, &unreadable)?;

@@ -4,7 +4,8 @@
 //!
 //! The `index` finds the groups that hold the wanted samples from the block headers, and only those
 //! groups are read, checked and decoded. The `assembler` puts their segments together, and hands
-//! rows to an [`ImageSink`](crate::convert::ImageSink). If a page stayed literal or is JPEG, the
+//! rows to an [`ImageSink`](crate::convert::ImageSink). For the usual JPEG page, `sequential` makes a
+//! stream of its coefficients, which `jpeg` decodes. If a page stayed literal or is any other JPEG, the
 //! whole original is restored, and `located` reads the page from that. `export` joins an
 //! extraction to the writers of `convert`.
 
@@ -16,6 +17,7 @@ mod jpeg;
 mod located;
 mod pages;
 mod selection;
+mod sequential;
 mod version1;
 mod visits;
 

@@ -2,14 +2,15 @@
 
 use super::assembler::Assembler;
 use super::index::{Page, PageIndex, StoredGroup};
-use super::located::extract_located;
+use super::located::{extract_located, unreadable};
 use super::selection::Selection;
+use super::sequential::SequentialStream;
 use super::version1;
 use super::visits::{Visit, plan_visits};
 use crate::container::directory::Segment;
 use crate::convert::ImageSink;
 use crate::error::Result;
-use crate::picture::{Axes, ImageShape, Pixels};
+use crate::picture::{Axes, ImageShape};
 use crate::pipeline::codec::{self, Contents};
 use crate::pipeline::decode::restore;
 use crate::pipeline::job::{Job, Summary};
@@ -92,16 +93,13 @@ pub fn decode_pages(
     };
     let decode = |(group, payload): (&StoredGroup, Vec<u8>)| {
         let StoredGroup { directory, segments, offset, stamp } = group;
-        let decode = || codec::decode(directory, segments, &payload, index.preamble);
+        let decode = || codec::decode_contents(directory, segments, &payload, index.preamble);
         let is_wanted = |segment: &Segment| index.wants(&directory.images[segment.image]);
         let Some(recent) = recent.filter(|_| !segments.iter().all(is_wanted)) else {
             return Ok(Vec::from_iter(decode()?.into_iter().map(Some)));
         };
-        let decode = || Ok(decode()?.into_iter().map(Contents::Pixels).collect());
-        let copy = |(contents, segment): (&Contents, &Segment)| match contents {
-            Contents::Pixels(pixels) if is_wanted(segment) => Some(pixels.clone()),
-            _ => None,
-        };
+        let copy =
+            |(contents, segment): (&Contents, _)| is_wanted(segment).then(|| contents.clone());
         let contents = recent.get(offset + stamp.length, segments, decode)?;
         Ok(contents.iter().zip(segments).map(copy).collect())
     };
@@ -112,11 +110,12 @@ pub fn decode_pages(
             ..Summary::default()
         };
         let (mut visits, mut current) = (visits.iter(), None::<&Visit>);
-        let mut decoded: HashMap<usize, Vec<Option<Pixels>>> = HashMap::new();
+        let mut decoded: HashMap<usize, Vec<Option<Contents>>> = HashMap::new();
         for (&number, page) in &index.pages {
             summary.count_page(shape(page));
             sink.turn_to(number);
             let mut assembler = Assembler::begin(&page.image, page.wanted, sink)?;
+            let mut jpeg = SequentialStream::new(page.image.shape);
             for &(group, place) in &page.segments {
                 if current.is_none_or(|visit| visit.group != group) {
                     if let Some(left) = current.filter(|visit| !visit.keeps) {
@@ -127,11 +126,20 @@ pub fn decode_pages(
                         decoded.insert(group, queue.next(&mut feed)?.unwrap_or_default());
                     }
                 }
-                if let Some(pixels) = decoded.get_mut(&group).and_then(|all| all[place].take()) {
-                    assembler.add(index.groups[group].segments[place].region, pixels, sink)?;
+                let segment = index.groups[group].segments[place];
+                match decoded.get_mut(&group).and_then(|all| all[place].take()) {
+                    Some(Contents::Pixels(pixels)) => {
+                        assembler.add(segment.region, pixels, sink)?
+                    }
+                    Some(Contents::Coefficients(band)) => jpeg.add(segment, &band)?,
+                    None => {}
                 }
             }
-            assembler.finish(sink)?;
+            if jpeg.is_empty() {
+                assembler.finish(sink)?;
+            } else {
+                jpeg.decode(page, sink, &|why| unreadable(number, why))?;
+            }
         }
         Ok(summary)
     })

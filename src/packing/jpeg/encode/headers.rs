@@ -3,7 +3,7 @@
 //! A mistake here costs size, never data, as a scan's instruction carries all that its writer needs.
 
 use super::lookup::Lookup;
-use super::markers::{APP0, APP15, DHT, DNL, DQT, DRI, MarkerSegment, SOS};
+use super::markers::{APP0, APP14, APP15, DHT, DNL, DQT, DRI, MarkerSegment, SOS};
 use crate::error::Result;
 use crate::packing::Unfit;
 use crate::packing::jpeg::huffman::{HuffmanTable, Slot};
@@ -17,6 +17,11 @@ use std::rc::Rc;
 pub struct Headers {
     pub frame: Option<Frame>,
     pub tables: Tables,
+    has_scan: bool,
+    /// Whether quantisers were defined after the first scan.
+    has_late_quantisers: bool,
+    /// Whether Adobe's segment says that the components are not luma and chroma.
+    has_other_colours: bool,
 }
 
 /// What a segment means for the bytes in it and after it.
@@ -33,13 +38,22 @@ pub enum Effect {
 impl Headers {
     pub fn take(&mut self, segment: &MarkerSegment, stream: View) -> Result<Effect> {
         match segment.marker {
+            APP14 => {
+                let opening = stream.slice(segment.parameters.clone()).read(0, 12)?;
+                self.has_other_colours |=
+                    opening.starts_with(b"Adobe") && opening.get(11) != Some(&1);
+                return Ok(Effect::Application);
+            }
             APP0..=APP15 => return Ok(Effect::Application),
             DHT => {
                 return Ok(Effect::HuffmanTables(
                     self.tables.define_huffman(&segment.read(stream)?),
                 ));
             }
-            DQT => self.tables.define_quantisers(&segment.read(stream)?),
+            DQT => {
+                self.has_late_quantisers |= self.has_scan;
+                self.tables.define_quantisers(&segment.read(stream)?)
+            }
             DRI => self.tables.restart_interval = first_number(&segment.read(stream)?),
             SOS => return self.start_scan(segment, stream).map(Effect::Scan),
             marker if segment.starts_frame() && self.frame.is_none() => {
@@ -50,7 +64,24 @@ impl Headers {
         Ok(Effect::None)
     }
 
+    /// Whether the usual headers of a baseline file would give its coefficients the same meaning.
+    pub fn is_plain(&self) -> bool {
+        /// In an MCU of an interleaved scan (T.81, B.2.3).
+        const MOST_BLOCKS: u8 = 10;
+        let Some(frame) = &self.frame else { return false };
+        let names = Vec::from_iter(frame.components.iter().map(|own| own.identifier));
+        let is_luma_and_chroma = names.len() == 3 && names != b"RGB" && !self.has_other_colours;
+        let blocks = |sampling: Sampling| {
+            sampling.factors().iter().map(|[across, down]| across * down).sum::<u8>()
+        };
+        (names.len() == 1 || is_luma_and_chroma)
+            && frame.precision == 8
+            && frame.sampling().is_ok_and(|sampling| blocks(sampling) <= MOST_BLOCKS)
+            && !self.has_late_quantisers
+    }
+
     fn start_scan(&mut self, segment: &MarkerSegment, stream: View) -> Result<Result<Scan, Unfit>> {
+        self.has_scan = true;
         let Some(frame) = &mut self.frame else {
             return Ok(Err(Unfit::Broken("a scan comes before its frame")));
         };

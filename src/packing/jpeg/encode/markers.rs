@@ -14,6 +14,7 @@ pub const DQT: u8 = 0xdb;
 pub const DNL: u8 = 0xdc;
 pub const DRI: u8 = 0xdd;
 pub const APP0: u8 = 0xe0;
+pub const APP14: u8 = 0xee;
 pub const APP15: u8 = 0xef;
 pub const COM: u8 = 0xfe;
 
