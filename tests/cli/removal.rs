@@ -107,7 +107,7 @@ fn an_input_that_cannot_come_back_exactly_is_kept_unless_pixels_are_enough() {
 #[cfg(unix)]
 fn files_that_are_synced_together_keep_their_order_and_their_own_fates() {
     let names = Vec::from_iter((0..70).map(|number| format!("{number:02}.pgm")));
-    // With few descriptors, the files that wait must make way for the next.
+    // With few descriptors, fewer files may wait.
     for descriptors in [256, 24] {
         let sandbox = Sandbox::with_pictures(&Vec::from_iter(names.iter().map(String::as_str)));
         sandbox.write("05.pgm", "P5 9 9 255 short");

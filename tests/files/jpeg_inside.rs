@@ -121,7 +121,7 @@ fn the_frames_of_a_dicom_file_share_a_group_however_they_are_cut_into_fragments(
 fn a_jpeg_page_needs_only_its_own_groups() {
     // Each is too large to share a group, and the first has two bands.
     let pictures = [
-        Jpeg::colour(2100, 1500, 1),
+        Jpeg::colour(3000, 1900, 1),
         Jpeg::grey(900, 500, 2),
         Jpeg::colour(700, 500, 3).progressive(),
     ];

@@ -9,11 +9,11 @@ use anyhow::{Result, anyhow};
 use crate::cli::args::ReportArgs;
 use crate::cli::plan::{Batch, BatchItem};
 use crate::cli::report::{Console, FileReport, Status};
-use crate::cli::workers;
+use crate::cli::{platform, workers};
 
 /// How many items may be deferred, and how many bytes their inputs may have. Each keeps two files
 /// open and takes room on the disk, and its work is lost if the run is stopped.
-const MOST_DEFERRED: usize = 32;
+const MOST_DEFERRED: u64 = 32;
 const MOST_DEFERRED_BYTES: u64 = 16 << 20;
 
 /// Told how many more bytes of an input are done with.
@@ -65,10 +65,12 @@ pub fn run_deferring<T: BatchItem, Rest: Send>(
         items.iter().zip(finish(all)).for_each(|(item, result)| report(item, result));
         !items.is_empty()
     };
+    let most_deferred =
+        platform::most_open_files().map_or(MOST_DEFERRED, |files| MOST_DEFERRED.min(files / 8));
     let make_room = |bytes: u64| {
         let waiting = lock();
         let bytes = waiting.iter().map(|(item, _)| size(item)).fold(bytes, u64::saturating_add);
-        let is_full = waiting.len() >= MOST_DEFERRED || bytes > MOST_DEFERRED_BYTES;
+        let is_full = waiting.len() as u64 >= most_deferred || bytes > MOST_DEFERRED_BYTES;
         drop(waiting);
         _ = is_full && finish_deferred();
     };
@@ -88,7 +90,7 @@ pub fn run_deferring<T: BatchItem, Rest: Send>(
             catch_unwind(AssertUnwindSafe(|| work(item, &progress, &console)))
                 .unwrap_or_else(|_| Err(anyhow!("internal error; please report it with this file")))
         };
-        // The deferred items may have held the disk space or the descriptors that this one lacked.
+        // The deferred items may have held the disk space that this one lacked.
         let result = attempt().or_else(|error| {
             if finish_deferred() && size(item) > 0 { attempt() } else { Err(error) }
         });

@@ -170,7 +170,8 @@ impl Directory {
                 (listing.is_jpeg, JPEG),
                 (listing.is_plain_jpeg, PLAIN_JPEG),
             ];
-            bytes.push(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum());
+            let set = flags.iter().filter(|(is_set, _)| *is_set);
+            bytes.put_number(set.map(|&(_, flag)| u64::from(flag)).sum());
             odd_page.into_iter().for_each(|page| bytes.put_relative(page, next_page));
             next_page = listing.page.map_or(next_page, |page| page + 1);
             put_image(&listing.image, before.replace(&listing.image), &mut bytes);

@@ -105,8 +105,12 @@ impl Walker<'_, '_> {
             }
         }
         stream.canvas.map(|ticket| self.shared.draft.close_bands(ticket)).transpose()?;
-        let is_whole = region == Region::whole(subject.image.shape);
-        if is_whole && stream.outcome == Some(Ok(())) && stream.headers.is_plain() && !jpeg.is_rgb {
+        let is_whole_page = subject.page.is_some() && region == Region::whole(subject.image.shape);
+        if is_whole_page
+            && stream.outcome == Some(Ok(()))
+            && stream.headers.is_plain()
+            && !jpeg.is_rgb
+        {
             self.shared.draft.mark_plain_jpeg(subject);
         }
         let no_scan = stream.headers.frame.and_then(|frame| frame.sampling().err());

@@ -26,6 +26,11 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
     stream.as_fd().try_clone_to_owned().map(File::from)
 }
 
+/// How many files the process may have open, if there is a limit.
+pub fn most_open_files() -> Option<u64> {
+    rustix::process::getrlimit(rustix::process::Resource::Nofile).current
+}
+
 /// Enlarges a pipe's buffer, so that a short run can end without waiting for its reader. A failure
 /// only costs time.
 pub fn widen_pipe(_stream: &File) {

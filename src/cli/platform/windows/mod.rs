@@ -7,7 +7,9 @@ mod staged;
 mod trees;
 
 pub use files::{SyncedFolders, names_descriptor, open_to_sync, remove_file, start_sync};
-pub use process::{duplicate, list_text, path_from_bytes, run_program, widen_pipe};
+pub use process::{
+    duplicate, list_text, most_open_files, path_from_bytes, run_program, widen_pipe,
+};
 pub use staged::Staged;
 pub use trees::{
     create_unfinished_folder, finish_folder, is_plain_name, is_unfinished_folder, link_target,

@@ -26,6 +26,11 @@ pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
+/// Windows allows millions.
+pub fn most_open_files() -> Option<u64> {
+    None
+}
+
 /// Does nothing: on Windows, the size of a pipe is fixed when it is made.
 pub fn widen_pipe(_stream: &File) {}
 
