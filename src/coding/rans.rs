@@ -7,6 +7,7 @@
 use super::coder::{Coder, Damaged};
 use super::range::{Reader, Writer};
 use std::hint::select_unpredictable;
+use std::sync::OnceLock;
 
 const STATES: usize = 4;
 /// How many symbols are encoded into a buffer on the stack before its words are copied out.
@@ -37,6 +38,14 @@ fn code_state(coder: &mut impl Coder, state: u64) -> u64 {
     1 << top | u64::from(high) << LEAST_BITS | u64::from(low)
 }
 
+/// The reciprocal of each possible length of a share, which replaces a division. Making the table
+/// takes longer than coding an icon, so it is kept.
+fn reciprocals(precision: u32) -> &'static [u64] {
+    static TABLES: [OnceLock<Vec<u64>>; 17] = [const { OnceLock::new() }; 17];
+    let table = || (1..=1 << precision).map(|length: u64| u64::MAX / length).collect();
+    TABLES[precision as usize].get_or_init(table)
+}
+
 /// Encodes one symbol for each of `items`. `step` gives the symbol and the value of its raw bits.
 /// As rANS requires, it is called from the last item to the first.
 #[inline(always)]
@@ -46,9 +55,7 @@ pub fn write_rans<T>(
     items: &[T],
     step: impl Fn(&T) -> (RansSymbol, u32),
 ) {
-    // The reciprocal of each possible length of a share, which replaces a division.
-    let reciprocals: Vec<u64> = (1..=1 << precision).map(|length: u64| u64::MAX / length).collect();
-    let reciprocals = &reciprocals[..1 << precision];
+    let reciprocals = &reciprocals(precision)[..1 << precision];
     let mut states = [LEAST_STATE; STATES];
     let mut words = Vec::with_capacity(items.len() / 4);
     for items in items.rchunks(BATCH) {

@@ -21,7 +21,9 @@ pub use dispatch::vectorised;
 #[cfg(test)]
 pub use dispatch::{CEILING, InstructionSet, instruction_sets};
 #[cfg(not(target_arch = "x86_64"))]
-pub use portable::{count_below, lane_sum, lanes_above, lanes_equal, opaque, prefetch};
+pub use portable::{
+    count_below, in_register, lane_sum, lanes_above, lanes_equal, opaque, prefetch,
+};
 #[cfg(target_arch = "x86_64")]
-pub use sse2::{count_below, lane_sum, lanes_above, lanes_equal, opaque, prefetch};
+pub use sse2::{count_below, in_register, lane_sum, lanes_above, lanes_equal, opaque, prefetch};
 pub use words::{FloatLanes, Floats, Kernel, Lanes, Words, with_words};

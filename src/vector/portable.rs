@@ -35,3 +35,10 @@ pub fn prefetch<T>(_address: *const T) {}
 pub fn opaque(bit: bool) -> bool {
     std::hint::black_box(bit)
 }
+
+/// Gives `word` back. Where it can, it keeps the compiler from putting off the load of `word` until
+/// a choice between it and another is made.
+#[inline(always)]
+pub fn in_register(word: u64) -> u64 {
+    word
+}

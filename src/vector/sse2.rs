@@ -72,6 +72,14 @@ pub fn opaque(bit: bool) -> bool {
     word & 1 != 0
 }
 
+#[inline(always)]
+pub fn in_register(mut word: u64) -> u64 {
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags))
+    };
+    word
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::{lanes, portable};
@@ -88,6 +96,7 @@ mod tests {
             assert_eq!(lanes_above(&wide, wide[3]), portable::lanes_above(&wide, wide[3]));
             assert_eq!(count_below(&narrow, narrow[3]), portable::count_below(&narrow, narrow[3]));
             assert_eq!(opaque(wide[0] < 0), portable::opaque(wide[0] < 0));
+            assert_eq!(in_register(wide[0] as u64), portable::in_register(wide[0] as u64));
             let few = narrow.map(|value| value as u16 & 0x8003);
             assert_eq!(lanes_equal(&few, few[3]), portable::lanes_equal(&few, few[3]));
             assert_eq!(lane_sum(floats).to_bits(), portable::lane_sum(floats).to_bits());

@@ -78,6 +78,16 @@ impl<'a> Grower<'a> {
             + (node_limit.saturating_sub(nodes) as u64 * part as u64 / whole.max(1) as u64) as usize
     }
 
+    /// Whether a test could pay at a leaf. None saves more than all the leaf's bits, or costs less than
+    /// one that no sample passes.
+    fn may_split<S>(&self, leaf: &OpenLeaf<S>) -> bool {
+        let none = &[0; 256][..leaf.counts.len()];
+        leaf.depth < Tree::MAX_DEPTH
+            && leaf.samples.len() >= self.growth.least_samples
+            && is_core(&leaf.counts)
+            && draw_bits(&leaf.counts) > self.growth.penalty.price(&leaf.counts, none)
+    }
+
     /// Splits a leaf recursively. Only the smaller child's histogram is counted, and the larger
     /// child's follows by subtraction.
     fn extend<S: Sample>(
@@ -86,10 +96,8 @@ impl<'a> Grower<'a> {
         mut histogram: Histogram<'a>,
         node_limit: usize,
     ) {
-        while leaf.depth < Tree::MAX_DEPTH
-            && leaf.samples.len() >= self.growth.least_samples
+        while self.may_split(&leaf)
             && self.tree.nodes().len() + 2 <= node_limit
-            && is_core(&leaf.counts)
             && let Some(split) = histogram.best_split(&leaf.counts)
         {
             let saved =
@@ -105,6 +113,9 @@ impl<'a> Grower<'a> {
             leaf = OpenLeaf { id: child + 1, depth, samples: passed, counts: split.passed };
             if smaller.samples.len() > leaf.samples.len() {
                 std::mem::swap(&mut smaller, &mut leaf);
+            }
+            if !self.may_split(&smaller) && !self.may_split(&leaf) {
+                return;
             }
             let part = self.histogram(smaller.samples);
             histogram.subtract(&part);

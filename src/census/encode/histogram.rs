@@ -45,7 +45,15 @@ impl<'a> Histogram<'a> {
     }
 
     pub(super) fn subtract(&mut self, part: &Self) {
-        self.cells.iter_mut().zip(&part.cells).for_each(|(cell, part)| *cell -= part);
+        let pairs = self.cells.iter_mut().zip(&part.cells);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (cell, part) in pairs {
+                    *cell = cell.wrapping_sub(*part);
+                }
+            },
+        );
     }
 
     /// The test that leaves the least entropy. `None` if no test separates the samples.

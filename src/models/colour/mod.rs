@@ -67,25 +67,68 @@ pub fn read_samples(
             )?,
         };
         match palette {
-            Some(palette) => decoded.extend(palette.expand(values)),
+            Some(palette) if channels_per_layer > 1 => {
+                let values = look_up(&palette, &channel_sources(shape, &sources), &values);
+                return Ok(Samples { shape, values });
+            }
+            Some(palette) => decoded.push(look_up(&palette, &[0], &values)),
             None => decoded.push(values),
         }
     }
     drop(planes);
-    if channels_per_layer == 1 {
-        decoded = undo_roles(decoded, &roles, shape.maxval);
-    }
+    let mut decoded = undo_roles(decoded, &roles, shape.maxval);
     if shape.channels == 1 {
         return Ok(Samples { shape, values: decoded.swap_remove(0) });
     }
-    let mut values = vec![0; shape.samples()];
-    for (channel, source) in coding_order(shape).into_iter().zip(sources) {
-        values
-            .chunks_exact_mut(shape.channels)
-            .zip(&decoded[source])
-            .for_each(|(pixel, &value)| pixel[channel] = value);
+    let planes = channel_sources(shape, &sources).into_iter().map(|source| &decoded[source][..]);
+    Ok(Samples { shape, values: interleave(&Vec::from_iter(planes)) })
+}
+
+/// The source of each channel, given those of the channels in coding order.
+fn channel_sources(shape: Shape, sources: &[usize]) -> Vec<usize> {
+    // The coding order is its own inverse.
+    coding_order(shape).into_iter().map(|place| sources[place]).collect()
+}
+
+/// The samples of the pixels that have these `ranks`, with each channel from one of `sources`.
+fn look_up(palette: &Palette, sources: &[usize], ranks: &[u16]) -> Vec<u16> {
+    fn of_length<const N: usize>(colours: &[u16], ranks: &[u16]) -> Vec<u16> {
+        let colours = colours.as_chunks::<N>().0;
+        Vec::from_iter(ranks.iter().map(|&rank| colours[usize::from(rank)])).into_flattened()
     }
-    Ok(Samples { shape, values })
+    let planes = Vec::from_iter(sources.iter().map(|&source| &palette.channels[source][..]));
+    let colours = interleave(&planes);
+    match sources.len() {
+        1 => of_length::<1>(&colours, ranks),
+        3 => of_length::<3>(&colours, ranks),
+        4 => of_length::<4>(&colours, ranks),
+        each => ranks
+            .iter()
+            .flat_map(|&rank| &colours[each * usize::from(rank)..][..each])
+            .copied()
+            .collect(),
+    }
+}
+
+/// The samples of planes of one size, pixel by pixel.
+fn interleave(planes: &[&[u16]]) -> Vec<u16> {
+    match *planes {
+        [a, b, c] => {
+            Vec::from_iter(a.iter().zip(b).zip(c).map(|((&a, &b), &c)| [a, b, c])).into_flattened()
+        }
+        [a, b, c, d] => {
+            let pixels = a.iter().zip(b).zip(c.iter().zip(d));
+            Vec::from_iter(pixels.map(|((&a, &b), (&c, &d))| [a, b, c, d])).into_flattened()
+        }
+        _ => {
+            let mut values = vec![0; planes.len() * planes[0].len()];
+            for (channel, &plane) in planes.iter().enumerate() {
+                let pixels = values.chunks_exact_mut(planes.len()).zip(plane);
+                pixels.for_each(|(pixel, &value)| pixel[channel] = value);
+            }
+            values
+        }
+    }
 }
 
 /// Puts the layers back in the order of their sources, and adds its base to each difference.

@@ -22,17 +22,6 @@ impl Palette {
         (self.channels[0].len() - 1) as u16
     }
 
-    /// Looks up a plane of ranks, and returns a plane for each channel.
-    pub fn expand(&self, mut ranks: Vec<u16>) -> Vec<Vec<u16>> {
-        let mut planes: Vec<Vec<u16>> = self.channels[1..]
-            .iter()
-            .map(|values| ranks.iter().map(|&rank| values[usize::from(rank)]).collect())
-            .collect();
-        ranks.iter_mut().for_each(|rank| *rank = self.channels[0][usize::from(*rank)]);
-        planes.insert(0, ranks);
-        planes
-    }
-
     /// Codes each colour by its differences from the one before: first in the sum of its channels,
     /// which never falls, and then in each channel but the last.
     pub fn code(&mut self, coder: &mut impl Coder, maxval: u16) -> Result<(), Damaged> {

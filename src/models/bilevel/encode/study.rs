@@ -29,7 +29,7 @@ impl Budget {
     fn fitting_steps(self, pixels: usize, pages: usize) -> usize {
         match self {
             Self::Quick => 24_000 * pages,
-            Self::Thorough => (pixels / 6).clamp(60_000, 300_000 * pages),
+            Self::Thorough => (pixels / 6).clamp(60_000, 150_000 * pages),
         }
     }
 }
@@ -44,7 +44,7 @@ fn pages_studied(book: &Book, patch_set: &PatchSet) -> usize {
 /// The samples per page from which a tree is grown.
 const SAMPLES: usize = 400_000;
 const GROWTH: Growth =
-    Growth { penalty: SplitPenalty { least_return: 0.5, bits_per_visit: 0.0 }, least_samples: 8 };
+    Growth { penalty: SplitPenalty { least_return: 0.8, bits_per_visit: 0.0 }, least_samples: 20 };
 /// With fewer samples, the weights cost more to send than they save.
 const FEW_SAMPLES: usize = 2000;
 

@@ -7,27 +7,41 @@ use crate::cse::BlockShape;
 use crate::models::bilevel::context::{
     BITS, CELLS, Context, LEFT, PatchKind, SCORE_LEVELS, Template, Window, locate,
 };
+use crate::vector::in_register;
+use std::hint::select_unpredictable;
 
 /// The flag in the id of a node that is not a leaf.
 pub const INNER: NodeId = 1 << 15;
 
-/// An inner node, which compares the masked byte of a window with a threshold.
+/// A node, packed so that one register holds it. An inner one compares a masked byte of the window
+/// with a threshold.
 #[derive(Clone, Copy)]
-#[repr(align(8))]
-struct InnerNode {
-    byte: u8,
-    mask: u8,
-    threshold: u8,
-    /// The ids of both children, the first in the low half, so that a shift picks one without a
-    /// branch.
-    next: u32,
+struct PackedNode(u64);
+
+impl PackedNode {
+    fn new(feature: u8, threshold: u8, [failed, passed]: [NodeId; 2]) -> Self {
+        let ((byte, mask), [a, b], [c, d]) =
+            (locate(feature), failed.to_le_bytes(), passed.to_le_bytes());
+        Self(u64::from_le_bytes([byte as u8, mask, threshold, 0, a, b, c, d]))
+    }
+
+    #[inline(always)]
+    fn passes(self, window: &Window) -> bool {
+        let [byte, mask, threshold, ..] = self.0.to_le_bytes();
+        window.0[usize::from(byte) % window.0.len()] & mask > threshold
+    }
+
+    #[inline(always)]
+    fn child(self, passes: bool) -> NodeId {
+        select_unpredictable(passes, self.0 >> 48, self.0 >> 32) as NodeId
+    }
 }
 
 /// A tree, compiled for fast lookup.
 pub struct Classifier {
     /// For each cell, the first node that is a leaf or tests a feature outside the cell.
     entries: Box<[[NodeId; SCORE_LEVELS as usize]; 256]>,
-    steps: Vec<InnerNode>,
+    nodes: Vec<PackedNode>,
 }
 
 /// Which bit of a window's corner byte a feature is, if any.
@@ -66,16 +80,10 @@ impl Classifier {
                 }
             }
         }
-        let steps = tree.steps(INNER).map(|(test, next)| {
-            let (byte, mask) = locate(test.feature);
-            InnerNode {
-                byte: byte as u8,
-                mask,
-                threshold: test.threshold,
-                next: u32::from(next[0]) | u32::from(next[1]) << 16,
-            }
-        });
-        Self { entries, steps: steps.collect() }
+        let nodes = tree
+            .steps(INNER)
+            .map(|(test, children)| PackedNode::new(test.feature, test.threshold, children));
+        Self { entries, nodes: nodes.collect() }
     }
 
     /// The leaf of a cell, or `None` if that depends on the rest of the window.
@@ -86,14 +94,21 @@ impl Classifier {
 
     #[inline(always)]
     pub fn leaf(&self, context: &Context<impl Template>) -> NodeId {
-        let mut id = self.entry(context.cell);
-        if id & INNER != 0 {
-            let window = context.window();
-            while id & INNER != 0 {
-                id = self.step(id, &window);
-            }
+        let id = self.entry(context.cell);
+        if id & INNER == 0 {
+            return id;
         }
-        id
+        // Both children are loaded while the test is made, which halves the wait at each level.
+        let (window, mut node) = (context.window(), self.nodes[usize::from(id & !INNER)]);
+        loop {
+            let children = &self.nodes[usize::from(node.child(false) & !INNER)..][..2];
+            let [failed, passed] = [in_register(children[0].0), in_register(children[1].0)];
+            let passes = node.passes(&window);
+            if node.child(passes) & INNER == 0 {
+                return node.child(passes);
+            }
+            node = PackedNode(select_unpredictable(passes, passed, failed));
+        }
     }
 
     /// The node at which the descent for a cell starts. Its id may have the [`INNER`] flag.
@@ -105,8 +120,7 @@ impl Classifier {
     /// The child of an inner node that a window goes to.
     #[inline(always)]
     pub fn step(&self, id: NodeId, window: &Window) -> NodeId {
-        let step = self.steps[usize::from(id & !INNER)];
-        let passes = window.0[usize::from(step.byte) % window.0.len()] & step.mask > step.threshold;
-        (step.next >> (16 * u32::from(passes))) as NodeId
+        let node = PackedNode(in_register(self.nodes[usize::from(id & !INNER)].0));
+        node.child(node.passes(window))
     }
 }

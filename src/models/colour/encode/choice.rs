@@ -35,9 +35,9 @@ pub fn choose_layers<'a>(
     // Separate planes take many pixels to learn the colours in use, so a short trial would favour
     // the palette.
     let pixels = if joint.is_some() {
-        (shape.pixels() / 5).max(40_000)
+        (shape.pixels() / 10).max(40_000)
     } else {
-        (shape.pixels() / 24).max(16_000)
+        (shape.pixels() / 24).max(8_000)
     };
     let trial = TrialBands::new(shape, pixels);
     let parts: Vec<Cow<[u16]>> = sources.iter().map(|source| trial.cut(source).into()).collect();
@@ -49,20 +49,28 @@ pub fn choose_layers<'a>(
     if all.len() > 1 && entropy(&all[1].0) < 0.9 * entropy(&all[0].0) {
         all.remove(0);
     }
-    let measured = all.into_iter().map(|(layers, roles)| (trial.bits(&layers), roles));
-    let (bits, roles) = measured.min_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or_default();
-    let is_shorter = |joint: &Layer| {
+    let cut = |joint: &Layer| {
         let (palette, probe) = (joint.palette.clone(), joint.probe.clone());
-        trial.bits(&[Layer {
-            role: joint.role,
-            palette,
-            values: trial.cut(&joint.values).into(),
-            probe,
-        }]) < bits
+        [Layer { role: joint.role, palette, values: trial.cut(&joint.values).into(), probe }]
     };
-    joint
-        .filter(is_shorter)
-        .map_or_else(|| arrange(&sources, &roles, shape, counting), |joint| vec![joint])
+    let mut least = joint.as_ref().map_or(f64::MAX, |joint| trial.bits(&cut(joint), f64::MAX));
+    let mut best = None;
+    for (layers, roles) in all {
+        // The arrangements differ by little, so if one is far behind the palette, all are.
+        let hopeless = 1.08 * least;
+        let bits = trial.bits(&layers, hopeless);
+        if bits < least {
+            (least, best) = (bits, Some(roles));
+        } else if bits > hopeless && best.is_none() {
+            break;
+        }
+    }
+    match (best, joint) {
+        (None, Some(joint)) => vec![joint],
+        (roles, _) => {
+            arrange(&sources, &roles.unwrap_or_else(|| plain_roles(sources.len())), shape, counting)
+        }
+    }
 }
 
 /// The arrangements worth trying: the sources as they are, and red and blue minus green, with green
@@ -133,8 +141,9 @@ impl TrialBands {
         self.bands.iter().map(|band| &values[band.clone()]).collect::<Vec<_>>().concat()
     }
 
-    /// The estimated bits of the whole image, given the `layers` of the bands.
-    fn bits(&self, layers: &[Layer]) -> f64 {
+    /// The estimated bits of the whole image, given the `layers` of the bands. It stops counting
+    /// once they exceed `enough`.
+    fn bits(&self, layers: &[Layer], enough: f64) -> f64 {
         let shape = self.shape;
         let mut planes = Planes::new(Version::CURRENT, choose_tiling(shape.width, shape.height, 1));
         let (mut palettes, mut bits) = (Writer::default(), 0.0);
@@ -146,7 +155,7 @@ impl TrialBands {
             }
             let next =
                 NextPlane { max_value: layer.max_value(shape), is_last: index + 1 == layers.len() };
-            if next.max_value > 0 {
+            if next.max_value > 0 && bits * self.scale <= enough {
                 bits += planes.estimate(next, &layer.values, &layer.probe)
                     + BITS_PER_SAMPLE * shape.pixels() as f64;
             }

@@ -20,7 +20,7 @@ pub struct Layer<'a> {
 /// One layer of palette ranks for all the channels, if the image has few enough colours.
 pub fn joint_layer(planes: &[Cow<[u16]>], shape: Shape) -> Option<Layer<'static>> {
     let is_flat = Probe::new(&planes[0], shape.width, shape.maxval, |value| value).flat > 0.5;
-    let most_colours = if is_flat { shape.pixels() / 16 } else { 0 };
+    let most_colours = if is_flat { shape.pixels() / 8 } else { 0 };
     let (palette, values) = Palette::of_colours(planes, most_colours.max(256))?;
     let probe = Probe::new(&values, shape.width, palette.max_rank(), |value| value);
     Some(Layer { role: LayerRole::default(), palette: Some(palette), values: values.into(), probe })
@@ -96,25 +96,35 @@ impl Palette {
             return None;
         }
         let mut numbers: HashMap<u64, u16> = HashMap::new();
-        let mut recent = [None; 1024];
+        let mut recent = vec![None; 4096];
         let mut plane = Vec::with_capacity(planes[0].len());
-        for index in 0..planes[0].len() {
-            let colour =
-                planes.iter().fold(0, |colour, plane| colour << 16 | u64::from(plane[index]));
-            let cached = &mut recent[(colour.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 54) as usize];
-            let number = match *cached {
-                Some((known, number)) if known == colour => number,
-                _ => {
-                    let next = numbers.len() as u16;
-                    let number = *numbers.entry(colour).or_insert(next);
-                    if numbers.len() > most.min(MAX_COLOURS) {
-                        return None;
-                    }
-                    *cached = Some((colour, number));
-                    number
+        // Packing a batch of colours plane by plane lets the compiler use vectors.
+        const BATCH: usize = 256;
+        for start in (0..planes[0].len()).step_by(BATCH) {
+            let colours = &mut [0; BATCH][..BATCH.min(planes[0].len() - start)];
+            for plane in planes {
+                for (colour, &value) in colours.iter_mut().zip(&plane[start..]) {
+                    *colour = *colour << 16 | u64::from(value);
                 }
-            };
-            plane.push(number);
+            }
+            for run in colours.chunk_by(u64::eq) {
+                let colour = run[0];
+                let cached =
+                    &mut recent[(colour.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 52) as usize];
+                let number = match *cached {
+                    Some((known, number)) if known == colour => number,
+                    _ => {
+                        let next = numbers.len() as u16;
+                        let number = *numbers.entry(colour).or_insert(next);
+                        if numbers.len() > most.min(MAX_COLOURS) {
+                            return None;
+                        }
+                        *cached = Some((colour, number));
+                        number
+                    }
+                };
+                plane.resize(plane.len() + run.len(), number);
+            }
         }
         let value =
             |colour: u64, channel: usize| (colour >> (16 * (planes.len() - 1 - channel))) as u16;

@@ -99,6 +99,7 @@ fn deinterleave(&Samples { shape, ref values }: &Samples) -> impl Iterator<Item 
     let plane = move |channel: usize| match shape.channels {
         1 => Cow::from(values),
         3 => values.as_chunks::<3>().0.iter().map(|pixel| pixel[channel]).collect(),
+        4 => values.as_chunks::<4>().0.iter().map(|pixel| pixel[channel]).collect(),
         _ => values.chunks_exact(shape.channels).map(|pixel| pixel[channel]).collect(),
     };
     coding_order(shape).into_iter().map(plane)

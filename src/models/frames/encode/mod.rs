@@ -73,7 +73,7 @@ fn encode_stack(frames: &[&Samples], effort: Effort) -> Vec<Vec<u8>> {
     drop(tall);
 
     let checks =
-        if shape.pixels() <= SMALL_FRAME { count.min(4) } else { usize::from(!is_thin(shape)) };
+        if shape.pixels() <= SMALL_FRAME { count.min(2) } else { usize::from(!is_thin(shape)) };
     let checked = (0..checks).map(|check| (2 * check + 1) * count / (2 * checks));
     let mut apart = vec![None; count];
     checked.clone().for_each(|index| apart[index] = Some(alone(&frames[index])));

@@ -7,12 +7,12 @@
 use super::neighbours::{
     Cells, Floats, NORTH, NORTH_EAST, NORTH_WEST, Neighbours, WEST, fading_mean,
 };
-use super::predictor::{COEFFICIENT_SCALE, Predictor, Taps};
+use super::predictor::{COEFFICIENT_SCALE, MAX_TAPS, Predictor, Taps};
 use super::reference::median_guess;
 use super::ring::Ring;
 use super::wavefront::{BATCH, Wavefront};
 use crate::coding::math::bound;
-use crate::vector::{LANES, fill, lanes, turn_by_turn};
+use crate::vector::{Aligned, LANES, fill, lanes, turn_by_turn};
 use std::ops::Range;
 
 /// One number for each pixel of a batch.
@@ -26,8 +26,9 @@ pub struct BlendedPredictor {
     /// The final predictions.
     blends: Batch,
     total_weights: Batch,
-    /// The inputs of the linear experts.
-    taps: Vec<Batch>,
+    /// The inputs of the linear experts, each for the `length` packets of the batch.
+    taps: Box<Aligned<[Floats; MAX_TAPS * BATCH]>>,
+    length: usize,
     /// Which neighbours the taps are. `None` if there is no linear expert.
     layout: Option<Taps>,
     experts: Vec<Expert>,
@@ -73,7 +74,8 @@ impl BlendedPredictor {
             bases: zeros,
             blends: zeros,
             total_weights: zeros,
-            taps: vec![zeros; predictor.taps.count()],
+            taps: Box::new(Aligned([[0.0; LANES]; MAX_TAPS * BATCH])),
+            length: BATCH,
             layout: predictor.is_linear().then_some(predictor.taps),
             experts: all_coefficients.map(expert).collect(),
             max_value: max_value.into(),
@@ -93,10 +95,10 @@ impl BlendedPredictor {
         &self.bases[self.current % BATCH]
     }
 
-    /// The inputs of the linear experts for the current packet.
+    /// The inputs of the linear experts for the current packet, and then meaningless ones.
     #[inline(always)]
     pub fn taps(&self) -> impl Iterator<Item = &Floats> {
-        self.taps.iter().map(|tap| &tap[self.current % BATCH])
+        self.taps.0[self.current % BATCH..].iter().step_by(self.length)
     }
 
     /// Each expert's prediction of the current packet, and its weight in the blend.
@@ -107,45 +109,60 @@ impl BlendedPredictor {
         })
     }
 
-    /// Predicts the batch that starts with the packet that `neighbours` points at.
+    /// Predicts a batch of `N` packets, from the one that `neighbours` points at.
     #[inline(always)]
-    pub fn predict(&mut self, neighbours: &Neighbours) {
-        let (cells, max_value) = (&neighbours.cells, self.max_value);
+    pub fn predict<const N: usize>(&mut self, neighbours: &Neighbours) {
+        let (bases, max_value) = (leading::<N>(&mut self.bases), self.max_value);
+        let count = self.layout.map_or(0, Taps::count);
+        let mut taps = &mut self.taps.0.as_chunks_mut::<N>().0[..count];
         if let Some(layout) = self.layout {
-            layout.read(neighbours, &mut self.bases, &mut self.taps);
+            layout.read(neighbours, bases, taps);
+        }
+        // In a flat area every tap is zero, and the sums need not be made.
+        let is_zero = |tap: &[Floats; N]| {
+            tap.as_flattened().iter().fold(0, |any, value| any | value.to_bits()) == 0
+        };
+        if taps.iter().all(is_zero) {
+            taps = &mut [];
         }
         for Expert { coefficients, guesses, .. } in &mut self.experts {
+            let guesses = leading::<N>(guesses);
             let Some(coefficients) = coefficients else {
-                guess_median(neighbours, guesses);
+                let [wests, norths, corners, _] =
+                    closest::<N>(&neighbours.cells, &neighbours.values);
+                fill(guesses, |index| median_guess(wests[index], norths[index], corners[index]));
                 continue;
             };
-            let [mut first, mut second, mut third, mut fourth] = self.bases;
-            for (coefficient, tap) in coefficients.iter().zip(&self.taps) {
+            // Named sums stay in registers. Those past `N` are never used.
+            let [mut first, mut second, mut third, mut fourth] =
+                [bases[0], bases[1 % N], bases[2 % N], bases[3 % N]];
+            for (coefficient, tap) in coefficients.iter().zip(&*taps) {
                 turn_by_turn();
                 first = lanes(|lane| first[lane] + coefficient * tap[0][lane]);
-                second = lanes(|lane| second[lane] + coefficient * tap[1][lane]);
-                third = lanes(|lane| third[lane] + coefficient * tap[2][lane]);
-                fourth = lanes(|lane| fourth[lane] + coefficient * tap[3][lane]);
+                second = lanes(|lane| second[lane] + coefficient * tap[1 % N][lane]);
+                third = lanes(|lane| third[lane] + coefficient * tap[2 % N][lane]);
+                fourth = lanes(|lane| fourth[lane] + coefficient * tap[3 % N][lane]);
             }
-            *guesses = [first, second, third, fourth];
+            *guesses = *leading(&mut [first, second, third, fourth]);
             turn_by_turn();
             guesses
                 .as_flattened_mut()
                 .iter_mut()
                 .for_each(|guess| *guess = bound(*guess, 0.0, max_value));
         }
+        self.length = N;
         match &self.experts[..] {
             [only] => self.blends = only.guesses,
-            _ => self.weigh_experts(cells),
+            _ => self.weigh_experts::<N>(&neighbours.cells),
         }
     }
 
     /// Blends the guesses, with weights proportional to the nearby error to the power −8.
     #[inline(always)]
-    fn weigh_experts(&mut self, cells: &Cells) {
+    fn weigh_experts<const N: usize>(&mut self, cells: &Cells) {
         for Expert { record, nearby, .. } in &mut self.experts {
-            let [west, north, north_west, north_east] = closest(cells, record);
-            fill(nearby, |index| {
+            let [west, north, north_west, north_east] = closest::<N>(cells, record);
+            fill(leading::<N>(nearby), |index| {
                 fading_mean(west[index], north[index], north_west[index], north_east[index])
             });
         }
@@ -153,10 +170,11 @@ impl BlendedPredictor {
         // range.
         let [first, others @ ..] = &mut self.experts[..] else { return };
         (self.blends, self.total_weights) = (first.guesses, first.weights);
-        let (sums, totals) =
-            (self.blends.as_flattened_mut(), self.total_weights.as_flattened_mut());
+        let sums = leading::<N>(&mut self.blends).as_flattened_mut();
+        let totals = leading::<N>(&mut self.total_weights).as_flattened_mut();
         for Expert { nearby, weights, guesses, .. } in others {
             let (first_errors, nearby) = (first.nearby.as_flattened(), nearby.as_flattened());
+            let weights = leading::<N>(weights);
             fill(weights, |index| {
                 let ratio =
                     bound((first_errors[index] + 0.001) / (nearby[index] + 0.001), 0.01, 1000.0);
@@ -199,15 +217,15 @@ impl BlendedPredictor {
     }
 }
 
+/// The first `N` packets of a batch.
 #[inline(always)]
-fn guess_median(neighbours: &Neighbours, guesses: &mut Batch) {
-    let [wests, norths, corners, _] = closest(&neighbours.cells, &neighbours.values);
-    fill(guesses, |index| median_guess(wests[index], norths[index], corners[index]));
+fn leading<const N: usize>(batch: &mut Batch) -> &mut [Floats; N] {
+    batch.first_chunk_mut().expect("a batch has that many")
 }
 
-/// The values of `ring` at W, N, NW and NE of each pixel of a batch.
+/// The values of `ring` at W, N, NW and NE of each pixel of `N` packets.
 #[inline(always)]
-fn closest<'a>(cells: &Cells, ring: &'a Ring<f32>) -> [&'a [f32]; 4] {
-    let span = |index| ring.span(cells.near(index), BATCH * LANES);
+fn closest<'a, const N: usize>(cells: &Cells, ring: &'a Ring<f32>) -> [&'a [f32]; 4] {
+    let span = |index| ring.span(cells.near(index), N * LANES);
     [span(WEST), span(NORTH), span(NORTH_WEST), span(NORTH_EAST)]
 }

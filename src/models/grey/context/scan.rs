@@ -119,6 +119,13 @@ impl<'a> Scanner<'a> {
                         self.packet.first = places.start + along;
                         self.packet.count = LANES.min(places.len() - along);
                         self.neighbours.cells.first = self.packet.first as Cell;
+                        if self.blender.current == 0 {
+                            predict_batch(
+                                &mut self.blender,
+                                &self.neighbours,
+                                places.len() - along,
+                            );
+                        }
                         let stored = &mut plane.values[done..done + LANES];
                         let mut values = lanes(|lane| i32::from(stored[lane]));
                         let errors = self.visit_packet(features, &mut values, visitor);
@@ -156,9 +163,6 @@ impl<'a> Scanner<'a> {
         visitor: &mut impl Visitor,
     ) -> Floats {
         let Self { neighbours, blender, packet, .. } = self;
-        if blender.current == 0 {
-            predict_batch(blender, neighbours);
-        }
         let blend = *blender.blend();
         let prediction = if self.snaps { snap(&blend, neighbours) } else { blend };
         packet.prediction = lanes(|lane| nearest(prediction[lane]));
@@ -227,11 +231,18 @@ impl<'a> Scanner<'a> {
 
 // The next three stages are kernels of their own, so that all the visitors share their code.
 
+/// Predicts the next batch of a diagonal that has `left` pixels to go.
 #[inline(always)]
-fn predict_batch(blender: &mut BlendedPredictor, neighbours: &Neighbours) {
+fn predict_batch(blender: &mut BlendedPredictor, neighbours: &Neighbours, left: usize) {
+    if left <= 2 * LANES {
+        return vectorised(
+            #[inline(always)]
+            || blender.predict::<2>(neighbours),
+        );
+    }
     vectorised(
         #[inline(always)]
-        || blender.predict(neighbours),
+        || blender.predict::<BATCH>(neighbours),
     );
 }
 

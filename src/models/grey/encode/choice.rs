@@ -26,7 +26,7 @@ pub enum Style {
 fn styles(probe: &Probe) -> &'static [Style] {
     use Style::*;
     let &Probe { flat, repeated, spikiness, edginess, .. } = probe;
-    if flat > 0.9 && repeated > 0.2 {
+    if repeated > 0.2 && flat + repeated > 1.1 || flat > 0.9 && edginess > 0.3 {
         &[Drawn]
     } else if repeated > 0.2 || edginess > 0.3 {
         &[Drawn, Lattice, Mixed]
@@ -71,23 +71,40 @@ impl Trials {
             return Self(vec![(styles[0], 0.0)]);
         }
         // A match model needs many pixels to warm up, but fewer if it has references.
-        let pixels = if info.reference_count() == 0 { 1 << 19 } else { 100_000 };
+        let pixels = if info.reference_count() == 0 { 150_000 } else { 50_000 };
         on_excerpt(info, slices, pixels, |info, slices| {
-            Self::run(info, slices, probe, &EffortSettings::TRIAL)
+            Self::run(info, slices, probe, styles, &EffortSettings::TRIAL)
         })
     }
 
-    /// Tries every plausible style on all of `info`'s slices. If the plane is a reference, `slices`
-    /// is left holding the prediction errors of the best style.
-    pub fn run(
+    /// About how many bits `info`'s slices would take, for comparing ways to lay an image out. It
+    /// tries fewer styles than [`Trials::to_choose`].
+    pub fn estimate(
         info: ScanInfo,
         slices: &mut [PlaneSlice],
         probe: &Probe,
         settings: &EffortSettings,
+    ) -> f64 {
+        let styles = match styles(probe) {
+            styles if styles.len() > 1 && probe.flat > 0.85 => &[Style::Drawn],
+            styles => &styles[..styles.len().min(2)],
+        };
+        let trials = Self::run(info, slices, probe, styles, settings);
+        trials.0.iter().map(|&(_, bits)| bits).fold(f64::MAX, f64::min)
+    }
+
+    /// Tries `styles` on all of `info`'s slices. If the plane is a reference, `slices` is left
+    /// holding the prediction errors of the best style.
+    fn run(
+        info: ScanInfo,
+        slices: &mut [PlaneSlice],
+        probe: &Probe,
+        styles: &[Style],
+        settings: &EffortSettings,
     ) -> Self {
         let (mut trials, mut best_errors) = (Self(Vec::new()), Vec::new());
         let mut linear = None;
-        for &style in styles(probe) {
+        for &style in styles {
             let predictor = if style == Style::Drawn {
                 Predictor::median(info.reference_count())
             } else {
@@ -118,10 +135,6 @@ impl Trials {
             .iter()
             .min_by(|one, other| score(one).total_cmp(&score(other)))
             .map_or(Style::Smooth, |&(style, _)| style)
-    }
-
-    pub fn least_bits(&self) -> f64 {
-        self.0.iter().map(|&(_, bits)| bits).fold(f64::MAX, f64::min)
     }
 }
 

@@ -8,10 +8,10 @@ use super::excerpt::{is_seam, on_excerpt};
 use crate::coding::encode::least_squares::{Ridge, solve};
 use crate::coding::math::{bound, nearest};
 use crate::models::grey::context::{
-    COEFFICIENT_SCALE, MAX_COEFFICIENT, MAX_TAPS, NORTH, NORTH_EAST, NORTH_WEST, Packet,
+    COEFFICIENT_SCALE, Floats, MAX_COEFFICIENT, MAX_TAPS, NORTH, NORTH_EAST, NORTH_WEST, Packet,
     PacketContext, PlaneModel, PlaneSlice, Predictor, ScanInfo, Taps, Visitor, WEST, scan,
 };
-use crate::vector::{LANES, add_scaled, lanes, pick, turn_by_turn};
+use crate::vector::{Aligned, LANES, lanes, pick, turn_by_turn, vectorised};
 
 /// How much a pixel's own squared error lowers its weight in the fit, beside the variance nearby.
 const OUTLIER: f32 = 0.05;
@@ -83,7 +83,7 @@ fn fit_to_all(
         };
         model.predictor.experts = fitter
             .sums
-            .iter()
+            .into_iter()
             .map(|sums| sums.solve().into_iter().map(quantise).collect())
             .collect();
     }
@@ -179,28 +179,65 @@ fn direction(context: &PacketContext, lane: usize) -> usize {
 /// one more tap.
 struct Moments {
     taps: usize,
+    /// The vectors in a row.
     stride: usize,
     /// The lower triangle of the matrix. Each row is padded to whole vectors.
-    sums: Vec<f32>,
+    sums: Vec<Aligned<Floats>>,
+    /// Samples and their weights that are not yet in `sums`. Adding several at once saves loads and
+    /// stores.
+    waiting: Vec<(Aligned<[f32; MAX_TAPS]>, f32)>,
 }
 
 impl Moments {
+    const WAITING: usize = 8;
+
     fn new(taps: usize) -> Self {
-        let stride = (taps + 1).next_multiple_of(LANES);
-        Self { taps, stride, sums: vec![0.0; stride * (taps + 1)] }
+        let stride = (taps + 1).div_ceil(LANES);
+        let sums = vec![Aligned::default(); stride * (taps + 1)];
+        Self { taps, stride, sums, waiting: Vec::with_capacity(Self::WAITING) }
     }
 
     /// Adds one sample. `row` holds its taps, and then its target.
     #[inline(always)]
     fn add(&mut self, row: &[f32; MAX_TAPS], weight: f32) {
-        for (index, sums) in self.sums.chunks_exact_mut(self.stride).enumerate() {
-            add_scaled(&mut sums[..(index + 1).next_multiple_of(LANES)], weight * row[index], row);
+        self.waiting.push((Aligned(*row), weight));
+        if self.waiting.len() == Self::WAITING {
+            self.add_waiting();
         }
     }
 
+    fn add_waiting(&mut self) {
+        self.waiting.resize(Self::WAITING, (Aligned([0.0; MAX_TAPS]), 0.0));
+        let waiting = &self.waiting[..Self::WAITING];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (index, sums) in self.sums.chunks_exact_mut(self.stride).enumerate() {
+                    let scales: [f32; Self::WAITING] = std::array::from_fn(|sample| {
+                        waiting[sample].1 * waiting[sample].0.0[index % MAX_TAPS]
+                    });
+                    for (first, sums) in (0..=index % MAX_TAPS).step_by(LANES).zip(sums) {
+                        let mut total = sums.0;
+                        for ((row, _), scale) in waiting.iter().zip(scales) {
+                            turn_by_turn();
+                            let row = &row.0[first..first + LANES];
+                            total = lanes(|lane| total[lane] + scale * row[lane]);
+                        }
+                        sums.0 = total;
+                    }
+                }
+            },
+        );
+        self.waiting.clear();
+    }
+
     /// The weight of each tap.
-    fn solve(&self) -> Vec<f64> {
+    fn solve(mut self) -> Vec<f64> {
+        self.add_waiting();
         let ridge = Ridge { scale: 1.00002, offset: 4.0 };
-        solve(self.taps, ridge, &|row, column| self.sums[row * self.stride + column].into())
+        let sum = |row: usize, column: usize| {
+            self.sums[row * self.stride + column / LANES].0[column % LANES]
+        };
+        solve(self.taps, ridge, &|row, column| sum(row, column).into())
     }
 }

@@ -40,7 +40,7 @@ pub fn choose_tiling(width: usize, height: usize, frames: usize) -> Tiling {
             .clamp(1, length / LEAST_PIECE / front.tiles);
         *(if is_tall { &mut front.height } else { &mut front.width }) =
             length.div_ceil(front.tiles * slices);
-    } else if wanted > 2 {
+    } else if wanted > 3 {
         // Keep several slices if possible, so that each can be predicted from the one before.
         let slices = frames.div_ceil(wanted).max(frames.min(if is_thin { 1 } else { 8 }));
         front.tiles = frames.div_ceil(slices);
@@ -69,8 +69,8 @@ pub fn choose_runs(
     let [alone, with_earlier] = [rest(0), referring.clone()].map(|run| {
         let info = planes.info(next, &run);
         on_excerpt(info, slices, TRIAL_PIXELS, |part, slices| {
-            let trials = Trials::run(part, slices, probe, &EffortSettings::SLICE_TRIAL);
-            trials.least_bits() * info.pixels() as f64 / part.pixels() as f64
+            let bits = Trials::estimate(part, slices, probe, &EffortSettings::SLICE_TRIAL);
+            bits * info.pixels() as f64 / part.pixels() as f64
         })
     });
     // The extra taps slow a decoder down, so they must save at least 1%.

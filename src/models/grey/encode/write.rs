@@ -137,7 +137,7 @@ impl Planes {
     pub fn estimate(&mut self, next: NextPlane, values: &[u16], probe: &Probe) -> f64 {
         let mut slices = self.tiling.cut(values);
         let info = self.info(next, &SliceRun { slices: 0..slices.len(), earlier_slices: 0 });
-        let bits = Trials::run(info, &mut slices, probe, &EffortSettings::TRIAL).least_bits();
+        let bits = Trials::estimate(info, &mut slices, probe, &EffortSettings::TRIAL);
         self.remember(slices);
         bits
     }

@@ -7,10 +7,10 @@ use crate::models::labels::decision::{BYTES, Decision, KINDS, Position, Window, 
 use crate::models::labels::neighbours::Mode;
 use crate::models::labels::scan::{Visitor, Volume};
 use crate::models::labels::sent::{SentCounts, leaf};
-use crate::vector::{turn_by_turn, vectorised};
+use crate::vector::{Aligned, turn_by_turn, vectorised};
 
 const GROWTH: Growth =
-    Growth { penalty: SplitPenalty { least_return: 0.5, bits_per_visit: 0.0 }, least_samples: 8 };
+    Growth { penalty: SplitPenalty { least_return: 0.75, bits_per_visit: 0.0 }, least_samples: 8 };
 
 pub fn survey(volume: &Volume, known: &[&[u16]]) -> SentCounts {
     let mut sampler = Sampler::default();
@@ -71,7 +71,7 @@ impl Sample for Outcome {
     fn tally(samples: &[Self], histogram: &mut Histogram) {
         let cells = histogram.cells.as_chunks_mut::<4>().0;
         for batch in samples.chunks(255) {
-            let (mut set, mut totals) = ([[[0u8; 32]; 8]; 2], [0; 2]);
+            let (mut set, mut totals) = (Aligned([[[0u64; 4]; 8]; 2]), [0; 2]);
             vectorised(
                 #[inline(always)]
                 || {
@@ -79,9 +79,9 @@ impl Sample for Outcome {
                         turn_by_turn();
                         let mut bytes = [0; 32];
                         bytes[..BYTES].copy_from_slice(&sample.window.0);
-                        for (bit, counts) in set[sample.symbol()].iter_mut().enumerate() {
-                            for (count, byte) in counts.iter_mut().zip(bytes) {
-                                *count += byte >> bit & 1;
+                        for (bit, counts) in set.0[sample.symbol()].iter_mut().enumerate() {
+                            for (count, &word) in counts.iter_mut().zip(bytes.as_chunks().0) {
+                                *count += u64::from_le_bytes(word) >> bit & 0x0101_0101_0101_0101;
                             }
                         }
                         totals[sample.symbol()] += 1;
@@ -90,7 +90,9 @@ impl Sample for Outcome {
             );
             for (feature, cells) in cells.iter_mut().enumerate() {
                 for symbol in 0..2 {
-                    let set = u32::from(set[symbol][feature % 8][feature / 8]);
+                    let set = u32::from(
+                        set.0[symbol][feature % 8][feature / 64].to_le_bytes()[feature / 8 % 8],
+                    );
                     cells[symbol] += totals[symbol] - set;
                     cells[2 + symbol] += set;
                 }
