@@ -44,6 +44,9 @@ pub enum Capability {
     Jpeg,
     /// The steps for the scans of lossless JPEG and JPEG-LS.
     LosslessJpeg,
+    /// A group may leave out the rows, columns and rectangles that repeat, and runs may hold
+    /// the deltas between pixels.
+    RepeatsInGroups,
 }
 
 impl Capability {
@@ -64,6 +67,7 @@ impl Capability {
             | Self::RareLayouts
             | Self::GifAndTiles
             | Self::LosslessJpeg
+            | Self::RepeatsInGroups
             | Self::Jpeg => Version::Three,
         }
     }

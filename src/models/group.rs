@@ -4,14 +4,16 @@
 
 use super::accounts::BitAccounts;
 use super::bilevel::{analyze_book, decode_book};
+use super::copies::Copies;
 use super::frames::{analyze_frames, decode_frames};
 use super::labels::read_labels;
-use super::lanes;
-use super::report::Report;
+use super::lanes::{self, split_section};
+use super::report::{Part, Report};
 use super::stored::read_stored;
+use super::trim::Trim;
 use crate::coding::Damaged;
 use crate::raster::{Raster, Shape};
-use crate::version::Version;
+use crate::version::{Capability, Version};
 
 /// The most segments in a group.
 pub(super) const MOST_SEGMENTS: usize = 1 << 12;
@@ -31,11 +33,29 @@ pub(super) enum GroupKind {
     Book,
     /// Grey or colour frames of one shape.
     Frames,
+    /// A section that drops rows and columns, and then a group of an earlier kind.
+    Trimmed,
+    /// A section that lists copies, and then a group of an earlier kind.
+    WithCopies,
 }
 
 impl GroupKind {
-    fn split(payload: &[u8]) -> Result<(Self, &[u8]), Damaged> {
-        let kinds = [Self::Stored, Self::Lanes, Self::Labels, Self::Book, Self::Frames];
+    const ALL: [Self; 7] = {
+        use GroupKind::*;
+        [Stored, Lanes, Labels, Book, Frames, Trimmed, WithCopies]
+    };
+
+    /// The kinds that a version has.
+    fn of_version(version: Version) -> &'static [Self] {
+        if version.has(Capability::RepeatsInGroups) { &Self::ALL } else { Self::Trimmed.earlier() }
+    }
+
+    /// The kinds that may lie within this one.
+    fn earlier(self) -> &'static [Self] {
+        &Self::ALL[..self as usize]
+    }
+
+    fn split<'a>(payload: &'a [u8], kinds: &[Self]) -> Result<(Self, &'a [u8]), Damaged> {
         let (&first, code) = payload.split_first().ok_or(Damaged("a group's payload is empty"))?;
         let kind = kinds.get(usize::from(first));
         Ok((*kind.ok_or(Damaged("a group is coded in an unknown way"))?, code))
@@ -63,13 +83,35 @@ pub fn decode_group(
     payload: &[u8],
     version: Version,
 ) -> Result<Vec<Raster>, Damaged> {
-    let (kind, code) = GroupKind::split(payload)?;
+    decode_among(GroupKind::of_version(version), shapes, payload, version)
+}
+
+fn decode_among(
+    kinds: &[GroupKind],
+    shapes: &[Shape],
+    payload: &[u8],
+    version: Version,
+) -> Result<Vec<Raster>, Damaged> {
+    let (kind, code) = GroupKind::split(payload, kinds)?;
+    let within = |shapes: &[Shape], payload| decode_among(kind.earlier(), shapes, payload, version);
     match kind {
         GroupKind::Stored => Ok(read_stored(shapes, code, &mut BitAccounts::default())),
-        GroupKind::Lanes => lanes::decode(shapes, code),
+        GroupKind::Lanes => lanes::decode(shapes, code, version),
         GroupKind::Labels => read_labels(shapes, code, &mut BitAccounts::default()),
         GroupKind::Book => decode_book(shapes, code),
         GroupKind::Frames => decode_frames(shapes, code, version),
+        GroupKind::Trimmed => {
+            let (section, rest) = split_section(code)?;
+            let trim = Trim::read(shapes, section)?;
+            let segments = within(&vec![trim.shape(); shapes.len()], rest)?;
+            Ok(segments.into_iter().map(|segment| trim.restore(segment)).collect())
+        }
+        GroupKind::WithCopies => {
+            let (section, rest) = split_section(code)?;
+            let (copies, mut segments) = (Copies::read(shapes, section)?, within(shapes, rest)?);
+            copies.restore(&mut segments);
+            Ok(segments)
+        }
     }
 }
 
@@ -80,16 +122,39 @@ pub fn analyze_group(
     payload: &[u8],
     version: Version,
 ) -> Result<Vec<Report>, Damaged> {
-    let (kind, code) = GroupKind::split(payload)?;
+    analyze_among(GroupKind::of_version(version), shapes, payload, version)
+}
+
+fn analyze_among(
+    kinds: &[GroupKind],
+    shapes: &[Shape],
+    payload: &[u8],
+    version: Version,
+) -> Result<Vec<Report>, Damaged> {
+    let (kind, code) = GroupKind::split(payload, kinds)?;
+    // The section and the inner kind count as part of the model.
+    let within = |shapes: &[Shape], rest: &[u8]| {
+        let mut reports = analyze_among(kind.earlier(), shapes, rest, version)?;
+        reports[0].charge(Part::Model, 1 + code.len() - rest.len());
+        Ok(reports)
+    };
     let with_accounts = |read: &dyn Fn(&mut BitAccounts) -> Result<Vec<Raster>, Damaged>| {
         let mut accounts = BitAccounts::open_group(shapes);
         read(&mut accounts).map(|_| accounts.close_group(code.len()))
     };
     match kind {
         GroupKind::Stored => with_accounts(&|accounts| Ok(read_stored(shapes, code, accounts))),
-        GroupKind::Lanes => lanes::analyze(shapes, code),
+        GroupKind::Lanes => lanes::analyze(shapes, code, version),
         GroupKind::Labels => with_accounts(&|accounts| read_labels(shapes, code, accounts)),
         GroupKind::Book => analyze_book(shapes, code),
         GroupKind::Frames => analyze_frames(shapes, code, version),
+        GroupKind::Trimmed => {
+            let (section, rest) = split_section(code)?;
+            let trim = Trim::read(shapes, section)?;
+            let mut reports = within(&vec![trim.shape(); shapes.len()], rest)?;
+            reports.iter_mut().for_each(|report| report.heat = trim.restore_heat(&report.heat));
+            Ok(reports)
+        }
+        GroupKind::WithCopies => within(shapes, split_section(code)?.1),
     }
 }

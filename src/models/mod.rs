@@ -5,6 +5,9 @@
 //! coded independently of all others. Start at [`decode_group`] in `group.rs`, where the payload's
 //! first byte selects the model. Its counterpart is `encode_group`, in `encode/write.rs`.
 //!
+//! What repeats exactly is first taken out of a group: rectangles by `copies`, and rows and columns by
+//! `trim`.
+//!
 //! Grey and colour images go through `frames` and `colour` to `grey`. Pages of two colours go to
 //! `bilevel` and `glyphs`, segmentation masks to `labels`, and most of `--fast` to `lanes`. All but
 //! `lanes` are context models with a decision tree, whose counts are sent first (see `census`) or,
@@ -16,6 +19,7 @@
 mod accounts;
 mod bilevel;
 mod colour;
+mod copies;
 mod counting;
 pub mod dct;
 mod effort;
@@ -35,6 +39,7 @@ mod segment;
 mod stored;
 #[cfg(test)]
 mod tests;
+mod trim;
 
 pub use effort::Effort;
 #[cfg(not(cse2d_decode_only))]

@@ -41,6 +41,14 @@ pub struct Report {
 }
 
 impl Report {
+    /// Adds `bytes` to a part.
+    pub(super) fn charge(&mut self, part: Part, bytes: usize) {
+        match self.bytes.iter_mut().find(|(each, _)| *each == part) {
+            Some((_, sum)) => *sum += bytes,
+            None => self.bytes.insert(0, (part, bytes)),
+        }
+    }
+
     /// The report of a segment that is an exact repeat of this one, and so costs nothing.
     pub(super) fn of_repeat(&self) -> Self {
         Self { model: "repeat", heat: vec![0.0; self.heat.len()], ..Self::default() }

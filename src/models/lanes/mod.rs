@@ -22,6 +22,7 @@ pub use encode::{encode, joins};
 use crate::coding::Damaged;
 use crate::models::report::{Part, Report, TreeSize};
 use crate::raster::{Raster, Samples, Shape};
+use crate::version::Version;
 use stacked::{Reshape, Target, stacked};
 
 /// The first byte of a payload names its model: `WAVEFRONT` or `RUNS`.
@@ -32,9 +33,9 @@ pub const RUNS: u8 = 1;
 pub const REPEATS: u8 = 2;
 
 /// Decodes a payload into its segments.
-pub fn decode(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+pub fn decode(shapes: &[Shape], payload: &[u8], version: Version) -> Result<Vec<Raster>, Damaged> {
     let distinct = |shapes: &[Shape], payload: &[u8]| {
-        let segments = shapes.iter().zip(read(shapes, payload, None)?);
+        let segments = shapes.iter().zip(read(shapes, payload, version, None)?);
         Ok(segments.map(|(&shape, values)| Raster::Samples(Samples { shape, values })).collect())
     };
     with_repeats(shapes, payload, distinct, Raster::clone)
@@ -42,10 +43,10 @@ pub fn decode(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> 
 
 /// Reports where the bits of each segment go. The bytes in the reports add up to the length of the
 /// payload, less the bits that mark repeats.
-pub fn analyze(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Report>, Damaged> {
+pub fn analyze(shapes: &[Shape], payload: &[u8], version: Version) -> Result<Vec<Report>, Damaged> {
     let distinct = |shapes: &[Shape], payload: &[u8]| {
         let mut costs = Costs::default();
-        read(shapes, payload, Some(&mut costs))?;
+        read(shapes, payload, version, Some(&mut costs))?;
         let model = if payload[0] == RUNS { "runs" } else { "lanes" };
         Ok(costs.reports(model, shapes, payload.len()))
     };
@@ -78,6 +79,7 @@ fn with_repeats<T>(
 fn read(
     shapes: &[Shape],
     payload: &[u8],
+    version: Version,
     mut costs: Option<&mut Costs>,
 ) -> Result<Vec<Vec<u16>>, Damaged> {
     let shape = stacked(shapes).ok_or(Damaged("a group's segments cannot be stacked"))?;
@@ -94,7 +96,7 @@ fn read(
     }
     match model {
         WAVEFRONT => wavefront::read(payload, &mut target, costs.as_deref_mut()),
-        RUNS => runs::read(payload, &mut target, costs.as_deref_mut()),
+        RUNS => runs::read(payload, version, &mut target, costs.as_deref_mut()),
         _ => Err(Damaged("a group is coded in an unknown way")),
     }?;
     let Some(reshape) = reshape else { return Ok(parts) };

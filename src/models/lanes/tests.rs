@@ -3,11 +3,12 @@ use super::encode::{encode, write};
 use super::runs::RowMethod;
 use super::runs::rows::PixelPacking;
 use super::stacked::stacked;
-use super::{analyze, decode};
+use crate::coding::Damaged;
 use crate::models::report::Part;
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
 use crate::vector::{CEILING, InstructionSet, instruction_sets};
+use crate::version::Version;
 use Content::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +49,10 @@ fn image(content: Content, shape: Shape, random: &mut Random) -> Raster {
     Raster::from_values(shape, values.collect())
 }
 
+fn decode(shapes: &[Shape], payload: &[u8]) -> Result<Vec<Raster>, Damaged> {
+    super::decode(shapes, payload, Version::CURRENT)
+}
+
 fn shapes(group: &[Raster]) -> Vec<Shape> {
     group.iter().map(Raster::shape).collect()
 }
@@ -71,7 +76,12 @@ fn seeded_group(seed: u64) -> Vec<Raster> {
 /// The group's payload from each model that can take it.
 fn every_payload(group: &[Raster]) -> Vec<Vec<u8>> {
     let runs = |method| Some(Plan::Runs { packing: PixelPacking::of(group[0].shape())?, method });
-    let plans = [Some(Plan::Wavefront), runs(RowMethod::Edges), runs(RowMethod::Patterns)];
+    let plans = [
+        Some(Plan::Wavefront),
+        runs(RowMethod::Edges),
+        runs(RowMethod::Patterns),
+        runs(RowMethod::PatternsOfDeltas),
+    ];
     plans.into_iter().filter_map(|plan| write(group, Vec::new(), |_| plan)).collect()
 }
 
@@ -106,7 +116,7 @@ fn every_model_restores_any_group_with_the_same_bytes_on_each_instruction_set() 
 fn the_analysis_accounts_for_every_byte_and_its_heat_for_the_pixels() {
     for group in (0..16).map(seeded_group) {
         for payload in every_payload(&group) {
-            let reports = analyze(&shapes(&group), &payload).unwrap();
+            let reports = super::analyze(&shapes(&group), &payload, Version::CURRENT).unwrap();
             let parts = || reports.iter().flat_map(|report| &report.bytes);
             assert_eq!(parts().map(|part| part.1).sum::<usize>(), payload.len());
             for (report, shape) in reports.iter().zip(shapes(&group)) {

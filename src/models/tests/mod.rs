@@ -1,6 +1,7 @@
 //! Tests the models through `encode_group`, `decode_group` and `analyze_group` alone.
 
 mod groups;
+mod repeats;
 mod segments;
 
 use super::Effort;

@@ -4,7 +4,7 @@
 mod probe;
 mod survey;
 
-pub use probe::{joins_labels, may_be_labels};
+pub use probe::{has_many_edges, joins_labels, may_be_labels};
 
 use super::Header;
 use super::learnt::code_learnt;

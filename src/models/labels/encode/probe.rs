@@ -17,11 +17,16 @@ const GROUP_SLICES: usize = 6;
 
 /// Whether the label model is worth a trial.
 pub fn may_be_labels(group: &[Raster]) -> bool {
-    let count = group.len().min(PROBED_SEGMENTS);
-    let spread = (0..count).map(|index| &group[(2 * index + 1) * group.len() / (2 * count)]);
     // A screenshot can look like a detailed label map, but seldom comes in a stack, so a single
     // image must have fewer edges.
-    Probe::of(spread).is_some_and(|probe| probe.passes(if count > 1 { 4 } else { 8 }))
+    Probe::of_group(group).is_some_and(|probe| probe.passes(if group.len() > 1 { 4 } else { 8 }))
+}
+
+/// Whether the label model would take much longer than the models for pictures. A stack that looks
+/// like labels seldom is anything else, so it must have more edges to count.
+pub fn has_many_edges(group: &[Raster]) -> bool {
+    let sparseness = if group.len() > 1 { 16 } else { 40 };
+    Probe::of_group(group).is_some_and(|probe| sparseness * probe.edges > probe.seen)
 }
 
 /// Whether `next` continues a volume of labels. Such a volume gains from longer groups than other
@@ -46,6 +51,11 @@ struct Probe {
 }
 
 impl Probe {
+    fn of_group(group: &[Raster]) -> Option<Self> {
+        let count = group.len().min(PROBED_SEGMENTS);
+        Self::of((0..count).map(|index| &group[(2 * index + 1) * group.len() / (2 * count)]))
+    }
+
     /// Probes the segments. `None` as soon as it is clear that they are not labels.
     fn of<'a>(segments: impl Iterator<Item = &'a Raster>) -> Option<Self> {
         let mut probe = Self::default();

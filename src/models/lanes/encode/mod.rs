@@ -9,7 +9,7 @@ use super::stacked::{Reshape, StackedImage, stacked};
 use super::{REPEATS, RUNS, WAVEFRONT};
 use crate::census::encode::scatter;
 use crate::raster::{Raster, Shape};
-use probe::{Plan, plan, roughness};
+use probe::{Plan, plan, rivals_of_wavefront, roughness};
 
 /// The samples in a group: enough to pay for its counts, and few enough that a volume keeps all
 /// threads busy.
@@ -27,10 +27,21 @@ pub fn joins(group: &[Raster], next: &Raster) -> bool {
     (group.len() + 1) * samples <= GROUP_SAMPLES && is_alike() || group.last() == Some(next)
 }
 
-/// Appends the group to `payload`, or returns `None` if another kind of payload suits it better.
+/// Appends the group to `payload`, or returns `None` if another kind of payload suits it better. If
+/// the probe leaves both models in the running, it keeps the shortest code.
 pub fn encode(group: &[Raster], payload: Vec<u8>) -> Option<Vec<u8>> {
     let distinct = 1 + group.windows(2).filter(|pair| pair[0] != pair[1]).count();
-    write(group, payload, |source| plan(source, distinct))
+    let mut rivals = Vec::new();
+    let first = write(group, payload.clone(), |source| {
+        let plan = plan(source, distinct)?;
+        if matches!(plan, Plan::Wavefront) {
+            rivals = rivals_of_wavefront(source);
+        }
+        Some(plan)
+    })?;
+    let others =
+        rivals.into_iter().filter_map(|rival| write(group, payload.clone(), |_| Some(rival)));
+    [first].into_iter().chain(others).min_by_key(Vec::len)
 }
 
 /// Like [`encode`], with the model chosen by `plan`.

@@ -4,6 +4,7 @@ use super::{Source, spread};
 use crate::coding::math::bit_length;
 use crate::models::lanes::runs::RowMethod;
 use crate::models::lanes::runs::rows::PixelPacking;
+use crate::models::mixing::hash;
 use crate::raster::Samples;
 
 /// For a smaller image, the tables and the rANS states cost more than they save.
@@ -122,6 +123,41 @@ pub fn plan(source: &Source, segments: usize) -> Option<Plan> {
         packing,
         method: if has_labels { RowMethod::Edges } else { RowMethod::Patterns },
     })
+}
+
+/// The plans to try beside the wavefront, if some of what that would spend lies in patterns that recur
+/// exactly. Text and ordered dither suit the pattern memory, however noisy they look.
+pub fn rivals_of_wavefront(source: &Source) -> Vec<Plan> {
+    const LENGTH: usize = 96;
+    const STRETCHES: usize = 32;
+    /// A pattern is six pixels of two rows, a byte each.
+    const PATTERN: u64 = (1 << 48) - 1;
+    let (shape, mut seen) = (source.shape, [0; 2048]);
+    let packing = PixelPacking::of(shape).filter(|_| shape.maxval <= 255 && shape.width >= LENGTH);
+    let Some(packing) = packing else { return Vec::new() };
+    let (mut all_bits, mut recurring_bits, mut dithered) = (0, 0, 0);
+    for (left, y) in spread(STRETCHES, shape.width - LENGTH + 1, shape.height) {
+        let stretch =
+            |y: usize| source.rows[y][left * shape.channels..].iter().step_by(shape.channels);
+        let [mut upper, mut lower] = [0u64; 2];
+        for (&north, &value) in stretch(y.saturating_sub(1)).zip(stretch(y)).take(LENGTH) {
+            let delta = value.abs_diff(lower as u16 & 0xff);
+            let bits = bit_length(value.abs_diff(north) + delta);
+            (upper, lower) = (upper << 8 | u64::from(north), lower << 8 | u64::from(value));
+            let key = hash(hash(0, upper & PATTERN), lower & PATTERN);
+            let recurs =
+                std::mem::replace(&mut seen[(key >> 53) as usize], key as u16) == key as u16;
+            all_bits += bits;
+            recurring_bits += bits * u32::from(recurs);
+            dithered += usize::from(delta == 1);
+        }
+    }
+    let methods: &[_] = match (32 * recurring_bits > all_bits, 4 * dithered > STRETCHES * LENGTH) {
+        (false, _) => &[],
+        (true, false) => &[RowMethod::Patterns],
+        (true, true) => &[RowMethod::Patterns, RowMethod::PatternsOfDeltas],
+    };
+    methods.iter().map(|&method| Plan::Runs { packing, method }).collect()
 }
 
 /// Estimates the bits per sample, given the sample to the left.

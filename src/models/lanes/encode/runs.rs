@@ -8,6 +8,7 @@ use crate::models::lanes::runs::rows::PixelPacking;
 use crate::models::lanes::runs::{RowCoder, RowMethod, scan};
 use crate::stream::PutFields;
 use crate::vector::{Kernel, Words, with_words};
+use crate::version::Version;
 
 /// Collects the symbols and raw bits of the scan.
 struct Tokeniser<'a> {
@@ -40,7 +41,9 @@ impl RowCoder for Tokeniser<'_> {
 
     #[inline(always)]
     fn enter(&mut self, y: usize, pixels: &mut [u32]) {
-        self.packing.pack(self.source.rows[y], pixels);
+        let row = self.source.rows[y];
+        let deltas = (self.method == RowMethod::PatternsOfDeltas).then(|| self.packing.deltas(row));
+        self.packing.pack(deltas.as_deref().unwrap_or(row), pixels);
     }
 }
 
@@ -65,7 +68,7 @@ pub fn write(source: &Source, packing: PixelPacking, method: RowMethod, payload:
     }
 
     let mut writer = Writer::default();
-    writer.flag(method == RowMethod::Patterns);
+    method.code(&mut writer, Version::CURRENT);
     let (shares, _) = code_histograms(&mut writer, &counts);
     writer.raw(tokens.len() as u32, 32);
     write_rans(&mut writer, PRECISION, &tokens, |&token| {
@@ -77,6 +80,15 @@ pub fn write(source: &Source, packing: PixelPacking, method: RowMethod, payload:
 }
 
 impl PixelPacking {
+    /// The inverse of [`PixelPacking::sum_deltas`].
+    fn deltas(self, row: &[u16]) -> Vec<u16> {
+        let (first, rest) = row.split_at(self.channels);
+        let delta = |(sample, left): (&u16, &u16)| {
+            sample.wrapping_sub(*left).wrapping_add(self.delta_offset()) & self.mask()
+        };
+        first.iter().copied().chain(rest.iter().zip(row).map(delta)).collect()
+    }
+
     #[inline(always)]
     fn pack(self, samples: &[u16], pixels: &mut [u32]) {
         // A constant number of channels lets the compiler vectorise the loop.

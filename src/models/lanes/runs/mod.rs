@@ -13,9 +13,11 @@ pub mod rows;
 
 pub use read::read;
 
+use crate::coding::Coder;
 use crate::coding::math::bit_length;
 use crate::raster::Shape;
 use crate::vector::Words;
+use crate::version::{Capability, Version};
 use contexts::REPEAT;
 use novel::NovelPixels;
 use patterns::PatternMemory;
@@ -26,6 +28,23 @@ use rows::{MARGIN, PixelPacking, RecentRows};
 pub enum RowMethod {
     Edges,
     Patterns,
+    /// As `Patterns`, on each sample's *delta*, its difference from the pixel to its left, like
+    /// PNG's Sub filter. The dither of a gradient then looks the same at every level.
+    PatternsOfDeltas,
+}
+
+impl RowMethod {
+    pub fn code(self, coder: &mut impl Coder, version: Version) -> Self {
+        if !coder.flag(self != Self::Edges) {
+            Self::Edges
+        } else if version.has(Capability::RepeatsInGroups)
+            && coder.flag(self == Self::PatternsOfDeltas)
+        {
+            Self::PatternsOfDeltas
+        } else {
+            Self::Patterns
+        }
+    }
 }
 
 /// Codes every row: a flag for whether it repeats the one above, and otherwise its pixels by
@@ -37,7 +56,7 @@ pub fn scan<V: Words, E: RowCoder>(
     method: RowMethod,
     coder: &mut E,
 ) {
-    let mut memory = (method == RowMethod::Patterns).then(|| PatternMemory::new(shape.pixels()));
+    let mut memory = (method != RowMethod::Edges).then(|| PatternMemory::new(shape.pixels()));
     let (mut novel, mut rows, mut repeats) =
         (NovelPixels::new(packing), RecentRows::new(shape.width), 0);
     for y in 0..shape.height {

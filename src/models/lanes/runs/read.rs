@@ -7,6 +7,7 @@ use crate::coding::{Coder, Damaged, RansReader, RansSymbol, Reader, read_rans};
 use crate::models::lanes::stacked::Target;
 use crate::models::lanes::{Costs, split_section};
 use crate::vector::{Kernel, Words, with_words};
+use crate::version::Version;
 
 struct Restorer<'a, 'b> {
     target: &'a mut Target<'b>,
@@ -66,7 +67,14 @@ impl RowCoder for Restorer<'_, '_> {
     fn leave(&mut self, y: usize, pixels: &[u32], is_repeat: bool) {
         match &mut self.target.rows[..=y] {
             [.., above, row] if is_repeat => row.copy_from_slice(above),
-            rows => self.packing.unpack(pixels, self.target.shape.maxval, rows[y]),
+            rows => {
+                let (packing, maxval) = (self.packing, self.target.shape.maxval);
+                let has_deltas = self.method == RowMethod::PatternsOfDeltas;
+                packing.unpack(pixels, if has_deltas { packing.mask() } else { maxval }, rows[y]);
+                if has_deltas {
+                    packing.sum_deltas(maxval, rows[y]);
+                }
+            }
         }
     }
 
@@ -89,12 +97,17 @@ impl Kernel for Restorer<'_, '_> {
     }
 }
 
-pub fn read(payload: &[u8], target: &mut Target, costs: Option<&mut Costs>) -> Result<(), Damaged> {
+pub fn read(
+    payload: &[u8],
+    version: Version,
+    target: &mut Target,
+    costs: Option<&mut Costs>,
+) -> Result<(), Damaged> {
     let packing =
         PixelPacking::of(target.shape).ok_or(Damaged("the pixels are too wide for runs"))?;
     let (raw, rest) = split_section(payload)?;
     let (raw, mut reader) = (Reader::new(raw), Reader::new(rest));
-    let method = if reader.flag(false) { RowMethod::Patterns } else { RowMethod::Edges };
+    let method = RowMethod::Edges.code(&mut reader, version);
     let (shares, leaves) = code_histograms(&mut reader, &[]);
     let heat = costs.map_or(&mut [][..], |costs| {
         (costs.count_bits, costs.leaves) = (reader.position(), vec![leaves]);

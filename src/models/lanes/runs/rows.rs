@@ -30,6 +30,25 @@ impl PixelPacking {
         pixel >> (channel as u32 * self.bits) & ((1 << self.bits) - 1)
     }
 
+    /// The largest sample that fits.
+    pub fn mask(self) -> u16 {
+        u16::MAX >> (16 - self.bits)
+    }
+
+    /// What is added to a delta, so that small ones do not wrap round.
+    pub fn delta_offset(self) -> u16 {
+        1 << (self.bits - 1)
+    }
+
+    /// Turns a row of deltas into samples, each clamped to `maxval`.
+    pub fn sum_deltas(self, maxval: u16, row: &mut [u16]) {
+        for at in self.channels..row.len() {
+            let delta = row[at].wrapping_sub(self.delta_offset());
+            row[at] = row[at - self.channels].wrapping_add(delta) & self.mask();
+        }
+        row.iter_mut().for_each(|sample| *sample = maxval.min(*sample));
+    }
+
     /// Unpacks a row into samples, each clamped to `maxval`.
     #[inline(always)]
     pub fn unpack(self, pixels: &[u32], maxval: u16, samples: &mut [u16]) {
