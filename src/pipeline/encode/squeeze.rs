@@ -64,7 +64,7 @@ pub fn estimate(bytes: &[u8]) -> u64 {
     const SHORTEST_MATCH: usize = 6;
     let bits = bytes.len().max(256).ilog2().min(20);
     let (mut latest, mut counts) = (vec![0u32; 1 << bits], [0u64; 256]);
-    let (mut at, mut matches, mut last_match) = (0, 0, 0);
+    let (mut at, mut matches) = (0, 0);
     while let Some(&word) = bytes[at..].first_chunk::<8>() {
         let key = u64::from_le_bytes(word) << (64 - 8 * SHORTEST_MATCH);
         let slot = &mut latest[(key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize];
@@ -75,12 +75,10 @@ pub fn estimate(bytes: &[u8]) -> u64 {
                 .zip(&bytes[at..])
                 .take_while(|(old, new)| old == new)
                 .count();
-            (matches, last_match) = (matches + 1, at);
+            matches += 1;
         } else {
-            // The longer nothing has repeated, the fewer places are tried, as in LZ4.
-            let step = (1 + (at - last_match) / 1024).min(word.len() - 1);
-            word[..step].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-            at += step;
+            counts[usize::from(word[0])] += 1;
+            at += 1;
         }
     }
     let weighted =

@@ -70,7 +70,7 @@ impl Matcher {
         self.parameters
     }
 
-    /// Whether the version has [`Capability::QuickMatcher`].
+    /// False in format 2, whose searches know no runs, and whose hits are never counted.
     pub fn is_quick(&self) -> bool {
         self.is_quick
     }
