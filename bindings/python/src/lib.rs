@@ -102,7 +102,7 @@ mod _native {
     /// it does in any program that has dropped a large array. Until then it gives each call's buffers back
     /// to the system, and faulting them in again takes a third of a fast call's time.
     #[pymodule_init]
-    fn init(_: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+    fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
         let mut block = Vec::<u8>::new();
         _ = std::hint::black_box(&mut block).try_reserve_exact(30 << 20);
         Ok(())
