@@ -47,6 +47,8 @@ pub enum Capability {
     /// A group may leave out the rows, columns and rectangles that repeat, and runs may hold
     /// the deltas between pixels.
     RepeatsInGroups,
+    /// Deflate's matcher knows runs and has larger tables, and its hits are counted.
+    QuickMatcher,
 }
 
 impl Capability {
@@ -67,6 +69,7 @@ impl Capability {
             | Self::RareLayouts
             | Self::GifAndTiles
             | Self::LosslessJpeg
+            | Self::QuickMatcher
             | Self::RepeatsInGroups
             | Self::Jpeg => Version::Three,
         }

@@ -57,7 +57,7 @@ impl Matcher {
             parameters,
             limits: parameters.limits(),
             version,
-            is_quick: version.has(Capability::StandAloneBlocks),
+            is_quick: version.has(Capability::QuickMatcher),
             chains: None,
             sparse: None,
             state: State { held: None, budget: Budget::START },
