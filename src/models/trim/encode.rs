@@ -62,7 +62,8 @@ impl Trim {
             Raster::Samples(Samples { shape, values })
         };
         let dropped = whole.pixels() - shape.pixels();
-        let pays = 16 * dropped > whole.pixels() && dropped * group.len() >= LEAST_PIXELS;
+        // A small trim saves little time, and shifts the tiles that `--best` would have matched.
+        let pays = 5 * dropped > whole.pixels() && dropped * group.len() >= LEAST_PIXELS;
         let left = pays.then(|| segments.iter().map(cut).collect())?;
         Some((trim, left))
     }
