@@ -96,6 +96,18 @@ fn every_instruction_set_writes_the_same_bytes() {
 }
 
 #[test]
+fn a_flat_picture_is_fitted_at_the_fast_effort_too() {
+    // Flat blocks in columns of one level each, which only the edge above predicts.
+    let levels = Vec::from_iter((0..200).map(|column| Random(column).below(200) as i16));
+    let mut columns = levels.iter().cycle();
+    let flat =
+        |_: &mut Random| std::array::from_fn(|k| if k == 0 { *columns.next().unwrap() } else { 0 });
+    let group = [picture(&mut Random(1), [200, 100], &[[1, 1]], flat)];
+    // The built-in weights would take 7 bits a block.
+    assert!(8 * round_trip(&group, Effort::Fast) < 4 * 200 * 100);
+}
+
+#[test]
 fn a_blank_picture_costs_next_to_nothing() {
     let blank =
         |_: &mut Random| std::array::from_fn(|frequency| if frequency == 0 { 127 } else { 0 });

@@ -16,7 +16,7 @@ use super::visitor::{Copied, Diagonal, Draws, Place, Question, Visitor};
 use super::wavefront::Packet;
 use crate::coding::Writer;
 use crate::models::effort::Effort;
-use crate::raster::Coefficients;
+use crate::raster::{Coefficients, DctBlock};
 use copies::CopyFinder;
 use fit::Round;
 use sent::Recorder;
@@ -26,6 +26,8 @@ pub const GROUP_BLOCKS: usize = 1 << 17;
 /// A picture with fewer blocks gains from sharing weights and counts even with unlike ones.
 const FEW_BLOCKS: usize = 1 << 11;
 const MOST_PICTURES: usize = 1024;
+/// An estimate looks at one block in so many.
+const SAMPLE_SPACING: usize = 61;
 
 /// Whether an encoder adds `next` to a group that has at least one picture.
 pub fn joins(group: &[Coefficients], next: &Coefficients) -> bool {
@@ -94,12 +96,21 @@ fn entries(group: &[Coefficients]) -> Vec<Entry> {
     entries
 }
 
-/// About five bits for each coefficient that is not zero, from a sample of the blocks.
+fn sample(group: &[Coefficients], components: usize) -> impl Iterator<Item = &DctBlock> {
+    let components =
+        group.iter().flat_map(move |picture| picture.components.iter().take(components));
+    components.flat_map(|own| own.blocks.iter().step_by(SAMPLE_SPACING))
+}
+
+/// About five bits for each coefficient that is not zero.
 fn rough_bits(group: &[Coefficients]) -> f32 {
-    const SPACING: usize = 61;
-    let components = group.iter().flat_map(|picture| &picture.components);
-    let sample = components.flat_map(|own| &own.blocks).step_by(SPACING).flatten();
-    (5 * SPACING * sample.filter(|&&coefficient| coefficient != 0).count()) as f32
+    let nonzero = sample(group, usize::MAX).flatten().filter(|&&coefficient| coefficient != 0);
+    (5 * SAMPLE_SPACING * nonzero.count()) as f32
+}
+
+/// Whether a quarter of the first component's blocks have only DC.
+fn is_largely_flat(group: &[Coefficients]) -> bool {
+    4 * sample(group, 1).filter(|block| block[1..] == [0; 63]).count() > sample(group, 1).count()
 }
 
 /// Fits the weights to the `coded` pictures, which have so many `blocks`.
@@ -113,7 +124,8 @@ fn fit(
     let mut improve =
         |packets, zonings| fit::improve(group, coded, predictors, Round { packets, zonings });
     match effort {
-        // Fitting would save half a percent, in a tenth of the time.
+        // The built-in weights suit a photograph. A drawing, or a scan's background, may lose a third.
+        Effort::Fast if is_largely_flat(group) => _ = improve(64 + blocks / 1024, [1, 0]),
         Effort::Fast => {}
         Effort::Default => {
             let saved = improve(64 + blocks / 1024, [1, 0]);
