@@ -16,8 +16,9 @@ pub trait ImageSink {
     /// Is told the number of the page that begins next, counted from 0.
     fn turn_to(&mut self, _page: usize) {}
 
-    /// Whether [`ImageSink::axes`] matters to it. Format 2 records no axes, so they must then be
-    /// found in the restored original.
+    /// Whether it makes one array of all pages, so that [`ImageSink::axes`] matters to it. Format 2
+    /// records no axes, so they must then be found in the restored original. Such a sink is not given
+    /// the reduced copies and masks that follow the first page.
     fn needs_axes(&self) -> bool {
         false
     }

@@ -135,6 +135,15 @@ fn the_planes_of_a_tiff_page_come_before_its_rows() {
 }
 
 #[test]
+fn the_reduced_copies_in_a_tiff_file_are_no_part_of_its_array() {
+    let picture = Picture::new(40, 30, 1, 8);
+    let reduced = Page::new(&Picture::new(20, 15, 1, 8)).with(&[(254, 1)]);
+    let file = tiff::file(&[Page::new(&picture), reduced, Page::new(&picture)], DIALECTS[0]);
+    assert_array(&file, &[2, 30, 40], &bytes_of(&picture).repeat(2));
+    assert_eq!(converted(&file, "--page 2").1, [15, 20]);
+}
+
+#[test]
 fn an_array_in_fortran_order_is_given_in_c_order() {
     // The second has too many axes to be coded as its own pages.
     for axes in [&[2, 4, 30, 40][..], &[2, 2, 2, 2, 2, 2, 2, 3, 5, 5]] {

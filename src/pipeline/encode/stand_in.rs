@@ -114,15 +114,18 @@ impl ReplacedRange<'_> {
         if self.effort == Effort::Fast {
             return Ok(false);
         }
-        // Only the middle is sampled, so that the estimate is cheap however long the range is. A
-        // short sample will do for JPEG, whose model finds the far repeats itself.
-        let most = if format == FileType::Jpeg { CHUNK / 4 } else { self.most_bytes() };
-        let middle = self.bytes.read(self.length.saturating_sub(most as u64) / 2, most)?;
         // LZMA takes over ten times as long as the models. A short range is tried even for a near
         // tie, but a long one must promise to save a third.
         let most_percent = if self.length > self.most_bytes() as u64 { 67 } else { 111 };
-        Ok(u128::from(estimate(&middle)) * u128::from(self.length) * 100
-            < u128::from(cost) * middle.len() as u128 * most_percent)
+        // Only the middle is sampled, so that the estimate is cheap however long the range is.
+        let promises = |most: usize| -> Result<bool> {
+            let middle = self.bytes.read(self.length.saturating_sub(most as u64) / 2, most)?;
+            Ok(u128::from(estimate(&middle)) * u128::from(self.length) * 100
+                < u128::from(cost) * middle.len() as u128 * most_percent)
+        };
+        // A short sample can rule out JPEG, whose model finds the far repeats itself. It cannot rule
+        // it in, as it may lie in a blank part of the picture.
+        Ok((format != FileType::Jpeg || promises(CHUNK / 4)?) && promises(self.most_bytes())?)
     }
 
     /// The most bytes in one stand-in: 8 MiB, which is LZMA's usual reach.

@@ -157,7 +157,10 @@ impl PageReader<'_, '_> {
         match &mut self.wanted {
             Some((selection, sink))
                 if located.is_page
-                    && selection.passes_over(&located.image, located.parts.is_ok()) =>
+                    && (selection.passes_over(&located.image, located.parts.is_ok())
+                        || sink.needs_axes()
+                            && page > 0
+                            && located.image.appearance.is_auxiliary) =>
             {
                 sink.leave_behind(Extra::AuxiliaryImages);
                 pass_over(file, located)

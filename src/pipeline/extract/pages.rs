@@ -10,7 +10,7 @@ use super::visits::{Visit, plan_visits};
 use crate::container::directory::Segment;
 use crate::convert::ImageSink;
 use crate::error::Result;
-use crate::picture::{Axes, ImageShape};
+use crate::picture::{Axes, Extra, ImageShape};
 use crate::pipeline::codec::{self, Contents};
 use crate::pipeline::decode::restore;
 use crate::pipeline::job::{Job, Summary};
@@ -72,9 +72,17 @@ pub fn decode_pages(
 ) -> Result<Summary> {
     index.extras.iter().for_each(|&extra| sink.leave_behind(extra));
     index.axes.iter().for_each(|axes| sink.axes(axes));
+    let is_array = sink.needs_axes();
+    let is_given = |&(&number, page): &(&usize, &Page)| {
+        !(is_array && number > 0 && page.image.appearance.is_auxiliary)
+    };
+    let pages = Vec::from_iter(index.pages.iter().filter(is_given));
+    if pages.len() < index.pages.len() {
+        sink.leave_behind(Extra::AuxiliaryImages);
+    }
     let shape = |page: &Page| page.wanted.shape_in(page.image.shape);
-    sink.expect(&Vec::from_iter(index.pages.iter().map(|(&number, page)| (number, shape(page)))))?;
-    let wanted = index.pages.values().flat_map(|page| &page.segments).map(|&(group, _)| group);
+    sink.expect(&Vec::from_iter(pages.iter().map(|&(&number, page)| (number, shape(page)))))?;
+    let wanted = pages.iter().flat_map(|(_, page)| &page.segments).map(|&(group, _)| group);
     let sizes = Vec::from_iter(index.groups.iter().map(|group| {
         group.segments.iter().map(|segment| segment.shape.bytes_in_memory()).sum::<u64>()
     }));
@@ -111,7 +119,7 @@ pub fn decode_pages(
         };
         let (mut visits, mut current) = (visits.iter(), None::<&Visit>);
         let mut decoded: HashMap<usize, Vec<Option<Contents>>> = HashMap::new();
-        for (&number, page) in &index.pages {
+        for &(&number, page) in &pages {
             summary.count_page(shape(page));
             sink.turn_to(number);
             let mut assembler = Assembler::begin(&page.image, page.wanted, sink)?;
