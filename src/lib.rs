@@ -31,8 +31,6 @@ compile_error!("on 32-bit x86, cse2d needs SSE2");
 
 #[cfg(all(feature = "cli", not(cse2d_decode_only)))]
 mod analysis;
-#[cfg(not(cse2d_decode_only))]
-mod calibrations;
 mod census;
 #[cfg(all(feature = "cli", not(cse2d_decode_only)))]
 mod cli;

@@ -69,8 +69,8 @@ impl fmt::Debug for Member {
 /// are coded together are decoded once. A clone shares the list of members and keeps its own pixels: give
 /// each thread one.
 ///
-/// Two things are slower. A page that is JPEG, or that stayed literal, is found by restoring its member
-/// or its file. And some tar files have no list of members, such as those in gzip: they are restored
+/// Two things are slower. A page in JPEG tiles, or one that stayed literal, is found by restoring its
+/// member or its file. And some tar files have no list of members, such as those in gzip: they are restored
 /// when they are opened, and again from their start for every 64 MiB of members.
 ///
 /// ```

@@ -7,6 +7,7 @@
 
 mod archive;
 mod array;
+mod calibrations;
 mod decode;
 mod encode;
 mod hooks;

@@ -25,7 +25,10 @@ pub fn locate(locator: &mut Locator, file: View) -> Result<()> {
     collector.pages(locator, first).or_else(|error| locator.fault(error))?;
     if let (Some(first), Some(Find::Image(page))) = (&collector.first, collector.finds.first()) {
         // Reduced copies and masks are no part of the array.
-        let is_main = |find: &&Find| matches!(find, Find::Image(own) if own.is_page && !own.image.appearance.is_auxiliary);
+        let is_main = |find: &&Find| match find {
+            Find::Image(own) => own.is_page && !own.image.appearance.is_auxiliary,
+            _ => false,
+        };
         let count = 1 + collector.finds[1..].iter().filter(is_main).count() as u64;
         locator.axes(axes(file, first, page.image.shape, count)?, page.image.shape, count);
     }

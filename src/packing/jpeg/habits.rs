@@ -132,7 +132,10 @@ impl<'a> Changes<'a> {
     fn read_gap(&mut self) -> Result<(), Damaged> {
         self.due = match self.rest {
             [] => usize::MAX,
-            _ => self.due + self.rest.small::<u32>().map_err(|_| MISFIT)? as usize,
+            _ => {
+                let gap = self.rest.small::<u32>().map_err(|_| MISFIT)? as usize;
+                self.due.checked_add(gap).filter(|&due| due < usize::MAX).ok_or(MISFIT)?
+            }
         };
         Ok(())
     }

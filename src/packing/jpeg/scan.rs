@@ -122,15 +122,15 @@ impl Scan {
 
     /// How many MCUs of this stretch come before its first restart.
     pub(super) fn mcus_to_restart(&self) -> usize {
-        match (self.start.mcus as usize, usize::from(self.restart_interval)) {
+        match (u64::from(self.start.mcus), u64::from(self.restart_interval)) {
             (_, 0) => usize::MAX,
-            (done, interval) => done.max(1).next_multiple_of(interval) - done,
+            (done, interval) => (done.max(1).next_multiple_of(interval) - done) as usize,
         }
     }
 
     /// The number, modulo 8, that T.81 gives the restart before an MCU of this stretch.
     pub(super) fn restart_number(&self, mcu: usize) -> u8 {
-        ((self.start.mcus as usize + mcu) / usize::from(self.restart_interval) - 1) as u8 & 7
+        ((u64::from(self.start.mcus) + mcu as u64) / u64::from(self.restart_interval) - 1) as u8 & 7
     }
 }
 

@@ -1,8 +1,8 @@
 //! The library's way to what a file's header says about its stored values.
 
+use super::Archive;
 use crate::convert::ImageSink;
 use crate::error::{Error, Result};
-use crate::library::Archive;
 use crate::locate::Calibration;
 use crate::picture::{Image, Pixels};
 use crate::pipeline::{self, Crop, Job, Options, Selection};
