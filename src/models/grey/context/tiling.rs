@@ -73,7 +73,8 @@ impl Tiling {
         (front.width >= SKEW || front.height == 1)
             && (front.tiles == 1 || front.breadth() <= MAX_BREADTH)
             && self.slices() <= MAX_SLICES
-            && self.slices() * front.pixels() <= 2 * self.width * self.height
+            && (self.slices() * front.tiles) as u64 * (front.width * front.height) as u64
+                <= (2 * self.width * self.height) as u64
     }
 
     fn across(self) -> usize {

@@ -74,7 +74,8 @@ fn excerpt(whole: Wavefront, pixels: usize) -> Option<(Wavefront, Vec<Range<usiz
         let Range { start: mut y, end } = front.rows(diagonal);
         while y < end {
             let (band, length) = (y / BAND, (BAND - y % BAND).min(end - y));
-            let skipped = (2 * band + 1) * (whole.height - front.height) / (2 * bands);
+            let spare = (whole.height - front.height) as u64;
+            let skipped = ((2 * band + 1) as u64 * spare / (2 * bands) as u64) as usize;
             let source = diagonal + SKEW * skipped;
             let first = starts[source] + y + skipped - whole.rows(source).start;
             pieces.push(first * whole.tiles..(first + length) * whole.tiles);
