@@ -38,11 +38,6 @@ impl Axes {
         Self { lengths, order }
     }
 
-    /// The lengths, if the samples of the pages are the array as they come.
-    pub fn in_order_of_pages(&self) -> Option<Vec<u64>> {
-        (self.order == SampleOrder::AsPages).then(|| self.lengths.clone())
-    }
-
     /// The axes of `count` pages of which nothing more is known. One page gets no axis of pages.
     pub fn of_stack(count: u64, page: ImageShape, order: SampleOrder) -> Self {
         Self::of_pages((count > 1).then_some(count).as_slice(), page, order)

@@ -85,10 +85,6 @@ pub struct Summary {
     /// A sentence for each thing that was not kept. The wording may change.
     pub warnings: Vec<String>,
     pub(crate) uncoded: Vec<Uncoded>,
-    /// After an extraction, the file's axes, if its pages hold the samples in the array's own order.
-    /// `convert::array::ArrayBuilder` does not need them, and also gives planar and transposed arrays.
-    #[allow(dead_code)]
-    pub(crate) axes: Option<Vec<u64>>,
 }
 
 /// Why something that was found in a file stayed literal.

@@ -126,7 +126,6 @@ impl FindSink for PageReader<'_, '_> {
 
     fn axes(&mut self, axes: Axes) {
         if let Some((_, sink)) = self.wanted.as_mut().filter(|_| self.pages == 0) {
-            self.summary.axes = axes.in_order_of_pages();
             sink.axes(&axes);
         }
     }

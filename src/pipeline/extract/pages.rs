@@ -10,7 +10,7 @@ use super::visits::{Visit, plan_visits};
 use crate::container::directory::Segment;
 use crate::convert::ImageSink;
 use crate::error::Result;
-use crate::picture::{Axes, Extra, ImageShape};
+use crate::picture::{Extra, ImageShape};
 use crate::pipeline::codec::{self, Contents};
 use crate::pipeline::decode::restore;
 use crate::pipeline::job::{Job, Summary};
@@ -112,11 +112,8 @@ pub fn decode_pages(
         Ok(contents.iter().zip(segments).map(copy).collect())
     };
     in_order(decode, |mut queue| {
-        let mut summary = Summary {
-            compressed_bytes: index.compressed_bytes,
-            axes: index.axes.as_ref().and_then(Axes::in_order_of_pages),
-            ..Summary::default()
-        };
+        let mut summary =
+            Summary { compressed_bytes: index.compressed_bytes, ..Summary::default() };
         let (mut visits, mut current) = (visits.iter(), None::<&Visit>);
         let mut decoded: HashMap<usize, Vec<Option<Contents>>> = HashMap::new();
         for &(&number, page) in &pages {
