@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use crate::container::directory::{Directory, Segment};
 use crate::cse::Scheme;
 use crate::error::Result;
-use crate::models::{Part, Report, dct};
+use crate::models::{CostItem, Report, dct};
 use crate::payload;
 use crate::picture::{ImageShape, Region};
 use crate::pipeline::{self, Info, Job, Uncoded, codec};
@@ -26,7 +26,7 @@ use tiled::TiledBuilder;
 pub struct Analysis {
     pub info: Info,
     /// The bytes of each part of the census payloads. Empty for the other methods.
-    pub census_bytes: BTreeMap<Part, u64>,
+    pub census_bytes: BTreeMap<CostItem, u64>,
     /// One for each image.
     pub images: Vec<Figures>,
     /// Of the first image, if it was asked for.
@@ -85,7 +85,7 @@ pub fn analyze(input: Input, job: Job, wants_heatmap: bool) -> Result<Analysis> 
 /// The figures so far, by page.
 #[derive(Default)]
 struct Reading {
-    census_bytes: BTreeMap<Part, u64>,
+    census_bytes: BTreeMap<CostItem, u64>,
     censuses: BTreeMap<usize, Vec<CensusSegment>>,
     tilings: BTreeMap<usize, TiledBuilder>,
     heatmap: Option<Heatmap>,
@@ -110,7 +110,7 @@ impl Reading {
             |report: &Report| report.bytes.iter().map(|&(_, bytes)| bytes).sum::<usize>();
         // What is left says how the group is coded.
         let opening = payload.len().saturating_sub(reports.iter().map(bytes_of).sum());
-        reports[0].bytes.push((Part::Model, opening));
+        reports[0].bytes.push((CostItem::Model, opening));
         for (segment, mut report) in segments.iter().zip(reports) {
             report.bytes.iter().for_each(|&(part, bytes)| {
                 *self.census_bytes.entry(part).or_default() += bytes as u64

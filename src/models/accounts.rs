@@ -3,7 +3,7 @@
 //!
 //! The real decoders do the counting, so the analysis cannot disagree with the format.
 
-use super::report::{Part, Report, TreeSize};
+use super::report::{CostItem, Report, TreeSize};
 use crate::coding::Coder;
 use crate::raster::Shape;
 use std::collections::BTreeMap;
@@ -42,7 +42,7 @@ struct Totals {
 
 struct SegmentTotals {
     shape: Shape,
-    bits: BTreeMap<Part, f64>,
+    bits: BTreeMap<CostItem, f64>,
     report: Report,
 }
 
@@ -89,23 +89,23 @@ impl BitAccounts {
     }
 
     /// Moves to the coder's true position after rANS symbols were charged their ideal lengths. The
-    /// difference goes to [`Part::Pixels`].
+    /// difference goes to [`CostItem::Pixels`].
     pub fn catch_up(&mut self, coder: &impl Coder) {
         if let Some(totals) = &mut self.0 {
             let position = coder.position();
             let bits = position - std::mem::replace(&mut totals.position, position);
-            *totals.segment().bits.entry(Part::Pixels).or_default() += bits;
+            *totals.segment().bits.entry(CostItem::Pixels).or_default() += bits;
         }
     }
 
     /// Charges a part that belongs to no particular pixels.
-    pub fn charge(&mut self, coder: &impl Coder, part: Part) {
+    pub fn charge(&mut self, coder: &impl Coder, part: CostItem) {
         self.charge_at(coder, part, || Area::run(0, 0, 0));
     }
 
     /// Charges a part, and spreads its bits evenly over an `area` of the heat map.
     #[inline(always)]
-    pub fn charge_at(&mut self, coder: &impl Coder, part: Part, area: impl FnOnce() -> Area) {
+    pub fn charge_at(&mut self, coder: &impl Coder, part: CostItem, area: impl FnOnce() -> Area) {
         if let Some(totals) = &mut self.0 {
             totals.enter(coder.position(), part, area());
         }
@@ -119,7 +119,7 @@ impl BitAccounts {
             let ((place, position), width) = (draw(totals.position), totals.segment().shape.width);
             totals.enter(
                 position,
-                Part::Pixels,
+                CostItem::Pixels,
                 Area::run((place % width) as i32, (place / width) as i32, 1),
             );
         }
@@ -171,14 +171,14 @@ impl Totals {
     }
 
     #[cold]
-    fn enter(&mut self, position: f64, part: Part, area: Area) {
+    fn enter(&mut self, position: f64, part: CostItem, area: Area) {
         let bits = (position - std::mem::replace(&mut self.position, position)).max(0.0);
         self.segment().add(bits, part, area);
     }
 }
 
 impl SegmentTotals {
-    fn add(&mut self, bits: f64, part: Part, area: Area) {
+    fn add(&mut self, bits: f64, part: CostItem, area: Area) {
         *self.bits.entry(part).or_default() += bits;
         let inside = |start: i32, length: usize, limit: usize| {
             let clamp = |edge: i64| edge.clamp(0, limit as i64) as usize;

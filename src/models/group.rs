@@ -8,7 +8,7 @@ use super::copies::Copies;
 use super::frames::{analyze_frames, decode_frames};
 use super::labels::read_labels;
 use super::lanes::{self, split_section};
-use super::report::{Part, Report};
+use super::report::{CostItem, Report};
 use super::stored::read_stored;
 use super::trim::Trim;
 use crate::coding::Damaged;
@@ -135,7 +135,7 @@ fn analyze_among(
     // The section and the inner kind count as part of the model.
     let within = |shapes: &[Shape], rest: &[u8]| {
         let mut reports = analyze_among(kind.earlier(), shapes, rest, version)?;
-        reports[0].charge(Part::Model, 1 + code.len() - rest.len());
+        reports[0].charge(CostItem::Model, 1 + code.len() - rest.len());
         Ok(reports)
     };
     let with_accounts = |read: &dyn Fn(&mut BitAccounts) -> Result<Vec<Raster>, Damaged>| {

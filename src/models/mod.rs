@@ -47,5 +47,5 @@ pub use encode::{encode_group, joins, split_band};
 #[cfg(not(cse2d_decode_only))]
 pub use grey::encode::median_guess;
 pub use group::{analyze_group, decode_group, is_group};
-pub use report::{Part, Report};
+pub use report::{CostItem, Report};
 pub use segment::{band_rows, decode};

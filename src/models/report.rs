@@ -2,7 +2,7 @@
 
 /// The parts of a segment's payload that `analyze` tells apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Part {
+pub enum CostItem {
     /// The choice of model, palettes, value maps and predictors.
     Model,
     /// Where the glyphs are, and which earlier ones they resemble.
@@ -35,14 +35,14 @@ pub struct Report {
     pub model: &'static str,
     pub trees: Vec<TreeSize>,
     /// The bytes of each part. They add up to the length of the payload.
-    pub bytes: Vec<(Part, usize)>,
+    pub bytes: Vec<(CostItem, usize)>,
     /// The bits spent at each pixel, row by row.
     pub heat: Vec<f32>,
 }
 
 impl Report {
     /// Adds `bytes` to a part.
-    pub(super) fn charge(&mut self, part: Part, bytes: usize) {
+    pub(super) fn charge(&mut self, part: CostItem, bytes: usize) {
         match self.bytes.iter_mut().find(|(each, _)| *each == part) {
             Some((_, sum)) => *sum += bytes,
             None => self.bytes.insert(0, (part, bytes)),

@@ -2,7 +2,7 @@
 //! data.
 
 use super::accounts::{Area, BitAccounts};
-use super::report::Part;
+use super::report::CostItem;
 use crate::coding::math::log2;
 use crate::coding::{Coder, Reader};
 use crate::raster::{Raster, Shape};
@@ -42,7 +42,7 @@ pub fn code_stored(
         } as u16;
     }
     accounts.note_model("stored");
-    accounts.charge_at(coder, Part::Pixels, || Area {
+    accounts.charge_at(coder, CostItem::Pixels, || Area {
         left: 0,
         top: 0,
         width: shape.width,

@@ -16,7 +16,7 @@ pub struct Decode {
 
 /// The kinds of colour space that a conversion tells apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Family {
+enum ColourFamily {
     Grey,
     Rgb,
     /// The amount of one ink, so zero is white.
@@ -29,14 +29,14 @@ enum Family {
 pub struct ColourSpace<'a> {
     document: &'a Document,
     value: &'a Value,
-    family: Family,
+    family: ColourFamily,
 }
 
 impl<'a> ColourSpace<'a> {
     pub fn of_image(document: &'a Document, image: &'a Value) -> Option<Self> {
         // A stencil paints where its sample is 0, so with black paint it reads as one bit of grey.
         if document.get(image, "ImageMask").is_true() {
-            return Some(Self { document, value: &Value::Null, family: Family::Grey });
+            return Some(Self { document, value: &Value::Null, family: ColourFamily::Grey });
         }
         Self::new(document, document.get(image, "ColorSpace"))
     }
@@ -44,19 +44,19 @@ impl<'a> ColourSpace<'a> {
     fn new(document: &'a Document, value: &'a Value) -> Option<Self> {
         let parameter = document.item(value, 1);
         let family = match document.item(value, 0).name() {
-            b"DeviceGray" | b"G" | b"CalGray" => Family::Grey,
-            b"DeviceRGB" | b"RGB" | b"CalRGB" => Family::Rgb,
-            b"DeviceCMYK" | b"CMYK" | b"CalCMYK" => Family::Other(4),
-            b"Lab" => Family::Other(3),
+            b"DeviceGray" | b"G" | b"CalGray" => ColourFamily::Grey,
+            b"DeviceRGB" | b"RGB" | b"CalRGB" => ColourFamily::Rgb,
+            b"DeviceCMYK" | b"CMYK" | b"CalCMYK" => ColourFamily::Other(4),
+            b"Lab" => ColourFamily::Other(3),
             b"ICCBased" => match document.get(parameter, "N").count()? {
-                1 => Family::Grey,
-                3 => Family::Rgb,
-                channels => Family::Other(channels),
+                1 => ColourFamily::Grey,
+                3 => ColourFamily::Rgb,
+                channels => ColourFamily::Other(channels),
             },
-            b"Indexed" | b"I" => Family::Indexed,
+            b"Indexed" | b"I" => ColourFamily::Indexed,
             b"Separation" | b"DeviceN" => match parameter.list().len() {
-                1 => Family::Tint,
-                channels => Family::Other(channels as u64),
+                1 => ColourFamily::Tint,
+                channels => ColourFamily::Other(channels as u64),
             },
             _ => return None,
         };
@@ -65,15 +65,16 @@ impl<'a> ColourSpace<'a> {
 
     pub fn channels(&self) -> u64 {
         match self.family {
-            Family::Grey | Family::Tint | Family::Indexed => 1,
-            Family::Rgb => 3,
-            Family::Other(channels) => channels,
+            ColourFamily::Grey | ColourFamily::Tint | ColourFamily::Indexed => 1,
+            ColourFamily::Rgb => 3,
+            ColourFamily::Other(channels) => channels,
         }
     }
 
     /// Whether its channels are the four inks of process colour. `DeviceN` names inks of its own.
     pub fn is_cmyk(&self) -> bool {
-        self.family == Family::Other(4) && self.document.item(self.value, 0).name() != b"DeviceN"
+        self.family == ColourFamily::Other(4)
+            && self.document.item(self.value, 0).name() != b"DeviceN"
     }
 
     /// What a viewer does with this colour space and a conversion does not.
@@ -82,11 +83,11 @@ impl<'a> ColourSpace<'a> {
         let is_black = matches!(self.document.item(parameter, 0).name(), b"Black" | b"All");
         match name.name() {
             b"ICCBased" | b"CalGray" | b"CalRGB" => Some(Extra::ColourProfile),
-            b"Separation" | b"DeviceN" if self.family != Family::Tint || !is_black => {
+            b"Separation" | b"DeviceN" if self.family != ColourFamily::Tint || !is_black => {
                 Some(Extra::SpotColour)
             }
-            _ if self.family == Family::Indexed => Self::new(self.document, parameter)
-                .filter(|base| base.family != Family::Indexed)?
+            _ if self.family == ColourFamily::Indexed => Self::new(self.document, parameter)
+                .filter(|base| base.family != ColourFamily::Indexed)?
                 .unapplied(),
             _ => None,
         }
@@ -97,7 +98,8 @@ impl<'a> ColourSpace<'a> {
         let array = self.document.get(image, "Decode").list();
         let bounds =
             Vec::from_iter(array.iter().map_while(|bound| self.document.resolve(bound).number()));
-        let top = if self.family == Family::Indexed { f64::from((1 << depth) - 1) } else { 1.0 };
+        let top =
+            if self.family == ColourFamily::Indexed { f64::from((1 << depth) - 1) } else { 1.0 };
         let all_are = |range: [f64; 2]| bounds.chunks_exact(2).all(|own| own == range);
         Decode {
             is_reversed: matches!(bounds[..], [first, second, ..] if first > second),
@@ -113,9 +115,11 @@ impl<'a> ColourSpace<'a> {
         is_reversed: bool,
     ) -> Result<ColourModel> {
         Ok(match (self.family, is_reversed) {
-            (Family::Grey | Family::Rgb, false) | (Family::Tint, true) => ColourModel::Direct,
-            (Family::Grey, true) | (Family::Tint, false) => ColourModel::InvertedGrey,
-            (Family::Indexed, _) if depth <= 8 => self
+            (ColourFamily::Grey | ColourFamily::Rgb, false) | (ColourFamily::Tint, true) => {
+                ColourModel::Direct
+            }
+            (ColourFamily::Grey, true) | (ColourFamily::Tint, false) => ColourModel::InvertedGrey,
+            (ColourFamily::Indexed, _) if depth <= 8 => self
                 .palette(decoder, depth, is_reversed)?
                 .map_or(ColourModel::Other, ColourModel::Palette),
             _ => ColourModel::Other,
@@ -124,7 +128,7 @@ impl<'a> ColourSpace<'a> {
 
     /// The offset of a palette's colours in the file, if they lie in a stream with no filter.
     pub fn palette_offset(&self) -> Option<u64> {
-        let (Family::Indexed, Value::Stream(index)) =
+        let (ColourFamily::Indexed, Value::Stream(index)) =
             (self.family, self.document.item(self.value, 3))
         else {
             return None;
@@ -149,10 +153,10 @@ impl<'a> ColourSpace<'a> {
         let count = highest.count().unwrap_or(255).min((1 << depth) - 1) as usize + 1;
         let opaque = |[red, green, blue]: [u8; 3]| [red, green, blue, 255].map(u16::from);
         let mut colours: Vec<_> = match Self::new(self.document, base).map(|base| base.family) {
-            Some(Family::Rgb) => {
+            Some(ColourFamily::Rgb) => {
                 levels.as_chunks().0.iter().take(count).map(|&rgb| opaque(rgb)).collect()
             }
-            Some(Family::Grey) => {
+            Some(ColourFamily::Grey) => {
                 levels.iter().take(count).map(|&grey| opaque([grey; 3])).collect()
             }
             _ => Vec::new(),

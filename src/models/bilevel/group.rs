@@ -5,7 +5,7 @@ use super::book::read_book;
 use crate::coding::{Coder, Damaged, Flags, Numbers, Reader};
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::code_opening;
-use crate::models::report::{Part, Report};
+use crate::models::report::{CostItem, Report};
 use crate::raster::{Bitmap, Raster, Shape};
 
 /// Whether a segment is coded transposed. Each row has a fixed cost in time, so many short rows are
@@ -105,7 +105,7 @@ fn read(
     let counting = code_opening(reader, None).ok_or(Damaged("a book has no model"))?;
     let mut entries = vec![Entry::default(); shapes.len()];
     code_entries(reader, shapes, &mut entries)?;
-    accounts.charge(reader, Part::Model);
+    accounts.charge(reader, CostItem::Model);
     let size = |(&shape, entry): (&Shape, &Entry)| match (entry.repeats, as_coded(shape)) {
         (None, Shape { width, height, .. }) => (width, height),
         (Some(_), _) => (0, 0),

@@ -8,7 +8,7 @@ use crate::coding::{Coder, Damaged, Reader};
 use crate::models::accounts::{Area, BitAccounts};
 use crate::models::counting::Counting;
 use crate::models::glyphs::Book;
-use crate::models::report::Part;
+use crate::models::report::CostItem;
 
 /// Reads a patch set. Undamaged data uses up the counts exactly, unless `counting` keeps them
 /// fixed.
@@ -111,7 +111,7 @@ impl<O: Probabilities> Visitor for Decoder<'_, '_, '_, O> {
         if accounts.is_open() {
             return chunk.visit_slowly(&mut |context, _| {
                 let pixel = probabilities.draw(reader, context);
-                accounts.charge_at(reader, Part::Pixels, || context.area());
+                accounts.charge_at(reader, CostItem::Pixels, || context.area());
                 pixel
             });
         }
@@ -130,7 +130,8 @@ impl<O: Probabilities> Visitor for Decoder<'_, '_, '_, O> {
     fn flat_run(&mut self, _: usize, at: Area) -> usize {
         let Stream { reader, accounts, flat } = self.stream;
         let blank = flat.draw(reader, 0, at.width as u32) as usize;
-        accounts.charge_at(reader, Part::Pixels, || Area { width: at.width.min(blank + 1), ..at });
+        accounts
+            .charge_at(reader, CostItem::Pixels, || Area { width: at.width.min(blank + 1), ..at });
         blank
     }
 }

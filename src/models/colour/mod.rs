@@ -18,7 +18,7 @@ use crate::models::accounts::BitAccounts;
 use crate::models::bilevel::read_page;
 use crate::models::counting::Counting;
 use crate::models::grey::{NextPlane, Planes, Tiling};
-use crate::models::report::Part;
+use crate::models::report::CostItem;
 use crate::raster::{Samples, Shape};
 use crate::version::{Capability, Version};
 use channels::{LayerRole, code_roles, code_sources, coding_order, difference_offset, plain_roles};
@@ -52,7 +52,7 @@ pub fn read_samples(
             None if channels_per_layer > 1 => return Err(Damaged("the palette is missing")),
             None => {}
         }
-        accounts.charge(reader, Part::Model);
+        accounts.charge(reader, CostItem::Model);
         let values = match palette.as_ref().map_or(top, Palette::max_rank) {
             0 => vec![0; shape.pixels()],
             1 => read_page(reader, accounts, (shape.width, shape.height), counting)?

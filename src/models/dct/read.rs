@@ -14,7 +14,7 @@ use super::wavefront::{Packet, each_lane};
 use super::zigzag::frequencies_on;
 use crate::coding::interleaved::PRECISION;
 use crate::coding::{Coder, Damaged, Reader};
-use crate::models::report::{Part, Report, TreeSize};
+use crate::models::report::{CostItem, Report, TreeSize};
 use crate::raster::{CoefficientShape, Coefficients, Component, ComponentShape};
 use crate::vector::{Kernel, LANES, Lanes, Words, with_words};
 
@@ -302,9 +302,10 @@ pub fn analyze(shapes: &[CoefficientShape], payload: &[u8]) -> Result<Vec<Report
         left -= bytes;
         bytes
     };
-    let shared = [(Part::Model, take(costs.model_bits)), (Part::Counts, take(costs.count_bits))];
+    let shared =
+        [(CostItem::Model, take(costs.model_bits)), (CostItem::Counts, take(costs.count_bits))];
     for (heat, entry) in costs.heat.into_iter().flat_map(|heat| heat.bits).zip(&group.entries) {
-        let bytes = vec![(Part::Pixels, take(heat.iter().copied().map(f64::from).sum()))];
+        let bytes = vec![(CostItem::Pixels, take(heat.iter().copied().map(f64::from).sum()))];
         let model = if entry.repeats.is_some() { "repeat" } else { costs.model };
         reports.push(Report { model, trees: Vec::new(), bytes, heat });
     }

@@ -13,7 +13,7 @@ pub mod encode;
 
 use crate::coding::{Coder, Damaged, Flags, Numbers, Reader};
 use crate::models::accounts::BitAccounts;
-use crate::models::report::{Part, Report};
+use crate::models::report::{CostItem, Report};
 use crate::models::segment::read_segment;
 use crate::raster::{Raster, Shape};
 use crate::version::Version;
@@ -159,7 +159,7 @@ fn for_each_frame<T>(
 /// the rest.
 fn share_out(mut stack: Report, pixels: usize) -> Vec<Report> {
     let (mut spare, mut reports) = (0, Vec::new());
-    let of_pixels = stack.bytes.iter_mut().find(|(part, _)| *part == Part::Pixels);
+    let of_pixels = stack.bytes.iter_mut().find(|(part, _)| *part == CostItem::Pixels);
     let left = of_pixels.map_or(&mut spare, |(_, bytes)| bytes);
     for heat in stack.heat[pixels..].chunks(pixels) {
         let bits: f64 = heat.iter().map(|&bits| f64::from(bits)).sum();
@@ -168,7 +168,7 @@ fn share_out(mut stack: Report, pixels: usize) -> Vec<Report> {
         reports.push(Report {
             model: stack.model,
             trees: Vec::new(),
-            bytes: vec![(Part::Pixels, own)],
+            bytes: vec![(CostItem::Pixels, own)],
             heat: heat.to_vec(),
         });
     }

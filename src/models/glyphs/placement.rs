@@ -9,7 +9,7 @@ use crate::coding::math::log2;
 use crate::coding::{Coder, Damaged, Numbers, code_elias_delta};
 use crate::models::accounts::{Area, BitAccounts};
 use crate::models::mixing::{FieldContexts, Fields, hash};
-use crate::models::report::Part;
+use crate::models::report::CostItem;
 
 /// Writes the `known` layout, or reads one if that is empty. `sizes` has the width and height of
 /// each page.
@@ -42,7 +42,7 @@ pub fn code_layout(
             let charge = frame_charge(glyph.frame.width, glyph.frame.height);
             budget =
                 budget.checked_sub(charge).ok_or(Damaged("the glyphs cover the page too often"))?;
-            accounts.charge_at(coder, Part::Twins, || glyph.frame);
+            accounts.charge_at(coder, CostItem::Twins, || glyph.frame);
             layout.push(glyph);
         }
     }

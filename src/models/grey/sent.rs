@@ -9,7 +9,7 @@ use crate::coding::{Coder, Damaged, Reader, code_elias_delta};
 use crate::cse::code_root;
 use crate::models::accounts::BitAccounts;
 use crate::models::counting::Counting;
-use crate::models::report::Part;
+use crate::models::report::CostItem;
 use crate::vector::LANES;
 
 /// Codes all the counts of a slice run: how many flat packets were and were not skipped, the
@@ -34,9 +34,9 @@ pub fn code_census(
     if positions > 0 {
         code_root(coder, symbols.len() as u32, ROOT, positions, symbols)?;
     }
-    accounts.charge(coder, Part::Root);
+    accounts.charge(coder, CostItem::Root);
     code_counts(coder, census)?;
-    accounts.charge(coder, Part::Counts);
+    accounts.charge(coder, CostItem::Counts);
     Ok(())
 }
 

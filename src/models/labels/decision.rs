@@ -9,7 +9,7 @@ use crate::census::FeatureSpace;
 use crate::coding::Coder;
 use crate::coding::math::bit_length;
 use crate::models::accounts::{Area, BitAccounts};
-use crate::models::report::Part;
+use crate::models::report::CostItem;
 
 /// The kinds of decision, each with its own root in the tree: planar or stacked, and first
 /// candidate or later.
@@ -35,7 +35,8 @@ impl Position {
     #[inline(always)]
     pub fn charge(self, accounts: &mut BitAccounts, coder: &impl Coder, width: usize) {
         accounts.select(self.z);
-        accounts.charge_at(coder, Part::Pixels, || Area::run(self.x as i32, self.y as i32, width));
+        accounts
+            .charge_at(coder, CostItem::Pixels, || Area::run(self.x as i32, self.y as i32, width));
     }
 }
 

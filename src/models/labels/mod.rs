@@ -23,7 +23,7 @@ mod tests;
 
 use crate::coding::{Choices, Coder, Damaged, Numbers, Reader};
 use crate::models::accounts::BitAccounts;
-use crate::models::report::Part;
+use crate::models::report::CostItem;
 use crate::raster::{Raster, Shape};
 use learnt::code_learnt;
 use neighbours::Mode;
@@ -42,7 +42,7 @@ pub fn read_labels(
     }
     let (reader, mut header) = (&mut Reader::new(payload), Header::unknown(shape, shapes.len()));
     header.code(reader, shape)?;
-    accounts.charge(reader, Part::Model);
+    accounts.charge(reader, CostItem::Model);
     accounts.note_model("labels");
     let slices = if header.is_learnt {
         code_learnt(reader, accounts, &header.volume, &[])

@@ -10,7 +10,7 @@ use crate::census::{
 };
 use crate::coding::{Coder, Damaged, Numbers};
 use crate::models::accounts::BitAccounts;
-use crate::models::report::{Part, TreeSize};
+use crate::models::report::{CostItem, TreeSize};
 
 /// The tree and the counts, which are sent before the pixels.
 #[derive(Clone)]
@@ -35,7 +35,7 @@ impl SentCounts {
         if !C::WRITES {
             self.census = Census::new(self.census.tree.clone(), 2);
         }
-        accounts.charge(coder, Part::Tree);
+        accounts.charge(coder, CostItem::Tree);
         accounts.note_tree(TreeSize {
             root_rows: 1,
             root_columns: 1,
@@ -50,9 +50,9 @@ impl SentCounts {
             *count =
                 counts.code(coder, *count, pixels.saturating_mul(MOST_TURNS as u32).min(1 << 30));
         }
-        accounts.charge(coder, Part::Root);
+        accounts.charge(coder, CostItem::Root);
         code_counts(coder, &mut self.census)?;
-        accounts.charge(coder, Part::Counts);
+        accounts.charge(coder, CostItem::Counts);
         Ok(())
     }
 }

@@ -20,7 +20,7 @@ mod wavefront;
 pub use encode::{encode, joins};
 
 use crate::coding::Damaged;
-use crate::models::report::{Part, Report, TreeSize};
+use crate::models::report::{CostItem, Report, TreeSize};
 use crate::raster::{Raster, Samples, Shape};
 use crate::version::Version;
 use stacked::{Reshape, Target, stacked};
@@ -147,13 +147,15 @@ impl Costs {
             spent += sum(heat);
             let share = if rest.is_empty() || total == 0.0 { 1.0 } else { spent / total };
             let so_far = ((share * pixel_bytes as f64) as usize).clamp(charged, pixel_bytes);
-            let bytes = vec![(Part::Pixels, so_far - charged)];
+            let bytes = vec![(CostItem::Pixels, so_far - charged)];
             reports.push(Report { model, trees: Vec::new(), bytes, heat: heat.to_vec() });
             charged = so_far;
         }
         let tree = |&leaves| TreeSize { root_rows: 1, root_columns: 1, leaves };
         reports[0].trees = self.leaves.iter().map(tree).collect();
-        reports[0].bytes.splice(..0, [(Part::Model, model_bytes), (Part::Counts, count_bytes)]);
+        reports[0]
+            .bytes
+            .splice(..0, [(CostItem::Model, model_bytes), (CostItem::Counts, count_bytes)]);
         reports
     }
 }

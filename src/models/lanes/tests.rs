@@ -4,7 +4,7 @@ use super::runs::RowMethod;
 use super::runs::rows::PixelPacking;
 use super::stacked::stacked;
 use crate::coding::Damaged;
-use crate::models::report::Part;
+use crate::models::report::CostItem;
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
 use crate::vector::{CEILING, InstructionSet, instruction_sets};
@@ -122,7 +122,7 @@ fn the_analysis_accounts_for_every_byte_and_its_heat_for_the_pixels() {
             for (report, shape) in reports.iter().zip(shapes(&group)) {
                 assert_eq!(report.heat.len(), shape.pixels());
             }
-            let pixels = parts().filter(|part| part.0 == Part::Pixels);
+            let pixels = parts().filter(|part| part.0 == CostItem::Pixels);
             let bytes = pixels.map(|part| part.1).sum::<usize>() as f32;
             let heat = reports.iter().flat_map(|report| &report.heat).sum::<f32>() / 8.0;
             assert!((heat - bytes).abs() < 300.0 + bytes / 20.0, "{heat} against {bytes}");

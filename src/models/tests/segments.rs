@@ -3,7 +3,7 @@
 use super::{EFFORTS, raster};
 use crate::coding::Damaged;
 use crate::models::fixtures::text;
-use crate::models::{Effort, Part, Report, analyze_group, decode_group, encode_group};
+use crate::models::{CostItem, Effort, Report, analyze_group, decode_group, encode_group};
 use crate::random::Random;
 use crate::raster::{Raster, Shape};
 use crate::vector::{CEILING, instruction_sets};
@@ -98,8 +98,10 @@ fn measuring_picks_the_model_that_suits_and_its_parts_add_up() {
         let report = analyze(segment.shape(), &payload);
         assert_eq!(report.model, model);
         assert_eq!(report.bytes.iter().map(|(_, bytes)| bytes).sum::<usize>(), payload.len() - 1);
-        let placed =
-            report.bytes.iter().filter(|(part, _)| matches!(part, Part::Pixels | Part::Twins));
+        let placed = report
+            .bytes
+            .iter()
+            .filter(|(part, _)| matches!(part, CostItem::Pixels | CostItem::Twins));
         let (placed, heat) = (
             placed.map(|(_, bytes)| bytes).sum::<usize>() as f32,
             report.heat.iter().sum::<f32>() / 8.0,
@@ -134,7 +136,11 @@ fn an_exact_repeat_of_a_glyph_costs_only_its_place() {
         report.bytes.iter().find(|(part, _)| *part == wanted).map_or(0, |&(_, bytes)| bytes)
     };
     // The page has 160 letters of six shapes.
-    assert!(bytes(Part::Twins) < 2 * 160 && bytes(Part::Pixels) < 160, "{:?}", report.bytes);
+    assert!(
+        bytes(CostItem::Twins) < 2 * 160 && bytes(CostItem::Pixels) < 160,
+        "{:?}",
+        report.bytes
+    );
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::syntax::{
     BlockHeader, CodeLengthRun, Codeword, DISTANCE_SYMBOLS, DeflateBlock, END_OF_BLOCK,
-    LITERAL_SYMBOLS, LONGEST_MATCH, Part, RUN_SYMBOLS, SHORTEST_MATCH, Token, Trees,
+    LITERAL_SYMBOLS, LONGEST_MATCH, RUN_SYMBOLS, SHORTEST_MATCH, StreamElement, Token, Trees,
     canonical_codes,
 };
 
@@ -100,7 +100,7 @@ impl TokenCodes {
     }
 }
 
-/// Serialises [`Part`]s. It keeps the current codes, since a block may span pieces.
+/// Serialises [`StreamElement`]s. It keeps the current codes, since a block may span pieces.
 pub struct Emitter {
     bits: BitWriter,
     codes: TokenCodes,
@@ -112,21 +112,21 @@ impl Emitter {
     }
 
     /// Appends a part, whose uncompressed bytes are `plain`. A last partial byte is held back.
-    pub fn emit(&mut self, part: &Part, plain: &[u8], packed: &mut Vec<u8>) {
+    pub fn emit(&mut self, part: &StreamElement, plain: &[u8], packed: &mut Vec<u8>) {
         match part {
-            Part::Header(bytes) => packed.extend(bytes),
-            Part::Stored(stored) => {
+            StreamElement::Header(bytes) => packed.extend(bytes),
+            StreamElement::Stored(stored) => {
                 self.bits.put(stored.is_final.into(), 3, packed);
                 self.bits.pad(stored.padding, packed);
                 packed.extend([stored.length, !stored.length].map(u16::to_le_bytes).as_flattened());
                 packed.extend(plain);
             }
-            Part::Block(block) => {
+            StreamElement::Block(block) => {
                 self.open(block, packed);
                 self.emit_tokens(block, plain, packed);
                 self.bits.flush(packed);
             }
-            Part::Trailer(trailer) => {
+            StreamElement::Trailer(trailer) => {
                 self.bits.pad(trailer.padding, packed);
                 packed.extend(&trailer.bytes);
             }

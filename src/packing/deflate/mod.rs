@@ -28,7 +28,7 @@ use crate::version::Version;
 use corrections::{ParsedPiece, StreamModel};
 use emit::Emitter;
 use matcher::Buffer;
-use syntax::Part;
+use syntax::StreamElement;
 
 const TOO_LARGE: Damaged = Damaged("a piece of a deflate stream is too large");
 
@@ -55,7 +55,7 @@ impl Packer for DeflatePacker {
             return Err(TOO_LARGE);
         }
         let start = packed.len();
-        let emit = |part: &Part, plain: &[u8]| {
+        let emit = |part: &StreamElement, plain: &[u8]| {
             self.emitter.emit(part, plain, packed);
             if packed.len() - start > LARGEST_PIECE { Err(TOO_LARGE) } else { Ok(()) }
         };

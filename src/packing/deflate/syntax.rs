@@ -1,5 +1,5 @@
 //! A deflate stream (RFC 1951) and its zlib or gzip wrapper (RFC 1950, 1952), parsed with every
-//! choice that a compressor has. A list of [`Part`]s and the plain bytes determine each bit of the
+//! choice that a compressor has. A list of [`StreamElement`]s and the plain bytes determine each bit of the
 //! stream.
 
 /// How far back a match may reach.
@@ -198,7 +198,7 @@ pub struct Trailer {
 
 /// One element of a stream: a wrapper's header or trailer, or a block.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum StreamElement {
     Header(Vec<u8>),
     Stored(Stored),
     Block(DeflateBlock),
@@ -214,7 +214,7 @@ pub enum Phase {
     Trailer,
 }
 
-impl Part {
+impl StreamElement {
     pub fn tokens(&self) -> &[Token] {
         if let Self::Block(block) = self { &block.tokens } else { &[] }
     }

@@ -3,7 +3,7 @@
 use super::member::Member;
 use super::splitter::describe;
 use crate::container::members::{MemberData, MemberList};
-use crate::container::{self, Front, Preamble, Salvage};
+use crate::container::{self, BlockFront, Preamble, Salvage};
 use crate::error::{Error, Result};
 use crate::picture::ImageShape;
 use crate::stream::View;
@@ -51,7 +51,7 @@ impl<'a> Catalogue<'a> {
     /// Like [`Catalogue::read`]. It gives `take` each front, and says whether blocks are lost before it.
     pub fn read_with(
         file: View<'a>,
-        mut take: impl FnMut(Front, bool) -> Result<()>,
+        mut take: impl FnMut(BlockFront, bool) -> Result<()>,
     ) -> Result<Option<Self>> {
         let (mut salvage, mut blocks, mut preamble) =
             (Salvage::new(file, u64::MAX), Vec::new(), None);
@@ -104,7 +104,7 @@ impl<'a> Catalogue<'a> {
             )
         };
         for block in &self.blocks {
-            let Front { directory, members: MemberList { first, records, names, .. }, .. } =
+            let BlockFront { directory, members: MemberList { first, records, names, .. }, .. } =
                 self.front(block)?;
             pages
                 .unclaimed
@@ -131,7 +131,7 @@ impl<'a> Catalogue<'a> {
         self.blocks.get(block).is_some_and(|block| block.members.contains(&member))
     }
 
-    fn front(&self, block: &ListedBlock) -> Result<Front> {
+    fn front(&self, block: &ListedBlock) -> Result<BlockFront> {
         let mut reader = container::open_at(self.file.after(block.offset), block.offset, u64::MAX)?;
         reader.next_front()?.0.ok_or_else(|| Error::damaged("it changed while it was being read"))
     }

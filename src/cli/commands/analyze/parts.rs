@@ -1,7 +1,7 @@
 //! The parts that the bytes of a `.cse` file are charged to.
 
 use crate::analysis::Analysis;
-use crate::models::Part;
+use crate::models::CostItem;
 
 /// A part of a `.cse` file.
 pub struct FilePart {
@@ -12,13 +12,13 @@ pub struct FilePart {
 
 /// The parts add up to the length of the file.
 pub fn file_parts(analysis: &Analysis) -> Vec<FilePart> {
-    const CENSUS: [(Part, &str, &str); 6] = [
-        (Part::Model, "model", "choice of model, palettes, value maps, predictors"),
-        (Part::Twins, "twins", "places of repeated shapes"),
-        (Part::Root, "root", "enumerated counts of the K x L blocks"),
-        (Part::Tree, "tree", "tests of the tree"),
-        (Part::Counts, "counts", "counts below the root"),
-        (Part::Pixels, "pixels", "pixels, given the counts"),
+    const CENSUS: [(CostItem, &str, &str); 6] = [
+        (CostItem::Model, "model", "choice of model, palettes, value maps, predictors"),
+        (CostItem::Twins, "twins", "places of repeated shapes"),
+        (CostItem::Root, "root", "enumerated counts of the K x L blocks"),
+        (CostItem::Tree, "tree", "tests of the tree"),
+        (CostItem::Counts, "counts", "counts below the root"),
+        (CostItem::Pixels, "pixels", "pixels, given the counts"),
     ];
     let info = &analysis.info;
     let mut parts = Vec::new();

@@ -16,7 +16,7 @@ const LEAST_INKED_WORDS: usize = 400;
 const CHAPTER_BITS: f64 = 1200.0;
 
 /// Some consecutive pages, and how much there is to code on them.
-struct Stretch {
+struct PageRun {
     pages: Range<usize>,
     pixels: usize,
     inked_words: usize,
@@ -26,9 +26,9 @@ struct Stretch {
 /// The ranges of pages that make the chapters.
 pub fn find_chapters(book: &Book) -> Vec<Range<usize>> {
     let count = book.rests.len();
-    let (mut chapters, mut current) = (Vec::new(), Stretch::from(book, 0));
+    let (mut chapters, mut current) = (Vec::new(), PageRun::from(book, 0));
     while current.pages.end < count {
-        let next = Stretch::from(book, current.pages.end);
+        let next = PageRun::from(book, current.pages.end);
         // Half of the allowed chapters are reserved for cuts that the size limits force.
         let may_choose = 2 * chapters.len() < MOST_CHAPTERS;
         if !current.can_take(&next) || may_choose && current.differs_from(&next) {
@@ -41,7 +41,7 @@ pub fn find_chapters(book: &Book) -> Vec<Range<usize>> {
     chapters
 }
 
-impl Stretch {
+impl PageRun {
     /// The fewest pages from `start` that have enough ink to be judged. Copies of glyphs are not
     /// coded, so they do not count.
     fn from(book: &Book, start: usize) -> Self {

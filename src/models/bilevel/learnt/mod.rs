@@ -17,7 +17,7 @@ use crate::coding::{Coder, Damaged};
 use crate::models::accounts::{Area, BitAccounts};
 use crate::models::glyphs::Book;
 use crate::models::mixing::{LearntRuns, MixerSet, Network, RunningCounts};
-use crate::models::report::Part;
+use crate::models::report::CostItem;
 use crate::vector::{Aligned, LANES, lanes, vectorised};
 use subblocks::{SUBBLOCKS, Subblocks};
 
@@ -128,15 +128,17 @@ impl<C: Coder> Visitor for Learner<'_, C> {
     fn chunk(&mut self, chunk: Chunk<impl Template>) -> u8 {
         chunk.visit_slowly(&mut |context, pixel| {
             let pixel = self.code_pixel(&context.window(), self.classifier.leaf(context), pixel);
-            self.accounts.charge_at(self.coder, Part::Pixels, || context.area());
+            self.accounts.charge_at(self.coder, CostItem::Pixels, || context.area());
             pixel
         })
     }
 
     fn flat_run(&mut self, blank: usize, at: Area) -> usize {
         let blank = self.flat.draw(self.coder, blank as u32, at.width as u32) as usize;
-        self.accounts
-            .charge_at(self.coder, Part::Pixels, || Area { width: at.width.min(blank + 1), ..at });
+        self.accounts.charge_at(self.coder, CostItem::Pixels, || Area {
+            width: at.width.min(blank + 1),
+            ..at
+        });
         blank
     }
 }

@@ -13,7 +13,7 @@ use crate::coding::{Coder, Damaged};
 use crate::cse::BlockShape;
 use crate::models::accounts::BitAccounts;
 use crate::models::glyphs::Book;
-use crate::models::report::{Part, TreeSize};
+use crate::models::report::{CostItem, TreeSize};
 
 /// Everything that is sent about a patch set before its pixels. `shape` is the K × L of the root.
 #[derive(Clone)]
@@ -37,11 +37,11 @@ impl PatchSetHeader {
         let shape = SHAPES[coder.uniform(index.unwrap_or(0) as u32, SHAPES.len() as u32) as usize];
         let mut weights = known.map(|known| known.weights.clone()).unwrap_or_default();
         weights.code(coder);
-        accounts.charge(coder, Part::Model);
+        accounts.charge(coder, CostItem::Model);
         let mut tree =
             known.map_or_else(|| Tree::bare(root_count(shape)), |known| known.census.tree.clone());
         code_tests(coder, &mut tree, &feature_space())?;
-        accounts.charge(coder, Part::Tree);
+        accounts.charge(coder, CostItem::Tree);
         accounts.note_tree(TreeSize {
             root_rows: shape.rows,
             root_columns: shape.columns,
@@ -70,9 +70,9 @@ impl PatchSetHeader {
             patch_set.patches(book),
             header.census.root_counts(),
         )?;
-        accounts.charge(coder, Part::Root);
+        accounts.charge(coder, CostItem::Root);
         code_counts(coder, &mut header.census)?;
-        accounts.charge(coder, Part::Counts);
+        accounts.charge(coder, CostItem::Counts);
         Ok(header)
     }
 

@@ -9,7 +9,7 @@ use crate::models::counting::Counting;
 use crate::models::grey::context::{
     ALL_ORDERS, PlaneModel, Predictor, Scales, ScanInfo, features_of,
 };
-use crate::models::report::{Part, TreeSize};
+use crate::models::report::{CostItem, TreeSize};
 
 /// The largest block that the paper's enumeration counts. With many levels larger blocks do not
 /// pay, so the root is a plain histogram of the symbols.
@@ -77,13 +77,13 @@ impl PlaneHeader {
             self.model.flat = coder.uniform(self.model.flat.into(), 16) as u8;
             self.spec.code(coder, info.max_value)?;
         }
-        accounts.charge(coder, Part::Model);
+        accounts.charge(coder, CostItem::Model);
         let feature_space = feature_space(info, &self.symbols(info));
         code_tests(coder, &mut self.tree, &feature_space)?;
         if self.tree.branch(FLAT_LEAF.into()).is_some() {
             return Err(Damaged("the count tree tests flat packets"));
         }
-        accounts.charge(coder, Part::Tree);
+        accounts.charge(coder, CostItem::Tree);
         accounts.note_model(self.model.name());
         accounts.note_tree(TreeSize {
             root_rows: ROOT.rows,

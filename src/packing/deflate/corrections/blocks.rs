@@ -8,7 +8,7 @@ use super::trees::TreesModel;
 use crate::coding::{Coder, Damaged};
 use crate::packing::deflate::matcher::{Matcher, Text};
 use crate::packing::deflate::syntax::{
-    BlockHeader, DeflateBlock, LONGEST_MATCH, Part, Phase, Stored, Token,
+    BlockHeader, DeflateBlock, LONGEST_MATCH, Phase, Stored, StreamElement, Token,
 };
 
 /// The kind of the previous block: the context for the kind of the next.
@@ -92,21 +92,24 @@ impl BlockModel {
         coder: &mut impl Coder,
         matcher: &mut Matcher,
         place: BlockStart,
-        given: Option<&Part>,
+        given: Option<&StreamElement>,
         boundary: Boundary,
-    ) -> Result<(Part, usize), Damaged> {
-        let stored = if let Some(&Part::Stored(it)) = given { Some(it) } else { None };
+    ) -> Result<(StreamElement, usize), Damaged> {
+        let stored = if let Some(&StreamElement::Stored(it)) = given { Some(it) } else { None };
         let is_stored = place.phase == Phase::Block
             && !self.has_tokens[self.last as usize].code(coder, stored.is_none());
         let (part, end) = if is_stored {
             let stored = self.code_stored(coder, place, stored.unwrap_or_default());
             matcher.skip(stored.length.into());
-            (Part::Stored(stored), place.at + usize::from(stored.length))
+            (StreamElement::Stored(stored), place.at + usize::from(stored.length))
         } else {
-            let given =
-                if let Some(Part::Block(it)) = given { it } else { &DeflateBlock::default() };
+            let given = if let Some(StreamElement::Block(it)) = given {
+                it
+            } else {
+                &DeflateBlock::default()
+            };
             let (block, end) = self.code_block(coder, matcher, place, given, boundary)?;
-            (Part::Block(block), end)
+            (StreamElement::Block(block), end)
         };
         self.bounds.pass(end - place.at);
         self.last = match end - place.at {

@@ -14,7 +14,9 @@ mod trees;
 pub use bounds::Boundary;
 
 use super::matcher::{Buffer, Matcher, Parameters, Preset, Strategy};
-use super::syntax::{Checksum, MOST_PARTS, Part, Phase, SHORTEST_MATCH, Trailer, WINDOW, Wrapper};
+use super::syntax::{
+    Checksum, MOST_PARTS, Phase, SHORTEST_MATCH, StreamElement, Trailer, WINDOW, Wrapper,
+};
 use crate::coding::{Coder, Damaged};
 use crate::version::Version;
 use blocks::{BlockModel, BlockStart};
@@ -26,7 +28,7 @@ use tokens::Misses;
 /// The true contents of a piece, which the encoder gives to [`StreamModel::code`].
 pub struct ParsedPiece<'a> {
     pub parameters: Option<Parameters>,
-    pub parts: &'a [Part],
+    pub parts: &'a [StreamElement],
     /// One for each part.
     pub boundaries: &'a [Boundary],
 }
@@ -75,7 +77,7 @@ impl StreamModel {
         coder: &mut impl Coder,
         buffer: &Buffer,
         parsed: &ParsedPiece,
-        mut visit: impl FnMut(&Part, &[u8]) -> Result<(), Damaged>,
+        mut visit: impl FnMut(&StreamElement, &[u8]) -> Result<(), Damaged>,
     ) -> Result<(), Damaged> {
         let mut matcher = self.code_matcher(coder, parsed.parameters);
         self.blocks.tokens.misses = Misses::default();
@@ -152,15 +154,24 @@ impl StreamModel {
         }
     }
 
-    fn code_header(&mut self, coder: &mut impl Coder, given: Option<&Part>) -> Part {
-        let given = if let Some(Part::Header(bytes)) = given { &bytes[..] } else { &[] };
-        Part::Header(self.framing.code_header(coder, self.wrapper, given))
+    fn code_header(
+        &mut self,
+        coder: &mut impl Coder,
+        given: Option<&StreamElement>,
+    ) -> StreamElement {
+        let given = if let Some(StreamElement::Header(bytes)) = given { &bytes[..] } else { &[] };
+        StreamElement::Header(self.framing.code_header(coder, self.wrapper, given))
     }
 
-    fn code_trailer(&mut self, coder: &mut impl Coder, given: Option<&Part>) -> Part {
-        let given = if let Some(Part::Trailer(it)) = given { it } else { &Trailer::default() };
+    fn code_trailer(
+        &mut self,
+        coder: &mut impl Coder,
+        given: Option<&StreamElement>,
+    ) -> StreamElement {
+        let given =
+            if let Some(StreamElement::Trailer(it)) = given { it } else { &Trailer::default() };
         let checksum = std::mem::replace(&mut self.checksum, Checksum::new(self.wrapper));
-        Part::Trailer(self.framing.code_trailer(coder, given, checksum.trailer()))
+        StreamElement::Trailer(self.framing.code_trailer(coder, given, checksum.trailer()))
     }
 }
 

@@ -3,9 +3,9 @@
 
 use crate::packing::deflate::corrections::Boundary;
 use crate::packing::deflate::matcher::{
-    Buffer, Family, Given, Hits, Matcher, Parameters, Preset, Strategy, Text,
+    Buffer, Given, Hits, Matcher, Parameters, Preset, Strategy, Text, WriterFamily,
 };
-use crate::packing::deflate::syntax::{LONGEST_MATCH, Part, Token, WINDOW};
+use crate::packing::deflate::syntax::{LONGEST_MATCH, StreamElement, Token, WINDOW};
 use crate::packing::piece::USUAL_PIECE;
 use crate::version::Version;
 use std::cmp::Reverse;
@@ -29,8 +29,9 @@ pub struct Hints {
 }
 
 impl Hints {
-    pub fn new(parts: &[Part]) -> Self {
-        let header = if let Some(Part::Header(header)) = parts.first() { &header[..] } else { &[] };
+    pub fn new(parts: &[StreamElement]) -> Self {
+        let header =
+            if let Some(StreamElement::Header(header)) = parts.first() { &header[..] } else { &[] };
         let (levels, window_bits): (&[usize], _) = match *header {
             [method, flags] => {
                 let by_speed: [&[usize]; 4] = [&[1, 10, 0], &[4, 5, 3, 2], &[6], &[9, 8, 7]];
@@ -45,7 +46,7 @@ impl Hints {
         let memory_level =
             (1..=9).find(|level| most == (64 << level) - 1).or((most > 1 << 14).then_some(9));
         let (mut shortest, mut furthest) = (u16::MAX, 0);
-        for token in parts.iter().flat_map(Part::tokens) {
+        for token in parts.iter().flat_map(StreamElement::tokens) {
             // A literal wraps round to the greatest length.
             shortest = shortest.min((token.length() as u16).wrapping_sub(2));
             furthest = furthest.max(token.distance() as u16);
@@ -75,7 +76,7 @@ impl Hints {
                     usual.window_bits += 1;
                 }
             }
-            let has_memory_hash = preset.family == Family::Zlib && preset.chain > 0;
+            let has_memory_hash = preset.family == WriterFamily::Zlib && preset.chain > 0;
             for &memory_level in &memory_levels[..1 + usize::from(has_memory_hash)] {
                 let usual = Parameters { memory_level, ..usual };
                 if matches!(preset.strategy, Strategy::Lazy | Strategy::Probing)
@@ -179,7 +180,7 @@ impl BestFit<'_> {
         if is_close && self.best.is_zlib_fork() {
             self.vary(&[15, 14, 13, 12, 11, 10, 9], |it| &mut it.window_bits);
         }
-        if is_close && self.best.preset.family == Family::Zlib {
+        if is_close && self.best.preset.family == WriterFamily::Zlib {
             self.vary(&[9, 8, 7, 6, 5, 4, 3, 2, 1], |it| &mut it.memory_level);
         }
         // Whatever fits no preset has probably searched as hard as it could.
@@ -217,7 +218,7 @@ const MOST_BYTES: usize = 1 << 17;
 const LEAD: usize = 1 << 10;
 
 /// The tokens that a sample takes from one block.
-struct Stretch<'a> {
+struct SampledTokens<'a> {
     tokens: &'a [Token],
     start: usize,
     /// Where the compressor last emptied its window.
@@ -231,7 +232,7 @@ pub struct TokenSample<'a> {
     buffer: &'a Buffer,
     /// The stretches begin one window before `start`, so that a greedy matcher can build the same
     /// hash chains as the compressor had.
-    stretches: Vec<Stretch<'a>>,
+    stretches: Vec<SampledTokens<'a>>,
     /// Only tokens from here on are judged.
     start: usize,
 }
@@ -240,7 +241,7 @@ impl<'a> TokenSample<'a> {
     /// Takes tokens from just before position `place`, until it has about `matches` matches.
     pub fn new(
         buffer: &'a Buffer,
-        parts: &'a [Part],
+        parts: &'a [StreamElement],
         boundaries: &[Boundary],
         place: usize,
         mut matches: usize,
@@ -252,7 +253,7 @@ impl<'a> TokenSample<'a> {
                 reset = block_start;
             }
             let block_end = block_start + boundary.bytes;
-            if let Part::Block(block) = part
+            if let StreamElement::Block(block) = part
                 && block_end + WINDOW > start
             {
                 let mut at = block_start;
@@ -264,7 +265,7 @@ impl<'a> TokenSample<'a> {
                 });
                 let end = if boundary.is_flushed { block_end } else { buffer.end() };
                 let tokens = &block.tokens[..count.unwrap_or(block.tokens.len())];
-                stretches.push(Stretch { tokens, start: block_start, reset, end });
+                stretches.push(SampledTokens { tokens, start: block_start, reset, end });
                 if count.is_some() {
                     break;
                 }
@@ -293,7 +294,7 @@ impl<'a> TokenSample<'a> {
     pub fn cost(&self, parameters: Parameters, bound: usize) -> Result<usize, usize> {
         let (mut matcher, mut cost) = (Matcher::new(parameters, Version::CURRENT), 0);
 
-        for &Stretch { tokens, start: mut at, reset, end } in &self.stretches {
+        for &SampledTokens { tokens, start: mut at, reset, end } in &self.stretches {
             let text = Text { floor: parameters.floor(reset), end, ..self.buffer.text() };
             matcher.start_block(text, at);
             let mut passed = Vec::with_capacity(tokens.len());

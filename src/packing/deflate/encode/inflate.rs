@@ -3,8 +3,8 @@
 use super::blocks::{BitReader, Decoders, read_trees};
 use crate::packing::deflate::matcher::Buffer;
 use crate::packing::deflate::syntax::{
-    BlockHeader, DeflateBlock, LONGEST_HEADER, MOST_PARTS, Part, Phase, Stored, Trailer, Trees,
-    WINDOW, Wrapper,
+    BlockHeader, DeflateBlock, LONGEST_HEADER, MOST_PARTS, Phase, Stored, StreamElement, Trailer,
+    Trees, WINDOW, Wrapper,
 };
 use crate::packing::piece::{USUAL_PIECE, Unfit};
 
@@ -16,7 +16,7 @@ const ROOM_FOR_A_BLOCK: usize = 1 << 18;
 
 /// One piece of a stream, parsed and decompressed.
 pub struct Inflated {
-    pub parts: Vec<Part>,
+    pub parts: Vec<StreamElement>,
     pub buffer: Buffer,
     pub packed_length: usize,
     pub is_last: bool,
@@ -97,20 +97,20 @@ impl Inflater {
         bits: &mut BitReader,
         enough: usize,
         is_all: bool,
-    ) -> Result<Part, Unfit> {
+    ) -> Result<StreamElement, Unfit> {
         let mut block = DeflateBlock::default();
         match self.phase {
             Phase::Header => {
                 let length = header_length(self.wrapper, bits.rest())?;
                 self.floor = self.text.len();
-                return Ok(Part::Header(bits.take_bytes(length)?.into()));
+                return Ok(StreamElement::Header(bits.take_bytes(length)?.into()));
             }
-            Phase::Trailer => return self.read_trailer(bits, is_all).map(Part::Trailer),
+            Phase::Trailer => return self.read_trailer(bits, is_all).map(StreamElement::Trailer),
             Phase::InsideBlock { is_final } => block.is_final = is_final,
             Phase::Block => {
                 block.is_final = bits.take(1)? == 1;
                 (self.decoders, block.opening) = match bits.take(2)? {
-                    0 => return self.read_stored(bits, block.is_final).map(Part::Stored),
+                    0 => return self.read_stored(bits, block.is_final).map(StreamElement::Stored),
                     1 => (Decoders::new(&Trees::fixed())?, BlockHeader::Fixed),
                     2 => {
                         let trees = read_trees(bits)?;
@@ -122,7 +122,7 @@ impl Inflater {
         }
         match self.decoders.read_tokens(bits, &mut block, &mut self.text, self.floor, enough) {
             Err(fault) if block.tokens.is_empty() => Err(fault),
-            _ => Ok(Part::Block(block)),
+            _ => Ok(StreamElement::Block(block)),
         }
     }
 

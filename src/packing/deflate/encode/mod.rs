@@ -6,7 +6,7 @@ mod inflate;
 
 use super::corrections::{Boundary, ParsedPiece, StreamModel};
 use super::matcher::Parameters;
-use super::syntax::{Part, WINDOW, Wrapper};
+use super::syntax::{StreamElement, WINDOW, Wrapper};
 use crate::coding::{Damaged, Writer};
 use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Piece, Unfit, Unpacker};
 use crate::version::Version;
@@ -72,7 +72,7 @@ impl DeflateUnpacker {
             // The model yields the parts that a decoder will get, so comparing them verifies the
             // corrections.
             let mut given = parts.iter();
-            let check = |part: &Part, _: &[u8]| {
+            let check = |part: &StreamElement, _: &[u8]| {
                 if given.next() == Some(part) { Ok(()) } else { Err(Damaged("another part")) }
             };
             model.code(&mut writer, buffer, &parsed, check).map_err(|_| UNUSUAL)?;
@@ -145,23 +145,23 @@ impl Unpacker for DeflateUnpacker {
     }
 }
 
-fn plain_length(part: &Part) -> usize {
+fn plain_length(part: &StreamElement) -> usize {
     match part {
-        Part::Block(block) => block.tokens.iter().map(|token| token.length()).sum(),
-        Part::Stored(stored) => stored.length.into(),
-        Part::Header(_) | Part::Trailer(_) => 0,
+        StreamElement::Block(block) => block.tokens.iter().map(|token| token.length()).sum(),
+        StreamElement::Stored(stored) => stored.length.into(),
+        StreamElement::Header(_) | StreamElement::Trailer(_) => 0,
     }
 }
 
 /// Infers, for each part, whether the compressor flushed after it or emptied its window before it.
-pub fn boundaries(parts: &[Part]) -> Vec<Boundary> {
+pub fn boundaries(parts: &[StreamElement]) -> Vec<Boundary> {
     let mut boundaries = vec![Boundary::default(); parts.len()];
     // One more than the furthest that any later match reaches back past the current point.
     let mut overhang = 0usize;
     for (part, boundary) in parts.iter().zip(&mut boundaries).rev() {
         let bytes = plain_length(part);
         overhang = overhang.saturating_sub(bytes);
-        if let Part::Block(block) = part {
+        if let StreamElement::Block(block) = part {
             let mut at = 0;
             for token in &block.tokens {
                 if !token.is_literal() {

@@ -4,7 +4,7 @@
 //! their chains are much shorter. The chains for one string length are a [`Rung`]. All depend on
 //! the bytes alone, so they are built ahead in batches, and only where a search needs them.
 
-use super::parameters::{Family, Hash, Parameters, SNAPPY_FACTOR, with_hash};
+use super::parameters::{Hash, Parameters, SNAPPY_FACTOR, WriterFamily, with_hash};
 use super::text::{PERIOD, Text};
 use crate::packing::deflate::syntax::{LONGEST_MATCH, WINDOW};
 use crate::vector::vectorised;
@@ -37,7 +37,7 @@ impl Chains {
         // libdeflate's own hash of three bytes has 15 bits, and its collisions must be reproduced.
         let key_bits = match (is_quick, parameters.preset.family) {
             (false, _) => [15, 16],
-            (true, Family::Libdeflate) => [15, 17],
+            (true, WriterFamily::Libdeflate) => [15, 17],
             (true, _) => [17, 17],
         };
         let mut chains = Self {

@@ -2,7 +2,7 @@
 
 use super::chains::Chains;
 use super::longest::MatchSearch;
-use super::parameters::{Family, Limits, Parameters};
+use super::parameters::{Limits, Parameters, WriterFamily};
 use super::text::Text;
 use super::{Held, Prediction, State};
 use crate::packing::deflate::syntax::{SHORTEST_MATCH, Token};
@@ -103,7 +103,7 @@ impl Lazy<'_> {
         for rung in chains.rungs.iter().rev() {
             if rung.gram <= most && beat < most {
                 let found = if rung.gram == SHORTEST_MATCH
-                    && parameters.preset.family == Family::Libdeflate
+                    && parameters.preset.family == WriterFamily::Libdeflate
                 {
                     // libdeflate keeps no chains of triples, only the last one with each hash.
                     let distance = rung.links.at(at);

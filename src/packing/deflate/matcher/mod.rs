@@ -18,7 +18,7 @@ mod text;
 
 pub use hits::{Given, Hits};
 pub use longest::REPEAT_STEPS;
-pub use parameters::{Family, Parameters, Preset, Strategy};
+pub use parameters::{Parameters, Preset, Strategy, WriterFamily};
 pub use text::{Buffer, Text};
 
 use super::syntax::{LONGEST_MATCH, SHORTEST_MATCH, Token, WINDOW};

@@ -101,13 +101,12 @@ impl Parameters {
 
     pub fn new(preset: Preset) -> Self {
         let (shortest, too_far) = match (preset.family, preset.strategy) {
-            (Family::Zlib | Family::Chromium, Strategy::Lazy) | (_, Strategy::Weighing(0)) => {
-                (3, 4096)
-            }
+            (WriterFamily::Zlib | WriterFamily::Chromium, Strategy::Lazy)
+            | (_, Strategy::Weighing(0)) => (3, 4096),
             (_, Strategy::Weighing(_)) => (3, 8192),
-            (Family::Miniz, _) => (3, 8191),
-            (Family::Zlib | Family::Chromium | Family::Stb, _) => (3, WINDOW),
-            (Family::Go, _) => (4, 4096),
+            (WriterFamily::Miniz, _) => (3, 8191),
+            (WriterFamily::Zlib | WriterFamily::Chromium | WriterFamily::Stb, _) => (3, WINDOW),
+            (WriterFamily::Go, _) => (4, 4096),
             _ => (4, WINDOW),
         };
         Self { preset, window_bits: 15, memory_level: 8, shortest, too_far, portion: 0 }
@@ -121,17 +120,17 @@ impl Parameters {
     pub fn hash(&self) -> Hash {
         let product = |factor, bits| Hash::Product { factor, addend: 0, bits };
         match (self.preset.family, self.preset.strategy) {
-            (Family::Zlib, _) => Hash::Shifts { bits: self.memory_level + 7 },
-            (Family::ZlibNg, _) => product(0x9e37_79b1, 16),
-            (Family::Chromium, _) => {
+            (WriterFamily::Zlib, _) => Hash::Shifts { bits: self.memory_level + 7 },
+            (WriterFamily::ZlibNg, _) => product(0x9e37_79b1, 16),
+            (WriterFamily::Chromium, _) => {
                 Hash::Product { factor: 2 * 66521, addend: 2 * 66521, bits: 15 }
             }
-            (Family::Go, _) => product(SNAPPY_FACTOR, 17),
-            (Family::Libdeflate, Strategy::Greedy) => product(SNAPPY_FACTOR, 15),
-            (Family::Libdeflate, _) => product(SNAPPY_FACTOR, 16),
-            (Family::Miniz, Strategy::Greedy) => Hash::Fold,
-            (Family::Miniz, _) => Hash::Shifts { bits: 15 },
-            (Family::Stb, _) => Hash::Avalanche,
+            (WriterFamily::Go, _) => product(SNAPPY_FACTOR, 17),
+            (WriterFamily::Libdeflate, Strategy::Greedy) => product(SNAPPY_FACTOR, 15),
+            (WriterFamily::Libdeflate, _) => product(SNAPPY_FACTOR, 16),
+            (WriterFamily::Miniz, Strategy::Greedy) => Hash::Fold,
+            (WriterFamily::Miniz, _) => Hash::Shifts { bits: 15 },
+            (WriterFamily::Stb, _) => Hash::Avalanche,
         }
     }
 
@@ -151,21 +150,24 @@ impl Parameters {
     /// Whether this is zlib or a fork of it. These accept the head of a chain from one byte further
     /// back than its other entries.
     pub fn is_zlib_fork(&self) -> bool {
-        matches!(self.preset.family, Family::Zlib | Family::ZlibNg | Family::Chromium)
+        matches!(
+            self.preset.family,
+            WriterFamily::Zlib | WriterFamily::ZlibNg | WriterFamily::Chromium
+        )
     }
 
     /// The first position that a match may copy from, if the window starts at `start`. zlib and
     /// miniz use position 0 to mean "none", so they never match it.
     pub fn floor(&self, start: usize) -> usize {
-        start + usize::from(self.is_zlib_fork() || self.preset.family == Family::Miniz)
+        start + usize::from(self.is_zlib_fork() || self.preset.family == WriterFamily::Miniz)
     }
 
     /// The greatest distance.
     pub fn reach(&self) -> usize {
         match self.preset.family {
-            Family::Go => WINDOW,
-            Family::Libdeflate | Family::Stb => WINDOW - 1,
-            Family::Miniz => WINDOW - LONGEST_MATCH,
+            WriterFamily::Go => WINDOW,
+            WriterFamily::Libdeflate | WriterFamily::Stb => WINDOW - 1,
+            WriterFamily::Miniz => WINDOW - LONGEST_MATCH,
             _ => (1 << self.window_bits) - LEAST_LOOKAHEAD,
         }
     }
@@ -173,7 +175,7 @@ impl Parameters {
     /// How many tokens fill a block.
     pub fn block_tokens(&self) -> usize {
         match self.preset.family {
-            Family::Libdeflate | Family::Miniz | Family::Stb => usize::MAX,
+            WriterFamily::Libdeflate | WriterFamily::Miniz | WriterFamily::Stb => usize::MAX,
             _ => (64 << self.memory_level) - usize::from(self.is_zlib_fork()),
         }
     }
@@ -215,7 +217,7 @@ pub enum Strategy {
 
 /// The library whose hash function and limits a compressor uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Family {
+pub enum WriterFamily {
     Zlib,
     ZlibNg,
     Chromium,
@@ -228,7 +230,7 @@ pub enum Family {
 /// One level of one compressor. The four numbers are those of zlib's configuration table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Preset {
-    pub family: Family,
+    pub family: WriterFamily,
     pub strategy: Strategy,
     /// After a match of this length, a quarter of the chain is searched for a better one.
     pub good: u16,
@@ -241,7 +243,7 @@ pub struct Preset {
     pub chain: u16,
 }
 
-const fn preset(family: Family, strategy: Strategy, numbers: [u16; 4]) -> Preset {
+const fn preset(family: WriterFamily, strategy: Strategy, numbers: [u16; 4]) -> Preset {
     let [good, lazy, nice, chain] = numbers;
     Preset { family, strategy, good, lazy, nice, chain }
 }
@@ -251,7 +253,7 @@ impl Preset {
     pub const ZLIB: usize = 11;
 
     pub const ALL: [Self; 58] = {
-        use {Family::*, Strategy::*};
+        use {Strategy::*, WriterFamily::*};
         [
             preset(Zlib, Literals, [0, 0, 0, 0]),
             preset(Zlib, Greedy, [4, 4, 8, 4]),

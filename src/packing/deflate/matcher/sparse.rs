@@ -6,7 +6,7 @@
 //! position keeps a copy of the next three links beside its own, and one load serves four steps.
 
 use super::Budget;
-use super::parameters::{Family, Hash, LEAST_LOOKAHEAD, Parameters, Strategy, with_hash};
+use super::parameters::{Hash, LEAST_LOOKAHEAD, Parameters, Strategy, WriterFamily, with_hash};
 use super::text::{PERIOD, Text};
 use crate::packing::deflate::syntax::{Token, WINDOW};
 use std::ops::Range;
@@ -177,11 +177,11 @@ impl SparseChains {
     #[inline(always)]
     pub fn pass(&mut self, parameters: &Parameters, text: Text, at: usize, token: Token) {
         let (preset, end) = (parameters.preset, at + token.length());
-        let is_at_the_end =
-            matches!(preset.family, Family::Zlib | Family::Chromium) && end + 3 > text.end;
+        let is_at_the_end = matches!(preset.family, WriterFamily::Zlib | WriterFamily::Chromium)
+            && end + 3 > text.end;
         if !token.is_literal() && (token.length() > preset.lazy.into() || is_at_the_end) {
             self.link_until(text, at + 1);
-            let links_last = preset.family == Family::ZlibNg && preset.lazy > 0;
+            let links_last = preset.family == WriterFamily::ZlibNg && preset.lazy > 0;
             // zlib links the last two positions before a flush once it has more bytes.
             let kept = if end + 2 > text.end { end + 2 - text.end } else { links_last.into() };
             self.next = self.next.max(end - kept);

@@ -1,7 +1,7 @@
 //! The quick search against the obvious one, and the bound on both.
 
 use super::chains::LONGEST_GRAM;
-use super::parameters::{Family, Parameters, Preset, Strategy};
+use super::parameters::{Parameters, Preset, Strategy, WriterFamily};
 use super::sparse::SparseChains;
 use super::text::{Buffer, Text};
 use super::{Budget, Matcher};
@@ -49,7 +49,7 @@ fn the_search_finds_what_a_walk_down_the_writers_chain_finds() {
     for ((seed, preset), version) in (0..).zip(lazy).flat_map(|case| VERSIONS.map(|it| (case, it)))
     {
         let mut parameters = Parameters::new(Preset { lazy: 0, ..preset });
-        if preset.family == Family::Zlib && seed % 2 == 1 {
+        if preset.family == WriterFamily::Zlib && seed % 2 == 1 {
             parameters = parameters.filtered();
         }
         let buffer = Buffer::new(&[], &bytes(seed, 100_000, [2, 5, 20][seed as usize % 3]));

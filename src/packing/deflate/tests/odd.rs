@@ -7,8 +7,8 @@ use super::zlib::Zlib;
 use crate::packing::deflate::emit::Emitter;
 use crate::packing::deflate::huffman::Builder;
 use crate::packing::deflate::syntax::{
-    BlockHeader, CodeLengthRun, DeflateBlock, Part, RUN_ORDER, Stored, Token, Trailer, Trees,
-    WINDOW,
+    BlockHeader, CodeLengthRun, DeflateBlock, RUN_ORDER, Stored, StreamElement, Token, Trailer,
+    Trees, WINDOW,
 };
 use crate::packing::deflate::{DeflateUnpacker, Wrapper};
 use crate::packing::{LARGEST_PIECE, Unfit};
@@ -70,9 +70,13 @@ pub fn odd_stream(seed: u64, is_complete: bool) -> (Vec<u8>, Vec<u8>) {
         let part = if random.chance(0.3) {
             let length = random.below(200).saturating_sub(80);
             plain.extend(picture(random.word(), length));
-            Part::Stored(Stored { is_final, padding: random.word() as u8, length: length as u16 })
+            StreamElement::Stored(Stored {
+                is_final,
+                padding: random.word() as u8,
+                length: length as u16,
+            })
         } else {
-            Part::Block(DeflateBlock {
+            StreamElement::Block(DeflateBlock {
                 is_final,
                 ..odd_block(&mut random, &mut plain, is_complete)
             })
@@ -80,7 +84,7 @@ pub fn odd_stream(seed: u64, is_complete: bool) -> (Vec<u8>, Vec<u8>) {
         emitter.emit(&part, &plain[start..], &mut packed);
     }
     let trailer = Trailer { padding: random.word() as u8, bytes: Vec::new() };
-    emitter.emit(&Part::Trailer(trailer), &[], &mut packed);
+    emitter.emit(&StreamElement::Trailer(trailer), &[], &mut packed);
     (packed, plain)
 }
 

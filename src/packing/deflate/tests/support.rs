@@ -1,7 +1,7 @@
 //! Plain bytes to compress, and the round trip.
 
 use crate::packing::deflate::emit::Emitter;
-use crate::packing::deflate::syntax::{BlockHeader, DeflateBlock, Part, Token, Trailer};
+use crate::packing::deflate::syntax::{BlockHeader, DeflateBlock, StreamElement, Token, Trailer};
 use crate::packing::deflate::{DeflatePacker, DeflateUnpacker, Wrapper};
 use crate::packing::piece::{LARGEST_PIECE, LOOKAHEAD, Packer, Piece, Unfit, Unpacker};
 use crate::random::Random;
@@ -36,8 +36,8 @@ pub fn one_block(tokens: Vec<Token>, plain: &[u8]) -> Vec<u8> {
         ..DeflateBlock::default()
     };
     let (mut emitter, mut packed) = (Emitter::new(), Vec::new());
-    emitter.emit(&Part::Block(block), plain, &mut packed);
-    emitter.emit(&Part::Trailer(Trailer::default()), &[], &mut packed);
+    emitter.emit(&StreamElement::Block(block), plain, &mut packed);
+    emitter.emit(&StreamElement::Trailer(Trailer::default()), &[], &mut packed);
     packed
 }
 

@@ -29,7 +29,7 @@ fn roughness<V: Words>(values: V) -> u32 {
 
 /// Sets `busy` and `fraction_bits` from the distribution of the plane's gradients.
 #[inline(always)]
-fn choose_scales<V: Words>(predictor: &mut Predictor, stretches: &[Stretch]) {
+fn choose_scales<V: Words>(predictor: &mut Predictor, stretches: &[SampledRows]) {
     let mut gradients = Vec::with_capacity(2 * stretches.len());
     for stretch in stretches {
         let lanes = stretch.gradient::<V>().lanes();
@@ -47,7 +47,7 @@ fn choose_scales<V: Words>(predictor: &mut Predictor, stretches: &[Stretch]) {
 #[inline(always)]
 fn choose_weights<V: Words>(
     predictor: &mut Predictor,
-    stretches: &[Stretch],
+    stretches: &[SampledRows],
     earlier: &[[Lanes; 2]],
 ) {
     const BATCH: usize = 32;
@@ -98,7 +98,7 @@ fn choose_weights<V: Words>(
 #[inline(always)]
 fn note_residuals<V: Words>(
     predictor: &Predictor,
-    stretches: &[Stretch],
+    stretches: &[SampledRows],
     earlier: &mut [[Lanes; 2]],
 ) -> u64 {
     let mut total = 0;
@@ -133,14 +133,14 @@ impl Kernel for Fit<'_> {
             let (channel, mut predictor) = (plane_of(plane, shape.channels), Predictor::default());
             let mut stretches = Vec::with_capacity(count);
             for place in spread(count, shape.width.saturating_sub(SPAN) + 1, shape.height) {
-                stretches.push(Stretch::read(source, ranks, channel, place));
+                stretches.push(SampledRows::read(source, ranks, channel, place));
             }
             let start = source.rows[0][channel];
             predictor.start = ranks.get(usize::from(start)).copied().unwrap_or(start);
             let (mut alone, mut as_difference) = (0, 0);
             for (own, first) in stretches.iter().zip(&first) {
                 alone += roughness(own.target::<V>());
-                as_difference += roughness(own.target::<V>() - Stretch::target(first));
+                as_difference += roughness(own.target::<V>() - SampledRows::target(first));
             }
             if as_difference < alone {
                 predictor.is_difference = true;
@@ -190,9 +190,9 @@ pub const SPAN: usize = MARGIN + LANES + 1;
 /// The unit of the fit: sixteen samples of a row, with the parts of that row and the two above that
 /// their neighbours lie in.
 #[derive(Clone, Copy)]
-pub struct Stretch([[u16; SPAN]; 3]);
+pub struct SampledRows([[u16; SPAN]; 3]);
 
-impl Stretch {
+impl SampledRows {
     #[inline(always)]
     pub fn read(source: &Source, ranks: &[u16], channel: usize, (x, y): (usize, usize)) -> Self {
         let (channels, mut rows) = (source.shape.channels, [[0; SPAN]; 3]);
