@@ -86,7 +86,8 @@ pub fn encode_book(group: &[Raster], effort: Effort, kind: u8) -> Option<Vec<u8>
         code_opening(&mut writer, Some(counting));
         let written = code_entries(&mut writer, &shapes, &mut entries)
             .and_then(|()| books.iter_mut().try_for_each(|book| book.write(&mut writer, counting)));
-        debug_assert_eq!(written, Ok(()), "the encoder keeps within the format's limits");
+        #[cfg(test)]
+        assert_eq!(written, Ok(()), "the encoder keeps within the format's limits");
         written.ok().map(|()| [&[kind][..], &writer.finish()].concat())
     };
     let stored = shapes.iter().map(|shape| shape.pixels().div_ceil(8) + 4).sum::<usize>();

@@ -107,7 +107,8 @@ fn encode_samples(
         let mut writer = Writer::default();
         code_opening(&mut writer, Some(counting));
         let written = study.write(&mut writer, counting, tile_bits);
-        debug_assert_eq!(written, Ok(()), "the encoder keeps within the format's limits");
+        #[cfg(test)]
+        assert_eq!(written, Ok(()), "the encoder keeps within the format's limits");
         written.ok().map(|()| writer.finish())
     };
     let shortest = countings.iter().filter_map(code).min_by_key(Vec::len);
