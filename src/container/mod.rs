@@ -26,6 +26,6 @@ pub mod v1;
 
 pub use block::{Block, PayloadCheck, Sections};
 pub use preamble::{FileType, MAGIC, Method, Preamble};
-pub use reader::{BlockFront, Opened, Reader, open, open_at};
+pub use reader::{Opened, ParsedFront, Reader, open, open_at};
 pub use salvage::Salvage;
 pub use section::Section;

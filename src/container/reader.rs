@@ -56,7 +56,7 @@ impl Opened<'_> {
 }
 
 /// The parsed front of an archive's block: all that is needed to list its members.
-pub struct BlockFront {
+pub struct ParsedFront {
     pub preamble: Preamble,
     pub directory: Directory,
     pub members: MemberList,
@@ -119,7 +119,7 @@ impl<'a> Reader<'a> {
 
     /// Reads only the front of the next block, and says where the block ends. The front is `None`
     /// unless the block lists members. The reader cannot be used afterwards.
-    pub fn next_front(&mut self) -> Result<(Option<BlockFront>, BlockEnd)> {
+    pub fn next_front(&mut self) -> Result<(Option<ParsedFront>, BlockEnd)> {
         let front = self.read_front()?;
         let (Some(members), Some(offset)) = (&front.block.sections.members, front.end) else {
             let block = front.read_rest(&mut self.input, &self.limits)?;
@@ -128,7 +128,7 @@ impl<'a> Reader<'a> {
         let members = MemberList::read(&members.content()?, self.limits.entries)?;
         let directory = self.directory_of(&front.block)?;
         Ok((
-            Some(BlockFront { preamble: self.preamble, directory, members }),
+            Some(ParsedFront { preamble: self.preamble, directory, members }),
             BlockEnd { offset, is_last: front.is_last },
         ))
     }

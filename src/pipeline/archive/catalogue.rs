@@ -3,7 +3,7 @@
 use super::member::Member;
 use super::splitter::describe;
 use crate::container::members::{MemberData, MemberList};
-use crate::container::{self, BlockFront, Preamble, Salvage};
+use crate::container::{self, ParsedFront, Preamble, Salvage};
 use crate::error::{Error, Result};
 use crate::picture::ImageShape;
 use crate::stream::View;
@@ -51,7 +51,7 @@ impl<'a> Catalogue<'a> {
     /// Like [`Catalogue::read`]. It gives `take` each front, and says whether blocks are lost before it.
     pub fn read_with(
         file: View<'a>,
-        mut take: impl FnMut(BlockFront, bool) -> Result<()>,
+        mut take: impl FnMut(ParsedFront, bool) -> Result<()>,
     ) -> Result<Option<Self>> {
         let (mut salvage, mut blocks, mut preamble) =
             (Salvage::new(file, u64::MAX), Vec::new(), None);
@@ -104,8 +104,9 @@ impl<'a> Catalogue<'a> {
             )
         };
         for block in &self.blocks {
-            let BlockFront { directory, members: MemberList { first, records, names, .. }, .. } =
-                self.front(block)?;
+            let ParsedFront {
+                directory, members: MemberList { first, records, names, .. }, ..
+            } = self.front(block)?;
             pages
                 .unclaimed
                 .extend(directory.new_pages().map(|(page, listing)| (page, listing.image.shape)));
@@ -131,7 +132,7 @@ impl<'a> Catalogue<'a> {
         self.blocks.get(block).is_some_and(|block| block.members.contains(&member))
     }
 
-    fn front(&self, block: &ListedBlock) -> Result<BlockFront> {
+    fn front(&self, block: &ListedBlock) -> Result<ParsedFront> {
         let mut reader = container::open_at(self.file.after(block.offset), block.offset, u64::MAX)?;
         reader.next_front()?.0.ok_or_else(|| Error::damaged("it changed while it was being read"))
     }

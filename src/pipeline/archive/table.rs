@@ -5,7 +5,7 @@ use super::member::{Member, MemberKind};
 use super::splitter::describe;
 use super::{Lister, split_stream};
 use crate::container::members::{MemberData, MemberList};
-use crate::container::{self, BlockFront, FileType, Opened, Preamble};
+use crate::container::{self, FileType, Opened, ParsedFront, Preamble};
 use crate::error::{Error, Result};
 use crate::pipeline::job::Job;
 use crate::stream::{Input, Source, Store, View};
@@ -148,7 +148,7 @@ struct Builder {
 }
 
 impl Builder {
-    fn add(&mut self, front: BlockFront, follows_gap: bool) -> Result<()> {
+    fn add(&mut self, front: ParsedFront, follows_gap: bool) -> Result<()> {
         let (block, MemberList { first, records, checksums, names }) = (self.blocks, front.members);
         if follows_gap {
             (self.is_within_member, self.first_page) = (None, None);
