@@ -3,7 +3,7 @@
 //! A plane has one code for each sample of some segments, and the models compress it as a group.
 
 use crate::coding::{Damaged, Reader};
-use crate::models::{self, Part, Report};
+use crate::models::{self, CostItem, Report};
 use crate::raster::{Raster, Shape};
 use crate::stream::Fields;
 use crate::version::Version;
@@ -85,7 +85,7 @@ impl<'a> PlaneReader<'a> {
         for report in &mut reports {
             let bytes = self.side_bytes as u64 * report.heat.len() as u64 / pixels;
             let bits = (8 * bytes) as f32 / report.heat.len() as f32;
-            charge(report, Part::Pixels, bytes as usize);
+            charge(report, CostItem::Pixels, bytes as usize);
             report.heat.iter_mut().for_each(|heat| *heat += bits);
         }
         reports
@@ -110,7 +110,7 @@ fn add(sum: &mut Report, report: Report) {
     sum.heat.iter_mut().zip(report.heat).for_each(|(sum, heat)| *sum += heat);
 }
 
-fn charge(report: &mut Report, part: Part, bytes: usize) {
+fn charge(report: &mut Report, part: CostItem, bytes: usize) {
     match report.bytes.iter_mut().find(|(known, _)| *known == part) {
         Some((_, total)) => *total += bytes,
         None => report.bytes.push((part, bytes)),
